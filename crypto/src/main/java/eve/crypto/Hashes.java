@@ -1,0 +1,44 @@
+package eve.crypto;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.security.MessageDigest;
+import java.security.NoSuchAlgorithmException;
+
+/** SHA-256. */
+public final class Hashes {
+  public static final int BYTES = 32;
+
+  private Hashes() {}
+
+  public static MessageDigest newSha256() {
+    try {
+      return MessageDigest.getInstance("SHA-256");
+    } catch (NoSuchAlgorithmException e) {
+      throw new IllegalStateException("every Java runtime has SHA-256", e);
+    }
+  }
+
+  /** Hashes the parts, laid end to end. */
+  public static byte[] sha256(byte[]... parts) {
+    MessageDigest digest = newSha256();
+    for (byte[] part : parts) {
+      digest.update(part);
+    }
+    return digest.digest();
+  }
+
+  /**
+   * Hashes the parts for one purpose, so that the result cannot pass for a hash of anything else.
+   * Only the last part may vary in length.
+   */
+  public static byte[] tagged(String purpose, byte[]... parts) {
+    MessageDigest digest = newSha256();
+    digest.update(purpose.getBytes(UTF_8));
+    digest.update((byte) 0);
+    for (byte[] part : parts) {
+      digest.update(part);
+    }
+    return digest.digest();
+  }
+}

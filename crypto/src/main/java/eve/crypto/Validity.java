@@ -1,0 +1,25 @@
+package eve.crypto;
+
+import java.time.Duration;
+import java.time.Instant;
+import java.time.temporal.ChronoUnit;
+
+/** The time in which a certificate holds, to the second, both ends included. */
+public record Validity(Instant from, Instant until) {
+  public Validity {
+    from = from.truncatedTo(ChronoUnit.SECONDS);
+    until = until.truncatedTo(ChronoUnit.SECONDS);
+    if (until.isBefore(from)) {
+      throw new CryptoException("a certificate cannot end before it begins");
+    }
+  }
+
+  /** Starts a day before {@code now}, since the ledger's time lags on an idle network. */
+  public static Validity starting(Instant now, Duration length) {
+    return new Validity(now.minus(Duration.ofDays(1)), now.plus(length));
+  }
+
+  public boolean holdsAt(long timeMillis) {
+    return from.toEpochMilli() <= timeMillis && timeMillis <= until.toEpochMilli();
+  }
+}
