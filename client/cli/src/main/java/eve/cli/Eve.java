@@ -1,0 +1,95 @@
+package eve.cli;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.io.OutputStreamWriter;
+import java.io.PrintStream;
+import java.io.PrintWriter;
+import java.util.concurrent.CompletionException;
+import picocli.CommandLine;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.ParseResult;
+import picocli.CommandLine.ScopeType;
+
+/** The {@code eve} command. */
+@Command(
+    name = "eve",
+    description = "A local electricity market that no single party can rig.",
+    footer = "%nExample:%n  eve demo",
+    subcommands = {
+      CommandLine.HelpCommand.class,
+    })
+public final class Eve {
+  static final int FAILED = 1;
+  static final int BAD_INPUT = 2;
+
+  @Option(
+      names = {"-h", "--help"},
+      usageHelp = true,
+      scope = ScopeType.INHERIT,
+      description = "Show this help.")
+  boolean help;
+
+  @Option(names = "--debug", scope = ScopeType.INHERIT, description = "Show stack traces.")
+  boolean debug;
+
+  private Eve() {}
+
+  public static void main(String[] arguments) {
+    System.exit(run(writer(System.out), writer(System.err), arguments));
+  }
+
+  /** Runs a command and returns its exit status. */
+  public static int run(PrintWriter out, PrintWriter err, String... arguments) {
+    Eve eve = new Eve();
+    int status =
+        new CommandLine(eve)
+            .setOut(out)
+            .setErr(err)
+            .setExpandAtFiles(false)
+            .setCaseInsensitiveEnumValuesAllowed(true)
+            .setParameterExceptionHandler(Eve::misused)
+            .setExecutionExceptionHandler(eve::failed)
+            .execute(arguments);
+    out.flush();
+    err.flush();
+    return status;
+  }
+
+  private static PrintWriter writer(PrintStream stream) {
+    return new PrintWriter(new OutputStreamWriter(stream, UTF_8), true);
+  }
+
+  private static int misused(CommandLine.ParameterException problem, String[] arguments) {
+    CommandLine command = problem.getCommandLine();
+    if (arguments.length == 0) {
+      command.usage(command.getErr());
+      return BAD_INPUT;
+    }
+    command.getErr().println("eve: " + Output.printable(String.valueOf(problem.getMessage())));
+    CommandLine.UnmatchedArgumentException.printSuggestions(problem, command.getErr());
+    command.getErr().println("See '" + command.getCommandSpec().qualifiedName() + " --help'.");
+    return BAD_INPUT;
+  }
+
+  private int failed(Exception thrown, CommandLine command, ParseResult parsed) {
+    Throwable problem =
+        thrown instanceof CompletionException && thrown.getCause() != null
+            ? thrown.getCause()
+            : thrown;
+    // A file system exception's message is often the bare path; its class gives the cause.
+    boolean speaks =
+        problem.getMessage() != null && !(problem instanceof java.nio.file.FileSystemException);
+    command
+        .getErr()
+        .println(
+            "eve: "
+                + Output.printable(
+                    speaks ? String.valueOf(problem.getMessage()) : problem.toString()));
+    if (debug) {
+      thrown.printStackTrace(command.getErr());
+    }
+    return problem instanceof BadInputException ? BAD_INPUT : FAILED;
+  }
+}

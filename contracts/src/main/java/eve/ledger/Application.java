@@ -1,0 +1,41 @@
+package eve.ledger;
+
+import com.google.protobuf.ByteString;
+import eve.wire.Event;
+import eve.wire.Result;
+import java.util.List;
+
+/**
+ * All that a replica knows of the contracts. Every method is a pure function of its arguments and
+ * of genesis, may be called from any thread, and throws nothing but a local {@link Error}.
+ */
+public interface Application {
+  /** Whether a signing key belongs to a member. */
+  enum Standing {
+    MEMBER,
+    UNKNOWN,
+    /** Revoked or expired: its connections are closed. */
+    BARRED
+  }
+
+  /** Returns the state at height 0. */
+  Execution genesis();
+
+  /** Executes a decided block against the state after the block before it. */
+  Execution execute(long height, long timeMillis, List<Transaction> transactions, StateView state);
+
+  /** Answers a query, or refuses it. */
+  Result query(SignedRead read, StateView state);
+
+  /** Accepts or refuses a subscription. Asked at its start, and again before each push. */
+  Result maySubscribe(SignedRead read, StateView state);
+
+  /** Returns the notices among one block's events that a subscriber asked for and may see. */
+  List<ByteString> visible(SignedRead read, List<Event> events, StateView state);
+
+  /** Judges a signing key at the time of the state's block. */
+  Standing standing(ByteString signer, StateView state);
+
+  /** Returns what is wrong with the money in a state; nothing if it adds up. */
+  List<String> audit(StateView state);
+}

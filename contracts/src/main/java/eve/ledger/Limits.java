@@ -1,0 +1,45 @@
+package eve.ledger;
+
+/** The bounds that every replica and client of a network must share. */
+public final class Limits {
+  /** A signed transaction, as encoded. A pricing message for 96 intervals takes 600 kB. */
+  public static final int MAX_TRANSACTION_BYTES = 1 << 20;
+
+  /** A signed query or subscription, as encoded. */
+  public static final int MAX_READ_BYTES = 4096;
+
+  /** One request or reply between a client and a replica. */
+  public static final int MAX_FRAME_BYTES = 4 << 20;
+
+  /** A page of an answer ends once it has passed this size. */
+  public static final int PAGE_BYTES = 512 << 10;
+
+  public static final int NONCE_BYTES = 16;
+
+  /** How far ahead of block time a transaction or a read may expire. */
+  public static final long MAX_LIFETIME_MILLIS = 3_600_000;
+
+  /** How long past its expiry a transaction is remembered, and still gets a provable refusal. */
+  public static final long EXPIRY_GRACE_MILLIS = 600_000;
+
+  public static final int MAX_REPLICAS = 31;
+  public static final int MAX_ZONES = 100;
+  public static final int MAX_INTERVALS = 96;
+
+  /** Certificates, amounts, dispatches or bills in one transaction. */
+  public static final int MAX_ITEMS = 1000;
+
+  /** A sealed bid, reading, dispatch or bill. */
+  public static final int MAX_SEALED_BYTES = 32 << 10;
+
+  /** How far ahead a bid may start. */
+  public static final int MAX_WINDOWS_AHEAD = 1000;
+
+  /** Any one amount: a thousand million units of the currency. */
+  public static final long MAX_AMOUNT_MICROS = 1_000_000_000_000_000L;
+
+  /** Any one power. */
+  public static final double MAX_POWER_KW = 1e7;
+
+  private Limits() {}
+}
