@@ -18,7 +18,7 @@ import picocli.CommandLine.ScopeType;
     description = "A local electricity market that no single party can rig.",
     footer = "%nExample:%n  eve demo",
     subcommands = {
-      CommandLine.HelpCommand.class,
+      ClearCommand.class,
     })
 public final class Eve {
   static final int FAILED = 1;

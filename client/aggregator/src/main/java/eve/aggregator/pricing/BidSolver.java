@@ -1,0 +1,180 @@
+package eve.aggregator.pricing;
+
+import eve.numeric.Doubles;
+import java.util.Arrays;
+
+/**
+ * Finds a bid's smoothed answer to prices, by a primal-dual interior-point method. It minimises
+ * cost + bill - smoothing sum(weight (ln x + ln room)) within the budget. Belongs to one thread.
+ */
+final class BidSolver {
+  private static final int MOST_ITERATIONS = 200;
+  private static final double CONVERGED_STEP = 1e-4;
+  private static final double TO_BOUNDARY = 0.99;
+
+  private final StepSystem system;
+  private final double[] rowPrices;
+
+  /** The multipliers of the lower and upper bounds, and their steps. */
+  private final double[] floorPrice;
+
+  private final double[] ceilingPrice;
+  private final double[] floorStep;
+  private final double[] ceilingStep;
+  private final double[] perX;
+  private final double[] perRoom;
+
+  BidSolver(StepSystem system) {
+    this.system = system;
+    int size = system.give.length;
+    rowPrices = new double[system.rowStep.length];
+    floorPrice = new double[size];
+    ceilingPrice = new double[size];
+    floorStep = new double[size];
+    ceilingStep = new double[size];
+    perX = new double[size];
+    perRoom = new double[size];
+  }
+
+  /**
+   * Puts the answer in {@code out}, and leaves these prices' bill rates in the system.
+   *
+   * @return a proven lower bound on cost + bill over all dispatches within the budget
+   */
+  double answer(Program program, double budget, double[] prices, double smoothing, Position out) {
+    program.earnings(-1, prices, system.billRate);
+    out.held = false;
+    out.moneyValue = 0;
+    if (!answerEachAlone(program, smoothing, out)) {
+      iterate(program, budget, smoothing, out);
+    }
+    if (program.dot(system.billRate, out.x) > budget) {
+      out.held = true;
+      iterate(program, budget, smoothing, out);
+      out.moneyValue = Math.max(0, out.moneyValue);
+    }
+    return bound(program, budget, out);
+  }
+
+  /** Without rows or curvature, each variable's optimum is the root of a quadratic. */
+  private boolean answerEachAlone(Program program, double smoothing, Position out) {
+    if (program.rows > 0 || Doubles.maxAbs(program.quadratic) > 0) {
+      return false;
+    }
+    Arrays.fill(rowPrices, 0, 2, 0);
+    for (int j = 0; j < program.size; j++) {
+      double upper = program.upper[j];
+      double tilt =
+          (program.linear[j] + system.billRate[j]) * upper / (2 * smoothing * program.weight[j]);
+      double near = upper / (1 + Math.abs(tilt) + Math.sqrt(1 + tilt * tilt));
+      out.x[j] = tilt >= 0 ? near : upper - near;
+      out.room[j] = tilt >= 0 ? upper - near : near;
+    }
+    return true;
+  }
+
+  private void iterate(Program program, double budget, double smoothing, Position out) {
+    startInTheMiddle(program, smoothing, out);
+    double share = 1;
+    for (int iteration = 0; iteration < MOST_ITERATIONS; iteration++) {
+      double slackness = program.dot(out.x, floorPrice) + program.dot(out.room, ceilingPrice);
+      double aim =
+          Math.max(smoothing, (share > 0.5 ? 0.1 : 0.5) * slackness / (2 * program.totalWeight));
+      double longest = findStep(program, budget, aim, out);
+      share = longest > TO_BOUNDARY ? TO_BOUNDARY / longest : 1;
+      out.move(share, system.step);
+      out.moneyValue += share * system.moneyStep;
+      for (int j = 0; j < program.size; j++) {
+        floorPrice[j] += share * floorStep[j];
+        ceilingPrice[j] += share * ceilingStep[j];
+      }
+      for (int r = 0; r < program.rows; r++) {
+        rowPrices[r] += share * system.rowStep[r];
+      }
+      if (aim == smoothing && longest < CONVERGED_STEP) {
+        return;
+      }
+    }
+  }
+
+  private void startInTheMiddle(Program program, double smoothing, Position out) {
+    double widest = smoothing;
+    for (int j = 0; j < program.size; j++) {
+      double middle = program.upper[j] / 2;
+      out.x[j] = middle;
+      out.room[j] = middle;
+      double marginal = program.linear[j] + system.billRate[j] + program.quadratic[j] * middle;
+      widest = Math.max(widest, Math.abs(marginal) * middle / program.weight[j]);
+    }
+    for (int j = 0; j < program.size; j++) {
+      floorPrice[j] = widest * program.weight[j] / out.x[j];
+      ceilingPrice[j] = floorPrice[j];
+    }
+    Arrays.fill(rowPrices, 0, program.rows + 2, 0);
+  }
+
+  /**
+   * Computes the Newton step, and returns the largest share of its distance to a bound that
+   * anything moves.
+   */
+  private double findStep(Program program, double budget, double aim, Position at) {
+    for (int j = 0; j < program.size; j++) {
+      perX[j] = 1 / at.x[j];
+      perRoom[j] = 1 / at.room[j];
+      system.give[j] =
+          1 / (program.quadratic[j] + floorPrice[j] * perX[j] + ceilingPrice[j] * perRoom[j]);
+      system.force[j] =
+          aim * program.weight[j] * (perX[j] - perRoom[j])
+              - program.quadratic[j] * at.x[j]
+              - marginal(program, j, at);
+    }
+    system.factor(program, at.held);
+    System.arraycopy(program.target, 0, system.rowChange, 0, program.rows);
+    program.addRows(-1, at.x, system.rowChange);
+    system.solve(program, at.held ? budget - program.dot(system.billRate, at.x) : 0);
+    double longest = 0;
+    for (int j = 0; j < program.size; j++) {
+      double step = system.step[j];
+      double barrier = aim * program.weight[j];
+      floorStep[j] = (barrier - floorPrice[j] * step) * perX[j] - floorPrice[j];
+      ceilingStep[j] = (barrier + ceilingPrice[j] * step) * perRoom[j] - ceilingPrice[j];
+      double primal = step < 0 ? -step * perX[j] : step * perRoom[j];
+      if (primal > longest) {
+        longest = primal;
+      }
+      if (-floorStep[j] > longest * floorPrice[j]) {
+        longest = -floorStep[j] / floorPrice[j];
+      }
+      if (-ceilingStep[j] > longest * ceilingPrice[j]) {
+        longest = -ceilingStep[j] / ceilingPrice[j];
+      }
+    }
+    return longest;
+  }
+
+  /** A variable's linear cost once its bill, its rows and the budget are priced in. */
+  private double marginal(Program program, int j, Position at) {
+    return program.linear[j]
+        + (1 + at.moneyValue) * system.billRate[j]
+        + program.rowPrice(j, rowPrices);
+  }
+
+  /** The Lagrangian's minimum over the box, which is a lower bound whatever the multipliers. */
+  private double bound(Program program, double budget, Position at) {
+    double bound = program.constant - (at.held ? at.moneyValue * budget : 0);
+    for (int r = 0; r < program.rows; r++) {
+      bound -= rowPrices[r] * program.target[r];
+    }
+    for (int j = 0; j < program.size; j++) {
+      double marginal = marginal(program, j, at);
+      if (marginal < 0) {
+        double best =
+            program.quadratic[j] > 0
+                ? Math.min(program.upper[j], -marginal / program.quadratic[j])
+                : program.upper[j];
+        bound += best * (marginal + program.quadratic[j] * best / 2);
+      }
+    }
+    return bound;
+  }
+}

@@ -1,0 +1,25 @@
+package eve.aggregator.pricing;
+
+import eve.bids.Terms;
+import eve.numeric.Doubles;
+import eve.wire.MarketTerms;
+import java.util.List;
+import java.util.OptionalInt;
+
+/**
+ * One prosumer's part in a cleared window. Power is in kW and positive into the grid.
+ *
+ * @param clearedKw what the market cleared for it; these add up to its aggregator's total
+ * @param scheduleKw what it is told to do, and should be billed and judged on. It differs from
+ *     {@code clearedKw} only for an appliance, which gets one start in place of a blend.
+ * @param start an appliance's start interval; empty if it does not start in this window
+ * @param heldByBudget whether its budget kept it from buying more
+ */
+public record Dispatch(
+    double[] clearedKw, double[] scheduleKw, OptionalInt start, boolean heldByBudget) {
+
+  /** What the schedule costs at these prices; negative for a seller. */
+  public double bill(MarketTerms terms, List<Double> prices) {
+    return -Terms.hours(terms) * Doubles.dot(scheduleKw, Doubles.array(prices));
+  }
+}

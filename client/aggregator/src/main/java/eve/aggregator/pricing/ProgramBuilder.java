@@ -1,0 +1,98 @@
+package eve.aggregator.pricing;
+
+import eve.numeric.Doubles;
+import java.util.ArrayList;
+import java.util.List;
+
+/** Collects the variables and rows of a {@link Program}. */
+final class ProgramBuilder {
+  /** A variable with less room than this is left out. */
+  private static final double LEAST_ROOM_KWH = 1e-9;
+
+  final int intervals;
+  final List<Double> targets = new ArrayList<>();
+  final List<Double> decays = new ArrayList<>();
+  double constant;
+
+  /** The bid's typical energy in one interval, which caps the weights. */
+  double sizeKwh = Double.POSITIVE_INFINITY;
+
+  private final List<Variable> variables = new ArrayList<>();
+
+  ProgramBuilder(int intervals) {
+    this.intervals = intervals;
+  }
+
+  /** One variable, described by chained calls. */
+  final class Variable {
+    double upper;
+    double linear;
+    double quadratic;
+    int row;
+    double inRow;
+    boolean isState;
+    int firstInterval;
+    double[] shares = {};
+    int tag = -1;
+
+    Variable curved(double value) {
+      quadratic = value;
+      return this;
+    }
+
+    /** Puts it in the latest row. */
+    Variable inRow(double coefficient) {
+      row = targets.size() - 1;
+      inRow = coefficient;
+      return this;
+    }
+
+    /** Puts it in the latest row, and carries it into the next. */
+    Variable state(double coefficient) {
+      isState = true;
+      return inRow(coefficient);
+    }
+
+    /** Each unit of it injects these energies, from the given interval on. */
+    Variable injects(int interval, double... energies) {
+      firstInterval = interval;
+      shares = energies;
+      return this;
+    }
+
+    void tagged(int value) {
+      tag = value;
+    }
+  }
+
+  Variable variable(double upperKwh, double costPerKwh) {
+    Variable variable = new Variable();
+    variable.upper = upperKwh;
+    variable.linear = costPerKwh;
+    variables.add(variable);
+    return variable;
+  }
+
+  /** Opens a row, whose states pass into the next one multiplied by {@code decay}. */
+  void row(double target, double decay) {
+    targets.add(target);
+    decays.add(decay);
+  }
+
+  /** Shrinks the variables that buy, so that all together they buy at most this much. */
+  void limitPurchases(double mostKwh) {
+    double fullKwh = 0;
+    for (Variable variable : variables) {
+      fullKwh -= variable.upper * Doubles.sum(variable.shares);
+    }
+    for (Variable variable : variables) {
+      if (fullKwh > mostKwh && variable.shares.length > 0) {
+        variable.upper *= mostKwh / fullKwh;
+      }
+    }
+  }
+
+  List<Variable> variables() {
+    return variables.stream().filter(variable -> variable.upper > LEAST_ROOM_KWH).toList();
+  }
+}

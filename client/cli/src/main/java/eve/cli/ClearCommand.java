@@ -1,0 +1,103 @@
+package eve.cli;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import eve.cli.files.MarketFile;
+import eve.cli.files.TextFile;
+import eve.simulator.pricing.LocalClearing;
+import eve.simulator.pricing.Market;
+import eve.wire.MarketTerms;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Locale;
+import java.util.concurrent.Callable;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+/** {@code eve clear}: clears one market without a network. */
+@Command(
+    name = "clear",
+    description = "Clear one market from a file, by the same rounds as the ledger.",
+    footer = "%nExample:%n  eve clear config/market.json --trace rounds.csv")
+final class ClearCommand implements Callable<Integer> {
+  private static final int MOST_REFUSALS_SHOWN = 20;
+
+  enum Method {
+    NEWTON,
+    SUBGRADIENT,
+    CENTRAL
+  }
+
+  @Mixin Output output = new Output();
+
+  @Parameters(paramLabel = "MARKET.json", description = "The terms and the bids; see docs/bids.md.")
+  Path file = Path.of("");
+
+  @Option(
+      names = "--method",
+      paramLabel = "M",
+      description =
+          "newton (default); subgradient, the paper's; or central, one model of a small market.")
+  Method method = Method.NEWTON;
+
+  @Option(
+      names = "--step",
+      paramLabel = "PRICE",
+      description = "First price step of subgradient (default: a fiftieth of the shed price).")
+  double step;
+
+  @Option(
+      names = "--trace",
+      paramLabel = "FILE.csv",
+      description = "Write each round's prices and imbalance.")
+  @Nullable Path trace;
+
+  @Option(
+      names = "--skip-invalid",
+      description = "Clear without the bids that are refused, as an aggregator does.")
+  boolean skipInvalid;
+
+  @Override
+  public Integer call() {
+    if (!(step >= 0 && step <= 1e9)) {
+      throw new BadInputException("--step must be from 0 to 1e9");
+    }
+    MarketFile read = MarketFile.read(TextFile.read(file));
+    List<String> refusals = read.refusals();
+    refusals.stream()
+        .limit(MOST_REFUSALS_SHOWN)
+        .forEach(refusal -> output.progress("eve: %s", refusal));
+    if (!refusals.isEmpty() && !skipInvalid) {
+      throw new BadInputException(
+          file
+              + ": "
+              + refusals.size()
+              + " refused. Correct them, or clear the other bids with --skip-invalid.");
+    }
+    Market market =
+        read.market()
+            .withTerms(
+                read.market().terms().toBuilder()
+                    .setStepPerKwh(step)
+                    .setMethod(
+                        method == Method.SUBGRADIENT
+                            ? MarketTerms.Method.SUBGRADIENT
+                            : MarketTerms.Method.NEWTON)
+                    .build());
+    LocalClearing clearing = LocalClearing.of(market);
+    ClearingReport report = new ClearingReport(market, clearing);
+    if (trace != null) {
+      TextFile.write(trace, report.traceCsv());
+    }
+    if (output.isJson()) {
+      ObjectNode json = report.json().put("method", method.name().toLowerCase(Locale.ROOT));
+      refusals.forEach(json.putArray("refused")::add);
+      output.json(json);
+    } else {
+      report.print(output);
+    }
+    return clearing.result().getDispatchable() ? 0 : Eve.FAILED;
+  }
+}

@@ -1,0 +1,203 @@
+package eve.simulator.population;
+
+import eve.bids.Bid;
+import eve.bids.BidKind;
+import eve.bids.CarryOver;
+import eve.bids.GridSupply;
+import eve.bids.Load;
+import eve.bids.Renewable;
+import eve.bids.Thermostat;
+import eve.numeric.Doubles;
+import eve.simulator.pricing.Market;
+import eve.wire.BusSpec;
+import eve.wire.GridSpec;
+import eve.wire.MarketTerms;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Collections;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.PriorityQueue;
+import java.util.SortedMap;
+import java.util.TreeMap;
+import java.util.stream.IntStream;
+
+/**
+ * Seeded prosumers on a feeder. Each keeps its kind, bus and asset, and has a bid for any window.
+ * Immutable; the same arguments give the same bids.
+ */
+public final class Population {
+  /** The most prosumers that can be generated. */
+  public static final int MAX_PROSUMERS = 1_000_000;
+
+  /** The paper's feeder has 3,900 prosumers on 12 MW. */
+  private static final double LOAD_KW_EACH = 12_000.0 / 3_900;
+
+  private static final double LIMIT_KW = 25;
+  private static final double LEAST_SCALE = 1e-4;
+
+  /** Twenty prosumers in the shares of the whole population. */
+  private static final List<BidKind> MIX =
+      List.of(
+          BidKind.LOAD,
+          BidKind.THERMOSTAT,
+          BidKind.RENEWABLE,
+          BidKind.EV,
+          BidKind.LOAD,
+          BidKind.STORAGE,
+          BidKind.APPLIANCE,
+          BidKind.LOAD,
+          BidKind.THERMOSTAT,
+          BidKind.RENEWABLE,
+          BidKind.LOAD,
+          BidKind.EV,
+          BidKind.THERMOSTAT,
+          BidKind.LOAD,
+          BidKind.STORAGE,
+          BidKind.RENEWABLE,
+          BidKind.APPLIANCE,
+          BidKind.LOAD,
+          BidKind.EV,
+          BidKind.THERMOSTAT);
+
+  private final long seed;
+  private final double scale;
+  private final List<Prosumer> prosumers = new ArrayList<>();
+
+  /**
+   * Places {@code count} prosumers on the load buses in proportion to their ratings, and at least
+   * one on each if there are enough. Assets shrink where the feeder could not carry so many.
+   */
+  public Population(GridSpec grid, int count, long seed) {
+    if (count < 0 || count > MAX_PROSUMERS) {
+      throw new IllegalArgumentException(
+          "the number of prosumers must be from 0 to " + MAX_PROSUMERS);
+    }
+    List<BusSpec> buses =
+        grid.getBusesList().stream().filter(bus -> bus.getRatingKva() > 0).toList();
+    if (buses.isEmpty()) {
+      throw new IllegalArgumentException("the feeder has no load bus");
+    }
+    this.seed = seed;
+    int[] counts = apportion(buses, count);
+    scale = scaleFor(grid, counts);
+    for (int k = 0; k < counts.length; k++) {
+      for (int placed = 0; placed < counts[k]; placed++) {
+        BidKind kind = MIX.get(prosumers.size() % MIX.size());
+        prosumers.add(
+            new Prosumer(
+                prosumers.size() + 1,
+                buses.get(k).getId(),
+                buses.get(k).getZone(),
+                kind,
+                LIMIT_KW * scale));
+      }
+    }
+  }
+
+  /** How many prosumers suit a feeder: 3,900 for 12 MW, and one for each load bus at least. */
+  public static int defaultCount(GridSpec grid) {
+    long loadBuses = grid.getBusesList().stream().filter(bus -> bus.getRatingKva() > 0).count();
+    return (int)
+        Math.min(MAX_PROSUMERS, Math.max(loadBuses, Math.round(loadKw(grid) / LOAD_KW_EACH)));
+  }
+
+  private static double loadKw(GridSpec grid) {
+    return Doubles.sum(
+        grid.getBusesList().stream().mapToDouble(bus -> Math.abs(bus.getLoadKw())).toArray());
+  }
+
+  private static double scaleFor(GridSpec grid, int[] counts) {
+    int count = Arrays.stream(counts).sum();
+    return Doubles.clip(loadKw(grid) / (LOAD_KW_EACH * Math.max(1, count)), LEAST_SCALE, 1);
+  }
+
+  /** Gives each next prosumer to the bus that is furthest below its share. */
+  private static int[] apportion(List<BusSpec> buses, int count) {
+    int[] counts = new int[buses.size()];
+    PriorityQueue<Integer> neediest =
+        new PriorityQueue<>(
+            Comparator.<Integer, Boolean>comparing(k -> counts[k] > 0)
+                .thenComparingDouble(k -> (counts[k] + 0.5) / buses.get(k).getRatingKva())
+                .thenComparingInt(k -> k));
+    IntStream.range(0, counts.length).forEach(neediest::add);
+    for (int placed = 0; placed < count; placed++) {
+      int bus = neediest.remove();
+      counts[bus]++;
+      neediest.add(bus);
+    }
+    return counts;
+  }
+
+  /** All of them, by number. */
+  public List<Prosumer> prosumers() {
+    return Collections.unmodifiableList(prosumers);
+  }
+
+  /** A prosumer's bid for the window that starts at this time, as if it had no past. */
+  public Bid bid(Prosumer prosumer, MarketTerms terms, Instant windowStart) {
+    Draws today = new Draws(seed, prosumer.number(), windowStart.getEpochSecond());
+    return new AssetBids(
+            new Day(terms, windowStart), scale, new Draws(seed, prosumer.number()), today)
+        .draw(prosumer.kind());
+  }
+
+  /**
+   * Its bid for a window that follows another: today's forecasts and money, with the stored energy,
+   * room temperature or unfinished job that the last window left. A job that is done makes way for
+   * a new one.
+   *
+   * @param last its bid for the window before
+   * @param scheduleKw what it was told to do then
+   * @param meteredKw what it did, if that is known
+   */
+  public Bid bidAfter(
+      Prosumer prosumer,
+      MarketTerms terms,
+      Instant windowStart,
+      Bid last,
+      double[] scheduleKw,
+      Optional<double[]> meteredKw) {
+    Bid fresh = bid(prosumer, terms, windowStart);
+    Bid carried = CarryOver.next(last, terms, scheduleKw, meteredKw, 0).orElse(fresh);
+    if (carried instanceof Thermostat room) {
+      return ((Thermostat) fresh).toBuilder().initialTempC(room.initialTempC()).build();
+    }
+    return carried instanceof Load || carried instanceof Renewable ? fresh : carried;
+  }
+
+  /** The grid's bid: a daily price curve that rises a little with the power drawn. */
+  public GridSupply gridBid(MarketTerms terms, Instant windowStart) {
+    Day day = new Day(terms, windowStart);
+    Draws today = new Draws(seed, 0, windowStart.getEpochSecond());
+    double sizeKw = scale * Math.max(1, prosumers.size());
+    double limitKw = Math.max(100_000, LIMIT_KW * sizeKw);
+    return GridSupply.builder()
+        .pricePerKwh(
+            day.series(
+                t ->
+                    Math.min(
+                        terms.getShedPricePerKwh(),
+                        day.wholesalePrice(t) + today.between(-0.005, 0.005))))
+        .quadraticPerKw2H(0.006 / sizeKw)
+        .importLimitKw(limitKw)
+        .exportLimitKw(limitKw)
+        .build();
+  }
+
+  /**
+   * One window's market, with the grid's bid under {@code agg0} and each zone K under {@code aggK}.
+   */
+  public Market market(MarketTerms terms, Instant windowStart) {
+    SortedMap<String, SortedMap<String, Bid>> bids = new TreeMap<>();
+    bids.put("agg0", new TreeMap<>(Map.of("grid", gridBid(terms, windowStart))));
+    for (Prosumer prosumer : prosumers) {
+      bids.computeIfAbsent("agg" + prosumer.zone(), name -> new TreeMap<>())
+          .put(prosumer.id(), bid(prosumer, terms, windowStart));
+    }
+    return new Market(terms, bids);
+  }
+}

@@ -1,0 +1,60 @@
+package eve.simulator.pricing;
+
+import eve.aggregator.pricing.Dispatch;
+import eve.aggregator.pricing.Portfolio;
+import eve.pricing.Clearing;
+import eve.wire.ClearingResult;
+import eve.wire.ClearingState;
+import eve.wire.PricingMessage;
+import eve.wire.PricingRequest;
+import java.util.Collections;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.SortedMap;
+import java.util.TreeMap;
+
+/**
+ * A market cleared in one process, by the same rounds and the same code as on the ledger.
+ *
+ * @param dispatch by prosumer; without those whose aggregator was left out, and empty unless the
+ *     result is dispatchable
+ */
+public record LocalClearing(ClearingResult result, SortedMap<String, Dispatch> dispatch) {
+
+  /** Clears a market of honest aggregators. */
+  public static LocalClearing of(Market market) {
+    return of(market, Map.of());
+  }
+
+  /** Clears a market in which the named aggregators misbehave. */
+  public static LocalClearing of(Market market, Map<String, PricingCheat> cheats) {
+    SortedMap<String, Portfolio> portfolios = new TreeMap<>();
+    market
+        .bids()
+        .forEach((name, bids) -> portfolios.put(name, new Portfolio(market.terms(), bids)));
+    ClearingState state = Clearing.open(market.terms(), portfolios.keySet(), market.gridHolders());
+    while (!state.hasResult()) {
+      PricingRequest request = state.getRequest();
+      List<String> awaited = Clearing.awaited(state);
+      SortedMap<String, PricingMessage> messages =
+          Collections.synchronizedSortedMap(new TreeMap<>());
+      portfolios.keySet().retainAll(awaited);
+      portfolios.entrySet().stream().toList().parallelStream()
+          .forEach(
+              entry -> {
+                PricingMessage honest = entry.getValue().answer(request);
+                PricingCheat cheat = cheats.get(entry.getKey());
+                (cheat == null ? Optional.of(honest) : cheat.apply(request, honest))
+                    .ifPresent(message -> messages.put(entry.getKey(), message));
+              });
+      state = Clearing.step(state, messages);
+    }
+    ClearingResult result = state.getResult();
+    SortedMap<String, Dispatch> dispatch = new TreeMap<>();
+    if (result.getDispatchable()) {
+      portfolios.forEach((name, portfolio) -> dispatch.putAll(portfolio.dispatch(result, name)));
+    }
+    return new LocalClearing(result, dispatch);
+  }
+}

@@ -1,0 +1,19 @@
+package eve.bids;
+
+/** A bid or a market's terms were refused. The message starts with the field at fault. */
+public final class InvalidBidException extends IllegalArgumentException {
+  private static final long serialVersionUID = 1L;
+
+  private final String field;
+
+  /** A refusal that reads as the field followed by the reason. */
+  public InvalidBidException(String field, String reason) {
+    super(field + " " + reason);
+    this.field = field;
+  }
+
+  /** The field's name, as in market files. */
+  public String field() {
+    return field;
+  }
+}

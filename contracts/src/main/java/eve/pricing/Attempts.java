@@ -1,0 +1,138 @@
+package eve.pricing;
+
+import eve.bids.Terms;
+import eve.numeric.Doubles;
+import eve.wire.ClearingParty;
+import eve.wire.ClearingResult;
+import eve.wire.ClearingState;
+import eve.wire.MarketTerms;
+import eve.wire.PriceProbe;
+import eve.wire.PricingExclusion;
+import eve.wire.PricingRequest;
+import java.util.List;
+
+/**
+ * Starts, restarts and ends a clearing. An attempt that stalls gives way to the next of four: fast;
+ * checked; fast with rationing; checked with more rationing. Leaving an aggregator out goes back to
+ * the first.
+ */
+final class Attempts {
+  private static final int ATTEMPTS = 4;
+  private static final int FIRST_RATIONED = 2;
+  private static final int FAST_ROUNDS = 40;
+  private static final int CHECKED_ROUNDS = 60;
+  private static final double[] OPENING_SMOOTHING = {1, 0.1, 0.01, 0.001};
+
+  private Attempts() {}
+
+  static ClearingState start(ClearingState.Builder state, int attempt) {
+    MarketTerms terms = state.getTerms();
+    PricingRequest.Builder request =
+        PricingRequest.newBuilder()
+            .setRound(state.getRequest().getRound() + 1)
+            .setRoundInAttempt(1)
+            .setRation(attempt >= FIRST_RATIONED)
+            .setChecked(attempt % 2 == 1);
+    double[] prices = Terms.initialPrices(terms);
+    if (terms.getMethod() == MarketTerms.Method.SUBGRADIENT) {
+      request.addProbes(SubgradientRound.probe(terms, prices)).setWantsOffer(true);
+    } else {
+      for (double share : OPENING_SMOOTHING) {
+        request.addProbes(probe(prices, share * Terms.usualPrice(terms)));
+      }
+    }
+    for (ClearingParty.Builder party : state.getPartiesBuilderList()) {
+      party
+          .clearWeight()
+          .clearPast()
+          .clearBaseKwh()
+          .clearPromisedKwh()
+          .clearSlopeFaults()
+          .clearOfferFaults()
+          .clearExcused();
+    }
+    return state
+        .setAttempt(attempt)
+        .setRequest(request)
+        .clearPastProbes()
+        .clearCheckShare()
+        .clearSettled()
+        .clearBestBound()
+        .build();
+  }
+
+  static boolean isOutOfRounds(PricingRequest request) {
+    return request.getRoundInAttempt() >= (request.getChecked() ? CHECKED_ROUNDS : FAST_ROUNDS);
+  }
+
+  /** Goes on from an attempt that will not clear. */
+  static ClearingState stalled(ClearingState.Builder state) {
+    int next = state.getAttempt() + 1;
+    if (next < FIRST_RATIONED || (next < ATTEMPTS && StallChecks.budgetsBind(state))) {
+      return start(state, next);
+    }
+    return StallChecks.lastSuspect(state)
+        .map(fault -> leaveOut(state, List.of(fault)))
+        .orElseGet(() -> giveUp(state, ClearingResult.Status.NOT_CONVERGED));
+  }
+
+  static ClearingState leaveOut(ClearingState.Builder state, List<PricingExclusion> faults) {
+    List<String> names = faults.stream().map(PricingExclusion::getAggregator).toList();
+    faults.forEach(
+        fault -> state.addLeftOut(fault.toBuilder().setRound(state.getRequest().getRound())));
+    List<ClearingParty> before = state.getPartiesList();
+    List<ClearingParty> rest =
+        before.stream().filter(party -> !names.contains(party.getAggregator())).toList();
+    boolean gridLost =
+        before.stream().anyMatch(ClearingParty::getHoldsGrid)
+            && rest.stream().noneMatch(ClearingParty::getHoldsGrid);
+    if (rest.isEmpty() || gridLost) {
+      return giveUp(state, ClearingResult.Status.NO_SUPPLIER);
+    }
+    return start(state.clearParties().addAllParties(rest), 0);
+  }
+
+  static ClearingState giveUp(ClearingState.Builder state, ClearingResult.Status status) {
+    return finish(state, ClearingResult.newBuilder().setStatus(status));
+  }
+
+  static ClearingState finish(ClearingState.Builder state, ClearingResult.Builder result) {
+    result
+        .setRounds(state.getRequest().getRound())
+        .addAllLeftOut(state.getLeftOutList())
+        .addAllTrace(state.getTraceList());
+    return ClearingState.newBuilder()
+        .setVersion(Clearing.VERSION)
+        .setTerms(state.getTerms())
+        .setResult(result)
+        .build();
+  }
+
+  /** Notes the prices and the imbalance of the current round. */
+  static void trace(ClearingState.Builder state, double[] prices, double[] excessKwh) {
+    state
+        .addTraceBuilder()
+        .setRound(state.getRequest().getRound())
+        .addAllPrices(Doubles.list(prices))
+        .addAllImbalanceKw(kilowatts(state.getTerms(), excessKwh));
+  }
+
+  static List<Double> kilowatts(MarketTerms terms, double[] energyKwh) {
+    return Doubles.list(Doubles.times(1 / Terms.hours(terms), energyKwh));
+  }
+
+  static PriceProbe probe(double[] prices, double smoothing) {
+    return PriceProbe.newBuilder()
+        .addAllPrices(Doubles.list(prices))
+        .setSmoothing(smoothing)
+        .build();
+  }
+
+  static PricingExclusion.Builder fault(
+      ClearingParty.Builder party, PricingExclusion.Reason reason, String evidence) {
+    return PricingExclusion.newBuilder()
+        .setAggregator(party.getAggregator())
+        .setReason(reason)
+        .setEvidence(evidence);
+  }
+}

@@ -1,0 +1,104 @@
+package eve.pricing;
+
+import eve.bids.Terms;
+import eve.wire.ClearingParty;
+import eve.wire.ClearingResult;
+import eve.wire.ClearingState;
+import eve.wire.MarketTerms;
+import eve.wire.PricingExclusion;
+import eve.wire.PricingMessage;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.List;
+import java.util.SortedMap;
+import java.util.TreeSet;
+
+/**
+ * Clears one window in rounds, as pure functions that never throw on a message's content.
+ *
+ * <pre>{@code
+ * ClearingState state = Clearing.open(terms, aggregators, gridHolders);
+ * while (!state.hasResult()) {
+ *   // Publish state.getRequest(); collect a message from each of Clearing.awaited(state).
+ *   state = Clearing.step(state, messages);
+ * }
+ * }</pre>
+ *
+ * <p>Carry the result out if it is {@code dispatchable}; otherwise fall back.
+ */
+public final class Clearing {
+  /** The version of {@link ClearingState}. */
+  public static final int VERSION = 1;
+
+  private Clearing() {}
+
+  /**
+   * The state before round 1.
+   *
+   * @param gridHolders the aggregators with a grid bid; clearing ends if all of them are left out
+   * @throws eve.bids.InvalidBidException if the terms are not valid
+   */
+  public static ClearingState open(
+      MarketTerms terms, Collection<String> aggregators, Collection<String> gridHolders) {
+    Terms.validate(terms);
+    ClearingState.Builder state = ClearingState.newBuilder().setVersion(VERSION).setTerms(terms);
+    for (String name : new TreeSet<>(aggregators)) {
+      state.addPartiesBuilder().setAggregator(name).setHoldsGrid(gridHolders.contains(name));
+    }
+    return Attempts.start(state, 0);
+  }
+
+  /** Who must post in the current round, in order of name; nobody once there is a result. */
+  public static List<String> awaited(ClearingState state) {
+    return state.getPartiesList().stream().map(ClearingParty::getAggregator).toList();
+  }
+
+  /**
+   * Ends the current round. An awaited aggregator without a message is silent; a message from
+   * anybody else is ignored. A state that has a result is returned as it is.
+   */
+  public static ClearingState step(
+      ClearingState state, SortedMap<String, PricingMessage> messages) {
+    if (state.hasResult()) {
+      return state;
+    }
+    ClearingState.Builder next =
+        state.toBuilder().addAllPastProbes(state.getRequest().getProbesList());
+    List<PricingMessage> posted = new ArrayList<>();
+    List<PricingExclusion> faults = new ArrayList<>();
+    MessageChecks checks =
+        new MessageChecks(state.getTerms(), state.getRequest(), next.getPastProbesList());
+    for (ClearingParty.Builder party : next.getPartiesBuilderList()) {
+      PricingMessage message = messages.get(party.getAggregator());
+      if (message == null) {
+        faults.add(
+            Attempts.fault(party, PricingExclusion.Reason.SILENT, "posted nothing in time")
+                .build());
+      } else {
+        checks.admit(party, message).ifPresent(faults::add);
+        posted.add(message);
+      }
+    }
+    if (!faults.isEmpty()) {
+      return Attempts.leaveOut(next, faults);
+    }
+    return state.getTerms().getMethod() == MarketTerms.Method.SUBGRADIENT
+        ? SubgradientRound.end(next, posted)
+        : new NewtonRound(next, posted).end();
+  }
+
+  /** Ends a clearing that has run out of time, keeping its record of who was left out. */
+  public static ClearingState timeOut(ClearingState state) {
+    return state.hasResult()
+        ? state
+        : Attempts.giveUp(state.toBuilder(), ClearingResult.Status.TIMED_OUT);
+  }
+
+  /** The greatest encoded length of a well-formed message. */
+  public static int maxMessageBytes(int intervals) {
+    int framingBytes = 64;
+    return NewtonRound.MOST_PROBES * (Double.BYTES * intervals * (intervals + 2) + framingBytes)
+        + 2 * Double.BYTES * intervals
+        + framingBytes;
+  }
+}

@@ -1,0 +1,215 @@
+package eve.pricing;
+
+import eve.numeric.Doubles;
+import eve.wire.ClearingParty;
+import eve.wire.MarketTerms;
+import eve.wire.PastAnswer;
+import eve.wire.PriceProbe;
+import eve.wire.PricingExclusion;
+import eve.wire.PricingExclusion.Reason;
+import eve.wire.PricingMessage;
+import eve.wire.PricingOffer;
+import eve.wire.PricingRequest;
+import eve.wire.ProbeAnswer;
+import java.util.List;
+import java.util.Optional;
+
+/**
+ * The tests that no honest message can fail: its shape, its bounds, and its own earlier answers.
+ */
+final class MessageChecks {
+  private static final double RELATIVE_NOISE = 1e-7;
+
+  /** Smoothing costs at most twice smoothing times weight; the rest is margin. */
+  private static final double MOST_SMOOTHING_COST = 2.5;
+
+  private final MarketTerms terms;
+  private final PricingRequest request;
+  private final double[][] prices;
+
+  /** Takes every probe of the attempt, those of this request last. */
+  MessageChecks(MarketTerms terms, PricingRequest request, List<PriceProbe> probes) {
+    this.terms = terms;
+    this.request = request;
+    this.prices =
+        probes.stream().map(probe -> Doubles.array(probe.getPricesList())).toArray(double[][]::new);
+  }
+
+  /** An answer or offer, unpacked for comparing. */
+  private record Point(PastAnswer past, double[] prices, double[] energyKwh, double noise) {
+    /** Cost less earnings at other prices. */
+    double netCostAt(double[] otherPrices) {
+      return past.getAnswer().getCost() - Doubles.dot(otherPrices, energyKwh);
+    }
+
+    String label() {
+      return "round " + past.getRound() + (past.getOffer() ? " offer" : " answer");
+    }
+  }
+
+  /** Tests the message, and adds it to what is remembered of its party. */
+  Optional<PricingExclusion> admit(ClearingParty.Builder party, PricingMessage message) {
+    Optional<String> flaw = flawOf(party, message);
+    if (flaw.isPresent()) {
+      return Optional.of(
+          Attempts.fault(party, Reason.MALFORMED, flaw.get()).setProven(true).build());
+    }
+    party.setWeight(message.getWeight());
+    int known = party.getPastCount();
+    remember(party, message);
+    List<Point> points = party.getPastList().stream().map(this::unpack).toList();
+    for (int k = 0; k < message.getAnswersCount(); k++) {
+      Point point = points.get(known + k);
+      double slack = point.netCostAt(point.prices()) - point.past().getAnswer().getBound();
+      double most =
+          MOST_SMOOTHING_COST * request.getProbes(k).getSmoothing() * message.getWeight()
+              + point.noise();
+      if (slack < -point.noise()) {
+        return proven(
+            party,
+            Reason.FALSE_BOUND,
+            "answer " + k + " costs less than its own lower bound",
+            -slack,
+            point.noise());
+      }
+      if (slack > most) {
+        return proven(
+            party,
+            Reason.FALSE_BOUND,
+            "answer " + k + " is further from its bound than smoothing allows",
+            slack,
+            most);
+      }
+    }
+    for (int i = 0; i < points.size(); i++) {
+      for (int k = i < known ? known : 0; k < points.size(); k++) {
+        Optional<PricingExclusion> fault = compare(party, points.get(i), points.get(k));
+        if (fault.isPresent()) {
+          return fault;
+        }
+      }
+    }
+    return Optional.empty();
+  }
+
+  /** No dispatch may beat a bound at that bound's prices, save for what budgets explain. */
+  private static Optional<PricingExclusion> compare(
+      ClearingParty.Builder party, Point bounded, Point other) {
+    if (bounded.past().getOffer()) {
+      return Optional.empty();
+    }
+    ProbeAnswer answer = bounded.past().getAnswer();
+    double beatenBy = answer.getBound() - other.netCostAt(bounded.prices());
+    double noise = bounded.noise() + other.noise();
+    if (beatenBy <= noise) {
+      return Optional.empty();
+    }
+    double distance = 0;
+    for (int t = 0; t < bounded.prices().length; t++) {
+      distance += Math.abs(bounded.prices()[t] - other.prices()[t]);
+    }
+    double allowed = noise + answer.getLever() * distance;
+    if (beatenBy > allowed) {
+      return proven(
+          party,
+          Reason.CONTRADICTION,
+          "its " + other.label() + " beats the bound of its " + bounded.label(),
+          beatenBy,
+          allowed);
+    }
+    party.setExcused(Math.max(party.getExcused(), beatenBy));
+    return Optional.empty();
+  }
+
+  private void remember(ClearingParty.Builder party, PricingMessage message) {
+    int first = prices.length - request.getProbesCount();
+    for (int k = 0; k < message.getAnswersCount(); k++) {
+      ProbeAnswer answer = message.getAnswers(k);
+      party
+          .addPastBuilder()
+          .setRound(request.getRound())
+          .setProbe(first + k)
+          .getAnswerBuilder()
+          .addAllEnergyKwh(answer.getEnergyKwhList())
+          .setCost(answer.getCost())
+          .setBound(answer.getBound())
+          .setLever(answer.getLever());
+    }
+    // A running mean was not made at any one probe's prices, so budgets can excuse anything in it.
+    if (message.hasOffer() && terms.getMethod() == MarketTerms.Method.NEWTON) {
+      party
+          .addPastBuilder()
+          .setRound(request.getRound())
+          .setProbe(first + request.getOfferProbe())
+          .setOffer(true)
+          .getAnswerBuilder()
+          .addAllEnergyKwh(message.getOffer().getEnergyKwhList())
+          .setCost(message.getOffer().getCost());
+    }
+  }
+
+  private Point unpack(PastAnswer past) {
+    double[] at = prices[past.getProbe()];
+    double[] energyKwh = Doubles.array(past.getAnswer().getEnergyKwhList());
+    double size = 1 + Math.abs(past.getAnswer().getCost()) + Math.abs(past.getAnswer().getBound());
+    for (int t = 0; t < at.length; t++) {
+      size += Math.abs(at[t] * energyKwh[t]);
+    }
+    return new Point(past, at, energyKwh, RELATIVE_NOISE * size);
+  }
+
+  private Optional<String> flawOf(ClearingParty.Builder party, PricingMessage message) {
+    int intervals = terms.getIntervals();
+    boolean newton = terms.getMethod() == MarketTerms.Method.NEWTON;
+    if (message.getWeight() < 0 || !Doubles.isTame(message.getWeight())) {
+      return Optional.of("its weight is negative or out of range");
+    }
+    if (request.getRoundInAttempt() > 1 && message.getWeight() != party.getWeight()) {
+      return Optional.of("its weight changed between rounds");
+    }
+    if (message.getAnswersCount() != request.getProbesCount()) {
+      return Optional.of(
+          "it gave "
+              + message.getAnswersCount()
+              + " answers to "
+              + request.getProbesCount()
+              + " probes");
+    }
+    for (int k = 0; k < message.getAnswersCount(); k++) {
+      ProbeAnswer answer = message.getAnswers(k);
+      if (!Doubles.isTame(answer.getEnergyKwhList(), intervals)
+          || !Doubles.isTame(answer.getSlopeList(), newton ? intervals * intervals : 0)
+          || !Doubles.isTame(answer.getDriftList(), newton ? intervals : 0)
+          || !Doubles.isTame(answer.getCost())
+          || !Doubles.isTame(answer.getBound())
+          || !Doubles.isTame(answer.getLever())
+          || answer.getLever() < 0) {
+        return Optional.of(
+            "answer " + k + " has a list of the wrong length or a number out of range");
+      }
+    }
+    if (!message.hasOffer()) {
+      return newton ? Optional.empty() : Optional.of("its running mean is missing");
+    }
+    PricingOffer offer = message.getOffer();
+    boolean sound =
+        request.getWantsOffer()
+            && Doubles.isTame(offer.getEnergyKwhList(), intervals)
+            && Doubles.isTame(offer.getTradedKwhList(), newton ? 0 : intervals)
+            && Doubles.isTame(offer.getCost());
+    return sound
+        ? Optional.empty()
+        : Optional.of(
+            "its offer was not asked for, or has a wrong length or a number out of range");
+  }
+
+  private static Optional<PricingExclusion> proven(
+      ClearingParty.Builder party, Reason reason, String evidence, double found, double allowed) {
+    return Optional.of(
+        Attempts.fault(party, reason, evidence)
+            .setFound(found)
+            .setAllowed(allowed)
+            .setProven(true)
+            .build());
+  }
+}
