@@ -1,0 +1,93 @@
+package eve.replica;
+
+import com.google.protobuf.ByteString;
+import eve.ledger.Transaction;
+import eve.replica.chain.Blocks;
+import eve.replica.chain.Notary;
+import eve.replica.gateway.Gateway;
+import eve.replica.ordering.Batch;
+import eve.replica.ordering.Chain;
+import eve.replica.ordering.Request;
+import eve.replica.ordering.VoteLog;
+import eve.replica.store.Store;
+import eve.wire.Entry;
+import eve.wire.peer.Decision;
+import java.util.List;
+import java.util.Set;
+import java.util.stream.Collectors;
+
+/** The commit path: execute, store, sign, and tell the gateway. It runs on the ordering thread. */
+final class Committer implements Chain {
+  private final Setup setup;
+  private final Blocks blocks;
+  private final Store store;
+  private final Notary notary;
+  private final Gateway gateway;
+
+  Committer(Setup setup, Store store, Notary notary, Gateway gateway) {
+    this.setup = setup;
+    this.store = store;
+    this.notary = notary;
+    this.gateway = gateway;
+    blocks = new Blocks(setup.network());
+  }
+
+  @Override
+  public long height() {
+    return store.height();
+  }
+
+  @Override
+  public long oldest() {
+    return store.oldest();
+  }
+
+  @Override
+  public void append(Decision decision, Batch batch) {
+    setup.surroundings().reached(Surroundings.Step.BEFORE_BLOCK_WRITE);
+    Blocks.Built block = blocks.append(store, setup.application(), decision, batch);
+    setup.surroundings().reached(Surroundings.Step.AFTER_BLOCK_WRITE);
+    notary.stored(block.header());
+    setup.surroundings().reached(Surroundings.Step.AFTER_HEADER_SIGNED);
+    gateway.stored(passedOver(block));
+  }
+
+  private static List<ByteString> passedOver(Blocks.Built block) {
+    if (block.entries().size() == block.transactions().size()) {
+      return List.of();
+    }
+    Set<ByteString> answered =
+        block.entries().stream().map(Entry::getTransactionId).collect(Collectors.toSet());
+    return block.transactions().stream()
+        .map(Transaction::id)
+        .filter(id -> !answered.contains(id))
+        .toList();
+  }
+
+  @Override
+  public Decision decision(long height) {
+    return store.decision(height);
+  }
+
+  @Override
+  public boolean isAnswered(Request request) {
+    return blocks.transaction(request).map(Transaction::id).flatMap(store::find).isPresent();
+  }
+
+  /** Returns the vote log with the steps around its sync made visible. */
+  static VoteLog observed(VoteLog log, Surroundings surroundings) {
+    return new VoteLog() {
+      @Override
+      public Contents read() {
+        return log.read();
+      }
+
+      @Override
+      public void write(Contents contents) {
+        surroundings.reached(Surroundings.Step.BEFORE_VOTE_SYNC);
+        log.write(contents);
+        surroundings.reached(Surroundings.Step.AFTER_VOTE_SYNC);
+      }
+    };
+  }
+}

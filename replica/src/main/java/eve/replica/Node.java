@@ -1,0 +1,275 @@
+package eve.replica;
+
+import com.google.protobuf.ByteString;
+import eve.crypto.SigningKey;
+import eve.ledger.Network;
+import eve.replica.chain.Blocks;
+import eve.replica.chain.Intake;
+import eve.replica.chain.Notary;
+import eve.replica.chain.Scrubber;
+import eve.replica.gateway.Backend;
+import eve.replica.gateway.Gateway;
+import eve.replica.load.Bounds;
+import eve.replica.load.Worker;
+import eve.replica.net.PeerFormat;
+import eve.replica.net.PeerLinks;
+import eve.replica.ordering.KeyedCommittee;
+import eve.replica.ordering.Ordering;
+import eve.replica.ordering.Peers;
+import eve.replica.ordering.Ports;
+import eve.replica.ordering.Request;
+import eve.replica.ordering.VoteLog;
+import eve.replica.store.Store;
+import eve.replica.transfer.Transfers;
+import eve.wire.Header;
+import eve.wire.ReplicaStatus;
+import eve.wire.peer.PeerMessage;
+import eve.wire.peer.Position;
+import java.io.IOException;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Consumer;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * A replica running on one store: its parts, its threads, and what goes from one to another. It
+ * ends at its first fault, or when a snapshot is ready to replace the store.
+ */
+final class Node implements Backend, PeerLinks.Inbox, AutoCloseable {
+  private static final Logger LOG = LoggerFactory.getLogger(Node.class);
+
+  /** While more transactions are being checked, a leader waits so long to fill its block. */
+  private static final long LINGER_NANOS = 60_000_000;
+
+  private record RequestsOf(int peer) {}
+
+  private final Setup setup;
+  private final Store store;
+  private final Blocks blocks;
+  private final CompletableFuture<Optional<Throwable>> ended = new CompletableFuture<>();
+  private final Worker orderer = worker("ordering");
+  private final Worker courier = worker("transfer");
+  private final Worker inspector = worker("scrub");
+  private final Intake intake;
+  private final PeerLinks links;
+  private final Gateway gateway;
+  private final Notary notary;
+  private final Transfers transfers;
+  private final Scrubber scrubber;
+  private final Ordering ordering;
+  private volatile Ordering.Health health;
+
+  /** When the ordering thread last had nothing to propose. */
+  private long idleNanos = System.nanoTime();
+
+  Node(Setup setup, Store store, VoteLog votes) {
+    this.setup = setup;
+    this.store = store;
+    Network network = setup.network();
+    Surroundings world = setup.surroundings();
+    SigningKey key = setup.identity().signingKey();
+    int self = setup.self();
+    blocks = new Blocks(network);
+    intake = new Intake(blocks, this::fail);
+    links =
+        new PeerLinks(
+            network, self, setup.identity(), peer -> world.peerAddress(network.replica(peer)));
+    Peers peers = world.outbound(links);
+    gateway =
+        new Gateway(
+            new Gateway.Parts(
+                network, store, setup.application(), intake, this, world.clock(), world::outbound));
+    notary = new Notary(network, self, key, store, peers, this::sealed);
+    Transfers.Staging staging =
+        new Transfers.Staging(
+            setup.folder().incoming(),
+            setup.settings().snapshotGap(),
+            () -> ended.complete(Optional.empty()));
+    transfers = new Transfers(network, self, store, peers, staging);
+    scrubber = new Scrubber(store, blocks, setup.settings().scrubMillis());
+    Ports ports =
+        new Ports(
+            new KeyedCommittee(network, self, key),
+            peers,
+            new Committer(setup, store, notary, gateway),
+            Committer.observed(votes, world),
+            this::examine,
+            world.clock());
+    ordering = new Ordering(ports, setup.settings().timeoutMillis());
+    health = ordering.health();
+  }
+
+  private Worker worker(String name) {
+    return new Worker(name, Bounds.PEER_QUEUE_MESSAGES, Bounds.PEER_QUEUE_BYTES, this::fail);
+  }
+
+  void start() throws IOException {
+    Network.Node self = setup.network().replica(setup.self());
+    links.start(this);
+    intake.start();
+    orderer.start(Ordering.TICK_MILLIS, this::tick, this::step);
+    courier.start(Transfers.TICK_MILLIS, transfers::tick, () -> {});
+    inspector.start(Scrubber.TICK_MILLIS, scrubber::tick, () -> {});
+    gateway.start(setup.identity(), setup.surroundings().clientAddress(self));
+    LOG.info(
+        "replica {} serves on {} port {}, at block {}",
+        self.id(),
+        self.host(),
+        self.clientPort(),
+        store.height());
+  }
+
+  /** Completes with the fault that ended this node, or with none if a snapshot is staged. */
+  CompletableFuture<Optional<Throwable>> ended() {
+    return ended;
+  }
+
+  private void tick() {
+    ordering.tick();
+    notary.tick();
+  }
+
+  private void step() {
+    long nowNanos = System.nanoTime();
+    int waiting = ordering.waitingRequests();
+    long height = store.height();
+    ordering.step(
+        !intake.isBusy()
+            || waiting >= Bounds.BATCH_REQUESTS
+            || nowNanos - idleNanos >= LINGER_NANOS);
+    if (ordering.waitingRequests() == 0 || store.height() > height) {
+      idleNanos = nowNanos;
+    }
+    health = ordering.health();
+  }
+
+  private void examine(List<Request> requests, Consumer<Boolean> verdict) {
+    intake.examine(requests, good -> orderer.execute(() -> verdict.accept(good)));
+  }
+
+  private void sealed(long height) {
+    setup.surroundings().reached(Surroundings.Step.BEFORE_RECEIPTS);
+    gateway.sealed(height);
+  }
+
+  @Override
+  public void connected(int peer) {
+    orderer.offer(peer, 0, () -> ordering.connected(peer));
+  }
+
+  @Override
+  public void receive(int peer, PeerMessage message) {
+    setup.surroundings().inbound(peer, message).ifPresent(heard -> route(peer, heard));
+  }
+
+  /** A full lane drops the message, as a lossy network would. */
+  private void route(int peer, PeerMessage message) {
+    int weight = PeerFormat.weight(message);
+    switch (message.getKindCase()) {
+      case BUNDLE -> sift(peer, message.getBundle().getRequestsList());
+      case ENDORSEMENTS ->
+          orderer.offer(peer, weight, () -> notary.receive(peer, message.getEndorsements()));
+      case FETCH_ENDORSEMENTS ->
+          orderer.offer(peer, weight, () -> notary.serve(peer, message.getFetchEndorsements()));
+      case FETCH_SNAPSHOT, SNAPSHOT, FETCH_PAGE, PAGE, FETCH_HISTORY, HISTORY ->
+          courier.offer(peer, weight, () -> transfers.receive(peer, message));
+      case POSITION -> {
+        courier.offer(peer, weight, () -> transfers.receive(peer, message));
+        orderer.offer(peer, weight, () -> ordering.receive(peer, withoutFarBlocks(message)));
+      }
+      default -> orderer.offer(peer, weight, () -> ordering.receive(peer, message));
+    }
+  }
+
+  /** Keeps ordering from replaying a long chain that a snapshot is about to replace. */
+  private PeerMessage withoutFarBlocks(PeerMessage message) {
+    Position position = message.getPosition();
+    return transfers.isFar(position)
+        ? message.toBuilder().setPosition(position.toBuilder().setOldest(Long.MAX_VALUE)).build()
+        : message;
+  }
+
+  private void sift(int peer, List<ByteString> requests) {
+    int count = Math.min(requests.size(), Bounds.BATCH_REQUESTS);
+    for (int from = 0; from < count; from += Intake.CHUNK) {
+      intake.sift(
+          peer,
+          List.copyOf(requests.subList(from, Math.min(count, from + Intake.CHUNK))),
+          good ->
+              orderer.offer(
+                  new RequestsOf(peer),
+                  good.stream().mapToInt(request -> request.bytes().size()).sum(),
+                  () -> ordering.submit(peer, good)));
+    }
+  }
+
+  @Override
+  public void order(List<Request> requests, Consumer<List<Request>> refused) {
+    orderer.execute(
+        () -> {
+          List<Request> without = ordering.submit(setup.self(), requests);
+          if (!without.isEmpty()) {
+            refused.accept(without);
+          }
+        });
+  }
+
+  @Override
+  public ReplicaStatus status() {
+    Header head = store.head();
+    return ReplicaStatus.newBuilder()
+        .setReplica(setup.self())
+        .setHeight(head.getHeight())
+        .setHead(blocks.link(head))
+        .setLeader(health.leader())
+        .setTimeMillis(head.getTimeMillis())
+        .setTrouble(unavailable().orElseGet(this::stall))
+        .build();
+  }
+
+  private String stall() {
+    Ordering.Health now = health;
+    Network network = setup.network();
+    if (now.reachable() < network.quorum()) {
+      return "no quorum: it reaches %d of the %d replicas, itself included, and needs %d"
+          .formatted(now.reachable(), network.size(), network.quorum());
+    }
+    return now.stalledMillis() > 2 * setup.settings().timeoutMillis()
+        ? "no block has been decided for " + now.stalledMillis() / 1000 + " s"
+        : "";
+  }
+
+  @Override
+  public Optional<String> unavailable() {
+    long behind = health.blocksBehind();
+    if (ended.isDone()) {
+      return Optional.of("it is stopping");
+    } else if (behind > Math.min(Bounds.FETCH_BLOCKS, setup.settings().snapshotGap())) {
+      return Optional.of("catching up: " + behind + " blocks behind");
+    } else if (store.oldest() > 1) {
+      // Without them it could not give the first receipt of a transaction that is sent again.
+      return Optional.of("fetching the " + (store.oldest() - 1) + " oldest blocks");
+    }
+    return Optional.empty();
+  }
+
+  @Override
+  public void fail(Throwable cause) {
+    ended.complete(Optional.of(cause));
+  }
+
+  /** Ends every thread, after which the store may be closed. */
+  @Override
+  public void close() {
+    scrubber.stop();
+    orderer.close();
+    intake.close();
+    courier.close();
+    gateway.close();
+    links.close();
+    inspector.close();
+    transfers.close();
+  }
+}

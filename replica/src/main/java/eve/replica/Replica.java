@@ -1,0 +1,217 @@
+package eve.replica;
+
+import eve.crypto.Identity;
+import eve.ledger.Application;
+import eve.ledger.Network;
+import eve.replica.chain.Blocks;
+import eve.replica.chain.Scrubber;
+import eve.replica.store.Damage;
+import eve.replica.store.DataFolder;
+import eve.replica.store.Store;
+import eve.replica.store.StoredVotes;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutionException;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * One replica of a network. It repairs a damaged store from its peers by itself, and stops at any
+ * other fault of its own. Safe for use by many threads.
+ */
+public final class Replica implements AutoCloseable {
+  private static final Logger LOG = LoggerFactory.getLogger(Replica.class);
+
+  /** More than this in one run points to a bad disk, or to a release that differs from the rest. */
+  private static final int MAX_REPAIRS = 3;
+
+  /** A node with what it runs on. */
+  private record Run(Node node, Store store) {
+    void close() {
+      node.close();
+      store.close();
+    }
+  }
+
+  private final Setup setup;
+  private final StoredVotes votes;
+  private final CompletableFuture<Optional<Throwable>> closing = new CompletableFuture<>();
+  private final CompletableFuture<Optional<Throwable>> stopped = new CompletableFuture<>();
+  private int repairs;
+
+  private Replica(Setup setup) throws IOException {
+    this.setup = setup;
+    votes = openVotes(setup);
+  }
+
+  /**
+   * Starts the replica that has this identity's key, and returns once it listens.
+   *
+   * @throws IOException if the folder is in use or another network's, or a port is taken
+   */
+  public static Replica start(
+      Network network, Identity identity, Path dataDir, Application application)
+      throws IOException {
+    return start(network, identity, dataDir, application, Settings.DEFAULT, Surroundings.REAL);
+  }
+
+  /** Starts a replica with other settings, or in a test's surroundings. */
+  public static Replica start(
+      Network network,
+      Identity identity,
+      Path dataDir,
+      Application application,
+      Settings settings,
+      Surroundings surroundings)
+      throws IOException {
+    int self =
+        network
+            .replicaOf(identity.certificate())
+            .orElseThrow(
+                () ->
+                    new IllegalArgumentException(
+                        "genesis names no replica with the key of " + identity.id()));
+    DataFolder folder = DataFolder.own(dataDir);
+    Replica replica = null;
+    try {
+      replica =
+          new Replica(
+              new Setup(network, identity, self, folder, application, settings, surroundings));
+      replica.supervise(replica.launch());
+      return replica;
+    } catch (IOException | RuntimeException | Error e) {
+      if (replica != null) {
+        replica.votes.close();
+      }
+      folder.close();
+      throw e;
+    }
+  }
+
+  private static StoredVotes openVotes(Setup setup) throws IOException {
+    Path path = setup.folder().votes();
+    try {
+      return new StoredVotes(path, setup.network().id());
+    } catch (Damage damage) {
+      LOG.error(
+          "the vote log is damaged ({}) and is kept in {}. Until the next block is decided, this"
+              + " replica counts as one of those that may be faulty.",
+          damage.getMessage(),
+          setup.folder().setAside(path));
+      return new StoredVotes(path, setup.network().id());
+    }
+  }
+
+  private Run launch() throws IOException {
+    Store store;
+    try {
+      store = openStore();
+    } catch (Damage damage) {
+      setAside(damage);
+      store = openStore();
+    }
+    Node node = null;
+    try {
+      setup.folder().syncNames();
+      node = new Node(setup, store, votes);
+      node.start();
+      return new Run(node, store);
+    } catch (IOException | RuntimeException | Error e) {
+      if (node != null) {
+        node.close();
+      }
+      store.close();
+      throw e;
+    }
+  }
+
+  private Store openStore() throws IOException {
+    Store store =
+        Store.open(
+            setup.folder().chain(),
+            setup.network().id(),
+            setup.application()::genesis,
+            Store.Mode.DURABLE);
+    try {
+      // The state has matched the last header. This shows that the header is the network's.
+      if (store.height() >= store.oldest()) {
+        Scrubber.check(new Blocks(setup.network()), store, store.height());
+      }
+      return store;
+    } catch (RuntimeException | Error e) {
+      store.close();
+      throw e;
+    }
+  }
+
+  private void setAside(Damage damage) throws IOException {
+    if (++repairs > MAX_REPAIRS) {
+      throw new IOException(
+          "the store is damaged again after %d repairs; check the disk and the release: %s"
+              .formatted(MAX_REPAIRS, damage.getMessage()),
+          damage);
+    }
+    LOG.error(
+        "the store is damaged ({}). It is kept in {}, and is being rebuilt from the other replicas.",
+        damage.getMessage(),
+        setup.folder().setAside(setup.folder().chain()));
+  }
+
+  private void supervise(Run first) {
+    Thread thread = new Thread(() -> stopped.complete(runToEnd(first)), "replica");
+    thread.setDaemon(true);
+    thread.start();
+  }
+
+  private Optional<Throwable> runToEnd(Run first) {
+    try {
+      try {
+        for (Run run = first; outlives(run); ) {
+          run = launch();
+        }
+      } finally {
+        votes.close();
+        setup.folder().close();
+      }
+      return Optional.empty();
+    } catch (Throwable fault) {
+      LOG.error("replica {} has stopped for a fault of its own", setup.self(), fault);
+      return Optional.of(fault);
+    }
+  }
+
+  /** Waits for a node's end, and tells whether another is to follow it. */
+  private boolean outlives(Run run) throws Throwable {
+    Optional<Throwable> fault = closing.applyToEither(run.node().ended(), end -> end).join();
+    run.close();
+    if (closing.isDone()) {
+      return false;
+    }
+    if (fault.isEmpty()) {
+      setup.folder().adoptIncoming();
+    } else if (fault.get() instanceof Damage damage) {
+      setAside(damage);
+    } else {
+      throw fault.get();
+    }
+    return true;
+  }
+
+  /** Waits until the replica has stopped, and returns the fault if it was not {@link #close}. */
+  public Optional<Throwable> awaitStop() throws InterruptedException {
+    try {
+      return stopped.get();
+    } catch (ExecutionException e) {
+      return Optional.of(e);
+    }
+  }
+
+  /** Stops the replica, and returns once its ports and its folder are free. */
+  @Override
+  public void close() {
+    closing.complete(Optional.empty());
+    stopped.join();
+  }
+}

@@ -1,0 +1,21 @@
+package eve.replica;
+
+/**
+ * What one replica may choose for itself.
+ *
+ * @param timeoutMillis how long a leader may be silent while work waits
+ * @param snapshotGap an empty replica fetches a snapshot if the chain is longer than this
+ * @param scrubMillis how often the whole state is checked against its digest
+ */
+public record Settings(long timeoutMillis, long snapshotGap, long scrubMillis) {
+  public static final Settings DEFAULT = new Settings(2000, 256, 3_600_000);
+
+  public Settings {
+    if (timeoutMillis < 500 || timeoutMillis > 600_000) {
+      throw new IllegalArgumentException("the time-out must be from 500 to 600000 milliseconds");
+    }
+    if (snapshotGap < 1 || snapshotGap > Integer.MAX_VALUE || scrubMillis < 1) {
+      throw new IllegalArgumentException("the snapshot gap and scrub interval must be positive");
+    }
+  }
+}

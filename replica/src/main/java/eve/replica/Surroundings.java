@@ -1,0 +1,56 @@
+package eve.replica;
+
+import eve.ledger.Network;
+import eve.replica.ordering.Peers;
+import eve.wire.Reply;
+import eve.wire.peer.PeerMessage;
+import java.net.InetSocketAddress;
+import java.time.InstantSource;
+import java.util.Optional;
+
+/**
+ * Where a replica meets the world. A replica in service has {@link #REAL}; tests and the simulator
+ * put faults here. Internal. Any thread may call any method.
+ */
+public interface Surroundings {
+  Surroundings REAL = new Surroundings() {};
+
+  /** The steps of a commit between which a crash matters. */
+  enum Step {
+    BEFORE_VOTE_SYNC,
+    AFTER_VOTE_SYNC,
+    BEFORE_BLOCK_WRITE,
+    AFTER_BLOCK_WRITE,
+    AFTER_HEADER_SIGNED,
+    BEFORE_RECEIPTS
+  }
+
+  default InstantSource clock() {
+    return InstantSource.system();
+  }
+
+  default InetSocketAddress peerAddress(Network.Node replica) {
+    return new InetSocketAddress(replica.host(), replica.peerPort());
+  }
+
+  default InetSocketAddress clientAddress(Network.Node replica) {
+    return new InetSocketAddress(replica.host(), replica.clientPort());
+  }
+
+  /** Returns what the replica sends through. */
+  default Peers outbound(Peers links) {
+    return links;
+  }
+
+  /** Returns what the replica hears of a peer's message. */
+  default Optional<PeerMessage> inbound(int peer, PeerMessage message) {
+    return Optional.of(message);
+  }
+
+  /** Returns what a client is sent. */
+  default Reply outbound(Reply reply) {
+    return reply;
+  }
+
+  default void reached(Step step) {}
+}

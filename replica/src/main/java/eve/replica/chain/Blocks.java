@@ -1,0 +1,143 @@
+package eve.replica.chain;
+
+import com.google.protobuf.ByteString;
+import com.google.protobuf.InvalidProtocolBufferException;
+import com.google.protobuf.MessageLite;
+import eve.ledger.Application;
+import eve.ledger.Execution;
+import eve.ledger.Headers;
+import eve.ledger.InvalidMessageException;
+import eve.ledger.Network;
+import eve.ledger.Transaction;
+import eve.replica.ordering.Batch;
+import eve.replica.ordering.KeyedCommittee;
+import eve.replica.ordering.Proofs;
+import eve.replica.ordering.Request;
+import eve.replica.store.State;
+import eve.replica.store.Store;
+import eve.wire.Entry;
+import eve.wire.Header;
+import eve.wire.Signed;
+import eve.wire.peer.Block;
+import eve.wire.peer.BlockResults;
+import eve.wire.peer.Decision;
+import java.util.List;
+import java.util.Optional;
+
+/** How a decided batch becomes a block, and how a block is checked without executing it. */
+public final class Blocks {
+  /** A block that has been stored, with the transactions that its batch held. */
+  public record Built(Header header, List<Transaction> transactions, List<Entry> entries) {}
+
+  private final Network network;
+  private final Proofs proofs;
+
+  public Blocks(Network network) {
+    this.network = network;
+    proofs = new Proofs(new KeyedCommittee(network, 0, null));
+  }
+
+  /** Reads a request as a transaction of this network, without checking its signature. */
+  public Optional<Transaction> transaction(Request request) {
+    try {
+      Signed signed = Signed.parseFrom(request.bytes());
+      // A longer encoding is padding that anyone can add.
+      return signed.getSerializedSize() == request.bytes().size()
+          ? Optional.of(Transaction.parse(signed, network.id()))
+          : Optional.empty();
+    } catch (InvalidProtocolBufferException | InvalidMessageException e) {
+      return Optional.empty();
+    }
+  }
+
+  /** Tells whether a batch may hold this request. */
+  public boolean isAuthentic(Request request) {
+    return transaction(request).filter(Transaction::isAuthentic).isPresent();
+  }
+
+  /** Returns what the next header names as its previous. */
+  public ByteString link(Header header) {
+    return header.getHeight() == 0 ? network.id() : Headers.hash(header);
+  }
+
+  /** Executes a batch on top of a store, and stores the block. */
+  public Built append(Store store, Application application, Decision decision, Batch batch) {
+    List<Transaction> transactions =
+        batch.requests().stream().map(request -> transaction(request).orElseThrow()).toList();
+    Header previous = store.head();
+    long timeMillis = Math.max(batch.timeMillis(), previous.getTimeMillis() + 1);
+    Execution execution;
+    try (State state = store.states().newest()) {
+      execution = application.execute(decision.getHeight(), timeMillis, transactions, state);
+    }
+    // Nothing of the certificate goes in: its regency and signers differ between replicas.
+    Header header =
+        Header.newBuilder()
+            .setProtocolVersion(execution.protocolVersion())
+            .setNetwork(network.id())
+            .setHeight(decision.getHeight())
+            .setTimeMillis(timeMillis)
+            .setPrevious(link(previous))
+            .setEntriesRoot(root(execution.entries()))
+            .setEntryCount(execution.entries().size())
+            .setEventsRoot(root(execution.events()))
+            .setBatchHash(batch.hash())
+            .build();
+    return new Built(store.append(header, decision, execution), transactions, execution.entries());
+  }
+
+  private static ByteString root(List<? extends MessageLite> leaves) {
+    return ByteString.copyFrom(Headers.tree(leaves).root());
+  }
+
+  /** Requires that a block's parts are those that its header names, and its certificate good. */
+  public void check(Block block, long height, boolean sealed) throws InvalidMessageException {
+    Header header = block.getHeader().getHeader();
+    Decision decision = block.getDecision();
+    BlockResults results = block.getResults();
+    require(
+        header.getHeight() == height && decision.getHeight() == height, "it has the wrong height");
+    require(
+        Proofs.hash(decision.getBatch()).equals(header.getBatchHash()),
+        "its transactions are not those that its header names");
+    require(
+        results.getEntriesCount() == header.getEntryCount()
+            && root(results.getEntriesList()).equals(header.getEntriesRoot()),
+        "its results are not those that its header names");
+    require(
+        root(results.getEventsList()).equals(header.getEventsRoot()),
+        "its events are not those that its header names");
+    require(proofs.isCertified(decision), "its certificate is not a quorum's");
+    if (sealed) {
+      Headers.check(network, block.getHeader());
+    }
+  }
+
+  /** Checks a stored block, its link to the one before, and its part of the index. */
+  public Block checkStored(Store store, long height) throws InvalidMessageException {
+    boolean sealed = height <= store.sealedHeight();
+    Block block = store.block(height);
+    check(block, height, sealed);
+    if (height == 1 || height > store.oldest()) {
+      ByteString link = height == 1 ? network.id() : link(store.header(height - 1).getHeader());
+      require(
+          block.getHeader().getHeader().getPrevious().equals(link),
+          "it does not follow the block before it");
+    }
+    List<Entry> entries = block.getResults().getEntriesList();
+    for (int index = 0; index < entries.size(); index++) {
+      require(
+          store
+              .find(entries.get(index).getTransactionId())
+              .equals(Optional.of(new Store.Place(height, index))),
+          "the index does not lead to one of its transactions");
+    }
+    return block;
+  }
+
+  static void require(boolean holds, String problem) throws InvalidMessageException {
+    if (!holds) {
+      throw new InvalidMessageException(problem);
+    }
+  }
+}

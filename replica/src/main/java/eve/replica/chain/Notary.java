@@ -1,0 +1,188 @@
+package eve.replica.chain;
+
+import com.google.protobuf.ByteString;
+import eve.crypto.SigningKey;
+import eve.ledger.Headers;
+import eve.ledger.Network;
+import eve.replica.load.Bounds;
+import eve.replica.ordering.Peers;
+import eve.replica.store.Damage;
+import eve.replica.store.Store;
+import eve.wire.Header;
+import eve.wire.ReplicaSignature;
+import eve.wire.SignedHeader;
+import eve.wire.peer.Endorsement;
+import eve.wire.peer.Endorsements;
+import eve.wire.peer.PeerMessage;
+import java.util.BitSet;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.SortedMap;
+import java.util.SortedSet;
+import java.util.TreeMap;
+import java.util.TreeSet;
+import java.util.function.LongConsumer;
+import java.util.stream.LongStream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Gathers a quorum of signatures for each header in turn, which is what makes receipts. It belongs
+ * to the ordering thread.
+ */
+public final class Notary {
+  private static final int WINDOW = 2 * Bounds.FETCH_BLOCKS;
+  private static final int TICKS_BETWEEN_FETCHES = 4;
+
+  /** The header that is next to be sealed. */
+  private record Tally(
+      Header header,
+      ByteString hash,
+      SortedMap<Integer, ReplicaSignature> signatures,
+      SortedSet<Integer> dissenters) {}
+
+  private final Network network;
+  private final int self;
+  private final SigningKey key;
+  private final Store store;
+  private final Peers peers;
+  private final LongConsumer onSealed;
+
+  /** Endorsements not looked at yet, by height and then by sender. */
+  private final Map<Long, SortedMap<Integer, Endorsement>> inbox = new HashMap<>();
+
+  private final BitSet servedThisTick = new BitSet();
+  private @Nullable Tally tally;
+  private long heightAtLastTick;
+  private long fetchedUpTo;
+  private int ticksSinceFetch;
+
+  public Notary(
+      Network network, int self, SigningKey key, Store store, Peers peers, LongConsumer onSealed) {
+    this.network = network;
+    this.self = self;
+    this.key = key;
+    this.store = store;
+    this.peers = peers;
+    this.onSealed = onSealed;
+  }
+
+  /** Signs a header. Only after its sync: a receipt must outlive a power cut on all its signers. */
+  public void stored(Header header) {
+    Endorsement own = endorse(SignedHeader.newBuilder().setHeader(header).build());
+    Endorsements message = Endorsements.newBuilder().addEndorsements(own).build();
+    broadcast(PeerMessage.newBuilder().setEndorsements(message).build());
+    receive(self, message);
+  }
+
+  private Endorsement endorse(SignedHeader stored) {
+    ByteString hash = Headers.hash(stored.getHeader());
+    return Endorsement.newBuilder()
+        .setHeight(stored.getHeader().getHeight())
+        .setHeaderHash(hash)
+        .addAllSignatures(
+            stored.getSignaturesCount() > 0
+                ? stored.getSignaturesList()
+                : List.of(Headers.sign(self, key, hash)))
+        .build();
+  }
+
+  public void receive(int peer, Endorsements message) {
+    for (Endorsement endorsement : message.getEndorsementsList()) {
+      long height = endorsement.getHeight();
+      if (height > store.sealedHeight()
+          && height <= store.sealedHeight() + WINDOW
+          && endorsement.getSerializedSize() <= 128 * (network.size() + 1)) {
+        inbox.computeIfAbsent(height, unused -> new TreeMap<>()).put(peer, endorsement);
+      }
+    }
+    advance();
+  }
+
+  private void advance() {
+    while (store.sealedHeight() < store.height()) {
+      long height = store.sealedHeight() + 1;
+      Tally next = tally == null ? open(height) : tally;
+      tally = next;
+      Objects.requireNonNullElse(inbox.remove(height), Map.<Integer, Endorsement>of())
+          .forEach((peer, endorsement) -> count(next, peer, endorsement));
+      if (next.dissenters().size() > network.faults()) {
+        throw new Damage(
+            "replicas %s have another header for block %d".formatted(next.dissenters(), height));
+      }
+      if (next.signatures().size() < network.quorum()) {
+        return;
+      }
+      store.seal(
+          SignedHeader.newBuilder()
+              .setHeader(next.header())
+              .addAllSignatures(next.signatures().values())
+              .build());
+      tally = null;
+      onSealed.accept(height);
+    }
+  }
+
+  private Tally open(long height) {
+    Header header = height == store.height() ? store.head() : store.header(height).getHeader();
+    Tally opened = new Tally(header, Headers.hash(header), new TreeMap<>(), new TreeSet<>());
+    Endorsement own = inbox.getOrDefault(height, new TreeMap<>()).get(self);
+    opened
+        .signatures()
+        .put(self, own != null ? own.getSignatures(0) : Headers.sign(self, key, opened.hash()));
+    return opened;
+  }
+
+  private void count(Tally next, int peer, Endorsement endorsement) {
+    if (!endorsement.getHeaderHash().equals(next.hash())) {
+      next.dissenters().add(peer);
+      return;
+    }
+    for (ReplicaSignature signature : endorsement.getSignaturesList()) {
+      if (next.signatures().size() < network.quorum()
+          && !next.signatures().containsKey(signature.getReplica())) {
+        if (!Headers.verifies(network, next.hash(), signature)) {
+          return;
+        }
+        next.signatures().put(signature.getReplica(), signature);
+      }
+    }
+  }
+
+  /** Answers a peer that lacks signatures, at most once a tick. */
+  public void serve(int peer, long from) {
+    if (servedThisTick.get(peer) || from < store.oldest() || from > store.height()) {
+      return;
+    }
+    servedThisTick.set(peer);
+    Endorsements.Builder answer = Endorsements.newBuilder();
+    LongStream.rangeClosed(from, store.height())
+        .limit(Bounds.FETCH_BLOCKS)
+        .forEach(height -> answer.addEndorsements(endorse(store.header(height))));
+    peers.send(peer, PeerMessage.newBuilder().setEndorsements(answer).build());
+  }
+
+  /** Asks for the signatures that were missed while this replica was away or behind. */
+  public void tick() {
+    servedThisTick.clear();
+    advance();
+    long sealed = store.sealedHeight();
+    ticksSinceFetch = Math.min(ticksSinceFetch + 1, TICKS_BETWEEN_FETCHES);
+    if (sealed < heightAtLastTick
+        && (ticksSinceFetch == TICKS_BETWEEN_FETCHES || sealed >= fetchedUpTo)) {
+      ticksSinceFetch = 0;
+      fetchedUpTo = sealed + Bounds.FETCH_BLOCKS;
+      broadcast(PeerMessage.newBuilder().setFetchEndorsements(sealed + 1).build());
+    }
+    heightAtLastTick = store.height();
+  }
+
+  private void broadcast(PeerMessage message) {
+    for (int peer = 0; peer < network.size(); peer++) {
+      if (peer != self) {
+        peers.send(peer, message);
+      }
+    }
+  }
+}

@@ -1,0 +1,129 @@
+package eve.replica.gateway;
+
+import com.google.protobuf.ByteString;
+import eve.ledger.Application;
+import eve.replica.chain.Blocks;
+import eve.replica.ordering.Batch;
+import eve.replica.store.Damage;
+import eve.replica.store.State;
+import eve.replica.store.Store;
+import eve.wire.Code;
+import eve.wire.Receipt;
+import eve.wire.Rejection;
+import eve.wire.Reply;
+import eve.wire.Result;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.Optional;
+
+/** Answers queries, and requests for headers and receipts. It belongs to the readers' thread. */
+final class Answers {
+  private final Store store;
+  private final Application application;
+  private final Blocks blocks;
+  private final Recent<ProvenBlock> proofs;
+
+  /** Who signed each transaction of a block. */
+  private final Recent<Map<ByteString, ByteString>> signers = new Recent<>(this::signersAt);
+
+  Answers(Gateway.Parts parts) {
+    store = parts.store();
+    application = parts.application();
+    blocks = new Blocks(parts.network());
+    proofs = new Recent<>(height -> ProvenBlock.load(parts.store(), height));
+  }
+
+  /** Tells whether this replica has come far enough to answer. */
+  boolean isReady(Question question) {
+    return switch (question.kind()) {
+      case QUERY -> question.height() <= store.height();
+      case HEADER -> Math.max(1, question.height()) <= store.sealedHeight();
+      case RECEIPT ->
+          question.height() <= store.height()
+              && store
+                  .find(question.signed().request())
+                  .filter(place -> place.height() > store.sealedHeight())
+                  .isEmpty();
+    };
+  }
+
+  void answer(Question question) {
+    boolean exact = question.kind() == Question.Kind.QUERY && question.exact();
+    if (!isReady(question)) {
+      unavailable(question, "this replica has not reached that block");
+      return;
+    }
+    Optional<State> found =
+        exact ? store.states().at(question.height()) : Optional.of(store.states().newest());
+    if (found.isEmpty()) {
+      unavailable(question, "the state at block " + question.height() + " is no longer kept");
+      return;
+    }
+    try (State state = found.get()) {
+      if (question.kind() == Question.Kind.QUERY) {
+        send(question, state, application.query(question.signed(), state));
+        return;
+      }
+      switch (application.standing(question.signed().signer(), state)) {
+        case UNKNOWN -> refuse(question, state, Code.UNKNOWN_IDENTITY, "this key is not enrolled");
+        case BARRED -> refuse(question, state, Code.REVOKED, "this key is revoked or expired");
+        case MEMBER -> prove(question, state);
+      }
+    }
+  }
+
+  private void prove(Question question, State state) {
+    if (question.kind() == Question.Kind.HEADER) {
+      long height = question.height() == 0 ? store.sealedHeight() : question.height();
+      if (height < store.oldest()) {
+        unavailable(question, "older blocks are still being fetched");
+      } else {
+        question.client().send(question.id(), Reply.newBuilder().setHeader(store.header(height)));
+      }
+      return;
+    }
+    ByteString transactionId = question.signed().request();
+    Optional<Store.Place> own =
+        store
+            .find(transactionId)
+            .filter(place -> place.height() <= store.sealedHeight())
+            .filter(
+                place ->
+                    question
+                        .signed()
+                        .signer()
+                        .equals(signers.at(place.height()).get(transactionId)));
+    if (own.isPresent()) {
+      ProvenBlock block = proofs.at(own.get().height());
+      Receipt.Builder receipt = block.receipt(own.get().index(), transactionId);
+      question.client().sendReceipt(question.id(), receipt, block.header());
+    } else if (store.oldest() > 1) {
+      unavailable(question, "older blocks are still being fetched");
+    } else {
+      refuse(question, state, Code.NOT_FOUND, "you have no transaction with this id");
+    }
+  }
+
+  private Map<ByteString, ByteString> signersAt(long height) {
+    Batch batch =
+        Batch.parse(store.decision(height).getBatch())
+            .orElseThrow(() -> new Damage("block " + height + ": its batch cannot be read"));
+    Map<ByteString, ByteString> byId = new HashMap<>();
+    batch.requests().stream()
+        .flatMap(request -> blocks.transaction(request).stream())
+        .forEach(transaction -> byId.put(transaction.id(), transaction.signer()));
+    return byId;
+  }
+
+  private static void unavailable(Question question, String reason) {
+    question.client().reject(question.id(), Rejection.Reason.UNAVAILABLE, reason);
+  }
+
+  private static void refuse(Question question, State state, Code code, String message) {
+    send(question, state, Result.newBuilder().setCode(code).setMessage(message).build());
+  }
+
+  private static void send(Question question, State state, Result result) {
+    question.client().sendAnswer(question.id(), state.height(), result);
+  }
+}

@@ -1,0 +1,21 @@
+package eve.replica.gateway;
+
+import eve.replica.ordering.Request;
+import eve.wire.ReplicaStatus;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Consumer;
+
+/** What the gateway needs from the rest of its replica. Any thread may call it. */
+public interface Backend {
+  /** Passes verified requests to ordering, and tells {@code refused} of any without room. */
+  void order(List<Request> requests, Consumer<List<Request>> refused);
+
+  ReplicaStatus status();
+
+  /** Returns why this replica cannot take transactions now; empty if it can. */
+  Optional<String> unavailable();
+
+  /** Stops the replica for a fault of its own. */
+  void fail(Throwable cause);
+}

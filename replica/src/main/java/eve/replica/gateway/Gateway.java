@@ -1,0 +1,222 @@
+package eve.replica.gateway;
+
+import com.google.protobuf.ByteString;
+import com.google.protobuf.CodedInputStream;
+import com.google.protobuf.InvalidProtocolBufferException;
+import com.google.protobuf.WireFormat;
+import eve.crypto.Certificate;
+import eve.crypto.Identity;
+import eve.crypto.PublicSigningKey;
+import eve.crypto.Tls;
+import eve.ledger.Application;
+import eve.ledger.Limits;
+import eve.ledger.Network;
+import eve.replica.chain.Intake;
+import eve.replica.load.Bounds;
+import eve.replica.net.Frames;
+import eve.replica.net.Listener;
+import eve.replica.store.State;
+import eve.replica.store.Store;
+import eve.wire.Rejection;
+import eve.wire.Reply;
+import eve.wire.Request;
+import io.netty.channel.Channel;
+import io.netty.channel.EventLoopGroup;
+import io.netty.channel.WriteBufferWaterMark;
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.time.InstantSource;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.RejectedExecutionException;
+import java.util.function.UnaryOperator;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** The clients' port. Its methods are for any thread; its state belongs to its event loop. */
+public final class Gateway implements AutoCloseable {
+  private static final Logger LOG = LoggerFactory.getLogger(Gateway.class);
+  private static final long SWEEP_MILLIS = 1000;
+
+  /** Room for the largest transaction with the request around it. */
+  private static final int MAX_REQUEST_BYTES = Limits.MAX_TRANSACTION_BYTES + 64;
+
+  /** What a gateway works with. Every reply goes through {@code outbound}. */
+  public record Parts(
+      Network network,
+      Store store,
+      Application application,
+      Intake intake,
+      Backend backend,
+      InstantSource clock,
+      UnaryOperator<Reply> outbound) {}
+
+  private final Parts parts;
+  private final EventLoopGroup loop = Listener.newLoop("gateway");
+  private final Submissions submissions;
+  private final Readers readers;
+  private final Map<PublicSigningKey, Share> shares = new HashMap<>();
+  private final Set<Connection> connections = new HashSet<>();
+
+  public Gateway(Parts parts) {
+    this.parts = parts;
+    submissions = new Submissions(parts, this::onLoop);
+    readers = new Readers(parts);
+  }
+
+  public void start(Identity identity, InetSocketAddress address) throws IOException {
+    readers.start();
+    Tls tls = new Tls(identity, parts.network()::vouchesFor);
+    Listener.bind(
+        loop, address, tls, (channel, certificate) -> guard(() -> admit(channel, certificate)));
+    Frames.repeat(loop, SWEEP_MILLIS, () -> guard(this::sweep));
+  }
+
+  /** Notes a stored block, with the transactions of its batch that got no entry in it. */
+  public void stored(List<ByteString> passedOver) {
+    readers.wake();
+    if (!passedOver.isEmpty()) {
+      onLoop(() -> submissions.passedOver(passedOver));
+    }
+  }
+
+  /** Notes that the next header has its signatures. */
+  public void sealed(long height) {
+    onLoop(() -> submissions.sealed(height));
+    readers.sealed();
+  }
+
+  private void onLoop(Runnable action) {
+    try {
+      loop.execute(() -> guard(action));
+    } catch (RejectedExecutionException e) {
+      LOG.debug("the gateway has closed", e);
+    }
+  }
+
+  /** Netty would log a fault of the store and carry on. */
+  private void guard(Runnable action) {
+    try {
+      action.run();
+    } catch (RuntimeException | Error e) {
+      parts.backend().fail(e);
+    }
+  }
+
+  private void admit(Channel channel, Certificate certificate) {
+    Share share = shares.computeIfAbsent(certificate.signingKey(), unused -> new Share());
+    if (share.connections >= Bounds.IDENTITY_CONNECTIONS || isBarred(certificate)) {
+      Frames.close(channel);
+      return;
+    }
+    Client client = new Client(channel, certificate, share, parts.outbound());
+    Connection connection = new Connection(channel, client);
+    share.connections++;
+    connections.add(connection);
+    channel
+        .config()
+        .setWriteBufferWaterMark(
+            new WriteBufferWaterMark(Bounds.UNREAD_BYTES / 2, Bounds.UNREAD_BYTES));
+    channel.pipeline().addLast(new Frames(MAX_REQUEST_BYTES, Limits.MAX_FRAME_BYTES, connection));
+    Frames.whenDone(
+        channel.closeFuture(),
+        () -> {
+          share.connections--;
+          connections.remove(connection);
+          readers.disconnected(client);
+        });
+  }
+
+  private boolean isBarred(Certificate certificate) {
+    try (State state = parts.store().states().newest()) {
+      ByteString key = ByteString.copyFrom(certificate.signingKey().bytes());
+      return !certificate.validity().holdsAt(parts.clock().millis())
+          || parts.application().standing(key, state) == Application.Standing.BARRED;
+    }
+  }
+
+  private void sweep() {
+    for (Connection connection : List.copyOf(connections)) {
+      Client client = connection.client;
+      connection.unreadMillis = client.isReading() ? 0 : connection.unreadMillis + SWEEP_MILLIS;
+      if (connection.unreadMillis > Bounds.UNREAD_MILLIS || isBarred(client.certificate())) {
+        client.close();
+      }
+    }
+    shares.values().removeIf(Share::isUnused);
+  }
+
+  private final class Connection implements Frames.Receiver {
+    private final Channel channel;
+    private final Client client;
+    private final List<Submissions.Submission> chunk = new ArrayList<>();
+    private long unreadMillis;
+
+    Connection(Channel channel, Client client) {
+      this.channel = channel;
+      this.client = client;
+    }
+
+    @Override
+    public void frame(byte[] bytes) throws InvalidProtocolBufferException {
+      Request request = Request.parseFrom(bytes);
+      guard(() -> handle(request));
+    }
+
+    private void handle(Request request) {
+      long id = request.getId();
+      if (!request.hasCancel() && !client.share().admitsRequest()) {
+        client.reject(id, Rejection.Reason.BUSY, "too many requests each second");
+        return;
+      }
+      switch (request.getKindCase()) {
+        case SUBMIT -> submissions.admit(client, id, request.getSubmit()).ifPresent(chunk::add);
+        case QUERY -> readers.ask(Question.Kind.QUERY, client, id, request.getQuery());
+        case HEADER -> readers.ask(Question.Kind.HEADER, client, id, request.getHeader());
+        case RECEIPT -> readers.ask(Question.Kind.RECEIPT, client, id, request.getReceipt());
+        case SUBSCRIBE -> readers.subscribe(client, id, request.getSubscribe());
+        case CANCEL -> readers.cancel(client, id);
+        case STATUS -> client.send(id, Reply.newBuilder().setStatus(parts.backend().status()));
+        case KIND_NOT_SET ->
+            client.reject(id, Rejection.Reason.INVALID, "this replica knows no such request");
+      }
+      if (chunk.size() == Intake.CHUNK) {
+        drained();
+      }
+    }
+
+    @Override
+    public void oversized(byte[] start) throws IOException {
+      CodedInputStream in = CodedInputStream.newInstance(start);
+      boolean hasId = WireFormat.getTagFieldNumber(in.readTag()) == Request.ID_FIELD_NUMBER;
+      Submissions.rejectOversized(client, hasId ? in.readUInt64() : 0);
+    }
+
+    @Override
+    public void drained() {
+      if (!chunk.isEmpty()) {
+        submissions.verify(client.share(), List.copyOf(chunk));
+        chunk.clear();
+      }
+    }
+
+    @Override
+    public void writabilityChanged() {
+      channel.config().setAutoRead(channel.isWritable());
+      if (channel.isWritable()) {
+        unreadMillis = 0;
+        readers.wake();
+      }
+    }
+  }
+
+  @Override
+  public void close() {
+    readers.close();
+    Listener.shutDown(loop);
+  }
+}

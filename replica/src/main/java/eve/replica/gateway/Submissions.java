@@ -1,0 +1,192 @@
+package eve.replica.gateway;
+
+import static java.util.Objects.requireNonNull;
+
+import com.google.protobuf.ByteString;
+import eve.ledger.InvalidMessageException;
+import eve.ledger.Limits;
+import eve.ledger.Network;
+import eve.ledger.Transaction;
+import eve.replica.chain.Intake;
+import eve.replica.load.Bounds;
+import eve.replica.ordering.Request;
+import eve.replica.store.Store;
+import eve.wire.Rejection;
+import eve.wire.Signed;
+import java.time.InstantSource;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.concurrent.Executor;
+
+/** Follows each transaction from its arrival to its receipt. It belongs to the event loop. */
+final class Submissions {
+  /** One sending of a transaction. It counts against its identity until it is answered. */
+  record Submission(Client client, long id, ByteString transactionId, ByteString bytes) {}
+
+  private final Network network;
+  private final Store store;
+  private final Intake intake;
+  private final Backend backend;
+  private final InstantSource clock;
+  private final Executor loop;
+  private final Recent<ProvenBlock> proofs;
+  private final Map<ByteString, List<Submission>> waiting = new HashMap<>();
+  private int pendingRequests;
+  private long pendingBytes;
+  private long sealedHeight;
+
+  Submissions(Gateway.Parts parts, Executor loop) {
+    this.loop = loop;
+    network = parts.network();
+    store = parts.store();
+    intake = parts.intake();
+    backend = parts.backend();
+    clock = parts.clock();
+    proofs = new Recent<>(height -> ProvenBlock.load(parts.store(), height));
+    sealedHeight = store.sealedHeight();
+  }
+
+  /** Makes the quick checks, and answers the client itself if one fails. */
+  Optional<Submission> admit(Client client, long id, Signed signed) {
+    int size = signed.getSerializedSize();
+    Share share = client.share();
+    Optional<String> unavailable = backend.unavailable();
+    if (size > Limits.MAX_TRANSACTION_BYTES) {
+      rejectOversized(client, id);
+    } else if (unavailable.isPresent()) {
+      client.reject(id, Rejection.Reason.UNAVAILABLE, unavailable.get());
+    } else if (share.pendingRequests >= Bounds.IDENTITY_PENDING_REQUESTS
+        || share.pendingBytes + size > Bounds.IDENTITY_PENDING_BYTES
+        || pendingRequests >= Bounds.PENDING_REQUESTS
+        || pendingBytes + size > Bounds.PENDING_BYTES) {
+      client.reject(id, Rejection.Reason.BUSY, "too many transactions are waiting");
+    } else {
+      try {
+        Transaction transaction = Transaction.parse(signed, network.id());
+        if (transaction.isTimely(clock.millis()) || store.find(transaction.id()).isPresent()) {
+          Submission taken = new Submission(client, id, transaction.id(), signed.toByteString());
+          count(taken, 1);
+          return Optional.of(taken);
+        }
+        rejectUntimely(client, id);
+      } catch (InvalidMessageException e) {
+        client.reject(id, Rejection.Reason.INVALID, String.valueOf(e.getMessage()));
+      }
+    }
+    return Optional.empty();
+  }
+
+  static void rejectOversized(Client client, long id) {
+    client.reject(
+        id,
+        Rejection.Reason.TOO_LARGE,
+        "a transaction may have at most " + Limits.MAX_TRANSACTION_BYTES + " bytes");
+  }
+
+  private static void rejectUntimely(Client client, long id) {
+    client.reject(
+        id,
+        Rejection.Reason.INVALID,
+        "the expiry is long past, or over an hour ahead; check this device's clock");
+  }
+
+  private void count(Submission submission, int sign) {
+    long bytes = (long) sign * submission.bytes().size();
+    pendingRequests += sign;
+    pendingBytes += bytes;
+    submission.client().share().pendingRequests += sign;
+    submission.client().share().pendingBytes += bytes;
+  }
+
+  /** Has the signatures of one client's admitted transactions checked, and orders the good. */
+  void verify(Share share, List<Submission> chunk) {
+    List<ByteString> encoded = chunk.stream().map(Submission::bytes).toList();
+    if (!intake.sift(share, encoded, good -> loop.execute(() -> verified(chunk, good)))) {
+      chunk.forEach(this::refuseAsBusy);
+    }
+  }
+
+  /** The good requests are in the order of the chunk. */
+  private void verified(List<Submission> chunk, List<Request> good) {
+    Map<Request, ByteString> fresh = new LinkedHashMap<>();
+    int next = 0;
+    for (Submission submission : chunk) {
+      if (next == good.size() || !good.get(next).bytes().equals(submission.bytes())) {
+        count(submission, -1);
+        submission
+            .client()
+            .reject(submission.id(), Rejection.Reason.INVALID, "the signature is wrong");
+        continue;
+      }
+      Request request = good.get(next++);
+      waiting.computeIfAbsent(submission.transactionId(), id -> new ArrayList<>()).add(submission);
+      if (!answerFromChain(submission.transactionId())) {
+        fresh.put(request, submission.transactionId());
+      }
+    }
+    backend.order(
+        List.copyOf(fresh.keySet()),
+        refused ->
+            loop.execute(
+                () ->
+                    refused.forEach(
+                        request ->
+                            take(requireNonNull(fresh.get(request))).forEach(this::refuseAsBusy))));
+  }
+
+  private void refuseAsBusy(Submission submission) {
+    count(submission, -1);
+    submission
+        .client()
+        .reject(submission.id(), Rejection.Reason.BUSY, "too many transactions are waiting");
+  }
+
+  /** Tells whether a transaction is in a block, and sends its receipt if that block is sealed. */
+  private boolean answerFromChain(ByteString transactionId) {
+    Optional<Store.Place> place = store.find(transactionId);
+    if (place.isPresent() && place.get().height() <= sealedHeight) {
+      answer(proofs.at(place.get().height()), place.get().index(), transactionId);
+    }
+    return place.isPresent();
+  }
+
+  /** Answers for transactions that were in a block and got no entry there. */
+  void passedOver(List<ByteString> transactionIds) {
+    for (ByteString transactionId : transactionIds) {
+      if (waiting.containsKey(transactionId) && !answerFromChain(transactionId)) {
+        for (Submission submission : take(transactionId)) {
+          count(submission, -1);
+          rejectUntimely(submission.client(), submission.id());
+        }
+      }
+    }
+  }
+
+  void sealed(long height) {
+    sealedHeight = height;
+    if (!waiting.isEmpty()) {
+      ProvenBlock block = proofs.at(height);
+      for (int index = 0; index < block.entries().size(); index++) {
+        answer(block, index, block.entries().get(index).getTransactionId());
+      }
+    }
+  }
+
+  private void answer(ProvenBlock block, int index, ByteString transactionId) {
+    for (Submission submission : take(transactionId)) {
+      count(submission, -1);
+      submission
+          .client()
+          .sendReceipt(submission.id(), block.receipt(index, transactionId), block.header());
+    }
+  }
+
+  private List<Submission> take(ByteString transactionId) {
+    return Objects.requireNonNullElse(waiting.remove(transactionId), List.of());
+  }
+}

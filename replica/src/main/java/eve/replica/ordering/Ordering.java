@@ -1,0 +1,301 @@
+package eve.replica.ordering;
+
+import com.google.protobuf.ByteString;
+import eve.replica.ordering.core.Core;
+import eve.replica.ordering.core.Remedy;
+import eve.wire.peer.Ballot;
+import eve.wire.peer.Decision;
+import eve.wire.peer.PeerMessage;
+import eve.wire.peer.Position;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.EnumSet;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * One replica's part in agreeing on blocks. It belongs to one thread, which gives it events and
+ * then calls {@link #step}. After anything is thrown it must not be used again.
+ */
+public final class Ordering {
+  /** How often {@link #tick} is to be called. */
+  public static final long TICK_MILLIS = 50;
+
+  private static final Logger LOG = LoggerFactory.getLogger(Ordering.class);
+  private static final long HEARTBEAT_MILLIS = 200;
+
+  /**
+   * How ordering is doing.
+   *
+   * @param reachable the replicas heard from lately, this one included
+   * @param blocksBehind how far a correct peer is known to be ahead
+   * @param stalledMillis how long work has waited without a block or a new regency
+   */
+  public record Health(
+      int regency, int leader, int reachable, long blocksBehind, long stalledMillis) {}
+
+  private final Ports ports;
+  private final Committee committee;
+  private final long timeoutMillis;
+  private final Pledges pledges;
+  private final Pool pool;
+  private final Core core;
+  private final Voting voting;
+  private final Succession succession;
+  private final CatchUp catchUp;
+  private final Patience patience;
+  private final long[] heardMillis;
+
+  /** When each peer was last sent a SYNC, or a batch that it asked for. */
+  private final long[] relayedMillis;
+
+  private final long[] suppliedMillis;
+
+  /** The ticks so far, as a time. */
+  private long nowMillis;
+
+  /**
+   * Restores a replica from its chain and vote log. It suspects a silent leader at the time-out.
+   */
+  public Ordering(Ports ports, long timeoutMillis) {
+    this(ports, timeoutMillis, EnumSet.allOf(Remedy.class));
+  }
+
+  Ordering(Ports ports, long timeoutMillis, Set<Remedy> remedies) {
+    this.ports = ports;
+    this.timeoutMillis = timeoutMillis;
+    committee = ports.committee();
+    pledges = new Pledges(ports.voteLog(), ports.peers(), committee);
+    pool = new Pool(committee.size());
+    core = Core.create(committee.self(), committee.size(), remedies);
+    voting = new Voting(ports, pledges, pool, core, remedies.contains(Remedy.SEPARATE_REGENCIES));
+    succession = new Succession(ports, pledges, pool, core, voting);
+    catchUp = new CatchUp(ports, pledges);
+    patience = new Patience(timeoutMillis);
+    heardMillis = new long[committee.size()];
+    relayedMillis = new long[committee.size()];
+    suppliedMillis = new long[committee.size()];
+    Arrays.fill(suppliedMillis, -timeoutMillis);
+
+    core.enter(pledges.regency());
+    if (succession.isSynced()) {
+      core.resume();
+    }
+    replayVotes();
+    if (pledges.wanted() > pledges.regency()) {
+      core.suspectLeader();
+    }
+  }
+
+  private void replayVotes() {
+    for (Ballot ballot : pledges.ballots(ports.openHeight())) {
+      core.replay(ballot, pledges.batch(ballot.getBatchHash()).orElseThrow());
+    }
+  }
+
+  /**
+   * Takes verified requests, at most a batch of them, from a peer or from this replica's own
+   * clients, and passes the latter on to every peer. Returns those for which there is no room.
+   */
+  public List<Request> submit(int source, List<Request> requests) {
+    List<Request> taken = new ArrayList<>();
+    List<Request> refused = new ArrayList<>();
+    for (Request request : requests) {
+      if (!ports.chain().isAnswered(request)) {
+        (pool.add(source, request, nowMillis) ? taken : refused).add(request);
+      }
+    }
+    if (source == committee.self() && !taken.isEmpty()) {
+      pledges.broadcast(PeerMessage.newBuilder().setBundle(Batch.bundle(taken)));
+    }
+    return refused;
+  }
+
+  /** Takes a message from another replica. Kinds that are not ordering's only show it alive. */
+  public void receive(int peer, PeerMessage message) {
+    heardMillis[peer] = nowMillis;
+    switch (message.getKindCase()) {
+      case POSITION -> receive(peer, message.getPosition());
+      case PROPOSAL -> voting.receive(peer, message.getProposal(), message);
+      case WRITE -> voting.receive(peer, message.getWrite(), message);
+      case ACCEPT -> voting.receive(peer, message.getAccept(), message);
+      case COLLECT -> succession.receive(peer, message.getCollect());
+      case SYNC -> succession.receive(peer, message.getSync());
+      case FETCH_BATCH -> supply(peer, message.getFetchBatch());
+      case BATCH -> succession.receiveBatch(message.getBatch());
+      case FETCH_DECISIONS -> catchUp.receiveFetch(peer, message.getFetchDecisions());
+      case DECISIONS -> catchUp.receive(peer, message.getDecisions(), nowMillis, this::commit);
+      default -> {}
+    }
+  }
+
+  private void receive(int peer, Position position) {
+    catchUp.receive(peer, position);
+    succession.receiveStop(peer, position.getWanted());
+    int synced = pledges.sync().getRegency();
+    if (position.getSynced() >= synced || position.getRegency() > synced) {
+      relayedMillis[peer] = nowMillis;
+    } else if (nowMillis - relayedMillis[peer] >= repeatMillis()) {
+      relayedMillis[peer] = nowMillis;
+      pledges.send(peer, PeerMessage.newBuilder().setSync(pledges.sync()));
+    }
+  }
+
+  private void supply(int peer, ByteString hash) {
+    Optional<ByteString> batch = pledges.batch(hash);
+    if (batch.isPresent() && nowMillis - suppliedMillis[peer] >= TICK_MILLIS) {
+      suppliedMillis[peer] = nowMillis;
+      pledges.send(peer, PeerMessage.newBuilder().setBatch(batch.get()));
+    }
+  }
+
+  /** Notes a new connection to a peer, which may have missed anything. */
+  public void connected(int peer) {
+    pledges.send(peer, position());
+    repeatTo(peer);
+  }
+
+  private void repeatTo(int peer) {
+    succession.repeatTo(peer);
+    voting.repeatTo(peer);
+  }
+
+  private long repeatMillis() {
+    return Math.max(1, timeoutMillis / 4 / TICK_MILLIS) * TICK_MILLIS;
+  }
+
+  public void tick() {
+    nowMillis += TICK_MILLIS;
+    catchUp.tick(nowMillis);
+    if (nowMillis % HEARTBEAT_MILLIS == 0) {
+      pledges.broadcast(position());
+    }
+    if (nowMillis % repeatMillis() == 0 && patience.stalledMillis() >= repeatMillis()) {
+      Arrays.stream(committee.others()).forEach(this::repeatTo);
+    }
+    if (nowMillis % (2 * repeatMillis()) == 0) {
+      forwardOverdue();
+    }
+    watchLeader();
+  }
+
+  /** Otherwise a request shown to everyone but the leader would depose every correct leader. */
+  private void forwardOverdue() {
+    long dueMillis = nowMillis - 2 * repeatMillis();
+    pool.oldest(dueMillis).stream().filter(ports.chain()::isAnswered).forEach(pool::remove);
+    List<Request> overdue = pool.oldest(dueMillis);
+    if (!overdue.isEmpty()) {
+      pledges.broadcast(PeerMessage.newBuilder().setBundle(Batch.bundle(overdue)));
+    }
+  }
+
+  private void watchLeader() {
+    int leader = committee.leaderOf(core.regency());
+    boolean leads = leader == committee.self();
+    // A replica that is behind cannot tell what the leader has done.
+    boolean judges = mayVote() && catchUp.vouchedHeight() <= ports.chain().height();
+    boolean hasWork =
+        !pool.isEmpty() || !succession.isSynced() || !pledges.ballots(ports.openHeight()).isEmpty();
+    Patience.Signs signs =
+        new Patience.Signs(
+            judges && hasWork,
+            leads || ports.peers().isConnected(leader),
+            voting.isExamining() || succession.isExamining(),
+            leads ? 0 : nowMillis - heardMillis[leader],
+            judges && !pool.isEmpty() ? nowMillis - pool.oldestMillis() : 0);
+    Optional<String> complaint = patience.tick(signs);
+    if (complaint.isPresent() && core.wanted() == core.regency() && committee.size() > 1) {
+      LOG.warn("asking to replace the leader, replica {}: {}", leader, complaint.get());
+      suspectLeader();
+    }
+  }
+
+  void suspectLeader() {
+    core.suspectLeader();
+  }
+
+  /** A store that was replaced by an older one must first regain the height of the last vote. */
+  private boolean mayVote() {
+    return ports.openHeight() >= pledges.votedHeight();
+  }
+
+  /**
+   * Does all that the events so far allow, and sends what follows from them.
+   *
+   * @param mayPropose false to wait for requests that are about to come
+   */
+  public void step(boolean mayPropose) {
+    while (true) {
+      succession.countStops();
+      if (!mayVote()) {
+        break;
+      }
+      succession.step();
+      if (!succession.isSynced() || !voting.step(mayPropose)) {
+        break;
+      }
+      commit(voting.decision(), voting.decidedBatch());
+      catchUp.keptUp(nowMillis);
+    }
+    flush();
+  }
+
+  private void flush() {
+    if (core.regency() != pledges.regency()) {
+      patience.newRegency();
+    }
+    if (pledges.noteRegencies(core.regency(), core.wanted())) {
+      pledges.broadcast(position());
+    }
+    pledges.flush();
+  }
+
+  private void commit(Decision decision, Batch batch) {
+    // The peers may still need this replica's ACCEPT, and should not wait for its execution.
+    flush();
+    ports.chain().append(decision, batch);
+    Optional<Request> oldest = pool.first();
+    batch.requests().forEach(pool::remove);
+    patience.decided(batch.isCrowded() && oldest.filter(pool::contains).isEmpty());
+    core.advance();
+    replayVotes();
+  }
+
+  private PeerMessage.Builder position() {
+    return PeerMessage.newBuilder()
+        .setPosition(
+            Position.newBuilder()
+                .setHeight(ports.chain().height())
+                .setOldest(ports.chain().oldest())
+                .setRegency(core.regency())
+                .setWanted(core.wanted())
+                .setSynced(pledges.sync().getRegency()));
+  }
+
+  public Health health() {
+    int reachable = 1;
+    for (int peer : committee.others()) {
+      if (ports.peers().isConnected(peer) && nowMillis - heardMillis[peer] < timeoutMillis) {
+        reachable++;
+      }
+    }
+    return new Health(
+        core.regency(),
+        committee.leaderOf(core.regency()),
+        reachable,
+        Math.max(0, catchUp.vouchedHeight() - ports.chain().height()),
+        patience.stalledMillis());
+  }
+
+  /** Returns how many requests wait for a block. */
+  public int waitingRequests() {
+    return pool.size();
+  }
+
+  int heldMessages() {
+    return voting.heldMessages();
+  }
+}

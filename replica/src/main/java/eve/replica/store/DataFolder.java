@@ -1,0 +1,115 @@
+package eve.replica.store;
+
+import java.io.IOException;
+import java.nio.channels.FileChannel;
+import java.nio.channels.OverlappingFileLockException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
+import java.nio.file.StandardOpenOption;
+import java.util.Comparator;
+import java.util.List;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** A replica's {@code data/} folder, locked for one process. */
+public final class DataFolder implements AutoCloseable {
+  private static final String LOCK = "lock";
+
+  private final Path root;
+  private final @Nullable FileChannel lock;
+
+  private DataFolder(Path root, @Nullable FileChannel lock, boolean shared) throws IOException {
+    this.root = root;
+    this.lock = lock;
+    if (lock != null && !tryLock(lock, shared)) {
+      lock.close();
+      throw new IOException(root + " is in use by a running replica or an audit. Stop that first.");
+    }
+  }
+
+  /** Takes a folder for a replica, and makes it if there is none. */
+  public static DataFolder own(Path root) throws IOException {
+    Files.createDirectories(root);
+    return new DataFolder(
+        root,
+        FileChannel.open(root.resolve(LOCK), StandardOpenOption.CREATE, StandardOpenOption.WRITE),
+        false);
+  }
+
+  /** Takes a stopped replica's folder for reading, and changes nothing in it. */
+  public static DataFolder inspect(Path root) throws IOException {
+    Path file = root.resolve(LOCK);
+    return new DataFolder(root, Files.exists(file) ? FileChannel.open(file) : null, true);
+  }
+
+  private static boolean tryLock(FileChannel channel, boolean shared) throws IOException {
+    try {
+      return channel.tryLock(0, Long.MAX_VALUE, shared) != null;
+    } catch (OverlappingFileLockException heldByThisProcess) {
+      return false;
+    }
+  }
+
+  public Path chain() {
+    return root.resolve("chain");
+  }
+
+  public Path votes() {
+    return root.resolve("votes");
+  }
+
+  /** Returns where a snapshot is gathered. */
+  public Path incoming() {
+    return root.resolve("incoming");
+  }
+
+  /** Moves a damaged database out of the way, and returns where it is kept. */
+  public Path setAside(Path database) throws IOException {
+    for (int number = 1; ; number++) {
+      Path kept = root.resolve("damaged-" + database.getFileName() + "-" + number);
+      if (!Files.exists(kept)) {
+        return Files.move(database, kept, StandardCopyOption.ATOMIC_MOVE);
+      }
+    }
+  }
+
+  /** Puts a finished snapshot in the chain's place. A crash between the moves leaves no store. */
+  public void adoptIncoming() throws IOException {
+    Path replaced = root.resolve("replaced");
+    deleteTree(replaced);
+    Files.move(chain(), replaced, StandardCopyOption.ATOMIC_MOVE);
+    Files.move(incoming(), chain(), StandardCopyOption.ATOMIC_MOVE);
+    syncNames();
+    deleteTree(replaced);
+  }
+
+  /** Makes the names of the databases durable; RocksDB syncs only what is inside them. */
+  public void syncNames() throws IOException {
+    if (root.getFileSystem().supportedFileAttributeViews().contains("posix")) {
+      for (Path folder : List.of(root, root.resolve(".."))) {
+        try (FileChannel channel = FileChannel.open(folder)) {
+          channel.force(true);
+        }
+      }
+    }
+  }
+
+  /** Deletes a folder with all that it holds, if it is there. */
+  public static void deleteTree(Path folder) throws IOException {
+    if (Files.exists(folder)) {
+      try (Stream<Path> paths = Files.walk(folder)) {
+        for (Path path : paths.sorted(Comparator.reverseOrder()).toList()) {
+          Files.delete(path);
+        }
+      }
+    }
+  }
+
+  @Override
+  public void close() throws IOException {
+    if (lock != null) {
+      lock.close();
+    }
+  }
+}

@@ -1,0 +1,225 @@
+package eve.replica.store;
+
+import com.google.protobuf.ByteString;
+import com.google.protobuf.InvalidProtocolBufferException;
+import com.google.protobuf.Parser;
+import eve.ledger.StorageFault;
+import eve.wire.peer.StoreLabel;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.HexFormat;
+import java.util.function.BiPredicate;
+import org.jspecify.annotations.Nullable;
+import org.rocksdb.BlockBasedTableConfig;
+import org.rocksdb.BloomFilter;
+import org.rocksdb.CompressionType;
+import org.rocksdb.InfoLogLevel;
+import org.rocksdb.LRUCache;
+import org.rocksdb.NativeLibraryLoader;
+import org.rocksdb.Options;
+import org.rocksdb.ReadOptions;
+import org.rocksdb.RocksDB;
+import org.rocksdb.RocksDBException;
+import org.rocksdb.RocksIterator;
+import org.rocksdb.Slice;
+import org.rocksdb.Snapshot;
+import org.rocksdb.Status;
+import org.rocksdb.WALRecoveryMode;
+import org.rocksdb.WriteBatch;
+import org.rocksdb.WriteOptions;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * One RocksDB with a label of its format and network. It must outlive every thread that uses it.
+ */
+final class Database implements AutoCloseable {
+  static final int FORMAT = 1;
+  private static final Logger LOG = LoggerFactory.getLogger(Database.class);
+  private static final byte[] LABEL = {0};
+  private static boolean loaded;
+
+  /** Changes to be made at one stroke. */
+  interface Changes {
+    void addTo(WriteBatch batch) throws RocksDBException;
+  }
+
+  private final Path folder;
+  private final BloomFilter filter;
+  private final LRUCache cache;
+  private final Options options;
+  private final RocksDB rocks;
+
+  private Database(Path folder, boolean readOnly) throws IOException {
+    loadLibrary();
+    this.folder = folder;
+    filter = new BloomFilter(10);
+    cache = new LRUCache(64 << 20);
+    options =
+        new Options()
+            .setCreateIfMissing(true)
+            // A torn last record was never acknowledged. Anything else wrong in the log is damage.
+            .setWalRecoveryMode(WALRecoveryMode.TolerateCorruptedTailRecords)
+            .setTableFormatConfig(
+                new BlockBasedTableConfig()
+                    .setFilterPolicy(filter)
+                    .setBlockCache(cache)
+                    .setCacheIndexAndFilterBlocks(true))
+            .setCompressionType(CompressionType.LZ4_COMPRESSION)
+            .setAllowFAllocate(false)
+            .setMaxOpenFiles(512)
+            .setInfoLogLevel(InfoLogLevel.WARN_LEVEL)
+            .setKeepLogFileNum(3);
+    try {
+      String path = folder.toString();
+      rocks = readOnly ? RocksDB.openReadOnly(options, path) : RocksDB.open(options, path);
+    } catch (RocksDBException e) {
+      closeOptions();
+      if (isDamage(e)) {
+        throw new Damage(folder + ": " + e.getMessage(), e);
+      }
+      throw new IOException(folder + ": " + e.getMessage(), e);
+    }
+  }
+
+  /** Opens a database, and makes it if there is none and it is to be written. */
+  static Database open(Path folder, ByteString network, boolean readOnly) throws IOException {
+    if (!readOnly) {
+      Files.createDirectories(folder);
+    }
+    Database database = new Database(folder, readOnly);
+    try {
+      database.checkLabel(network, readOnly);
+      return database;
+    } catch (IOException | RuntimeException | Error e) {
+      database.close();
+      throw e;
+    }
+  }
+
+  private void checkLabel(ByteString network, boolean readOnly) throws IOException {
+    StoreLabel label = find(LABEL, StoreLabel.parser());
+    if (label == null) {
+      scan(
+          null,
+          new byte[0],
+          new byte[0],
+          (key, value) -> {
+            throw new Damage(folder + ": its label is missing");
+          });
+      if (!readOnly) {
+        StoreLabel fresh =
+            StoreLabel.newBuilder().setFormatVersion(FORMAT).setNetwork(network).build();
+        write(true, batch -> batch.put(LABEL, fresh.toByteArray()));
+      }
+    } else if (label.getFormatVersion() != FORMAT) {
+      throw new IOException(
+          "%s has format %d, and this EVE reads format %d. Use the release that wrote it."
+              .formatted(folder, label.getFormatVersion(), FORMAT));
+    } else if (!label.getNetwork().equals(network)) {
+      throw new IOException(
+          ("%s belongs to network %s, but genesis.json describes network %s."
+                  + " Use the genesis that it was made with, or move the store away.")
+              .formatted(folder, brief(label.getNetwork()), brief(network)));
+    }
+  }
+
+  private static String brief(ByteString id) {
+    return HexFormat.of().formatHex(id.toByteArray(), 0, Math.min(8, id.size()));
+  }
+
+  /** RocksDB's own way leaves a large file in the temporary folder whenever a process is killed. */
+  private static synchronized void loadLibrary() throws IOException {
+    if (!loaded) {
+      Path unpacked = Files.createTempDirectory("eve-rocksdb");
+      NativeLibraryLoader.getInstance().loadLibrary(unpacked.toString());
+      RocksDB.loadLibrary();
+      loaded = true;
+      try {
+        DataFolder.deleteTree(unpacked);
+      } catch (IOException e) {
+        LOG.debug("{} stays until this process ends", unpacked, e);
+      }
+    }
+  }
+
+  byte @Nullable [] get(@Nullable ReadOptions view, byte[] key) {
+    try {
+      return view == null ? rocks.get(key) : rocks.get(view, key);
+    } catch (RocksDBException e) {
+      throw fault(e);
+    }
+  }
+
+  <T> @Nullable T find(byte[] key, Parser<T> parser) {
+    byte[] value = get(null, key);
+    try {
+      return value == null ? null : parser.parseFrom(value);
+    } catch (InvalidProtocolBufferException e) {
+      throw new Damage(folder + ": a record cannot be read", e);
+    }
+  }
+
+  /** Visits the keys with a prefix in order, from {@code from} on, while the visitor agrees. */
+  void scan(
+      @Nullable Snapshot snapshot,
+      byte[] prefix,
+      byte[] from,
+      BiPredicate<byte[], byte[]> visitor) {
+    // Without the bound, the step past the last key would wade through any deleted ones after it.
+    try (Slice end = new Slice(Keys.after(prefix));
+        ReadOptions view = new ReadOptions().setSnapshot(snapshot).setIterateUpperBound(end);
+        RocksIterator cursor = rocks.newIterator(view)) {
+      cursor.seek(Arrays.compareUnsigned(from, prefix) > 0 ? from : prefix);
+      while (cursor.isValid() && visitor.test(cursor.key(), cursor.value())) {
+        cursor.next();
+      }
+      cursor.status();
+    } catch (RocksDBException e) {
+      throw fault(e);
+    }
+  }
+
+  void write(boolean sync, Changes changes) {
+    try (WriteBatch batch = new WriteBatch();
+        WriteOptions how = new WriteOptions().setSync(sync)) {
+      changes.addTo(batch);
+      rocks.write(how, batch);
+    } catch (RocksDBException e) {
+      throw fault(e);
+    }
+  }
+
+  Snapshot snapshot() {
+    return rocks.getSnapshot();
+  }
+
+  void release(Snapshot snapshot) {
+    rocks.releaseSnapshot(snapshot);
+  }
+
+  private Error fault(RocksDBException e) {
+    String message = folder + ": " + e.getMessage();
+    return isDamage(e) ? new Damage(message, e) : new StorageFault(message, e);
+  }
+
+  private static boolean isDamage(RocksDBException e) {
+    Status status = e.getStatus();
+    return (status != null && status.getCode() == Status.Code.Corruption)
+        || String.valueOf(e.getMessage()).contains("No such file");
+  }
+
+  private void closeOptions() {
+    options.close();
+    cache.close();
+    filter.close();
+  }
+
+  @Override
+  public void close() {
+    rocks.close();
+    closeOptions();
+  }
+}

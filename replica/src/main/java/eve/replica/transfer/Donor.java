@@ -1,0 +1,98 @@
+package eve.replica.transfer;
+
+import eve.replica.load.Bounds;
+import eve.replica.ordering.Peers;
+import eve.replica.store.Store;
+import eve.wire.peer.Block;
+import eve.wire.peer.History;
+import eve.wire.peer.PageRequest;
+import eve.wire.peer.PeerMessage;
+import eve.wire.peer.SnapshotOffer;
+import eve.wire.peer.StatePage;
+import java.util.Iterator;
+import java.util.Map;
+import java.util.TreeMap;
+
+/** Serves snapshots and old blocks. It keeps at most one state pinned for each peer. */
+final class Donor implements AutoCloseable {
+  private static final int LEASE_TICKS = (int) (30_000 / Transfers.TICK_MILLIS);
+
+  private static final class Lease {
+    final Store.Pieces pieces;
+    int ticksLeft = LEASE_TICKS;
+    boolean offered;
+
+    Lease(Store.Pieces pieces) {
+      this.pieces = pieces;
+    }
+  }
+
+  private final Store store;
+  private final Peers peers;
+  private final Map<Integer, Lease> leases = new TreeMap<>();
+
+  Donor(Store store, Peers peers) {
+    this.store = store;
+    this.peers = peers;
+  }
+
+  void offer(int peer) {
+    Lease earlier = leases.put(peer, new Lease(store.pieces()));
+    if (earlier != null) {
+      earlier.pieces.state().close();
+    }
+  }
+
+  /** Sends the offers whose headers have been signed by now, and ends unused leases. */
+  void tick() {
+    for (Iterator<Map.Entry<Integer, Lease>> each = leases.entrySet().iterator();
+        each.hasNext(); ) {
+      Map.Entry<Integer, Lease> entry = each.next();
+      Lease lease = entry.getValue();
+      long height = lease.pieces.state().height();
+      if (!lease.offered && height <= store.sealedHeight()) {
+        lease.offered = true;
+        SnapshotOffer.Builder offer =
+            SnapshotOffer.newBuilder()
+                .setHeader(store.header(height))
+                .setPieceDigests(lease.pieces.digests());
+        peers.send(entry.getKey(), PeerMessage.newBuilder().setSnapshot(offer).build());
+      }
+      if (--lease.ticksLeft == 0) {
+        lease.pieces.state().close();
+        each.remove();
+      }
+    }
+  }
+
+  void page(int peer, PageRequest request) {
+    Lease lease = leases.get(peer);
+    if (lease != null && lease.pieces.state().height() == request.getHeight()) {
+      lease.ticksLeft = LEASE_TICKS;
+      StatePage.Builder page = lease.pieces.state().page(request.getAfter(), Bounds.FETCH_BYTES);
+      peers.send(peer, PeerMessage.newBuilder().setPage(page.setRequest(request)).build());
+    }
+  }
+
+  void history(int peer, long from) {
+    History.Builder history = History.newBuilder();
+    long bytes = 0;
+    for (long height = from;
+        height >= store.oldest()
+            && height <= store.sealedHeight()
+            && history.getBlocksCount() < Bounds.FETCH_BLOCKS
+            && bytes < Bounds.FETCH_BYTES;
+        height--) {
+      Block block = store.block(height);
+      history.addBlocks(block);
+      bytes += block.getSerializedSize();
+    }
+    peers.send(peer, PeerMessage.newBuilder().setHistory(history).build());
+  }
+
+  @Override
+  public void close() {
+    leases.values().forEach(lease -> lease.pieces.state().close());
+    leases.clear();
+  }
+}

@@ -1,0 +1,177 @@
+package eve.replica.transfer;
+
+import eve.ledger.InvalidMessageException;
+import eve.ledger.Network;
+import eve.ledger.StorageFault;
+import eve.replica.chain.Blocks;
+import eve.replica.ordering.Peers;
+import eve.replica.store.Store;
+import eve.wire.Empty;
+import eve.wire.peer.Block;
+import eve.wire.peer.History;
+import eve.wire.peer.PeerMessage;
+import eve.wire.peer.Position;
+import eve.wire.peer.SnapshotOffer;
+import eve.wire.peer.StatePage;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.Arrays;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Fetches and serves snapshots and history. It belongs to one thread, but for {@link #isFar}. */
+public final class Transfers implements AutoCloseable {
+  /** How often {@link #tick} is to be called. */
+  public static final long TICK_MILLIS = 100;
+
+  private static final Logger LOG = LoggerFactory.getLogger(Transfers.class);
+
+  /**
+   * Where a snapshot goes.
+   *
+   * @param gap a store of at most this height takes a snapshot from a peer that is more ahead
+   * @param onStaged is called once the folder holds a complete store
+   */
+  public record Staging(Path folder, long gap, Runnable onStaged) {}
+
+  private final Network network;
+  private final Blocks blocks;
+  private final Store store;
+  private final Peers peers;
+  private final Staging staging;
+  private final Position[] positions;
+  private final Sources sources;
+  private final Donor donor;
+  private @Nullable Download download;
+  private boolean staged;
+
+  public Transfers(Network network, int self, Store store, Peers peers, Staging staging) {
+    this.network = network;
+    this.store = store;
+    this.peers = peers;
+    this.staging = staging;
+    blocks = new Blocks(network);
+    positions = new Position[network.size()];
+    Arrays.fill(positions, Position.getDefaultInstance());
+    sources = new Sources(positions, self);
+    donor = new Donor(store, peers);
+  }
+
+  /** Tells whether a peer is so far ahead that its snapshot is wanted in place of its blocks. */
+  public boolean isFar(Position position) {
+    long height = store.height();
+    return height <= staging.gap() && position.getHeight() > height + staging.gap();
+  }
+
+  public void receive(int peer, PeerMessage message) {
+    try {
+      switch (message.getKindCase()) {
+        case POSITION -> positions[peer] = message.getPosition();
+        case FETCH_SNAPSHOT -> donor.offer(peer);
+        case FETCH_PAGE -> donor.page(peer, message.getFetchPage());
+        case FETCH_HISTORY -> donor.history(peer, message.getFetchHistory());
+        case SNAPSHOT -> receive(peer, message.getSnapshot());
+        case PAGE -> receive(peer, message.getPage());
+        case HISTORY -> receive(peer, message.getHistory());
+        default -> {}
+      }
+    } catch (InvalidMessageException e) {
+      LOG.warn("replica {} served bad data, so another is asked: {}", peer, e.getMessage());
+      sources.giveUp();
+    } catch (IOException e) {
+      throw new StorageFault("cannot store a snapshot in " + staging.folder(), e);
+    }
+  }
+
+  public void tick() {
+    donor.tick();
+    if (staged || sources.keepsWaiting()) {
+      return;
+    }
+    dropDownload();
+    if (store.oldest() > 1) {
+      fetchHistory();
+    } else {
+      PeerMessage ask = PeerMessage.newBuilder().setFetchSnapshot(Empty.newBuilder()).build();
+      sources.next(peers, this::isFar).ifPresent(peer -> peers.send(peer, ask));
+    }
+  }
+
+  private void receive(int peer, SnapshotOffer offer) throws InvalidMessageException, IOException {
+    if (!sources.awaits(peer) || download != null || store.oldest() > 1) {
+      return;
+    }
+    long height = offer.getHeader().getHeader().getHeight();
+    long[] heights = Arrays.stream(positions).mapToLong(Position::getHeight).sorted().toArray();
+    long vouched = heights[heights.length - 1 - network.faults()];
+    if (height <= store.height() + staging.gap() || height < vouched - staging.gap()) {
+      throw new InvalidMessageException("its snapshot is an old one");
+    }
+    download = new Download(network, offer, staging.folder());
+    LOG.info("fetching the state at block {} from replica {}", height, peer);
+    fetchPage(peer, download);
+  }
+
+  private void fetchPage(int peer, Download running) {
+    sources.renew();
+    peers.send(peer, PeerMessage.newBuilder().setFetchPage(running.request()).build());
+  }
+
+  private void receive(int peer, StatePage page) throws InvalidMessageException {
+    Download running = download;
+    if (!sources.awaits(peer) || running == null || !page.getRequest().equals(running.request())) {
+      return;
+    }
+    running.add(page);
+    if (page.getLast()) {
+      dropDownload();
+      sources.giveUp();
+      staged = true;
+      staging.onStaged().run();
+    } else {
+      fetchPage(peer, running);
+    }
+  }
+
+  private void fetchHistory() {
+    long from = store.oldest() - 1;
+    sources
+        .next(peers, position -> position.getOldest() <= from && from <= position.getHeight())
+        .ifPresent(
+            peer -> peers.send(peer, PeerMessage.newBuilder().setFetchHistory(from).build()));
+  }
+
+  /** A header that a quorum has signed is the only one of its height, and names all the rest. */
+  private void receive(int peer, History history) throws InvalidMessageException {
+    if (!sources.awaits(peer) || store.oldest() == 1) {
+      return;
+    }
+    sources.giveUp();
+    for (Block block : history.getBlocksList()) {
+      if (block.getHeader().getSignaturesCount() != network.quorum()) {
+        throw new InvalidMessageException("a header has the wrong number of signatures");
+      }
+      blocks.check(block, store.oldest() - 1, true);
+      store.addHistory(block);
+    }
+    if (store.oldest() == 1) {
+      LOG.info("all older blocks have been fetched");
+    } else if (history.getBlocksCount() > 0) {
+      fetchHistory();
+    }
+  }
+
+  private void dropDownload() {
+    if (download != null) {
+      download.close();
+      download = null;
+    }
+  }
+
+  @Override
+  public void close() {
+    dropDownload();
+    donor.close();
+  }
+}

@@ -1,0 +1,111 @@
+package eve.replica;
+
+import com.google.protobuf.ByteString;
+import eve.ledger.Application;
+import eve.ledger.Execution;
+import eve.ledger.SignedRead;
+import eve.ledger.StateView;
+import eve.ledger.Transaction;
+import eve.wire.Code;
+import eve.wire.Entry;
+import eve.wire.Event;
+import eve.wire.Result;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.SortedMap;
+import java.util.TreeMap;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicBoolean;
+
+/**
+ * A small application. A transaction "key=value" sets a register, or deletes it if the value is
+ * empty, and is its own event. A query names a key; a subscription, a prefix of the keys.
+ */
+public final class Registers implements Application {
+  public final Set<ByteString> barred = ConcurrentHashMap.newKeySet();
+
+  /** Makes this copy compute another state than the rest, once. */
+  public final AtomicBoolean miscomputes = new AtomicBoolean();
+
+  public static ByteString key(String name) {
+    return ByteString.copyFromUtf8("r/" + name);
+  }
+
+  private static SortedMap<ByteString, Optional<ByteString>> noWrites() {
+    return new TreeMap<>(ByteString.unsignedLexicographicalComparator());
+  }
+
+  @Override
+  public Execution genesis() {
+    var writes = noWrites();
+    writes.put(key("founded"), Optional.of(ByteString.copyFromUtf8("yes")));
+    return new Execution(1, List.of(), List.of(), writes);
+  }
+
+  @Override
+  public Execution execute(
+      long height, long timeMillis, List<Transaction> transactions, StateView state) {
+    var writes = noWrites();
+    List<Entry> entries = new ArrayList<>();
+    List<Event> events = new ArrayList<>();
+    for (Transaction transaction : transactions) {
+      ByteString seen = ByteString.copyFromUtf8("t/").concat(transaction.id());
+      if (!transaction.isTimely(timeMillis)
+          || writes.containsKey(seen)
+          || state.get(seen) != null) {
+        continue;
+      }
+      writes.put(seen, Optional.of(ByteString.EMPTY));
+      String[] parts = transaction.operation().toStringUtf8().split("=", 2);
+      writes.put(
+          key(parts[0]),
+          Optional.of(ByteString.copyFromUtf8(parts[1])).filter(value -> !value.isEmpty()));
+      entries.add(
+          Entry.newBuilder()
+              .setTransactionId(transaction.id())
+              .setResult(Result.newBuilder().setMessage("set " + parts[0]))
+              .build());
+      events.add(
+          Event.newBuilder().setAudience(parts[0]).setNotice(transaction.operation()).build());
+    }
+    if (miscomputes.getAndSet(false)) {
+      writes.put(key("stray"), Optional.of(ByteString.copyFromUtf8("bit")));
+    }
+    return new Execution(1, entries, events, writes);
+  }
+
+  @Override
+  public Result query(SignedRead read, StateView state) {
+    ByteString value = state.get(key(read.request().toStringUtf8()));
+    return value == null
+        ? Result.newBuilder().setCode(Code.NOT_FOUND).build()
+        : Result.newBuilder().setValue(value).build();
+  }
+
+  @Override
+  public Result maySubscribe(SignedRead read, StateView state) {
+    return Result.newBuilder()
+        .setCode(barred.contains(read.signer()) ? Code.REVOKED : Code.OK)
+        .build();
+  }
+
+  @Override
+  public List<ByteString> visible(SignedRead read, List<Event> events, StateView state) {
+    return events.stream()
+        .filter(event -> event.getAudience().startsWith(read.request().toStringUtf8()))
+        .map(Event::getNotice)
+        .toList();
+  }
+
+  @Override
+  public Standing standing(ByteString signer, StateView state) {
+    return barred.contains(signer) ? Standing.BARRED : Standing.MEMBER;
+  }
+
+  @Override
+  public List<String> audit(StateView state) {
+    return state.get(key("debt")) == null ? List.of() : List.of("the money does not add up");
+  }
+}
