@@ -14,7 +14,7 @@ public record Validity(Instant from, Instant until) {
     }
   }
 
-  /** Starts a day before {@code now}, since the ledger's time lags on an idle network. */
+  /** Starts a day before {@code now}, to allow for a clock that is set wrong. */
   public static Validity starting(Instant now, Duration length) {
     return new Validity(now.minus(Duration.ofDays(1)), now.plus(length));
   }

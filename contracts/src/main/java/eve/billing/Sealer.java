@@ -1,0 +1,131 @@
+package eve.billing;
+
+import com.google.protobuf.ByteString;
+import eve.bids.Bid;
+import eve.bids.BidCodec;
+import eve.bids.BidKind;
+import eve.crypto.CryptoException;
+import eve.crypto.Identity;
+import eve.crypto.PublicSealingKey;
+import eve.crypto.SealedBox;
+import eve.crypto.SealingKey;
+import eve.ledger.Limits;
+import eve.ledger.Network;
+import eve.wire.BillBody;
+import eve.wire.Charge;
+import eve.wire.Customer;
+import eve.wire.DispatchBody;
+import eve.wire.ReadingBody;
+import eve.wire.ReadingPost;
+import eve.wire.SealedBid;
+import eve.wire.SealedReading;
+import java.util.List;
+
+/** One member's sealing and opening of the boxes on its local ledger. */
+public final class Sealer {
+  private final Seals seals;
+  private final SealingKey key;
+  private final String self;
+  private final String aggregator;
+  private final int intervals;
+
+  public Sealer(Network network, Identity identity) {
+    seals = new Seals(network.id());
+    key = identity.sealingKey();
+    self = identity.id();
+    aggregator = identity.certificate().attributes().aggregator();
+    intervals = network.genesis().getRules().getIntervals();
+  }
+
+  /** Fills in the box of a bid whose windows and sequence number are set. */
+  public SealedBid sealBid(SealedBid span, Bid bid, ByteString aggregatorKey) {
+    return span.toBuilder()
+        .setAsset(bid.kind().label())
+        .setSealed(
+            seal(
+                List.of(aggregatorKey),
+                seals.bid(self, span),
+                BidCodec.encode(bid),
+                BidCodec.maxEncodedLength(bid.kind(), intervals)))
+        .build();
+  }
+
+  /** Throws {@link CryptoException} or {@link InvalidBidException}. */
+  public Bid openBid(String prosumer, SealedBid bid) {
+    return BidCodec.decode(open(bid.getSealed(), seals.bid(prosumer, bid)));
+  }
+
+  /** The readers are the aggregator and then, for a prosumer's meter, the prosumer. */
+  public ReadingPost sealReading(
+      long window, int firstInterval, ReadingBody body, List<ByteString> readers) {
+    int count = body.getValues().getPKwCount();
+    return ReadingPost.newBuilder()
+        .setWindow(window)
+        .setReading(
+            SealedReading.newBuilder()
+                .setFirstInterval(firstInterval)
+                .setIntervals(count)
+                .setSealed(
+                    seal(
+                        readers,
+                        seals.reading(self, window, firstInterval),
+                        body.toByteArray(),
+                        Seals.readingLength(count))))
+        .build();
+  }
+
+  public ReadingBody openReading(String sensor, long window, SealedReading part) {
+    return Seals.parse(
+        ReadingBody.parser(),
+        open(part.getSealed(), seals.reading(sensor, window, part.getFirstInterval())));
+  }
+
+  public ByteString sealDispatch(Customer customer, long window, DispatchBody body) {
+    return seal(
+        List.of(customer.getSealingKey()),
+        seals.dispatch(aggregator, customer.getId(), window),
+        body.toByteArray(),
+        Seals.dispatchLength(BidKind.ofLabel(customer.getAsset()).orElseThrow(), intervals));
+  }
+
+  public DispatchBody openDispatch(String prosumer, long window, Charge dispatch) {
+    DispatchBody body =
+        Seals.parse(
+            DispatchBody.parser(),
+            open(dispatch.getSealed(), seals.dispatch(aggregator, prosumer, window)));
+    if ((body.getPowerKwCount() != 0 && body.getPowerKwCount() != intervals)
+        || !body.getPowerKwList().stream().allMatch(kw -> Math.abs(kw) <= Limits.MAX_POWER_KW)) {
+      throw new CryptoException("the dispatch holds no schedule of this market");
+    }
+    return body;
+  }
+
+  public ByteString sealBill(Customer customer, long window, int revision, BillBody body) {
+    return seal(
+        List.of(customer.getSealingKey()),
+        seals.bill(aggregator, customer.getId(), window, revision),
+        body.toByteArray(),
+        Seals.billLength(intervals));
+  }
+
+  public BillBody openBill(String prosumer, long window, Charge bill) {
+    return Seals.parse(
+        BillBody.parser(),
+        open(bill.getSealed(), seals.bill(aggregator, prosumer, window, bill.getRevision())));
+  }
+
+  private ByteString seal(
+      List<ByteString> readers, byte[] header, byte[] message, int paddedLength) {
+    return ByteString.copyFrom(
+        SealedBox.seal(
+            key,
+            readers.stream().map(reader -> new PublicSealingKey(reader.toByteArray())).toList(),
+            header,
+            message,
+            paddedLength));
+  }
+
+  private byte[] open(ByteString box, byte[] header) {
+    return new SealedBox(box.toByteArray()).open(key, header);
+  }
+}

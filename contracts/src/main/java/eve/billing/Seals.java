@@ -1,0 +1,92 @@
+package eve.billing;
+
+import com.google.protobuf.ByteString;
+import com.google.protobuf.InvalidProtocolBufferException;
+import com.google.protobuf.Parser;
+import eve.bids.BidCodec;
+import eve.bids.BidKind;
+import eve.crypto.CryptoException;
+import eve.wire.SealHeader;
+import eve.wire.SealedBid;
+
+/**
+ * The header and the padded length of each kind of sealed box. Writer and reader must build the
+ * same header, so a box cannot be moved to another network, sender, window or prosumer.
+ */
+public record Seals(ByteString network) {
+  /** A refusal's reason or a bill's remark is cut to this many bytes. */
+  public static final int MAX_REMARK_BYTES = 160;
+
+  private static final int FRAMING_BYTES = 40;
+  private static final int BILL_LINE_BYTES = 64;
+
+  public static int readingLength(int intervals) {
+    return 3 * Double.BYTES * intervals + FRAMING_BYTES;
+  }
+
+  public static int dispatchLength(BidKind kind, int intervals) {
+    return Double.BYTES * intervals
+        + BidCodec.maxEncodedLength(kind, intervals)
+        + MAX_REMARK_BYTES
+        + FRAMING_BYTES;
+  }
+
+  public static int billLength(int intervals) {
+    return BILL_LINE_BYTES * intervals + MAX_REMARK_BYTES + FRAMING_BYTES;
+  }
+
+  public byte[] bid(String prosumer, SealedBid bid) {
+    return header(SealHeader.Kind.BID, prosumer, bid.getFirstWindow())
+        .setLastWindow(bid.getLastWindow())
+        .setPart(bid.getSequence())
+        .build()
+        .toByteArray();
+  }
+
+  public byte[] reading(String sensor, long window, int firstInterval) {
+    return header(SealHeader.Kind.READING, sensor, window)
+        .setPart(firstInterval)
+        .build()
+        .toByteArray();
+  }
+
+  public byte[] dispatch(String aggregator, String prosumer, long window) {
+    return header(SealHeader.Kind.DISPATCH, aggregator, window)
+        .setSubject(prosumer)
+        .build()
+        .toByteArray();
+  }
+
+  public byte[] bill(String aggregator, String prosumer, long window, int revision) {
+    return header(SealHeader.Kind.BILL, aggregator, window)
+        .setSubject(prosumer)
+        .setPart(revision)
+        .build()
+        .toByteArray();
+  }
+
+  public byte[] auditOpening(String aggregator, long window, int part) {
+    return header(SealHeader.Kind.AUDIT_OPENING, aggregator, window)
+        .setPart(part)
+        .build()
+        .toByteArray();
+  }
+
+  /** Decodes what a box held; throws {@link CryptoException} if it is no such message. */
+  public static <T> T parse(Parser<T> parser, byte[] opened) {
+    try {
+      return parser.parseFrom(opened);
+    } catch (InvalidProtocolBufferException e) {
+      throw new CryptoException("the box holds no message of the expected kind", e);
+    }
+  }
+
+  private SealHeader.Builder header(SealHeader.Kind kind, String sender, long window) {
+    return SealHeader.newBuilder()
+        .setNetwork(network)
+        .setKind(kind)
+        .setSender(sender)
+        .setFirstWindow(window)
+        .setLastWindow(window);
+  }
+}

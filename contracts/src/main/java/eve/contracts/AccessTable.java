@@ -1,0 +1,111 @@
+package eve.contracts;
+
+import static eve.crypto.Role.ADMIN;
+import static eve.crypto.Role.AGGREGATOR;
+import static eve.crypto.Role.METER;
+import static eve.crypto.Role.PROSUMER;
+
+import eve.crypto.Role;
+import eve.genesis.Charter;
+import eve.wire.Code;
+import eve.wire.Operation;
+import eve.wire.Query;
+import eve.wire.Topics;
+import java.util.Locale;
+
+/**
+ * Who may do and read what. Everything else is refused. An operation names no organisation: it acts
+ * on the caller's own, as its certificate gives it.
+ */
+final class AccessTable {
+  private final Charter charter;
+  private final State state;
+
+  AccessTable(Charter charter, State state) {
+    this.charter = charter;
+    this.state = state;
+  }
+
+  void check(Caller caller, Operation operation) {
+    Role role = caller.role();
+    boolean allowed =
+        switch (operation.getKindCase()) {
+          case TICK -> true;
+          case ENROL, REVOKE, PROPOSE, APPROVE -> role == ADMIN;
+          case CLOSE_BIDDING, CLOSE_READINGS ->
+              role == ADMIN
+                  && charter.isStepped()
+                  && caller.id().equals(charter.genesis().getDriver());
+          case CREDIT, PAY_OUT ->
+              role == ADMIN && caller.id().equals(charter.genesis().getTreasurer());
+          case SUBMIT_BID, WITHDRAW_BID, WITHDRAW_FUNDS, DISPUTE_BILL -> role == PROSUMER;
+          case FUND, POST_DISPATCH, POST_SCHEDULES, POST_PRICING -> role == AGGREGATOR;
+          case POST_BILLS, POST_VERIFIED_TOTALS, RELEASE_CREDIT ->
+              role == AGGREGATOR && !caller.isOfUtility();
+          case SUBMIT_READING -> role == METER && !caller.isOfUtility();
+          case SUBMIT_BOUNDARY_READING -> role == METER && caller.isOfUtility();
+          case KIND_NOT_SET ->
+              throw new Refusal(Code.MALFORMED, "the operation is of no known kind");
+        };
+    require(allowed, caller, operation.getKindCase());
+  }
+
+  void check(Caller reader, Query query) {
+    Role role = reader.role();
+    boolean allowed =
+        switch (query.getKindCase()) {
+          case PROGRESS, RULES, WINDOW -> true;
+          case MEMBER -> knows(reader, query.getMember().getId());
+          case PROPOSALS -> role == ADMIN;
+          case BOOKS, ZONE_ACCOUNT, HOLDS -> role == ADMIN || role == AGGREGATOR;
+          case PRICING_REQUEST, PRICING_MESSAGE -> role == AGGREGATOR;
+          case STATEMENT -> isOrServes(reader, query.getStatement().getProsumer());
+          case BALANCE -> isOrServes(reader, query.getBalance().getId());
+          case STATEMENTS -> isAggregator(reader, query.getStatements().getAggregator());
+          case SENSOR_RECORDS -> isAggregator(reader, query.getSensorRecords().getAggregator());
+          case CORRECTIONS -> isAggregator(reader, query.getCorrections().getId());
+          case KIND_NOT_SET -> throw new Refusal(Code.MALFORMED, "the query is of no known kind");
+        };
+    require(allowed, reader, query.getKindCase());
+  }
+
+  void check(Caller reader, Topics topics) {
+    Refusal.require(
+        !topics.getDuties() || reader.role() == AGGREGATOR,
+        Code.FORBIDDEN,
+        "only aggregators have duties to hear of");
+  }
+
+  private static boolean isAggregator(Caller reader, String aggregator) {
+    return reader.role() == AGGREGATOR && reader.id().equals(aggregator);
+  }
+
+  private boolean isOrServes(Caller reader, String prosumer) {
+    return reader.role() == PROSUMER
+        ? reader.id().equals(prosumer)
+        : reader.role() == AGGREGATOR && state.customers(reader.id()).at(prosumer).exists();
+  }
+
+  /** A member may look up those whom it seals for; an organisation's staff, its own members. */
+  private boolean knows(Caller reader, String id) {
+    boolean staff = reader.role() == ADMIN || reader.role() == AGGREGATOR;
+    return id.equals(reader.id())
+        || id.equals(reader.member().getProsumer())
+        || charter.zoneOf(id) >= 0
+        || (staff
+            && state
+                .findMember(id)
+                .filter(member -> member.getAggregator().equals(reader.aggregator()))
+                .isPresent());
+  }
+
+  private static void require(boolean allowed, Caller caller, Enum<?> kind) {
+    Refusal.require(
+        allowed,
+        Code.FORBIDDEN,
+        "%s %s is not allowed this: %s",
+        caller.role().label(),
+        caller.id(),
+        kind.name().toLowerCase(Locale.ROOT));
+  }
+}

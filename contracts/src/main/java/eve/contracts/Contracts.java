@@ -1,0 +1,166 @@
+package eve.contracts;
+
+import com.google.protobuf.ByteString;
+import com.google.protobuf.MessageLite;
+import eve.genesis.Charter;
+import eve.ledger.Application;
+import eve.ledger.Execution;
+import eve.ledger.Network;
+import eve.ledger.SignedRead;
+import eve.ledger.StateView;
+import eve.ledger.Transaction;
+import eve.wire.Code;
+import eve.wire.Entry;
+import eve.wire.Event;
+import eve.wire.Notice;
+import eve.wire.Operation;
+import eve.wire.Progress;
+import eve.wire.Query;
+import eve.wire.Result;
+import eve.wire.Topics;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.BiPredicate;
+import org.jspecify.annotations.Nullable;
+
+/** EVE's contracts, as a replica runs them. Immutable, and so safe for any thread. */
+public final class Contracts implements Application {
+  private static final StateView NOTHING =
+      new StateView() {
+        @Override
+        public @Nullable ByteString get(ByteString key) {
+          return null;
+        }
+
+        @Override
+        public void scan(
+            ByteString prefix, ByteString from, BiPredicate<ByteString, ByteString> visitor) {}
+      };
+
+  private final Charter charter;
+  private final Execution genesis;
+
+  /** Throws {@link IllegalArgumentException} if the network's genesis cannot found a market. */
+  public Contracts(Network network) {
+    charter = new Charter(network);
+    State state = new State(NOTHING);
+    try {
+      new Ledgers(charter, state).found();
+    } catch (Refusal refusal) {
+      throw new IllegalArgumentException("organisations: " + refusal.getMessage(), refusal);
+    }
+    genesis = state.store().finish(List.of());
+  }
+
+  @Override
+  public Execution genesis() {
+    return genesis;
+  }
+
+  @Override
+  public Execution execute(
+      long height, long timeMillis, List<Transaction> transactions, StateView view) {
+    State state = new State(view);
+    Ledgers ledgers = new Ledgers(charter, state);
+    Progress before = state.progress();
+    ledgers.clock().beginBlock(timeMillis);
+    List<Entry> entries = new ArrayList<>();
+    for (Transaction transaction : transactions) {
+      Slot<Result> answered = state.answered().at(transaction.expiryMillis()).at(transaction.id());
+      if (transaction.isTimely(state.timeMillis()) && !answered.exists()) {
+        Result result =
+            state.store().atomically(() -> apply(state, ledgers, transaction), Refusal::resultOf);
+        answered.put(result);
+        entries.add(
+            Entry.newBuilder().setTransactionId(transaction.id()).setResult(result).build());
+      }
+    }
+    ledgers.clock().endBlock(before);
+    new Pruner(charter, state).prune(transactions.size());
+    return state.store().finish(entries);
+  }
+
+  @Override
+  public Result query(SignedRead read, StateView view) {
+    State state = new State(view);
+    return state
+        .store()
+        .atomically(
+            () ->
+                accepted(
+                    new Ledgers(charter, state)
+                        .answer(
+                            Caller.of(state, read.signer()),
+                            Refusal.parse(Query.parser(), read.request()))),
+            Refusal::resultOf);
+  }
+
+  @Override
+  public Result maySubscribe(SignedRead read, StateView view) {
+    State state = new State(view);
+    return state
+        .store()
+        .atomically(
+            () -> {
+              new AccessTable(charter, state)
+                  .check(
+                      Caller.of(state, read.signer()),
+                      Refusal.parse(Topics.parser(), read.request()));
+              return Result.getDefaultInstance();
+            },
+            Refusal::resultOf);
+  }
+
+  @Override
+  public List<ByteString> visible(SignedRead read, List<Event> events, StateView view) {
+    State state = new State(view);
+    return state
+        .store()
+        .atomically(
+            () -> {
+              Caller reader = Caller.of(state, read.signer());
+              Topics topics = Refusal.parse(Topics.parser(), read.request());
+              return events.stream()
+                  .filter(event -> Audience.includes(event.getAudience(), reader))
+                  .map(Event::getNotice)
+                  .filter(notice -> Audience.wants(topics, Refusal.parse(Notice.parser(), notice)))
+                  .distinct()
+                  .toList();
+            },
+            refused -> List.of());
+  }
+
+  @Override
+  public Standing standing(ByteString signer, StateView view) {
+    State state = new State(view);
+    return state
+        .member(signer)
+        .find()
+        .map(
+            member ->
+                member.getRevoked() || state.timeMillis() > member.getValidUntilMillis()
+                    ? Standing.BARRED
+                    : Standing.MEMBER)
+        .orElse(Standing.UNKNOWN);
+  }
+
+  @Override
+  public List<String> audit(StateView view) {
+    return new Money(new State(view)).audit();
+  }
+
+  private static Result apply(State state, Ledgers ledgers, Transaction transaction) {
+    Refusal.require(
+        transaction.expiryMillis() >= state.timeMillis(),
+        Code.EXPIRED,
+        "the transaction expired before it was ordered");
+    return accepted(
+        ledgers.apply(
+            Caller.of(state, transaction.signer()),
+            Refusal.parse(Operation.parser(), transaction.operation())));
+  }
+
+  private static Result accepted(MessageLite value) {
+    return Result.newBuilder().setValue(value.toByteString()).build();
+  }
+}

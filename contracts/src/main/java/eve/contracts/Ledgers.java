@@ -1,0 +1,204 @@
+package eve.contracts;
+
+import com.google.protobuf.ByteString;
+import com.google.protobuf.MessageLite;
+import eve.crypto.Role;
+import eve.genesis.Charter;
+import eve.ledger.Limits;
+import eve.wire.AggregatorStanding;
+import eve.wire.Books;
+import eve.wire.Code;
+import eve.wire.Counter;
+import eve.wire.Empty;
+import eve.wire.Genesis;
+import eve.wire.Holds;
+import eve.wire.Operation;
+import eve.wire.Organisation;
+import eve.wire.Proposals;
+import eve.wire.Query;
+import java.util.List;
+
+/**
+ * The contracts, wired to one view of the state, and the route from each request to its contract.
+ */
+final class Ledgers {
+  private final Charter charter;
+  private final State state;
+  private final AccessTable access;
+  private final Money money;
+  private final Membership membership;
+  private final Votes votes;
+  private final BidBook bids;
+  private final ProsumerAccounts prosumers;
+  private final Measurements measurements;
+  private final ZoneAccounts zones;
+  private final PricingRecord pricing;
+  private final VerificationRecord verification;
+  private final WindowClock clock;
+  private final LocalReads local;
+
+  Ledgers(Charter charter, State state) {
+    this.charter = charter;
+    this.state = state;
+    access = new AccessTable(charter, state);
+    money = new Money(state);
+    Sanctions sanctions = new Sanctions(state, money);
+    membership = new Membership(charter, state);
+    votes = new Votes(charter, state, money, sanctions);
+    bids = new BidBook(state);
+    prosumers = new ProsumerAccounts(charter, state, money, bids);
+    measurements = new Measurements(charter, state);
+    zones = new ZoneAccounts(charter, state, money);
+    pricing = new PricingRecord(charter, state, bids, zones, sanctions);
+    verification = new VerificationRecord(charter, state);
+    clock = new WindowClock(charter, state, pricing, verification);
+    local = new LocalReads(charter, state, money, bids);
+  }
+
+  WindowClock clock() {
+    return clock;
+  }
+
+  /** Writes the state of height 0. */
+  void found() {
+    Genesis genesis = charter.genesis();
+    state.rules().put(genesis.getRules());
+    clock.found();
+    for (Organisation organisation : genesis.getOrganisationsList()) {
+      String name = organisation.getName();
+      state.standing(name).put(AggregatorStanding.newBuilder().setAggregator(name).build());
+      organisation.getMembersList().forEach(certificate -> membership.found(name, certificate));
+      Refusal.require(
+          state.findMember(name).isPresent(),
+          Code.NOT_FOUND,
+          "%s has no aggregator's certificate among its members",
+          name);
+    }
+    charter
+        .network()
+        .replicas()
+        .forEach(
+            node ->
+                membership.found(
+                    node.certificate().attributes().aggregator(),
+                    ByteString.copyFrom(node.certificate().encoded())));
+    requireAdmin("treasurer", genesis.getTreasurer());
+    if (charter.isStepped()) {
+      requireAdmin("driver", genesis.getDriver());
+    }
+  }
+
+  /** Carries out an operation, and returns the value of its result. */
+  MessageLite apply(Caller caller, Operation operation) {
+    access.check(caller, operation);
+    switch (operation.getKindCase()) {
+      case PROPOSE -> {
+        return votes.propose(caller, operation.getPropose());
+      }
+      case DISPUTE_BILL -> {
+        return prosumers.dispute(caller, operation.getDisputeBill());
+      }
+      case ENROL -> membership.enrol(caller, operation.getEnrol());
+      case REVOKE -> membership.revoke(caller, operation.getRevoke().getId());
+      case APPROVE -> votes.approve(caller, operation.getApprove().getValue());
+      case CLOSE_BIDDING -> clock.closeBidding(operation.getCloseBidding().getWindow());
+      case CLOSE_READINGS -> clock.closeReadings(operation.getCloseReadings().getWindow());
+      case SUBMIT_BID -> bids.submit(caller, operation.getSubmitBid());
+      case WITHDRAW_BID -> bids.withdraw(caller, operation.getWithdrawBid());
+      case FUND -> prosumers.fund(caller, operation.getFund());
+      case WITHDRAW_FUNDS -> prosumers.withdraw(caller, operation.getWithdrawFunds().getValue());
+      case POST_DISPATCH -> prosumers.postDispatch(caller, operation.getPostDispatch());
+      case POST_BILLS -> prosumers.postBills(caller, operation.getPostBills());
+      case RELEASE_CREDIT -> prosumers.release(caller, operation.getReleaseCredit().getValue());
+      case SUBMIT_READING -> measurements.submit(caller, operation.getSubmitReading());
+      case SUBMIT_BOUNDARY_READING ->
+          measurements.submitBoundary(caller, operation.getSubmitBoundaryReading());
+      case CREDIT -> zones.credit(operation.getCredit());
+      case PAY_OUT -> zones.payOut(operation.getPayOut());
+      case POST_SCHEDULES -> zones.postSchedules(caller, operation.getPostSchedules());
+      case POST_VERIFIED_TOTALS ->
+          zones.postVerifiedTotals(caller, operation.getPostVerifiedTotals());
+      case POST_PRICING -> pricing.post(caller, operation.getPostPricing());
+      case TICK, KIND_NOT_SET -> {
+        // A tick only makes a block, so that time passes.
+      }
+    }
+    return Empty.getDefaultInstance();
+  }
+
+  MessageLite answer(Caller reader, Query query) {
+    access.check(reader, query);
+    return switch (query.getKindCase()) {
+      case PROGRESS, KIND_NOT_SET -> state.progress();
+      case RULES -> state.rules().get();
+      case MEMBER -> state.findMember(query.getMember().getId()).orElseThrow(Ledgers::notFound);
+      case WINDOW ->
+          state.window(query.getWindow().getWindow()).get().toBuilder()
+              .setWindow(query.getWindow().getWindow())
+              .build();
+      case PROPOSALS ->
+          Proposals.newBuilder()
+              .addAllProposals(page(state.proposals(), query.getProposals()))
+              .build();
+      case STATEMENT -> local.statement(reader, query.getStatement());
+      case STATEMENTS -> local.statements(query.getStatements());
+      case BALANCE -> state.accounts().at(query.getBalance().getId()).get();
+      case SENSOR_RECORDS -> local.sensorRecords(query.getSensorRecords());
+      case CORRECTIONS -> local.corrections(query.getCorrections().getId());
+      case BOOKS -> books();
+      case ZONE_ACCOUNT ->
+          state
+              .zoneAccount(
+                  query.getZoneAccount().getWindow(), query.getZoneAccount().getAggregator())
+              .get();
+      case HOLDS -> Holds.newBuilder().addAllHolds(page(state.holds(), query.getHolds())).build();
+      case PRICING_REQUEST ->
+          state
+              .pricingRequest(
+                  query.getPricingRequest().getWindow(), query.getPricingRequest().getRound())
+              .find()
+              .orElseThrow(Ledgers::notFound);
+      case PRICING_MESSAGE -> pricing.message(query.getPricingMessage());
+    };
+  }
+
+  static Refusal notFound() {
+    return new Refusal(Code.NOT_FOUND, "the ledger holds no such record");
+  }
+
+  private Books books() {
+    Books.Builder books =
+        Books.newBuilder()
+            .setIssuedMicros(-money.balance(Money.OUTSIDE))
+            .setClearingMicros(money.balance(Money.CLEARING))
+            .setCommunityMicros(money.balance(Money.COMMUNITY))
+            .setEscrowMicros(money.balance(Money.ESCROW));
+    for (String name : charter.aggregators()) {
+      books
+          .addAggregatorsBuilder()
+          .setStanding(state.standing(name).get())
+          .setBalanceMicros(money.balance(name))
+          .setProsumersMicros(
+              state.customers(name).list().stream()
+                  .mapToLong(customer -> money.balance(customer.getId()))
+                  .sum());
+    }
+    return books.build();
+  }
+
+  private static <V extends MessageLite> List<V> page(Slot<V> table, Counter after) {
+    return table.listAfter(table.at(after.getValue()), Limits.MAX_ITEMS);
+  }
+
+  private void requireAdmin(String office, String id) {
+    Refusal.require(
+        state
+            .findMember(id)
+            .filter(member -> member.getRole().equals(Role.ADMIN.label()))
+            .isPresent(),
+        Code.NOT_FOUND,
+        "the %s, \"%s\", is no admin among the members",
+        office,
+        id);
+  }
+}

@@ -1,0 +1,333 @@
+package eve.contracts;
+
+import static eve.contracts.Refusal.require;
+
+import com.google.protobuf.ByteString;
+import eve.bids.BidKind;
+import eve.billing.Customers;
+import eve.crypto.Attributes;
+import eve.crypto.Certificate;
+import eve.crypto.CryptoException;
+import eve.crypto.PublicSigningKey;
+import eve.crypto.Role;
+import eve.genesis.Charter;
+import eve.ledger.Consent;
+import eve.ledger.Limits;
+import eve.wire.Code;
+import eve.wire.Customer;
+import eve.wire.Enrolee;
+import eve.wire.Enrolment;
+import eve.wire.Member;
+import eve.wire.MemberKey;
+import eve.wire.RegisteredMeter;
+import eve.wire.Rules;
+import eve.wire.SensorSpec;
+import java.util.List;
+import java.util.Optional;
+import java.util.regex.Pattern;
+
+/** Enrolment, renewal and revocation. */
+final class Membership {
+  private static final Pattern AGGREGATOR_NAME = Pattern.compile("agg[0-9]+");
+  private static final int MAX_METERS_REMEMBERED = 8;
+
+  private final Charter charter;
+  private final State state;
+
+  Membership(Charter charter, State state) {
+    this.charter = charter;
+    this.state = state;
+  }
+
+  void enrol(Caller admin, Enrolment enrolment) {
+    Refusal.requireItems(enrolment.getMembersCount());
+    for (Enrolee enrolee : enrolment.getMembersList()) {
+      Certificate certificate = certificate(admin.aggregator(), enrolee.getCertificate());
+      require(
+          certificate.validity().holdsAt(state.timeMillis()),
+          Code.CERTIFICATE_EXPIRED,
+          "the certificate of %s is not valid now",
+          certificate.attributes().id());
+      Optional<Member> known = state.findMember(certificate.attributes().id());
+      if (known.isPresent()) {
+        renew(known.get(), certificate, enrolee.getConsent());
+      } else {
+        require(
+            certificate.attributes().role() != Role.REPLICA,
+            Code.BAD_CERTIFICATE,
+            "genesis fixes the replicas");
+        admit(certificate, enrolee.getMeter());
+      }
+    }
+  }
+
+  /** Enrols a member that genesis names. */
+  void found(String organisation, ByteString der) {
+    Certificate certificate = certificate(organisation, der);
+    require(
+        state.findMember(certificate.attributes().id()).isEmpty(),
+        Code.ALREADY_DONE,
+        "two members are named %s",
+        certificate.attributes().id());
+    admit(certificate, SensorSpec.getDefaultInstance());
+  }
+
+  void revoke(Caller admin, String id) {
+    Member member =
+        state
+            .findMember(id)
+            .filter(found -> found.getAggregator().equals(admin.aggregator()))
+            .orElseThrow(
+                () ->
+                    new Refusal(
+                        Code.FORBIDDEN, "%s is not a member of %s", id, admin.aggregator()));
+    require(!member.getRevoked(), Code.ALREADY_DONE, "%s is already revoked", id);
+    require(
+        !id.equals(admin.id()), Code.FORBIDDEN, "an admin cannot revoke itself; another admin can");
+    require(
+        !member.getRole().equals(Role.REPLICA.label()),
+        Code.FORBIDDEN,
+        "genesis fixes the replicas");
+    state.member(member.getSigningKey()).put(member.toBuilder().setRevoked(true).build());
+    // Windows whose bidding has closed keep their bids and their register.
+    long last = state.progress().getBiddingWindow() - 1;
+    if (member.getRole().equals(Role.PROSUMER.label())) {
+      state
+          .customers(admin.aggregator())
+          .at(id)
+          .update(customer -> customer.toBuilder().setLastWindow(last).build());
+      countProsumers(admin.aggregator(), -1);
+    } else if (!member.getProsumer().isEmpty()) {
+      state
+          .customers(admin.aggregator())
+          .at(member.getProsumer())
+          .update(
+              customer -> {
+                Customer.Builder changed = customer.toBuilder();
+                changed
+                    .getMetersBuilder(customer.getMetersCount() - 1)
+                    .setLastWindow(state.progress().getCurrentWindow());
+                return changed.build();
+              });
+    }
+  }
+
+  private Certificate certificate(String organisation, ByteString der) {
+    Certificate certificate;
+    try {
+      certificate = Certificate.parse(der.toByteArray());
+    } catch (CryptoException e) {
+      throw new Refusal(Code.BAD_CERTIFICATE, "a certificate cannot be read");
+    }
+    require(
+        certificate.attributes().aggregator().equals(organisation)
+            && charter.network().vouchesFor(certificate),
+        Code.BAD_CERTIFICATE,
+        "the certificate of %s is not from the authority of %s",
+        certificate.attributes().id(),
+        organisation);
+    return certificate;
+  }
+
+  private void admit(Certificate certificate, SensorSpec meter) {
+    Attributes who = certificate.attributes();
+    require(
+        !who.id().startsWith(Money.POOL),
+        Code.BAD_CERTIFICATE,
+        "no id may start with %s",
+        Money.POOL);
+    require(
+        who.role() == Role.AGGREGATOR
+            ? who.id().equals(who.aggregator())
+            : !AGGREGATOR_NAME.matcher(who.id()).matches(),
+        Code.BAD_CERTIFICATE,
+        "%s: an aggregator, and nobody else, has its organisation's name",
+        who.id());
+    Member.Builder member = memberOf(certificate);
+    Optional<SensorSpec> sensor = charter.sensor(who.id());
+    if (sensor.isPresent()) {
+      require(
+          who.role() == Role.METER
+              && who.bus() == sensor.get().getBus()
+              && who.aggregator().equals(Charter.holderOf(sensor.get())),
+          Code.BAD_CERTIFICATE,
+          "%s is a sensor of %s at bus %d",
+          who.id(),
+          Charter.holderOf(sensor.get()),
+          sensor.get().getBus());
+    } else if (who.role() == Role.METER) {
+      register(who, meter);
+      member.setProsumer(meter.getProsumer());
+    } else if (who.role() == Role.PROSUMER) {
+      addCustomer(who, member.getSealingKey());
+    }
+    store(member.build());
+  }
+
+  private void addCustomer(Attributes who, ByteString sealingKey) {
+    BidKind kind =
+        BidKind.ofLabel(who.asset())
+            .orElseThrow(
+                () -> new Refusal(Code.BAD_CERTIFICATE, "%s has no known kind of asset", who.id()));
+    if (kind == BidKind.GRID) {
+      require(
+          who.aggregator().equals(Charter.UTILITY),
+          Code.BAD_CERTIFICATE,
+          "only the utility bids for the grid");
+    } else {
+      require(
+          charter.isLoadBus(who.aggregator(), who.bus()),
+          Code.BAD_CERTIFICATE,
+          "%s: bus %d is not a load bus of %s",
+          who.id(),
+          who.bus(),
+          who.aggregator());
+    }
+    state
+        .customers(who.aggregator())
+        .at(who.id())
+        .put(
+            Customer.newBuilder()
+                .setId(who.id())
+                .setAsset(who.asset())
+                .setBus(who.bus())
+                .setSealingKey(sealingKey)
+                .setFirstWindow(state.progress().getCurrentWindow() + 1)
+                .build());
+    countProsumers(who.aggregator(), 1);
+  }
+
+  private void register(Attributes who, SensorSpec given) {
+    Customer customer = state.customer(who.aggregator(), given.getProsumer());
+    Rules rules = state.rules().get();
+    require(
+        who.bus() == customer.getBus() && !Customers.isGrid(customer),
+        Code.BAD_CERTIFICATE,
+        "meter %s is not at the bus of %s",
+        who.id(),
+        customer.getId());
+    require(
+        customer.getMetersList().stream().allMatch(RegisteredMeter::hasLastWindow),
+        Code.ALREADY_DONE,
+        "%s has a meter; revoke it first",
+        customer.getId());
+    require(
+        given.getSigmaKw() >= rules.getMinSigmaKw()
+            && given.getSigmaKw() <= rules.getMaxSigmaKw()
+            && given.getSigmaVPu() >= rules.getMinSigmaVPu()
+            && given.getSigmaVPu() <= rules.getMaxSigmaVPu(),
+        Code.OUT_OF_RANGE,
+        "the sigmas of meter %s are outside the bounds of the rules",
+        who.id());
+    require(
+        given.getLimitKw() > 0 && given.getLimitKw() <= Limits.MAX_POWER_KW,
+        Code.OUT_OF_RANGE,
+        "meter %s needs a connection limit",
+        who.id());
+    List<RegisteredMeter> kept =
+        customer.getMetersList().stream()
+            .filter(old -> old.getLastWindow() > state.clock().get().getPrunedThrough())
+            .toList();
+    require(
+        kept.size() < MAX_METERS_REMEMBERED,
+        Code.OUT_OF_RANGE,
+        "the meter of %s has been changed too often lately",
+        customer.getId());
+    SensorSpec.Builder spec =
+        SensorSpec.newBuilder()
+            .setId(who.id())
+            .setKind(SensorSpec.Kind.METER)
+            .setBus(who.bus())
+            .setHolder(charter.zoneOf(who.aggregator()))
+            .setSigmaKw(given.getSigmaKw())
+            .setSigmaVPu(given.getSigmaVPu())
+            .setProsumer(customer.getId())
+            .setLimitKw(given.getLimitKw());
+    state
+        .customers(who.aggregator())
+        .at(customer.getId())
+        .put(
+            customer.toBuilder()
+                .clearMeters()
+                .addAllMeters(kept)
+                .addMeters(
+                    RegisteredMeter.newBuilder()
+                        .setSpec(spec)
+                        .setFirstWindow(state.progress().getCurrentWindow() + 1))
+                .build());
+  }
+
+  /** An authority alone can extend a certificate, but not move its id to keys of its own. */
+  private void renew(Member old, Certificate certificate, ByteString consent) {
+    Member fresh = memberOf(certificate).setProsumer(old.getProsumer()).build();
+    require(
+        fresh.getAggregator().equals(old.getAggregator())
+            && fresh.getRole().equals(old.getRole())
+            && fresh.getBus() == old.getBus()
+            && fresh.getAsset().equals(old.getAsset()),
+        Code.ALREADY_DONE,
+        "the id %s is taken",
+        old.getId());
+    require(!old.getRevoked(), Code.REVOKED, "%s is revoked; enrol it under a new id", old.getId());
+    boolean sameKeys =
+        fresh.getSigningKey().equals(old.getSigningKey())
+            && fresh.getSealingKey().equals(old.getSealingKey());
+    require(
+        sameKeys
+            || (!old.getRole().equals(Role.REPLICA.label())
+                && Consent.holds(
+                    new PublicSigningKey(old.getSigningKey().toByteArray()),
+                    charter.network().id(),
+                    certificate,
+                    consent)),
+        Code.FORBIDDEN,
+        "new keys for %s need the signature of its old key",
+        old.getId());
+    if (fresh.getSigningKey().equals(old.getSigningKey())) {
+      state.member(old.getSigningKey()).put(fresh);
+    } else {
+      state.member(old.getSigningKey()).put(old.toBuilder().setRevoked(true).build());
+      store(fresh);
+    }
+    if (old.getRole().equals(Role.PROSUMER.label())) {
+      state
+          .customers(old.getAggregator())
+          .at(old.getId())
+          .update(customer -> customer.toBuilder().setSealingKey(fresh.getSealingKey()).build());
+    }
+  }
+
+  private void store(Member member) {
+    require(
+        !state.member(member.getSigningKey()).exists(),
+        Code.ALREADY_DONE,
+        "the key of %s is already enrolled",
+        member.getId());
+    state.member(member.getSigningKey()).put(member);
+    state
+        .memberKey(member.getId())
+        .put(MemberKey.newBuilder().setSigningKey(member.getSigningKey()).build());
+  }
+
+  private void countProsumers(String aggregator, int change) {
+    state
+        .standing(aggregator)
+        .update(
+            standing ->
+                standing.toBuilder().setProsumers(standing.getProsumers() + change).build());
+  }
+
+  private static Member.Builder memberOf(Certificate certificate) {
+    Attributes who = certificate.attributes();
+    return Member.newBuilder()
+        .setId(who.id())
+        .setRole(who.role().label())
+        .setAggregator(who.aggregator())
+        .setBus(who.bus())
+        .setAsset(who.asset())
+        .setSigningKey(ByteString.copyFrom(certificate.signingKey().bytes()))
+        .setSealingKey(ByteString.copyFrom(certificate.sealingKey().bytes()))
+        .setValidFromMillis(certificate.validity().from().toEpochMilli())
+        .setValidUntilMillis(certificate.validity().until().toEpochMilli());
+  }
+}

@@ -1,0 +1,257 @@
+package eve.contracts;
+
+import static eve.contracts.Refusal.require;
+
+import eve.bids.Terms;
+import eve.genesis.Charter;
+import eve.genesis.MarketRules;
+import eve.pricing.Clearing;
+import eve.wire.ClearedEnergy;
+import eve.wire.ClearingResult;
+import eve.wire.ClearingState;
+import eve.wire.Code;
+import eve.wire.MarketTerms;
+import eve.wire.Notice;
+import eve.wire.OpenRound;
+import eve.wire.PricingExclusion;
+import eve.wire.PricingMessage;
+import eve.wire.PricingPost;
+import eve.wire.PricingRequest;
+import eve.wire.Progress;
+import eve.wire.RoundQuery;
+import eve.wire.Rules;
+import eve.wire.WindowRecord;
+import java.util.List;
+import java.util.Locale;
+import java.util.SortedMap;
+import java.util.TreeMap;
+
+/** The Record contract's pricing: one window at a time, from the close of bidding to dispatch. */
+final class PricingRecord {
+  private final Charter charter;
+  private final State state;
+  private final BidBook bids;
+  private final ZoneAccounts accounts;
+  private final Sanctions sanctions;
+
+  PricingRecord(
+      Charter charter, State state, BidBook bids, ZoneAccounts accounts, Sanctions sanctions) {
+    this.charter = charter;
+    this.state = state;
+    this.bids = bids;
+    this.accounts = accounts;
+    this.sanctions = sanctions;
+  }
+
+  void post(Caller aggregator, PricingPost post) {
+    int round = state.progress().getPricingRound();
+    require(
+        round != 0 && post.getWindow() == window() && post.getRound() == round,
+        Code.WRONG_STAGE,
+        "round %d of window %d is not open",
+        post.getRound(),
+        post.getWindow());
+    require(
+        Clearing.awaited(state.clearing().get()).contains(aggregator.id()),
+        Code.FORBIDDEN,
+        "%s is left out of window %d",
+        aggregator.id(),
+        window());
+    require(
+        post.getMessage().getSerializedSize() <= Clearing.maxMessageBytes(charter.intervals()),
+        Code.OUT_OF_RANGE,
+        "a pricing message has at most %d bytes",
+        Clearing.maxMessageBytes(charter.intervals()));
+    Slot<PricingMessage> message = state.pricingMessage(window(), round, aggregator.id());
+    require(
+        !message.exists(), Code.ALREADY_DONE, "%s has posted in round %d", aggregator.id(), round);
+    message.put(post.getMessage());
+  }
+
+  /** Returns a message of a round that has ended. Sooner, the last to post could fit its own. */
+  PricingMessage message(RoundQuery query) {
+    require(
+        query.getWindow() != window() || query.getRound() != state.progress().getPricingRound(),
+        Code.WRONG_STAGE,
+        "round %d is still open",
+        query.getRound());
+    return state
+        .pricingMessage(query.getWindow(), query.getRound(), query.getAggregator())
+        .find()
+        .orElseThrow(Ledgers::notFound);
+  }
+
+  /** Takes the next step that is due, and tells whether there was one. */
+  boolean step() {
+    Progress progress = state.progress();
+    boolean timedOut =
+        state.clock().get().getServedMillis() >= state.clock().get().getMarketTimeoutMillis();
+    if (progress.getDispatching()) {
+      if (!timedOut
+          && state.window(window()).get().getAwaitedCount() > 0
+          && !isPast(charter.calendar().begin(window()))) {
+        return false;
+      }
+      endDispatch();
+    } else if (progress.getPricingRound() == 0) {
+      if (window() >= progress.getBiddingWindow()) {
+        return false;
+      }
+      open();
+    } else if (isPast(charter.calendar().pricingClose(window()))) {
+      giveUp();
+    } else {
+      List<String> awaited = Clearing.awaited(state.clearing().get());
+      SortedMap<String, PricingMessage> posted = new TreeMap<>();
+      awaited.forEach(
+          name ->
+              state
+                  .pricingMessage(window(), progress.getPricingRound(), name)
+                  .find()
+                  .ifPresent(message -> posted.put(name, message)));
+      if (!timedOut && posted.size() < awaited.size()) {
+        return false;
+      }
+      state
+          .store()
+          .stepOr(() -> publish(Clearing.step(state.clearing().get(), posted)), this::giveUp);
+    }
+    return true;
+  }
+
+  private long window() {
+    return state.progress().getDispatchedThrough() + 1;
+  }
+
+  private boolean isPast(long deadlineMillis) {
+    return !charter.isStepped() && state.timeMillis() >= deadlineMillis;
+  }
+
+  private void open() {
+    long window = window();
+    Rules rules = state.rules().get();
+    int prosumers =
+        charter.aggregators().stream()
+            .mapToInt(name -> state.standing(name).get().getProsumers())
+            .sum();
+    MarketTerms cold = MarketRules.terms(rules, prosumers);
+    MarketTerms terms =
+        window == 1 ? cold : Terms.warm(cold, state.window(window - 1).get().getPricesList());
+    List<String> suspended =
+        charter.aggregators().stream().filter(name -> sanctions.isSuspended(name, window)).toList();
+    state.updateWindow(
+        window,
+        record ->
+            record
+                .setStage(WindowRecord.Stage.PRICING)
+                .setTerms(terms)
+                .setRates(rules.getRates())
+                .addAllSuspended(suspended)
+                .setPricingStartedMillis(state.timeMillis()));
+    if (isPast(charter.calendar().pricingClose(window))) {
+      giveUp();
+      return;
+    }
+    boolean supplied =
+        state.customers(Charter.UTILITY).list().stream()
+            .anyMatch(grid -> bids.bidFor(window, Charter.UTILITY, grid).isPresent());
+    state
+        .store()
+        .stepOr(
+            () ->
+                publish(
+                    Clearing.open(
+                        terms,
+                        charter.aggregators().stream()
+                            .filter(name -> !suspended.contains(name))
+                            .toList(),
+                        supplied ? List.of(Charter.UTILITY) : List.of())),
+            this::giveUp);
+  }
+
+  private void publish(ClearingState clearing) {
+    if (clearing.hasResult()) {
+      conclude(clearing.getResult());
+      return;
+    }
+    PricingRequest request = clearing.getRequest();
+    state.clearing().put(clearing);
+    state.pricingRequest(window(), request.getRound()).put(request);
+    state.updateProgress(progress -> progress.setPricingRound(request.getRound()));
+    restartTimeout();
+    state
+        .store()
+        .emit(
+            Audience.AGGREGATORS,
+            Notice.newBuilder()
+                .setPricingRound(
+                    OpenRound.newBuilder()
+                        .setWindow(window())
+                        .setRequest(request)
+                        .addAllAwaited(Clearing.awaited(clearing))));
+  }
+
+  private void giveUp() {
+    ClearingResult timedOut =
+        ClearingResult.newBuilder().setStatus(ClearingResult.Status.TIMED_OUT).build();
+    state
+        .store()
+        .stepOr(
+            () ->
+                conclude(
+                    state
+                        .clearing()
+                        .find()
+                        .map(open -> Clearing.timeOut(open).getResult())
+                        .orElse(timedOut)),
+            () -> conclude(timedOut));
+  }
+
+  private void conclude(ClearingResult result) {
+    long window = window();
+    state.clearing().delete();
+    state.updateProgress(progress -> progress.clearPricingRound().setDispatching(true));
+    restartTimeout();
+    for (PricingExclusion fault : result.getLeftOutList()) {
+      if (fault.getProven()) {
+        sanctions.fine(
+            window, fault.getAggregator(), fault.getReason().name().toLowerCase(Locale.ROOT));
+      }
+    }
+    if (result.getDispatchable()) {
+      accounts.settleClearing(window, result);
+    }
+    state.updateWindow(
+        window,
+        record ->
+            record
+                .setStage(WindowRecord.Stage.DISPATCH)
+                .setClearing(result.toBuilder().clearCleared())
+                .setFellBack(!result.getDispatchable())
+                .addAllPrices(
+                    result.getDispatchable()
+                        ? result.getPricesList()
+                        : record.getTerms().getInitialPricesPerKwhList())
+                .addAllAwaited(
+                    result.getClearedList().stream().map(ClearedEnergy::getAggregator).toList())
+                .setPricingEndedMillis(state.timeMillis()));
+  }
+
+  private void endDispatch() {
+    long window = window();
+    state.updateWindow(
+        window, record -> record.setStage(WindowRecord.Stage.DELIVERY).clearAwaited());
+    state.updateProgress(
+        progress ->
+            progress
+                .clearDispatching()
+                .setDispatchedThrough(window)
+                .setCurrentWindow(charter.isStepped() ? window : progress.getCurrentWindow()));
+  }
+
+  private void restartTimeout() {
+    state
+        .clock()
+        .update(clock -> clock.toBuilder().setMarketTimeoutMillis(state.roundDeadline()).build());
+  }
+}

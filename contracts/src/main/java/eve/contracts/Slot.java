@@ -1,0 +1,84 @@
+package eve.contracts;
+
+import com.google.protobuf.ByteString;
+import com.google.protobuf.MessageLite;
+import eve.wire.Code;
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Predicate;
+import java.util.function.UnaryOperator;
+
+/**
+ * A place in the state that holds one type of value, and the places below it. A key is a path: a
+ * name is its UTF-8 and a zero byte, a number is eight bytes, big-endian.
+ *
+ * @param empty what an absent value reads as
+ */
+record Slot<V extends MessageLite>(Store store, byte[] key, V empty) {
+  Slot<V> at(String name) {
+    // A name from outside could hold the separator, and so reach into another place.
+    Refusal.require(name.indexOf(0) < 0, Code.MALFORMED, "a name holds a control character");
+    return at(ByteString.copyFromUtf8(name + '\0'));
+  }
+
+  Slot<V> at(long number) {
+    return at(ByteString.copyFrom(ByteBuffer.allocate(Long.BYTES).putLong(number).array()));
+  }
+
+  /** For bytes of a fixed length, such as a hash. */
+  Slot<V> at(ByteString bytes) {
+    byte[] longer = Arrays.copyOf(key, key.length + bytes.size());
+    bytes.copyTo(longer, key.length);
+    return new Slot<>(store, longer, empty);
+  }
+
+  <W extends MessageLite> Slot<W> table(String name, W type) {
+    return new Slot<>(store, at(name).key, type);
+  }
+
+  Optional<V> find() {
+    return Optional.ofNullable(store.get(key, empty));
+  }
+
+  V get() {
+    return find().orElse(empty);
+  }
+
+  boolean exists() {
+    return find().isPresent();
+  }
+
+  void put(V value) {
+    store.put(key, value);
+  }
+
+  void update(UnaryOperator<V> change) {
+    put(change.apply(get()));
+  }
+
+  void delete() {
+    store.put(key, null);
+  }
+
+  /** Visits the values below this place that follow {@code after}, while the visitor says true. */
+  void scanAfter(Slot<V> after, Predicate<V> visitor) {
+    store.scan(
+        key,
+        Arrays.copyOf(after.key, after.key.length + 1),
+        (found, value) -> visitor.test(Store.decode(empty, value)));
+  }
+
+  /** Returns up to {@code most} of the values below this place that follow {@code after}. */
+  List<V> listAfter(Slot<V> after, int most) {
+    List<V> values = new ArrayList<>();
+    scanAfter(after, value -> values.add(value) && values.size() < most);
+    return values;
+  }
+
+  List<V> list() {
+    return listAfter(this, Integer.MAX_VALUE);
+  }
+}

@@ -1,0 +1,227 @@
+package eve.contracts;
+
+import com.google.protobuf.ByteString;
+import com.google.protobuf.MessageLite;
+import eve.ledger.StateView;
+import eve.wire.Account;
+import eve.wire.AggregatorStanding;
+import eve.wire.Bills;
+import eve.wire.Charge;
+import eve.wire.ClearingState;
+import eve.wire.ClockState;
+import eve.wire.Code;
+import eve.wire.Correction;
+import eve.wire.Counter;
+import eve.wire.Customer;
+import eve.wire.Empty;
+import eve.wire.Hold;
+import eve.wire.Member;
+import eve.wire.MemberKey;
+import eve.wire.Notice;
+import eve.wire.PricingMessage;
+import eve.wire.PricingRequest;
+import eve.wire.Progress;
+import eve.wire.Proposal;
+import eve.wire.Readings;
+import eve.wire.Result;
+import eve.wire.Rules;
+import eve.wire.SealedBid;
+import eve.wire.SensorRecord;
+import eve.wire.StandingBids;
+import eve.wire.WindowRecord;
+import eve.wire.ZoneAccount;
+import java.util.Optional;
+import java.util.function.UnaryOperator;
+
+/**
+ * The layout of the state. Each aggregator's local ledger and the global ledger are key spaces.
+ * Working data lies under its window first, so that one scan prunes it.
+ */
+final class State {
+  private static final String GLOBAL = "global";
+  private static final Empty NOTHING = Empty.getDefaultInstance();
+
+  private final Store store;
+  private final Slot<Empty> root;
+
+  State(StateView view) {
+    store = new Store(view);
+    root = new Slot<>(store, new byte[0], NOTHING);
+  }
+
+  Store store() {
+    return store;
+  }
+
+  /** The results of transactions that could still be sent again, by expiry and then id. */
+  Slot<Result> answered() {
+    return root.table("t", Result.getDefaultInstance());
+  }
+
+  Slot<Empty> working(long window) {
+    return root.at("w").at(window);
+  }
+
+  Slot<ClockState> clock() {
+    return global("clock", ClockState.getDefaultInstance());
+  }
+
+  Progress progress() {
+    return clock().get().getProgress();
+  }
+
+  void updateProgress(UnaryOperator<Progress.Builder> change) {
+    clock()
+        .update(
+            clock ->
+                clock.toBuilder()
+                    .setProgress(change.apply(clock.getProgress().toBuilder()))
+                    .build());
+  }
+
+  long timeMillis() {
+    return clock().get().getTimeMillis();
+  }
+
+  /** Returns the served time at which a round that opens now times out. */
+  long roundDeadline() {
+    return clock().get().getServedMillis() + 1000L * rules().get().getRoundTimeoutSeconds();
+  }
+
+  Slot<Rules> rules() {
+    return global("rules", Rules.getDefaultInstance());
+  }
+
+  /** Returns the next of a series of ids, from 1. */
+  long nextId(String series) {
+    Slot<Counter> counter = global("id", Counter.getDefaultInstance()).at(series);
+    counter.update(last -> Counter.newBuilder().setValue(last.getValue() + 1).build());
+    return counter.get().getValue();
+  }
+
+  Slot<Member> member(ByteString signingKey) {
+    return global("member", Member.getDefaultInstance()).at(signingKey);
+  }
+
+  Slot<MemberKey> memberKey(String id) {
+    return global("name", MemberKey.getDefaultInstance()).at(id);
+  }
+
+  Optional<Member> findMember(String id) {
+    return memberKey(id).find().map(key -> member(key.getSigningKey()).get());
+  }
+
+  /** By name: an aggregator's, a prosumer's, or a pool's. */
+  Slot<Account> accounts() {
+    return global("account", Account.getDefaultInstance());
+  }
+
+  Slot<AggregatorStanding> standing(String aggregator) {
+    return global("standing", AggregatorStanding.getDefaultInstance()).at(aggregator);
+  }
+
+  Slot<Hold> holds() {
+    return global("hold", Hold.getDefaultInstance());
+  }
+
+  Slot<Proposal> proposals() {
+    return global("proposal", Proposal.getDefaultInstance());
+  }
+
+  Slot<WindowRecord> window(long window) {
+    return global("window", WindowRecord.getDefaultInstance()).at(window);
+  }
+
+  /** Changes a window's record, and tells the subscribers. */
+  void updateWindow(long window, UnaryOperator<WindowRecord.Builder> change) {
+    window(window).update(record -> change.apply(record.toBuilder().setWindow(window)).build());
+    store.emit(Audience.MEMBERS, Notice.newBuilder().setWindow(window(window).get()));
+  }
+
+  Slot<ZoneAccount> zoneAccount(long window, String aggregator) {
+    return global("zone", ZoneAccount.getDefaultInstance()).at(window).at(aggregator);
+  }
+
+  void updateZoneAccount(
+      long window, String aggregator, UnaryOperator<ZoneAccount.Builder> change) {
+    zoneAccount(window, aggregator)
+        .update(
+            account ->
+                change
+                    .apply(account.toBuilder().setWindow(window).setAggregator(aggregator))
+                    .build());
+  }
+
+  Slot<ClearingState> clearing() {
+    return global("clearing", ClearingState.getDefaultInstance());
+  }
+
+  Slot<PricingRequest> pricingRequest(long window, int round) {
+    return working(window)
+        .at(GLOBAL)
+        .table("request", PricingRequest.getDefaultInstance())
+        .at(round);
+  }
+
+  Slot<PricingMessage> pricingMessage(long window, int round, String aggregator) {
+    return working(window)
+        .at(GLOBAL)
+        .table("pricing", PricingMessage.getDefaultInstance())
+        .at(round)
+        .at(aggregator);
+  }
+
+  Slot<Readings> boundaryReading(long window, String sensor) {
+    return working(window).at(GLOBAL).table("boundary", Readings.getDefaultInstance()).at(sensor);
+  }
+
+  Slot<Customer> customers(String aggregator) {
+    return root.at(aggregator).table("customer", Customer.getDefaultInstance());
+  }
+
+  /** Returns a prosumer of this aggregator, and refuses any other name. */
+  Customer customer(String aggregator, String prosumer) {
+    return customers(aggregator)
+        .at(prosumer)
+        .find()
+        .orElseThrow(
+            () -> new Refusal(Code.FORBIDDEN, "%s is not a prosumer of %s", prosumer, aggregator));
+  }
+
+  Slot<StandingBids> standingBids(String aggregator, String prosumer) {
+    return root.at(aggregator)
+        .table("standing bids", StandingBids.getDefaultInstance())
+        .at(prosumer);
+  }
+
+  Slot<Bills> bills(long window, String aggregator, String prosumer) {
+    return root.at(aggregator).table("bill", Bills.getDefaultInstance()).at(window).at(prosumer);
+  }
+
+  /** By window and then prosumer. */
+  Slot<Correction> corrections(String aggregator) {
+    return root.at(aggregator).table("correction", Correction.getDefaultInstance());
+  }
+
+  Slot<SealedBid> bid(long window, String aggregator, String prosumer) {
+    return working(window).at(aggregator).table("bid", SealedBid.getDefaultInstance()).at(prosumer);
+  }
+
+  Slot<Charge> dispatch(long window, String aggregator, String prosumer) {
+    return working(window)
+        .at(aggregator)
+        .table("dispatch", Charge.getDefaultInstance())
+        .at(prosumer);
+  }
+
+  Slot<SensorRecord> readings(long window, String aggregator, String sensor) {
+    return working(window)
+        .at(aggregator)
+        .table("reading", SensorRecord.getDefaultInstance())
+        .at(sensor);
+  }
+
+  private <V extends MessageLite> Slot<V> global(String table, V empty) {
+    return root.at(GLOBAL).table(table, empty);
+  }
+}

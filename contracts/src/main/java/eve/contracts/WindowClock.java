@@ -1,0 +1,153 @@
+package eve.contracts;
+
+import static eve.contracts.Refusal.require;
+
+import eve.genesis.Calendar;
+import eve.genesis.Charter;
+import eve.wire.Code;
+import eve.wire.Notice;
+import eve.wire.Progress;
+
+/** Block time, served time, and the closing of bidding and of readings, under either clock. */
+final class WindowClock {
+  /** A longer gap between two blocks is an outage, and is nobody's silence. */
+  private static final long MAX_SERVED_PER_BLOCK_MILLIS = 2000;
+
+  /** After a long outage, the missed windows are spread over many blocks. */
+  private static final int MAX_STEPS = 64;
+
+  private final Charter charter;
+  private final State state;
+  private final PricingRecord pricing;
+  private final VerificationRecord verification;
+
+  WindowClock(
+      Charter charter, State state, PricingRecord pricing, VerificationRecord verification) {
+    this.charter = charter;
+    this.state = state;
+    this.pricing = pricing;
+    this.verification = verification;
+  }
+
+  void found() {
+    state.updateProgress(progress -> progress.setBiddingWindow(1).setReadingsWindow(1));
+    announce();
+  }
+
+  /** Applies the deadlines that have passed, before any transaction of the block. */
+  void beginBlock(long timeMillis) {
+    state
+        .clock()
+        .update(
+            clock -> {
+              long elapsed = Math.max(0, timeMillis - clock.getTimeMillis());
+              return clock.toBuilder()
+                  .setTimeMillis(clock.getTimeMillis() + elapsed)
+                  .setServedMillis(
+                      clock.getServedMillis() + Math.min(elapsed, MAX_SERVED_PER_BLOCK_MILLIS))
+                  .build();
+            });
+    if (!charter.isStepped()) {
+      followCalendar();
+    }
+    takeSteps();
+  }
+
+  /** Ends the rounds and stages that the block's transactions completed. */
+  void endBlock(Progress before) {
+    takeSteps();
+    announce();
+    if (!state.progress().equals(before)) {
+      state.store().emit(Audience.MEMBERS, Notice.newBuilder().setProgress(state.progress()));
+    }
+  }
+
+  void closeBidding(long window) {
+    Progress progress = state.progress();
+    require(
+        window >= progress.getBiddingWindow(),
+        Code.ALREADY_DONE,
+        "bidding for window %d has closed",
+        window);
+    require(
+        window == progress.getDispatchedThrough() + 1,
+        Code.WRONG_STAGE,
+        "window %d must be dispatched first",
+        progress.getDispatchedThrough() + 1);
+    state.updateProgress(changed -> changed.setBiddingWindow(window + 1));
+  }
+
+  void closeReadings(long window) {
+    Progress progress = state.progress();
+    require(
+        window >= progress.getReadingsWindow(),
+        Code.ALREADY_DONE,
+        "readings for window %d have closed",
+        window);
+    require(
+        window == progress.getReadingsWindow() && window <= progress.getCurrentWindow(),
+        Code.WRONG_STAGE,
+        "readings close in order, once their window is dispatched");
+    state.updateProgress(changed -> changed.setReadingsWindow(window + 1));
+  }
+
+  private void followCalendar() {
+    Calendar calendar = charter.calendar();
+    long now = state.timeMillis();
+    if (calendar.windowAt(now) > state.progress().getCurrentWindow()) {
+      // Meters get some served time after a window ends, so an outage costs them no reading.
+      long grace =
+          Math.min(
+              calendar.readingsMillis() / 2, 1000L * state.rules().get().getRoundTimeoutSeconds());
+      state
+          .clock()
+          .update(
+              clock ->
+                  clock.toBuilder()
+                      .setReadingsOpenUntilMillis(clock.getServedMillis() + grace)
+                      .build());
+    }
+    state.updateProgress(
+        progress ->
+            progress
+                .setCurrentWindow(calendar.windowAt(now))
+                .setBiddingWindow(calendar.biddingWindowAt(now))
+                .setReadingsWindow(
+                    readingsAreHeldOpen()
+                        ? progress.getReadingsWindow()
+                        : calendar.readingsWindowAt(now)));
+  }
+
+  private boolean readingsAreHeldOpen() {
+    return state.clock().get().getServedMillis() < state.clock().get().getReadingsOpenUntilMillis();
+  }
+
+  private void takeSteps() {
+    for (int step = 0; step < MAX_STEPS; step++) {
+      boolean priced = pricing.step();
+      if (!verification.step() && !priced) {
+        return;
+      }
+    }
+  }
+
+  /** Tells the aggregators when blocks are needed, since the ledger makes none of its own. */
+  private void announce() {
+    Progress progress = state.progress();
+    boolean timing =
+        progress.getDispatchedThrough() + 1 < progress.getBiddingWindow()
+            || progress.getVerifiedThrough() + 1 < progress.getReadingsWindow()
+            || readingsAreHeldOpen()
+            || verification.isTiming();
+    Calendar calendar = charter.calendar();
+    long deadline =
+        charter.isStepped()
+            ? 0
+            : Math.min(
+                calendar.begin(progress.getCurrentWindow() + 1),
+                Math.min(
+                    calendar.biddingClose(progress.getBiddingWindow()),
+                    calendar.readingsClose(progress.getReadingsWindow())));
+    state.updateProgress(changed -> changed.setTiming(timing).setNextDeadlineMillis(deadline));
+  }
+}

@@ -1,0 +1,137 @@
+package eve.genesis;
+
+import eve.crypto.Attributes;
+import eve.ledger.Limits;
+import eve.ledger.Network;
+import eve.wire.BusSpec;
+import eve.wire.ClockKind;
+import eve.wire.Genesis;
+import eve.wire.Organisation;
+import eve.wire.SensorSpec;
+import java.util.List;
+import java.util.Optional;
+import java.util.SortedMap;
+import java.util.TreeMap;
+
+/** A network's organisations, zones and fixed sensors. Immutable. */
+public final class Charter {
+  /**
+   * The organisation that supplies the grid's energy and owns the sealed meters. It has no zone.
+   */
+  public static final String UTILITY = "agg0";
+
+  private final Network network;
+  private final List<String> aggregators;
+  private final SortedMap<Integer, BusSpec> buses = new TreeMap<>();
+  private final SortedMap<String, SensorSpec> sensors = new TreeMap<>();
+
+  /** Checks a genesis; throws {@link IllegalArgumentException} naming the field that is wrong. */
+  public Charter(Network network) {
+    this.network = network;
+    Genesis genesis = network.genesis();
+    MarketRules.check(genesis.getRules());
+    require(genesis.getClock() != ClockKind.UNRECOGNIZED, "clock: must be wall or stepped");
+    require(
+        genesis.getStartMillis() >= 0 && genesis.getStartMillis() < 1L << 46,
+        "start_millis: must be a time in milliseconds since 1970");
+    aggregators = genesis.getOrganisationsList().stream().map(Organisation::getName).toList();
+    require(
+        zones() >= 1 && zones() <= Limits.MAX_ZONES,
+        "organisations: there must be the utility and 1 to " + Limits.MAX_ZONES + " aggregators");
+    for (int zone = 0; zone <= zones(); zone++) {
+      require(
+          aggregators.get(zone).equals(nameOf(zone)),
+          "organisations[" + zone + "].name: must be " + nameOf(zone));
+    }
+    for (BusSpec bus : genesis.getGrid().getBusesList()) {
+      require(
+          bus.getZone() >= 1 && bus.getZone() <= zones(),
+          "grid: bus " + bus.getId() + " is in no aggregator's zone");
+      buses.put(bus.getId(), bus);
+    }
+    for (int zone = 1; zone <= zones(); zone++) {
+      require(!loadBuses(nameOf(zone)).isEmpty(), "grid: zone " + zone + " has no load bus");
+    }
+    for (SensorSpec sensor : genesis.getSensorsList()) {
+      require(
+          sensor.getKind() == SensorSpec.Kind.FLOW && Attributes.isName(sensor.getId()),
+          "sensors: each must be a flow sensor with an id");
+      require(
+          sensors.put(sensor.getId(), sensor) == null,
+          "sensors: " + sensor.getId() + " is listed twice");
+    }
+  }
+
+  public static String nameOf(int zone) {
+    return "agg" + zone;
+  }
+
+  /** Returns the organisation that holds a sensor. */
+  public static String holderOf(SensorSpec sensor) {
+    return nameOf(Math.max(0, sensor.getHolder()));
+  }
+
+  public Network network() {
+    return network;
+  }
+
+  public Genesis genesis() {
+    return network.genesis();
+  }
+
+  public Calendar calendar() {
+    return new Calendar(genesis().getStartMillis(), genesis().getRules());
+  }
+
+  public boolean isStepped() {
+    return genesis().getClock() == ClockKind.STEPPED;
+  }
+
+  public int intervals() {
+    return genesis().getRules().getIntervals();
+  }
+
+  public int zones() {
+    return aggregators.size() - 1;
+  }
+
+  /** Returns every organisation, the utility first. Its place in the list is its zone. */
+  public List<String> aggregators() {
+    return aggregators;
+  }
+
+  /** Returns the organisations that have a zone. */
+  public List<String> zoneAggregators() {
+    return aggregators.subList(1, aggregators.size());
+  }
+
+  /** Returns an organisation's zone: 0 for the utility, and -1 for an unknown name. */
+  public int zoneOf(String aggregator) {
+    return aggregators.indexOf(aggregator);
+  }
+
+  public boolean isLoadBus(String aggregator, int bus) {
+    BusSpec spec = buses.get(bus);
+    return spec != null && spec.getRatingKva() > 0 && spec.getZone() == zoneOf(aggregator);
+  }
+
+  public List<Integer> loadBuses(String aggregator) {
+    return buses.keySet().stream().filter(bus -> isLoadBus(aggregator, bus)).toList();
+  }
+
+  /** Returns the boundary meter or section sensor of this name. */
+  public Optional<SensorSpec> sensor(String id) {
+    return Optional.ofNullable(sensors.get(id));
+  }
+
+  /** Returns the flow sensors that an organisation holds. */
+  public List<SensorSpec> sensorsOf(String aggregator) {
+    return sensors.values().stream().filter(sensor -> holderOf(sensor).equals(aggregator)).toList();
+  }
+
+  private static void require(boolean holds, String problem) {
+    if (!holds) {
+      throw new IllegalArgumentException(problem);
+    }
+  }
+}
