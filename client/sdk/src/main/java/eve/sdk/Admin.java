@@ -1,0 +1,114 @@
+package eve.sdk;
+
+import com.google.protobuf.ByteString;
+import eve.crypto.Certificate;
+import eve.wire.Books;
+import eve.wire.Counter;
+import eve.wire.Empty;
+import eve.wire.Enrolee;
+import eve.wire.Enrolment;
+import eve.wire.Hold;
+import eve.wire.Holds;
+import eve.wire.Motion;
+import eve.wire.Name;
+import eve.wire.Operation;
+import eve.wire.Payment;
+import eve.wire.Query;
+import eve.wire.Receipt;
+import eve.wire.SensorSpec;
+import eve.wire.WindowNumber;
+import eve.wire.ZoneAccount;
+import eve.wire.ZoneQuery;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+
+/** The calls of an organisation's admin. Some are only for the treasurer or the clock's driver. */
+public final class Admin {
+  private final EveClient client;
+
+  public Admin(EveClient client) {
+    this.client = client;
+  }
+
+  /** Describes a member that is not a prosumer's meter. */
+  public static Enrolee member(Certificate certificate) {
+    return Enrolee.newBuilder().setCertificate(ByteString.copyFrom(certificate.encoded())).build();
+  }
+
+  /** Describes a prosumer's meter by its prosumer, sigmas and limit. List it after its prosumer. */
+  public static Enrolee meter(Certificate certificate, SensorSpec entry) {
+    return member(certificate).toBuilder().setMeter(entry).build();
+  }
+
+  /** Enrols or renews up to 1,000 members of this organisation: all of them, or none. */
+  public CompletableFuture<Receipt> enrol(List<Enrolee> members) {
+    return submit(Operation.newBuilder().setEnrol(Enrolment.newBuilder().addAllMembers(members)));
+  }
+
+  public CompletableFuture<Receipt> revoke(String id) {
+    return submit(Operation.newBuilder().setRevoke(Name.newBuilder().setId(id)));
+  }
+
+  /** As the treasurer, records real money that an aggregator has paid in. */
+  public CompletableFuture<Receipt> credit(String aggregator, long amountMicros) {
+    return submit(
+        Operation.newBuilder()
+            .setCredit(Payment.newBuilder().setAccount(aggregator).setAmountMicros(amountMicros)));
+  }
+
+  /** As the treasurer, records real money that was paid out of an account. */
+  public CompletableFuture<Receipt> payOut(String account, long amountMicros) {
+    return submit(
+        Operation.newBuilder()
+            .setPayOut(Payment.newBuilder().setAccount(account).setAmountMicros(amountMicros)));
+  }
+
+  /** As the driver of a stepped clock, closes a window's bidding. */
+  public CompletableFuture<Receipt> closeBidding(long window) {
+    return submit(
+        Operation.newBuilder().setCloseBidding(WindowNumber.newBuilder().setWindow(window)));
+  }
+
+  /** As the driver of a stepped clock, closes a window's readings. */
+  public CompletableFuture<Receipt> closeReadings(long window) {
+    return submit(
+        Operation.newBuilder().setCloseReadings(WindowNumber.newBuilder().setWindow(window)));
+  }
+
+  /** Puts a motion to the organisations, and gives the proposal's id. */
+  public CompletableFuture<Long> propose(Motion motion) {
+    return submit(Operation.newBuilder().setPropose(motion))
+        .thenApply(
+            receipt ->
+                EveClient.decode(Counter.parser(), receipt.getEntry().getResult().getValue())
+                    .getValue());
+  }
+
+  public CompletableFuture<Receipt> approve(long proposal) {
+    return submit(Operation.newBuilder().setApprove(Counter.newBuilder().setValue(proposal)));
+  }
+
+  /** Gives the aggregators' balances and standing, and the common accounts. */
+  public CompletableFuture<Books> books() {
+    return client.query(Query.newBuilder().setBooks(Empty.getDefaultInstance()), Books.parser());
+  }
+
+  /** Gives up to 1,000 of the holds in escrow, of those whose id is above {@code after}. */
+  public CompletableFuture<List<Hold>> holds(long after) {
+    return client
+        .query(Query.newBuilder().setHolds(Counter.newBuilder().setValue(after)), Holds.parser())
+        .thenApply(Holds::getHoldsList);
+  }
+
+  /** Gives an aggregator's energy and money in one window. */
+  public CompletableFuture<ZoneAccount> zoneAccount(long window, String aggregator) {
+    return client.query(
+        Query.newBuilder()
+            .setZoneAccount(ZoneQuery.newBuilder().setWindow(window).setAggregator(aggregator)),
+        ZoneAccount.parser());
+  }
+
+  private CompletableFuture<Receipt> submit(Operation.Builder operation) {
+    return client.submit(operation.build());
+  }
+}

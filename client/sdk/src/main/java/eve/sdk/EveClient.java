@@ -1,0 +1,288 @@
+package eve.sdk;
+
+import com.google.protobuf.ByteString;
+import com.google.protobuf.InvalidProtocolBufferException;
+import com.google.protobuf.Parser;
+import eve.crypto.Entropy;
+import eve.crypto.Identity;
+import eve.ledger.Limits;
+import eve.ledger.Network;
+import eve.ledger.SignedRead;
+import eve.ledger.Transaction;
+import eve.sdk.internal.Connection;
+import eve.sdk.internal.GenesisFile;
+import eve.wire.Code;
+import eve.wire.Empty;
+import eve.wire.Member;
+import eve.wire.Name;
+import eve.wire.Notice;
+import eve.wire.Operation;
+import eve.wire.Progress;
+import eve.wire.Query;
+import eve.wire.ReadBody;
+import eve.wire.Receipt;
+import eve.wire.ReplicaStatus;
+import eve.wire.Result;
+import eve.wire.SignedHeader;
+import eve.wire.Topics;
+import eve.wire.TransactionBody;
+import eve.wire.WindowNumber;
+import eve.wire.WindowRecord;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A member's connection to a network. Every result has been checked: a receipt against a quorum of
+ * signatures, a read against the word of more replicas than may be faulty. A read is never older
+ * than this client's last receipt. Safe for use by many threads.
+ *
+ * <pre>{@code
+ * try (EveClient client = EveClient.connect(Path.of("my-car"))) {
+ *   long window = client.progress().join().getBiddingWindow();
+ *   new Prosumer(client).bid(window, Load.of(2.5)).join();
+ * }
+ * }</pre>
+ *
+ * <p>A future fails with {@link RefusedException} or {@link UnavailableException}.
+ */
+public final class EveClient implements AutoCloseable {
+  private static final Duration DEFAULT_TIMEOUT = Duration.ofSeconds(30);
+  private static final Duration MAX_TIMEOUT = Duration.ofMinutes(30);
+
+  /** Added to a request's lifetime, for a device whose clock is behind. */
+  private static final Duration CLOCK_SLACK = Duration.ofMinutes(2);
+
+  private final Connection connection;
+  private final Map<String, CompletableFuture<ByteString>> sealingKeys;
+  private final Identity identity;
+  private final Duration timeout;
+
+  private EveClient(
+      Connection connection,
+      Map<String, CompletableFuture<ByteString>> sealingKeys,
+      Identity identity,
+      Duration timeout) {
+    this.connection = connection;
+    this.sealingKeys = sealingKeys;
+    this.identity = identity;
+    this.timeout = timeout;
+  }
+
+  /** Connects as the identity in a folder, to the network whose genesis.json is in or above it. */
+  public static EveClient connect(Path identityFolder) throws IOException {
+    return connect(GenesisFile.load(identityFolder), Identity.load(identityFolder));
+  }
+
+  /** Connects to a network. Replicas are dialled when they are first needed. */
+  public static EveClient connect(Network network, Identity identity) {
+    return new EveClient(
+        new Connection(network, identity), new ConcurrentHashMap<>(), identity, DEFAULT_TIMEOUT);
+  }
+
+  /** Returns a client that signs as another member over the same connections. */
+  public EveClient as(Identity other) {
+    return new EveClient(connection, sealingKeys, other, timeout);
+  }
+
+  /** Returns a client on the same connections whose calls give up after this long, not 30 s. */
+  public EveClient withTimeout(Duration other) {
+    if (other.isNegative() || other.isZero() || other.compareTo(MAX_TIMEOUT) > 0) {
+      throw new IllegalArgumentException("a time-out is above zero and at most 30 minutes");
+    }
+    return new EveClient(connection, sealingKeys, identity, other);
+  }
+
+  public Identity identity() {
+    return identity;
+  }
+
+  public Network network() {
+    return connection.network();
+  }
+
+  /** Signs and sends an operation, and gives the proof that it took effect. */
+  public CompletableFuture<Receipt> submit(Operation operation) {
+    return send(sign(operation));
+  }
+
+  /** Signs an operation, for a caller that may have to {@link #send} it more than once. */
+  public Transaction sign(Operation operation) {
+    return Transaction.sign(
+        identity.signingKey(),
+        TransactionBody.newBuilder()
+            .setNetwork(network().id())
+            .setNonce(ByteString.copyFrom(Entropy.bytes(Limits.NONCE_BYTES)))
+            .setExpiryMillis(expiry())
+            .setOperation(operation.toByteString())
+            .build());
+  }
+
+  /** Sends a transaction. However often it is sent, it takes effect once and has one receipt. */
+  public CompletableFuture<Receipt> send(Transaction transaction) {
+    if (transaction.signed().getSerializedSize() > Limits.MAX_TRANSACTION_BYTES) {
+      return CompletableFuture.failedFuture(
+          new RefusedException(
+              Code.OUT_OF_RANGE,
+              "a transaction has at most " + Limits.MAX_TRANSACTION_BYTES + " bytes",
+              null));
+    }
+    return connection
+        .submit(transaction, timeout)
+        .thenApply(
+            receipt -> {
+              requireAccepted(receipt.getEntry().getResult(), receipt);
+              return receipt;
+            });
+  }
+
+  /** Asks a query, and decodes its answer with the parser of the type that the query names. */
+  public <T> CompletableFuture<T> query(Query.Builder query, Parser<T> answer) {
+    return observe(query, answer).thenApply(Observed::value);
+  }
+
+  /** As {@link #query}, with the height of the answer. */
+  public <T> CompletableFuture<Observed<T>> observe(Query.Builder query, Parser<T> answer) {
+    return connection
+        .query(read(query.build().toByteString()), timeout)
+        .thenApply(
+            agreed -> {
+              requireAccepted(agreed.getResult(), null);
+              return new Observed<>(
+                  agreed.getHeight(), decode(answer, agreed.getResult().getValue()));
+            });
+  }
+
+  /** Passes on every notice of the blocks above a height: each once, in order, one at a time. */
+  public Subscription subscribe(
+      Topics topics, long afterHeight, Consumer<Observed<Notice>> subscriber) {
+    return new Subscription(
+        connection.subscribe(
+            afterHeight,
+            () -> read(topics.toByteString()).signed(),
+            batch ->
+                batch
+                    .getNoticesList()
+                    .forEach(
+                        notice ->
+                            subscriber.accept(
+                                new Observed<>(
+                                    batch.getHeight(), decode(Notice.parser(), notice))))));
+  }
+
+  /** Gives the windows that are open for bids and for readings, and the rounds under way. */
+  public CompletableFuture<Progress> progress() {
+    return query(Query.newBuilder().setProgress(Empty.getDefaultInstance()), Progress.parser());
+  }
+
+  /** Gives a window's stage, prices and verdict, as far as it has them. */
+  public CompletableFuture<WindowRecord> window(long window) {
+    return query(windowQuery(window), WindowRecord.parser());
+  }
+
+  /** Gives a window's record as soon as it has reached a stage, however long that takes. */
+  public CompletableFuture<WindowRecord> awaitStage(long window, WindowRecord.Stage stage) {
+    return observe(windowQuery(window), WindowRecord.parser())
+        .thenCompose(
+            now -> {
+              if (now.value().getStageValue() >= stage.getNumber()) {
+                return CompletableFuture.completedFuture(now.value());
+              }
+              CompletableFuture<WindowRecord> reached = new CompletableFuture<>();
+              Subscription changes =
+                  subscribe(
+                      Topics.newBuilder().setWindows(true).build(),
+                      now.height(),
+                      notice -> {
+                        WindowRecord record = notice.value().getWindow();
+                        if (record.getWindow() == window
+                            && record.getStageValue() >= stage.getNumber()) {
+                          reached.complete(record);
+                        }
+                      });
+              return reached
+                  .applyToEither(changes.ended().thenApply(closed -> now.value()), record -> record)
+                  .whenComplete((record, failure) -> changes.close());
+            });
+  }
+
+  /** Gives the signed header at a height, or with 0 a recent one. */
+  public CompletableFuture<SignedHeader> header(long height) {
+    return connection.header(read(ByteString.EMPTY), height, timeout);
+  }
+
+  /** Gives the receipt of a transaction that this member signed, be it a refusal or not. */
+  public CompletableFuture<Receipt> receipt(ByteString transactionId) {
+    return connection.receipt(read(transactionId), timeout);
+  }
+
+  /** Gives one replica's unchecked word about itself, or nothing if it does not answer. */
+  public CompletableFuture<Optional<ReplicaStatus>> replicaStatus(int replica) {
+    return connection.status(replica, timeout);
+  }
+
+  /** Ends the connections, also for the clients that share them. Open calls fail. */
+  @Override
+  public void close() {
+    connection.close();
+  }
+
+  CompletableFuture<Member> member(String id) {
+    return query(Query.newBuilder().setMember(Name.newBuilder().setId(id)), Member.parser());
+  }
+
+  /** Submits an operation that is sealed for this member's aggregator, whose key is remembered. */
+  CompletableFuture<Receipt> submitSealed(Function<ByteString, Operation> sealing) {
+    String aggregator = identity.certificate().attributes().aggregator();
+    CompletableFuture<ByteString> key =
+        sealingKeys.computeIfAbsent(
+            aggregator, name -> member(name).thenApply(Member::getSealingKey));
+    return key.thenCompose(known -> submit(sealing.apply(known)))
+        .whenComplete(
+            (receipt, failure) -> {
+              // The aggregator may have changed its key.
+              if (failure != null) {
+                sealingKeys.remove(aggregator, key);
+              }
+            });
+  }
+
+  static <T> T decode(Parser<T> parser, ByteString bytes) {
+    try {
+      return parser.parseFrom(bytes);
+    } catch (InvalidProtocolBufferException e) {
+      throw new IllegalArgumentException("the answer is not of the type that was asked for", e);
+    }
+  }
+
+  private static Query.Builder windowQuery(long window) {
+    return Query.newBuilder().setWindow(WindowNumber.newBuilder().setWindow(window));
+  }
+
+  private SignedRead read(ByteString request) {
+    return SignedRead.sign(
+        identity.signingKey(),
+        ReadBody.newBuilder()
+            .setNetwork(network().id())
+            .setExpiryMillis(expiry())
+            .setRequest(request)
+            .build());
+  }
+
+  private long expiry() {
+    return System.currentTimeMillis() + timeout.plus(CLOCK_SLACK).toMillis();
+  }
+
+  private static void requireAccepted(Result result, @Nullable Receipt receipt) {
+    if (result.getCode() != Code.OK) {
+      throw new RefusedException(result.getCode(), result.getMessage(), receipt);
+    }
+  }
+}
