@@ -1,0 +1,75 @@
+package eve.aggregator;
+
+import static java.util.Objects.requireNonNull;
+
+import eve.billing.Sealer;
+import eve.genesis.Charter;
+import eve.sdk.EveClient;
+import eve.sdk.Observed;
+import eve.sdk.Subscription;
+import eve.wire.Empty;
+import eve.wire.OpenRound;
+import eve.wire.Progress;
+import eve.wire.Query;
+import eve.wire.Topics;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.Supplier;
+
+/**
+ * Drives every window for one aggregator. Pricing and settlement have a thread each, so that
+ * verification never delays a price.
+ */
+public final class AggregatorService implements AutoCloseable {
+  private final AtomicReference<News> news;
+  private final List<Worker> workers = new ArrayList<>();
+  private final Ticker ticker;
+  private final Subscription subscription;
+
+  /**
+   * Starts the service, which needs the ledger to answer once; after that it outlasts any outage.
+   *
+   * @param outbox {@code client::submit}
+   */
+  public AggregatorService(EveClient client, Outbox outbox) {
+    Desk desk =
+        new Desk(
+            client,
+            outbox,
+            new Charter(client.network()),
+            new Sealer(client.network(), client.identity()));
+    Observed<Progress> start =
+        client
+            .observe(Query.newBuilder().setProgress(Empty.getDefaultInstance()), Progress.parser())
+            .join();
+    news = new AtomicReference<>(new News(start.value(), OpenRound.getDefaultInstance(), 0));
+    Supplier<News> latest = () -> requireNonNull(news.get());
+    workers.add(new Worker(desk.name() + " market", new MarketDuty(desk), latest));
+    ticker = new Ticker(outbox, latest);
+    subscription =
+        client.subscribe(
+            Topics.newBuilder().setProgress(true).setDuties(true).build(),
+            start.height(),
+            notice -> {
+              news.set(latest.get().with(notice.value()));
+              workers.forEach(Worker::wake);
+            });
+    workers.forEach(Worker::start);
+    ticker.start();
+  }
+
+  /** Completes when the service is closed, and fails if the ledger no longer admits it. */
+  public CompletableFuture<Void> ended() {
+    return subscription.ended();
+  }
+
+  /** Stops taking up work. Closing the client then ends what is under way. */
+  @Override
+  public void close() {
+    subscription.close();
+    ticker.close();
+    workers.forEach(Worker::close);
+  }
+}

@@ -1,0 +1,83 @@
+package eve.aggregator;
+
+import eve.billing.Sealer;
+import eve.genesis.Charter;
+import eve.ledger.Limits;
+import eve.sdk.Aggregator;
+import eve.sdk.EveClient;
+import eve.sdk.RefusedException;
+import eve.wire.ChargePost;
+import eve.wire.Charges;
+import eve.wire.Code;
+import eve.wire.Operation;
+import eve.wire.Rules;
+import eve.wire.Statement;
+import eve.wire.StatementsQuery;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
+import java.util.function.Function;
+
+/** What each of an aggregator's duties works with. Immutable. */
+record Desk(EveClient client, Outbox outbox, Charter charter, Sealer sealer) {
+  /** Small enough that a transaction does not hold up a round of another window. */
+  private static final int CHUNK_BYTES = 128 << 10;
+
+  String name() {
+    return client.identity().id();
+  }
+
+  int zone() {
+    return charter.zoneOf(name());
+  }
+
+  Rules rules() {
+    return charter.genesis().getRules();
+  }
+
+  List<Statement> statements(long window, StatementsQuery.Part part) {
+    return new Aggregator(client).statements(window, part).join();
+  }
+
+  /** Posts what an earlier run of this service may have posted already, or what may be too late. */
+  void postOnce(Operation.Builder operation) {
+    try {
+      outbox.post(operation.build()).join();
+    } catch (CompletionException e) {
+      if (!isRefusal(e, Code.ALREADY_DONE) && !isRefusal(e, Code.WRONG_STAGE)) {
+        throw e;
+      }
+    }
+  }
+
+  /** Posts dispatches or bills, in as many transactions as they need, and waits for all. */
+  void postCharges(
+      long window, List<ChargePost> charges, Function<Charges, Operation.Builder> operation) {
+    List<CompletableFuture<?>> posted = new ArrayList<>();
+    int first = 0;
+    while (first < charges.size()) {
+      int end = first;
+      for (int bytes = 0;
+          end < charges.size() && bytes < CHUNK_BYTES && end - first < Limits.MAX_ITEMS;
+          end++) {
+        bytes += charges.get(end).getSerializedSize();
+      }
+      posted.add(
+          outbox.post(
+              operation
+                  .apply(
+                      Charges.newBuilder()
+                          .setWindow(window)
+                          .addAllCharges(charges.subList(first, end))
+                          .build())
+                  .build()));
+      first = end;
+    }
+    CompletableFuture.allOf(posted.toArray(CompletableFuture[]::new)).join();
+  }
+
+  static boolean isRefusal(CompletionException failure, Code code) {
+    return failure.getCause() instanceof RefusedException refused && refused.code() == code;
+  }
+}

@@ -1,0 +1,10 @@
+package eve.aggregator;
+
+/** One line of an aggregator's work. It belongs to the thread of its {@link Worker}. */
+interface Duty {
+  /** Does whatever the ledger now awaits of this duty. Doing it twice does no harm. */
+  void attend(News news);
+
+  /** Drops all that it remembers, after a failure. */
+  default void forget() {}
+}

@@ -1,0 +1,142 @@
+package eve.aggregator;
+
+import eve.aggregator.pricing.Dispatch;
+import eve.aggregator.pricing.Portfolio;
+import eve.bids.Bid;
+import eve.bids.BidCodec;
+import eve.bids.Terms;
+import eve.billing.Customers;
+import eve.billing.Micros;
+import eve.numeric.Doubles;
+import eve.sdk.Admin;
+import eve.wire.ChargePost;
+import eve.wire.ClearedEnergy;
+import eve.wire.DispatchBody;
+import eve.wire.OpenRound;
+import eve.wire.Operation;
+import eve.wire.PricingMessage;
+import eve.wire.PricingPost;
+import eve.wire.PricingRequest;
+import eve.wire.Query;
+import eve.wire.RoundQuery;
+import eve.wire.Statement;
+import eve.wire.StatementsQuery;
+import eve.wire.WindowRecord;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.SortedMap;
+import java.util.TreeMap;
+
+/** An aggregator's part in one window's pricing and dispatch. It belongs to one thread. */
+final class MarketSession {
+  private final Desk desk;
+  private final long window;
+  private final List<OpenedBid> bids;
+  private final Portfolio portfolio;
+  private int answeredRound;
+  private PricingMessage answer = PricingMessage.getDefaultInstance();
+
+  /**
+   * Reads the window's bids. They and the budgets no longer change, so a second reading is equal.
+   */
+  MarketSession(Desk desk, long window) {
+    this.desk = desk;
+    this.window = window;
+    WindowRecord record = desk.client().window(window).join();
+    bids =
+        desk.statements(window, StatementsQuery.Part.MARKET).stream()
+            .filter(Statement::hasBid)
+            .map(statement -> OpenedBid.of(desk.sealer(), record, statement))
+            .toList();
+    SortedMap<String, Bid> funded = new TreeMap<>();
+    bids.forEach(
+        opened -> opened.funded().ifPresent(bid -> funded.put(opened.customer().getId(), bid)));
+    portfolio = new Portfolio(record.getTerms(), funded);
+  }
+
+  long window() {
+    return window;
+  }
+
+  /** Posts the message of a round, unless this session has done so. */
+  void takePart(int round, OpenRound pushed) {
+    if (round > answeredRound) {
+      answerUpTo(round, pushed);
+      desk.postOnce(
+          Operation.newBuilder()
+              .setPostPricing(
+                  PricingPost.newBuilder().setWindow(window).setRound(round).setMessage(answer)));
+    }
+  }
+
+  /** Posts each dispatch that the ledger lacks, and then the bus schedules, which end the stage. */
+  void dispatch(WindowRecord record) {
+    answerUpTo(record.getClearing().getRounds(), OpenRound.getDefaultInstance());
+    ClearedEnergy own =
+        new Admin(desk.client()).zoneAccount(window, desk.name()).join().getCleared();
+    SortedMap<String, Dispatch> dispatches =
+        portfolio.dispatch(record.getClearing().toBuilder().addCleared(own).build(), desk.name());
+    List<ChargePost> posts = new ArrayList<>();
+    BusTotals totals = new BusTotals();
+    for (OpenedBid opened : bids) {
+      Optional<Dispatch> dispatch = Optional.ofNullable(dispatches.get(opened.customer().getId()));
+      if (dispatch.isPresent() && !Customers.isGrid(opened.customer())) {
+        totals.add(opened.customer().getBus(), dispatch.get().scheduleKw());
+      }
+      if (!opened.statement().hasDispatch()) {
+        posts.add(post(record, opened, dispatch));
+      }
+    }
+    desk.postCharges(window, posts, charges -> Operation.newBuilder().setPostDispatch(charges));
+    desk.postOnce(Operation.newBuilder().setPostSchedules(totals.post(window)));
+  }
+
+  private ChargePost post(WindowRecord record, OpenedBid opened, Optional<Dispatch> dispatch) {
+    DispatchBody.Builder body =
+        DispatchBody.newBuilder()
+            .setBidSequence(opened.statement().getBid().getSequence())
+            .setRefusal(opened.refusal());
+    if (opened.refusal().isEmpty()) {
+      body.addAllPowerKw(
+              Doubles.list(
+                  dispatch
+                      .map(Dispatch::scheduleKw)
+                      .orElse(new double[desk.charter().intervals()])))
+          .setHeldByBudget(dispatch.map(Dispatch::heldByBudget).orElse(false));
+      opened.bid().map(BidCodec::toWire).ifPresent(body::setCarriedBid);
+    }
+    // The aggregator bears whatever rounding puts above the budget.
+    long amountMicros =
+        Customers.isGrid(opened.customer())
+            ? 0
+            : Math.min(
+                opened.budgetMicros(),
+                Micros.cost(
+                    body.getPowerKwList(), Terms.hours(record.getTerms()), record.getPricesList()));
+    return ChargePost.newBuilder()
+        .setProsumer(opened.customer().getId())
+        .setAmountMicros(amountMicros)
+        .setSealed(desk.sealer().sealDispatch(opened.customer(), window, body.build()))
+        .build();
+  }
+
+  /** After a restart this replays the earlier rounds, which gives the same answers to the bit. */
+  private void answerUpTo(int round, OpenRound pushed) {
+    while (answeredRound < round) {
+      int next = answeredRound + 1;
+      answer =
+          portfolio.answer(
+              pushed.getWindow() == window && pushed.getRequest().getRound() == next
+                  ? pushed.getRequest()
+                  : desk.client()
+                      .query(
+                          Query.newBuilder()
+                              .setPricingRequest(
+                                  RoundQuery.newBuilder().setWindow(window).setRound(next)),
+                          PricingRequest.parser())
+                      .join());
+      answeredRound = next;
+    }
+  }
+}
