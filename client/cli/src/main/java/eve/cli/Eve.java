@@ -19,6 +19,10 @@ import picocli.CommandLine.ScopeType;
     footer = "%nExample:%n  eve demo",
     subcommands = {
       ClearCommand.class,
+      AggregatorCommand.class,
+      StartCommand.class,
+      StopCommand.class,
+      StatusCommand.class,
     })
 public final class Eve {
   static final int FAILED = 1;

@@ -1,0 +1,75 @@
+package eve.cli;
+
+import eve.cli.network.Cleanup;
+import eve.cli.network.ServiceProcess;
+import eve.ledger.Network;
+import eve.sdk.EveClient;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.SortedMap;
+import java.util.concurrent.Callable;
+import java.util.concurrent.CopyOnWriteArrayList;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+
+/** {@code eve start}, which {@code scripts/start.sh} runs. */
+@Command(
+    name = "start",
+    description = "Start a network folder's replicas and aggregators, and return when they serve.",
+    footer = "%nExample:%n  eve start my-network")
+final class StartCommand implements Callable<Integer> {
+  private static final Duration PATIENCE = Duration.ofMinutes(2);
+
+  @Mixin private final ServiceChoice choice = new ServiceChoice();
+  @Mixin private final Output output = new Output();
+
+  private final List<ServiceProcess> started = new CopyOnWriteArrayList<>();
+
+  @Override
+  public Integer call() throws IOException, InterruptedException {
+    Network network = choice.network();
+    // After a failure or a Ctrl-C, nothing that this command started is left behind.
+    try (Cleanup undo = new Cleanup(() -> ServiceProcess.stop(started))) {
+      startReplicas(network);
+      for (ServiceProcess aggregator : launch(choice.aggregators(network))) {
+        aggregator.await(() -> aggregator.newLog().contains(AggregatorCommand.SERVING), PATIENCE);
+      }
+      undo.cancel();
+    }
+    List<String> names = started.stream().map(ServiceProcess::name).toList();
+    output.line(
+        names.isEmpty() ? "Everything was running already." : "Started %s.",
+        String.join(", ", names));
+    if (output.isJson()) {
+      output.json(Output.object().putPOJO("started", names));
+    }
+    return 0;
+  }
+
+  private void startReplicas(Network network) throws IOException, InterruptedException {
+    SortedMap<Integer, ServiceProcess> replicas = choice.replicas(network);
+    launch(List.copyOf(replicas.values()));
+    try (EveClient client = EveClient.connect(network, choice.folder().anyIdentity(network))) {
+      for (Map.Entry<Integer, ServiceProcess> replica : replicas.entrySet()) {
+        replica
+            .getValue()
+            .await(() -> client.replicaStatus(replica.getKey()).join().isPresent(), PATIENCE);
+      }
+    }
+  }
+
+  private List<ServiceProcess> launch(List<ServiceProcess> services) throws IOException {
+    List<ServiceProcess> launched = new ArrayList<>();
+    for (ServiceProcess service : services) {
+      if (!service.isRunning()) {
+        started.add(service);
+        service.start(true);
+        launched.add(service);
+      }
+    }
+    return launched;
+  }
+}

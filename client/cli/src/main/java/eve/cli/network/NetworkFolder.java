@@ -1,0 +1,92 @@
+package eve.cli.network;
+
+import eve.cli.BadInputException;
+import eve.contracts.Contracts;
+import eve.crypto.Identity;
+import eve.ledger.Network;
+import eve.sdk.internal.GenesisFile;
+import eve.wire.Organisation;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+
+/** Where things lie in the folder of a network that runs on one machine. */
+public record NetworkFolder(Path root) {
+  public NetworkFolder {
+    root = root.toAbsolutePath().normalize();
+  }
+
+  public Path replica(int replica) {
+    return root.resolve("replicas").resolve(Integer.toString(replica));
+  }
+
+  public Path aggregator(String name) {
+    return root.resolve("aggregators").resolve(name);
+  }
+
+  public Path authority(String organisation) {
+    return organisation(organisation).resolve("authority");
+  }
+
+  public Path admin(String organisation) {
+    return organisation(organisation).resolve("admin");
+  }
+
+  /** The identity of a prosumer or a sensor that the program itself named. */
+  public Path member(String organisation, String id) {
+    return organisation(organisation).resolve("members").resolve(id);
+  }
+
+  public Path log(String service) {
+    return root.resolve("logs").resolve(service + ".log");
+  }
+
+  Path processRecord(String service) {
+    return root.resolve("run").resolve(service + ".pid");
+  }
+
+  /** Reads the genesis in or above a folder that a user named. */
+  public static Network network(Path folder) {
+    try {
+      Network network = GenesisFile.load(folder);
+      try {
+        new Contracts(network).genesis();
+      } catch (IllegalArgumentException e) {
+        throw new IOException(GenesisFile.find(folder) + ": " + e.getMessage(), e);
+      }
+      return network;
+    } catch (IOException e) {
+      throw new BadInputException(String.valueOf(e.getMessage()), e);
+    }
+  }
+
+  /** Reads the identity in a folder that a user named. */
+  public static Identity identity(Path folder) {
+    try {
+      return Identity.load(folder);
+    } catch (IOException e) {
+      throw new BadInputException(String.valueOf(e.getMessage()), e);
+    }
+  }
+
+  /** Returns the identity in this folder, or else that of one of the members below it. */
+  public Identity anyIdentity(Network network) {
+    Stream<Path> members =
+        network.genesis().getOrganisationsList().stream()
+            .map(Organisation::getName)
+            .flatMap(name -> Stream.of(admin(name), aggregator(name)));
+    Stream<Path> replicas = IntStream.range(0, network.size()).mapToObj(this::replica);
+    return identity(
+        Stream.of(Stream.of(root), members, replicas)
+            .flatMap(folders -> folders)
+            .filter(folder -> Files.isReadable(folder.resolve("keys.pem")))
+            .findFirst()
+            .orElse(root));
+  }
+
+  private Path organisation(String name) {
+    return root.resolve("organisations").resolve(name);
+  }
+}
