@@ -1,0 +1,180 @@
+package eve.replica.ordering;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.google.protobuf.ByteString;
+import eve.wire.peer.Decision;
+import eve.wire.peer.PeerMessage;
+import eve.wire.peer.VoteRecord;
+import java.time.Instant;
+import java.time.InstantSource;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Deque;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.Consumer;
+import java.util.stream.Collectors;
+
+/** The real ordering code on a disk in memory. A crash loses all that was not synced. */
+final class SimulatedReplica implements Chain, VoteLog, Peers {
+  private static final class PowerCut extends Error {
+    private static final long serialVersionUID = 1L;
+  }
+
+  final int id;
+  final String name;
+  final List<Decision> blocks = new ArrayList<>();
+  final Set<ByteString> answered = new HashSet<>();
+
+  /** Null while it is down. */
+  Ordering ordering;
+
+  /** The power is cut at this many more edges of a disk write, if it is positive. */
+  int edgesUntilCrash;
+
+  long skewMillis;
+
+  private final SimulatedCluster cluster;
+  private final Deque<Runnable> examinations = new ArrayDeque<>();
+  private Contents votes = new Contents(VoteRecord.getDefaultInstance(), Map.of());
+
+  SimulatedReplica(SimulatedCluster cluster, int id, String name) {
+    this.cluster = cluster;
+    this.id = id;
+    this.name = name;
+  }
+
+  void start() {
+    examinations.clear();
+    Examiner examiner =
+        (requests, verdict) ->
+            examinations.add(
+                () -> verdict.accept(requests.stream().noneMatch(SimulatedReplica::isForged)));
+    InstantSource clock = () -> Instant.ofEpochMilli(cluster.nowMillis + skewMillis);
+    Ports ports =
+        new Ports(new CheapCommittee(id, cluster.size), this, this, this, examiner, clock);
+    ordering = new Ordering(ports, SimulatedCluster.TIMEOUT_MILLIS, cluster.remedies);
+    act(started -> {});
+  }
+
+  private static boolean isForged(Request request) {
+    return request.bytes().startsWith(ByteString.copyFromUtf8("forged"));
+  }
+
+  void crash() {
+    ordering = null;
+    edgesUntilCrash = 0;
+  }
+
+  boolean isUp() {
+    return ordering != null;
+  }
+
+  /** Gives it an event, and lets it do all that follows. */
+  void act(Consumer<Ordering> event) {
+    if (!isUp()) {
+      return;
+    }
+    try {
+      event.accept(ordering);
+      ordering.step(true);
+      while (!examinations.isEmpty()) {
+        examinations.remove().run();
+        ordering.step(true);
+      }
+    } catch (PowerCut cut) {
+      crash();
+    }
+  }
+
+  /** Replaces its blocks, but not its vote log, with an older backup. */
+  void rollBackTo(int height) {
+    crash();
+    blocks.subList(height, blocks.size()).clear();
+    answered.clear();
+    blocks.forEach(this::noteAnswered);
+  }
+
+  /** Returns the text of each block's requests, joined by "+". */
+  List<String> chain() {
+    return blocks.stream().map(block -> textOf(block.getBatch())).toList();
+  }
+
+  static String textOf(ByteString batch) {
+    return Batch.parse(batch).orElseThrow().requests().stream()
+        .map(request -> request.bytes().toStringUtf8())
+        .collect(Collectors.joining("+"));
+  }
+
+  int regency() {
+    return ordering.health().regency();
+  }
+
+  private void edge() {
+    if (edgesUntilCrash > 0 && --edgesUntilCrash == 0) {
+      throw new PowerCut();
+    }
+  }
+
+  private void noteAnswered(Decision decision) {
+    Batch.parse(decision.getBatch())
+        .orElseThrow()
+        .requests()
+        .forEach(request -> answered.add(request.digest()));
+  }
+
+  @Override
+  public long height() {
+    return blocks.size();
+  }
+
+  @Override
+  public long oldest() {
+    return 1;
+  }
+
+  @Override
+  public void append(Decision decision, Batch batch) {
+    edge();
+    assertThat(decision.getHeight()).isEqualTo(height() + 1);
+    blocks.add(decision);
+    noteAnswered(decision);
+    cluster.decided(this, decision);
+    edge();
+  }
+
+  @Override
+  public Decision decision(long height) {
+    return blocks.get((int) height - 1);
+  }
+
+  @Override
+  public boolean isAnswered(Request request) {
+    return answered.contains(request.digest());
+  }
+
+  @Override
+  public Contents read() {
+    return votes;
+  }
+
+  @Override
+  public void write(Contents contents) {
+    edge();
+    votes = contents;
+    edge();
+  }
+
+  @Override
+  public void send(int peer, PeerMessage message) {
+    cluster.post(this, peer, message);
+  }
+
+  @Override
+  public boolean isConnected(int peer) {
+    return cluster.replicas.get(peer).isUp() || cluster.impersonated == peer;
+  }
+}
