@@ -23,6 +23,8 @@ import picocli.CommandLine.ScopeType;
       StartCommand.class,
       StopCommand.class,
       StatusCommand.class,
+      ReplicaCommand.class,
+      AuditCommand.class,
     })
 public final class Eve {
   static final int FAILED = 1;

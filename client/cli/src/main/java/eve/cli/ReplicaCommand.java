@@ -1,0 +1,67 @@
+package eve.cli;
+
+import eve.contracts.Contracts;
+import eve.crypto.Identity;
+import eve.ledger.Network;
+import eve.replica.Replica;
+import eve.replica.Settings;
+import eve.replica.Surroundings;
+import eve.sdk.internal.GenesisFile;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.Optional;
+import java.util.concurrent.Callable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+/** {@code eve replica}. */
+@Command(
+    name = "replica",
+    description = "Run one replica in the foreground, until it is told to stop.",
+    footer = "%nExample:%n  eve replica my-network/replicas/0")
+final class ReplicaCommand implements Callable<Integer> {
+  @Parameters(
+      paramLabel = "DIR",
+      description = "The replica's folder, with its identity. The store is in data/ below it.")
+  private Path dir = Path.of("");
+
+  @Option(
+      names = "--leader-timeout",
+      paramLabel = "MILLIS",
+      description =
+          "How long the leader may be silent while work waits (default: ${DEFAULT-VALUE}).")
+  private long timeoutMillis = Settings.DEFAULT.timeoutMillis();
+
+  @Override
+  public Integer call() throws IOException, InterruptedException {
+    Network network;
+    Identity identity;
+    Contracts contracts;
+    Settings settings;
+    try {
+      settings =
+          new Settings(
+              timeoutMillis, Settings.DEFAULT.snapshotGap(), Settings.DEFAULT.scrubMillis());
+      network = GenesisFile.load(dir);
+      contracts = new Contracts(network);
+      identity = Identity.load(dir);
+    } catch (IOException | IllegalArgumentException e) {
+      throw new BadInputException(String.valueOf(e.getMessage()), e);
+    }
+    if (network.replicaOf(identity.certificate()).isEmpty()) {
+      throw new BadInputException(
+          dir + " holds the identity of " + identity + ", which is no replica of this network.");
+    }
+    Path data = dir.resolve(NetworkAudit.DATA);
+    try (Replica replica =
+        Replica.start(network, identity, data, contracts, settings, Surroundings.REAL)) {
+      Runtime.getRuntime().addShutdownHook(new Thread(replica::close));
+      Optional<Throwable> fault = replica.awaitStop();
+      if (fault.isPresent()) {
+        throw new IOException("the replica has stopped: " + fault.get(), fault.get());
+      }
+    }
+    return 0;
+  }
+}
