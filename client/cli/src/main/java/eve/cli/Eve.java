@@ -25,6 +25,9 @@ import picocli.CommandLine.ScopeType;
       StatusCommand.class,
       ReplicaCommand.class,
       AuditCommand.class,
+      PowerFlowCommand.class,
+      ZonesCommand.class,
+      VerifyCommand.class,
     })
 public final class Eve {
   static final int FAILED = 1;

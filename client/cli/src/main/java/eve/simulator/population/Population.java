@@ -7,11 +7,14 @@ import eve.bids.GridSupply;
 import eve.bids.Load;
 import eve.bids.Renewable;
 import eve.bids.Thermostat;
+import eve.grid.Feeder;
+import eve.grid.Sensors;
 import eve.numeric.Doubles;
 import eve.simulator.pricing.Market;
 import eve.wire.BusSpec;
 import eve.wire.GridSpec;
 import eve.wire.MarketTerms;
+import eve.wire.SensorSpec;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -36,6 +39,7 @@ public final class Population {
   /** The paper's feeder has 3,900 prosumers on 12 MW. */
   private static final double LOAD_KW_EACH = 12_000.0 / 3_900;
 
+  private static final double PEAK_OVER_MEAN = 2;
   private static final double LIMIT_KW = 25;
   private static final double LEAST_SCALE = 1e-4;
 
@@ -83,7 +87,7 @@ public final class Population {
     }
     this.seed = seed;
     int[] counts = apportion(buses, count);
-    scale = scaleFor(grid, counts);
+    scale = scaleFor(grid, buses, counts);
     for (int k = 0; k < counts.length; k++) {
       for (int placed = 0; placed < counts[k]; placed++) {
         BidKind kind = MIX.get(prosumers.size() % MIX.size());
@@ -110,9 +114,32 @@ public final class Population {
         grid.getBusesList().stream().mapToDouble(bus -> Math.abs(bus.getLoadKw())).toArray());
   }
 
-  private static double scaleFor(GridSpec grid, int[] counts) {
-    int count = Arrays.stream(counts).sum();
-    return Doubles.clip(loadKw(grid) / (LOAD_KW_EACH * Math.max(1, count)), LEAST_SCALE, 1);
+  /**
+   * Fits the mean demand to the feeder's load, and then shrinks it until the peak has a power flow.
+   */
+  private static double scaleFor(GridSpec grid, List<BusSpec> buses, int[] counts) {
+    Feeder feeder = Feeder.of(grid);
+    double[] peakKw = new double[feeder.size()];
+    double[] peakKvar = new double[feeder.size()];
+    for (int k = 0; k < counts.length; k++) {
+      int index = feeder.indexOf(buses.get(k).getId());
+      // A few prosumers stray further from their mean than many do.
+      peakKw[index] = -LOAD_KW_EACH * (PEAK_OVER_MEAN * counts[k] + Math.sqrt(counts[k]));
+      peakKvar[index] = feeder.usualKvar(index, peakKw[index]);
+    }
+    double scale =
+        Math.min(1, loadKw(grid) / (LOAD_KW_EACH * Math.max(1, Arrays.stream(counts).sum())));
+    while (scale > LEAST_SCALE
+        && feeder
+            .network()
+            .solve(
+                grid.getSourceVoltagePu(),
+                Doubles.times(scale, peakKw),
+                Doubles.times(scale, peakKvar))
+            .isEmpty()) {
+      scale *= 0.8;
+    }
+    return Math.max(scale, LEAST_SCALE);
   }
 
   /** Gives each next prosumer to the bus that is furthest below its share. */
@@ -135,6 +162,27 @@ public final class Population {
   /** All of them, by number. */
   public List<Prosumer> prosumers() {
     return Collections.unmodifiableList(prosumers);
+  }
+
+  /**
+   * Each prosumer's meter, in the order of {@link #prosumers}; that of {@code p17} is {@code m17}.
+   */
+  public List<SensorSpec> meters(Feeder feeder) {
+    Map<Integer, Integer> sharing = new TreeMap<>();
+    prosumers.forEach(prosumer -> sharing.merge(prosumer.bus(), 1, Integer::sum));
+    return prosumers.stream()
+        .map(
+            prosumer ->
+                Sensors.meter(
+                        feeder,
+                        prosumer.meterId(),
+                        prosumer.bus(),
+                        sharing.getOrDefault(prosumer.bus(), 1))
+                    .toBuilder()
+                    .setProsumer(prosumer.id())
+                    .setLimitKw(prosumer.limitKw())
+                    .build())
+        .toList();
   }
 
   /** A prosumer's bid for the window that starts at this time, as if it had no past. */

@@ -14,4 +14,9 @@ public record Prosumer(int number, int bus, int zone, BidKind kind, double limit
   public String id() {
     return "p" + number;
   }
+
+  /** The name of its meter, such as {@code m17}. */
+  public String meterId() {
+    return "m" + number;
+  }
 }

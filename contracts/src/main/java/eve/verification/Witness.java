@@ -1,0 +1,77 @@
+package eve.verification;
+
+import eve.wire.Agreement;
+import eve.wire.Judgement;
+import eve.wire.Readings;
+import eve.wire.ZoneAgreement;
+import eve.wire.ZoneClaim;
+import eve.wire.ZoneJudgement;
+import eve.wire.ZoneReport;
+import java.util.List;
+import java.util.Map;
+
+/**
+ * Verifies one window in two rounds, as pure functions that never throw on a message's content.
+ *
+ * <pre>{@code
+ * Metering metering = new Metering(grid, register, intervals, intervalMinutes);
+ * Agreement agreement = Witness.agree(metering, reports, utilityReadings);
+ * // Each of Witness.awaited(agreement) reads Witness.viewOf(agreement, zone) and posts a claim.
+ * Judgement judgement = Witness.judge(metering, agreement, claims);
+ * // Everybody reads judgement.getVerdict(); each zone reads Witness.viewOf(judgement, zone).
+ * }</pre>
+ */
+public final class Witness {
+  /** The version of {@link Agreement} and {@link Judgement}. */
+  public static final int VERSION = 1;
+
+  private Witness() {}
+
+  /**
+   * Ends round 1: the meters at each boundary vote on what flowed there.
+   *
+   * @param reports by zone number; a zone without one is silent
+   * @param utilityReadings of the utility's own and sealed meters, by sensor id
+   */
+  public static Agreement agree(
+      Metering metering, Map<Integer, ZoneReport> reports, Map<String, Readings> utilityReadings) {
+    return new BoundaryVote(metering, reports, utilityReadings).agreement();
+  }
+
+  /** The zones that should post a claim. */
+  public static List<Integer> awaited(Agreement agreement) {
+    return agreement.getZonesList().stream()
+        .filter(zone -> !zone.getSilent())
+        .map(ZoneAgreement::getZone)
+        .toList();
+  }
+
+  /**
+   * Ends round 2: checks and joins the claims, balances each zone, and gives the verdict.
+   *
+   * @param metering the same as in round 1
+   * @param claims by zone number; a zone without one stays unverified
+   */
+  public static Judgement judge(
+      Metering metering, Agreement agreement, Map<Integer, ZoneClaim> claims) {
+    return new Judge(metering, agreement, claims).judgement();
+  }
+
+  /** What a zone may read of round 1: only the boundaries that it holds. */
+  public static ZoneAgreement viewOf(Agreement agreement, int zone) {
+    return agreement.getZones(zone - 1);
+  }
+
+  /** What a zone may read of round 2, besides the verdict. */
+  public static ZoneJudgement viewOf(Judgement judgement, int zone) {
+    return judgement.getZones(zone - 1);
+  }
+
+  /**
+   * A zone's energies without its multipliers, which tell of its boundaries. Any aggregator may
+   * read these.
+   */
+  public static ZoneJudgement totalsOf(Judgement judgement, int zone) {
+    return viewOf(judgement, zone).toBuilder().clearMultipliers().build();
+  }
+}

@@ -1,0 +1,149 @@
+package eve.verification;
+
+import eve.numeric.Doubles;
+import eve.wire.BoundaryValues;
+import eve.wire.ZoneAgreement;
+import eve.wire.ZoneClaim;
+import eve.wire.ZoneJudgement;
+import java.util.List;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One zone's energy over a window: what came in, what was metered, what was lost, and what is
+ * missing.
+ */
+final class ZoneBalance {
+  /** A loss is trusted to this share of itself. */
+  static final double LOSS_SIGMA_SHARE = 0.05;
+
+  /** A shading zone's story has to add up, to three sigmas and a tenth of what it hides. */
+  private static final double OWN_STORY_SCORE = 9;
+
+  private static final double OWN_STORY_SHARE = 0.1;
+
+  private static final double AUDIT_LOSS_FACTOR = 1.5;
+
+  private final Metering metering;
+  private final ZoneAgreement view;
+  private final ZoneSigmas sigmas;
+  private final double[] inflowKw;
+  private final double[] meteredKw;
+  private final double[] estimatedKw;
+  private final double[] lossKw;
+  private final double[] typicalLossKw;
+  private final double[] gapKw;
+  private boolean inflowMeasured = true;
+
+  /** Takes the zone's claim only if it was accepted. */
+  ZoneBalance(
+      Metering metering,
+      ZoneAgreement view,
+      ZoneSigmas sigmas,
+      @Nullable ZoneClaim claim,
+      Join join) {
+    this.metering = metering;
+    this.view = view;
+    this.sigmas = sigmas;
+    int intervals = metering.intervals();
+    inflowKw = new double[intervals];
+    estimatedKw = new double[intervals];
+    lossKw = new double[intervals];
+    typicalLossKw = new double[intervals];
+    gapKw = new double[intervals];
+    meteredKw =
+        view.getSilent()
+            ? new double[intervals]
+            : Doubles.array(view.getReport().getMeteredKwList());
+    for (int t = 0; t < intervals; t++) {
+      double[] boundary = sigmas.boundaryValues(t);
+      for (int row = 0; row < boundary.length; row++) {
+        int quantity = row % Samples.QUANTITIES;
+        if (!view.getBoundaries(row / Samples.QUANTITIES)
+            .getAgreed()
+            .getMeasured(Samples.slot(t, quantity))) {
+          inflowMeasured &= quantity != Samples.P;
+          boundary[row] =
+              claim == null ? boundary[row] : bounded(join.joined(view.getZone(), t, row));
+        }
+      }
+      inflowKw[t] = ZoneModel.netInflow(boundary, Samples.P);
+      typicalLossKw[t] = metering.zone(view.getZone()).typicalLossKw(boundary);
+      lossKw[t] = claim == null ? typicalLossKw[t] : claim.getIntervals(t).getLossKw();
+      gapKw[t] = view.getSilent() ? 0 : inflowKw[t] + meteredKw[t] - lossKw[t];
+      if (claim != null && sigmas.hasUnseen(t)) {
+        ZoneClaim.Interval own = claim.getIntervals(t);
+        estimatedKw[t] =
+            bounded(
+                own.getEstimatedKw()
+                    - Doubles.dot(
+                        Doubles.array(own.getEstimatedGainList()),
+                        join.multipliers(view.getZone(), t)));
+      }
+    }
+  }
+
+  private static double bounded(double kw) {
+    return Doubles.clip(kw, -ReportCheck.LARGEST_KW, ReportCheck.LARGEST_KW);
+  }
+
+  /** Whether more is missing, or in excess, than the meters' errors explain. */
+  boolean fails() {
+    return score(sigmas, gapKw, 0) > view.getThreshold();
+  }
+
+  /** Whether the zone balances by its own boundary readings. */
+  boolean holdsByOwnReadings() {
+    ZoneSigmas own = ZoneSigmas.own(metering, view);
+    double[] ownGapKw =
+        IntStream.range(0, gapKw.length)
+            .mapToDouble(
+                t ->
+                    ZoneModel.netInflow(own.boundaryValues(t), Samples.P)
+                        + meteredKw[t]
+                        - lossKw[t])
+            .toArray();
+    return score(own, ownGapKw, OWN_STORY_SHARE) <= OWN_STORY_SCORE;
+  }
+
+  private double score(ZoneSigmas by, double[] missingKw, double shareOfGap) {
+    double sum = 0;
+    for (int t = 0; t < gapKw.length; t++) {
+      sum +=
+          Doubles.square(missingKw[t])
+              / (by.balanceVariance(t)
+                  + Doubles.square(LOSS_SIGMA_SHARE * lossKw[t])
+                  + Doubles.square(shareOfGap * gapKw[t]));
+    }
+    return sum / gapKw.length;
+  }
+
+  /**
+   * Whether the loss, which is the zone's own word, is well above what its inflow would explain.
+   */
+  boolean hasDoubtfulLoss() {
+    BoundaryValues head = view.getBoundaries(0).getAgreed();
+    double variance = 0;
+    for (int t = 0; t < lossKw.length; t++) {
+      variance += Doubles.square(head.getSigmas(Samples.slot(t, Samples.P))) / lossKw.length;
+    }
+    return (Doubles.sum(lossKw) - AUDIT_LOSS_FACTOR * Doubles.sum(typicalLossKw)) / lossKw.length
+        > Math.sqrt(variance);
+  }
+
+  ZoneJudgement.Builder energies() {
+    return ZoneJudgement.newBuilder()
+        .setZone(view.getZone())
+        .setSilent(view.getSilent())
+        .setInflowMeasured(inflowMeasured)
+        .addAllInflowKwh(kwh(inflowKw))
+        .addAllLossKwh(kwh(lossKw))
+        .addAllMeteredKwh(kwh(meteredKw))
+        .addAllEstimatedKwh(kwh(estimatedKw))
+        .addAllUnaccountedKwh(kwh(Doubles.plus(gapKw, 1, estimatedKw)));
+  }
+
+  private List<Double> kwh(double[] powerKw) {
+    return Doubles.list(Doubles.times(metering.hours(), powerKw));
+  }
+}
