@@ -141,11 +141,15 @@ public final class RawClient implements AutoCloseable {
   }
 
   public Read.Builder read(String request, long height) {
+    return read(ByteString.copyFromUtf8(request), height);
+  }
+
+  public Read.Builder read(ByteString request, long height) {
     ReadBody body =
         ReadBody.newBuilder()
             .setNetwork(network.id())
             .setExpiryMillis(System.currentTimeMillis() + 600_000)
-            .setRequest(ByteString.copyFromUtf8(request))
+            .setRequest(request)
             .build();
     return Read.newBuilder()
         .setRead(SignedRead.sign(identity.signingKey(), body).signed())

@@ -2,9 +2,8 @@ package eve.cli;
 
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import eve.ledger.Network;
+import eve.cli.network.NetworkFolder;
 import eve.replica.chain.ChainAudit;
-import eve.sdk.internal.GenesisFile;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.HexFormat;
@@ -29,13 +28,7 @@ final class AuditCommand implements Callable<Integer> {
 
   @Override
   public Integer call() throws IOException {
-    Network network;
-    try {
-      network = GenesisFile.load(dir);
-    } catch (IOException e) {
-      throw new BadInputException(String.valueOf(e.getMessage()), e);
-    }
-    NetworkAudit audit = NetworkAudit.of(network, dir);
+    NetworkAudit audit = NetworkAudit.of(NetworkFolder.network(dir), dir);
     if (output.isJson()) {
       output.json(json(audit));
     }

@@ -1,5 +1,6 @@
 package eve.cli;
 
+import eve.cli.network.NetworkFolder;
 import eve.contracts.Contracts;
 import eve.ledger.Network;
 import eve.replica.chain.ChainAudit;
@@ -53,8 +54,7 @@ public record NetworkAudit(List<Audited> stores) {
     List<Path> folders =
         Stream.concat(
                 Stream.of(dir),
-                network.replicas().stream()
-                    .map(node -> dir.resolve("replicas").resolve(Integer.toString(node.id()))))
+                network.replicas().stream().map(node -> new NetworkFolder(dir).replica(node.id())))
             .filter(folder -> Files.isDirectory(folder.resolve(DATA).resolve("chain")))
             .toList();
     if (folders.isEmpty()) {

@@ -1,12 +1,13 @@
 package eve.cli;
 
+import eve.cli.network.Cleanup;
+import eve.cli.network.NetworkFolder;
 import eve.contracts.Contracts;
 import eve.crypto.Identity;
 import eve.ledger.Network;
 import eve.replica.Replica;
 import eve.replica.Settings;
 import eve.replica.Surroundings;
-import eve.sdk.internal.GenesisFile;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.Optional;
@@ -35,19 +36,15 @@ final class ReplicaCommand implements Callable<Integer> {
 
   @Override
   public Integer call() throws IOException, InterruptedException {
-    Network network;
-    Identity identity;
-    Contracts contracts;
+    Network network = NetworkFolder.network(dir);
+    Identity identity = NetworkFolder.identity(dir);
     Settings settings;
     try {
       settings =
           new Settings(
               timeoutMillis, Settings.DEFAULT.snapshotGap(), Settings.DEFAULT.scrubMillis());
-      network = GenesisFile.load(dir);
-      contracts = new Contracts(network);
-      identity = Identity.load(dir);
-    } catch (IOException | IllegalArgumentException e) {
-      throw new BadInputException(String.valueOf(e.getMessage()), e);
+    } catch (IllegalArgumentException e) {
+      throw new BadInputException("--leader-timeout: " + e.getMessage(), e);
     }
     if (network.replicaOf(identity.certificate()).isEmpty()) {
       throw new BadInputException(
@@ -55,9 +52,11 @@ final class ReplicaCommand implements Callable<Integer> {
     }
     Path data = dir.resolve(NetworkAudit.DATA);
     try (Replica replica =
-        Replica.start(network, identity, data, contracts, settings, Surroundings.REAL)) {
-      Runtime.getRuntime().addShutdownHook(new Thread(replica::close));
+            Replica.start(
+                network, identity, data, new Contracts(network), settings, Surroundings.REAL);
+        Cleanup onSignal = new Cleanup(replica::close)) {
       Optional<Throwable> fault = replica.awaitStop();
+      onSignal.cancel();
       if (fault.isPresent()) {
         throw new IOException("the replica has stopped: " + fault.get(), fault.get());
       }

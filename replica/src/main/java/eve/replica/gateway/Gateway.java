@@ -108,7 +108,8 @@ public final class Gateway implements AutoCloseable {
   }
 
   private void admit(Channel channel, Certificate certificate) {
-    Share share = shares.computeIfAbsent(certificate.signingKey(), unused -> new Share());
+    Share share =
+        shares.computeIfAbsent(certificate.signingKey(), unused -> new Share(System::nanoTime));
     if (share.connections >= Bounds.IDENTITY_CONNECTIONS || isBarred(certificate)) {
       Frames.close(channel);
       return;

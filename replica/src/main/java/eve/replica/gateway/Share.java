@@ -2,6 +2,7 @@ package eve.replica.gateway;
 
 import eve.replica.load.Bounds;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.LongSupplier;
 
 /** What the connections of one identity are using. It belongs to the event loop, but as noted. */
 final class Share {
@@ -15,7 +16,13 @@ final class Share {
   int pendingRequests;
   long pendingBytes;
   private double tokens = Bounds.IDENTITY_REQUESTS_PER_SECOND;
-  private long refilledNanos = System.nanoTime();
+  private long refilledNanos;
+  private final LongSupplier nanoTime;
+
+  Share(LongSupplier nanoTime) {
+    this.nanoTime = nanoTime;
+    refilledNanos = nanoTime.getAsLong();
+  }
 
   /** Counts a request against the identity's rate, and tells whether it is within it. */
   boolean admitsRequest() {
@@ -37,7 +44,7 @@ final class Share {
   }
 
   private void refill() {
-    long nowNanos = System.nanoTime();
+    long nowNanos = nanoTime.getAsLong();
     double earned = (nowNanos - refilledNanos) * 1e-9 * Bounds.IDENTITY_REQUESTS_PER_SECOND;
     tokens = Math.min(Bounds.IDENTITY_REQUESTS_PER_SECOND, tokens + earned);
     refilledNanos = nowNanos;

@@ -30,6 +30,10 @@ final class Schedule {
   private final double disorder;
   private int act;
   private int requests;
+
+  /** The replicas that have a twin or have lost blocks. */
+  private final Set<Integer> faulty = new TreeSet<>();
+
   private boolean rolledBack;
 
   Schedule(long seed, Remedy... without) {
@@ -42,6 +46,7 @@ final class Schedule {
       int id = random.nextInt(3);
       if (twinned.add(id)) {
         cluster.addTwin(id);
+        faulty.add(id);
         fault("replica " + id + " has a twin");
       }
     }
@@ -102,6 +107,7 @@ final class Schedule {
       case 2 -> {
         if (!rolledBack && victim.height() > 0) {
           rolledBack = true;
+          faulty.add(victim.id);
           victim.rollBackTo(random.nextInt((int) victim.height()));
           fault(victim.name + " is restored to block " + victim.height());
         }
@@ -177,8 +183,7 @@ final class Schedule {
   }
 
   private void calm() {
-    // A replica that has lost blocks may be unable to vote until others restore them.
-    boolean faultyFallSilent = !rolledBack && random.nextBoolean();
+    boolean faultyFallSilent = random.nextBoolean();
     story.add(faultyFallSilent ? "calm, without the twinned" : "calm");
     List<SimulatedReplica> correct = new ArrayList<>();
     for (SimulatedReplica replica : cluster.replicas) {
@@ -205,7 +210,10 @@ final class Schedule {
         return;
       }
     }
-    cluster.violations.add("no progress after the faults had ended");
+    // Lost blocks beyond f faults may stop the cluster, though they must never fork it.
+    if (faulty.size() <= (cluster.size - 1) / 3) {
+      cluster.violations.add("no progress after the faults had ended");
+    }
   }
 
   private void checkCertificates(List<SimulatedReplica> correct) {
