@@ -11,6 +11,8 @@ import eve.crypto.SealedBox;
 import eve.crypto.SealingKey;
 import eve.ledger.Limits;
 import eve.ledger.Network;
+import eve.wire.AuditOpening;
+import eve.wire.AuditOpeningBody;
 import eve.wire.BillBody;
 import eve.wire.Charge;
 import eve.wire.Customer;
@@ -112,6 +114,34 @@ public final class Sealer {
     return Seals.parse(
         BillBody.parser(),
         open(bill.getSealed(), seals.bill(aggregator, prosumer, window, bill.getRevision())));
+  }
+
+  /** Returns the key to one reading, for an auditor. */
+  public ByteString messageKey(SealedReading part) {
+    return ByteString.copyFrom(new SealedBox(part.getSealed().toByteArray()).messageKey(key));
+  }
+
+  /** Opens a reading as an auditor. */
+  public ReadingBody openShownReading(
+      String sensor, long window, SealedReading part, ByteString messageKey) {
+    return Seals.parse(
+        ReadingBody.parser(),
+        new SealedBox(part.getSealed().toByteArray())
+            .openWith(
+                messageKey.toByteArray(), seals.reading(sensor, window, part.getFirstInterval())));
+  }
+
+  public ByteString sealOpening(
+      long window, int part, AuditOpeningBody body, ByteString utilityKey) {
+    return seal(List.of(utilityKey), seals.auditOpening(self, window, part), body.toByteArray(), 0);
+  }
+
+  public AuditOpeningBody openOpening(String audited, AuditOpening opening) {
+    return Seals.parse(
+        AuditOpeningBody.parser(),
+        open(
+            opening.getSealed(),
+            seals.auditOpening(audited, opening.getWindow(), opening.getPart())));
   }
 
   private ByteString seal(

@@ -40,7 +40,14 @@ final class AccessTable {
               role == ADMIN && caller.id().equals(charter.genesis().getTreasurer());
           case SUBMIT_BID, WITHDRAW_BID, WITHDRAW_FUNDS, DISPUTE_BILL -> role == PROSUMER;
           case FUND, POST_DISPATCH, POST_SCHEDULES, POST_PRICING -> role == AGGREGATOR;
-          case POST_BILLS, POST_VERIFIED_TOTALS, RELEASE_CREDIT ->
+          case CLOSE_AUDIT -> isAggregator(caller, Charter.UTILITY);
+          case POST_REPORT,
+                  POST_CLAIM,
+                  POST_ADMM,
+                  OPEN_AUDIT,
+                  POST_BILLS,
+                  POST_VERIFIED_TOTALS,
+                  RELEASE_CREDIT ->
               role == AGGREGATOR && !caller.isOfUtility();
           case SUBMIT_READING -> role == METER && !caller.isOfUtility();
           case SUBMIT_BOUNDARY_READING -> role == METER && caller.isOfUtility();
@@ -57,12 +64,28 @@ final class AccessTable {
           case PROGRESS, RULES, WINDOW -> true;
           case MEMBER -> knows(reader, query.getMember().getId());
           case PROPOSALS -> role == ADMIN;
-          case BOOKS, ZONE_ACCOUNT, HOLDS -> role == ADMIN || role == AGGREGATOR;
+          case BOOKS, ZONE_ACCOUNT, HOLDS, STANDING, AUDITS -> role == ADMIN || role == AGGREGATOR;
           case PRICING_REQUEST, PRICING_MESSAGE -> role == AGGREGATOR;
           case STATEMENT -> isOrServes(reader, query.getStatement().getProsumer());
           case BALANCE -> isOrServes(reader, query.getBalance().getId());
           case STATEMENTS -> isAggregator(reader, query.getStatements().getAggregator());
           case SENSOR_RECORDS -> isAggregator(reader, query.getSensorRecords().getAggregator());
+          case ZONE_VERIFICATION ->
+              isAggregator(reader, query.getZoneVerification().getAggregator());
+          case ADMM_ROUND -> isAggregator(reader, query.getAdmmRound().getAggregator());
+          case BOUNDARY ->
+              role == AGGREGATOR
+                  && charter
+                      .holdersOf(query.getBoundary().getBus())
+                      .contains(charter.zoneOf(reader.id()));
+          case AUDIT_OPENING ->
+              isAuditing(
+                  reader,
+                  query.getAuditOpening().getAggregator(),
+                  query.getAuditOpening().getWindow());
+          case AUDIT_FILE ->
+              isAuditing(
+                  reader, query.getAuditFile().getAggregator(), query.getAuditFile().getWindow());
           case CORRECTIONS -> isAggregator(reader, query.getCorrections().getId());
           case KIND_NOT_SET -> throw new Refusal(Code.MALFORMED, "the query is of no known kind");
         };
@@ -78,6 +101,13 @@ final class AccessTable {
 
   private static boolean isAggregator(Caller reader, String aggregator) {
     return reader.role() == AGGREGATOR && reader.id().equals(aggregator);
+  }
+
+  private boolean isAuditing(Caller reader, String aggregator, long window) {
+    return isAggregator(reader, Charter.UTILITY)
+        && state.audits().get().getAuditsList().stream()
+            .anyMatch(
+                audit -> audit.getWindow() == window && audit.getAggregator().equals(aggregator));
   }
 
   private boolean isOrServes(Caller reader, String prosumer) {

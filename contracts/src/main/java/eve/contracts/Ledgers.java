@@ -34,6 +34,9 @@ final class Ledgers {
   private final ZoneAccounts zones;
   private final PricingRecord pricing;
   private final VerificationRecord verification;
+  private final AdmmRecord admm;
+  private final AuditRecord audits;
+  private final VerificationReads verified;
   private final WindowClock clock;
   private final LocalReads local;
 
@@ -50,8 +53,17 @@ final class Ledgers {
     measurements = new Measurements(charter, state);
     zones = new ZoneAccounts(charter, state, money);
     pricing = new PricingRecord(charter, state, bids, zones, sanctions);
-    verification = new VerificationRecord(charter, state);
-    clock = new WindowClock(charter, state, pricing, verification);
+    admm = new AdmmRecord(charter, state);
+    audits = new AuditRecord(state, sanctions);
+    verification =
+        new VerificationRecord(
+            charter,
+            state,
+            new VerdictEffects(charter, state, money, zones, sanctions),
+            admm,
+            audits);
+    verified = new VerificationReads(charter, state);
+    clock = new WindowClock(charter, state, List.of(pricing, verification, admm, audits));
     local = new LocalReads(charter, state, money, bids);
   }
 
@@ -119,6 +131,11 @@ final class Ledgers {
       case POST_VERIFIED_TOTALS ->
           zones.postVerifiedTotals(caller, operation.getPostVerifiedTotals());
       case POST_PRICING -> pricing.post(caller, operation.getPostPricing());
+      case POST_REPORT -> verification.post(caller, operation.getPostReport());
+      case POST_CLAIM -> verification.post(caller, operation.getPostClaim());
+      case POST_ADMM -> admm.post(caller, operation.getPostAdmm());
+      case OPEN_AUDIT -> audits.open(caller, operation.getOpenAudit());
+      case CLOSE_AUDIT -> audits.close(operation.getCloseAudit());
       case TICK, KIND_NOT_SET -> {
         // A tick only makes a block, so that time passes.
       }
@@ -158,6 +175,14 @@ final class Ledgers {
                   query.getPricingRequest().getWindow(), query.getPricingRequest().getRound())
               .find()
               .orElseThrow(Ledgers::notFound);
+      case STANDING ->
+          state.standing(query.getStanding().getId()).find().orElseThrow(Ledgers::notFound);
+      case ZONE_VERIFICATION -> verified.zone(query.getZoneVerification().getWindow(), reader.id());
+      case BOUNDARY -> verified.boundary(query.getBoundary());
+      case ADMM_ROUND -> admm.round(query.getAdmmRound());
+      case AUDITS -> state.audits().get();
+      case AUDIT_OPENING -> audits.opening(query.getAuditOpening());
+      case AUDIT_FILE -> verified.auditFile(query.getAuditFile());
       case PRICING_MESSAGE -> pricing.message(query.getPricingMessage());
     };
   }

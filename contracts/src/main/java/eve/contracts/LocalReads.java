@@ -74,15 +74,15 @@ final class LocalReads {
     // Those of pruned windows can no longer be made.
     Slot<Correction> due = state.corrections(aggregator);
     return Corrections.newBuilder()
-        .addAllCorrections(
-            due.listAfter(due.at(state.clock().get().getPrunedThrough() + 1), Limits.MAX_ITEMS))
+        .addAllCorrections(due.listAfter(due.at(state.prunedThrough() + 1), Limits.MAX_ITEMS))
         .build();
   }
 
   private Statement statement(
       String aggregator, Customer customer, long window, StatementsQuery.Part part) {
     String prosumer = customer.getId();
-    Statement.Builder statement = Statement.newBuilder().setCustomer(customer);
+    Statement.Builder statement =
+        Statement.newBuilder().setCustomer(customer).setPruned(window <= state.prunedThrough());
     Optional<Charge> dispatch = state.dispatch(window, aggregator, prosumer).find();
     dispatch.ifPresent(statement::setDispatch);
     if (part != StatementsQuery.Part.METERING) {

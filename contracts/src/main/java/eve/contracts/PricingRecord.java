@@ -27,7 +27,7 @@ import java.util.SortedMap;
 import java.util.TreeMap;
 
 /** The Record contract's pricing: one window at a time, from the close of bidding to dispatch. */
-final class PricingRecord {
+final class PricingRecord implements Procedure {
   private final Charter charter;
   private final State state;
   private final BidBook bids;
@@ -81,8 +81,13 @@ final class PricingRecord {
         .orElseThrow(Ledgers::notFound);
   }
 
-  /** Takes the next step that is due, and tells whether there was one. */
-  boolean step() {
+  @Override
+  public boolean isUnderWay() {
+    return window() < state.progress().getBiddingWindow();
+  }
+
+  @Override
+  public boolean step() {
     Progress progress = state.progress();
     boolean timedOut =
         state.clock().get().getServedMillis() >= state.clock().get().getMarketTimeoutMillis();
@@ -94,7 +99,7 @@ final class PricingRecord {
       }
       endDispatch();
     } else if (progress.getPricingRound() == 0) {
-      if (window() >= progress.getBiddingWindow()) {
+      if (!isUnderWay()) {
         return false;
       }
       open();
@@ -239,6 +244,8 @@ final class PricingRecord {
 
   private void endDispatch() {
     long window = window();
+    // The check only informs, so its failure holds nothing up.
+    state.store().stepOr(() -> accounts.checkGrid(window), () -> {});
     state.updateWindow(
         window, record -> record.setStage(WindowRecord.Stage.DELIVERY).clearAwaited());
     state.updateProgress(

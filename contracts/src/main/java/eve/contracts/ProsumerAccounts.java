@@ -111,8 +111,7 @@ final class ProsumerAccounts {
     long window = posts.getWindow();
     Refusal.requireItems(posts.getChargesCount());
     require(
-        window <= state.progress().getVerifiedThrough()
-            && window > state.clock().get().getPrunedThrough(),
+        window <= state.progress().getVerifiedThrough() && window > state.prunedThrough(),
         Code.WRONG_STAGE,
         "window %d takes no bills now",
         window);
@@ -172,6 +171,11 @@ final class ProsumerAccounts {
                         .setAmountMicros(post.getAmountMicros())
                         .setSealed(post.getSealed())
                         .setRevision(next)
+                        .setDispatchMicros(
+                            state
+                                .dispatch(window, aggregator.id(), prosumer)
+                                .get()
+                                .getAmountMicros())
                         .setHeldMicros(post.getHeldMicros())
                         .setReadingsSeen(post.getReadingsSeen())
                         .setDisputableUntil(
@@ -244,11 +248,7 @@ final class ProsumerAccounts {
     for (double price : state.window(window).get().getPricesList()) {
       earnings += Micros.of(Math.abs(price) * limitKw * charter.calendar().intervalHours());
     }
-    return earnings
-        + Math.max(0, bill.getAmountMicros())
-        + Math.max(
-            0,
-            state.dispatch(window, prosumer.aggregator(), prosumer.id()).get().getAmountMicros());
+    return earnings + Math.max(0, bill.getAmountMicros()) + Math.max(0, bill.getDispatchMicros());
   }
 
   /** An aggregator may always give way to its prosumer. To keep the money takes the admins. */

@@ -54,6 +54,10 @@ final class Pruner {
             - state.rules().get().getDisputeWindows()) {
       return;
     }
+    if (state.audits().get().getAuditsList().stream().anyMatch(audit -> audit.getWindow() == window)
+        || state.clock().get().getAdmmWindow() == window) {
+      return;
+    }
     Optional<ByteString> last =
         delete(
             state.working(window).key(),

@@ -4,7 +4,13 @@ import com.google.protobuf.ByteString;
 import com.google.protobuf.MessageLite;
 import eve.ledger.StateView;
 import eve.wire.Account;
+import eve.wire.AdmmPost;
+import eve.wire.AdmmState;
+import eve.wire.AdmmView;
 import eve.wire.AggregatorStanding;
+import eve.wire.Agreement;
+import eve.wire.AuditOpening;
+import eve.wire.Audits;
 import eve.wire.Bills;
 import eve.wire.Charge;
 import eve.wire.ClearingState;
@@ -15,6 +21,7 @@ import eve.wire.Counter;
 import eve.wire.Customer;
 import eve.wire.Empty;
 import eve.wire.Hold;
+import eve.wire.Judgement;
 import eve.wire.Member;
 import eve.wire.MemberKey;
 import eve.wire.Notice;
@@ -28,8 +35,11 @@ import eve.wire.Rules;
 import eve.wire.SealedBid;
 import eve.wire.SensorRecord;
 import eve.wire.StandingBids;
+import eve.wire.TheftWatch;
 import eve.wire.WindowRecord;
 import eve.wire.ZoneAccount;
+import eve.wire.ZoneClaim;
+import eve.wire.ZoneReport;
 import java.util.Optional;
 import java.util.function.UnaryOperator;
 
@@ -86,6 +96,11 @@ final class State {
   /** Returns the served time at which a round that opens now times out. */
   long roundDeadline() {
     return clock().get().getServedMillis() + 1000L * rules().get().getRoundTimeoutSeconds();
+  }
+
+  /** Returns the last window whose working data is gone, or has begun to go. */
+  long prunedThrough() {
+    return clock().get().getPrunedThrough() + (clock().get().getPrunedKey().isEmpty() ? 0 : 1);
   }
 
   Slot<Rules> rules() {
@@ -169,6 +184,55 @@ final class State {
         .table("pricing", PricingMessage.getDefaultInstance())
         .at(round)
         .at(aggregator);
+  }
+
+  Slot<ZoneReport> report(long window, int zone) {
+    return working(window).at(GLOBAL).table("report", ZoneReport.getDefaultInstance()).at(zone);
+  }
+
+  Slot<Agreement> agreement(long window) {
+    return working(window).at(GLOBAL).table("agreement", Agreement.getDefaultInstance());
+  }
+
+  Slot<ZoneClaim> claim(long window, int zone) {
+    return working(window).at(GLOBAL).table("claim", ZoneClaim.getDefaultInstance()).at(zone);
+  }
+
+  Slot<Judgement> judgement(long window) {
+    return working(window).at(GLOBAL).table("judgement", Judgement.getDefaultInstance());
+  }
+
+  Slot<TheftWatch> theftWatch(int zone) {
+    return global("watch", TheftWatch.getDefaultInstance()).at(zone);
+  }
+
+  Slot<AdmmState> admm(long window) {
+    return working(window).at(GLOBAL).table("admm", AdmmState.getDefaultInstance());
+  }
+
+  Slot<AdmmView> admmView(long window, int round, int zone) {
+    return working(window)
+        .at(GLOBAL)
+        .table("admm view", AdmmView.getDefaultInstance())
+        .at(round)
+        .at(zone);
+  }
+
+  /** The post of the open round. Earlier ones stay in their blocks. */
+  Slot<AdmmPost> admmPost(long window, int zone) {
+    return working(window).at(GLOBAL).table("admm post", AdmmPost.getDefaultInstance()).at(zone);
+  }
+
+  Slot<Audits> audits() {
+    return global("audits", Audits.getDefaultInstance());
+  }
+
+  Slot<AuditOpening> auditOpening(long window, String aggregator, int part) {
+    return working(window)
+        .at(GLOBAL)
+        .table("opening", AuditOpening.getDefaultInstance())
+        .at(aggregator)
+        .at(part);
   }
 
   Slot<Readings> boundaryReading(long window, String sensor) {

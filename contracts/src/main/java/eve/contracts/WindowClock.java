@@ -7,6 +7,7 @@ import eve.genesis.Charter;
 import eve.wire.Code;
 import eve.wire.Notice;
 import eve.wire.Progress;
+import java.util.List;
 
 /** Block time, served time, and the closing of bidding and of readings, under either clock. */
 final class WindowClock {
@@ -18,15 +19,12 @@ final class WindowClock {
 
   private final Charter charter;
   private final State state;
-  private final PricingRecord pricing;
-  private final VerificationRecord verification;
+  private final List<Procedure> procedures;
 
-  WindowClock(
-      Charter charter, State state, PricingRecord pricing, VerificationRecord verification) {
+  WindowClock(Charter charter, State state, List<Procedure> procedures) {
     this.charter = charter;
     this.state = state;
-    this.pricing = pricing;
-    this.verification = verification;
+    this.procedures = procedures;
   }
 
   void found() {
@@ -124,8 +122,11 @@ final class WindowClock {
 
   private void takeSteps() {
     for (int step = 0; step < MAX_STEPS; step++) {
-      boolean priced = pricing.step();
-      if (!verification.step() && !priced) {
+      boolean moved = false;
+      for (Procedure procedure : procedures) {
+        moved |= procedure.step();
+      }
+      if (!moved) {
         return;
       }
     }
@@ -134,11 +135,7 @@ final class WindowClock {
   /** Tells the aggregators when blocks are needed, since the ledger makes none of its own. */
   private void announce() {
     Progress progress = state.progress();
-    boolean timing =
-        progress.getDispatchedThrough() + 1 < progress.getBiddingWindow()
-            || progress.getVerifiedThrough() + 1 < progress.getReadingsWindow()
-            || readingsAreHeldOpen()
-            || verification.isTiming();
+    boolean timing = readingsAreHeldOpen() || procedures.stream().anyMatch(Procedure::isUnderWay);
     Calendar calendar = charter.calendar();
     long deadline =
         charter.isStepped()

@@ -4,7 +4,9 @@ import static eve.contracts.Refusal.require;
 
 import eve.billing.Micros;
 import eve.genesis.Charter;
+import eve.grid.GridCheck;
 import eve.ledger.Limits;
+import eve.numeric.Doubles;
 import eve.wire.BusPower;
 import eve.wire.BusPowers;
 import eve.wire.ClearedEnergy;
@@ -97,6 +99,29 @@ final class ZoneAccounts {
         aggregator.id());
     state.updateZoneAccount(window, aggregator.id(), account -> account.addAllSchedules(buses));
     state.updateWindow(window, changed -> strikeOff(changed, aggregator));
+  }
+
+  /**
+   * Puts the bus schedules through the power flow, and records the limits that they would break.
+   */
+  void checkGrid(long window) {
+    SortedMap<Integer, double[]> injectionKw = new TreeMap<>();
+    for (String aggregator : charter.zoneAggregators()) {
+      state
+          .zoneAccount(window, aggregator)
+          .get()
+          .getSchedulesList()
+          .forEach(bus -> injectionKw.put(bus.getBus(), Doubles.array(bus.getPowerKwList())));
+    }
+    if (!injectionKw.isEmpty()) {
+      state
+          .window(window)
+          .update(
+              record ->
+                  record.toBuilder()
+                      .setGrid(GridCheck.check(charter.feeder(), charter.intervals(), injectionKw))
+                      .build());
+    }
   }
 
   void postVerifiedTotals(Caller aggregator, BusPowers totals) {

@@ -1,8 +1,13 @@
 package eve.genesis;
 
 import eve.crypto.Attributes;
+import eve.grid.Feeder;
+import eve.grid.InvalidGridException;
+import eve.grid.Sensors;
 import eve.ledger.Limits;
 import eve.ledger.Network;
+import eve.verification.Metering;
+import eve.verification.Overlap;
 import eve.wire.BusSpec;
 import eve.wire.ClockKind;
 import eve.wire.Genesis;
@@ -12,6 +17,8 @@ import java.util.List;
 import java.util.Optional;
 import java.util.SortedMap;
 import java.util.TreeMap;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /** A network's organisations, zones and fixed sensors. Immutable. */
 public final class Charter {
@@ -22,6 +29,8 @@ public final class Charter {
 
   private final Network network;
   private final List<String> aggregators;
+  private final Metering fixed;
+  private final Overlap overlap;
   private final SortedMap<Integer, BusSpec> buses = new TreeMap<>();
   private final SortedMap<String, SensorSpec> sensors = new TreeMap<>();
 
@@ -60,6 +69,62 @@ public final class Charter {
           sensors.put(sensor.getId(), sensor) == null,
           "sensors: " + sensor.getId() + " is listed twice");
     }
+    try {
+      fixed = metering(List.of());
+    } catch (InvalidGridException e) {
+      throw new IllegalArgumentException("grid: " + e.getMessage(), e);
+    }
+    overlap = new Overlap(fixed);
+    for (SensorSpec sensor : sensors.values()) {
+      Optional<String> flaw = Sensors.flawOf(feeder(), sensor);
+      require(flaw.isEmpty(), "sensors: " + sensor.getId() + ": " + flaw.orElse(""));
+    }
+  }
+
+  public Feeder feeder() {
+    return fixed.feeder();
+  }
+
+  /** Returns the layout of a window with the flow sensors and these prosumers' meters. */
+  public Metering metering(List<SensorSpec> meters) {
+    return new Metering(
+        genesis().getGrid(),
+        Stream.concat(sensors.values().stream(), meters.stream()).toList(),
+        intervals(),
+        genesis().getRules().getIntervalSeconds() / 60.0);
+  }
+
+  /** Returns the layout of the flow sensors alone. */
+  public Metering metering() {
+    return fixed;
+  }
+
+  public Overlap overlap() {
+    return overlap;
+  }
+
+  public boolean runsAdmm() {
+    return genesis().getRules().getVerificationMethod().equals("admm");
+  }
+
+  /**
+   * Returns the zones that hold the boundary above a bus: its two sides, the utility for its sealed
+   * meter, and under admm a third zone. None, if the bus is no zone's head.
+   */
+  public List<Integer> holdersOf(int bus) {
+    int head = buses.containsKey(bus) ? feeder().indexOf(bus) : -1;
+    if (head < 0 || !feeder().isHead(head)) {
+      return List.of();
+    }
+    return IntStream.rangeClosed(0, zones())
+        .filter(
+            zone ->
+                zone == 0
+                    || zone == feeder().zone(head)
+                    || zone == feeder().upstreamZone(head)
+                    || (runsAdmm() && overlap.boundariesOf(zone).contains(head)))
+        .boxed()
+        .toList();
   }
 
   public static String nameOf(int zone) {

@@ -70,7 +70,7 @@ public final class MarketRules {
         99);
     within("round_timeout_seconds", rules.getRoundTimeoutSeconds(), 1, 3600);
     oneOf("pricing_method", rules.getPricingMethod(), List.of("newton", "subgradient"));
-    oneOf("verification_method", rules.getVerificationMethod(), List.of("witness"));
+    oneOf("verification_method", rules.getVerificationMethod(), List.of("witness", "admm"));
     within("shed_price_per_kwh", rules.getShedPricePerKwh(), 0.001, MAX_PRICE_PER_KWH);
     within("spill_price_per_kwh", rules.getSpillPricePerKwh(), -MAX_PRICE_PER_KWH, -0.001);
     within(

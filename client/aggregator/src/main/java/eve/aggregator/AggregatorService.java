@@ -7,6 +7,7 @@ import eve.genesis.Charter;
 import eve.sdk.EveClient;
 import eve.sdk.Observed;
 import eve.sdk.Subscription;
+import eve.wire.AdmmRound;
 import eve.wire.Empty;
 import eve.wire.OpenRound;
 import eve.wire.Progress;
@@ -19,8 +20,8 @@ import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Supplier;
 
 /**
- * Drives every window for one aggregator. Pricing and settlement have a thread each, so that
- * verification never delays a price.
+ * Drives every window for one aggregator. Each duty has a thread of its own, so that verification
+ * never delays a price.
  */
 public final class AggregatorService implements AutoCloseable {
   private final AtomicReference<News> news;
@@ -44,9 +45,24 @@ public final class AggregatorService implements AutoCloseable {
         client
             .observe(Query.newBuilder().setProgress(Empty.getDefaultInstance()), Progress.parser())
             .join();
-    news = new AtomicReference<>(new News(start.value(), OpenRound.getDefaultInstance(), 0));
+    news =
+        new AtomicReference<>(
+            new News(
+                start.value(), OpenRound.getDefaultInstance(), AdmmRound.getDefaultInstance(), 0));
     Supplier<News> latest = () -> requireNonNull(news.get());
     workers.add(new Worker(desk.name() + " market", new MarketDuty(desk), latest));
+    workers.add(
+        new Worker(
+            desk.name() + " audits",
+            desk.zone() == 0 ? new AuditorDuty(desk) : new AuditedDuty(desk),
+            latest));
+    if (desk.zone() != 0) {
+      workers.add(new Worker(desk.name() + " verification", new VerificationDuty(desk), latest));
+      workers.add(new Worker(desk.name() + " billing", new BillingDuty(desk), latest));
+      if (desk.charter().runsAdmm()) {
+        workers.add(new Worker(desk.name() + " admm", new AdmmDuty(desk), latest));
+      }
+    }
     ticker = new Ticker(outbox, latest);
     subscription =
         client.subscribe(

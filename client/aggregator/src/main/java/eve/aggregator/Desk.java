@@ -1,18 +1,25 @@
 package eve.aggregator;
 
+import com.google.protobuf.Parser;
 import eve.billing.Sealer;
 import eve.genesis.Charter;
 import eve.ledger.Limits;
 import eve.sdk.Aggregator;
 import eve.sdk.EveClient;
 import eve.sdk.RefusedException;
+import eve.wire.Audit;
+import eve.wire.Audits;
 import eve.wire.ChargePost;
 import eve.wire.Charges;
 import eve.wire.Code;
+import eve.wire.Empty;
 import eve.wire.Operation;
+import eve.wire.Query;
 import eve.wire.Rules;
 import eve.wire.Statement;
 import eve.wire.StatementsQuery;
+import eve.wire.ZoneQuery;
+import eve.wire.ZoneVerification;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -38,6 +45,26 @@ record Desk(EveClient client, Outbox outbox, Charter charter, Sealer sealer) {
 
   List<Statement> statements(long window, StatementsQuery.Part part) {
     return new Aggregator(client).statements(window, part).join();
+  }
+
+  <T> T ask(Query.Builder query, Parser<T> answer) {
+    return client.query(query, answer).join();
+  }
+
+  ZoneQuery own(long window) {
+    return ZoneQuery.newBuilder().setAggregator(name()).setWindow(window).build();
+  }
+
+  ZoneVerification verification(long window) {
+    return ask(Query.newBuilder().setZoneVerification(own(window)), ZoneVerification.parser());
+  }
+
+  List<Audit> audits(Audit.Outcome outcome) {
+    return ask(Query.newBuilder().setAudits(Empty.getDefaultInstance()), Audits.parser())
+        .getAuditsList()
+        .stream()
+        .filter(audit -> audit.getOutcome() == outcome)
+        .toList();
   }
 
   /** Posts what an earlier run of this service may have posted already, or what may be too late. */

@@ -129,13 +129,11 @@ final class MarketSession {
           portfolio.answer(
               pushed.getWindow() == window && pushed.getRequest().getRound() == next
                   ? pushed.getRequest()
-                  : desk.client()
-                      .query(
-                          Query.newBuilder()
-                              .setPricingRequest(
-                                  RoundQuery.newBuilder().setWindow(window).setRound(next)),
-                          PricingRequest.parser())
-                      .join());
+                  : desk.ask(
+                      Query.newBuilder()
+                          .setPricingRequest(
+                              RoundQuery.newBuilder().setWindow(window).setRound(next)),
+                      PricingRequest.parser()));
       answeredRound = next;
     }
   }

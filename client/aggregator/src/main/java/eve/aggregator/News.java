@@ -1,5 +1,6 @@
 package eve.aggregator;
 
+import eve.wire.AdmmRound;
 import eve.wire.Notice;
 import eve.wire.OpenRound;
 import eve.wire.Progress;
@@ -8,13 +9,15 @@ import eve.wire.Progress;
  * The latest that the service has heard from the ledger.
  *
  * @param round the latest pricing round that was pushed, which may be of an earlier window
- * @param errands how often it has been told of work on its own ledger
+ * @param admm likewise for admm
+ * @param errands how often it has been told of a correction or an audit that awaits it
  */
-record News(Progress progress, OpenRound round, long errands) {
+record News(Progress progress, OpenRound round, AdmmRound admm, long errands) {
   News with(Notice notice) {
     return new News(
         notice.hasProgress() ? notice.getProgress() : progress,
         notice.hasPricingRound() ? notice.getPricingRound() : round,
-        notice.hasProgress() || notice.hasPricingRound() ? errands : errands + 1);
+        notice.hasAdmmRound() ? notice.getAdmmRound() : admm,
+        notice.hasCorrectionDue() || notice.hasAuditDue() ? errands + 1 : errands);
   }
 }

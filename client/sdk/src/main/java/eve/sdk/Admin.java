@@ -77,11 +77,7 @@ public final class Admin {
 
   /** Puts a motion to the organisations, and gives the proposal's id. */
   public CompletableFuture<Long> propose(Motion motion) {
-    return submit(Operation.newBuilder().setPropose(motion))
-        .thenApply(
-            receipt ->
-                EveClient.decode(Counter.parser(), receipt.getEntry().getResult().getValue())
-                    .getValue());
+    return submit(Operation.newBuilder().setPropose(motion)).thenApply(EveClient::idIn);
   }
 
   public CompletableFuture<Receipt> approve(long proposal) {

@@ -12,6 +12,7 @@ import eve.ledger.Transaction;
 import eve.sdk.internal.Connection;
 import eve.sdk.internal.GenesisFile;
 import eve.wire.Code;
+import eve.wire.Counter;
 import eve.wire.Empty;
 import eve.wire.Member;
 import eve.wire.Name;
@@ -254,7 +255,12 @@ public final class EveClient implements AutoCloseable {
             });
   }
 
-  static <T> T decode(Parser<T> parser, ByteString bytes) {
+  /** Returns the id of the proposal or the hold that a transaction made. */
+  static long idIn(Receipt receipt) {
+    return decode(Counter.parser(), receipt.getEntry().getResult().getValue()).getValue();
+  }
+
+  private static <T> T decode(Parser<T> parser, ByteString bytes) {
     try {
       return parser.parseFrom(bytes);
     } catch (InvalidProtocolBufferException e) {

@@ -1,0 +1,120 @@
+package eve.aggregator;
+
+import com.google.protobuf.ByteString;
+import eve.aggregator.verification.ZoneAudit;
+import eve.crypto.CryptoException;
+import eve.wire.Audit;
+import eve.wire.AuditFile;
+import eve.wire.AuditFinding;
+import eve.wire.AuditOpening;
+import eve.wire.AuditOpeningBody;
+import eve.wire.Operation;
+import eve.wire.Query;
+import eve.wire.Readings;
+import eve.wire.RoundQuery;
+import eve.wire.StatementsQuery;
+import eve.wire.ZoneVerification;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.Optional;
+import java.util.SortedMap;
+
+/** The utility's side of an audit: it makes the zone's messages again, and compares. */
+final class AuditorDuty implements Duty {
+  private record Part(String sensor, int firstInterval) {}
+
+  private final Desk desk;
+  private long errandsSeen = -1;
+
+  AuditorDuty(Desk desk) {
+    this.desk = desk;
+  }
+
+  @Override
+  public void attend(News news) {
+    if (news.errands() != errandsSeen) {
+      for (Audit audit : desk.audits(Audit.Outcome.AWAITING_UTILITY)) {
+        desk.postOnce(
+            Operation.newBuilder()
+                .setCloseAudit(
+                    AuditFinding.newBuilder()
+                        .setWindow(audit.getWindow())
+                        .setAggregator(audit.getAggregator())
+                        .setFailure(failure(audit).orElse(""))));
+      }
+      errandsSeen = news.errands();
+    }
+  }
+
+  private Optional<String> failure(Audit audit) {
+    long window = audit.getWindow();
+    Map<Part, ByteString> keys = new HashMap<>();
+    ByteString salt = ByteString.EMPTY;
+    for (int part = 0; part < audit.getParts(); part++) {
+      AuditOpening opening =
+          desk.ask(
+              Query.newBuilder()
+                  .setAuditOpening(
+                      RoundQuery.newBuilder()
+                          .setWindow(window)
+                          .setAggregator(audit.getAggregator())
+                          .setRound(part)),
+              AuditOpening.parser());
+      try {
+        AuditOpeningBody body = desk.sealer().openOpening(audit.getAggregator(), opening);
+        body.getKeysList()
+            .forEach(
+                key ->
+                    keys.put(
+                        new Part(key.getSensor(), key.getFirstInterval()), key.getMessageKey()));
+        salt = body.getSalt();
+      } catch (CryptoException e) {
+        return Optional.of("its opening cannot be read");
+      }
+    }
+    AuditFile file = file(audit);
+    ZoneWindow zone =
+        new ZoneWindow(
+            desk.charter(),
+            desk.charter().zoneOf(audit.getAggregator()),
+            window,
+            file.getMetersList(),
+            file.getRecordsList());
+    // A reading whose key does not fit counts as missing: its meter may have sealed it badly.
+    SortedMap<String, Readings> readings =
+        zone.readings(
+            (sensor, part) ->
+                desk.sealer()
+                    .openShownReading(
+                        sensor,
+                        window,
+                        part,
+                        keys.getOrDefault(
+                            new Part(sensor, part.getFirstInterval()), ByteString.EMPTY)));
+    ZoneVerification posted = file.getMessages();
+    return ZoneAudit.failure(
+        zone.metering(),
+        readings,
+        salt.toByteArray(),
+        posted.getReport(),
+        posted.getAgreement(),
+        posted.hasClaim() ? Optional.of(posted.getClaim()) : Optional.empty());
+  }
+
+  private AuditFile file(Audit audit) {
+    AuditFile.Builder whole = AuditFile.newBuilder();
+    do {
+      AuditFile page =
+          desk.ask(
+              Query.newBuilder()
+                  .setAuditFile(
+                      StatementsQuery.newBuilder()
+                          .setWindow(audit.getWindow())
+                          .setAggregator(audit.getAggregator())
+                          .setAfter(whole.getAfter())),
+              AuditFile.parser());
+      whole.mergeFrom(page).setAfter(page.getAfter());
+    } while (!whole.getAfter().isEmpty());
+    return whole.build();
+  }
+}

@@ -1,0 +1,135 @@
+package eve.sdk;
+
+import eve.bids.Bid;
+import eve.billing.Sealer;
+import eve.genesis.MarketRules;
+import eve.sdk.internal.StatementReader;
+import eve.wire.Account;
+import eve.wire.Counter;
+import eve.wire.Dispute;
+import eve.wire.Name;
+import eve.wire.Operation;
+import eve.wire.Query;
+import eve.wire.Receipt;
+import eve.wire.SealedBid;
+import eve.wire.Statement;
+import eve.wire.StatementQuery;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicLong;
+
+/** The calls of one asset that buys or sells. Amounts are in millionths of the currency. */
+public final class Prosumer {
+  /** As a bid's last window: it stands until it is replaced or withdrawn. */
+  public static final long UNTIL_REPLACED = Long.MAX_VALUE;
+
+  private static final AtomicLong LAST_SEQUENCE = new AtomicLong();
+
+  private final EveClient client;
+  private final Sealer sealer;
+  private final StatementReader reader;
+
+  public Prosumer(EveClient client) {
+    this.client = client;
+    sealer = new Sealer(client.network(), client.identity());
+    reader = new StatementReader(client.network(), client.identity());
+  }
+
+  /** Places a bid for one window, in place of any earlier one. */
+  public CompletableFuture<Receipt> bid(long window, Bid bid) {
+    return bid(window, window, bid);
+  }
+
+  /**
+   * Places a bid that stands for several windows. Stored energy, room temperature, an unfinished
+   * job and what is left of its budget are carried from each to the next.
+   *
+   * @throws eve.bids.InvalidBidException if the bid does not fit this market; nothing is sent
+   */
+  public CompletableFuture<Receipt> bid(long firstWindow, long lastWindow, Bid bid) {
+    bid.validate(MarketRules.terms(client.network().genesis().getRules(), 1));
+    SealedBid span = span(firstWindow, lastWindow);
+    return client.submitSealed(
+        aggregator ->
+            Operation.newBuilder().setSubmitBid(sealer.sealBid(span, bid, aggregator)).build());
+  }
+
+  public CompletableFuture<Receipt> withdrawBid(long firstWindow, long lastWindow) {
+    return client.submit(
+        Operation.newBuilder().setWithdrawBid(span(firstWindow, lastWindow)).build());
+  }
+
+  /**
+   * Gives the window's dispatch or, if it has none, the most recent one before it, which is then to
+   * be followed as far as the asset can. {@link Schedule#window} tells which.
+   */
+  public CompletableFuture<Optional<Schedule>> dispatch(long window) {
+    return statement(window)
+        .thenApply(
+            statement ->
+                statement.hasDispatch()
+                    ? Optional.of(reader.schedule(window, statement.getDispatch()))
+                    : statement.hasPreviousDispatch()
+                        ? Optional.of(
+                            reader.schedule(
+                                statement.getPreviousWindow(), statement.getPreviousDispatch()))
+                        : Optional.empty());
+  }
+
+  /** Gives the window's bill, recomputed and compared, once the aggregator has posted it. */
+  public CompletableFuture<Optional<Bill>> bill(long window) {
+    return statement(window)
+        .thenCompose(
+            statement -> client.window(window).thenApply(record -> reader.bill(record, statement)));
+  }
+
+  /** Moves a bill's overcharge from the aggregator to escrow, and gives the id of the hold. */
+  public CompletableFuture<Long> dispute(Bill bill) {
+    return client
+        .submit(
+            Operation.newBuilder()
+                .setDisputeBill(
+                    Dispute.newBuilder()
+                        .setWindow(bill.window())
+                        .setRevision(bill.revision())
+                        .setAmountMicros(bill.overchargeMicros()))
+                .build())
+        .thenApply(EveClient::idIn);
+  }
+
+  /** Gives the balance, which is negative for a debt. */
+  public CompletableFuture<Long> balance() {
+    return client
+        .query(
+            Query.newBuilder().setBalance(Name.newBuilder().setId(client.identity().id())),
+            Account.parser())
+        .thenApply(Account::getBalanceMicros);
+  }
+
+  /** Hands money back to the aggregator, which pays it out beyond the ledger. */
+  public CompletableFuture<Receipt> withdraw(long amountMicros) {
+    return client.submit(
+        Operation.newBuilder()
+            .setWithdrawFunds(Counter.newBuilder().setValue(amountMicros))
+            .build());
+  }
+
+  private CompletableFuture<Statement> statement(long window) {
+    return client.query(
+        Query.newBuilder()
+            .setStatement(
+                StatementQuery.newBuilder().setProsumer(client.identity().id()).setWindow(window)),
+        Statement.parser());
+  }
+
+  /** The sequence number is the time in microseconds, so it keeps rising across restarts. */
+  private static SealedBid span(long firstWindow, long lastWindow) {
+    long sequence =
+        LAST_SEQUENCE.updateAndGet(last -> Math.max(last + 1, 1000 * System.currentTimeMillis()));
+    return SealedBid.newBuilder()
+        .setFirstWindow(firstWindow)
+        .setLastWindow(lastWindow)
+        .setSequence(sequence)
+        .build();
+  }
+}

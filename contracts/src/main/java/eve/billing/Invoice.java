@@ -1,0 +1,107 @@
+package eve.billing;
+
+import eve.bids.Terms;
+import eve.wire.BillBody;
+import eve.wire.BillLine;
+import eve.wire.Charge;
+import eve.wire.Customer;
+import eve.wire.Rules;
+import eve.wire.SealedReading;
+import eve.wire.SensorSpec;
+import eve.wire.Statement;
+import eve.wire.Verdict;
+import eve.wire.WindowRecord;
+import java.util.Arrays;
+import java.util.List;
+import java.util.stream.IntStream;
+
+/**
+ * What one revision of a bill must come to. The aggregator posts this, and the prosumer compares.
+ *
+ * @param amountMicros what the prosumer pays now: the lines' total less what earlier revisions came
+ *     to, plus the credit that is held back
+ * @param heldMicros the credit that waits in escrow
+ */
+public record Invoice(BillBody body, long amountMicros, long heldMicros) {
+  /**
+   * Works out a revision from the ledger's records, as either of the two who can open them.
+   *
+   * @param readingsSeen how many parts of the meter's record count
+   * @param estimateKwh for the intervals without a reading; NaN where there is no estimate either
+   * @throws CryptoException if the dispatch cannot be opened
+   */
+  public static Invoice of(
+      Rules rules,
+      Sealer sealer,
+      WindowRecord window,
+      int zone,
+      Statement statement,
+      int revision,
+      int readingsSeen,
+      double[] estimateKwh) {
+    Customer customer = statement.getCustomer();
+    SensorSpec meter =
+        Customers.meter(customer, window.getWindow()).orElse(SensorSpec.getDefaultInstance());
+    List<SealedReading> parts =
+        statement.getReadings().getPartsList().stream().limit(readingsSeen).toList();
+    SensorValues values =
+        SensorValues.of(
+            rules,
+            meter,
+            parts,
+            part -> sealer.openReading(meter.getId(), window.getWindow(), part));
+    List<Double> scheduleKw =
+        statement.hasDispatch()
+            ? sealer
+                .openDispatch(customer.getId(), window.getWindow(), statement.getDispatch())
+                .getPowerKwList()
+            : List.of();
+    double hours = Terms.hours(window.getTerms());
+    double mostKwh = meter.getLimitKw() * hours;
+    Verdict verdict = window.getVerdict();
+    boolean doubted =
+        verdict.getUnverifiedZonesList().contains(zone)
+            || verdict.getAccusedList().stream().anyMatch(accused -> accused.getZone() == zone);
+    BillBasis basis =
+        new BillBasis(
+            window.getRates(),
+            window.getPricesList(),
+            hours,
+            scheduleKw,
+            values,
+            meter.getSigmaKw(),
+            Arrays.stream(estimateKwh)
+                .map(kwh -> Math.max(-mostKwh, Math.min(mostKwh, kwh)))
+                .toArray(),
+            doubted);
+    List<BillLine> lines = basis.lines();
+    long dueMicros =
+        BillBasis.total(lines) - charged(statement.getBillsList().subList(0, revision));
+    boolean unverified =
+        verdict.getSuspectBusesList().contains(customer.getBus())
+            || parts.stream().anyMatch(SealedReading::getLate);
+    long heldMicros = revision == 0 ? basis.unconfirmedCredit(unverified) : Math.max(0, -dueMicros);
+    return new Invoice(
+        BillBody.newBuilder().addAllLines(lines).setRemark(values.setAside()).build(),
+        dueMicros + heldMicros,
+        heldMicros);
+  }
+
+  /** Returns what these revisions come to, once their held credits are released. */
+  public static long charged(List<Charge> revisions) {
+    return revisions.stream()
+        .mapToLong(bill -> bill.getAmountMicros() - bill.getHeldMicros())
+        .sum();
+  }
+
+  /** Returns the estimates that a bill states, with NaN for its other intervals. */
+  public static double[] estimatesIn(BillBody bill, int intervals) {
+    return IntStream.range(0, intervals)
+        .mapToDouble(
+            t ->
+                t < bill.getLinesCount() && bill.getLines(t).getBasis() == BillLine.Basis.ESTIMATED
+                    ? bill.getLines(t).getEnergyKwh()
+                    : Double.NaN)
+        .toArray();
+  }
+}

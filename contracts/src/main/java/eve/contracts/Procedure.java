@@ -1,0 +1,10 @@
+package eve.contracts;
+
+/** Something that the contract moves on by itself, as messages come in and time passes. */
+interface Procedure {
+  /** Takes the next step that is due, and tells whether there was one. It throws nothing. */
+  boolean step();
+
+  /** Tells whether it has work left, and so needs blocks. */
+  boolean isUnderWay();
+}
