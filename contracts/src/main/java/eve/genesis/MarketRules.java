@@ -12,6 +12,9 @@ import java.util.Locale;
 
 /** The default rules of a market, and the bounds that any rules must keep. */
 public final class MarketRules {
+  public static final int MIN_INTERVAL_SECONDS = 6;
+  public static final int MAX_INTERVAL_SECONDS = 86_400;
+
   private static final double MAX_PRICE_PER_KWH = 1e5;
 
   private MarketRules() {}
@@ -60,7 +63,8 @@ public final class MarketRules {
   /** Throws {@link IllegalArgumentException} naming the first rule that is out of bounds. */
   static void check(Rules rules) {
     within("intervals", rules.getIntervals(), 1, Limits.MAX_INTERVALS);
-    within("interval_seconds", rules.getIntervalSeconds(), 6, 86_400);
+    within(
+        "interval_seconds", rules.getIntervalSeconds(), MIN_INTERVAL_SECONDS, MAX_INTERVAL_SECONDS);
     within("readings_close_percent", rules.getReadingsClosePercent(), 1, 99);
     within("bidding_close_percent", rules.getBiddingClosePercent(), 1, 98);
     within(

@@ -18,6 +18,8 @@ import picocli.CommandLine.ScopeType;
     description = "A local electricity market that no single party can rig.",
     footer = "%nExample:%n  eve demo",
     subcommands = {
+      DemoCommand.class,
+      InitCommand.class,
       ClearCommand.class,
       AggregatorCommand.class,
       StartCommand.class,

@@ -38,6 +38,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Consumer;
 import java.util.function.Function;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -190,10 +191,15 @@ public final class EveClient implements AutoCloseable {
 
   /** Gives a window's record as soon as it has reached a stage, however long that takes. */
   public CompletableFuture<WindowRecord> awaitStage(long window, WindowRecord.Stage stage) {
+    return awaitWindow(window, record -> record.getStageValue() >= stage.getNumber());
+  }
+
+  /** Gives a window's record as soon as it passes a test, however long that takes. */
+  public CompletableFuture<WindowRecord> awaitWindow(long window, Predicate<WindowRecord> test) {
     return observe(windowQuery(window), WindowRecord.parser())
         .thenCompose(
             now -> {
-              if (now.value().getStageValue() >= stage.getNumber()) {
+              if (test.test(now.value())) {
                 return CompletableFuture.completedFuture(now.value());
               }
               CompletableFuture<WindowRecord> reached = new CompletableFuture<>();
@@ -203,8 +209,7 @@ public final class EveClient implements AutoCloseable {
                       now.height(),
                       notice -> {
                         WindowRecord record = notice.value().getWindow();
-                        if (record.getWindow() == window
-                            && record.getStageValue() >= stage.getNumber()) {
+                        if (record.getWindow() == window && test.test(record)) {
                           reached.complete(record);
                         }
                       });

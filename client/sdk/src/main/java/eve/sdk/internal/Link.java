@@ -118,17 +118,12 @@ final class Link {
     if (open.isActive() && open.bytesBeforeWritable() > MAX_UNSENT_BYTES) {
       open.close();
     }
-    if (!flushing) {
-      flushing = true;
-      loop.execute(
-          () -> {
-            flushing = false;
-            if (channel != null) {
-              channel.flush();
-            }
-          });
-    }
+    flushSoon();
   }
+
+  /** One flush serves all that is written in this turn of the loop. Too early, it would fail. */
+  private void flushSoon() {
+    if (!flushing) { flushing = true; loop.execute(() -> { flushing = false; if (channel != null && channel.isActive()) { channel.flush(); } }); } }
 
   @SuppressWarnings("FutureReturnValueIgnored") // Every failure ends in the close listener.
   private Channel connect() {
@@ -156,7 +151,7 @@ final class Link {
             .connect(node.host(), node.clientPort())
             .addListener(
                 attempt -> {
-                  if (!attempt.isSuccess()) {
+                  if (attempt.isSuccess()) { flushSoon(); } else {
                     trouble = "cannot connect";
                   }
                 })

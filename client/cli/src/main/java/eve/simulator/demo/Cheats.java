@@ -1,0 +1,148 @@
+package eve.simulator.demo;
+
+import eve.cli.BadInputException;
+import eve.genesis.Charter;
+import eve.grid.Feeder;
+import eve.ledger.Limits;
+import eve.simulator.grid.MeterCheat;
+import eve.simulator.population.Population;
+import eve.simulator.pricing.PricingCheat;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.TreeSet;
+import java.util.stream.IntStream;
+
+/** The cheats of one run, as {@code --cheat} names them. */
+public final class Cheats {
+  /** The forms, for help and for errors. */
+  public static final String FORMS =
+      "lie:aggK, shade:aggK, theft:BUS:KW, silent:aggK, rogue:aggK[:KIND], dead:COUNT, ignore:PROSUMER, overstate:PROSUMER, overcharge:aggK";
+
+  final Set<String> liars = new TreeSet<>();
+  final Set<String> silent = new TreeSet<>();
+  final Set<String> overchargers = new TreeSet<>();
+  final Map<String, PricingCheat> rogues = new TreeMap<>();
+  final List<MeterCheat> readings = new ArrayList<>();
+  final Set<String> deadMeters = new TreeSet<>();
+  final Set<String> ignorers = new TreeSet<>();
+  final Set<String> overstaters = new TreeSet<>();
+
+  private final Feeder feeder;
+  private final Population population;
+
+  /** Reads the cheats; throws {@link BadInputException} for one that does not fit the market. */
+  public Cheats(List<String> texts, Feeder feeder, Population population) {
+    this.feeder = feeder;
+    this.population = population;
+    for (String text : texts) {
+      try {
+        add(List.of(text.strip().toLowerCase(Locale.ROOT).split(":", -1)));
+      } catch (NumberFormatException e) {
+        throw new BadInputException(
+            "--cheat " + text + ": expected a number. The forms are " + FORMS + ".", e);
+      } catch (IllegalArgumentException e) {
+        throw new BadInputException("--cheat " + text + ": " + e.getMessage(), e);
+      }
+    }
+  }
+
+  /** Tells whether some round will have to wait for its time-out. */
+  public boolean causeTimeOuts() {
+    return !silent.isEmpty() || rogues.containsValue(PricingCheat.SILENT);
+  }
+
+  private void add(List<String> words) {
+    String subject = words.size() > 1 ? words.get(1) : "";
+    switch (words.get(0) + "/" + (words.size() - 1)) {
+      case "lie/1" -> liars.add(aggregator(subject));
+      case "silent/1" -> silent.add(aggregator(subject));
+      case "overcharge/1" -> overchargers.add(aggregator(subject));
+      case "shade/1" -> readings.add(new MeterCheat.Shade(zone(subject)));
+      case "theft/2" ->
+          readings.add(theft(Integer.parseInt(subject), Double.parseDouble(words.get(2))));
+      case "rogue/1" -> rogues.put(aggregator(subject), PricingCheat.FALSE_BOUND);
+      case "rogue/2" -> rogues.put(aggregator(subject), rogue(words.get(2)));
+      case "dead/1" -> killMeters(Integer.parseInt(subject));
+      case "ignore/1" -> ignorers.add(prosumer(subject));
+      case "overstate/1" -> overstaters.add(prosumer(subject));
+      default -> throw new IllegalArgumentException("the forms are " + FORMS + ".");
+    }
+  }
+
+  private String aggregator(String name) {
+    return Charter.nameOf(zone(name));
+  }
+
+  private int zone(String name) {
+    return IntStream.rangeClosed(1, feeder.zoneCount())
+        .filter(zone -> Charter.nameOf(zone).equals(name))
+        .findAny()
+        .orElseThrow(
+            () ->
+                new IllegalArgumentException(
+                    "the aggregators are agg1 to " + Charter.nameOf(feeder.zoneCount()) + "."));
+  }
+
+  private String prosumer(String id) {
+    require(
+        population.prosumers().stream().anyMatch(prosumer -> prosumer.id().equals(id)),
+        "the prosumers are p1 to p" + population.prosumers().size() + ".");
+    return id;
+  }
+
+  private MeterCheat theft(int bus, double kw) {
+    List<Integer> loadBuses =
+        IntStream.range(0, feeder.size())
+            .filter(feeder::isLoadBus)
+            .map(feeder::id)
+            .sorted()
+            .boxed()
+            .toList();
+    require(
+        loadBuses.contains(bus),
+        "bus "
+            + bus
+            + " has no load. Among those that have are "
+            + loadBuses.stream()
+                .sorted(Comparator.comparingInt(other -> Math.abs(other - bus)))
+                .limit(5)
+                .sorted()
+                .toList()
+            + ".");
+    require(kw > 0 && kw <= Limits.MAX_POWER_KW, "the stolen power must be above zero.");
+    return new MeterCheat.Theft(bus, kw);
+  }
+
+  private static PricingCheat rogue(String kind) {
+    return Arrays.stream(PricingCheat.values())
+        .filter(cheat -> cheat.name().equalsIgnoreCase(kind.replace('-', '_')))
+        .findAny()
+        .orElseThrow(
+            () ->
+                new IllegalArgumentException(
+                    "the kinds are "
+                        + Arrays.toString(PricingCheat.values()).toLowerCase(Locale.ROOT)
+                        + "."));
+  }
+
+  /** Spreads them evenly over the population, and so over the feeder. */
+  private void killMeters(int count) {
+    int all = population.prosumers().size();
+    require(count >= 1 && count <= all, "there are " + all + " meters.");
+    for (long k = 0; k < count; k++) {
+      deadMeters.add(population.prosumers().get((int) (k * all / count)).meterId());
+    }
+  }
+
+  private static void require(boolean holds, String problem) {
+    if (!holds) {
+      throw new IllegalArgumentException(problem);
+    }
+  }
+}
