@@ -15,6 +15,7 @@ import eve.crypto.Entropy;
 import eve.crypto.Identity;
 import eve.crypto.Role;
 import eve.crypto.Validity;
+import eve.genesis.Charter;
 import eve.genesis.MarketRules;
 import eve.ledger.Execution;
 import eve.ledger.Limits;
@@ -22,10 +23,13 @@ import eve.ledger.Network;
 import eve.ledger.SignedRead;
 import eve.ledger.Transaction;
 import eve.pricing.Clearing;
+import eve.wire.AuditOpening;
+import eve.wire.AuditOpeningBody;
 import eve.wire.BillBody;
 import eve.wire.BusPowers;
 import eve.wire.ChargePost;
 import eve.wire.Charges;
+import eve.wire.ClaimPost;
 import eve.wire.ClockKind;
 import eve.wire.Code;
 import eve.wire.Counter;
@@ -35,7 +39,6 @@ import eve.wire.Enrolee;
 import eve.wire.Enrolment;
 import eve.wire.Entry;
 import eve.wire.Event;
-import eve.wire.Genesis;
 import eve.wire.Name;
 import eve.wire.Operation;
 import eve.wire.Payment;
@@ -48,6 +51,7 @@ import eve.wire.Query;
 import eve.wire.ReadBody;
 import eve.wire.ReadingBody;
 import eve.wire.Readings;
+import eve.wire.ReportPost;
 import eve.wire.Result;
 import eve.wire.Rules;
 import eve.wire.SealedBid;
@@ -57,6 +61,8 @@ import eve.wire.StatementQuery;
 import eve.wire.TransactionBody;
 import eve.wire.WindowNumber;
 import eve.wire.WindowRecord;
+import eve.wire.ZoneClaim;
+import eve.wire.ZoneReport;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -93,54 +99,7 @@ final class TestLedger {
   }
 
   TestLedger(ClockKind clock, Rules.Builder rules) {
-    Genesis.Builder genesis =
-        Genesis.newBuilder()
-            .setFormatVersion(1)
-            .setProtocolVersion(1)
-            .setClock(clock)
-            .setStartMillis(timeMillis)
-            .setDriver("admin0")
-            .setTreasurer("admin0")
-            .setRules(rules.setIntervals(2).setIntervalSeconds(1800));
-    genesis.getGridBuilder().setSourceVoltagePu(1);
-    for (int bus = 1; bus <= 4; bus++) {
-      genesis
-          .getGridBuilder()
-          .addBusesBuilder()
-          .setId(bus)
-          .setParent(bus - 1)
-          .setZone(Math.max(1, bus - 1))
-          .setR(bus == 1 ? 0 : 1e-6)
-          .setX(bus == 1 ? 0 : 1e-6)
-          .setLoadKw(bus == 1 ? 0 : 50)
-          .setRatingKva(bus == 1 ? 0 : 50);
-    }
-    for (int zone = 0; zone <= 3; zone++) {
-      String name = "agg" + zone;
-      authorities.put(name, Authority.create(name, VALID));
-      genesis
-          .addOrganisationsBuilder()
-          .setName(name)
-          .setAuthority(ByteString.copyFrom(authorities.get(name).certificate().encoded()))
-          .addMembers(issue(Attributes.of(Role.ADMIN, "admin" + zone, name)))
-          .addMembers(issue(Attributes.of(Role.AGGREGATOR, name, name)));
-    }
-    for (int zone = 1; zone <= 3; zone++) {
-      int head = zone == 1 ? 1 : zone + 1;
-      addSensor(genesis, "up" + head, head, zone - 1);
-      addSensor(genesis, "down" + head, head, zone);
-      addSensor(genesis, "sealed" + head, head, -1);
-    }
-    genesis
-        .getOrganisationsBuilder(0)
-        .addMembers(issue(new Attributes(Role.PROSUMER, "grid", "agg0", 1, "grid")));
-    genesis
-        .addReplicasBuilder()
-        .setCertificate(issue(Attributes.of(Role.REPLICA, "replica", "agg1")))
-        .setHost("127.0.0.1")
-        .setPeerPort(1)
-        .setClientPort(2);
-    network = new Network(genesis.build());
+    network = new TestGenesis(authorities, this::issue).network(clock, rules);
     contracts = new Contracts(network);
     state.apply(contracts.genesis());
     addProsumer("1", 1);
@@ -150,21 +109,6 @@ final class TestLedger {
     accept(
         "agg1",
         Operation.newBuilder().setFund(Payments.newBuilder().addPayments(payment("p1", 100))));
-  }
-
-  private void addSensor(Genesis.Builder genesis, String id, int bus, int holder) {
-    genesis
-        .addSensorsBuilder()
-        .setId(id)
-        .setKind(SensorSpec.Kind.FLOW)
-        .setBus(bus)
-        .setHolder(holder)
-        .setSigmaKw(0.2)
-        .setSigmaVPu(0.002);
-    int owner = Math.max(0, holder);
-    genesis
-        .getOrganisationsBuilder(owner)
-        .addMembers(issue(new Attributes(Role.METER, id, "agg" + owner, bus, "")));
   }
 
   private void addProsumer(String suffix, int zone) {
@@ -355,7 +299,7 @@ final class TestLedger {
 
   Operation.Builder reading(String who, long window, int first, int intervals) {
     List<ByteString> readers = new ArrayList<>(List.of(sealingKey(aggregatorOf(who))));
-    if (who.startsWith("m")) {
+    if (who.matches("m[0-9].*")) {
       readers.add(sealingKey("p" + who.substring(1)));
     }
     return Operation.newBuilder()
@@ -438,6 +382,50 @@ final class TestLedger {
   void closeReadings() {
     accept(
         "admin0", Operation.newBuilder().setCloseReadings(number(progress().getReadingsWindow())));
+  }
+
+  /** A report in which each of the zone's boundary meters reads this power. */
+  Operation.Builder report(String who, double boundaryKw) {
+    Charter charter = new Charter(network);
+    ZoneReport.Builder report =
+        ZoneReport.newBuilder()
+            .addMeteredKw(0)
+            .addMeteredKw(0)
+            .setCommitment(ByteString.copyFrom(new byte[32]));
+    charter
+        .metering()
+        .boundaryMetersOf(Math.max(1, charter.zoneOf(who)))
+        .forEach(
+            meter ->
+                report
+                    .addBoundariesBuilder()
+                    .setSensor(meter.getId())
+                    .setReadings(values(2, boundaryKw)));
+    return Operation.newBuilder()
+        .setPostReport(
+            ReportPost.newBuilder()
+                .setWindow(progress().getVerifiedThrough() + 1)
+                .setReport(report));
+  }
+
+  Operation.Builder noFit() {
+    return Operation.newBuilder()
+        .setPostClaim(
+            ClaimPost.newBuilder()
+                .setWindow(progress().getVerifiedThrough() + 1)
+                .setClaim(ZoneClaim.newBuilder().setNoFit(true)));
+  }
+
+  Operation.Builder opening(String who) {
+    return Operation.newBuilder()
+        .setOpenAudit(
+            AuditOpening.newBuilder()
+                .setWindow(1)
+                .setLast(true)
+                .setSealed(
+                    sealer(who)
+                        .sealOpening(
+                            1, 0, AuditOpeningBody.getDefaultInstance(), sealingKey("agg0"))));
   }
 
   /** Lets the verification rounds time out. */

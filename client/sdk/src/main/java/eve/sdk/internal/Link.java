@@ -123,7 +123,17 @@ final class Link {
 
   /** One flush serves all that is written in this turn of the loop. Too early, it would fail. */
   private void flushSoon() {
-    if (!flushing) { flushing = true; loop.execute(() -> { flushing = false; if (channel != null && channel.isActive()) { channel.flush(); } }); } }
+    if (!flushing) {
+      flushing = true;
+      loop.execute(
+          () -> {
+            flushing = false;
+            if (channel != null && channel.isActive()) {
+              channel.flush();
+            }
+          });
+    }
+  }
 
   @SuppressWarnings("FutureReturnValueIgnored") // Every failure ends in the close listener.
   private Channel connect() {
@@ -151,7 +161,9 @@ final class Link {
             .connect(node.host(), node.clientPort())
             .addListener(
                 attempt -> {
-                  if (attempt.isSuccess()) { flushSoon(); } else {
+                  if (attempt.isSuccess()) {
+                    flushSoon();
+                  } else {
                     trouble = "cannot connect";
                   }
                 })
