@@ -165,6 +165,12 @@
           </exclusion>
         </exclusions>
       </dependency>
+      <dependency>
+        <groupId>software.amazon.cryptools</groupId>
+        <artifactId>AmazonCorrettoCryptoProvider</artifactId>
+        <version>2.5.0</version>
+        <classifier>linux-x86_64</classifier>
+      </dependency>
     </dependencies>
   </dependencyManagement>
 

@@ -26,5 +26,11 @@
       <groupId>org.bouncycastle</groupId>
       <artifactId>bctls-jdk18on</artifactId>
     </dependency>
+    <dependency>
+      <groupId>software.amazon.cryptools</groupId>
+      <artifactId>AmazonCorrettoCryptoProvider</artifactId>
+      <classifier>linux-x86_64</classifier>
+      <scope>test</scope>
+    </dependency>
   </dependencies>
 </project>

@@ -29,7 +29,8 @@ public record PublicSigningKey(byte[] bytes) {
 
   boolean verifiesRaw(byte[] message, byte[] signature) {
     return signature.length == SIGNATURE_BYTES
-        && Ed25519.verify(signature, 0, bytes, 0, message, 0, message.length);
+        && (NativeEd25519.acceptsIfWorthLoading(bytes, message, signature)
+            || Ed25519.verify(signature, 0, bytes, 0, message, 0, message.length));
   }
 
   @Override

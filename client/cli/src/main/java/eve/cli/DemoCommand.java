@@ -6,6 +6,7 @@ import eve.simulator.demo.Cheats;
 import eve.simulator.demo.Demo;
 import eve.simulator.demo.Fault;
 import eve.simulator.demo.Scenario;
+import eve.simulator.demo.ShortRun;
 import eve.simulator.population.Population;
 import eve.wire.GridSpec;
 import java.io.IOException;
@@ -82,6 +83,7 @@ final class DemoCommand implements Callable<Integer> {
     // The services' routine lines would drown the demo's own.
     ((ch.qos.logback.classic.Logger) LoggerFactory.getLogger("eve.aggregator"))
         .setLevel(ch.qos.logback.classic.Level.ERROR);
+    ShortRun.tuneThisJvm();
     NetworkFolder folder =
         new NetworkFolder(dir == null ? Files.createTempDirectory("eve-demo") : dir);
     DemoReport report = new DemoReport(output);

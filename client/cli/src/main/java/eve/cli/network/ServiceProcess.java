@@ -80,6 +80,10 @@ public final class ServiceProcess {
     command.addAll(
         List.of(Path.of(System.getProperty("java.home"), "bin", "java").toString(), mark));
     command.addAll(JVM_OPTIONS);
+    if (!detached) {
+      // It ends with a demo, too soon for the optimising compiler to pay its way.
+      command.add("-XX:TieredStopAtLevel=1");
+    }
     Pattern.compile("\\s+")
         .splitAsStream(Objects.requireNonNullElse(System.getenv("EVE_JAVA_OPTIONS"), ""))
         .filter(word -> !word.isEmpty())

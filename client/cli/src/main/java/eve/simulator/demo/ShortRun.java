@@ -1,0 +1,43 @@
+package eve.simulator.demo;
+
+import java.io.IOException;
+import java.lang.management.ManagementFactory;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import javax.management.JMException;
+import javax.management.ObjectName;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Compiler settings for a JVM that lives a minute and shares a few cores. Left alone, the
+ * optimising compiler takes more processor time than it saves before the run is over.
+ */
+public final class ShortRun {
+
+  private static final String DIRECTIVES =
+      """
+      [{match: ["org/bouncycastle/math/*.*", "org/bouncycastle/crypto/digests/*.*",
+                "sun/security/provider/*.*", "com/sun/crypto/provider/*.*",
+                "eve/aggregator/pricing/*.*"], c2: {Exclude: false}},
+       {match: "*.*", c2: {Exclude: true}}]
+      """;
+
+  private ShortRun() {}
+
+  /** Keeps this JVM's optimising compiler to cryptography and the solver. */
+  public static void tuneThisJvm() throws IOException {
+    Path file = Files.writeString(Files.createTempFile("eve-compiler", ".json"), DIRECTIVES);
+    try {
+      ManagementFactory.getPlatformMBeanServer()
+          .invoke(
+              new ObjectName("com.sun.management:type=DiagnosticCommand"),
+              "compilerDirectivesAdd",
+              new Object[] {new String[] {file.toString()}},
+              new String[] {String[].class.getName()});
+    } catch (JMException | RuntimeException e) {
+      LoggerFactory.getLogger(ShortRun.class).debug("This JVM takes no compiler directives", e);
+    } finally {
+      Files.delete(file);
+    }
+  }
+}
