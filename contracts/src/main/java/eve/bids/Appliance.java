@@ -30,7 +30,7 @@ public record Appliance(
 
   /** Refuses values that are wrong in any market. */
   public Appliance {
-    Fields.notNegative("profile_kw", profileKw);
+    Fields.power("profile_kw", profileKw);
     Fields.interval("earliest_start", earliestStart);
     Fields.interval("latest_start", latestStart);
     Fields.notNegative("delay_cost_per_h", delayCostPerH);
@@ -69,6 +69,11 @@ public record Appliance(
   @Override
   public Appliance withBudget(double amount) {
     return toBuilder().budget(amount).build();
+  }
+
+  @Override
+  public double peakKw() {
+    return profileKw.max();
   }
 
   @Override

@@ -25,6 +25,9 @@ public sealed interface Bid
   /** This bid with another budget. A grid bid refuses any. */
   Bid withBudget(double amount);
 
+  /** The most power, in either direction, that this bid could be dispatched. */
+  double peakKw();
+
   /**
    * Checks what depends on the market, such as the length of each series.
    *

@@ -7,7 +7,7 @@ import java.util.OptionalDouble;
 
 /** The range checks that bids share. Each refusal names its field. */
 final class Fields {
-  /** No power, energy, price or temperature may be larger. */
+  /** No number in a bid, save its budget, may be larger. */
   static final double LARGEST = 1e9;
 
   /** A rating or a size below this counts as zero. */
@@ -22,6 +22,8 @@ final class Fields {
   /** A need below one watt-hour is what smoothing leaves behind, and counts as met. */
   static final double DONE_KWH = 1e-3;
 
+  private static final double LARGEST_ASSET_KW = 1e6;
+  private static final double LARGEST_TEMPERATURE_C = 1000;
   private static final double LEAST_EFFICIENCY = 0.01;
 
   private Fields() {}
@@ -64,6 +66,26 @@ final class Fields {
   static void positive(String field, double value) {
     bounded(field, value);
     require(value >= SMALLEST, field, "must be positive (at least 1e-6)");
+  }
+
+  static void power(String field, Series powerKw) {
+    notNegative(field, powerKw);
+    require(
+        powerKw.max() <= LARGEST_ASSET_KW, field, "is beyond the limit of 1e6 kW for one asset");
+  }
+
+  static void rating(String field, double powerKw) {
+    positive(field, powerKw);
+    power(field, Series.of(powerKw));
+  }
+
+  static void temperature(String field, double degreesC) {
+    require(Math.abs(degreesC) <= LARGEST_TEMPERATURE_C, field, "must be from -1000 to 1000");
+  }
+
+  static void temperature(String field, Series degreesC) {
+    bounded(field, degreesC);
+    temperature(field, Math.max(degreesC.max(), -degreesC.min()));
   }
 
   static void efficiency(String field, double value) {

@@ -66,6 +66,11 @@ public record GridSupply(
   }
 
   @Override
+  public double peakKw() {
+    return Math.max(importLimitKw.max(), exportLimitKw.max());
+  }
+
+  @Override
   public void validate(MarketTerms terms) {
     Fields.length("schedule_kw", scheduleKw, terms);
     Fields.length("up_price_per_kwh", upPricePerKwh, terms);

@@ -15,7 +15,7 @@ public record Load(Series loadKw, OptionalDouble budget) implements Bid {
 
   /** Refuses values that are wrong in any market. */
   public Load {
-    Fields.notNegative("load_kw", loadKw);
+    Fields.power("load_kw", loadKw);
     Fields.budget("budget", budget);
   }
 
@@ -42,6 +42,11 @@ public record Load(Series loadKw, OptionalDouble budget) implements Bid {
   @Override
   public Load withBudget(double amount) {
     return toBuilder().budget(amount).build();
+  }
+
+  @Override
+  public double peakKw() {
+    return loadKw.max();
   }
 
   @Override

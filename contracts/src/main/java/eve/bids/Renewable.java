@@ -18,7 +18,7 @@ public record Renewable(Series forecastKw, boolean curtailable, OptionalDouble b
 
   /** Refuses values that are wrong in any market. */
   public Renewable {
-    Fields.notNegative("forecast_kw", forecastKw);
+    Fields.power("forecast_kw", forecastKw);
     Fields.budget("budget", budget);
   }
 
@@ -45,6 +45,11 @@ public record Renewable(Series forecastKw, boolean curtailable, OptionalDouble b
   @Override
   public Renewable withBudget(double amount) {
     return toBuilder().budget(amount).build();
+  }
+
+  @Override
+  public double peakKw() {
+    return forecastKw.max();
   }
 
   @Override

@@ -43,8 +43,8 @@ public record Storage(
     Fields.positive("capacity_kwh", capacityKwh);
     Fields.notNegative("min_kwh", minKwh);
     Fields.notNegative("initial_kwh", initialKwh);
-    Fields.positive("max_charge_kw", maxChargeKw);
-    Fields.positive("max_discharge_kw", maxDischargeKw);
+    Fields.rating("max_charge_kw", maxChargeKw);
+    Fields.rating("max_discharge_kw", maxDischargeKw);
     Fields.efficiency("charge_efficiency", chargeEfficiency);
     Fields.efficiency("discharge_efficiency", dischargeEfficiency);
     Fields.notNegative("charge_cost_per_kwh", chargeCostPerKwh);
@@ -81,6 +81,11 @@ public record Storage(
   @Override
   public Storage withBudget(double amount) {
     return toBuilder().budget(amount).build();
+  }
+
+  @Override
+  public double peakKw() {
+    return Math.max(maxChargeKw, maxDischargeKw);
   }
 
   @Override

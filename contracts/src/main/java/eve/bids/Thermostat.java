@@ -42,16 +42,16 @@ public record Thermostat(
 
   /** Refuses values that are wrong in any market. */
   public Thermostat {
-    Fields.positive("rated_kw", ratedKw);
+    Fields.rating("rated_kw", ratedKw);
     Fields.positive("cop", cop);
     Fields.positive("resistance_c_per_kw", resistanceCPerKw);
     Fields.positive("capacitance_kwh_per_c", capacitanceKwhPerC);
-    Fields.bounded("initial_temp_c", initialTempC);
-    Fields.bounded("setpoint_c", setpointC);
-    Fields.bounded("outdoor_temp_c", outdoorTempC);
-    Fields.bounded("disturbance_c", disturbanceC);
-    Fields.bounded("min_temp_c", minTempC);
-    Fields.bounded("max_temp_c", maxTempC);
+    Fields.temperature("initial_temp_c", initialTempC);
+    Fields.temperature("setpoint_c", setpointC);
+    Fields.temperature("outdoor_temp_c", outdoorTempC);
+    Fields.temperature("disturbance_c", disturbanceC);
+    Fields.temperature("min_temp_c", minTempC);
+    Fields.temperature("max_temp_c", maxTempC);
     Fields.notNegative("discomfort_per_c2_h", discomfortPerC2H);
     Fields.notNegative("band_cost_per_c_h", bandCostPerCH);
     Fields.budget("budget", budget);
@@ -97,6 +97,11 @@ public record Thermostat(
   @Override
   public Thermostat withBudget(double amount) {
     return toBuilder().budget(amount).build();
+  }
+
+  @Override
+  public double peakKw() {
+    return ratedKw;
   }
 
   @Override

@@ -31,7 +31,7 @@ public record Vehicle(
   /** Refuses values that are wrong in any market. */
   public Vehicle {
     Fields.positive("energy_kwh", energyKwh);
-    Fields.positive("max_charge_kw", maxChargeKw);
+    Fields.rating("max_charge_kw", maxChargeKw);
     Fields.interval("arrival_interval", arrivalInterval);
     Fields.interval("departure_interval", departureInterval);
     Fields.bounded("value_per_kwh", valuePerKwh);
@@ -66,6 +66,11 @@ public record Vehicle(
   @Override
   public Vehicle withBudget(double amount) {
     return toBuilder().budget(amount).build();
+  }
+
+  @Override
+  public double peakKw() {
+    return maxChargeKw;
   }
 
   @Override

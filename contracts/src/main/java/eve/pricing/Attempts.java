@@ -31,6 +31,7 @@ final class Attempts {
         PricingRequest.newBuilder()
             .setRound(state.getRequest().getRound() + 1)
             .setRoundInAttempt(1)
+            .setSizeKw(state.getRequest().getSizeKw())
             .setRation(attempt >= FIRST_RATIONED)
             .setChecked(attempt % 2 == 1);
     double[] prices = Terms.initialPrices(terms);
@@ -68,7 +69,8 @@ final class Attempts {
   /** Goes on from an attempt that will not clear. */
   static ClearingState stalled(ClearingState.Builder state) {
     int next = state.getAttempt() + 1;
-    if (next < FIRST_RATIONED || (next < ATTEMPTS && StallChecks.budgetsBind(state))) {
+    state.setBudgetsBind(state.getBudgetsBind() || StallChecks.budgetsBind(state));
+    if (next < FIRST_RATIONED || (next < ATTEMPTS && state.getBudgetsBind())) {
       return start(state, next);
     }
     return StallChecks.lastSuspect(state)
@@ -89,7 +91,8 @@ final class Attempts {
     if (rest.isEmpty() || gridLost) {
       return giveUp(state, ClearingResult.Status.NO_SUPPLIER);
     }
-    return start(state.clearParties().addAllParties(rest), 0);
+    state.getRequestBuilder().clearSizeKw();
+    return start(state.clearBudgetsBind().clearParties().addAllParties(rest), 0);
   }
 
   static ClearingState giveUp(ClearingState.Builder state, ClearingResult.Status status) {

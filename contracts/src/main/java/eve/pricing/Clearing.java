@@ -30,6 +30,9 @@ public final class Clearing {
   /** The version of {@link ClearingState}. */
   public static final int VERSION = 1;
 
+  /** An attempt that goes beyond this round is in trouble, and notes which budgets bind. */
+  public static final int LATE_ROUND = 30;
+
   private Clearing() {}
 
   /**
@@ -73,6 +76,13 @@ public final class Clearing {
       if (message == null) {
         faults.add(
             Attempts.fault(party, PricingExclusion.Reason.SILENT, "posted nothing in time")
+                .build());
+      } else if (message.getWithdrawn()) {
+        faults.add(
+            Attempts.fault(
+                    party,
+                    PricingExclusion.Reason.WITHDRAWN,
+                    "could not solve its bids, and stood down")
                 .build());
       } else {
         checks.admit(party, message).ifPresent(faults::add);

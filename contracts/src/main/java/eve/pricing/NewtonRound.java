@@ -1,7 +1,9 @@
 package eve.pricing;
 
+import eve.bids.Terms;
 import eve.numeric.Doubles;
 import eve.pricing.MarketProbe.Direction;
+import eve.wire.ClearingParty;
 import eve.wire.ClearingState;
 import eve.wire.MarketTerms;
 import eve.wire.PricingExclusion;
@@ -25,6 +27,8 @@ final class NewtonRound {
   private static final double LEAST_SMOOTHING_OVER_SHED = 1e-12;
   private static final double UNSETTLED_ERROR = 0.1;
   private static final double SETTLED_ERROR = 1e-4;
+  private static final double WEIGHT_OVER_SIZE = 4;
+  private static final double UNDERSIZED = 10;
 
   private final ClearingState.Builder state;
   private final MarketTerms terms;
@@ -49,6 +53,15 @@ final class NewtonRound {
     }
     MarketProbe base = opening ? openingBase() : bestProbe();
     Attempts.trace(state, base.prices, base.energyKwh);
+    double sizeKw = offered.scaleKwh() / (WEIGHT_OVER_SIZE * Terms.hours(terms));
+    if (opening
+        && request.getSizeKw() == 0
+        && sizeKw > UNDERSIZED * terms.getSizeKw()
+        && state.getPartiesList().stream().anyMatch(ClearingParty::getHoldsGrid)) {
+      // A grid that is smoothed for a far smaller market is too sharp for Newton steps to find.
+      state.getRequestBuilder().setSizeKw(sizeKw);
+      return Attempts.start(state, state.getAttempt());
+    }
     List<PricingExclusion> faults = StallChecks.strays(state, messages, settlement);
     if (!faults.isEmpty()) {
       return Attempts.leaveOut(state, faults);
@@ -117,6 +130,8 @@ final class NewtonRound {
             .setRound(request.getRound() + 1)
             .setRoundInAttempt(request.getRoundInAttempt() + 1)
             .setChecked(request.getChecked())
+            .setRation(request.getRation())
+            .setSizeKw(request.getSizeKw())
             .setBase(base.index)
             .addAllPriceStep(Doubles.list(step))
             .setSmoothingStep(smoothingStep)

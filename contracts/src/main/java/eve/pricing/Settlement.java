@@ -15,6 +15,7 @@ import java.util.List;
 final class Settlement {
   private static final double RELATIVE_GAP = 5e-6;
   private static final double RELATIVE_IMBALANCE = 2e-9;
+  private static final double LEAST_IMBALANCE_KWH = 1e-8;
 
   /** Weight is an aggregator's own word, so it may loosen the balance only this far. */
   private static final double MOST_IMBALANCE_KWH = 1e-3;
@@ -47,8 +48,10 @@ final class Settlement {
   }
 
   static double balanceToleranceKwh(MarketProbe probe, double tradedKwh) {
-    return Math.min(
-        RELATIVE_IMBALANCE * probe.scaleKwh(), MOST_IMBALANCE_KWH + RELATIVE_IMBALANCE * tradedKwh);
+    return LEAST_IMBALANCE_KWH
+        + Math.min(
+            RELATIVE_IMBALANCE * probe.scaleKwh(),
+            MOST_IMBALANCE_KWH + RELATIVE_IMBALANCE * tradedKwh);
   }
 
   boolean clears() {
@@ -80,6 +83,7 @@ final class Settlement {
             .setDispatchable(true)
             .addAllPrices(Doubles.list(probe.prices))
             .setCost(cost)
+            .setRationed(state.getRequest().getRation())
             .setGap(Math.max(0, gap()))
             .addAllImbalanceKw(Attempts.kilowatts(state.getTerms(), leftKwh));
     for (int party = 0; party < messages.size(); party++) {

@@ -28,7 +28,7 @@ final class StallChecks {
   private static final double SLOPE_TOLERANCE = 0.2;
   private static final double ANSWER_NOISE = 1e-8;
   private static final double PRICE_ROUNDING = 1e-14;
-  private static final int RECENT_ROUNDS = 10;
+
   private static final double OUTSIZED_RATIO = 1000;
 
   private StallChecks() {}
@@ -103,33 +103,25 @@ final class StallChecks {
             + noiseKwh;
   }
 
-  /** Whether any budget held a bid lately, so that rationing could help. */
+  /** Whether any budget held a bid late in this attempt. */
   static boolean budgetsBind(ClearingState.Builder state) {
-    int since = state.getRequest().getRound() - RECENT_ROUNDS;
+    int since =
+        state.getRequest().getRound()
+            - state.getRequest().getRoundInAttempt()
+            + Clearing.LATE_ROUND;
     return state.getPartiesList().stream()
         .flatMap(party -> party.getPastList().stream())
         .anyMatch(past -> past.getRound() > since && past.getAnswer().getLever() > 0);
   }
 
   /**
-   * After the last attempt: who still needs budgets to explain its answers, though it has twice
-   * rationed them; or else who claims a size that drowns all the others.
+   * After the last attempt: who claims a size that drowns all the others; or else who still needs
+   * budgets to explain its answers, though it has twice rationed them.
    */
   static Optional<PricingExclusion> lastSuspect(ClearingState.Builder state) {
     List<ClearingParty.Builder> parties = state.getPartiesBuilderList();
     if (parties.size() < 2) {
       return Optional.empty();
-    }
-    ClearingParty.Builder excused =
-        Collections.max(parties, Comparator.comparingDouble(ClearingParty.Builder::getExcused));
-    if (excused.getExcused() > 0 && state.getRequest().getChecked()) {
-      return Optional.of(
-          Attempts.fault(
-                  excused,
-                  Reason.INFLATED_LEVER,
-                  "no attempt cleared, and its answers contradict each other the most but for its lever")
-              .setFound(excused.getExcused())
-              .build());
     }
     ClearingParty.Builder largest =
         Collections.max(parties, Comparator.comparingDouble(ClearingParty.Builder::getWeight));
@@ -147,6 +139,17 @@ final class StallChecks {
                   "no attempt cleared, and its weight drowns that of all the others")
               .setFound(largest.getWeight())
               .setAllowed(OUTSIZED_RATIO * others)
+              .build());
+    }
+    ClearingParty.Builder excused =
+        Collections.max(parties, Comparator.comparingDouble(ClearingParty.Builder::getExcused));
+    if (excused.getExcused() > 0 && state.getRequest().getChecked()) {
+      return Optional.of(
+          Attempts.fault(
+                  excused,
+                  Reason.INFLATED_LEVER,
+                  "no attempt cleared, and its answers contradict each other the most but for its lever")
+              .setFound(excused.getExcused())
               .build());
     }
     return Optional.empty();

@@ -1,6 +1,7 @@
 package eve.cli;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import eve.aggregator.pricing.CentralMarket;
 import eve.cli.files.MarketFile;
 import eve.cli.files.TextFile;
 import eve.simulator.pricing.LocalClearing;
@@ -86,7 +87,7 @@ final class ClearCommand implements Callable<Integer> {
                             ? MarketTerms.Method.SUBGRADIENT
                             : MarketTerms.Method.NEWTON)
                     .build());
-    LocalClearing clearing = LocalClearing.of(market);
+    LocalClearing clearing = method == Method.CENTRAL ? central(market) : LocalClearing.of(market);
     ClearingReport report = new ClearingReport(market, clearing);
     if (trace != null) {
       TextFile.write(trace, report.traceCsv());
@@ -99,5 +100,20 @@ final class ClearCommand implements Callable<Integer> {
       report.print(output);
     }
     return clearing.result().getDispatchable() ? 0 : Eve.FAILED;
+  }
+
+  private LocalClearing central(Market market) {
+    CentralMarket central = new CentralMarket(market.terms(), market.allBids());
+    if (central.variables() > CentralMarket.MAX_VARIABLES) {
+      throw new BadInputException(
+          file
+              + ": has "
+              + central.variables()
+              + " variables, and method central takes at most "
+              + CentralMarket.MAX_VARIABLES
+              + ". Use method newton.");
+    }
+    CentralMarket.Outcome outcome = central.clear();
+    return new LocalClearing(outcome.result(), outcome.dispatch());
   }
 }

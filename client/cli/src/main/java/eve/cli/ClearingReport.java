@@ -120,7 +120,8 @@ final class ClearingReport {
     ObjectNode json =
         Output.object().put("status", label(result.getStatus())).put("rounds", result.getRounds());
     result.getPricesList().forEach(json.putArray("prices")::add);
-    json.put("cost", result.getDispatchable() ? cost : null)
+    json.put("rationed", result.getRationed())
+        .put("cost", result.getDispatchable() ? cost : null)
         .put("gap", result.getDispatchable() ? result.getGap() : null);
     result.getImbalanceKwList().forEach(json.putArray("imbalance_kw")::add);
     ObjectNode kinds = json.putObject("energy_by_kind");
@@ -166,6 +167,9 @@ final class ClearingReport {
       return;
     }
     output.line("Cost        %.4f, gap to the optimum %.2g", cost, result.getGap());
+    if (result.getRationed()) {
+      output.line("            Budgets kept prices from settling, so these are for rationed bids.");
+    }
     boolean supplied = result.getClearedList().stream().anyMatch(ClearedEnergy::getTakesImbalance);
     output.line(
         "Imbalance   %.2g kW at most%s",

@@ -41,6 +41,24 @@ class ReferenceMarketsTest {
         .isBetween(1, name.equals("paper_3900") ? 12 : 25);
   }
 
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "ties",
+        "tiny_appliance",
+        "tiny_budget",
+        "tiny_ev",
+        "tiny_grid",
+        "tiny_load",
+        "tiny_renewable",
+        "tiny_shedding",
+        "tiny_storage",
+        "tiny_thermostat"
+      })
+  void centralFindsTheSameOptimum(String name) throws IOException {
+    assertThat(clearAndJudge(name, "central").path("gap").doubleValue()).isLessThan(1e-3);
+  }
+
   private static JsonNode clearAndJudge(String name, String method) throws IOException {
     Path file = OfflineRun.reference("market/" + name + ".json");
     JsonNode expected =

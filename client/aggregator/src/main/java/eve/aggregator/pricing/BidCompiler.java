@@ -21,21 +21,40 @@ final class BidCompiler {
    */
   private static final double IDLE_BUDGET = 1e-3;
 
+  /**
+   * What a rationed seller asks above its floor, so that it has stopped selling before it would
+   * pay.
+   */
+  private static final double MARGIN_OVER_SHED = 2e-3;
+
+  private static final double EMPTY_KWH = 1e-6;
+
   private final MarketTerms terms;
   private final int intervals;
   private final double hours;
   private final ProgramBuilder out;
 
-  private BidCompiler(MarketTerms terms) {
+  /**
+   * The budget that the bid must keep at any price from spill to shed; infinite unless it is
+   * rationed.
+   */
+  private final double ration;
+
+  private BidCompiler(MarketTerms terms, double ration) {
+    this.ration = ration;
     this.terms = terms;
     intervals = terms.getIntervals();
     hours = Terms.hours(terms);
     out = new ProgramBuilder(intervals);
   }
 
-  /** Compiles a valid bid. A rationed one can buy only what it could pay for at the shed price. */
+  /**
+   * Compiles a valid bid. A rationed one can buy only what it could pay for at the shed price, and
+   * sells only at prices at which it could afford to.
+   */
   static Program compile(Bid bid, MarketTerms terms, boolean rationed) {
-    BidCompiler compiler = new BidCompiler(terms);
+    BidCompiler compiler =
+        new BidCompiler(terms, rationed ? bid.budget().orElseThrow() : Double.POSITIVE_INFINITY);
     switch (bid.kind()) {
       case LOAD -> compiler.load((Load) bid);
       case RENEWABLE -> compiler.renewable((Renewable) bid);
@@ -47,8 +66,8 @@ final class BidCompiler {
     }
     if (isIdle(bid)) {
       compiler.out.limitPurchases(0);
-    } else if (rationed && onlyBuys(bid)) {
-      compiler.out.limitPurchases(bid.budget().orElseThrow() / terms.getShedPricePerKwh());
+    } else if (rationed) {
+      compiler.out.limitPurchases(compiler.rationKwh());
     }
     return new Program(compiler.out);
   }
@@ -57,11 +76,19 @@ final class BidCompiler {
     return onlyBuys(bid) && bid.budget().orElse(IDLE_BUDGET) < IDLE_BUDGET;
   }
 
-  static boolean onlyBuys(Bid bid) {
+  private static boolean onlyBuys(Bid bid) {
     return switch (bid.kind()) {
       case LOAD, EV, APPLIANCE, THERMOSTAT -> true;
       case RENEWABLE, GRID, STORAGE -> false;
     };
+  }
+
+  private double rationKwh() {
+    return ration < IDLE_BUDGET ? 0 : ration / terms.getShedPricePerKwh();
+  }
+
+  private double margin() {
+    return Double.isFinite(ration) ? MARGIN_OVER_SHED * terms.getShedPricePerKwh() : 0;
   }
 
   private double shortfallCost(OptionalDouble stated) {
@@ -77,7 +104,10 @@ final class BidCompiler {
   }
 
   private void renewable(Renewable source) {
-    double floorPrice = source.curtailable() ? 0 : terms.getSpillPricePerKwh();
+    double mostKwh = EMPTY_KWH + source.forecastKw().max() * hours * intervals;
+    double floorPrice =
+        Math.max(
+            source.curtailable() ? 0 : terms.getSpillPricePerKwh(), margin() - ration / mostKwh);
     for (int t = 0; t < intervals; t++) {
       double forecastKwh = source.forecastKw().at(t) * hours;
       out.constant -= floorPrice * forecastKwh;
@@ -86,7 +116,10 @@ final class BidCompiler {
   }
 
   private void grid(GridSupply grid) {
-    out.sizeKwh = terms.getSizeKw() * hours;
+    out.sizeKwh =
+        hours
+            * Math.max(
+                terms.getSizeKw(), Doubles.maxAbs(Doubles.array(grid.scheduleKw().toList())));
     for (int t = 0; t < intervals; t++) {
       out.constant += hours * grid.costPerHour(t, 0);
       double curve = 2 * grid.quadraticPerKw2H().at(t) / hours;
@@ -159,13 +192,16 @@ final class BidCompiler {
     double targetKwh = Doubles.clip(battery.targetKwh() - battery.minKwh(), 0, roomKwh);
     double shortfall = shortfallCost(battery.shortfallCostPerKwh());
     out.constant = battery.endValuePerKwh() * initialKwh + shortfall * targetKwh;
+    if (rationKwh() == 0 && initialKwh < EMPTY_KWH) {
+      return;
+    }
     for (int t = 0; t < intervals; t++) {
       boolean last = t == intervals - 1;
       out.row(t == 0 ? initialKwh : 0, last ? 0 : 1);
       out.variable(battery.maxChargeKw() * hours, battery.chargeCostPerKwh().at(t))
           .inRow(-battery.chargeEfficiency())
           .injects(t, -1);
-      out.variable(battery.maxDischargeKw() * hours, battery.dischargeCostPerKwh().at(t))
+      out.variable(battery.maxDischargeKw() * hours, battery.dischargeCostPerKwh().at(t) + margin())
           .inRow(1 / battery.dischargeEfficiency())
           .injects(t, 1);
       if (last) {

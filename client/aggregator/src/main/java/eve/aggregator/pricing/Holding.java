@@ -20,8 +20,8 @@ final class Holding {
   final Position aim;
   final Position offer;
 
-  /** The latest round whose base probe found this bid held to its budget; 0 if none. */
-  int lastHeldRound;
+  /** Whether its budget held it, at or next to a base probe, late in an attempt. */
+  boolean heldLate;
 
   private final List<Position> answers = new ArrayList<>();
 

@@ -7,7 +7,6 @@ import eve.wire.PricingOffer;
 import eve.wire.PricingRequest;
 import java.util.Arrays;
 import java.util.List;
-import java.util.Optional;
 
 /**
  * Nudges the answers to one probe until they total the aggregator's quota. Each bid moves as far as
@@ -29,11 +28,13 @@ final class OfferMaker {
     firstStep = new double[system.step.length];
   }
 
-  /** Leaves each bid's part in its {@code offer}. Empty if rounding has spoilt any of them. */
-  Optional<PricingOffer> make(List<Holding> holdings, PricingRequest request, double[] quotaKwh) {
+  /** Leaves each bid's part in its {@code offer}. */
+  PricingOffer make(List<Holding> holdings, PricingRequest request, double[] quotaKwh) {
     PriceProbe probe = request.getProbes(request.getOfferProbe());
     double[] prices = Doubles.array(probe.getPricesList());
-    holdings.forEach(holding -> holding.offer.copyFrom(holding.answer(request.getOfferProbe())));
+    startFromAnswers(holdings, request);
+    double firstMissKwh =
+        Doubles.maxAbs(Doubles.plus(quotaKwh, -1, totalKwh(holdings, prices.length)));
     for (int pass = 0; pass < MOST_PASSES; pass++) {
       double[] missKwh = Doubles.plus(quotaKwh, -1, totalKwh(holdings, prices.length));
       if (Doubles.maxAbs(missKwh) <= RELATIVE_MISS * Doubles.maxAbs(quotaKwh)) {
@@ -50,18 +51,24 @@ final class OfferMaker {
         nudge(holding, push);
       }
     }
+    // Where the bids cannot move at all, the nudges are rounding error, blown up.
+    if (!(Doubles.maxAbs(Doubles.plus(quotaKwh, -1, totalKwh(holdings, prices.length)))
+            <= firstMissKwh
+        && holdings.stream().allMatch(holding -> isFeasible(holding, prices)))) {
+      startFromAnswers(holdings, request);
+    }
     double cost = 0;
     for (Holding holding : holdings) {
-      if (!isFeasible(holding, prices)) {
-        return Optional.empty();
-      }
       cost += holding.program.cost(holding.offer.x);
     }
-    return Optional.of(
-        PricingOffer.newBuilder()
-            .addAllEnergyKwh(Doubles.list(totalKwh(holdings, prices.length)))
-            .setCost(cost)
-            .build());
+    return PricingOffer.newBuilder()
+        .addAllEnergyKwh(Doubles.list(totalKwh(holdings, prices.length)))
+        .setCost(cost)
+        .build();
+  }
+
+  private static void startFromAnswers(List<Holding> holdings, PricingRequest request) {
+    holdings.forEach(holding -> holding.offer.copyFrom(holding.answer(request.getOfferProbe())));
   }
 
   private static double[] totalKwh(List<Holding> holdings, int intervals) {

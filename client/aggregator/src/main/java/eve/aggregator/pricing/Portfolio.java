@@ -4,7 +4,9 @@ import eve.bids.Bid;
 import eve.bids.BidKind;
 import eve.bids.Terms;
 import eve.numeric.Doubles;
+import eve.pricing.Clearing;
 import eve.pricing.Quota;
+import eve.pricing.SelfCheck;
 import eve.wire.ClearedEnergy;
 import eve.wire.ClearingResult;
 import eve.wire.MarketTerms;
@@ -30,14 +32,13 @@ import java.util.TreeMap;
  * thread at a time and starts none.
  */
 public final class Portfolio {
-  /** A restart rations the bids that budgets held within this many rounds. */
-  private static final int RATIONING_MEMORY_ROUNDS = 10;
 
   private final MarketTerms terms;
   private final List<Holding> holdings = new ArrayList<>();
   private final StepSystem system;
   private final BidSolver solver;
   private final Slopes slopes;
+  private final SelfCheck selfCheck;
   private PricingRequest lastRequest = PricingRequest.getDefaultInstance();
   private PricingMessage lastMessage = PricingMessage.getDefaultInstance();
 
@@ -59,6 +60,7 @@ public final class Portfolio {
         new StepSystem(
             holdings.stream().mapToInt(holding -> holding.program.size).max().orElse(0),
             terms.getIntervals());
+    selfCheck = new SelfCheck(terms);
     solver = new BidSolver(system);
     slopes = new Slopes(system, terms.getIntervals());
   }
@@ -69,7 +71,7 @@ public final class Portfolio {
    * @throws IllegalStateException if a round was skipped
    */
   public PricingMessage answer(PricingRequest request) {
-    if (request.getRound() == lastRequest.getRound()) {
+    if (request.getRound() == lastRequest.getRound() || lastMessage.getWithdrawn()) {
       return lastMessage;
     }
     if (request.getRound() != lastRequest.getRound() + 1) {
@@ -96,10 +98,13 @@ public final class Portfolio {
       message.setOffer(updateMeans(request.getRoundInAttempt()));
     } else if (request.getWantsOffer()) {
       double[] quotaKwh = Quota.of(lastMessage.getAnswers(request.getBase()), request);
-      new OfferMaker(system, slopes).make(holdings, request, quotaKwh).ifPresent(message::setOffer);
+      message.setOffer(new OfferMaker(system, slopes).make(holdings, request, quotaKwh));
     }
     lastRequest = request;
-    lastMessage = message.build();
+    lastMessage =
+        selfCheck.passes(request, message.build())
+            ? message.build()
+            : PricingMessage.newBuilder().setWithdrawn(true).build();
     return lastMessage;
   }
 
@@ -138,18 +143,15 @@ public final class Portfolio {
   }
 
   private void restart(PricingRequest request) {
+    MarketTerms sized =
+        request.getSizeKw() > 0 ? terms.toBuilder().setSizeKw(request.getSizeKw()).build() : terms;
     holdings.replaceAll(
         holding -> {
-          boolean heldLately =
-              holding.lastHeldRound > 0
-                  && holding.lastHeldRound >= request.getRound() - RATIONING_MEMORY_ROUNDS;
-          boolean rationed =
-              request.getRation()
-                  && BidCompiler.onlyBuys(holding.bid)
-                  && (holding.rationed || heldLately);
-          return rationed == holding.rationed
+          holding.heldLate &= request.getRation() || request.getChecked();
+          boolean rationed = request.getRation() && (holding.rationed || holding.heldLate);
+          return rationed == holding.rationed && holding.bid.kind() != BidKind.GRID
               ? holding
-              : new Holding(holding.prosumer, holding.bid, terms, rationed);
+              : new Holding(holding.prosumer, holding.bid, sized, rationed);
         });
   }
 
@@ -164,9 +166,10 @@ public final class Portfolio {
     double[] priceStep = Doubles.array(request.getPriceStepList());
     for (Holding holding : holdings) {
       Position at = holding.answer(request.getBase());
-      if (at.held) {
-        holding.lastHeldRound = request.getRound();
-      }
+      // A budget that binds just beyond the base is what keeps the steps short.
+      holding.heldLate |=
+          request.getRoundInAttempt() > Clearing.LATE_ROUND
+              && (at.held || holding.answer(Math.max(0, request.getBase() - 1)).held);
       holding.program.earnings(-1, prices, system.billRate);
       slopes.linearise(
           holding.program, at, usesTangents(lastRequest) ? at : holding.aim, base.getSmoothing());

@@ -83,10 +83,10 @@ final class ProgramBuilder {
   void limitPurchases(double mostKwh) {
     double fullKwh = 0;
     for (Variable variable : variables) {
-      fullKwh -= variable.upper * Doubles.sum(variable.shares);
+      fullKwh += variable.upper * Math.max(0, -Doubles.sum(variable.shares));
     }
     for (Variable variable : variables) {
-      if (fullKwh > mostKwh && variable.shares.length > 0) {
+      if (fullKwh > mostKwh && Doubles.sum(variable.shares) < 0) {
         variable.upper *= mostKwh / fullKwh;
       }
     }

@@ -8,8 +8,6 @@ import java.util.Arrays;
 import java.util.Collections;
 import java.util.List;
 import java.util.Locale;
-import java.util.Map;
-import java.util.TreeMap;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.apache.commons.csv.CSVFormat;
@@ -33,8 +31,10 @@ public final class CsvTable {
   private final List<String> header;
   private final List<Row> rows = new ArrayList<>();
 
-  /** The first line that shows each decimal mark beyond doubt. */
-  private final Map<Character, Long> markLines = new TreeMap<>();
+  /** The first decimal mark that is beyond doubt, or a space; and its line. */
+  private char fileMark = ' ';
+
+  private long fileMarkLine;
 
   private final char delimiter;
 
@@ -68,19 +68,17 @@ public final class CsvTable {
       if (mark == '?') {
         mark = usualMark(this, column);
       }
-      for (Map.Entry<Character, Long> other : markLines.entrySet()) {
-        if (mark != ' ' && other.getKey() != mark && other.getValue() <= line) {
-          throw refuse(
-              column,
-              TextFile.quote(text)
-                  + " has a decimal "
-                  + nameOf(mark)
-                  + ", but line "
-                  + other.getValue()
-                  + " has a decimal "
-                  + nameOf(other.getKey())
-                  + ". Use one of them.");
-        }
+      if (mark != ' ' && fileMark != ' ' && mark != fileMark) {
+        throw refuse(
+            column,
+            TextFile.quote(text)
+                + " has a decimal "
+                + nameOf(mark)
+                + ", but line "
+                + fileMarkLine
+                + " has a decimal "
+                + nameOf(fileMark)
+                + ". Use one of them.");
       }
       double value = Double.NaN;
       if (PLAIN.matcher(text).matches() || GROUPED.matcher(text).matches()) {
@@ -145,8 +143,9 @@ public final class CsvTable {
     for (Row row : rows) {
       for (String column : numbers) {
         char mark = markOf(row.text(column).replace('\u2212', '-'));
-        if (mark == '.' || mark == ',') {
-          markLines.putIfAbsent(mark, row.line);
+        if (fileMark == ' ' && (mark == '.' || mark == ',')) {
+          fileMark = mark;
+          fileMarkLine = row.line;
         }
       }
     }
@@ -243,8 +242,8 @@ public final class CsvTable {
   }
 
   private char usualMark(Row row, String column) {
-    if (!markLines.isEmpty()) {
-      return Collections.min(markLines.entrySet(), Map.Entry.comparingByValue()).getKey();
+    if (fileMark != ' ') {
+      return fileMark;
     }
     if (delimiter != ';' && row.text(column).contains(".")) {
       return '.';

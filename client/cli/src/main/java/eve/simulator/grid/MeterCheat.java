@@ -15,9 +15,9 @@ public sealed interface MeterCheat {
    * @param flowSensorsToo false if only its customers' meters lie, which looks like theft
    */
   record Shade(int zone, double share, boolean flowSensorsToo) implements MeterCheat {
-    /** All the zone's sensors hide a fifth. */
+    /** All the zone's sensors hide 30%, which shows even in a zone on the trunk. */
     public Shade(int zone) {
-      this(zone, 0.2, true);
+      this(zone, 0.3, true);
     }
   }
 }

@@ -1,15 +1,18 @@
 package eve.simulator.population;
 
+import eve.aggregator.pricing.Dispatch;
 import eve.bids.Bid;
 import eve.bids.BidKind;
 import eve.bids.CarryOver;
 import eve.bids.GridSupply;
 import eve.bids.Load;
 import eve.bids.Renewable;
+import eve.bids.Terms;
 import eve.bids.Thermostat;
 import eve.grid.Feeder;
 import eve.grid.Sensors;
 import eve.numeric.Doubles;
+import eve.simulator.pricing.LocalClearing;
 import eve.simulator.pricing.Market;
 import eve.wire.BusSpec;
 import eve.wire.GridSpec;
@@ -22,6 +25,7 @@ import java.util.Collections;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.PriorityQueue;
 import java.util.SortedMap;
@@ -247,5 +251,31 @@ public final class Population {
           .put(prosumer.id(), bid(prosumer, terms, windowStart));
     }
     return new Market(terms, bids);
+  }
+
+  /**
+   * The market that follows one of this population that was cleared and carried out, from its
+   * prices.
+   */
+  public Market marketAfter(Market last, LocalClearing cleared, Instant windowStart) {
+    Market next = market(Terms.warm(last.terms(), cleared.result().getPricesList()), windowStart);
+    Map<String, Bid> lastBids = last.allBids();
+    for (Prosumer prosumer : prosumers) {
+      Bid bid = lastBids.get(prosumer.id());
+      Dispatch dispatch = cleared.dispatch().get(prosumer.id());
+      if (bid != null && dispatch != null) {
+        Objects.requireNonNull(next.bids().get("agg" + prosumer.zone()))
+            .put(
+                prosumer.id(),
+                bidAfter(
+                    prosumer,
+                    next.terms(),
+                    windowStart,
+                    bid,
+                    dispatch.scheduleKw(),
+                    Optional.empty()));
+      }
+    }
+    return next;
   }
 }

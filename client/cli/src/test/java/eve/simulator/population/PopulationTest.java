@@ -3,7 +3,6 @@ package eve.simulator.population;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
-import eve.bids.Bid;
 import eve.bids.Terms;
 import eve.grid.Feeder;
 import eve.grid.GridCheck;
@@ -27,7 +26,6 @@ import eve.wire.Verdict;
 import java.time.Instant;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.SortedMap;
 import java.util.TreeMap;
 import java.util.stream.Collectors;
@@ -48,7 +46,8 @@ class PopulationTest {
     LocalClearing cold = LocalClearing.of(first);
     assertThat(cold.result().getStatus()).isEqualTo(ClearingResult.Status.CLEARED);
     assertThat(cold.result().getRounds()).isLessThanOrEqualTo(12);
-    LocalClearing warm = LocalClearing.of(next(population, first, cold, START.plusSeconds(3600)));
+    LocalClearing warm =
+        LocalClearing.of(population.marketAfter(first, cold, START.plusSeconds(3600)));
     assertThat(warm.result().getStatus()).isEqualTo(ClearingResult.Status.CLEARED);
     assertThat(warm.result().getRounds()).isLessThanOrEqualTo(8);
 
@@ -101,7 +100,7 @@ class PopulationTest {
               prosumer ->
                   assertThat(Doubles.maxAbs(clearing.dispatch().get(prosumer.id()).scheduleKw()))
                       .isLessThan(0.7 * prosumer.limitKw()));
-      market = next(population, market, clearing, START.plusSeconds(3600L * hour));
+      market = population.marketAfter(market, clearing, START.plusSeconds(3600L * hour));
     }
   }
 
@@ -129,26 +128,5 @@ class PopulationTest {
     assertThat(new Population(GRID, 50, 1).market(TERMS, START))
         .isEqualTo(new Population(GRID, 50, 1).market(TERMS, START))
         .isNotEqualTo(new Population(GRID, 50, 2).market(TERMS, START));
-  }
-
-  private static Market next(
-      Population population, Market last, LocalClearing cleared, Instant start) {
-    Market next =
-        population.market(Terms.warm(last.terms(), cleared.result().getPricesList()), start);
-    Map<String, Bid> bids = last.allBids();
-    for (Prosumer prosumer : population.prosumers()) {
-      next.bids()
-          .get("agg" + prosumer.zone())
-          .put(
-              prosumer.id(),
-              population.bidAfter(
-                  prosumer,
-                  next.terms(),
-                  start,
-                  bids.get(prosumer.id()),
-                  cleared.dispatch().get(prosumer.id()).scheduleKw(),
-                  Optional.empty()));
-    }
-    return next;
   }
 }

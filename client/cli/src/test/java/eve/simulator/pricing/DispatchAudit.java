@@ -41,6 +41,8 @@ public final class DispatchAudit {
     DispatchAudit audit = new DispatchAudit(market.terms());
     double[] sumKw = new double[prices.length];
     double[] tradedKw = new double[prices.length];
+    // Where nothing trades, the imbalance is measured against what could.
+    double ratedKw = market.allBids().values().stream().mapToDouble(DispatchAudit::ratedKw).sum();
     double cost = 0;
     for (Map.Entry<String, Bid> entry : market.allBids().entrySet()) {
       double[] kw = dispatchKw.apply(entry.getKey());
@@ -57,8 +59,12 @@ public final class DispatchAudit {
     }
     assertThat(Doubles.maxAbs(sumKw))
         .as("imbalance")
-        .isLessThanOrEqualTo(1e-6 * Math.max(1, Doubles.maxAbs(tradedKw)));
+        .isLessThanOrEqualTo(1e-6 * Math.max(Math.max(1, ratedKw / 20), Doubles.maxAbs(tradedKw)));
     return cost;
+  }
+
+  private static double ratedKw(Bid bid) {
+    return bid instanceof GridSupply grid ? grid.scheduleKw().max() : bid.peakKw();
   }
 
   private double cost(Bid bid, double[] kw) {

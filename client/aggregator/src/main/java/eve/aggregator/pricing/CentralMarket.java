@@ -1,0 +1,145 @@
+package eve.aggregator.pricing;
+
+import eve.bids.Bid;
+import eve.bids.Terms;
+import eve.numeric.Doubles;
+import eve.wire.ClearingResult;
+import eve.wire.MarketTerms;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.OptionalDouble;
+import java.util.SortedMap;
+import java.util.TreeMap;
+
+/**
+ * Method central: a small market solved by a general solver that sees every bid. It is a check on
+ * the rounds, and never runs on a network.
+ */
+public final class CentralMarket {
+  /** The largest market that {@link #clear} is meant for. */
+  public static final int MAX_VARIABLES = 5000;
+
+  private static final int MOST_SOLVES = 60;
+  private static final double RELATIVE_GAP = 1e-5;
+  private static final double SETTLED_PRICE_OVER_SHED = 2e-7;
+  private static final double BOUND_SMOOTHING_OVER_SHED = 1e-12;
+  private static final double BILL_SLACK = 5e-7;
+
+  private final MarketTerms terms;
+  private final List<Holding> holdings = new ArrayList<>();
+
+  /** A result, whose rounds count the solves, and each prosumer's dispatch if it cleared. */
+  public record Outcome(ClearingResult result, SortedMap<String, Dispatch> dispatch) {}
+
+  /** Takes valid bids by prosumer. */
+  public CentralMarket(MarketTerms terms, Map<String, ? extends Bid> bids) {
+    this.terms = terms;
+    new TreeMap<String, Bid>(bids)
+        .forEach((prosumer, bid) -> holdings.add(new Holding(prosumer, bid, terms, false)));
+  }
+
+  public int variables() {
+    return holdings.stream().mapToInt(holding -> holding.program.size).sum();
+  }
+
+  /**
+   * The least cost of a balanced dispatch whose bills at these prices are within budget, if the
+   * solver finds it.
+   */
+  public OptionalDouble optimumAt(double[] prices) {
+    return new CentralModel(holdings, prices)
+        .dispatch().stream().mapToDouble(CentralModel.Solution::objective).findFirst();
+  }
+
+  /** Solves the market again and again, until the prices charged to the budgets are its own. */
+  public Outcome clear() {
+    double[] charged = new double[terms.getIntervals()];
+    // Where a range of prices clears it may be endless, so each solve looks only this far.
+    double range = 4 * terms.getShedPricePerKwh();
+    ClearingResult.Builder result =
+        ClearingResult.newBuilder().setStatus(ClearingResult.Status.NOT_CONVERGED);
+    double damping = 1;
+    double lastChange = Double.POSITIVE_INFINITY;
+    while (result.getRounds() < MOST_SOLVES) {
+      result.setRounds(result.getRounds() + 1);
+      CentralModel model = new CentralModel(holdings, charged);
+      Optional<CentralModel.Solution> primal = model.dispatch();
+      Optional<double[]> prices = primal.flatMap(dispatch -> model.prices(dispatch, range));
+      if (prices.isEmpty()) {
+        break;
+      }
+      double[] change = Doubles.plus(prices.get(), -1, charged);
+      Optional<Outcome> outcome = Optional.empty();
+      if (result.getRounds() == 1) {
+        // No budget was charged, and perhaps none needs to be.
+        outcome = accept(primal.orElseThrow(), prices.get(), result);
+      } else if (damping * Doubles.maxAbs(change)
+              <= SETTLED_PRICE_OVER_SHED * terms.getShedPricePerKwh()
+          || result.getRounds() == MOST_SOLVES) {
+        outcome = accept(primal.orElseThrow(), charged, result);
+      }
+      if (outcome.isPresent()) {
+        return outcome.get();
+      }
+      // Dearer prices make budgets buy less, which makes prices cheaper: whole steps can swing for
+      // ever.
+      damping /= Doubles.maxAbs(change) > 0.9 * lastChange ? 2 : 1;
+      lastChange = Doubles.maxAbs(change);
+      charged = Doubles.plus(charged, damping, change);
+    }
+    return new Outcome(result.build(), new TreeMap<>());
+  }
+
+  /** The same proven lower bound that the rounds use. */
+  private double boundAt(double[] prices) {
+    BidSolver solver = new BidSolver(new StepSystem(variables(), prices.length));
+    double smoothing = BOUND_SMOOTHING_OVER_SHED * terms.getShedPricePerKwh();
+    return Doubles.sum(
+        holdings.stream()
+            .mapToDouble(
+                holding ->
+                    solver.answer(
+                        holding.program, holding.budget, prices, smoothing, holding.answer(0)))
+            .toArray());
+  }
+
+  /** The outcome, if the dispatch meets the bound and keeps every budget at these prices. */
+  private Optional<Outcome> accept(
+      CentralModel.Solution primal, double[] prices, ClearingResult.Builder result) {
+    double gap = Math.abs(primal.objective() - boundAt(prices));
+    if (!(gap <= RELATIVE_GAP * Math.max(1, Math.abs(primal.objective())))) {
+      return Optional.empty();
+    }
+    Dispatcher dispatcher = new Dispatcher(terms, prices);
+    SortedMap<String, Dispatch> dispatches = new TreeMap<>();
+    double[] imbalanceKw = new double[prices.length];
+    int next = 0;
+    for (Holding holding : holdings) {
+      Position position = holding.offer;
+      System.arraycopy(primal.values(), next, position.x, 0, position.x.length);
+      next += position.x.length;
+      double[] energyKwh = new double[prices.length];
+      holding.program.addEnergy(position.x, energyKwh);
+      double moneyLeft = holding.budget + Doubles.dot(prices, energyKwh);
+      if (moneyLeft < -BILL_SLACK) {
+        return Optional.empty();
+      }
+      position.held = moneyLeft < BILL_SLACK && Doubles.maxAbs(energyKwh) > BILL_SLACK;
+      dispatches.put(holding.prosumer, dispatcher.dispatch(holding, position));
+      Doubles.addTo(imbalanceKw, 1 / Terms.hours(terms), energyKwh);
+    }
+    return Optional.of(
+        new Outcome(
+            result
+                .setStatus(ClearingResult.Status.CLEARED)
+                .setDispatchable(true)
+                .addAllPrices(Doubles.list(prices))
+                .setCost(primal.objective())
+                .setGap(gap)
+                .addAllImbalanceKw(Doubles.list(imbalanceKw))
+                .build(),
+            dispatches));
+  }
+}
