@@ -1,12 +1,12 @@
 package eve.cli;
 
 import eve.cli.network.NetworkFolder;
+import eve.cli.network.ShortRun;
 import eve.replica.store.DataFolder;
 import eve.simulator.demo.Cheats;
 import eve.simulator.demo.Demo;
 import eve.simulator.demo.Fault;
 import eve.simulator.demo.Scenario;
-import eve.simulator.demo.ShortRun;
 import eve.simulator.population.Population;
 import eve.wire.GridSpec;
 import java.io.IOException;

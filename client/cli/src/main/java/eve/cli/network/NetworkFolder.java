@@ -43,8 +43,12 @@ public record NetworkFolder(Path root) {
     return root.resolve("logs").resolve(service + ".log");
   }
 
+  Path run() {
+    return root.resolve("run");
+  }
+
   Path processRecord(String service) {
-    return root.resolve("run").resolve(service + ".pid");
+    return run().resolve(service + ".pid");
   }
 
   /** Reads the genesis in or above a folder that a user named. */

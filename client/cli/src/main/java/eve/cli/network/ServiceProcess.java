@@ -81,8 +81,8 @@ public final class ServiceProcess {
         List.of(Path.of(System.getProperty("java.home"), "bin", "java").toString(), mark));
     command.addAll(JVM_OPTIONS);
     if (!detached) {
-      // It ends with a demo, too soon for the optimising compiler to pay its way.
-      command.add("-XX:TieredStopAtLevel=1");
+      command.addAll(
+          ShortRun.options(Files.createDirectories(folder.run()).resolve(name + ".compiler.json")));
     }
     Pattern.compile("\\s+")
         .splitAsStream(Objects.requireNonNullElse(System.getenv("EVE_JAVA_OPTIONS"), ""))

@@ -9,14 +9,15 @@ import eve.simulator.population.Population;
 import eve.simulator.pricing.PricingCheat;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Collection;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Set;
-import java.util.TreeMap;
-import java.util.TreeSet;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /** The cheats of one run, as {@code --cheat} names them. */
 public final class Cheats {
@@ -24,14 +25,14 @@ public final class Cheats {
   public static final String FORMS =
       "lie:aggK, shade:aggK, theft:BUS:KW, silent:aggK, rogue:aggK[:KIND], dead:COUNT, ignore:PROSUMER, overstate:PROSUMER, overcharge:aggK";
 
-  final Set<String> liars = new TreeSet<>();
-  final Set<String> silent = new TreeSet<>();
-  final Set<String> overchargers = new TreeSet<>();
-  final Map<String, PricingCheat> rogues = new TreeMap<>();
+  final Set<String> liars = ConcurrentHashMap.newKeySet();
+  final Set<String> silent = ConcurrentHashMap.newKeySet();
+  final Set<String> overchargers = ConcurrentHashMap.newKeySet();
+  final Map<String, PricingCheat> rogues = new ConcurrentHashMap<>();
   final List<MeterCheat> readings = new ArrayList<>();
-  final Set<String> deadMeters = new TreeSet<>();
-  final Set<String> ignorers = new TreeSet<>();
-  final Set<String> overstaters = new TreeSet<>();
+  final Set<String> deadMeters = ConcurrentHashMap.newKeySet();
+  final Set<String> ignorers = ConcurrentHashMap.newKeySet();
+  final Set<String> overstaters = ConcurrentHashMap.newKeySet();
 
   private final Feeder feeder;
   private final Population population;
@@ -40,6 +41,21 @@ public final class Cheats {
   public Cheats(List<String> texts, Feeder feeder, Population population) {
     this.feeder = feeder;
     this.population = population;
+    replaceWith(texts);
+  }
+
+  /** Changes the cheats. The aggregators' threads may be reading them meanwhile. */
+  void replaceWith(List<String> texts) {
+    Stream.of(
+            liars,
+            silent,
+            overchargers,
+            rogues.keySet(),
+            readings,
+            deadMeters,
+            ignorers,
+            overstaters)
+        .forEach(Collection::clear);
     for (String text : texts) {
       try {
         add(List.of(text.strip().toLowerCase(Locale.ROOT).split(":", -1)));

@@ -1,9 +1,10 @@
-package eve.simulator.demo;
+package eve.cli.network;
 
 import java.io.IOException;
 import java.lang.management.ManagementFactory;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
 import javax.management.JMException;
 import javax.management.ObjectName;
 import org.slf4j.LoggerFactory;
@@ -23,6 +24,13 @@ public final class ShortRun {
       """;
 
   private ShortRun() {}
+
+  /** Returns the same settings as options for another JVM, and writes the file that they name. */
+  static List<String> options(Path file) throws IOException {
+    return List.of(
+        "-XX:+UnlockDiagnosticVMOptions",
+        "-XX:CompilerDirectivesFile=" + Files.writeString(file, DIRECTIVES));
+  }
 
   /** Keeps this JVM's optimising compiler to cryptography and the solver. */
   public static void tuneThisJvm() throws IOException {
