@@ -80,7 +80,14 @@ final class Node implements Backend, PeerLinks.Inbox, AutoCloseable {
     gateway =
         new Gateway(
             new Gateway.Parts(
-                network, store, setup.application(), intake, this, world.clock(), world::outbound));
+                network,
+                store,
+                setup.application(),
+                intake,
+                this,
+                world.clock(),
+                world::hears,
+                world::outbound));
     notary = new Notary(network, self, key, store, peers, this::sealed);
     Transfers.Staging staging =
         new Transfers.Staging(

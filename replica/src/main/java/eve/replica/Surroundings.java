@@ -47,6 +47,11 @@ public interface Surroundings {
     return Optional.of(message);
   }
 
+  /** Tells whether the replica hears a client's request. */
+  default boolean hears(eve.wire.Request request) {
+    return true;
+  }
+
   /** Returns what a client is sent. */
   default Reply outbound(Reply reply) {
     return reply;

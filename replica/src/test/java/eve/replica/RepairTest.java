@@ -138,6 +138,17 @@ class RepairTest {
     startVictim();
   }
 
+  @Test
+  void withoutAnOfferOfASnapshotTheChainIsReplayed() throws Exception {
+    DataFolder.deleteTree(chain());
+    fromReplicaZero.set(
+        message -> message.hasSnapshot() ? PeerMessage.getDefaultInstance() : message);
+    startVictim();
+    await().atMost(Duration.ofSeconds(60)).until(() -> decisionsServed.get() > 30);
+    fromReplicaZero.set(null);
+    assertVictimIsWhole();
+  }
+
   @ParameterizedTest
   @ValueSource(strings = {"digests", "header", "value", "omission", "history"})
   void aPeerThatServesBadDataIsPassedOver(String lie) throws Exception {

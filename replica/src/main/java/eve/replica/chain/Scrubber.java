@@ -22,8 +22,9 @@ public final class Scrubber {
   private volatile boolean running = true;
   private long sinceStateMillis;
   private long nextBlock;
+  private boolean filesDue = true;
 
-  /** Checks the whole state at each interval, and all blocks after a start and after that. */
+  /** Checks the files and the blocks after a start, and them and the state at each interval. */
   public Scrubber(Store store, Blocks blocks, long intervalMillis) {
     this.store = store;
     this.blocks = blocks;
@@ -32,6 +33,10 @@ public final class Scrubber {
   }
 
   public void tick() {
+    if (filesDue) {
+      filesDue = false;
+      store.verifyFiles();
+    }
     long endNanos = System.nanoTime() + SLICE_NANOS;
     while (nextBlock >= store.oldest() && System.nanoTime() - endNanos < 0) {
       check(blocks, store, nextBlock--);
@@ -39,6 +44,7 @@ public final class Scrubber {
     sinceStateMillis += TICK_MILLIS;
     if (sinceStateMillis >= intervalMillis) {
       sinceStateMillis = 0;
+      filesDue = true;
       try (State state = store.states().newest()) {
         state.scrub(() -> running);
       }

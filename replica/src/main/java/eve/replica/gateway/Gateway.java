@@ -33,6 +33,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.RejectedExecutionException;
+import java.util.function.Predicate;
 import java.util.function.UnaryOperator;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -45,7 +46,7 @@ public final class Gateway implements AutoCloseable {
   /** Room for the largest transaction with the request around it. */
   private static final int MAX_REQUEST_BYTES = Limits.MAX_TRANSACTION_BYTES + 64;
 
-  /** What a gateway works with. Every reply goes through {@code outbound}. */
+  /** What a gateway works with. Requests pass {@code inbound}, and replies {@code outbound}. */
   public record Parts(
       Network network,
       Store store,
@@ -53,6 +54,7 @@ public final class Gateway implements AutoCloseable {
       Intake intake,
       Backend backend,
       InstantSource clock,
+      Predicate<Request> inbound,
       UnaryOperator<Reply> outbound) {}
 
   private final Parts parts;
@@ -165,7 +167,9 @@ public final class Gateway implements AutoCloseable {
     @Override
     public void frame(byte[] bytes) throws InvalidProtocolBufferException {
       Request request = Request.parseFrom(bytes);
-      guard(() -> handle(request));
+      if (parts.inbound().test(request)) {
+        guard(() -> handle(request));
+      }
     }
 
     private void handle(Request request) {

@@ -192,6 +192,14 @@ final class Database implements AutoCloseable {
     }
   }
 
+  void verifyChecksums() {
+    try {
+      rocks.verifyChecksum();
+    } catch (RocksDBException e) {
+      throw fault(e);
+    }
+  }
+
   Snapshot snapshot() {
     return rocks.getSnapshot();
   }

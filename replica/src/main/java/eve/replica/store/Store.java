@@ -126,6 +126,11 @@ public final class Store implements AutoCloseable {
     return sealed;
   }
 
+  /** Reads every file, and throws {@link Damage} if one fails its checksum. */
+  public void verifyFiles() {
+    database.verifyChecksums();
+  }
+
   public RecentStates states() {
     return states;
   }

@@ -28,6 +28,12 @@ public final class Transfers implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(Transfers.class);
 
   /**
+   * Peers offer only a state whose header is signed, and that may wait for this very replica's
+   * signature. After so long without an offer it replays the chain instead.
+   */
+  private static final long OFFER_PATIENCE_MILLIS = 12_000;
+
+  /**
    * Where a snapshot goes.
    *
    * @param gap a store of at most this height takes a snapshot from a peer that is more ahead
@@ -45,6 +51,7 @@ public final class Transfers implements AutoCloseable {
   private final Donor donor;
   private @Nullable Download download;
   private boolean staged;
+  private volatile long unansweredMillis;
 
   public Transfers(Network network, int self, Store store, Peers peers, Staging staging) {
     this.network = network;
@@ -61,7 +68,9 @@ public final class Transfers implements AutoCloseable {
   /** Tells whether a peer is so far ahead that its snapshot is wanted in place of its blocks. */
   public boolean isFar(Position position) {
     long height = store.height();
-    return height <= staging.gap() && position.getHeight() > height + staging.gap();
+    return unansweredMillis < OFFER_PATIENCE_MILLIS
+        && height <= staging.gap()
+        && position.getHeight() > height + staging.gap();
   }
 
   public void receive(int peer, PeerMessage message) {
@@ -86,6 +95,9 @@ public final class Transfers implements AutoCloseable {
 
   public void tick() {
     donor.tick();
+    if (download == null && Arrays.stream(positions).anyMatch(this::isFar)) {
+      noteUnanswered();
+    }
     if (staged || sources.keepsWaiting()) {
       return;
     }
@@ -111,6 +123,14 @@ public final class Transfers implements AutoCloseable {
     download = new Download(network, offer, staging.folder());
     LOG.info("fetching the state at block {} from replica {}", height, peer);
     fetchPage(peer, download);
+  }
+
+  @SuppressWarnings("NonAtomicVolatileUpdate") // Only this thread writes it.
+  private void noteUnanswered() {
+    unansweredMillis += TICK_MILLIS;
+    if (unansweredMillis == OFFER_PATIENCE_MILLIS) {
+      LOG.warn("no peer has offered a snapshot, so the chain is replayed");
+    }
   }
 
   private void fetchPage(int peer, Download running) {
