@@ -154,6 +154,11 @@
         <version>1.5.0</version>
       </dependency>
       <dependency>
+        <groupId>com.code-intelligence</groupId>
+        <artifactId>jazzer</artifactId>
+        <version>0.30.0</version>
+      </dependency>
+      <dependency>
         <groupId>com.jd.blockchain</groupId>
         <artifactId>bft-smart</artifactId>
         <version>0.0.8.RELEASE</version>
