@@ -1,0 +1,281 @@
+package eve.faults;
+
+import com.google.protobuf.InvalidProtocolBufferException;
+import eve.cli.network.Consortium;
+import eve.cli.network.NetworkFolder;
+import eve.cli.network.Plan;
+import eve.genesis.MarketRules;
+import eve.grid.Feeder;
+import eve.grid.Sensors;
+import eve.grid.Zoning;
+import eve.sdk.EveClient;
+import eve.sdk.Observed;
+import eve.simulator.grid.FeederGenerator;
+import eve.wire.ClockKind;
+import eve.wire.GridSpec;
+import eve.wire.Notice;
+import eve.wire.ReplicaStatus;
+import eve.wire.Rules;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.Callable;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.rocksdb.RocksDB;
+import org.rocksdb.RocksDBException;
+
+/** Replica processes of a real market with six-second windows, under a {@link Workload}. */
+final class Cluster implements AutoCloseable {
+  /** Only a bound on waiting for what must happen. Nothing is timed against it. */
+  private static final Duration PATIENCE = Duration.ofMinutes(2);
+
+  /** A short-lived JVM spends less by not optimising. */
+  static final List<String> SHORT_LIVED = List.of("-XX:TieredStopAtLevel=1");
+
+  final NetworkFolder folder;
+  final Consortium consortium;
+  final List<ReplicaProcess> replicas = new ArrayList<>();
+  final Workload workload;
+
+  /** From each SIGKILL of a leader to the receipt of a payment sent after it. */
+  final List<Long> resumeMillis = new ArrayList<>();
+
+  /** In a mix of faults, an earlier one can have left a replica's wish for a new leader behind. */
+  boolean toleratesLeaderChanges;
+
+  private final List<ReplicaProcess> twins = new ArrayList<>();
+  private final List<String> jvmOptions;
+  private final EveClient observer;
+
+  /** Makes the network and starts its load. Its replicas are not started yet. */
+  Cluster(Path root, int size, long pauseMillis, List<String> jvmOptions) throws IOException {
+    this.jvmOptions = jvmOptions;
+    GridSpec grid = Zoning.assign(FeederGenerator.generate(1), 2);
+    Rules rules = MarketRules.defaults().toBuilder().setIntervals(1).setIntervalSeconds(6).build();
+    consortium =
+        new Consortium(
+            new Plan(
+                grid,
+                Sensors.plan(Feeder.of(grid)),
+                rules,
+                ClockKind.WALL,
+                Instant.now(),
+                Plan.freePorts(size)));
+    folder = new NetworkFolder(root);
+    consortium.save(folder);
+    Files.createDirectories(folder.log("any").getParent());
+    for (int id = 0; id < size; id++) {
+      Path home = folder.replica(id);
+      replicas.add(
+          new ReplicaProcess(
+              id, home, home.resolve("data"), folder.log("replica" + id), jvmOptions));
+    }
+    workload = new Workload(consortium, pauseMillis);
+    observer = workload.connect("agg1").withTimeout(Duration.ofSeconds(2));
+    RocksDB.loadLibrary();
+  }
+
+  /** Returns a second process for a replica's key, with a store of its own. */
+  ReplicaProcess twinOf(ReplicaProcess original) {
+    Path home = folder.replica(original.id);
+    ReplicaProcess twin =
+        new ReplicaProcess(original.id, home, home.resolve("twin"), folder.log("twin"), jvmOptions);
+    twins.add(twin);
+    return twin;
+  }
+
+  /** Returns the replica so many places after another. */
+  ReplicaProcess after(ReplicaProcess replica, int places) {
+    return replicas.get((replica.id + places) % replicas.size());
+  }
+
+  List<ReplicaProcess> allBut(ReplicaProcess... excluded) {
+    return replicas.stream().filter(replica -> !List.of(excluded).contains(replica)).toList();
+  }
+
+  static String ids(List<ReplicaProcess> chosen) {
+    return chosen.stream()
+        .map(replica -> Integer.toString(replica.id))
+        .collect(Collectors.joining(" "));
+  }
+
+  /** Starts those of these that are down, and waits until they serve. */
+  void start(List<ReplicaProcess> chosen) throws IOException {
+    List<ReplicaProcess> down = chosen.stream().filter(replica -> !replica.isAlive()).toList();
+    for (ReplicaProcess replica : down) {
+      replica.launch();
+    }
+    for (ReplicaProcess replica : down) {
+      replica.tell("told");
+    }
+  }
+
+  /** Drops all messages between these replicas and the rest, with the connections left open. */
+  void cutOff(ReplicaProcess... side) throws IOException {
+    for (ReplicaProcess replica : side) {
+      replica.tell("mute-to " + ids(allBut(side)));
+      replica.tell("deaf-to " + ids(allBut(side)));
+    }
+  }
+
+  Optional<ReplicaStatus> status(ReplicaProcess replica) {
+    return observer.replicaStatus(replica.id).join();
+  }
+
+  /** Returns the leader that most running replicas name. */
+  ReplicaProcess leader() throws Exception {
+    List<Integer> named = new ArrayList<>();
+    until(
+        "the replicas agree on a leader",
+        () -> {
+          named.clear();
+          replicas.stream()
+              .filter(ReplicaProcess::isAlive)
+              .flatMap(replica -> status(replica).stream())
+              .forEach(status -> named.add(status.getLeader()));
+          List<Integer> all = List.copyOf(named);
+          named.removeIf(id -> 2 * Collections.frequency(all, id) <= replicas.size());
+          return !named.isEmpty();
+        });
+    return replicas.get(named.get(0));
+  }
+
+  void requireUndisturbed(ReplicaProcess leader) throws Exception {
+    Checker.require(toleratesLeaderChanges || leader() == leader, "a correct leader was replaced");
+  }
+
+  /** Returns two free ports that genesis gives to no replica. */
+  List<Integer> sparePorts() {
+    Set<Integer> named =
+        consortium.network().replicas().stream()
+            .flatMap(node -> Stream.of(node.peerPort(), node.clientPort()))
+            .collect(Collectors.toSet());
+    return Plan.freePorts(replicas.size() + 1).stream()
+        .filter(port -> !named.contains(port))
+        .limit(2)
+        .toList();
+  }
+
+  void awaitLeaderOtherThan(ReplicaProcess deposed) throws Exception {
+    until("replica " + deposed.id + " is replaced", () -> leader() != deposed);
+  }
+
+  /** Waits for more receipts than can have been on their way already. */
+  void awaitProgress() throws Exception {
+    int target = workload.receipts.size() + 6;
+    until("receipts come", () -> workload.receipts.size() >= target);
+  }
+
+  /** Waits until a replica is untroubled, and has the blocks that were committed by now. */
+  void awaitCaughtUp(ReplicaProcess replica) throws Exception {
+    long height =
+        workload.receipts.stream()
+            .mapToLong(each -> each.getBlock().getHeader().getHeight())
+            .max()
+            .orElse(0);
+    until(
+        "replica " + replica.id + " catches up",
+        () ->
+            status(replica)
+                .filter(now -> now.getHeight() >= height && now.getTrouble().isEmpty())
+                .isPresent());
+  }
+
+  /** Kills the leader, and notes how long a client then waits for a receipt. */
+  ReplicaProcess killLeader() throws Exception {
+    ReplicaProcess leader = leader();
+    try (EveClient treasurer = workload.connect("agg0")) {
+      workload.pay(treasurer);
+      long start = System.nanoTime();
+      leader.kill();
+      workload.pay(treasurer);
+      resumeMillis.add((System.nanoTime() - start) / 1_000_000);
+    }
+    return leader;
+  }
+
+  /** Ends all faults. Every replica must still be running, or have been started again. */
+  void heal() throws Exception {
+    for (ReplicaProcess replica : replicas) {
+      replica.tell("heal");
+    }
+    awaitProgress();
+    for (ReplicaProcess replica : replicas) {
+      awaitCaughtUp(replica);
+    }
+  }
+
+  /**
+   * Lets the cluster fall quiet, and has the {@link Checker} judge all that has happened so far.
+   */
+  void check() throws Exception {
+    workload.hold();
+    List<Checker.Disk> disks = new ArrayList<>();
+    until("all replicas rest at one height", () -> readAtRest(disks));
+    Checker.check(disks, workload);
+    List<Observed<Notice>> expected = Checker.notices(disks.get(0));
+    until("the subscriber is told all", () -> workload.notices.size() >= expected.size());
+    Checker.require(
+        List.copyOf(workload.notices).subList(0, expected.size()).equals(expected),
+        "the subscriber was told other events than the chain holds");
+    workload.resume();
+  }
+
+  private boolean readAtRest(List<Checker.Disk> disks) throws InvalidProtocolBufferException {
+    disks.clear();
+    try {
+      for (ReplicaProcess replica : replicas) {
+        Optional<ReplicaStatus> status = status(replica).filter(now -> now.getTrouble().isEmpty());
+        if (status.isEmpty()) {
+          return false;
+        }
+        Checker.Disk disk = Checker.Disk.read(replica.data);
+        if (disk.entries().size() != status.get().getHeight()) {
+          return false;
+        }
+        disks.add(disk);
+      }
+    } catch (RocksDBException beingReplaced) {
+      return false;
+    }
+    return disks.stream().map(disk -> disk.headers().size()).distinct().count() == 1;
+  }
+
+  void until(String what, Callable<Boolean> condition) throws Exception {
+    long deadline = System.nanoTime() + PATIENCE.toNanos();
+    while (!condition.call()) {
+      if (!workload.failures.isEmpty()) {
+        throw new AssertionError("a client failed\n" + describe(), workload.failures.peek());
+      }
+      if (System.nanoTime() - deadline > 0) {
+        throw new AssertionError("waited in vain until " + what + "\n" + describe());
+      }
+      Thread.sleep(30);
+    }
+  }
+
+  private String describe() throws IOException {
+    StringBuilder text = new StringBuilder();
+    for (ReplicaProcess replica : replicas) {
+      text.append("replica %d: %s%n%s%n".formatted(replica.id, status(replica), replica.logTail()));
+    }
+    return text.toString();
+  }
+
+  @Override
+  public void close() throws InterruptedException {
+    workload.close();
+    observer.close();
+    for (ReplicaProcess process : Stream.concat(replicas.stream(), twins.stream()).toList()) {
+      process.kill();
+    }
+  }
+}

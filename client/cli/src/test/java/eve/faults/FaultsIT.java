@@ -1,0 +1,89 @@
+package eve.faults;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import eve.cli.Eve;
+import eve.wire.Entry;
+import eve.wire.peer.BlockResults;
+import java.io.PrintWriter;
+import java.io.StringWriter;
+import java.nio.ByteBuffer;
+import java.nio.file.Path;
+import java.util.Random;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.TestInstance;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.MethodSource;
+import org.rocksdb.Options;
+import org.rocksdb.RocksDB;
+
+/** Every fault in turn on one cluster of four, with the checker's verdict after each. */
+@TestInstance(TestInstance.Lifecycle.PER_CLASS)
+class FaultsIT {
+  private Cluster cluster;
+  private boolean broken;
+
+  @BeforeAll
+  void commitWithTheFirstLeaderDownFromTheVeryStart(@TempDir Path folder) throws Exception {
+    cluster = new Cluster(folder, 4, 150, Cluster.SHORT_LIVED);
+    cluster.start(cluster.allBut(cluster.replicas.get(0)));
+    cluster.awaitProgress();
+    cluster.start(cluster.replicas);
+    cluster.heal();
+    cluster.check();
+  }
+
+  /** -Deve.fault=REGEX runs only those whose name it finds. */
+  static Stream<Fault> faults() {
+    return Fault.all().stream()
+        .filter(
+            fault ->
+                java.util.regex.Pattern.compile(System.getProperty("eve.fault", ""))
+                    .matcher(fault.name())
+                    .find());
+  }
+
+  @ParameterizedTest(name = "{0}")
+  @MethodSource("faults")
+  void everyReceiptHoldsAndTheLedgerGoesOn(Fault fault) throws Exception {
+    org.junit.jupiter.api.Assumptions.assumeFalse(
+        broken, "an earlier case has failed on this cluster");
+    broken = true;
+    long start = System.nanoTime();
+    fault.strike().on(cluster, new Random(fault.name().hashCode()));
+    cluster.heal();
+    cluster.check();
+    broken = false;
+    System.out.printf("%s: %d ms%n", fault, (System.nanoTime() - start) / 1_000_000);
+  }
+
+  @AfterAll
+  void theAuditPassesAndThenNamesATamperedBlock() throws Exception {
+    cluster.close();
+    if (broken) {
+      return;
+    }
+    assertThat(audit(0)).contains("\"audit\":\"ok\"");
+
+    byte[] results = ByteBuffer.allocate(9).put((byte) 'r').putLong(3).array();
+    try (Options options = new Options();
+        RocksDB rocks =
+            RocksDB.open(options, cluster.replicas.get(2).data.resolve("chain").toString())) {
+      rocks.put(
+          results,
+          BlockResults.newBuilder().addEntries(Entry.getDefaultInstance()).build().toByteArray());
+    }
+    assertThat(audit(1)).contains("\"first_bad_block\":3,");
+  }
+
+  private String audit(int expectedStatus) {
+    StringWriter out = new StringWriter();
+    PrintWriter writer = new PrintWriter(out);
+    int status = Eve.run(writer, writer, "audit", cluster.folder.root().toString(), "--json");
+    assertThat(status).as("%s", out).isEqualTo(expectedStatus);
+    return out.toString();
+  }
+}
