@@ -67,16 +67,16 @@ final class ClearCommand implements Callable<Integer> {
     }
     MarketFile read = MarketFile.read(TextFile.read(file));
     List<String> refusals = read.refusals();
-    refusals.stream()
-        .limit(MOST_REFUSALS_SHOWN)
-        .forEach(refusal -> output.progress("eve: %s", refusal));
-    if (!refusals.isEmpty() && !skipInvalid) {
+    List<String> shown = refusals.subList(0, Math.min(refusals.size(), MOST_REFUSALS_SHOWN));
+    if (!shown.isEmpty() && !skipInvalid) {
+      shown.subList(0, shown.size() - 1).forEach(refusal -> output.progress("eve: %s", refusal));
       throw new BadInputException(
-          file
-              + ": "
+          shown.get(shown.size() - 1)
+              + " (bids refused: "
               + refusals.size()
-              + " refused. Correct them, or clear the other bids with --skip-invalid.");
+              + "; --skip-invalid clears the others)");
     }
+    shown.forEach(refusal -> output.progress("Left out: %s", refusal));
     Market market =
         read.market()
             .withTerms(

@@ -37,6 +37,14 @@ public final class AdmmZone {
   /** The paper's c4: how hard a zone is pulled towards its peers. */
   private static final double PENALTY = 0.5;
 
+  /**
+   * A zone with dozens of meters on a bus is so sure of itself that this pull hardly moves it. So
+   * in a run that drags on, every zone pulls harder from each of these iterations.
+   */
+  private static final List<Integer> STIFFEN_AT = List.of(480, 520, 560);
+
+  private static final double STIFFENING = 4;
+
   private final ZoneModel zone;
   private final double[] units;
   private final List<BoundaryEstimate> estimates = new ArrayList<>();
@@ -178,10 +186,19 @@ public final class AdmmZone {
             ? middle
             : Doubles.plus(iterate.target, 1, Doubles.plus(peerMean, -1, iterate.lastMiddle));
     iterate.lastMiddle = middle;
+    if (STIFFEN_AT.contains(view.getIteration())) {
+      // The target's lead is a multiplier over the penalty, and the multiplier must not jump.
+      iterate.target =
+          Doubles.plus(middle, 1 / STIFFENING, Doubles.plus(iterate.target, -1, middle));
+    }
+    double penalty = PENALTY;
+    for (int from : STIFFEN_AT) {
+      penalty *= view.getIteration() >= from ? STIFFENING : 1;
+    }
     double[] matrix = new double[size * size];
     double[] side = new double[size];
     for (int k = 0; k < size; k++) {
-      double pull = PENALTY * view.getPeers(k / Samples.QUANTITIES);
+      double pull = penalty * view.getPeers(k / Samples.QUANTITIES);
       // Each row is scaled to a unit diagonal, since a value that nobody measured has a vast
       // variance.
       double diagonal = 1 + pull * iterate.covariance[k * size + k];

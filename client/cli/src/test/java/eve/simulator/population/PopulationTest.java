@@ -64,6 +64,8 @@ class PopulationTest {
     Map<String, Readings> readings = simulator.read(meterKw, 1, List.of());
     assertThat(LocalVerification.witness(metering, readings, Map.of()).verdict().getStatus())
         .isEqualTo(Verdict.Status.CLEAN);
+    assertThat(LocalVerification.admm(metering, readings, Map.of()).verdict().getStatus())
+        .isEqualTo(Verdict.Status.CLEAN);
     for (int zone = 1; zone <= 7; zone++) {
       assertThat(
               LocalVerification.witness(
