@@ -5,7 +5,8 @@ import eve.wire.BillBody;
 import eve.wire.BillLine;
 import eve.wire.Charge;
 import eve.wire.Customer;
-import eve.wire.Rules;
+import eve.wire.Genesis;
+import eve.wire.Rates;
 import eve.wire.SealedReading;
 import eve.wire.SensorSpec;
 import eve.wire.Statement;
@@ -31,7 +32,7 @@ public record Invoice(BillBody body, long amountMicros, long heldMicros) {
    * @throws CryptoException if the dispatch cannot be opened
    */
   public static Invoice of(
-      Rules rules,
+      Genesis genesis,
       Sealer sealer,
       WindowRecord window,
       int zone,
@@ -46,7 +47,7 @@ public record Invoice(BillBody body, long amountMicros, long heldMicros) {
         statement.getReadings().getPartsList().stream().limit(readingsSeen).toList();
     SensorValues values =
         SensorValues.of(
-            rules,
+            genesis.getRules(),
             meter,
             parts,
             part -> sealer.openReading(meter.getId(), window.getWindow(), part));
@@ -62,9 +63,13 @@ public record Invoice(BillBody body, long amountMicros, long heldMicros) {
     boolean doubted =
         verdict.getUnverifiedZonesList().contains(zone)
             || verdict.getAccusedList().stream().anyMatch(accused -> accused.getZone() == zone);
+    Rates rates =
+        doubted || isContested(genesis, verdict, zone)
+            ? window.getRates().toBuilder().clearPenaltyPerKwh().build()
+            : window.getRates();
     BillBasis basis =
         new BillBasis(
-            window.getRates(),
+            rates,
             window.getPricesList(),
             hours,
             scheduleKw,
@@ -85,6 +90,20 @@ public record Invoice(BillBody body, long amountMicros, long heldMicros) {
         BillBody.newBuilder().addAllLines(lines).setRemark(values.setAside()).build(),
         dueMicros + heldMicros,
         heldMicros);
+  }
+
+  /** Where a zone's readings do not add up, a stray one may be its aggregator's doing. */
+  private static boolean isContested(Genesis genesis, Verdict verdict, int zone) {
+    return verdict.getUnaccountedZonesList().contains(zone)
+        || verdict.getBetweenList().stream()
+            .anyMatch(
+                dispute -> dispute.getUpstreamZone() == zone || dispute.getDownstreamZone() == zone)
+        || (verdict.getOutvotedSensorsCount() > 0
+            && genesis.getSensorsList().stream()
+                .anyMatch(
+                    sensor ->
+                        sensor.getHolder() == zone
+                            && verdict.getOutvotedSensorsList().contains(sensor.getId())));
   }
 
   /** Returns what these revisions come to, once their held credits are released. */

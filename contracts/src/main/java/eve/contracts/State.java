@@ -41,6 +41,8 @@ import eve.wire.ZoneAccount;
 import eve.wire.ZoneClaim;
 import eve.wire.ZoneReport;
 import java.util.Optional;
+import java.util.SortedSet;
+import java.util.TreeSet;
 import java.util.function.UnaryOperator;
 
 /**
@@ -53,6 +55,7 @@ final class State {
 
   private final Store store;
   private final Slot<Empty> root;
+  private final SortedSet<Long> changedWindows = new TreeSet<>();
 
   State(StateView view) {
     store = new Store(view);
@@ -147,10 +150,20 @@ final class State {
     return global("window", WindowRecord.getDefaultInstance()).at(window);
   }
 
-  /** Changes a window's record, and tells the subscribers. */
+  /** Changes a window's record, and notes it for the subscribers. */
   void updateWindow(long window, UnaryOperator<WindowRecord.Builder> change) {
     window(window).update(record -> change.apply(record.toBuilder().setWindow(window)).build());
-    store.emit(Audience.MEMBERS, Notice.newBuilder().setWindow(window(window).get()));
+    changedWindows.add(window);
+  }
+
+  /** Tells the subscribers of each changed window once, however often it changed in the block. */
+  void announceWindows() {
+    changedWindows.forEach(
+        window ->
+            window(window)
+                .find()
+                .ifPresent(
+                    record -> store.emit(Audience.MEMBERS, Notice.newBuilder().setWindow(record))));
   }
 
   Slot<ZoneAccount> zoneAccount(long window, String aggregator) {

@@ -55,6 +55,7 @@ final class WindowClock {
   void endBlock(Progress before) {
     takeSteps();
     announce();
+    state.announceWindows();
     if (!state.progress().equals(before)) {
       state.store().emit(Audience.MEMBERS, Notice.newBuilder().setProgress(state.progress()));
     }

@@ -23,6 +23,7 @@ import eve.wire.StatementsQuery;
 import eve.wire.WindowRecord;
 import eve.wire.ZoneVerification;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
@@ -158,19 +159,11 @@ final class BillingDuty implements Duty {
   }
 
   /**
-   * Frees the held credits of a window that nobody has contested in the time for disputes. Those of
-   * a window with suspect buses in this zone wait for a person.
+   * Frees the held credits that nobody has contested in the time for disputes. Those of a window in
+   * which this zone had unaccounted energy wait for a person.
    */
-  private void releaseCredits(long window) {
-    if (window < 1
-        || desk.client()
-            .window(window)
-            .join()
-            .getVerdict()
-            .getUnaccountedZonesList()
-            .contains(desk.zone())) {
-      return;
-    }
+  private void releaseCredits(long through) {
+    Map<Long, Boolean> doubted = new HashMap<>();
     Admin reader = new Admin(desk.client());
     List<CompletableFuture<?>> released = new ArrayList<>();
     for (List<Hold> page = reader.holds(0).join();
@@ -181,7 +174,8 @@ final class BillingDuty implements Duty {
               hold ->
                   hold.getReason() == Hold.Reason.UNCONFIRMED_CREDIT
                       && hold.getPayer().equals(desk.name())
-                      && hold.getWindow() == window)
+                      && hold.getWindow() <= through)
+          .filter(hold -> !doubted.computeIfAbsent(hold.getWindow(), this::hadUnaccountedEnergy))
           .forEach(
               hold ->
                   released.add(
@@ -194,10 +188,19 @@ final class BillingDuty implements Duty {
     CompletableFuture.allOf(released.toArray(CompletableFuture[]::new)).join();
   }
 
+  private boolean hadUnaccountedEnergy(long window) {
+    return desk.client()
+        .window(window)
+        .join()
+        .getVerdict()
+        .getUnaccountedZonesList()
+        .contains(desk.zone());
+  }
+
   private Invoice invoice(
       WindowRecord record, Statement statement, int revision, double[] estimateKwh) {
     return Invoice.of(
-        desk.rules(),
+        desk.charter().genesis(),
         desk.sealer(),
         record,
         desk.zone(),

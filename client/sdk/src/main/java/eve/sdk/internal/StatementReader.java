@@ -17,6 +17,7 @@ import eve.wire.BillBody;
 import eve.wire.BillLine;
 import eve.wire.Charge;
 import eve.wire.DispatchBody;
+import eve.wire.Genesis;
 import eve.wire.Organisation;
 import eve.wire.Rules;
 import eve.wire.Statement;
@@ -30,13 +31,15 @@ import java.util.stream.IntStream;
 public final class StatementReader {
   private static final double TOLERANCE_KW = 1e-4;
 
+  private final Genesis genesis;
   private final Rules rules;
   private final Sealer sealer;
   private final String prosumer;
   private final int zone;
 
   public StatementReader(Network network, Identity prosumer) {
-    rules = network.genesis().getRules();
+    genesis = network.genesis();
+    rules = genesis.getRules();
     sealer = new Sealer(network, prosumer);
     this.prosumer = prosumer.id();
     zone =
@@ -112,7 +115,7 @@ public final class StatementReader {
     // An estimate is the aggregator's word, and counts only where there is no reading.
     Invoice due =
         Invoice.of(
-            rules,
+            genesis,
             sealer,
             window,
             zone,
