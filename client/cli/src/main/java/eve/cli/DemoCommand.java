@@ -1,6 +1,8 @@
 package eve.cli;
 
+import eve.cli.network.Cleanup;
 import eve.cli.network.NetworkFolder;
+import eve.cli.network.ServiceProcess;
 import eve.cli.network.ShortRun;
 import eve.replica.store.DataFolder;
 import eve.simulator.demo.Cheats;
@@ -17,6 +19,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.concurrent.Callable;
 import java.util.function.Consumer;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.LoggerFactory;
 import picocli.CommandLine.Command;
@@ -30,7 +33,7 @@ import picocli.CommandLine.Option;
     footer = "%nExamples:%n  eve demo%n  eve demo --cheat lie:agg3 --fault kill-leader",
     sortOptions = false)
 final class DemoCommand implements Callable<Integer> {
-  private static final int MAX_WINDOWS = 10_000;
+  private static final int MAX_WINDOWS = 1000;
 
   @Mixin private final NetworkOptions options = new NetworkOptions();
 
@@ -86,6 +89,25 @@ final class DemoCommand implements Callable<Integer> {
     ShortRun.tuneThisJvm();
     NetworkFolder folder =
         new NetworkFolder(dir == null ? Files.createTempDirectory("eve-demo") : dir);
+    try (Cleanup discarding = new Cleanup(() -> discard(folder))) {
+      boolean passed = false;
+      try {
+        passed = play(scenario, faults, folder, startNanos);
+        return passed ? 0 : Eve.FAILED;
+      } finally {
+        // The logs of a failed run are worth keeping.
+        if ((dir != null || !passed)
+            && discarding.cancel()
+            && Files.exists(folder.log("replica0"))) {
+          output.progress("The network is in %s", folder.root());
+        }
+      }
+    }
+  }
+
+  /** Tells whether the audit passed. */
+  private boolean play(Scenario scenario, List<Fault> faults, NetworkFolder folder, long startNanos)
+      throws IOException, InterruptedException {
     DemoReport report = new DemoReport(output);
     Consumer<String> progress =
         step -> output.progress("[%5.1f s] %s", secondsSince(startNanos), step);
@@ -94,13 +116,20 @@ final class DemoCommand implements Callable<Integer> {
             .run(progress, report::describe);
     progress.accept("Auditing the chain");
     NetworkAudit audit = NetworkAudit.of(outcome.network(), folder.root());
-    report.conclude(outcome, audit, count, secondsSince(startNanos));
-    if (dir == null && audit.passed()) {
+    report.conclude(
+        outcome, audit, scenario.population().prosumers().size(), secondsSince(startNanos));
+    return audit.passed();
+  }
+
+  /** Removes a temporary folder. After a Ctrl-C, its replicas may still be stopping. */
+  private void discard(NetworkFolder folder) throws IOException, InterruptedException {
+    if (dir == null) {
+      ServiceProcess.stop(
+          IntStream.range(0, options.replicas())
+              .mapToObj(id -> ServiceProcess.replica(folder, id))
+              .toList());
       DataFolder.deleteTree(folder.root());
-    } else {
-      output.progress("The network is in %s", folder.root());
     }
-    return audit.passed() ? 0 : Eve.FAILED;
   }
 
   private List<Fault> faults(int replicas) {

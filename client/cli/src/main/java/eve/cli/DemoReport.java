@@ -66,7 +66,16 @@ final class DemoReport {
                       .toList(),
                   ", "));
     }
+    describeSettlement(window);
+    output.line("");
+  }
+
+  private void describeSettlement(PlayedWindow window) {
+    WindowRecord record = window.record();
     row("verdict", verdict(record.getVerdict()));
+    if (record.getInspectZonesCount() > 0) {
+      row("inspect", "unaccounted energy has risen in zones " + record.getInspectZonesList());
+    }
     if (record.hasAdmmVerdict()) {
       row("admm", verdict(record.getAdmmVerdict()));
     }
@@ -105,7 +114,6 @@ final class DemoReport {
         .limit(MOST_LISTED)
         .forEach(
             wrong -> row("disputed", wrong.prosumer() + ": " + wrong.bill().problems().get(0)));
-    output.line("");
   }
 
   void conclude(Demo.Outcome outcome, NetworkAudit audit, int prosumers, double seconds) {

@@ -19,9 +19,11 @@ public final class Cleanup implements AutoCloseable {
     Runtime.getRuntime().addShutdownHook(hook);
   }
 
-  /** Lets the work go undone. */
-  public synchronized void cancel() {
+  /** Lets the work go undone, and tells whether that was still possible. */
+  public synchronized boolean cancel() {
+    boolean inTime = !done;
     done = true;
+    return inTime;
   }
 
   @Override

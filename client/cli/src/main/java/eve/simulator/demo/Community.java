@@ -15,6 +15,7 @@ import eve.sdk.Prosumer;
 import eve.simulator.grid.GridSimulator;
 import eve.simulator.population.Draws;
 import eve.simulator.pricing.Market;
+import eve.wire.Enrolee;
 import eve.wire.MarketTerms;
 import eve.wire.Readings;
 import eve.wire.Receipt;
@@ -94,25 +95,18 @@ public final class Community {
         (aggregator, own) -> {
           Admin admin = new Admin(shared.as(consortium.admin(aggregator)));
           Aggregator bank = new Aggregator(shared.as(consortium.member(aggregator)));
-          CompletableFuture<Receipt> credited =
+          CompletableFuture<Receipt> last =
               treasurer.credit(aggregator, FUNDS_MICROS * (own.size() + 1));
           for (int first = 0; first < own.size(); first += PROSUMERS_PER_ENROLMENT) {
             List<Household> group =
                 own.subList(first, Math.min(own.size(), first + PROSUMERS_PER_ENROLMENT));
-            steps.add(
-                CompletableFuture.allOf(
-                        credited,
-                        admin.enrol(
-                            group.stream()
-                                .flatMap(household -> household.enrolees().stream())
-                                .toList()))
-                    .thenCompose(
-                        ready ->
-                            bank.fund(
-                                group.stream()
-                                    .collect(
-                                        Collectors.toMap(
-                                            Household::id, household -> FUNDS_MICROS)))));
+            List<Enrolee> members =
+                group.stream().flatMap(household -> household.enrolees().stream()).toList();
+            Map<String, Long> funds =
+                group.stream().collect(Collectors.toMap(Household::id, household -> FUNDS_MICROS));
+            // One group at a time, since a block of thousands of certificates takes seconds.
+            last = last.thenCompose(ready -> admin.enrol(members));
+            steps.add(last.thenCompose(enrolled -> bank.fund(funds)));
           }
         });
     awaitAll(steps.stream());

@@ -1,4 +1,7 @@
-/** Repeats the measurements that the docs report. Internal; seeded, so the figures do not depend on the machine. */
+/**
+ * Repeats the measurements that the docs report. Internal; seeded, so the figures do not depend on
+ * the machine.
+ */
 @NullMarked
 package eve.simulator.experiments;
 
