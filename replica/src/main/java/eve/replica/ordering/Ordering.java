@@ -197,13 +197,14 @@ public final class Ordering {
     boolean leads = leader == committee.self();
     // A replica that is behind cannot tell what the leader has done.
     boolean judges = mayVote() && catchUp.vouchedHeight() <= ports.chain().height();
-    boolean hasWork =
+    // Just after a start, no connection is up yet.
+boolean connected = leads || ports.peers().isConnected(leader) || nowMillis < timeoutMillis;
+boolean hasWork =
         !pool.isEmpty() || !succession.isSynced() || !pledges.ballots(ports.openHeight()).isEmpty();
     Patience.Signs signs =
         new Patience.Signs(
             judges && hasWork,
-            leads || ports.peers().isConnected(leader),
-            voting.isExamining() || succession.isExamining(),
+            connected, voting.isExamining() || succession.isExamining(),
             leads ? 0 : nowMillis - heardMillis[leader],
             judges && !pool.isEmpty() ? nowMillis - pool.oldestMillis() : 0);
     Optional<String> complaint = patience.tick(signs);
