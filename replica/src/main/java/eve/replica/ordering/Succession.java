@@ -68,8 +68,9 @@ final class Succession {
     return pledges.sync().getRegency() == core.regency();
   }
 
-  void receiveStop(int peer, int regency) {
-    wanted[peer] = Math.max(wanted[peer], regency);
+  /** Keeps the latest, not the highest, so that a peer's wild claim ends when it is put right. */
+void receiveStop(int peer, int regency) {
+ wanted[peer] = Math.max(0, regency);
   }
 
   void receive(int peer, Collect collect) {
