@@ -61,7 +61,7 @@ final class DemoCommand implements Callable<Integer> {
   @Option(
       names = "--fault",
       paramLabel = "FAULT",
-      description = "kill-leader: kill the leading replica during pricing.")
+      description = "kill-leader, kill-all or corrupt-replica, during pricing; or lying-replica.")
   private @Nullable String fault;
 
   @Option(

@@ -33,7 +33,7 @@ public final class ServiceProcess {
 
   private final NetworkFolder folder;
   private final String name;
-  private final List<String> arguments;
+  private List<String> program;
   private final Path home;
   private @Nullable Process child;
   private long logStart;
@@ -42,7 +42,7 @@ public final class ServiceProcess {
     this.folder = folder;
     this.name = name;
     this.home = home;
-    arguments = List.of(command, home.toString());
+    program = List.of("eve.cli.Eve", command, home.toString());
   }
 
   public static ServiceProcess replica(NetworkFolder folder, int id) {
@@ -51,6 +51,11 @@ public final class ServiceProcess {
 
   public static ServiceProcess aggregator(NetworkFolder folder, String name) {
     return new ServiceProcess(folder, name, "aggregator", folder.aggregator(name));
+  }
+
+  /** Has the simulator's program run in the service's place, with its folder as the argument. */
+  public void runInstead(Class<?> main) {
+    program = List.of(main.getName(), home.toString());
   }
 
   public String name() {
@@ -88,8 +93,8 @@ public final class ServiceProcess {
         .splitAsStream(Objects.requireNonNullElse(System.getenv("EVE_JAVA_OPTIONS"), ""))
         .filter(word -> !word.isEmpty())
         .forEach(command::add);
-    command.addAll(List.of("-cp", System.getProperty("java.class.path"), "eve.cli.Eve"));
-    command.addAll(arguments);
+    command.addAll(List.of("-cp", System.getProperty("java.class.path")));
+    command.addAll(program);
     Path log = folder.log(name);
     Path record = folder.processRecord(name);
     Files.createDirectories(log.getParent());

@@ -48,6 +48,7 @@ public record Demo(
               + " replicas, and making keys for "
               + scenario.population().prosumers().size()
               + " prosumers and their meters");
+      faults.forEach(fault -> fault.prepare(processes));
       processes.start();
       Community community = new Community(scenario, consortium, client);
       if (keepMembers) {

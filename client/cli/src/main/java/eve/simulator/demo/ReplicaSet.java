@@ -4,21 +4,26 @@ import eve.cli.network.Cleanup;
 import eve.cli.network.NetworkFolder;
 import eve.cli.network.ServiceProcess;
 import eve.sdk.EveClient;
+import eve.wire.ReplicaStatus;
 import java.io.IOException;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /** A demo's replicas, as processes that end with it. */
 public final class ReplicaSet implements AutoCloseable {
-  private static final Duration PATIENCE = Duration.ofMinutes(2);
+  static final Duration PATIENCE = Duration.ofMinutes(2);
 
   private final List<ServiceProcess> processes;
+  private final NetworkFolder folder;
   private final EveClient client;
   private final Cleanup cleanup;
 
   /** Starts none of them yet. The client is for asking after them. */
   public ReplicaSet(NetworkFolder folder, EveClient client) {
+    this.folder = folder;
     this.client = client;
     processes =
         IntStream.range(0, client.network().size())
@@ -44,14 +49,39 @@ public final class ReplicaSet implements AutoCloseable {
     return processes.get(replica);
   }
 
+  int size() {
+    return processes.size();
+  }
+
+  Path data(int replica) {
+    return folder.replica(replica).resolve("data");
+  }
+
+  void killAll() throws IOException, InterruptedException {
+    for (ServiceProcess process : processes) {
+      process.kill();
+    }
+  }
+
+  /** Tells whether a replica is untroubled, and no further behind than a block or two in flight. */
+  boolean isLevel(int replica) {
+    long highest = statuses().mapToLong(ReplicaStatus::getHeight).max().orElse(0);
+    return client
+        .replicaStatus(replica)
+        .join()
+        .filter(status -> status.getTrouble().isEmpty() && status.getHeight() >= highest - 2)
+        .isPresent();
+  }
+
   /** Returns the leader that the first replica to answer follows. */
   public int leader() {
+    return statuses().findFirst().orElseThrow().getLeader();
+  }
+
+  private Stream<ReplicaStatus> statuses() {
     return IntStream.range(0, processes.size())
         .boxed()
-        .flatMap(id -> client.replicaStatus(id).join().stream())
-        .findFirst()
-        .orElseThrow()
-        .getLeader();
+        .flatMap(id -> client.replicaStatus(id).join().stream());
   }
 
   @Override
