@@ -48,7 +48,8 @@ final class ByzantineFaults {
   private static Fault.Strike harmless(Lie lie, int times) {
     return (cluster, random) -> {
       ReplicaProcess leader = cluster.leader();
-      ReplicaProcess liar = Fault.anyFollower(cluster, random);
+      // Always the same one, since the STOPs of two liars in one regency add up.
+ReplicaProcess liar = cluster.after(leader, 2);
       liar.tell("lie " + lie);
       awaitTold(cluster, liar, times);
       cluster.awaitProgress();

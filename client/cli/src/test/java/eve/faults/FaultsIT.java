@@ -1,5 +1,6 @@
 package eve.faults;
 
+import org.junit.jupiter.api.Test;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import eve.cli.Eve;
@@ -20,8 +21,14 @@ import org.junit.jupiter.params.provider.MethodSource;
 import org.rocksdb.Options;
 import org.rocksdb.RocksDB;
 
+import org.junit.jupiter.api.Order;
+import org.junit.jupiter.api.Assumptions;
+import java.util.regex.Pattern;
+import org.junit.jupiter.api.TestMethodOrder;
+import org.junit.jupiter.api.MethodOrderer;
 /** Every fault in turn on one cluster of four, with the checker's verdict after each. */
 @TestInstance(TestInstance.Lifecycle.PER_CLASS)
+@TestMethodOrder(MethodOrderer.OrderAnnotation.class)
 class FaultsIT {
   private Cluster cluster;
   private boolean broken;
@@ -41,15 +48,16 @@ class FaultsIT {
     return Fault.all().stream()
         .filter(
             fault ->
-                java.util.regex.Pattern.compile(System.getProperty("eve.fault", ""))
+                Pattern.compile(System.getProperty("eve.fault", ""))
                     .matcher(fault.name())
                     .find());
   }
 
-  @ParameterizedTest(name = "{0}")
+  @Order(1)
+@ParameterizedTest(name = "{0}")
   @MethodSource("faults")
   void everyReceiptHoldsAndTheLedgerGoesOn(Fault fault) throws Exception {
-    org.junit.jupiter.api.Assumptions.assumeFalse(
+    Assumptions.assumeFalse(
         broken, "an earlier case has failed on this cluster");
     broken = true;
     long start = System.nanoTime();
@@ -60,7 +68,17 @@ class FaultsIT {
     System.out.printf("%s: %d ms%n", fault, (System.nanoTime() - start) / 1_000_000);
   }
 
-  @AfterAll
+  @Test
+void aShortCampaignFindsNoViolation() throws Exception {
+ Assumptions.assumeFalse(broken, "an earlier case has failed on this cluster");
+ broken = true;
+ int before = cluster.workload.receipts.size();
+ Chaos.run(cluster, 2, struck -> struck < 3);
+ assertThat(cluster.workload.receipts).hasSizeGreaterThan(before);
+ broken = false;
+}
+
+@AfterAll
   void theAuditPassesAndThenNamesATamperedBlock() throws Exception {
     cluster.close();
     if (broken) {

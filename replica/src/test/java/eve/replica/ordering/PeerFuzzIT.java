@@ -10,6 +10,7 @@ import java.util.Collections;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
+import com.code_intelligence.jazzer.Jazzer;
 /** Runs {@link PeerFuzzer}. -Deve.fuzzRuns=N and -Deve.seed=S make a longer or another run. */
 class PeerFuzzIT {
   @Test
@@ -25,7 +26,7 @@ class PeerFuzzIT {
     jazzer.environment().put("CLASSPATH", System.getProperty("java.class.path"));
     Collections.addAll(
         jazzer.command(),
-        com.code_intelligence.jazzer.Jazzer.class.getName(),
+        Jazzer.class.getName(),
         "--target_class=" + PeerFuzzer.class.getName(),
         "--target_args=" + folder,
         "--instrumentation_includes=eve.replica.**:eve.wire.peer.*:eve.ledger.**",

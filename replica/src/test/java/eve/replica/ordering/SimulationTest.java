@@ -9,6 +9,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 
+import org.junit.jupiter.api.condition.EnabledIfSystemProperty;
 /** Seeded schedules. -Deve.schedules=N and -Deve.seed=FIRST choose which. */
 class SimulationTest {
   private static final int SCHEDULES = Integer.getInteger("eve.schedules", 500);
@@ -55,7 +56,7 @@ class SimulationTest {
 
   @ParameterizedTest
   @EnumSource(Remedy.class)
-  @org.junit.jupiter.api.condition.EnabledIfSystemProperty(named = "eve.hunt", matches = "true")
+  @EnabledIfSystemProperty(named = "eve.hunt", matches = "true")
   void itFindsTheForkOfEachRemedy(Remedy remedy) {
     assertThat(firstFork(remedy, FIRST_SEED, SCHEDULES)).isPresent();
   }
