@@ -14,8 +14,8 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.TestInstance;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
-
 import org.junit.jupiter.params.provider.CsvSource;
+
 @TestInstance(TestInstance.Lifecycle.PER_CLASS)
 class ChainAuditTest {
   private LocalCluster cluster;

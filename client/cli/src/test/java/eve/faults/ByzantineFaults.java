@@ -49,7 +49,7 @@ final class ByzantineFaults {
     return (cluster, random) -> {
       ReplicaProcess leader = cluster.leader();
       // Always the same one, since the STOPs of two liars in one regency add up.
-ReplicaProcess liar = cluster.after(leader, 2);
+      ReplicaProcess liar = cluster.after(leader, 2);
       liar.tell("lie " + lie);
       awaitTold(cluster, liar, times);
       cluster.awaitProgress();

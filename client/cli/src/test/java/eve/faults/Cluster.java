@@ -38,7 +38,8 @@ final class Cluster implements AutoCloseable {
   private static final Duration PATIENCE = Duration.ofMinutes(2);
 
   /** A short-lived JVM spends less by neither optimising nor verifying its classes. */
-  static final List<String> SHORT_LIVED = List.of("-XX:TieredStopAtLevel=1",  "-XX:-BytecodeVerificationRemote", "-XX:-PrintWarnings");
+  static final List<String> SHORT_LIVED =
+      List.of("-XX:TieredStopAtLevel=1", "-XX:-BytecodeVerificationRemote", "-XX:-PrintWarnings");
 
   final NetworkFolder folder;
   final Consortium consortium;

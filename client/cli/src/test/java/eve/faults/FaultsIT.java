@@ -1,6 +1,5 @@
 package eve.faults;
 
-import org.junit.jupiter.api.Test;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import eve.cli.Eve;
@@ -11,21 +10,22 @@ import java.io.StringWriter;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
 import java.util.Random;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.Assumptions;
 import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.MethodOrderer;
+import org.junit.jupiter.api.Order;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.TestInstance;
+import org.junit.jupiter.api.TestMethodOrder;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 import org.rocksdb.Options;
 import org.rocksdb.RocksDB;
 
-import org.junit.jupiter.api.Order;
-import org.junit.jupiter.api.Assumptions;
-import java.util.regex.Pattern;
-import org.junit.jupiter.api.TestMethodOrder;
-import org.junit.jupiter.api.MethodOrderer;
 /** Every fault in turn on one cluster of four, with the checker's verdict after each. */
 @TestInstance(TestInstance.Lifecycle.PER_CLASS)
 @TestMethodOrder(MethodOrderer.OrderAnnotation.class)
@@ -48,17 +48,14 @@ class FaultsIT {
     return Fault.all().stream()
         .filter(
             fault ->
-                Pattern.compile(System.getProperty("eve.fault", ""))
-                    .matcher(fault.name())
-                    .find());
+                Pattern.compile(System.getProperty("eve.fault", "")).matcher(fault.name()).find());
   }
 
   @Order(1)
-@ParameterizedTest(name = "{0}")
+  @ParameterizedTest(name = "{0}")
   @MethodSource("faults")
   void everyReceiptHoldsAndTheLedgerGoesOn(Fault fault) throws Exception {
-    Assumptions.assumeFalse(
-        broken, "an earlier case has failed on this cluster");
+    Assumptions.assumeFalse(broken, "an earlier case has failed on this cluster");
     broken = true;
     long start = System.nanoTime();
     fault.strike().on(cluster, new Random(fault.name().hashCode()));
@@ -69,16 +66,16 @@ class FaultsIT {
   }
 
   @Test
-void aShortCampaignFindsNoViolation() throws Exception {
- Assumptions.assumeFalse(broken, "an earlier case has failed on this cluster");
- broken = true;
- int before = cluster.workload.receipts.size();
- Chaos.run(cluster, 2, struck -> struck < 3);
- assertThat(cluster.workload.receipts).hasSizeGreaterThan(before);
- broken = false;
-}
+  void aShortCampaignFindsNoViolation() throws Exception {
+    Assumptions.assumeFalse(broken, "an earlier case has failed on this cluster");
+    broken = true;
+    int before = cluster.workload.receipts.size();
+    Chaos.run(cluster, 2, struck -> struck < 3);
+    assertThat(cluster.workload.receipts).hasSizeGreaterThan(before);
+    broken = false;
+  }
 
-@AfterAll
+  @AfterAll
   void theAuditPassesAndThenNamesATamperedBlock() throws Exception {
     cluster.close();
     if (broken) {

@@ -198,13 +198,14 @@ public final class Ordering {
     // A replica that is behind cannot tell what the leader has done.
     boolean judges = mayVote() && catchUp.vouchedHeight() <= ports.chain().height();
     // Just after a start, no connection is up yet.
-boolean connected = leads || ports.peers().isConnected(leader) || nowMillis < timeoutMillis;
-boolean hasWork =
+    boolean connected = leads || ports.peers().isConnected(leader) || nowMillis < timeoutMillis;
+    boolean hasWork =
         !pool.isEmpty() || !succession.isSynced() || !pledges.ballots(ports.openHeight()).isEmpty();
     Patience.Signs signs =
         new Patience.Signs(
             judges && hasWork,
-            connected, voting.isExamining() || succession.isExamining(),
+            connected,
+            voting.isExamining() || succession.isExamining(),
             leads ? 0 : nowMillis - heardMillis[leader],
             judges && !pool.isEmpty() ? nowMillis - pool.oldestMillis() : 0);
     Optional<String> complaint = patience.tick(signs);

@@ -69,8 +69,8 @@ final class Succession {
   }
 
   /** Keeps the latest, not the highest, so that a peer's wild claim ends when it is put right. */
-void receiveStop(int peer, int regency) {
- wanted[peer] = Math.max(0, regency);
+  void receiveStop(int peer, int regency) {
+    wanted[peer] = Math.max(0, regency);
   }
 
   void receive(int peer, Collect collect) {

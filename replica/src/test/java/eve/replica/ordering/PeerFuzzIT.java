@@ -2,6 +2,7 @@ package eve.replica.ordering;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import com.code_intelligence.jazzer.Jazzer;
 import com.google.protobuf.ByteString;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
@@ -10,7 +11,6 @@ import java.util.Collections;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
-import com.code_intelligence.jazzer.Jazzer;
 /** Runs {@link PeerFuzzer}. -Deve.fuzzRuns=N and -Deve.seed=S make a longer or another run. */
 class PeerFuzzIT {
   @Test

@@ -60,18 +60,18 @@ class ProgressTest {
   }
 
   @Test
-void aReplicaThatHasJustStartedGivesItsConnectionsTime() {
- cluster.replica(0).crash();
- cluster.submit("X", 1);
- cluster.pass(SimulatedCluster.TIMEOUT_MILLIS / 2);
- cluster.replica(0).start();
- cluster.pass(5000);
- assertThat(cluster.replica(0).chain()).containsExactly("X");
- assertRegency(0);
-}
+  void aReplicaThatHasJustStartedGivesItsConnectionsTime() {
+    cluster.replica(0).crash();
+    cluster.submit("X", 1);
+    cluster.pass(SimulatedCluster.TIMEOUT_MILLIS / 2);
+    cluster.replica(0).start();
+    cluster.pass(5000);
+    assertThat(cluster.replica(0).chain()).containsExactly("X");
+    assertRegency(0);
+  }
 
-@Test
-void aChangeWithEmptyPoolsMakesOneEmptyBlock() {
+  @Test
+  void aChangeWithEmptyPoolsMakesOneEmptyBlock() {
     cluster.suspect(1, 2);
     cluster.pass(3000);
     cluster.submit("X", 3);

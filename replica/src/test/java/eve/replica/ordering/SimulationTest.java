@@ -6,10 +6,10 @@ import eve.replica.ordering.core.Remedy;
 import java.util.OptionalLong;
 import java.util.stream.LongStream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.condition.EnabledIfSystemProperty;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 
-import org.junit.jupiter.api.condition.EnabledIfSystemProperty;
 /** Seeded schedules. -Deve.schedules=N and -Deve.seed=FIRST choose which. */
 class SimulationTest {
   private static final int SCHEDULES = Integer.getInteger("eve.schedules", 500);
