@@ -37,9 +37,8 @@ final class Cluster implements AutoCloseable {
   /** Only a bound on waiting for what must happen. Nothing is timed against it. */
   private static final Duration PATIENCE = Duration.ofMinutes(2);
 
-  /** A short-lived JVM spends less by neither optimising nor verifying its classes. */
-  static final List<String> SHORT_LIVED =
-      List.of("-XX:TieredStopAtLevel=1", "-XX:-BytecodeVerificationRemote", "-XX:-PrintWarnings");
+  /** A short-lived JVM spends less by not optimising. */
+  static final List<String> SHORT_LIVED = List.of("-XX:TieredStopAtLevel=1");
 
   final NetworkFolder folder;
   final Consortium consortium;
