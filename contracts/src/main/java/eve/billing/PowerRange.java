@@ -30,8 +30,4 @@ public record PowerRange(double leastKw, double mostKw) {
   public boolean allows(double powerKw, double toleranceKw) {
     return powerKw >= leastKw - toleranceKw && powerKw <= mostKw + toleranceKw;
   }
-
-  public double peakKw() {
-    return Math.max(-leastKw, mostKw);
-  }
 }

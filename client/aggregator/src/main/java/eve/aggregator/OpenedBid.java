@@ -7,7 +7,6 @@ import eve.bids.CarryOver;
 import eve.bids.InvalidBidException;
 import eve.billing.Customers;
 import eve.billing.Micros;
-import eve.billing.PowerRange;
 import eve.billing.Sealer;
 import eve.billing.Seals;
 import eve.crypto.CryptoException;
@@ -77,11 +76,8 @@ record OpenedBid(Statement statement, Optional<Bid> bid, String refusal) {
         Customers.meter(customer, window.getWindow())
             .orElseThrow(() -> new InvalidBidException("meter", "is not enrolled for this window"))
             .getLimitKw();
-    for (int t = 0; t < window.getTerms().getIntervals(); t++) {
-      if (PowerRange.of(bid, t).peakKw() > limitKw) {
-        throw new InvalidBidException(
-            "power", "is above the connection limit of " + limitKw + " kW");
-      }
+    if (bid.peakKw() > limitKw) {
+      throw new InvalidBidException("power", "is above the connection limit of " + limitKw + " kW");
     }
   }
 
