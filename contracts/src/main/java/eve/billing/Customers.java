@@ -27,6 +27,7 @@ public final class Customers {
             meter ->
                 meter.getFirstWindow() <= window
                     && (!meter.hasLastWindow() || window <= meter.getLastWindow()))
+        .filter(meter -> isActive(customer, window))
         .map(RegisteredMeter::getSpec)
         .findFirst();
   }

@@ -40,6 +40,50 @@ public record Invoice(BillBody body, long amountMicros, long heldMicros) {
       int revision,
       int readingsSeen,
       double[] estimateKwh) {
+    BillBasis basis = basis(genesis, sealer, window, zone, statement, readingsSeen, estimateKwh);
+    List<BillLine> lines = basis.lines();
+    long dueMicros = BillBasis.total(lines);
+    long heldMicros;
+    if (revision == 0) {
+      boolean late =
+          statement.getReadings().getPartsList().stream()
+              .limit(readingsSeen)
+              .anyMatch(SealedReading::getLate);
+      heldMicros =
+          basis.unconfirmedCredit(
+              late
+                  || window
+                      .getVerdict()
+                      .getSuspectBusesList()
+                      .contains(statement.getCustomer().getBus()));
+    } else {
+      // Against what the last revision should have been. If it was more, that is for a dispute,
+      // and must not be refunded a second time here.
+      Charge last = statement.getBills(revision - 1);
+      double[] lastEstimates =
+          estimatesIn(
+              sealer.openBill(statement.getCustomer().getId(), window.getWindow(), last),
+              estimateKwh.length);
+      dueMicros -=
+          BillBasis.total(
+              basis(genesis, sealer, window, zone, statement, last.getReadingsSeen(), lastEstimates)
+                  .lines());
+      heldMicros = Math.max(0, -dueMicros);
+    }
+    return new Invoice(
+        BillBody.newBuilder().addAllLines(lines).setRemark(basis.meter().setAside()).build(),
+        dueMicros + heldMicros,
+        heldMicros);
+  }
+
+  private static BillBasis basis(
+      Genesis genesis,
+      Sealer sealer,
+      WindowRecord window,
+      int zone,
+      Statement statement,
+      int readingsSeen,
+      double[] estimateKwh) {
     Customer customer = statement.getCustomer();
     SensorSpec meter =
         Customers.meter(customer, window.getWindow()).orElse(SensorSpec.getDefaultInstance());
@@ -67,29 +111,15 @@ public record Invoice(BillBody body, long amountMicros, long heldMicros) {
         doubted || isContested(genesis, verdict, zone)
             ? window.getRates().toBuilder().clearPenaltyPerKwh().build()
             : window.getRates();
-    BillBasis basis =
-        new BillBasis(
-            rates,
-            window.getPricesList(),
-            hours,
-            scheduleKw,
-            values,
-            meter.getSigmaKw(),
-            Arrays.stream(estimateKwh)
-                .map(kwh -> Math.max(-mostKwh, Math.min(mostKwh, kwh)))
-                .toArray(),
-            doubted);
-    List<BillLine> lines = basis.lines();
-    long dueMicros =
-        BillBasis.total(lines) - charged(statement.getBillsList().subList(0, revision));
-    boolean unverified =
-        verdict.getSuspectBusesList().contains(customer.getBus())
-            || parts.stream().anyMatch(SealedReading::getLate);
-    long heldMicros = revision == 0 ? basis.unconfirmedCredit(unverified) : Math.max(0, -dueMicros);
-    return new Invoice(
-        BillBody.newBuilder().addAllLines(lines).setRemark(values.setAside()).build(),
-        dueMicros + heldMicros,
-        heldMicros);
+    return new BillBasis(
+        rates,
+        window.getPricesList(),
+        hours,
+        scheduleKw,
+        values,
+        meter.getSigmaKw(),
+        Arrays.stream(estimateKwh).map(kwh -> Math.max(-mostKwh, Math.min(mostKwh, kwh))).toArray(),
+        doubted);
   }
 
   /** Where a zone's readings do not add up, a stray one may be its aggregator's doing. */

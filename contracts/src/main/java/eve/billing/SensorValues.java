@@ -63,7 +63,13 @@ public record SensorValues(Readings values, int[] judgedOver, String setAside) {
             .setPKw(t, given.getPKw(i))
             .setQKvar(t, within(given.getQKvar(i), Limits.MAX_POWER_KW))
             .setVPu(t, within(given.getVPu(i), MAX_VOLTAGE_PU));
-        judgedOver[t] = span(body.get().getSourceSeconds(), rules.getIntervalSeconds());
+        // The register must agree, or any meter could put itself beyond judgement.
+        judgedOver[t] =
+            span(
+                body.get().getSourceSeconds() == sensor.getReadingSeconds()
+                    ? sensor.getReadingSeconds()
+                    : 0,
+                rules.getIntervalSeconds());
       }
     }
     return new SensorValues(values.build(), judgedOver, setAside);

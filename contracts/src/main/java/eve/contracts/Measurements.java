@@ -45,9 +45,8 @@ final class Measurements {
       Customer customer = state.customer(meter.aggregator(), prosumer);
       require(
           Customers.meter(customer, window)
-                  .filter(spec -> spec.getId().equals(meter.id()))
-                  .isPresent()
-              && Customers.isActive(customer, window),
+              .filter(spec -> spec.getId().equals(meter.id()))
+              .isPresent(),
           Code.NOT_FOUND,
           "%s is not in the register of window %d",
           meter.id(),

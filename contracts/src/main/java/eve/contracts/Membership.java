@@ -104,9 +104,7 @@ final class Membership {
           .update(
               customer -> {
                 Customer.Builder changed = customer.toBuilder();
-                changed
-                    .getMetersBuilder(customer.getMetersCount() - 1)
-                    .setLastWindow(state.progress().getCurrentWindow());
+                changed.getMetersBuilder(customer.getMetersCount() - 1).setLastWindow(last);
                 return changed.build();
               });
     }
@@ -192,7 +190,7 @@ final class Membership {
                 .setAsset(who.asset())
                 .setBus(who.bus())
                 .setSealingKey(sealingKey)
-                .setFirstWindow(state.progress().getCurrentWindow() + 1)
+                .setFirstWindow(state.progress().getBiddingWindow())
                 .build());
     countProsumers(who.aggregator(), 1);
   }
@@ -242,7 +240,8 @@ final class Membership {
             .setSigmaKw(given.getSigmaKw())
             .setSigmaVPu(given.getSigmaVPu())
             .setProsumer(customer.getId())
-            .setLimitKw(given.getLimitKw());
+            .setLimitKw(given.getLimitKw())
+            .setReadingSeconds(given.getReadingSeconds());
     state
         .customers(who.aggregator())
         .at(customer.getId())
@@ -253,7 +252,7 @@ final class Membership {
                 .addMeters(
                     RegisteredMeter.newBuilder()
                         .setSpec(spec)
-                        .setFirstWindow(state.progress().getCurrentWindow() + 1))
+                        .setFirstWindow(state.progress().getBiddingWindow()))
                 .build());
   }
 
@@ -269,9 +268,13 @@ final class Membership {
         "the id %s is taken",
         old.getId());
     require(!old.getRevoked(), Code.REVOKED, "%s is revoked; enrol it under a new id", old.getId());
-    boolean sameKeys =
-        fresh.getSigningKey().equals(old.getSigningKey())
-            && fresh.getSealingKey().equals(old.getSealingKey());
+    // Boxes that are not yet billed or disputed must stay readable.
+    require(
+        fresh.getSealingKey().equals(old.getSealingKey()),
+        Code.FORBIDDEN,
+        "%s must keep its sealing key",
+        old.getId());
+    boolean sameKeys = fresh.getSigningKey().equals(old.getSigningKey());
     require(
         sameKeys
             || (!old.getRole().equals(Role.REPLICA.label())
@@ -283,17 +286,11 @@ final class Membership {
         Code.FORBIDDEN,
         "new keys for %s need the signature of its old key",
         old.getId());
-    if (fresh.getSigningKey().equals(old.getSigningKey())) {
+    if (sameKeys) {
       state.member(old.getSigningKey()).put(fresh);
     } else {
       state.member(old.getSigningKey()).put(old.toBuilder().setRevoked(true).build());
       store(fresh);
-    }
-    if (old.getRole().equals(Role.PROSUMER.label())) {
-      state
-          .customers(old.getAggregator())
-          .at(old.getId())
-          .update(customer -> customer.toBuilder().setSealingKey(fresh.getSealingKey()).build());
     }
   }
 

@@ -92,7 +92,7 @@ final class PricingRecord implements Procedure {
     boolean timedOut =
         state.clock().get().getServedMillis() >= state.clock().get().getMarketTimeoutMillis();
     if (progress.getDispatching()) {
-      if (!timedOut
+      if (!(timedOut && charter.isStepped())
           && state.window(window()).get().getAwaitedCount() > 0
           && !isPast(charter.calendar().begin(window()))) {
         return false;

@@ -157,6 +157,11 @@ final class ProsumerAccounts {
         Code.OUT_OF_RANGE,
         "the bill of %s must take in every reading that came in time",
         prosumer);
+    require(
+        next == 0 || post.getReadingsSeen() > bills.get().getRevisions(next - 1).getReadingsSeen(),
+        Code.ALREADY_DONE,
+        "only a new reading revises the bill of %s",
+        prosumer);
     money.charge(prosumer, aggregator.id(), post.getAmountMicros());
     if (post.getHeldMicros() > 0) {
       money.hold(
@@ -205,6 +210,10 @@ final class ProsumerAccounts {
   Counter dispute(Caller prosumer, Dispute dispute) {
     long window = dispute.getWindow();
     Slot<Bills> bills = state.bills(window, prosumer.aggregator(), prosumer.id());
+    Slot<Charge> dispatch = state.dispatch(window, prosumer.aggregator(), prosumer.id());
+    if (!bills.exists() && dispatch.exists()) {
+      return disputeUnbilled(prosumer, dispute, dispatch);
+    }
     require(
         dispute.getRevision() >= 0 && dispute.getRevision() < bills.get().getRevisionsCount(),
         Code.NOT_FOUND,
@@ -217,7 +226,7 @@ final class ProsumerAccounts {
         Code.WRONG_STAGE,
         "the time to dispute this bill is over");
     Money.requirePositive(dispute.getAmountMicros());
-    long most = mostAtStake(prosumer, window, bill);
+    long most = mostAtStake(prosumer, window, bills.get().getRevisionsList());
     require(
         dispute.getAmountMicros() <= most,
         Code.OUT_OF_RANGE,
@@ -238,8 +247,32 @@ final class ProsumerAccounts {
     return Counter.newBuilder().setValue(hold).build();
   }
 
+  /** Otherwise an aggregator could escape every dispute by never billing. */
+  private Counter disputeUnbilled(Caller prosumer, Dispute dispute, Slot<Charge> dispatch) {
+    require(
+        state.progress().getVerifiedThrough() > dispute.getWindow(),
+        Code.WRONG_STAGE,
+        "the bill for window %d may still come",
+        dispute.getWindow());
+    require(dispatch.get().getDispute() == 0, Code.ALREADY_DONE, "this dispatch has been disputed");
+    require(
+        dispute.getAmountMicros() > 0
+            && dispute.getAmountMicros() <= dispatch.get().getAmountMicros(),
+        Code.OUT_OF_RANGE,
+        "only what was paid at dispatch is at stake");
+    long hold =
+        money.hold(
+            Hold.Reason.DISPUTED_BILL,
+            dispute.getWindow(),
+            prosumer.aggregator(),
+            prosumer.id(),
+            dispute.getAmountMicros());
+    dispatch.update(charge -> charge.toBuilder().setDispute(hold).build());
+    return Counter.newBuilder().setValue(hold).build();
+  }
+
   /** What it was charged, and what its connection could have earned at full power. */
-  private long mostAtStake(Caller prosumer, long window, Charge bill) {
+  private long mostAtStake(Caller prosumer, long window, List<Charge> revisions) {
     double limitKw =
         Customers.meter(state.customer(prosumer.aggregator(), prosumer.id()), window)
             .map(SensorSpec::getLimitKw)
@@ -248,7 +281,9 @@ final class ProsumerAccounts {
     for (double price : state.window(window).get().getPricesList()) {
       earnings += Micros.of(Math.abs(price) * limitKw * charter.calendar().intervalHours());
     }
-    return earnings + Math.max(0, bill.getAmountMicros()) + Math.max(0, bill.getDispatchMicros());
+    return earnings
+        + revisions.stream().mapToLong(bill -> Math.max(0, bill.getAmountMicros())).sum()
+        + Math.max(0, revisions.get(0).getDispatchMicros());
   }
 
   /** An aggregator may always give way to its prosumer. To keep the money takes the admins. */

@@ -34,6 +34,7 @@ final class WindowClock {
 
   /** Applies the deadlines that have passed, before any transaction of the block. */
   void beginBlock(long timeMillis) {
+    long lastMillis = state.timeMillis();
     state
         .clock()
         .update(
@@ -46,7 +47,7 @@ final class WindowClock {
                   .build();
             });
     if (!charter.isStepped()) {
-      followCalendar();
+      followCalendar(lastMillis);
     }
     takeSteps();
   }
@@ -90,11 +91,16 @@ final class WindowClock {
     state.updateProgress(changed -> changed.setReadingsWindow(window + 1));
   }
 
-  private void followCalendar() {
+  private void followCalendar(long lastMillis) {
     Calendar calendar = charter.calendar();
     long now = state.timeMillis();
-    if (calendar.windowAt(now) > state.progress().getCurrentWindow()) {
-      // Meters get some served time after a window ends, so an outage costs them no reading.
+    long dueMillis = calendar.readingsClose(state.progress().getReadingsWindow());
+    // On a running network, a tick comes at each deadline.
+    boolean missedDeadline =
+        lastMillis < dueMillis && now > dueMillis + MAX_SERVED_PER_BLOCK_MILLIS;
+    if (missedDeadline || calendar.windowAt(now) > state.progress().getCurrentWindow()) {
+      // Meters get some served time after a window ends and after an outage, which so costs them no
+      // reading.
       long grace =
           Math.min(
               calendar.readingsMillis() / 2, 1000L * state.rules().get().getRoundTimeoutSeconds());

@@ -2,6 +2,7 @@ package eve.contracts;
 
 import static eve.contracts.Refusal.require;
 
+import eve.billing.Customers;
 import eve.billing.Micros;
 import eve.genesis.Charter;
 import eve.grid.GridCheck;
@@ -138,6 +139,16 @@ final class ZoneAccounts {
         window == billed + 1 && window <= state.progress().getVerifiedThrough(),
         Code.WRONG_STAGE,
         "windows are billed in order, once they are verified");
+    long due =
+        state.customers(aggregator.id()).list().stream()
+            .filter(customer -> Customers.isActive(customer, window))
+            .count();
+    require(
+        state.zoneAccount(window, aggregator.id()).get().getBills() >= due,
+        Code.NOT_FOUND,
+        "some of the %d prosumers have no bill for window %d",
+        due,
+        window);
     state.updateZoneAccount(window, aggregator.id(), account -> account.addAllVerified(buses));
     state
         .standing(aggregator.id())

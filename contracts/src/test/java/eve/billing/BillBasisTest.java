@@ -89,11 +89,20 @@ class BillBasisTest {
     SensorValues values =
         SensorValues.of(
             MarketRules.defaults(),
-            SensorSpec.newBuilder().setLimitKw(25).build(),
+            SensorSpec.newBuilder().setLimitKw(25).setReadingSeconds(900).build(),
             List.of(SealedReading.newBuilder().setFirstInterval(1).setIntervals(2).build()),
             part -> body);
     assertThat(values.values().getPKwList()).containsExactly(NONE, NONE, -25.0, NONE, NONE, NONE);
     assertThat(values.judgedOver()[2]).isEqualTo(3);
+    assertThat(
+            SensorValues.of(
+                    MarketRules.defaults(),
+                    SensorSpec.getDefaultInstance(),
+                    List.of(SealedReading.newBuilder().setIntervals(2).build()),
+                    part -> body)
+                .judgedOver())
+        .as("spread against the register")
+        .containsOnly(1);
     assertThat(values.setAside()).contains("connection limit");
   }
 }

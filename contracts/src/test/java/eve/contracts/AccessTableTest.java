@@ -196,7 +196,8 @@ class AccessTableTest {
 
   private void billing() {
     write("agg1", who -> op().setPostBills(charges(1, ledger.charge(who, "p1", 9))));
-    write("agg2", who -> op().setPostVerifiedTotals(busThree()));
+    assertThat(ledger.attempt("agg2", op().setPostVerifiedTotals(busThree())).getMessage())
+        .contains("have no bill");
     for (String prosumer : List.of("p1", "p1b", "p2")) {
       ledger.accept(
           ledger.aggregatorOf(prosumer),
@@ -205,6 +206,7 @@ class AccessTableTest {
                       1,
                       ledger.charge(ledger.aggregatorOf(prosumer), prosumer, 9).setHeldMicros(1))));
     }
+    write("agg2", who -> op().setPostVerifiedTotals(busThree()));
     Operation.Builder dispute =
         op().setDisputeBill(Dispute.newBuilder().setWindow(1).setAmountMicros(1));
     // The grid's bidder may ask too, but never has a bill.

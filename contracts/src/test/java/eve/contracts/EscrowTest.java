@@ -96,6 +96,7 @@ class EscrowTest {
     play();
     assertThat(bill(1, 0, 130, 0)).isEqualTo(Code.OK);
     assertThat(bill(1, 0, 130, 0)).isEqualTo(Code.ALREADY_DONE);
+    assertThat(bill(1, 1, 0, 0)).as("a revision with no new reading").isEqualTo(Code.ALREADY_DONE);
     assertThat(bill(2, 0, 1, 0)).isEqualTo(Code.WRONG_STAGE);
     assertThat(ledger.balance("p1")).isEqualTo(-30);
     ledger.closeBidding();
@@ -145,6 +146,23 @@ class EscrowTest {
     assertThat(ledger.balance("p1")).isEqualTo(50);
     assertThat(ledger.submit("admin3", Operation.newBuilder().setApprove(counter(1))))
         .isEqualTo(Code.NOT_FOUND);
+  }
+
+  @Test
+  void aDispatchThatIsNeverBilledCanBeDisputed() {
+    ledger.accept("p1", ledger.bid("p1", 1, 1, 1));
+    ledger.closeBidding();
+    ledger.price();
+    ledger.accept(
+        "agg1",
+        Operation.newBuilder().setPostDispatch(charges(1, ledger.charge("agg1", "p1", 100))));
+    ledger.finishDispatch();
+    ledger.closeReadings();
+    ledger.verifyInSilence();
+    assertThat(dispute(1, 100)).isEqualTo(Code.WRONG_STAGE);
+    play();
+    assertThat(List.of(dispute(1, 101), dispute(1, 100), dispute(1, 100)))
+        .containsExactly(Code.OUT_OF_RANGE, Code.OK, Code.ALREADY_DONE);
   }
 
   @Test

@@ -12,6 +12,7 @@ import eve.crypto.Authority;
 import eve.crypto.Certificate;
 import eve.crypto.Identity;
 import eve.crypto.Role;
+import eve.crypto.SigningKey;
 import eve.crypto.Validity;
 import eve.ledger.Consent;
 import eve.wire.ClockKind;
@@ -86,10 +87,23 @@ class MembershipTest {
     assertThat(enrolAs("admin1", posed)).isEqualTo(Code.FORBIDDEN);
     assertThat(ledger.submit("p1", tick())).isEqualTo(Code.UNKNOWN_IDENTITY);
 
-    ByteString consent =
-        Consent.give(
-            real.signingKey(), ledger.network.id(), Certificate.parse(posed.toByteArray()));
-    ledger.accept("admin1", enrol(Enrolee.newBuilder().setCertificate(posed).setConsent(consent)));
+    SigningKey key = SigningKey.generate();
+    Certificate moved =
+        ledger
+            .authorities
+            .get("agg1")
+            .issue(
+                real.certificate().attributes(),
+                key.publicKey(),
+                real.sealingKey().publicKey(),
+                TestLedger.VALID);
+    Enrolee.Builder renewal =
+        Enrolee.newBuilder().setCertificate(ByteString.copyFrom(moved.encoded()));
+    assertThat(ledger.submit("admin1", enrol(renewal))).isEqualTo(Code.FORBIDDEN);
+    ledger.accept(
+        "admin1",
+        enrol(renewal.setConsent(Consent.give(real.signingKey(), ledger.network.id(), moved))));
+    ledger.identities.put("p1", new Identity(moved, key, real.sealingKey()));
     assertThat(ledger.submit("p1", tick())).isEqualTo(Code.OK);
     ledger.identities.put("p1", real);
     assertThat(ledger.submit("p1", tick())).isEqualTo(Code.REVOKED);
@@ -118,8 +132,8 @@ class MembershipTest {
   }
 
   @Test
-  void aWindowKeepsTheRegisterThatItWasDeliveredWith() {
-    ledger.deliver();
+  void aWindowKeepsTheRegisterThatItsBiddingClosedWith() {
+    ledger.closeBidding();
     Operation.Builder second =
         enrol(
             Enrolee.newBuilder()

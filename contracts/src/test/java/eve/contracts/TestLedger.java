@@ -437,6 +437,13 @@ final class TestLedger {
 
   void finishBilling() {
     long window = progress().getVerifiedThrough();
+    Stream.of("p1", "p1b", "p2")
+        .forEach(
+            who ->
+                submit(
+                    aggregatorOf(who),
+                    Operation.newBuilder()
+                        .setPostBills(charges(window, charge(aggregatorOf(who), who, 0)))));
     window(window)
         .getAwaitedList()
         .forEach(

@@ -29,6 +29,7 @@ class WindowClockTest {
     assertThat(ledger.submit("p1", ledger.bid("p1", 1, 1, 2))).isEqualTo(Code.BIDDING_CLOSED);
     assertThat(ledger.window(1).getStage()).isEqualTo(WindowRecord.Stage.PRICING);
     ledger.price();
+    ledger.serve(40);
     assertThat(ledger.window(1).getStage()).isEqualTo(WindowRecord.Stage.DISPATCH);
     assertThat(ledger.submit("m1", ledger.reading("m1", 1, 0, 1))).isEqualTo(Code.WRONG_STAGE);
     ledger.jumpTo(HOUR);
@@ -99,6 +100,16 @@ class WindowClockTest {
                 "agg1",
                 Operation.newBuilder().setPostVerifiedTotals(BusPowers.newBuilder().setWindow(2))))
         .isEqualTo(Code.WRONG_STAGE);
+  }
+
+  @Test
+  void anOutageAcrossTheCloseOfReadingsCostsNoReading() {
+    ledger.jumpTo(2 * HOUR);
+    ledger.serve(60);
+    ledger.jumpTo(2 * HOUR + 15 * MINUTE);
+    ledger.accept("down1", ledger.reading("down1", 1, 0, 2));
+    ledger.serve(31);
+    assertThat(ledger.progress().getReadingsWindow()).isEqualTo(2);
   }
 
   @Test

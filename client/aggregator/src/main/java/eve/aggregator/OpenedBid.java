@@ -4,7 +4,10 @@ import eve.bids.Bid;
 import eve.bids.BidCodec;
 import eve.bids.BidKind;
 import eve.bids.CarryOver;
+import eve.bids.GridSupply;
 import eve.bids.InvalidBidException;
+import eve.bids.Load;
+import eve.bids.Renewable;
 import eve.billing.Customers;
 import eve.billing.Micros;
 import eve.billing.Sealer;
@@ -112,6 +115,13 @@ record OpenedBid(Statement statement, Optional<Bid> bid, String refusal) {
                 : Optional.empty();
         from = statement.getPreviousWindow() + 1;
         followedKw = placed.kind() == BidKind.APPLIANCE ? idleKw : toldKw;
+      } else if (placed.budget().isPresent()
+          || !(placed instanceof Load
+              || placed instanceof Renewable
+              || placed instanceof GridSupply)) {
+        throw new InvalidBidException(
+            "bid",
+            "was overridden or refused in an earlier window, so its state is not known; bid again");
       }
     }
     // In a window with no dispatch, it followed its most recent one.

@@ -14,6 +14,7 @@ import eve.wire.Receipt;
 import eve.wire.SealedBid;
 import eve.wire.Statement;
 import eve.wire.StatementQuery;
+import eve.wire.WindowRecord;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicLong;
@@ -83,16 +84,37 @@ public final class Prosumer {
             statement -> client.window(window).thenApply(record -> reader.bill(record, statement)));
   }
 
+  /** As {@link #bill}, as soon as this prosumer's aggregator has billed the window. */
+  public CompletableFuture<Optional<Bill>> awaitBill(long window) {
+    String aggregator = client.identity().certificate().attributes().aggregator();
+    return client
+        .awaitWindow(
+            window,
+            record ->
+                record.getStageValue() >= WindowRecord.Stage.BILLING_VALUE
+                    && !record.getAwaitedList().contains(aggregator))
+        .thenCompose(billed -> bill(window));
+  }
+
+  /** Disputes what was paid for a dispatch that is still unbilled a window after verification. */
+  public CompletableFuture<Long> dispute(Schedule unbilled) {
+    return dispute(unbilled.window(), 0, unbilled.amountMicros());
+  }
+
   /** Moves a bill's overcharge from the aggregator to escrow, and gives the id of the hold. */
   public CompletableFuture<Long> dispute(Bill bill) {
+    return dispute(bill.window(), bill.revision(), bill.overchargeMicros());
+  }
+
+  private CompletableFuture<Long> dispute(long window, int revision, long amountMicros) {
     return client
         .submit(
             Operation.newBuilder()
                 .setDisputeBill(
                     Dispute.newBuilder()
-                        .setWindow(bill.window())
-                        .setRevision(bill.revision())
-                        .setAmountMicros(bill.overchargeMicros()))
+                        .setWindow(window)
+                        .setRevision(revision)
+                        .setAmountMicros(amountMicros))
                 .build())
         .thenApply(EveClient::idIn);
   }

@@ -127,6 +127,10 @@ class LedgerVerificationIT {
                     .join());
     assertThat(market.prosumer(wrong.prosumer()).balance().join())
         .isEqualTo(1_000_000_000 - wrong.bill().totalMicros() + 250_000);
+    assertThat(
+            market.prosumer(wrong.prosumer()).awaitBill(1).join().orElseThrow().overchargeMicros())
+        .as("it is claimed once")
+        .isZero();
   }
 
   private void aLiveMeterCalledDeadIsNoticed(LiveMarket market) {

@@ -25,6 +25,7 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.TimeUnit;
+import java.util.stream.LongStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -50,6 +51,22 @@ class StandingBidsIT {
     assertThat(schedule.window()).isEqualTo(window);
     assertThat(schedule.refusal()).isEmpty();
     return schedule.powerKw().stream().mapToDouble(kw -> kw / 6).sum();
+  }
+
+  private static void anOverriddenBatteryIsNotFullAgain(LiveMarket market, Prosumer battery) {
+    battery
+        .bid(
+            4,
+            Storage.builder()
+                .capacityKwh(10)
+                .initialKwh(0)
+                .maxChargeKw(3)
+                .maxDischargeKw(3)
+                .build())
+        .join();
+    LongStream.rangeClosed(4, 6).forEach(window -> clear(market, window, 0.2));
+    assertThat(battery.dispatch(6).join().orElseThrow().refusal().orElseThrow())
+        .contains("bid again");
   }
 
   private static void bidGarbage(LiveMarket market, EveClient room) {
@@ -141,6 +158,7 @@ class StandingBidsIT {
                       .containsExactly(expected, within(0.01)));
       assertThat(home.dispatch(2).join().orElseThrow().heldByBudget()).isTrue();
       assertThat(home.balance().join()).isBetween(999_400_000L, 999_402_000L);
+      anOverriddenBatteryIsNotFullAgain(market, battery);
     }
   }
 }

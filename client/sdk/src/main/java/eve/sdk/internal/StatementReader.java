@@ -69,7 +69,7 @@ public final class StatementReader {
     }
   }
 
-  /** Opens and checks the latest revision of a bill; of a pruned window, only its own sums. */
+  /** Opens a bill and checks every revision of it; of a pruned window, only its own sums. */
   public Optional<Bill> bill(WindowRecord window, Statement statement) {
     if (statement.getBillsCount() == 0) {
       return Optional.empty();
@@ -85,9 +85,12 @@ public final class StatementReader {
         problems.add("the lines do not add up to the amount that was charged");
       }
       if (!statement.getPruned()) {
-        overchargeMicros =
-            checkDispatch(window, statement, problems)
-                + checkLines(window, statement, body, problems);
+        overchargeMicros = checkDispatch(window, statement, problems);
+        for (Charge revision : statement.getBillsList()) {
+          overchargeMicros += checkLines(window, statement, revision, problems);
+          // A dispute claims all that was overcharged up to its revision.
+          overchargeMicros = revision.getDispute() == 0 ? overchargeMicros : 0;
+        }
       }
     } catch (CryptoException | ArithmeticException e) {
       problems.add("the bill or its dispatch cannot be read: " + e.getMessage());
@@ -110,8 +113,8 @@ public final class StatementReader {
   }
 
   private long checkLines(
-      WindowRecord window, Statement statement, BillBody body, List<String> problems) {
-    Charge latest = statement.getBills(statement.getBillsCount() - 1);
+      WindowRecord window, Statement statement, Charge bill, List<String> problems) {
+    BillBody body = sealer.openBill(prosumer, window.getWindow(), bill);
     // An estimate is the aggregator's word, and counts only where there is no reading.
     Invoice due =
         Invoice.of(
@@ -120,8 +123,8 @@ public final class StatementReader {
             window,
             zone,
             statement,
-            latest.getRevision(),
-            latest.getReadingsSeen(),
+            bill.getRevision(),
+            bill.getReadingsSeen(),
             Invoice.estimatesIn(body, rules.getIntervals()));
     for (int t = 0; t < rules.getIntervals(); t++) {
       BillLine right = due.body().getLines(t);
@@ -137,19 +140,18 @@ public final class StatementReader {
                 + ", and is billed otherwise");
       }
     }
-    if (latest.getAmountMicros() != due.amountMicros()
-        || latest.getHeldMicros() != due.heldMicros()) {
+    if (bill.getAmountMicros() != due.amountMicros() || bill.getHeldMicros() != due.heldMicros()) {
       problems.add(
-          Micros.text(latest.getAmountMicros())
+          Micros.text(bill.getAmountMicros())
               + " was charged and "
-              + Micros.text(latest.getHeldMicros())
+              + Micros.text(bill.getHeldMicros())
               + " held, where "
               + Micros.text(due.amountMicros())
               + " and "
               + Micros.text(due.heldMicros())
               + " are due");
     }
-    return Math.max(0, latest.getAmountMicros() - due.amountMicros());
+    return Math.max(0, bill.getAmountMicros() - due.amountMicros());
   }
 
   private long checkDispatch(WindowRecord window, Statement statement, List<String> problems) {
