@@ -13,10 +13,7 @@ import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
-/**
- * A small market ends with the same prices and bills whatever is done to its replicas. DemoIT kills
- * the leader.
- */
+/** A small market ends with the same prices and bills whatever is done to its replicas. */
 class DemoFaultsIT {
   private static JsonNode quiet;
 
@@ -27,6 +24,7 @@ class DemoFaultsIT {
 
   @ParameterizedTest
   @CsvSource({
+    "kill-leader, Killed the leader",
     "kill-all, Killed all 4 replicas",
     "corrupt-replica, has found the change and rebuilt its store",
     "lying-replica, was replaced as leader"

@@ -15,6 +15,7 @@ import org.jspecify.annotations.Nullable;
 import org.rocksdb.BlockBasedTableConfig;
 import org.rocksdb.BloomFilter;
 import org.rocksdb.CompressionType;
+import org.rocksdb.FlushOptions;
 import org.rocksdb.InfoLogLevel;
 import org.rocksdb.LRUCache;
 import org.rocksdb.NativeLibraryLoader;
@@ -47,6 +48,7 @@ final class Database implements AutoCloseable {
   }
 
   private final Path folder;
+  private final boolean readOnly;
   private final BloomFilter filter;
   private final LRUCache cache;
   private final Options options;
@@ -55,6 +57,7 @@ final class Database implements AutoCloseable {
   private Database(Path folder, boolean readOnly) throws IOException {
     loadLibrary();
     this.folder = folder;
+    this.readOnly = readOnly;
     filter = new BloomFilter(10);
     cache = new LRUCache(64 << 20);
     options =
@@ -227,6 +230,14 @@ final class Database implements AutoCloseable {
 
   @Override
   public void close() {
+    if (!readOnly) {
+      // Otherwise the next start, and each reader of an audit, must replay the whole log.
+      try (FlushOptions waiting = new FlushOptions().setWaitForFlush(true)) {
+        rocks.flush(waiting);
+      } catch (RocksDBException e) {
+        LOG.warn("{} was not flushed, so its log will be replayed: {}", folder, e.getMessage());
+      }
+    }
     rocks.close();
     closeOptions();
   }

@@ -27,7 +27,12 @@ public final class ShortRun {
 
   /** Returns the same settings as options for another JVM, and writes the file that they name. */
   static List<String> options(Path file) throws IOException {
+    // Growing a heap page by page is the other cost that a short life never earns back.
     return List.of(
+        "-Xms400m",
+        "-Xmn200m",
+        "-XX:+IgnoreUnrecognizedVMOptions",
+        "-XX:+UseTransparentHugePages",
         "-XX:+UnlockDiagnosticVMOptions",
         "-XX:CompilerDirectivesFile=" + Files.writeString(file, DIRECTIVES));
   }
