@@ -10,9 +10,11 @@ import eve.wire.peer.Position;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.EnumSet;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
+import java.util.stream.Stream;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -48,6 +50,9 @@ public final class Ordering {
   private final CatchUp catchUp;
   private final Patience patience;
   private final long[] heardMillis;
+  private final Pace forwards = new Pace();
+  private final Pace proposals = new Pace();
+  private final Pace[] syncs;
 
   /** When each peer was last sent a SYNC, or a batch that it asked for. */
   private final long[] relayedMillis;
@@ -77,6 +82,7 @@ public final class Ordering {
     patience = new Patience(timeoutMillis);
     heardMillis = new long[committee.size()];
     relayedMillis = new long[committee.size()];
+    syncs = Stream.generate(Pace::new).limit(committee.size()).toArray(Pace[]::new);
     suppliedMillis = new long[committee.size()];
     Arrays.fill(suppliedMillis, -timeoutMillis);
 
@@ -138,7 +144,8 @@ public final class Ordering {
     int synced = pledges.sync().getRegency();
     if (position.getSynced() >= synced || position.getRegency() > synced) {
       relayedMillis[peer] = nowMillis;
-    } else if (nowMillis - relayedMillis[peer] >= repeatMillis()) {
+    } else if (nowMillis - relayedMillis[peer] >= repeatMillis()
+        && syncs[peer].allows(pledges.sync().getSerializedSize(), nowMillis)) {
       relayedMillis[peer] = nowMillis;
       pledges.send(peer, PeerMessage.newBuilder().setSync(pledges.sync()));
     }
@@ -155,12 +162,12 @@ public final class Ordering {
   /** Notes a new connection to a peer, which may have missed anything. */
   public void connected(int peer) {
     pledges.send(peer, position());
-    repeatTo(peer);
+    repeatTo(peer, true);
   }
 
-  private void repeatTo(int peer) {
+  private void repeatTo(int peer, boolean withProposal) {
     succession.repeatTo(peer);
-    voting.repeatTo(peer);
+    voting.repeatTo(peer, withProposal);
   }
 
   private long repeatMillis() {
@@ -174,7 +181,8 @@ public final class Ordering {
       pledges.broadcast(position());
     }
     if (nowMillis % repeatMillis() == 0 && patience.stalledMillis() >= repeatMillis()) {
-      Arrays.stream(committee.others()).forEach(this::repeatTo);
+      boolean withProposal = proposals.allows(voting.proposalBytes(), nowMillis);
+      Arrays.stream(committee.others()).forEach(peer -> repeatTo(peer, withProposal));
     }
     if (nowMillis % (2 * repeatMillis()) == 0) {
       forwardOverdue();
@@ -187,8 +195,17 @@ public final class Ordering {
     long dueMillis = nowMillis - 2 * repeatMillis();
     pool.oldest(dueMillis).stream().filter(ports.chain()::isAnswered).forEach(pool::remove);
     List<Request> overdue = pool.oldest(dueMillis);
-    if (!overdue.isEmpty()) {
+    List<Request> fresh = pool.takeNewlyOverdue(dueMillis);
+    int leader = committee.leaderOf(core.regency());
+    if (!overdue.isEmpty()
+        && forwards.allows(
+            overdue.stream().mapToLong(request -> request.bytes().size()).sum(), nowMillis)) {
       pledges.broadcast(PeerMessage.newBuilder().setBundle(Batch.bundle(overdue)));
+      fresh.removeAll(new HashSet<>(overdue));
+    }
+    // Whatever the pace, the leader is shown each request once.
+    if (!fresh.isEmpty() && leader != committee.self()) {
+      pledges.send(leader, PeerMessage.newBuilder().setBundle(Batch.bundle(fresh)));
     }
   }
 

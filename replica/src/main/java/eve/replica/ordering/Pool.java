@@ -3,16 +3,20 @@ package eve.replica.ordering;
 import com.google.protobuf.ByteString;
 import eve.replica.load.Bounds;
 import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
+import java.util.function.Predicate;
 
 /** Verified requests that wait for a block, oldest first. Each replica has its own quota in it. */
 final class Pool {
   private record Waiting(Request request, int source, long sinceMillis) {}
 
   private final Map<ByteString, Waiting> waiting = new LinkedHashMap<>();
+  private final Set<ByteString> overdue = new HashSet<>();
   private final int[] counts;
   private final long[] bytes;
 
@@ -43,6 +47,7 @@ final class Pool {
 
   void remove(Request request) {
     Waiting removed = waiting.remove(request.digest());
+    overdue.remove(request.digest());
     if (removed != null) {
       counts[removed.source()]--;
       bytes[removed.source()] -= request.bytes().size();
@@ -68,9 +73,23 @@ final class Pool {
 
   /** Returns the oldest of the requests that came by a given time, as many as fit in a batch. */
   List<Request> oldest(long untilMillis) {
+    return oldest(untilMillis, request -> true);
+  }
+
+  /** The same, among those that this method has not returned before. */
+  List<Request> takeNewlyOverdue(long untilMillis) {
+    List<Request> fresh = oldest(untilMillis, request -> !overdue.contains(request.digest()));
+    fresh.forEach(request -> overdue.add(request.digest()));
+    return fresh;
+  }
+
+  private List<Request> oldest(long untilMillis, Predicate<Request> wanted) {
     List<Request> chosen = new ArrayList<>();
     long size = 0;
     for (Waiting next : waiting.values()) {
+      if (!wanted.test(next.request())) {
+        continue;
+      }
       size += next.request().bytes().size();
       if (next.sinceMillis() > untilMillis
           || size > Bounds.BATCH_BYTES

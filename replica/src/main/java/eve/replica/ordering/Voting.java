@@ -225,12 +225,13 @@ final class Voting {
   }
 
   /** Says again, unchanged, what this replica has said in this round. */
-  void repeatTo(int peer) {
+  void repeatTo(int peer, boolean withProposal) {
     Batch batch = round().batch;
     if (batch == null) {
       return;
     }
-    if (committee.leaderOf(round.regency) == committee.self()
+    if (withProposal
+        && committee.leaderOf(round.regency) == committee.self()
         && round.height > pledges.sync().getHeight()
         && !round.writers.get(peer)) {
       pledges.send(peer, proposal(batch));
@@ -242,6 +243,11 @@ final class Voting {
           peer,
           PeerMessage.newBuilder().setAccept(vote(batch).toBuilder().setSignature(signature)));
     }
+  }
+
+  int proposalBytes() {
+    Batch batch = round().batch;
+    return batch == null ? 0 : batch.bytes().size();
   }
 
   boolean isExamining() {

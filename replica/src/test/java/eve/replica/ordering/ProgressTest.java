@@ -9,6 +9,8 @@ import eve.wire.peer.VoteRecord;
 import java.io.ByteArrayOutputStream;
 import java.io.PrintStream;
 import java.nio.charset.StandardCharsets;
+import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
@@ -103,6 +105,31 @@ class ProgressTest {
       due.forEach(cluster::deliver);
     }
     assertThat(cluster.height()).isPositive();
+  }
+
+  @Test
+  void repeatsDoNotChokeNarrowLinks() {
+    // Each link carries 500 kB a second, in order, and 4 MB of requests are waiting.
+    IntStream.range(0, 40).forEach(id -> cluster.submit(id + "x".repeat(100_000), 1));
+    long[] credit = new long[16];
+    for (int tick = 0;
+        tick < 2400
+            && cluster.replica(3).chain().stream().noneMatch(block -> block.contains("39x"));
+        tick++) {
+      cluster.tick();
+      Arrays.setAll(credit, link -> Math.min(credit[link] + 25_000, 25_000));
+      List<SimulatedCluster.Letter> queued = List.copyOf(cluster.inFlight);
+      cluster.inFlight.clear();
+      List<SimulatedCluster.Letter> due = new ArrayList<>();
+      for (SimulatedCluster.Letter letter : queued) {
+        int link = 4 * letter.from() + cluster.replicas.indexOf(letter.to());
+        (credit[link] > 0 ? due : cluster.inFlight).add(letter);
+        credit[link] -= credit[link] > 0 ? letter.message().getSerializedSize() : 0;
+      }
+      due.forEach(cluster::deliver);
+    }
+    assertThat(cluster.replica(3).chain().stream().anyMatch(block -> block.contains("39x")))
+        .isTrue();
   }
 
   @Test
