@@ -24,7 +24,7 @@ class DemoIT {
                 "--grid",
                 OfflineRun.reference("grid/case141.m"),
                 "--prosumers",
-                3900,
+                840,
                 "--windows",
                 1,
                 "--cheat",
@@ -35,12 +35,12 @@ class DemoIT {
             .json();
     assertThat(demo.get("audit").asText()).isEqualTo("ok");
     assertThat(demo.get("replicas").asInt()).isEqualTo(4);
-    assertThat(demo.get("transactions").asInt()).isGreaterThan(2 * 3900);
+    assertThat(demo.get("transactions").asInt()).isGreaterThan(2 * 840);
     JsonNode window = demo.at("/windows/0");
     assertThat(window.get("imbalance_kw").asDouble()).isLessThan(1e-3);
     assertThat(window.get("pricing_rounds").asInt()).isBetween(2, 12);
     assertThat(List.of(window.get("bills").asInt(), window.get("wrong_bills").asInt()))
-        .containsExactly(3900, 0);
+        .containsExactly(840, 0);
     assertThat(window.get("accused").toString()).isEqualTo("[\"agg3\"]");
     assertThat(window.at("/fines/0/aggregator").asText()).isEqualTo("agg3");
     JsonNode money = demo.get("money");

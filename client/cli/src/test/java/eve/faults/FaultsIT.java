@@ -9,8 +9,10 @@ import java.io.PrintWriter;
 import java.io.StringWriter;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.Random;
 import java.util.regex.Pattern;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.Assumptions;
@@ -43,9 +45,13 @@ class FaultsIT {
     cluster.check();
   }
 
-  /** -Deve.fault=REGEX runs only those whose name it finds. */
+  /** -Deve.fault=REGEX runs only those whose name it finds; -Deve.half=0 or 1, every other one. */
   static Stream<Fault> faults() {
-    return Fault.all().stream()
+    List<Fault> all = Fault.all();
+    Integer half = Integer.getInteger("eve.half");
+    return IntStream.range(0, all.size())
+        .filter(index -> half == null || index % 2 == half)
+        .mapToObj(all::get)
         .filter(
             fault ->
                 Pattern.compile(System.getProperty("eve.fault", "")).matcher(fault.name()).find());

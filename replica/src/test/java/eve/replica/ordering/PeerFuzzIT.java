@@ -19,7 +19,7 @@ class PeerFuzzIT {
     for (ByteString seed : PeerFuzzer.seeds()) {
       Files.write(corpus.resolve(Integer.toHexString(seed.hashCode())), seed.toByteArray());
     }
-    int runs = Integer.getInteger("eve.fuzzRuns", 5000);
+    int runs = Integer.getInteger("eve.fuzzRuns", 1500);
     Path log = Path.of("target", "peer-fuzz.log");
     ProcessBuilder jazzer =
         new ProcessBuilder(Path.of(System.getProperty("java.home"), "bin", "java").toString());

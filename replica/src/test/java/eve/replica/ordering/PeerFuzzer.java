@@ -3,7 +3,12 @@ package eve.replica.ordering;
 import com.code_intelligence.jazzer.api.FuzzerSecurityIssueHigh;
 import com.google.protobuf.ByteString;
 import com.google.protobuf.InvalidProtocolBufferException;
+import eve.crypto.Certificate;
+import eve.crypto.CryptoException;
+import eve.ledger.InvalidMessageException;
 import eve.ledger.Network;
+import eve.ledger.SignedRead;
+import eve.ledger.Transaction;
 import eve.replica.LocalCluster;
 import eve.replica.Registers;
 import eve.replica.chain.Blocks;
@@ -21,6 +26,7 @@ import java.util.Arrays;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
+import java.util.concurrent.Callable;
 
 /**
  * Jazzer's target. The first byte picks a moment in a cluster's life, and the rest is a frame from
@@ -72,11 +78,34 @@ public final class PeerFuzzer {
             new Transfers.Staging(folder.resolve("incoming"), 8, () -> {}));
   }
 
+  /** What the gateway makes of the same bytes, as a request and as a certificate. */
+  private static void decodeAsAClients(byte[] frame) {
+    List<Callable<?>> decoders =
+        List.of(
+            () ->
+                Transaction.parse(eve.wire.Request.parseFrom(frame).getSubmit(), network.id())
+                    .isAuthentic(),
+            () ->
+                SignedRead.check(
+                    eve.wire.Request.parseFrom(frame).getQuery().getRead(), network.id(), 0),
+            () -> network.vouchesFor(Certificate.parse(frame)));
+    for (Callable<?> decoder : decoders) {
+      try {
+        decoder.call();
+      } catch (InvalidProtocolBufferException | InvalidMessageException | CryptoException refused) {
+        continue;
+      } catch (Exception unexpected) {
+        throw new AssertionError(unexpected);
+      }
+    }
+  }
+
   public static void fuzzerTestOneInput(byte[] input) {
     if (input.length == 0) {
       return;
     }
     byte[] frame = Arrays.copyOfRange(input, 1, input.length);
+    decodeAsAClients(frame);
     Batch.parse(ByteString.copyFrom(frame));
     blocks.isAuthentic(Request.of(ByteString.copyFrom(frame)));
     PeerMessage message;
