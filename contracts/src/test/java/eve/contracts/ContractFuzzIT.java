@@ -21,7 +21,7 @@ class ContractFuzzIT {
       random.nextBytes(input);
       Files.write(corpus.resolve("seed" + seed), input);
     }
-    int runs = Integer.getInteger("eve.fuzzRuns", 1000);
+    int runs = Integer.getInteger("eve.fuzzRuns", 3000);
     File log = new File("target/contract-fuzz.log");
     new ProcessBuilder(
             Path.of(System.getProperty("java.home"), "bin", "java").toString(),
