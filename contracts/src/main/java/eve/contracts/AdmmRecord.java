@@ -34,7 +34,7 @@ final class AdmmRecord implements Procedure {
     }
     state.clock().update(clock -> clock.toBuilder().setAdmmWindow(window).build());
     state
-        .store()
+        .overlay()
         .stepOr(
             () -> {
               AdmmState first = new Admm(charters.at(window()).metering()).open();
@@ -119,7 +119,7 @@ final class AdmmRecord implements Procedure {
     }
     posts.keySet().forEach(zone -> state.admmPost(window, zone).delete());
     state
-        .store()
+        .overlay()
         .stepOr(
             () -> publish(new Admm(charters.at(window()).metering()).step(run, posts)),
             this::giveUp);
@@ -142,7 +142,7 @@ final class AdmmRecord implements Procedure {
       AdmmView view = admm.viewOf(run, zone);
       state.admmView(window, run.getRound(), zone).put(view);
       state
-          .store()
+          .overlay()
           .emit(
               Charter.nameOf(zone),
               Notice.newBuilder()

@@ -116,7 +116,7 @@ final class AuditRecord implements Procedure {
     return state
         .auditOpening(query.getWindow(), query.getAggregator(), query.getRound())
         .find()
-        .orElseThrow(Ledgers::notFound);
+        .orElseThrow(Router::notFound);
   }
 
   @Override
@@ -134,7 +134,7 @@ final class AuditRecord implements Procedure {
         audit -> {
           Runnable lapse = () -> end(audit, Audit.Outcome.LAPSED, "");
           state
-              .store()
+              .overlay()
               .stepOr(
                   audit.getOutcome() == Audit.Outcome.AWAITING_OPENING
                       ? () ->
@@ -188,7 +188,7 @@ final class AuditRecord implements Procedure {
   }
 
   private void call(String aggregator) {
-    state.store().emit(aggregator, Notice.newBuilder().setAuditDue(Empty.getDefaultInstance()));
+    state.overlay().emit(aggregator, Notice.newBuilder().setAuditDue(Empty.getDefaultInstance()));
   }
 
   private long deadline() {

@@ -12,14 +12,14 @@ import java.util.function.Supplier;
 /** The editions of the charter in one state: genesis's, and those that the admins have voted. */
 final class Charters {
   /** The charters last used, since laying out a grid is slow. It changes no result. */
-  static final class Shelf {
+  static final class Cache {
     private static final int KEPT = 8;
 
     private final Charter founding;
     private final SortedMap<ByteString, Charter> byDigest =
         new TreeMap<>(ByteString.unsignedLexicographicalComparator());
 
-    Shelf(Charter founding) {
+    Cache(Charter founding) {
       this.founding = founding;
     }
 
@@ -32,17 +32,17 @@ final class Charters {
     }
   }
 
-  private final Shelf shelf;
+  private final Cache cache;
   private final State state;
 
-  Charters(Shelf shelf, State state) {
-    this.shelf = shelf;
+  Charters(Cache cache, State state) {
+    this.cache = cache;
     this.state = state;
   }
 
   /** Returns genesis's, for what no vote changes: the clock, the intervals and the methods. */
   Charter founding() {
-    return shelf.founding;
+    return cache.founding;
   }
 
   Charter at(long window) {
@@ -50,7 +50,7 @@ final class Charters {
     for (int index = marks.size() - 1; index >= 0; index--) {
       Amendments.EditionMark mark = marks.get(index);
       if (mark.getFromWindow() <= window) {
-        return shelf.get(mark.getDigest(), state.editions().at(mark.getFromWindow())::get);
+        return cache.get(mark.getDigest(), state.editions().at(mark.getFromWindow())::get);
       }
     }
     return founding();

@@ -39,7 +39,7 @@ public final class Contracts implements Application {
             ByteString prefix, ByteString from, BiPredicate<ByteString, ByteString> visitor) {}
       };
 
-  private final Charters.Shelf shelf;
+  private final Charters.Cache cache;
   private final int newestProtocol;
   private final Execution genesis;
 
@@ -50,14 +50,14 @@ public final class Contracts implements Application {
 
   Contracts(Network network, int newestProtocol) {
     this.newestProtocol = newestProtocol;
-    shelf = new Charters.Shelf(new Charter(network));
+    cache = new Charters.Cache(new Charter(network));
     State state = new State(NOTHING);
     try {
-      ledgers(state, 0).found();
+      router(state, 0).found();
     } catch (Refusal refusal) {
       throw new IllegalArgumentException("organisations: " + refusal.getMessage(), refusal);
     }
-    genesis = state.store().finish(network.genesis().getProtocolVersion(), List.of());
+    genesis = state.overlay().finish(network.genesis().getProtocolVersion(), List.of());
   }
 
   @Override
@@ -69,38 +69,38 @@ public final class Contracts implements Application {
   public Execution execute(
       long height, long timeMillis, List<Transaction> transactions, StateView view) {
     State state = new State(view);
-    Ledgers ledgers = ledgers(state, height);
-    int protocol = ledgers.protocolOfBlock();
+    Router router = router(state, height);
+    int protocol = router.protocolOfBlock();
     if (protocol > newestProtocol) {
       throw new UpgradeNeeded(height, protocol, newestProtocol);
     }
     Progress before = state.progress();
-    ledgers.clock().beginBlock(timeMillis);
+    router.clock().beginBlock(timeMillis);
     List<Entry> entries = new ArrayList<>();
     for (Transaction transaction : transactions) {
       Slot<Result> answered = state.answered().at(transaction.expiryMillis()).at(transaction.id());
       if (transaction.isTimely(state.timeMillis()) && !answered.exists()) {
         Result result =
-            state.store().atomically(() -> apply(state, ledgers, transaction), Refusal::resultOf);
+            state.overlay().atomically(() -> apply(state, router, transaction), Refusal::resultOf);
         answered.put(result);
         entries.add(
             Entry.newBuilder().setTransactionId(transaction.id()).setResult(result).build());
       }
     }
-    ledgers.clock().endBlock(before);
-    new Pruner(new Charters(shelf, state), state).prune(transactions.size());
-    return state.store().finish(protocol, entries);
+    router.clock().endBlock(before);
+    new Pruner(new Charters(cache, state), state).prune(transactions.size());
+    return state.overlay().finish(protocol, entries);
   }
 
   @Override
   public Result query(SignedRead read, StateView view) {
     State state = new State(view);
     return state
-        .store()
+        .overlay()
         .atomically(
             () ->
                 accepted(
-                    ledgers(state, 0)
+                    router(state, 0)
                         .answer(
                             Caller.of(state, read.signer()),
                             Refusal.parse(Query.parser(), read.request()))),
@@ -111,10 +111,10 @@ public final class Contracts implements Application {
   public Result maySubscribe(SignedRead read, StateView view) {
     State state = new State(view);
     return state
-        .store()
+        .overlay()
         .atomically(
             () -> {
-              new AccessTable(new Charters(shelf, state), state)
+              new AccessTable(new Charters(cache, state), state)
                   .check(
                       Caller.of(state, read.signer()),
                       Refusal.parse(Topics.parser(), read.request()));
@@ -127,7 +127,7 @@ public final class Contracts implements Application {
   public List<ByteString> visible(SignedRead read, List<Event> events, StateView view) {
     State state = new State(view);
     return state
-        .store()
+        .overlay()
         .atomically(
             () -> {
               Caller reader = Caller.of(state, read.signer());
@@ -158,12 +158,12 @@ public final class Contracts implements Application {
 
   @Override
   public boolean vouchesFor(Certificate certificate, StateView view) {
-    return new Charters(shelf, new State(view)).latest().vouchesFor(certificate);
+    return new Charters(cache, new State(view)).latest().vouchesFor(certificate);
   }
 
   @Override
   public int missingPosts(StateView view) {
-    return ledgers(new State(view), 0).clock().missingPosts();
+    return router(new State(view), 0).clock().missingPosts();
   }
 
   @Override
@@ -171,17 +171,17 @@ public final class Contracts implements Application {
     return new Money(new State(view)).audit();
   }
 
-  private Ledgers ledgers(State state, long height) {
-    return new Ledgers(new Charters(shelf, state), state, height);
+  private Router router(State state, long height) {
+    return new Router(new Charters(cache, state), state, height);
   }
 
-  private static Result apply(State state, Ledgers ledgers, Transaction transaction) {
+  private static Result apply(State state, Router router, Transaction transaction) {
     Refusal.require(
         transaction.expiryMillis() >= state.timeMillis(),
         Code.EXPIRED,
         "the transaction expired before it was ordered");
     return accepted(
-        ledgers.apply(
+        router.apply(
             Caller.of(state, transaction.signer()),
             Refusal.parse(Operation.parser(), transaction.operation())));
   }

@@ -79,7 +79,7 @@ final class PricingRecord implements Procedure {
     return state
         .pricingMessage(query.getWindow(), query.getRound(), query.getAggregator())
         .find()
-        .orElseThrow(Ledgers::notFound);
+        .orElseThrow(Router::notFound);
   }
 
   @Override
@@ -130,7 +130,7 @@ final class PricingRecord implements Procedure {
         return false;
       }
       state
-          .store()
+          .overlay()
           .stepOr(() -> publish(Clearing.step(state.clearing().get(), posted)), this::giveUp);
     }
     return true;
@@ -176,7 +176,7 @@ final class PricingRecord implements Procedure {
         state.customers(Charter.UTILITY).list().stream()
             .anyMatch(grid -> bids.bidFor(window, Charter.UTILITY, grid).isPresent());
     state
-        .store()
+        .overlay()
         .stepOr(
             () ->
                 publish(
@@ -200,7 +200,7 @@ final class PricingRecord implements Procedure {
     state.updateProgress(progress -> progress.setPricingRound(request.getRound()));
     restartTimeout();
     state
-        .store()
+        .overlay()
         .emit(
             Audience.AGGREGATORS,
             Notice.newBuilder()
@@ -215,7 +215,7 @@ final class PricingRecord implements Procedure {
     ClearingResult timedOut =
         ClearingResult.newBuilder().setStatus(ClearingResult.Status.TIMED_OUT).build();
     state
-        .store()
+        .overlay()
         .stepOr(
             () ->
                 conclude(
@@ -260,7 +260,7 @@ final class PricingRecord implements Procedure {
   private void endDispatch() {
     long window = window();
     // The check only informs, so its failure holds nothing up.
-    state.store().stepOr(() -> accounts.checkGrid(window), () -> {});
+    state.overlay().stepOr(() -> accounts.checkGrid(window), () -> {});
     state.updateWindow(
         window, record -> record.setStage(WindowRecord.Stage.DELIVERY).clearAwaited());
     state.updateProgress(

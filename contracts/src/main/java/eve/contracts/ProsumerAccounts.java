@@ -221,7 +221,7 @@ final class ProsumerAccounts {
         .at(prosumer)
         .put(Correction.newBuilder().setWindow(window).setProsumer(prosumer).build());
     state
-        .store()
+        .overlay()
         .emit(aggregator, Notice.newBuilder().setCorrectionDue(Empty.getDefaultInstance()));
   }
 

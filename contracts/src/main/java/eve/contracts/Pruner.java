@@ -89,12 +89,12 @@ final class Pruner {
       byte[] prefix, ByteString from, int allowance, Predicate<byte[]> old) {
     List<byte[]> keys = new ArrayList<>();
     state
-        .store()
+        .overlay()
         .scan(
             prefix,
             from.toByteArray(),
             (key, value) -> old.test(key) && keys.add(key) && keys.size() < allowance);
-    keys.forEach(key -> state.store().put(key, null));
+    keys.forEach(key -> state.overlay().put(key, null));
     return keys.isEmpty()
         ? Optional.empty()
         : Optional.of(ByteString.copyFrom(keys.get(keys.size() - 1)));

@@ -17,7 +17,7 @@ import java.util.function.UnaryOperator;
  *
  * @param empty what an absent value reads as
  */
-record Slot<V extends MessageLite>(Store store, byte[] key, V empty) {
+record Slot<V extends MessageLite>(Overlay overlay, byte[] key, V empty) {
   Slot<V> at(String name) {
     // A name from outside could hold the separator, and so reach into another place.
     Refusal.require(name.indexOf(0) < 0, Code.MALFORMED, "a name holds a control character");
@@ -32,15 +32,15 @@ record Slot<V extends MessageLite>(Store store, byte[] key, V empty) {
   Slot<V> at(ByteString bytes) {
     byte[] longer = Arrays.copyOf(key, key.length + bytes.size());
     bytes.copyTo(longer, key.length);
-    return new Slot<>(store, longer, empty);
+    return new Slot<>(overlay, longer, empty);
   }
 
   <W extends MessageLite> Slot<W> table(String name, W type) {
-    return new Slot<>(store, at(name).key, type);
+    return new Slot<>(overlay, at(name).key, type);
   }
 
   Optional<V> find() {
-    return Optional.ofNullable(store.get(key, empty));
+    return Optional.ofNullable(overlay.get(key, empty));
   }
 
   V get() {
@@ -52,7 +52,7 @@ record Slot<V extends MessageLite>(Store store, byte[] key, V empty) {
   }
 
   void put(V value) {
-    store.put(key, value);
+    overlay.put(key, value);
   }
 
   void update(UnaryOperator<V> change) {
@@ -60,15 +60,15 @@ record Slot<V extends MessageLite>(Store store, byte[] key, V empty) {
   }
 
   void delete() {
-    store.put(key, null);
+    overlay.put(key, null);
   }
 
   /** Visits the values below this place that follow {@code after}, while the visitor says true. */
   void scanAfter(Slot<V> after, Predicate<V> visitor) {
-    store.scan(
+    overlay.scan(
         key,
         Arrays.copyOf(after.key, after.key.length + 1),
-        (found, value) -> visitor.test(Store.decode(empty, value)));
+        (found, value) -> visitor.test(Overlay.decode(empty, value)));
   }
 
   /** Returns up to {@code most} of the values below this place that follow {@code after}. */

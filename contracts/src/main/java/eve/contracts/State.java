@@ -55,17 +55,17 @@ final class State {
   private static final String GLOBAL = "global";
   private static final Empty NOTHING = Empty.getDefaultInstance();
 
-  private final Store store;
+  private final Overlay overlay;
   private final Slot<Empty> root;
   private final SortedSet<Long> changedWindows = new TreeSet<>();
 
   State(StateView view) {
-    store = new Store(view);
-    root = new Slot<>(store, new byte[0], NOTHING);
+    overlay = new Overlay(view);
+    root = new Slot<>(overlay, new byte[0], NOTHING);
   }
 
-  Store store() {
-    return store;
+  Overlay overlay() {
+    return overlay;
   }
 
   /** The results of transactions that could still be sent again, by expiry and then id. */
@@ -187,7 +187,8 @@ final class State {
             window(window)
                 .find()
                 .ifPresent(
-                    record -> store.emit(Audience.MEMBERS, Notice.newBuilder().setWindow(record))));
+                    record ->
+                        overlay.emit(Audience.MEMBERS, Notice.newBuilder().setWindow(record))));
   }
 
   Slot<ZoneAccount> zoneAccount(long window, String aggregator) {

@@ -32,11 +32,11 @@ final class VerdictEffects {
   void apply(long window, Metering metering, Judgement judgement) {
     // Each on its own, so that one zone's absurd figures cannot void the others' settlement.
     for (ZoneJudgement zone : judgement.getZonesList()) {
-      state.store().stepOr(() -> settle(window, zone), () -> {});
-      state.store().stepOr(() -> watch(window, metering, zone), () -> {});
+      state.overlay().stepOr(() -> settle(window, zone), () -> {});
+      state.overlay().stepOr(() -> watch(window, metering, zone), () -> {});
     }
     for (Verdict.Dispute dispute : judgement.getVerdict().getBetweenList()) {
-      state.store().stepOr(() -> takeBonds(window, dispute), () -> {});
+      state.overlay().stepOr(() -> takeBonds(window, dispute), () -> {});
     }
     for (Verdict.Accusation accusation : judgement.getVerdict().getAccusedList()) {
       if (accusation.getReason() == Verdict.Accusation.Reason.BAD_MESSAGE) {

@@ -117,7 +117,7 @@ final class VerificationRecord implements Procedure {
             < state.clock().get().getVerificationTimeoutMillis()) {
       return false;
     }
-    state.store().stepOr(round() == REPORTS ? this::agree : this::judge, this::giveUp);
+    state.overlay().stepOr(round() == REPORTS ? this::agree : this::judge, this::giveUp);
     return true;
   }
 

@@ -37,7 +37,7 @@ final class Votes {
         "a motion has at most %d bytes",
         Limits.MAX_READ_BYTES);
     // Nobody should have to vote on what cannot be done.
-    state.store().rehearse(() -> motions.carryOut(motion));
+    state.overlay().rehearse(() -> motions.carryOut(motion));
     Slot<Counter> open = state.openProposals(admin.aggregator());
     require(
         open.get().getValue() < Limits.MAX_OPEN_PROPOSALS,

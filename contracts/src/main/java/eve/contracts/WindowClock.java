@@ -58,7 +58,7 @@ final class WindowClock {
     announce();
     state.announceWindows();
     if (!state.progress().equals(before)) {
-      state.store().emit(Audience.MEMBERS, Notice.newBuilder().setProgress(state.progress()));
+      state.overlay().emit(Audience.MEMBERS, Notice.newBuilder().setProgress(state.progress()));
     }
   }
 

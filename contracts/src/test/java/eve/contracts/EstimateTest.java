@@ -2,7 +2,7 @@ package eve.contracts;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import eve.billing.Invoice;
+import eve.billing.BillRevision;
 import eve.wire.BillLine;
 import eve.wire.ClockKind;
 import org.junit.jupiter.api.Test;
@@ -12,8 +12,8 @@ class EstimateTest {
   void aDeadMetersLoadIsNeverPaidForEnergyNorBilledBeyondItsConnection() {
     TestLedger ledger = new TestLedger(ClockKind.STEPPED);
     ledger.deliver();
-    Invoice invoice =
-        Invoice.of(
+    BillRevision due =
+        BillRevision.of(
             ledger.network.genesis(),
             ledger.sealer("p1"),
             ledger.window(1),
@@ -22,8 +22,6 @@ class EstimateTest {
             0,
             0,
             new double[] {5, -100});
-    assertThat(invoice.body().getLinesList())
-        .map(BillLine::getEnergyKwh)
-        .containsExactly(0.0, -12.5);
+    assertThat(due.body().getLinesList()).map(BillLine::getEnergyKwh).containsExactly(0.0, -12.5);
   }
 }

@@ -104,7 +104,7 @@ public final class Backup {
                   throw new IllegalStateException("a copy is only read");
                 },
                 Store.Mode.READ_ONLY);
-        eve.replica.store.State state = store.states().newest()) {
+        eve.replica.store.StateSnapshot state = store.states().newest()) {
       store.verifyFiles();
       state.scrub(() -> true);
       if (store.height() >= store.oldest()) {

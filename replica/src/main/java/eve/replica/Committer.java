@@ -44,11 +44,11 @@ final class Committer implements Chain {
 
   @Override
   public void append(Decision decision, Batch batch) {
-    setup.surroundings().reached(Surroundings.Step.BEFORE_BLOCK_WRITE);
+    setup.hooks().reached(ReplicaHooks.Step.BEFORE_BLOCK_WRITE);
     Blocks.Built block = blocks.append(store, setup.application(), decision, batch);
-    setup.surroundings().reached(Surroundings.Step.AFTER_BLOCK_WRITE);
+    setup.hooks().reached(ReplicaHooks.Step.AFTER_BLOCK_WRITE);
     notary.stored(block.header());
-    setup.surroundings().reached(Surroundings.Step.AFTER_HEADER_SIGNED);
+    setup.hooks().reached(ReplicaHooks.Step.AFTER_HEADER_SIGNED);
     gateway.stored(passedOver(block));
   }
 
@@ -75,7 +75,7 @@ final class Committer implements Chain {
   }
 
   /** Returns the vote log with the steps around its sync made visible. */
-  static VoteLog observed(VoteLog log, Surroundings surroundings) {
+  static VoteLog observed(VoteLog log, ReplicaHooks hooks) {
     return new VoteLog() {
       @Override
       public Contents read() {
@@ -84,9 +84,9 @@ final class Committer implements Chain {
 
       @Override
       public void write(Contents contents) {
-        surroundings.reached(Surroundings.Step.BEFORE_VOTE_SYNC);
+        hooks.reached(ReplicaHooks.Step.BEFORE_VOTE_SYNC);
         log.write(contents);
-        surroundings.reached(Surroundings.Step.AFTER_VOTE_SYNC);
+        hooks.reached(ReplicaHooks.Step.AFTER_VOTE_SYNC);
       }
     };
   }

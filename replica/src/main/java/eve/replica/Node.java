@@ -19,7 +19,7 @@ import eve.replica.ordering.Peers;
 import eve.replica.ordering.Ports;
 import eve.replica.ordering.Request;
 import eve.replica.ordering.VoteLog;
-import eve.replica.store.State;
+import eve.replica.store.StateSnapshot;
 import eve.replica.store.Store;
 import eve.replica.transfer.Transfers;
 import eve.wire.Header;
@@ -75,7 +75,7 @@ final class Node implements Backend, PeerLinks.Inbox, AutoCloseable {
     this.setup = setup;
     this.store = store;
     Network network = setup.network();
-    Surroundings world = setup.surroundings();
+    ReplicaHooks world = setup.hooks();
     SigningKey key = setup.identity().signingKey();
     int self = setup.self();
     blocks = new Blocks(network);
@@ -126,7 +126,7 @@ final class Node implements Backend, PeerLinks.Inbox, AutoCloseable {
     orderer.start(Ordering.TICK_MILLIS, this::tick, this::step);
     courier.start(Transfers.TICK_MILLIS, transfers::tick, () -> {});
     inspector.start(Scrubber.TICK_MILLIS, this::inspect, () -> {});
-    gateway.start(setup.identity(), setup.surroundings().clientAddress(self));
+    gateway.start(setup.identity(), setup.hooks().clientAddress(self));
     LOG.info(
         "replica {} serves on {} port {}, at block {}",
         self.id(),
@@ -170,7 +170,7 @@ final class Node implements Backend, PeerLinks.Inbox, AutoCloseable {
       return 0;
     }
     if (missingAtHeight != store.height()) {
-      try (State state = store.states().newest()) {
+      try (StateSnapshot state = store.states().newest()) {
         missing = setup.application().missingPosts(state);
         missingAtHeight = state.height();
       }
@@ -183,7 +183,7 @@ final class Node implements Backend, PeerLinks.Inbox, AutoCloseable {
   }
 
   private void sealed(long height) {
-    setup.surroundings().reached(Surroundings.Step.BEFORE_RECEIPTS);
+    setup.hooks().reached(ReplicaHooks.Step.BEFORE_RECEIPTS);
     gateway.sealed(height);
   }
 
@@ -194,7 +194,7 @@ final class Node implements Backend, PeerLinks.Inbox, AutoCloseable {
 
   @Override
   public void receive(int peer, PeerMessage message) {
-    setup.surroundings().inbound(peer, message).ifPresent(heard -> route(peer, heard));
+    setup.hooks().inbound(peer, message).ifPresent(heard -> route(peer, heard));
   }
 
   /** A full lane drops the message, as a lossy network would. */

@@ -59,17 +59,17 @@ public final class Replica implements AutoCloseable {
   public static Replica start(
       Network network, Identity identity, Path dataDir, Application application)
       throws IOException {
-    return start(network, identity, dataDir, application, Settings.DEFAULT, Surroundings.REAL);
+    return start(network, identity, dataDir, application, Settings.DEFAULT, ReplicaHooks.REAL);
   }
 
-  /** Starts a replica with other settings, or in a test's surroundings. */
+  /** Starts a replica with other settings, or with a test's hooks. */
   public static Replica start(
       Network network,
       Identity identity,
       Path dataDir,
       Application application,
       Settings settings,
-      Surroundings surroundings)
+      ReplicaHooks hooks)
       throws IOException {
     int self =
         network
@@ -82,8 +82,7 @@ public final class Replica implements AutoCloseable {
     Replica replica = null;
     try {
       replica =
-          new Replica(
-              new Setup(network, identity, self, folder, application, settings, surroundings));
+          new Replica(new Setup(network, identity, self, folder, application, settings, hooks));
       replica.supervise(replica.launch());
       return replica;
     } catch (IOException | RuntimeException | Error e) {

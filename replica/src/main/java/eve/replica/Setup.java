@@ -13,4 +13,4 @@ record Setup(
     DataFolder folder,
     Application application,
     Settings settings,
-    Surroundings surroundings) {}
+    ReplicaHooks hooks) {}

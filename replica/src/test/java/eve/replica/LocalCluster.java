@@ -91,13 +91,12 @@ public final class LocalCluster implements AutoCloseable {
   }
 
   public Replica start(int id) throws IOException {
-    return start(id, Surroundings.REAL);
+    return start(id, ReplicaHooks.REAL);
   }
 
-  public Replica start(int id, Surroundings surroundings) throws IOException {
+  public Replica start(int id, ReplicaHooks hooks) throws IOException {
     Replica replica =
-        Replica.start(
-            network, identities.get(id), data(id), applications.get(id), settings, surroundings);
+        Replica.start(network, identities.get(id), data(id), applications.get(id), settings, hooks);
     running.put(id, replica);
     return replica;
   }

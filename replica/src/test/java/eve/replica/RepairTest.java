@@ -86,7 +86,7 @@ class RepairTest {
     victim =
         cluster.start(
             VICTIM,
-            new Surroundings() {
+            new ReplicaHooks() {
               @Override
               public Optional<PeerMessage> inbound(int peer, PeerMessage message) {
                 decisionsServed.addAndGet(message.getDecisions().getDecisionsCount());
@@ -232,7 +232,7 @@ class RepairTest {
     victim =
         cluster.start(
             VICTIM,
-            new Surroundings() {
+            new ReplicaHooks() {
               @Override
               public void reached(Step step) {
                 if (step == Step.BEFORE_BLOCK_WRITE) {

@@ -15,20 +15,20 @@ import org.jspecify.annotations.Nullable;
 
 /** The zone's part in the paper's method, where genesis asks for it. */
 final class AdmmDuty implements Duty {
-  private final Desk desk;
+  private final DutyContext context;
   private @Nullable AdmmZone zone;
   private long window;
   private int postedRound;
   private boolean caughtUp;
 
-  AdmmDuty(Desk desk) {
-    this.desk = desk;
+  AdmmDuty(DutyContext context) {
+    this.context = context;
   }
 
   @Override
-  public void attend(News news) {
+  public void attend(Notices notices) {
     // A round that opened before this service started was not pushed to it.
-    AdmmRound open = caughtUp ? news.admm() : view(0, 0);
+    AdmmRound open = caughtUp ? notices.admm() : view(0, 0);
     caughtUp = true;
     int round = open.getView().getRound();
     if (open.getWindow() < window
@@ -44,7 +44,7 @@ final class AdmmDuty implements Duty {
     for (int earlier = postedRound + 1; earlier < round; earlier++) {
       zone.post(view(window, earlier).getView());
     }
-    desk.postOnce(
+    context.postOnce(
         Operation.newBuilder()
             .setPostAdmm(
                 AdmmRoundPost.newBuilder()
@@ -62,23 +62,23 @@ final class AdmmDuty implements Duty {
   }
 
   private AdmmRound view(long ofWindow, int round) {
-    return desk.ask(
+    return context.ask(
         Query.newBuilder()
             .setAdmmRound(
                 RoundQuery.newBuilder()
-                    .setAggregator(desk.name())
+                    .setAggregator(context.name())
                     .setWindow(ofWindow)
                     .setRound(round)),
         AdmmRound.parser());
   }
 
   private AdmmZone fit() {
-    ZoneWindow own = ZoneWindow.read(desk, window);
-    SortedMap<String, Readings> readings = own.readings(desk.sealer());
-    List<String> utilityMeters = own.charter().overlap().utilityMetersRead(desk.zone());
-    for (int head : own.charter().overlap().boundariesOf(desk.zone())) {
+    ZoneWindow own = ZoneWindow.read(context, window);
+    SortedMap<String, Readings> readings = own.readings(context.sealer());
+    List<String> utilityMeters = own.charter().overlap().utilityMetersRead(context.zone());
+    for (int head : own.charter().overlap().boundariesOf(context.zone())) {
       BoundaryRecord boundary =
-          desk.ask(
+          context.ask(
               Query.newBuilder()
                   .setBoundary(
                       BoundaryQuery.newBuilder()
@@ -89,6 +89,6 @@ final class AdmmDuty implements Duty {
           .filter(meter -> utilityMeters.contains(meter.getSensor()))
           .forEach(meter -> readings.put(meter.getSensor(), meter.getReadings()));
     }
-    return new AdmmZone(own.metering(), desk.zone(), readings);
+    return new AdmmZone(own.metering(), context.zone(), readings);
   }
 }

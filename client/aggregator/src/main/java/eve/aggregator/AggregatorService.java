@@ -25,8 +25,8 @@ import java.util.function.Supplier;
  * never delays a price.
  */
 public final class AggregatorService implements AutoCloseable {
-  private final AtomicReference<News> news;
-  private final List<Worker> workers = new ArrayList<>();
+  private final AtomicReference<Notices> notices;
+  private final List<DutyThread> workers = new ArrayList<>();
   private final Ticker ticker;
   private final Subscription subscription;
 
@@ -41,28 +41,30 @@ public final class AggregatorService implements AutoCloseable {
 
   /** Starts a service that shows each notice to a listener as it arrives. */
   public AggregatorService(EveClient client, Outbox outbox, Consumer<Notice> listener) {
-    Desk desk = new Desk(client, outbox, new Sealer(client.network(), client.identity()));
+    DutyContext context =
+        new DutyContext(client, outbox, new Sealer(client.network(), client.identity()));
 
     Observed<Progress> start =
         client
             .observe(Query.newBuilder().setProgress(Empty.getDefaultInstance()), Progress.parser())
             .join();
-    news =
+    notices =
         new AtomicReference<>(
-            new News(
+            new Notices(
                 start.value(), OpenRound.getDefaultInstance(), AdmmRound.getDefaultInstance(), 0));
-    Supplier<News> latest = () -> requireNonNull(news.get());
-    workers.add(new Worker(desk.name() + " market", new MarketDuty(desk), latest));
+    Supplier<Notices> latest = () -> requireNonNull(notices.get());
+    workers.add(new DutyThread(context.name() + " market", new MarketDuty(context), latest));
     workers.add(
-        new Worker(
-            desk.name() + " audits",
-            desk.zone() == 0 ? new AuditorDuty(desk) : new AuditedDuty(desk),
+        new DutyThread(
+            context.name() + " audits",
+            context.zone() == 0 ? new AuditorDuty(context) : new AuditedDuty(context),
             latest));
-    if (desk.zone() != 0) {
-      workers.add(new Worker(desk.name() + " verification", new VerificationDuty(desk), latest));
-      workers.add(new Worker(desk.name() + " billing", new BillingDuty(desk), latest));
-      if (desk.rules().getVerificationMethod().equals("admm")) {
-        workers.add(new Worker(desk.name() + " admm", new AdmmDuty(desk), latest));
+    if (context.zone() != 0) {
+      workers.add(
+          new DutyThread(context.name() + " verification", new VerificationDuty(context), latest));
+      workers.add(new DutyThread(context.name() + " billing", new BillingDuty(context), latest));
+      if (context.rules().getVerificationMethod().equals("admm")) {
+        workers.add(new DutyThread(context.name() + " admm", new AdmmDuty(context), latest));
       }
     }
     ticker = new Ticker(outbox, latest);
@@ -72,16 +74,16 @@ public final class AggregatorService implements AutoCloseable {
             start.height(),
             notice -> {
               listener.accept(notice.value());
-              news.set(latest.get().with(notice.value()));
-              workers.forEach(Worker::wake);
+              notices.set(latest.get().with(notice.value()));
+              workers.forEach(DutyThread::wake);
             });
-    workers.forEach(Worker::start);
+    workers.forEach(DutyThread::start);
     ticker.start();
   }
 
   /** Returns where the market stood when the service last heard from the ledger. */
   public Progress progress() {
-    return requireNonNull(news.get()).progress();
+    return requireNonNull(notices.get()).progress();
   }
 
   /** Completes when the service is closed, and fails if the ledger no longer admits it. */
@@ -94,6 +96,6 @@ public final class AggregatorService implements AutoCloseable {
   public void close() {
     subscription.close();
     ticker.close();
-    workers.forEach(Worker::close);
+    workers.forEach(DutyThread::close);
   }
 }

@@ -19,34 +19,35 @@ final class AuditedDuty implements Duty {
   /** So many, with the longest ids, fit into one sealed box. */
   private static final int KEYS_PER_PART = 280;
 
-  private final Desk desk;
+  private final DutyContext context;
   private long errandsSeen = -1;
 
-  AuditedDuty(Desk desk) {
-    this.desk = desk;
+  AuditedDuty(DutyContext context) {
+    this.context = context;
   }
 
   @Override
-  public void attend(News news) {
-    if (news.errands() != errandsSeen) {
-      desk.audits(Audit.Outcome.AWAITING_OPENING).stream()
-          .filter(audit -> audit.getAggregator().equals(desk.name()))
+  public void attend(Notices notices) {
+    if (notices.errands() != errandsSeen) {
+      context.audits(Audit.Outcome.AWAITING_OPENING).stream()
+          .filter(audit -> audit.getAggregator().equals(context.name()))
           .forEach(this::open);
-      errandsSeen = news.errands();
+      errandsSeen = notices.errands();
     }
   }
 
   private void open(Audit audit) {
     long window = audit.getWindow();
     List<AuditOpeningBody.Key> keys =
-        ZoneWindow.read(desk, window).records().stream()
+        ZoneWindow.read(context, window).records().stream()
             .flatMap(
                 record ->
                     record.getPartsList().stream()
                         .flatMap(part -> key(record.getSensor(), part).stream()))
             .toList();
     ByteString utilityKey =
-        desk.ask(
+        context
+            .ask(
                 Query.newBuilder().setMember(Name.newBuilder().setId(Charter.UTILITY)),
                 Member.parser())
             .getSealingKey();
@@ -54,19 +55,19 @@ final class AuditedDuty implements Duty {
     for (int part = audit.getParts(); part < parts; part++) {
       AuditOpeningBody body =
           AuditOpeningBody.newBuilder()
-              .setSalt(ByteString.copyFrom(ZoneWindow.salt(desk, window)))
+              .setSalt(ByteString.copyFrom(ZoneWindow.salt(context, window)))
               .addAllKeys(
                   keys.subList(
                       part * KEYS_PER_PART, Math.min(keys.size(), (part + 1) * KEYS_PER_PART)))
               .build();
-      desk.postOnce(
+      context.postOnce(
           Operation.newBuilder()
               .setOpenAudit(
                   AuditOpening.newBuilder()
                       .setWindow(window)
                       .setPart(part)
                       .setLast(part == parts - 1)
-                      .setSealed(desk.sealer().sealOpening(window, part, body, utilityKey))));
+                      .setSealed(context.sealer().sealOpening(window, part, body, utilityKey))));
     }
   }
 
@@ -76,7 +77,7 @@ final class AuditedDuty implements Duty {
           AuditOpeningBody.Key.newBuilder()
               .setSensor(sensor)
               .setFirstInterval(part.getFirstInterval())
-              .setMessageKey(desk.sealer().messageKey(part))
+              .setMessageKey(context.sealer().messageKey(part))
               .build());
     } catch (CryptoException sealedForAnOldKey) {
       return Optional.empty();

@@ -24,18 +24,18 @@ import java.util.SortedMap;
 final class AuditorDuty implements Duty {
   private record Part(String sensor, int firstInterval) {}
 
-  private final Desk desk;
+  private final DutyContext context;
   private long errandsSeen = -1;
 
-  AuditorDuty(Desk desk) {
-    this.desk = desk;
+  AuditorDuty(DutyContext context) {
+    this.context = context;
   }
 
   @Override
-  public void attend(News news) {
-    if (news.errands() != errandsSeen) {
-      for (Audit audit : desk.audits(Audit.Outcome.AWAITING_UTILITY)) {
-        desk.postOnce(
+  public void attend(Notices notices) {
+    if (notices.errands() != errandsSeen) {
+      for (Audit audit : context.audits(Audit.Outcome.AWAITING_UTILITY)) {
+        context.postOnce(
             Operation.newBuilder()
                 .setCloseAudit(
                     AuditFinding.newBuilder()
@@ -43,7 +43,7 @@ final class AuditorDuty implements Duty {
                         .setAggregator(audit.getAggregator())
                         .setFailure(failure(audit).orElse(""))));
       }
-      errandsSeen = news.errands();
+      errandsSeen = notices.errands();
     }
   }
 
@@ -53,7 +53,7 @@ final class AuditorDuty implements Duty {
     ByteString salt = ByteString.EMPTY;
     for (int part = 0; part < audit.getParts(); part++) {
       AuditOpening opening =
-          desk.ask(
+          context.ask(
               Query.newBuilder()
                   .setAuditOpening(
                       RoundQuery.newBuilder()
@@ -62,7 +62,7 @@ final class AuditorDuty implements Duty {
                           .setRound(part)),
               AuditOpening.parser());
       try {
-        AuditOpeningBody body = desk.sealer().openOpening(audit.getAggregator(), opening);
+        AuditOpeningBody body = context.sealer().openOpening(audit.getAggregator(), opening);
         body.getKeysList()
             .forEach(
                 key ->
@@ -76,7 +76,7 @@ final class AuditorDuty implements Duty {
     AuditFile file = file(audit);
     ZoneWindow zone =
         new ZoneWindow(
-            desk.charter(window),
+            context.charter(window),
             Charter.zoneNamed(audit.getAggregator()),
             window,
             file.getMetersList(),
@@ -85,7 +85,8 @@ final class AuditorDuty implements Duty {
     SortedMap<String, Readings> readings =
         zone.readings(
             (sensor, part) ->
-                desk.sealer()
+                context
+                    .sealer()
                     .openShownReading(
                         sensor,
                         window,
@@ -106,7 +107,7 @@ final class AuditorDuty implements Duty {
     AuditFile.Builder whole = AuditFile.newBuilder();
     do {
       AuditFile page =
-          desk.ask(
+          context.ask(
               Query.newBuilder()
                   .setAuditFile(
                       StatementsQuery.newBuilder()

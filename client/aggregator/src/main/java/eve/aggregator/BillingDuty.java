@@ -2,8 +2,8 @@ package eve.aggregator;
 
 import eve.aggregator.verification.MeterEnergy;
 import eve.bids.Terms;
+import eve.billing.BillRevision;
 import eve.billing.Customers;
-import eve.billing.Invoice;
 import eve.crypto.CryptoException;
 import eve.genesis.Charter;
 import eve.numeric.Doubles;
@@ -38,31 +38,32 @@ import org.slf4j.LoggerFactory;
 final class BillingDuty implements Duty {
   private static final Logger LOG = LoggerFactory.getLogger(BillingDuty.class);
 
-  private final Desk desk;
+  private final DutyContext context;
   private long billedThrough = -1;
   private long errandsSeen = -1;
 
-  BillingDuty(Desk desk) {
-    this.desk = desk;
+  BillingDuty(DutyContext context) {
+    this.context = context;
   }
 
   @Override
-  public void attend(News news) {
+  public void attend(Notices notices) {
     if (billedThrough < 0) {
       billedThrough =
-          desk.ask(
-                  Query.newBuilder().setStanding(Name.newBuilder().setId(desk.name())),
+          context
+              .ask(
+                  Query.newBuilder().setStanding(Name.newBuilder().setId(context.name())),
                   AggregatorStanding.parser())
               .getBilledThrough();
     }
-    while (billedThrough < news.progress().getVerifiedThrough()) {
+    while (billedThrough < notices.progress().getVerifiedThrough()) {
       bill(billedThrough + 1);
       billedThrough++;
-      releaseCredits(billedThrough - desk.rules().getDisputeWindows());
+      releaseCredits(billedThrough - context.rules().getDisputeWindows());
     }
-    if (news.errands() != errandsSeen) {
+    if (notices.errands() != errandsSeen) {
       correct();
-      errandsSeen = news.errands();
+      errandsSeen = notices.errands();
     }
   }
 
@@ -73,9 +74,9 @@ final class BillingDuty implements Duty {
 
   /** Posts each bill that the ledger lacks, and then the totals, which end the window's billing. */
   private void bill(long window) {
-    WindowRecord record = desk.client().window(window).join();
-    List<Statement> statements = desk.statements(window, StatementsQuery.Part.METERING);
-    Charter charter = desk.charter(window);
+    WindowRecord record = context.client().window(window).join();
+    List<Statement> statements = context.statements(window, StatementsQuery.Part.METERING);
+    Charter charter = context.charter(window);
     Map<String, MeterEnergy> estimates = estimates(record, statements);
     List<ChargePost> posts = new ArrayList<>();
     BusTotals totals = new BusTotals();
@@ -85,46 +86,47 @@ final class BillingDuty implements Duty {
             Customers.meter(statement.getCustomer(), window)
                 .map(meter -> estimates.get(meter.getId()))
                 .map(MeterEnergy::energyKwh)
-                .orElseGet(() -> Doubles.filled(desk.rules().getIntervals(), Double.NaN));
-        Invoice invoice = invoice(charter, record, statement, 0, () -> estimateKwh);
+                .orElseGet(() -> Doubles.filled(context.rules().getIntervals(), Double.NaN));
+        BillRevision due = revisionOf(charter, record, statement, 0, () -> estimateKwh);
         totals.add(
             statement.getCustomer().getBus(),
-            invoice.body().getLinesList().stream()
+            due.body().getLinesList().stream()
                 .mapToDouble(line -> line.getEnergyKwh() / Terms.hours(record.getTerms()))
                 .toArray());
         if (statement.getBillsCount() == 0) {
-          posts.add(post(window, statement, invoice));
+          posts.add(post(window, statement, due));
         }
       }
     }
-    desk.postCharges(window, posts, BillingDuty::operation);
-    desk.postOnce(Operation.newBuilder().setPostVerifiedTotals(totals.post(window)));
-    LOG.info("{} billed window {}", desk.name(), window);
+    context.postCharges(window, posts, BillingDuty::operation);
+    context.postOnce(Operation.newBuilder().setPostVerifiedTotals(totals.post(window)));
+    LOG.info("{} billed window {}", context.name(), window);
   }
 
   /** Fits the zone again only if it has a dead meter to estimate, and a fit that was accepted. */
   private Map<String, MeterEnergy> estimates(WindowRecord record, List<Statement> statements) {
-    ZoneVerification verified = desk.verification(record.getWindow());
+    ZoneVerification verified = context.verification(record.getWindow());
     if (!verified.getJudgement().getClaimAccepted()
         || verified.getReport().getMissingCount() == 0) {
       return Map.of();
     }
-    return ZoneWindow.read(desk, record.getWindow(), statements)
-        .verifier(desk.sealer())
+    return ZoneWindow.read(context, record.getWindow(), statements)
+        .verifier(context.sealer())
         .meterEnergy(verified.getAgreement(), verified.getJudgement());
   }
 
   private void correct() {
     for (List<Correction> due = corrections(); !due.isEmpty(); due = corrections()) {
       long window = due.get(0).getWindow();
-      WindowRecord record = desk.client().window(window).join();
-      Charter charter = desk.charter(window);
+      WindowRecord record = context.client().window(window).join();
+      Charter charter = context.charter(window);
       List<CompletableFuture<Statement>> statements =
           due.stream()
               .filter(correction -> correction.getWindow() == window)
               .map(
                   correction ->
-                      desk.client()
+                      context
+                          .client()
                           .query(
                               Query.newBuilder()
                                   .setStatement(
@@ -133,7 +135,7 @@ final class BillingDuty implements Duty {
                                           .setProsumer(correction.getProsumer())),
                               Statement.parser()))
               .toList();
-      desk.postCharges(
+      context.postCharges(
           window,
           statements.stream()
               .map(statement -> revision(charter, record, statement.join()))
@@ -143,8 +145,9 @@ final class BillingDuty implements Duty {
   }
 
   private List<Correction> corrections() {
-    return desk.ask(
-            Query.newBuilder().setCorrections(Name.newBuilder().setId(desk.name())),
+    return context
+        .ask(
+            Query.newBuilder().setCorrections(Name.newBuilder().setId(context.name())),
             Corrections.parser())
         .getCorrectionsList();
   }
@@ -153,13 +156,15 @@ final class BillingDuty implements Duty {
     Charge last = statement.getBills(statement.getBillsCount() - 1);
     Supplier<double[]> estimateKwh =
         () ->
-            Invoice.estimatesIn(
-                desk.sealer().openBill(statement.getCustomer().getId(), record.getWindow(), last),
-                desk.rules().getIntervals());
+            BillRevision.estimatesIn(
+                context
+                    .sealer()
+                    .openBill(statement.getCustomer().getId(), record.getWindow(), last),
+                context.rules().getIntervals());
     return post(
         record.getWindow(),
         statement,
-        invoice(charter, record, statement, statement.getBillsCount(), estimateKwh));
+        revisionOf(charter, record, statement, statement.getBillsCount(), estimateKwh));
   }
 
   /**
@@ -168,7 +173,7 @@ final class BillingDuty implements Duty {
    */
   private void releaseCredits(long through) {
     Map<Long, Boolean> doubted = new HashMap<>();
-    Admin reader = new Admin(desk.client());
+    Admin reader = new Admin(context.client());
     List<CompletableFuture<?>> released = new ArrayList<>();
     for (List<Hold> page = reader.holds(0).join();
         !page.isEmpty();
@@ -177,13 +182,14 @@ final class BillingDuty implements Duty {
           .filter(
               hold ->
                   hold.getReason() == Hold.Reason.UNCONFIRMED_CREDIT
-                      && hold.getPayer().equals(desk.name())
+                      && hold.getPayer().equals(context.name())
                       && hold.getWindow() <= through)
           .filter(hold -> !doubted.computeIfAbsent(hold.getWindow(), this::hadUnaccountedEnergy))
           .forEach(
               hold ->
                   released.add(
-                      desk.outbox()
+                      context
+                          .outbox()
                           .post(
                               Operation.newBuilder()
                                   .setReleaseCredit(Counter.newBuilder().setValue(hold.getId()))
@@ -193,26 +199,27 @@ final class BillingDuty implements Duty {
   }
 
   private boolean hadUnaccountedEnergy(long window) {
-    return desk.client()
+    return context
+        .client()
         .window(window)
         .join()
         .getVerdict()
         .getUnaccountedZonesList()
-        .contains(desk.zone());
+        .contains(context.zone());
   }
 
-  private Invoice invoice(
+  private BillRevision revisionOf(
       Charter charter,
       WindowRecord record,
       Statement statement,
       int revision,
       Supplier<double[]> estimateKwh) {
     try {
-      return Invoice.of(
+      return BillRevision.of(
           charter.genesis(),
-          desk.sealer(),
+          context.sealer(),
           record,
-          desk.zone(),
+          context.zone(),
           statement,
           revision,
           statement.getReadings().getPartsCount(),
@@ -223,20 +230,19 @@ final class BillingDuty implements Duty {
           BillBody.newBuilder()
               .setRemark("the aggregator has lost the key to this window; nothing more is charged");
       record.getPricesList().forEach(price -> body.addLinesBuilder().setPricePerKwh(price));
-      return new Invoice(body.build(), 0, 0);
+      return new BillRevision(body.build(), 0, 0);
     }
   }
 
-  private ChargePost post(long window, Statement statement, Invoice invoice) {
+  private ChargePost post(long window, Statement statement, BillRevision due) {
     int revision = statement.getBillsCount();
     return ChargePost.newBuilder()
         .setProsumer(statement.getCustomer().getId())
         .setRevision(revision)
-        .setAmountMicros(invoice.amountMicros())
-        .setHeldMicros(invoice.heldMicros())
+        .setAmountMicros(due.amountMicros())
+        .setHeldMicros(due.heldMicros())
         .setReadingsSeen(statement.getReadings().getPartsCount())
-        .setSealed(
-            desk.sealer().sealBill(statement.getCustomer(), window, revision, invoice.body()))
+        .setSealed(context.sealer().sealBill(statement.getCustomer(), window, revision, due.body()))
         .build();
   }
 

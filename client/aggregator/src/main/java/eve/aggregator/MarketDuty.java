@@ -10,35 +10,35 @@ import org.slf4j.LoggerFactory;
 final class MarketDuty implements Duty {
   private static final Logger LOG = LoggerFactory.getLogger(MarketDuty.class);
 
-  private final Desk desk;
+  private final DutyContext context;
   private @Nullable MarketSession session;
   private long finishedWindow;
 
-  MarketDuty(Desk desk) {
-    this.desk = desk;
+  MarketDuty(DutyContext context) {
+    this.context = context;
   }
 
   @Override
-  public void attend(News news) {
-    Progress progress = news.progress();
+  public void attend(Notices notices) {
+    Progress progress = notices.progress();
     long window = progress.getDispatchedThrough() + 1;
     if (window <= finishedWindow) {
       return;
     }
     if (progress.getPricingRound() != 0) {
-      if (news.round().getWindow() == window
-          && !news.round().getAwaitedList().contains(desk.name())) {
-        LOG.warn("{} is left out of the market of window {}", desk.name(), window);
+      if (notices.round().getWindow() == window
+          && !notices.round().getAwaitedList().contains(context.name())) {
+        LOG.warn("{} is left out of the market of window {}", context.name(), window);
         finish(window);
       } else {
-        session(window).takePart(progress.getPricingRound(), news.round());
+        session(window).takePart(progress.getPricingRound(), notices.round());
       }
     } else if (progress.getDispatching()) {
-      WindowRecord record = desk.client().window(window).join();
+      WindowRecord record = context.client().window(window).join();
       if (record.getStage() == WindowRecord.Stage.DISPATCH
-          && record.getAwaitedList().contains(desk.name())) {
+          && record.getAwaitedList().contains(context.name())) {
         session(window).dispatch(record);
-        LOG.info("{} dispatched window {}", desk.name(), window);
+        LOG.info("{} dispatched window {}", context.name(), window);
       }
       finish(window);
     }
@@ -51,7 +51,7 @@ final class MarketDuty implements Duty {
 
   private MarketSession session(long window) {
     if (session == null || session.window() != window) {
-      session = new MarketSession(desk, window);
+      session = new MarketSession(context, window);
     }
     return session;
   }

@@ -30,7 +30,7 @@ import java.util.TreeMap;
 
 /** An aggregator's part in one window's pricing and dispatch. It belongs to one thread. */
 final class MarketSession {
-  private final Desk desk;
+  private final DutyContext context;
   private final long window;
   private final List<OpenedBid> bids;
   private final Portfolio portfolio;
@@ -40,14 +40,14 @@ final class MarketSession {
   /**
    * Reads the window's bids. They and the budgets no longer change, so a second reading is equal.
    */
-  MarketSession(Desk desk, long window) {
-    this.desk = desk;
+  MarketSession(DutyContext context, long window) {
+    this.context = context;
     this.window = window;
-    WindowRecord record = desk.client().window(window).join();
+    WindowRecord record = context.client().window(window).join();
     bids =
-        desk.statements(window, StatementsQuery.Part.MARKET).stream()
+        context.statements(window, StatementsQuery.Part.MARKET).stream()
             .filter(Statement::hasBid)
-            .map(statement -> OpenedBid.of(desk.sealer(), record, statement))
+            .map(statement -> OpenedBid.of(context.sealer(), record, statement))
             .toList();
     SortedMap<String, Bid> funded = new TreeMap<>();
     bids.forEach(
@@ -63,7 +63,7 @@ final class MarketSession {
   void takePart(int round, OpenRound pushed) {
     if (round > answeredRound) {
       answerUpTo(round, pushed);
-      desk.postOnce(
+      context.postOnce(
           Operation.newBuilder()
               .setPostPricing(
                   PricingPost.newBuilder().setWindow(window).setRound(round).setMessage(answer)));
@@ -74,9 +74,10 @@ final class MarketSession {
   void dispatch(WindowRecord record) {
     answerUpTo(record.getClearing().getRounds(), OpenRound.getDefaultInstance());
     ClearedEnergy own =
-        new Admin(desk.client()).zoneAccount(window, desk.name()).join().getCleared();
+        new Admin(context.client()).zoneAccount(window, context.name()).join().getCleared();
     SortedMap<String, Dispatch> dispatches =
-        portfolio.dispatch(record.getClearing().toBuilder().addCleared(own).build(), desk.name());
+        portfolio.dispatch(
+            record.getClearing().toBuilder().addCleared(own).build(), context.name());
     List<ChargePost> posts = new ArrayList<>();
     BusTotals totals = new BusTotals();
     for (OpenedBid opened : bids) {
@@ -88,8 +89,8 @@ final class MarketSession {
         posts.add(post(record, opened, dispatch));
       }
     }
-    desk.postCharges(window, posts, charges -> Operation.newBuilder().setPostDispatch(charges));
-    desk.postOnce(Operation.newBuilder().setPostSchedules(totals.post(window)));
+    context.postCharges(window, posts, charges -> Operation.newBuilder().setPostDispatch(charges));
+    context.postOnce(Operation.newBuilder().setPostSchedules(totals.post(window)));
   }
 
   private ChargePost post(WindowRecord record, OpenedBid opened, Optional<Dispatch> dispatch) {
@@ -102,7 +103,7 @@ final class MarketSession {
               Doubles.list(
                   dispatch
                       .map(Dispatch::scheduleKw)
-                      .orElse(new double[desk.rules().getIntervals()])))
+                      .orElse(new double[context.rules().getIntervals()])))
           .setHeldByBudget(dispatch.map(Dispatch::heldByBudget).orElse(false));
       opened.bid().map(BidCodec::toWire).ifPresent(body::setCarriedBid);
     }
@@ -117,7 +118,7 @@ final class MarketSession {
     return ChargePost.newBuilder()
         .setProsumer(opened.customer().getId())
         .setAmountMicros(amountMicros)
-        .setSealed(desk.sealer().sealDispatch(opened.customer(), window, body.build()))
+        .setSealed(context.sealer().sealDispatch(opened.customer(), window, body.build()))
         .build();
   }
 
@@ -129,7 +130,7 @@ final class MarketSession {
           portfolio.answer(
               pushed.getWindow() == window && pushed.getRequest().getRound() == next
                   ? pushed.getRequest()
-                  : desk.ask(
+                  : context.ask(
                       Query.newBuilder()
                           .setPricingRequest(
                               RoundQuery.newBuilder().setWindow(window).setRound(next)),

@@ -20,7 +20,7 @@ final class Ticker implements AutoCloseable {
       Operation.newBuilder().setTick(Empty.getDefaultInstance()).build();
 
   private final Outbox outbox;
-  private final Supplier<News> news;
+  private final Supplier<Notices> notices;
   private final ScheduledExecutorService timer =
       Executors.newSingleThreadScheduledExecutor(
           work -> {
@@ -34,9 +34,9 @@ final class Ticker implements AutoCloseable {
   private Progress seen = Progress.getDefaultInstance();
   private long quietSinceMillis;
 
-  Ticker(Outbox outbox, Supplier<News> news) {
+  Ticker(Outbox outbox, Supplier<Notices> notices) {
     this.outbox = outbox;
-    this.news = news;
+    this.notices = notices;
   }
 
   @SuppressWarnings("FutureReturnValueIgnored") // It runs until the timer is shut down.
@@ -51,7 +51,7 @@ final class Ticker implements AutoCloseable {
 
   private void check() {
     long now = System.currentTimeMillis();
-    Progress progress = news.get().progress();
+    Progress progress = notices.get().progress();
     if (!progress.equals(seen)) {
       seen = progress;
       quietSinceMillis = now;

@@ -9,43 +9,43 @@ import org.jspecify.annotations.Nullable;
 
 /** The zone's two messages in each window's verification. */
 final class VerificationDuty implements Duty {
-  private final Desk desk;
+  private final DutyContext context;
   private @Nullable ZoneVerifier verifier;
   private long window;
   private int postedRound;
 
-  VerificationDuty(Desk desk) {
-    this.desk = desk;
+  VerificationDuty(DutyContext context) {
+    this.context = context;
   }
 
   @Override
-  public void attend(News news) {
-    int round = news.progress().getVerificationRound();
-    if (window != news.progress().getVerifiedThrough() + 1) {
-      window = news.progress().getVerifiedThrough() + 1;
+  public void attend(Notices notices) {
+    int round = notices.progress().getVerificationRound();
+    if (window != notices.progress().getVerifiedThrough() + 1) {
+      window = notices.progress().getVerifiedThrough() + 1;
       forget();
     }
     if (round <= postedRound) {
       return;
     }
     if (verifier == null) {
-      if (desk.charter(window).zoneOf(desk.name()) < 0) {
+      if (context.charter(window).zoneOf(context.name()) < 0) {
         // It has joined, but its zone begins with a later window.
         return;
       }
-      verifier = ZoneWindow.read(desk, window).verifier(desk.sealer());
+      verifier = ZoneWindow.read(context, window).verifier(context.sealer());
     }
     if (round == 1) {
-      desk.postOnce(
+      context.postOnce(
           Operation.newBuilder()
               .setPostReport(
                   ReportPost.newBuilder()
                       .setWindow(window)
-                      .setReport(verifier.report(ZoneWindow.salt(desk, window)))));
+                      .setReport(verifier.report(ZoneWindow.salt(context, window)))));
     } else {
-      ZoneAgreement view = desk.verification(window).getAgreement();
+      ZoneAgreement view = context.verification(window).getAgreement();
       if (!view.getSilent()) {
-        desk.postOnce(
+        context.postOnce(
             Operation.newBuilder()
                 .setPostClaim(
                     ClaimPost.newBuilder().setWindow(window).setClaim(verifier.claim(view))));

@@ -49,17 +49,18 @@ record ZoneWindow(
             .toList();
   }
 
-  static ZoneWindow read(Desk desk, long window) {
-    return read(desk, window, desk.statements(window, StatementsQuery.Part.METERING));
+  static ZoneWindow read(DutyContext context, long window) {
+    return read(context, window, context.statements(window, StatementsQuery.Part.METERING));
   }
 
-  static ZoneWindow read(Desk desk, long window, List<Statement> statements) {
+  static ZoneWindow read(DutyContext context, long window, List<Statement> statements) {
     List<SensorRecord> flows =
-        desk.ask(Query.newBuilder().setSensorRecords(desk.own(window)), SensorRecords.parser())
+        context
+            .ask(Query.newBuilder().setSensorRecords(context.own(window)), SensorRecords.parser())
             .getRecordsList();
     return new ZoneWindow(
-        desk.charter(window),
-        desk.zone(),
+        context.charter(window),
+        context.zone(),
         window,
         statements.stream()
             .flatMap(statement -> Customers.meter(statement.getCustomer(), window).stream())
@@ -71,13 +72,13 @@ record ZoneWindow(
   }
 
   /** The salt of the zone's commitment: secret, yet the same after a restart. */
-  static byte[] salt(Desk desk, long window) {
+  static byte[] salt(DutyContext context, long window) {
     byte[] subject =
         ByteBuffer.allocate(Hashes.BYTES + Long.BYTES)
-            .put(desk.client().network().id().toByteArray())
+            .put(context.client().network().id().toByteArray())
             .putLong(window)
             .array();
-    return Hashes.sha256(desk.client().identity().signingKey().sign("eve audit salt", subject));
+    return Hashes.sha256(context.client().identity().signingKey().sign("eve audit salt", subject));
   }
 
   Metering metering() {

@@ -16,7 +16,7 @@ import picocli.CommandLine.Option;
     footer = "%nExample:%n  eve dashboard --as my-network/aggregators/agg1",
     sortOptions = false)
 final class DashboardCommand implements Callable<Integer> {
-  @Mixin private final As as = new As();
+  @Mixin private final IdentityOptions as = new IdentityOptions();
 
   @Option(names = "--port", paramLabel = "P", description = "Default: a free one.")
   private int port;
@@ -26,7 +26,8 @@ final class DashboardCommand implements Callable<Integer> {
   @Override
   public Integer call() throws IOException {
     try (EveClient client = as.connect();
-        Dashboard dashboard = new Dashboard(client, as.folder().resolve(As.RECEIPTS), port)) {
+        Dashboard dashboard =
+            new Dashboard(client, as.folder().resolve(IdentityOptions.RECEIPTS), port)) {
       output.line("The dashboard is at %s", dashboard.link());
       if (output.isJson()) {
         output.json(Output.object().put("url", dashboard.link()));

@@ -11,7 +11,7 @@ import eve.simulator.demo.Cheats;
 import eve.simulator.demo.Demo;
 import eve.simulator.demo.ResultTables;
 import eve.simulator.demo.Scenario;
-import eve.simulator.demo.Strike;
+import eve.simulator.demo.ScheduledFault;
 import eve.simulator.population.Population;
 import eve.wire.GridSpec;
 import java.io.IOException;
@@ -85,7 +85,7 @@ final class DemoCommand implements Callable<Integer> {
   public Integer call() throws IOException, InterruptedException {
     long startNanos = System.nanoTime();
     Scenario scenario = scenario();
-    List<Strike> strikes = Strike.of(faults, options.replicas());
+    List<ScheduledFault> strikes = ScheduledFault.of(faults, options.replicas());
     results = scenarioOptions.results(dir);
     LogSetup.quietAggregators();
     ShortRun.tuneThisJvm();
@@ -115,7 +115,8 @@ final class DemoCommand implements Callable<Integer> {
             cheats);
   }
 
-  private int playInFolder(Scenario scenario, List<Strike> strikes, DemoPage page, long startNanos)
+  private int playInFolder(
+      Scenario scenario, List<ScheduledFault> strikes, DemoPage page, long startNanos)
       throws IOException, InterruptedException {
     NetworkFolder folder =
         new NetworkFolder(dir == null ? Files.createTempDirectory("eve-demo") : dir);
@@ -137,7 +138,11 @@ final class DemoCommand implements Callable<Integer> {
 
   /** Tells whether the audit passed. */
   private boolean play(
-      Scenario scenario, List<Strike> strikes, NetworkFolder folder, DemoPage page, long startNanos)
+      Scenario scenario,
+      List<ScheduledFault> strikes,
+      NetworkFolder folder,
+      DemoPage page,
+      long startNanos)
       throws IOException, InterruptedException {
     DemoReport report = new DemoReport(output);
     Consumer<String> progress =

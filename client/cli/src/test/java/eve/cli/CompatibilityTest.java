@@ -9,7 +9,7 @@ import eve.cli.network.NetworkFolder;
 import eve.contracts.Contracts;
 import eve.crypto.Attributes;
 import eve.crypto.Certificate;
-import eve.crypto.Papers;
+import eve.crypto.CertificateFiles;
 import eve.crypto.Role;
 import eve.ledger.Network;
 import eve.replica.Backup;
@@ -91,9 +91,10 @@ class CompatibilityTest {
     assertThat(
             eve("receipt", dir.resolve("receipt.json"), "--json").json().get("operation").asText())
         .isEqualTo("submit_bid");
-    Certificate certificate = Papers.certificatesIn(dir.resolve("certificate.pem")).get(0);
+    Certificate certificate =
+        CertificateFiles.certificatesIn(dir.resolve("certificate.pem")).get(0);
     assertThat(network.vouchesFor(certificate)).isTrue();
-    assertThat(Papers.requestsIn(dir.resolve("request.pem")).get(0).attributes())
+    assertThat(CertificateFiles.requestsIn(dir.resolve("request.pem")).get(0).attributes())
         .isEqualTo(certificate.attributes())
         .isEqualTo(new Attributes(Role.PROSUMER, "flat-7", "agg1", 3, "load"));
     BackupLabel.Builder label = BackupLabel.newBuilder();

@@ -7,6 +7,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import eve.cli.files.CsvTable;
 import eve.cli.files.TextFile;
 import eve.sdk.EveClient;
+import eve.sdk.Prosumer;
 import eve.wire.Empty;
 import eve.wire.Operation;
 import eve.wire.Receipt;
@@ -52,7 +53,7 @@ class DemoIT {
       assertThat(eve("start", dir, "replica0", "replica1", "replica2").status()).isZero();
       assertThat(eve("status", dir, "--json").json().get("verified_through").asInt()).isEqualTo(1);
       try (EveClient client = EveClient.connect(dir.resolve("organisations/agg1/members/p1"))) {
-        assertThat(new eve.sdk.Prosumer(client).bill(1).join().orElseThrow().isRight()).isTrue();
+        assertThat(new Prosumer(client).bill(1).join().orElseThrow().isRight()).isTrue();
         Receipt receipt =
             client
                 .submit(Operation.newBuilder().setTick(Empty.getDefaultInstance()).build())

@@ -9,7 +9,7 @@ import eve.bids.BidKind;
 import eve.cli.files.BidJson;
 import eve.cli.files.JsonFile;
 import eve.cli.files.TextFile;
-import eve.crypto.Papers;
+import eve.crypto.CertificateFiles;
 import eve.crypto.SigningRequest;
 import eve.genesis.MarketRules;
 import java.io.IOException;
@@ -172,7 +172,7 @@ class FoundingTest {
     refused(
         eve("bid", "--as", temp.resolve("home"), CONFIG.resolve("bids/load.json")), "must be ev");
     refused(eve("revoke", "--as", temp.resolve("home"), "x"), "This is for: admin");
-    byte[] altered = Papers.requestsIn(request).get(0).encoded();
+    byte[] altered = CertificateFiles.requestsIn(request).get(0).encoded();
     altered[
         new String(altered, java.nio.charset.StandardCharsets.ISO_8859_1).lastIndexOf("home")]++;
     assertThatThrownBy(() -> SigningRequest.parse(altered))

@@ -5,8 +5,8 @@ import eve.contracts.Contracts;
 import eve.crypto.Identity;
 import eve.ledger.Network;
 import eve.replica.Replica;
+import eve.replica.ReplicaHooks;
 import eve.replica.Settings;
-import eve.replica.Surroundings;
 import eve.replica.ordering.Peers;
 import eve.sdk.internal.GenesisFile;
 import eve.simulator.faults.Liar;
@@ -33,7 +33,7 @@ import java.util.stream.Collectors;
  * A real replica process with faults that its test switches on: a command on each line of standard
  * input, and a number in answer. It ends with its input, so it never outlives the test.
  */
-public final class FaultyReplica implements Surroundings {
+public final class FaultyReplica implements ReplicaHooks {
   /** Small, so that a wiped replica of a test's short chain takes a snapshot. */
   static final long SNAPSHOT_GAP = 32;
 

@@ -1,6 +1,6 @@
 package eve.faults;
 
-import eve.replica.Surroundings;
+import eve.replica.ReplicaHooks;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Random;
@@ -20,7 +20,7 @@ final class KillFaults {
                 new Fault("kill all at once", KillFaults::allAtOnce),
                 new Fault(
                     "restart a follower, then kill the leader", KillFaults::followerThenLeader)));
-    for (Surroundings.Step step : Surroundings.Step.values()) {
+    for (ReplicaHooks.Step step : ReplicaHooks.Step.values()) {
       faults.add(new Fault("crash " + step, (cluster, random) -> at(step, cluster, random)));
     }
     return faults;
@@ -68,7 +68,7 @@ final class KillFaults {
   }
 
   /** The leader and a follower die at the same step, so that nothing goes on without them. */
-  private static void at(Surroundings.Step step, Cluster cluster, Random random) throws Exception {
+  private static void at(ReplicaHooks.Step step, Cluster cluster, Random random) throws Exception {
     List<ReplicaProcess> victims = List.of(cluster.leader(), Fault.anyFollower(cluster, random));
     cluster.workload.hold();
     for (ReplicaProcess victim : victims) {

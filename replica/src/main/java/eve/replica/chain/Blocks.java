@@ -13,7 +13,7 @@ import eve.replica.ordering.Batch;
 import eve.replica.ordering.KeyedCommittee;
 import eve.replica.ordering.Proofs;
 import eve.replica.ordering.Request;
-import eve.replica.store.State;
+import eve.replica.store.StateSnapshot;
 import eve.replica.store.Store;
 import eve.wire.Entry;
 import eve.wire.Header;
@@ -67,7 +67,7 @@ public final class Blocks {
     Header previous = store.head();
     long timeMillis = Math.max(batch.timeMillis(), previous.getTimeMillis() + 1);
     Execution execution;
-    try (State state = store.states().newest()) {
+    try (StateSnapshot state = store.states().newest()) {
       execution = application.execute(decision.getHeight(), timeMillis, transactions, state);
     }
     // Nothing of the certificate goes in: its regency and signers differ between replicas.

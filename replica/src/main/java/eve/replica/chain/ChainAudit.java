@@ -7,7 +7,7 @@ import eve.ledger.Network;
 import eve.replica.ordering.Batch;
 import eve.replica.store.Damage;
 import eve.replica.store.DataFolder;
-import eve.replica.store.State;
+import eve.replica.store.StateSnapshot;
 import eve.replica.store.Store;
 import eve.wire.Header;
 import eve.wire.peer.Block;
@@ -86,7 +86,7 @@ public final class ChainAudit {
         progress.accept(height);
       }
       Blocks.require(store.head().equals(good), "its header is not the one that genesis gives");
-      try (State state = store.states().newest()) {
+      try (StateSnapshot state = store.states().newest()) {
         state.scrub(() -> true);
         List<String> problems = application.audit(state);
         Blocks.require(problems.isEmpty(), String.join("; ", problems));
@@ -136,7 +136,7 @@ public final class ChainAudit {
         transactions += header.getEntryCount();
       }
       height = store.height();
-      try (State state = store.states().newest()) {
+      try (StateSnapshot state = store.states().newest()) {
         state.scrub(() -> true);
       }
       return new Report(height, transactions, blocks.link(store.head()), Optional.empty());

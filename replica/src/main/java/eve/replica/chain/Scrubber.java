@@ -2,7 +2,7 @@ package eve.replica.chain;
 
 import eve.ledger.InvalidMessageException;
 import eve.replica.store.Damage;
-import eve.replica.store.State;
+import eve.replica.store.StateSnapshot;
 import eve.replica.store.Store;
 
 /**
@@ -46,7 +46,7 @@ public final class Scrubber {
     if (sinceStateMillis >= intervalMillis) {
       sinceStateMillis = 0;
       filesDue = true;
-      try (State state = store.states().newest()) {
+      try (StateSnapshot state = store.states().newest()) {
         state.scrub(() -> running);
       }
       if (nextBlock < store.oldest()) {

@@ -5,7 +5,7 @@ import eve.ledger.Application;
 import eve.replica.chain.Blocks;
 import eve.replica.ordering.Batch;
 import eve.replica.store.Damage;
-import eve.replica.store.State;
+import eve.replica.store.StateSnapshot;
 import eve.replica.store.Store;
 import eve.wire.Code;
 import eve.wire.Receipt;
@@ -53,13 +53,13 @@ final class Answers {
       unavailable(question, "this replica has not reached that block");
       return;
     }
-    Optional<State> found =
+    Optional<StateSnapshot> found =
         exact ? store.states().at(question.height()) : Optional.of(store.states().newest());
     if (found.isEmpty()) {
       unavailable(question, "the state at block " + question.height() + " is no longer kept");
       return;
     }
-    try (State state = found.get()) {
+    try (StateSnapshot state = found.get()) {
       if (question.kind() == Question.Kind.QUERY) {
         send(question, state, application.query(question.signed(), state));
         return;
@@ -72,7 +72,7 @@ final class Answers {
     }
   }
 
-  private void prove(Question question, State state) {
+  private void prove(Question question, StateSnapshot state) {
     if (question.kind() == Question.Kind.HEADER) {
       long height = question.height() == 0 ? store.sealedHeight() : question.height();
       if (height < store.oldest()) {
@@ -119,11 +119,11 @@ final class Answers {
     question.client().reject(question.id(), Rejection.Reason.UNAVAILABLE, reason);
   }
 
-  private static void refuse(Question question, State state, Code code, String message) {
+  private static void refuse(Question question, StateSnapshot state, Code code, String message) {
     send(question, state, Result.newBuilder().setCode(code).setMessage(message).build());
   }
 
-  private static void send(Question question, State state, Result result) {
+  private static void send(Question question, StateSnapshot state, Result result) {
     question.client().sendAnswer(question.id(), state.height(), result);
   }
 }

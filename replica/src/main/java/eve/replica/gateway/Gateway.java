@@ -15,7 +15,7 @@ import eve.replica.chain.Intake;
 import eve.replica.load.Bounds;
 import eve.replica.net.Frames;
 import eve.replica.net.Listener;
-import eve.replica.store.State;
+import eve.replica.store.StateSnapshot;
 import eve.replica.store.Store;
 import eve.wire.Code;
 import eve.wire.Rejection;
@@ -161,13 +161,13 @@ public final class Gateway implements AutoCloseable {
     if (parts.network().vouchesFor(certificate)) {
       return true;
     }
-    try (State state = parts.store().states().newest()) {
+    try (StateSnapshot state = parts.store().states().newest()) {
       return parts.application().vouchesFor(certificate, state);
     }
   }
 
   private boolean isBarred(Certificate certificate) {
-    try (State state = parts.store().states().newest()) {
+    try (StateSnapshot state = parts.store().states().newest()) {
       ByteString key = ByteString.copyFrom(certificate.signingKey().bytes());
       return !certificate.validity().holdsAt(parts.clock().millis())
           || parts.application().standing(key, state) == Application.Standing.BARRED;

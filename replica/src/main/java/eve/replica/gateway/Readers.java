@@ -7,7 +7,7 @@ import eve.ledger.Limits;
 import eve.ledger.SignedRead;
 import eve.replica.load.Bounds;
 import eve.replica.load.Worker;
-import eve.replica.store.State;
+import eve.replica.store.StateSnapshot;
 import eve.replica.store.Store;
 import eve.wire.Code;
 import eve.wire.Event;
@@ -219,7 +219,7 @@ final class Readers implements AutoCloseable {
       subscriptionCount++;
       // A replica that is behind the reader may not know of its enrolment yet.
       if (from <= store.height()) {
-        try (State state = store.states().newest()) {
+        try (StateSnapshot state = store.states().newest()) {
           endUnlessAllowed(subscription, state);
         }
       }
@@ -227,7 +227,7 @@ final class Readers implements AutoCloseable {
     }
   }
 
-  private void endUnlessAllowed(Subscription subscription, State state) {
+  private void endUnlessAllowed(Subscription subscription, StateSnapshot state) {
     Result result = application.maySubscribe(subscription.signed, state);
     if (result.getCode() != Code.OK) {
       subscription.client.sendAnswer(subscription.id, state.height(), result);
@@ -273,7 +273,7 @@ final class Readers implements AutoCloseable {
 
   private void push(Subscription subscription) {
     subscription.queued = false;
-    try (State state = store.states().newest()) {
+    try (StateSnapshot state = store.states().newest()) {
       for (int turn = 0;
           turn < BLOCKS_PER_TURN
               && !subscription.ended

@@ -25,7 +25,7 @@ final class CatchUp {
 
   private final Ports ports;
   private final Proofs proofs;
-  private final Pledges pledges;
+  private final DurableOutbox outbox;
   private final Position[] positions;
   private final long[] passedOverUntil;
 
@@ -38,9 +38,9 @@ final class CatchUp {
   private long askedMillis;
   private long levelMillis;
 
-  CatchUp(Ports ports, Pledges pledges) {
+  CatchUp(Ports ports, DurableOutbox outbox) {
     this.ports = ports;
-    this.pledges = pledges;
+    this.outbox = outbox;
     proofs = new Proofs(ports.committee());
     int replicas = ports.committee().size();
     positions = new Position[replicas];
@@ -134,7 +134,7 @@ final class CatchUp {
     if (asked != NOBODY) {
       lastAsked = asked;
       askedMillis = nowMillis;
-      pledges.send(asked, PeerMessage.newBuilder().setFetchDecisions(ports.openHeight()));
+      outbox.send(asked, PeerMessage.newBuilder().setFetchDecisions(ports.openHeight()));
     }
   }
 
@@ -157,6 +157,6 @@ final class CatchUp {
     }
     requested[peer] = 0;
     servedThisTick.set(peer);
-    pledges.send(peer, PeerMessage.newBuilder().setDecisions(answer));
+    outbox.send(peer, PeerMessage.newBuilder().setDecisions(answer));
   }
 }

@@ -42,13 +42,13 @@ public final class Ordering {
   private final Ports ports;
   private final Committee committee;
   private final long timeoutMillis;
-  private final Pledges pledges;
+  private final DurableOutbox outbox;
   private final Pool pool;
   private final Core core;
   private final Voting voting;
   private final Succession succession;
   private final CatchUp catchUp;
-  private final Patience patience;
+  private final LeaderTimeout leaderTimeout;
   private final long[] heardMillis;
   private final Pace forwards = new Pace();
   private final Pace proposals = new Pace();
@@ -73,32 +73,32 @@ public final class Ordering {
     this.ports = ports;
     this.timeoutMillis = timeoutMillis;
     committee = ports.committee();
-    pledges = new Pledges(ports.voteLog(), ports.peers(), committee);
+    outbox = new DurableOutbox(ports.voteLog(), ports.peers(), committee);
     pool = new Pool(committee.size());
     core = Core.create(committee.self(), committee.size(), remedies);
-    voting = new Voting(ports, pledges, pool, core, remedies.contains(Remedy.SEPARATE_REGENCIES));
-    succession = new Succession(ports, pledges, pool, core, voting);
-    catchUp = new CatchUp(ports, pledges);
-    patience = new Patience(timeoutMillis);
+    voting = new Voting(ports, outbox, pool, core, remedies.contains(Remedy.SEPARATE_REGENCIES));
+    succession = new Succession(ports, outbox, pool, core, voting);
+    catchUp = new CatchUp(ports, outbox);
+    leaderTimeout = new LeaderTimeout(timeoutMillis);
     heardMillis = new long[committee.size()];
     relayedMillis = new long[committee.size()];
     syncs = Stream.generate(Pace::new).limit(committee.size()).toArray(Pace[]::new);
     suppliedMillis = new long[committee.size()];
     Arrays.fill(suppliedMillis, -timeoutMillis);
 
-    core.enter(pledges.regency());
+    core.enter(outbox.regency());
     if (succession.isSynced()) {
       core.resume();
     }
     replayVotes();
-    if (pledges.wanted() > pledges.regency()) {
+    if (outbox.wanted() > outbox.regency()) {
       core.suspectLeader();
     }
   }
 
   private void replayVotes() {
-    for (Ballot ballot : pledges.ballots(ports.openHeight())) {
-      core.replay(ballot, pledges.batch(ballot.getBatchHash()).orElseThrow());
+    for (Ballot ballot : outbox.ballots(ports.openHeight())) {
+      core.replay(ballot, outbox.batch(ballot.getBatchHash()).orElseThrow());
     }
   }
 
@@ -115,7 +115,7 @@ public final class Ordering {
       }
     }
     if (source == committee.self() && !taken.isEmpty()) {
-      pledges.broadcast(PeerMessage.newBuilder().setBundle(Batch.bundle(taken)));
+      outbox.broadcast(PeerMessage.newBuilder().setBundle(Batch.bundle(taken)));
     }
     return refused;
   }
@@ -141,27 +141,27 @@ public final class Ordering {
   private void receive(int peer, Position position) {
     catchUp.receive(peer, position);
     succession.receiveStop(peer, position.getWanted());
-    int synced = pledges.sync().getRegency();
+    int synced = outbox.sync().getRegency();
     if (position.getSynced() >= synced || position.getRegency() > synced) {
       relayedMillis[peer] = nowMillis;
     } else if (nowMillis - relayedMillis[peer] >= repeatMillis()
-        && syncs[peer].allows(pledges.sync().getSerializedSize(), nowMillis)) {
+        && syncs[peer].allows(outbox.sync().getSerializedSize(), nowMillis)) {
       relayedMillis[peer] = nowMillis;
-      pledges.send(peer, PeerMessage.newBuilder().setSync(pledges.sync()));
+      outbox.send(peer, PeerMessage.newBuilder().setSync(outbox.sync()));
     }
   }
 
   private void supply(int peer, ByteString hash) {
-    Optional<ByteString> batch = pledges.batch(hash);
+    Optional<ByteString> batch = outbox.batch(hash);
     if (batch.isPresent() && nowMillis - suppliedMillis[peer] >= TICK_MILLIS) {
       suppliedMillis[peer] = nowMillis;
-      pledges.send(peer, PeerMessage.newBuilder().setBatch(batch.get()));
+      outbox.send(peer, PeerMessage.newBuilder().setBatch(batch.get()));
     }
   }
 
   /** Notes a new connection to a peer, which may have missed anything. */
   public void connected(int peer) {
-    pledges.send(peer, position());
+    outbox.send(peer, position());
     repeatTo(peer, true);
   }
 
@@ -178,9 +178,9 @@ public final class Ordering {
     nowMillis += TICK_MILLIS;
     catchUp.tick(nowMillis);
     if (nowMillis % HEARTBEAT_MILLIS == 0) {
-      pledges.broadcast(position());
+      outbox.broadcast(position());
     }
-    if (nowMillis % repeatMillis() == 0 && patience.stalledMillis() >= repeatMillis()) {
+    if (nowMillis % repeatMillis() == 0 && leaderTimeout.stalledMillis() >= repeatMillis()) {
       boolean withProposal = proposals.allows(voting.proposalBytes(), nowMillis);
       Arrays.stream(committee.others()).forEach(peer -> repeatTo(peer, withProposal));
     }
@@ -200,12 +200,12 @@ public final class Ordering {
     if (!overdue.isEmpty()
         && forwards.allows(
             overdue.stream().mapToLong(request -> request.bytes().size()).sum(), nowMillis)) {
-      pledges.broadcast(PeerMessage.newBuilder().setBundle(Batch.bundle(overdue)));
+      outbox.broadcast(PeerMessage.newBuilder().setBundle(Batch.bundle(overdue)));
       fresh.removeAll(new HashSet<>(overdue));
     }
     // Whatever the pace, the leader is shown each request once.
     if (!fresh.isEmpty() && leader != committee.self()) {
-      pledges.send(leader, PeerMessage.newBuilder().setBundle(Batch.bundle(fresh)));
+      outbox.send(leader, PeerMessage.newBuilder().setBundle(Batch.bundle(fresh)));
     }
   }
 
@@ -217,15 +217,15 @@ public final class Ordering {
     // Just after a start, no connection is up yet.
     boolean connected = leads || ports.peers().isConnected(leader) || nowMillis < timeoutMillis;
     boolean hasWork =
-        !pool.isEmpty() || !succession.isSynced() || !pledges.ballots(ports.openHeight()).isEmpty();
-    Patience.Signs signs =
-        new Patience.Signs(
+        !pool.isEmpty() || !succession.isSynced() || !outbox.ballots(ports.openHeight()).isEmpty();
+    LeaderTimeout.Signs signs =
+        new LeaderTimeout.Signs(
             judges && hasWork,
             connected,
             voting.isExamining() || succession.isExamining(),
             leads ? 0 : nowMillis - heardMillis[leader],
             judges && !pool.isEmpty() ? nowMillis - pool.oldestMillis() : 0);
-    Optional<String> complaint = patience.tick(signs);
+    Optional<String> complaint = leaderTimeout.tick(signs);
     if (complaint.isPresent() && core.wanted() == core.regency() && committee.size() > 1) {
       LOG.warn("asking to replace the leader, replica {}: {}", leader, complaint.get());
       suspectLeader();
@@ -238,7 +238,7 @@ public final class Ordering {
 
   /** A store that was replaced by an older one must first regain the height of the last vote. */
   private boolean mayVote() {
-    return ports.openHeight() >= pledges.votedHeight();
+    return ports.openHeight() >= outbox.votedHeight();
   }
 
   /**
@@ -263,13 +263,13 @@ public final class Ordering {
   }
 
   private void flush() {
-    if (core.regency() != pledges.regency()) {
-      patience.newRegency();
+    if (core.regency() != outbox.regency()) {
+      leaderTimeout.newRegency();
     }
-    if (pledges.noteRegencies(core.regency(), core.wanted())) {
-      pledges.broadcast(position());
+    if (outbox.noteRegencies(core.regency(), core.wanted())) {
+      outbox.broadcast(position());
     }
-    pledges.flush();
+    outbox.flush();
   }
 
   private void commit(Decision decision, Batch batch) {
@@ -278,7 +278,7 @@ public final class Ordering {
     ports.chain().append(decision, batch);
     Optional<Request> oldest = pool.first();
     batch.requests().forEach(pool::remove);
-    patience.decided(batch.isCrowded() && oldest.filter(pool::contains).isEmpty());
+    leaderTimeout.decided(batch.isCrowded() && oldest.filter(pool::contains).isEmpty());
     core.advance();
     replayVotes();
   }
@@ -291,7 +291,7 @@ public final class Ordering {
                 .setOldest(ports.chain().oldest())
                 .setRegency(core.regency())
                 .setWanted(core.wanted())
-                .setSynced(pledges.sync().getRegency()));
+                .setSynced(outbox.sync().getRegency()));
   }
 
   public Health health() {
@@ -306,7 +306,7 @@ public final class Ordering {
         committee.leaderOf(core.regency()),
         reachable,
         Math.max(0, catchUp.vouchedHeight() - ports.chain().height()),
-        patience.stalledMillis());
+        leaderTimeout.stalledMillis());
   }
 
   /** Returns how many requests wait for a block. */

@@ -36,7 +36,7 @@ final class Succession {
   private final Ports ports;
   private final Committee committee;
   private final Proofs proofs;
-  private final Pledges pledges;
+  private final DurableOutbox outbox;
   private final Pool pool;
   private final Core core;
   private final Voting voting;
@@ -51,9 +51,9 @@ final class Succession {
   private ByteString soughtHash = ByteString.EMPTY;
   private @Nullable ByteString foundBatch;
 
-  Succession(Ports ports, Pledges pledges, Pool pool, Core core, Voting voting) {
+  Succession(Ports ports, DurableOutbox outbox, Pool pool, Core core, Voting voting) {
     this.ports = ports;
-    this.pledges = pledges;
+    this.outbox = outbox;
     this.pool = pool;
     this.core = core;
     this.voting = voting;
@@ -65,7 +65,7 @@ final class Succession {
 
   /** Tells whether the installed regency's SYNC has been taken. Nothing is voted on without it. */
   boolean isSynced() {
-    return pledges.sync().getRegency() == core.regency();
+    return outbox.sync().getRegency() == core.regency();
   }
 
   /** Keeps the latest, not the highest, so that a peer's wild claim ends when it is put right. */
@@ -103,7 +103,7 @@ final class Succession {
   }
 
   private boolean isAwaited(int regency) {
-    return regency >= core.regency() && regency > pledges.sync().getRegency();
+    return regency >= core.regency() && regency > outbox.sync().getRegency();
   }
 
   void countStops() {
@@ -186,7 +186,7 @@ final class Succession {
     if (sync.getRegency() > core.regency()) {
       core.enter(sync.getRegency());
     }
-    pledges.noteSync(sync);
+    outbox.noteSync(sync);
     if (toWrite == null) {
       core.resume();
     } else {
@@ -225,18 +225,18 @@ final class Succession {
                   .addAllCollects(usable)
                   .setBatch(batch.get().bytes())
                   .build());
-      pledges.broadcast(PeerMessage.newBuilder().setSync(sync));
+      outbox.broadcast(PeerMessage.newBuilder().setSync(sync));
       take(sync, batch.get());
     }
   }
 
   /** A bound batch was written by f+1 replicas, so a correct one has checked it and holds it. */
   private Optional<ByteString> find(ByteString hash) {
-    Optional<ByteString> own = pledges.batch(hash);
+    Optional<ByteString> own = outbox.batch(hash);
     if (own.isEmpty() && !hash.equals(soughtHash)) {
       soughtHash = hash;
       foundBatch = null;
-      pledges.broadcast(PeerMessage.newBuilder().setFetchBatch(hash));
+      outbox.broadcast(PeerMessage.newBuilder().setFetchBatch(hash));
     }
     return own.isPresent() ? own : Optional.ofNullable(foundBatch);
   }
@@ -247,9 +247,9 @@ final class Succession {
       return;
     }
     if (peer == committee.leaderOf(core.regency())) {
-      pledges.send(peer, PeerMessage.newBuilder().setCollect(report));
+      outbox.send(peer, PeerMessage.newBuilder().setCollect(report));
     } else if (!soughtHash.isEmpty()) {
-      pledges.send(peer, PeerMessage.newBuilder().setFetchBatch(soughtHash));
+      outbox.send(peer, PeerMessage.newBuilder().setFetchBatch(soughtHash));
     }
   }
 

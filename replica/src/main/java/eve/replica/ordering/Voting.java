@@ -47,16 +47,16 @@ final class Voting {
   private final Ports ports;
   private final Committee committee;
   private final Proofs proofs;
-  private final Pledges pledges;
+  private final DurableOutbox outbox;
   private final Pool pool;
   private final Core core;
   private final Held held;
   private final boolean separatesRegencies;
   private Round round = new Round(0, 0);
 
-  Voting(Ports ports, Pledges pledges, Pool pool, Core core, boolean separatesRegencies) {
+  Voting(Ports ports, DurableOutbox outbox, Pool pool, Core core, boolean separatesRegencies) {
     this.ports = ports;
-    this.pledges = pledges;
+    this.outbox = outbox;
     this.pool = pool;
     this.core = core;
     this.separatesRegencies = separatesRegencies;
@@ -90,7 +90,7 @@ final class Voting {
       // After a restart the vote is in the log already.
       round.batch =
           ballot()
-              .flatMap(ballot -> pledges.batch(ballot.getBatchHash()))
+              .flatMap(ballot -> outbox.batch(ballot.getBatchHash()))
               .flatMap(Batch::parse)
               .orElse(null);
     }
@@ -98,19 +98,17 @@ final class Voting {
   }
 
   private Optional<Ballot> ballot() {
-    return pledges.ballot(round.height, round.regency);
+    return outbox.ballot(round.height, round.regency);
   }
 
   /** Feeds the core all that it may see, and tells whether it has decided. Needs the SYNC. */
   boolean step(boolean mayPropose) {
-    if (round().batch == null
-        && round.height > pledges.sync().getHeight()
-        && core.takesProposal()) {
+    if (round().batch == null && round.height > outbox.sync().getHeight() && core.takesProposal()) {
       if (committee.leaderOf(round.regency) != committee.self()) {
         considerProposal();
       } else if (mayPropose && !pool.isEmpty()) {
         Batch batch = Batch.of(ports.clock().millis(), pool.oldest(Long.MAX_VALUE));
-        pledges.broadcast(proposal(batch));
+        outbox.broadcast(proposal(batch));
         write(batch, () -> core.propose(batch.bytes()));
       }
     }
@@ -161,8 +159,8 @@ final class Voting {
     if (!core.hasWritten(batch.hash())) {
       throw new IllegalStateException("BFT-SMaRt did not write a batch that had passed the gate");
     }
-    pledges.noteWrite(round.height, round.regency, batch);
-    pledges.broadcast(PeerMessage.newBuilder().setWrite(vote(batch)));
+    outbox.noteWrite(round.height, round.regency, batch);
+    outbox.broadcast(PeerMessage.newBuilder().setWrite(vote(batch)));
   }
 
   private void countVotes(Batch batch) {
@@ -177,9 +175,9 @@ final class Voting {
       }
     }
     if (core.hasAccepted() && !round.accepts.containsKey(self)) {
-      pledges.noteAccept();
+      outbox.noteAccept();
       Vote accept = proofs.signAccept(vote(batch));
-      pledges.broadcast(PeerMessage.newBuilder().setAccept(accept));
+      outbox.broadcast(PeerMessage.newBuilder().setAccept(accept));
       round.accepts.put(self, accept.getSignature());
       core.countAccept(self);
     }
@@ -232,14 +230,14 @@ final class Voting {
     }
     if (withProposal
         && committee.leaderOf(round.regency) == committee.self()
-        && round.height > pledges.sync().getHeight()
+        && round.height > outbox.sync().getHeight()
         && !round.writers.get(peer)) {
-      pledges.send(peer, proposal(batch));
+      outbox.send(peer, proposal(batch));
     }
-    pledges.send(peer, PeerMessage.newBuilder().setWrite(vote(batch)));
+    outbox.send(peer, PeerMessage.newBuilder().setWrite(vote(batch)));
     ByteString signature = round.accepts.get(committee.self());
     if (signature != null) {
-      pledges.send(
+      outbox.send(
           peer,
           PeerMessage.newBuilder().setAccept(vote(batch).toBuilder().setSignature(signature)));
     }

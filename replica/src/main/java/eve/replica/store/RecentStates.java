@@ -7,11 +7,11 @@ import java.util.TreeMap;
 
 /** The states of the latest heights, for any thread. Whoever takes one closes it. */
 public final class RecentStates {
-  private final NavigableMap<Long, State> states = new TreeMap<>();
+  private final NavigableMap<Long, StateSnapshot> states = new TreeMap<>();
 
   RecentStates() {}
 
-  synchronized void add(State state) {
+  synchronized void add(StateSnapshot state) {
     states.put(state.height(), state);
     while (states.size() > Bounds.MAX_RECENT_STATES
         || (states.size() > Bounds.RECENT_STATES
@@ -20,16 +20,16 @@ public final class RecentStates {
     }
   }
 
-  public synchronized State newest() {
+  public synchronized StateSnapshot newest() {
     return states.lastEntry().getValue().share();
   }
 
-  public synchronized Optional<State> at(long height) {
-    return Optional.ofNullable(states.get(height)).map(State::share);
+  public synchronized Optional<StateSnapshot> at(long height) {
+    return Optional.ofNullable(states.get(height)).map(StateSnapshot::share);
   }
 
   synchronized void clear() {
-    states.values().forEach(State::close);
+    states.values().forEach(StateSnapshot::close);
     states.clear();
   }
 }

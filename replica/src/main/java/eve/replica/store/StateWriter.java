@@ -35,7 +35,7 @@ final class StateWriter {
   }
 
   /** Takes up the tree of a stored state, and tells whether it has checked every value for that. */
-  boolean load(State state) {
+  boolean load(StateSnapshot state) {
     tree = new StateTree();
     logBytes = 0;
     byte[] log = {Keys.BUCKETS};

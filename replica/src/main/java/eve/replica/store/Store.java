@@ -103,7 +103,7 @@ public final class Store implements AutoCloseable {
     if (oldest < 1 || oldest > sealed + 1 || sealed > height) {
       throw new Damage("the store's record of its heights is impossible");
     }
-    State state = new State(database, head);
+    StateSnapshot state = new StateSnapshot(database, head);
     states.add(state);
     if (mode != Mode.READ_ONLY) {
       checked = writer.load(state);
@@ -164,7 +164,7 @@ public final class Store implements AutoCloseable {
           batch.put(Keys.HEIGHT, Keys.number(header.getHeight()));
         });
     Header finished = header.build();
-    states.add(new State(database, finished));
+    states.add(new StateSnapshot(database, finished));
     head = finished;
     return finished;
   }
@@ -234,7 +234,7 @@ public final class Store implements AutoCloseable {
   }
 
   /** The newest state with the digests of its pieces. The state is the caller's to close. */
-  public record Pieces(State state, ByteString digests) {}
+  public record Pieces(StateSnapshot state, ByteString digests) {}
 
   public synchronized Pieces pieces() {
     return new Pieces(states.newest(), writer.pieceDigests());

@@ -101,7 +101,7 @@ class StoreTest {
           Map.of(bytes(0, 1), Optional.empty(), bytes(9), Optional.of(bytes(9)));
 
       append(store, more);
-      try (State state = store.states().newest()) {
+      try (StateSnapshot state = store.states().newest()) {
         state.scrub(() -> true);
       }
     }
@@ -136,7 +136,7 @@ class StoreTest {
     Stream.of(bytes(1), bytes(1, 255), bytes(1, 255, 0), bytes(1, 255, 200), bytes(2))
         .forEach(key -> genesis.put(key, Optional.of(ByteString.EMPTY)));
     try (Store store = open("scan", genesis);
-        State before = store.states().newest()) {
+        StateSnapshot before = store.states().newest()) {
       append(store, Map.of(bytes(1, 255, 200), Optional.empty()));
       List<ByteString> keys = new ArrayList<>();
       before.scan(bytes(1, 255), bytes(1, 255, 0), (key, value) -> keys.add(key));

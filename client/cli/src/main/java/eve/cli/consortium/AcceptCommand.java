@@ -6,7 +6,7 @@ import eve.cli.BadInputException;
 import eve.cli.Output;
 import eve.cli.network.NetworkFolder;
 import eve.crypto.Certificate;
-import eve.crypto.Papers;
+import eve.crypto.CertificateFiles;
 import eve.ledger.Network;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -47,7 +47,7 @@ public final class AcceptCommand implements Callable<Integer> {
   /** Returns the folder, of a member or of its meter, that has a certificate's keys. */
   static Optional<Path> home(Path dir, Certificate certificate) throws IOException {
     for (Path folder : List.of(dir, dir.resolve(RequestCommand.METER))) {
-      if (Papers.fits(folder, certificate)) {
+      if (CertificateFiles.fits(folder, certificate)) {
         return Optional.of(folder);
       }
     }
@@ -57,7 +57,7 @@ public final class AcceptCommand implements Callable<Integer> {
   @Override
   public Integer call() throws IOException {
     List<Certificate> certificates =
-        BadInputException.unlessRead(() -> Papers.certificatesIn(file));
+        BadInputException.unlessRead(() -> CertificateFiles.certificatesIn(file));
     Network network = NetworkFolder.network(genesis == null ? dir : genesis);
     Map<Path, Certificate> homes = new LinkedHashMap<>();
     for (Certificate certificate : certificates) {
@@ -88,7 +88,7 @@ public final class AcceptCommand implements Callable<Integer> {
     ObjectNode json = Output.object();
     ArrayNode accepted = json.putArray("accepted");
     for (Map.Entry<Path, Certificate> home : homes.entrySet()) {
-      Papers.install(home.getKey(), home.getValue());
+      CertificateFiles.install(home.getKey(), home.getValue());
       output.line(
           "%s is %s until %s.", home.getKey(), home.getValue(), home.getValue().validity().until());
       accepted

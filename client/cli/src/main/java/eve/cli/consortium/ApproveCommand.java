@@ -1,6 +1,6 @@
 package eve.cli.consortium;
 
-import eve.cli.As;
+import eve.cli.IdentityOptions;
 import eve.cli.Output;
 import eve.cli.Ranges;
 import eve.crypto.Role;
@@ -22,7 +22,7 @@ public final class ApproveCommand implements Callable<Integer> {
   @Parameters(paramLabel = "PROPOSAL", description = "Its number.")
   private long id;
 
-  @Mixin private final As as = new As();
+  @Mixin private final IdentityOptions as = new IdentityOptions();
   @Mixin private final Output output = new Output();
 
   @Override

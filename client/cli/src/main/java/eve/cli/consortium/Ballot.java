@@ -1,7 +1,7 @@
 package eve.cli.consortium;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import eve.cli.As;
+import eve.cli.IdentityOptions;
 import eve.cli.Output;
 import eve.crypto.Role;
 import eve.sdk.Admin;
@@ -17,7 +17,7 @@ import picocli.CommandLine.Option;
 
 /** The options that every proposal has, and the putting of one. */
 final class Ballot {
-  @Mixin final As as = new As();
+  @Mixin final IdentityOptions as = new IdentityOptions();
   @Mixin private final Output output = new Output();
 
   @Option(

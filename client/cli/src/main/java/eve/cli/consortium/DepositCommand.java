@@ -1,8 +1,8 @@
 package eve.cli.consortium;
 
 import eve.billing.Micros;
-import eve.cli.As;
 import eve.cli.BadInputException;
+import eve.cli.IdentityOptions;
 import eve.cli.Output;
 import eve.cli.Ranges;
 import eve.cli.files.CsvTable;
@@ -47,7 +47,7 @@ public final class DepositCommand implements Callable<Integer> {
       description = "In units of the currency.")
   private @Nullable String amount;
 
-  @Mixin private final As as = new As();
+  @Mixin private final IdentityOptions as = new IdentityOptions();
   @Mixin private final Output output = new Output();
 
   @Override

@@ -2,14 +2,14 @@ package eve.cli.consortium;
 
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import eve.cli.As;
 import eve.cli.BadInputException;
+import eve.cli.IdentityOptions;
 import eve.cli.Output;
 import eve.cli.Ranges;
 import eve.cli.files.TextFile;
 import eve.crypto.Authority;
 import eve.crypto.Certificate;
-import eve.crypto.Papers;
+import eve.crypto.CertificateFiles;
 import eve.crypto.Role;
 import eve.crypto.Validity;
 import eve.genesis.Charter;
@@ -52,7 +52,7 @@ public final class EnrollCommand implements Callable<Integer> {
           "Signing requests, or a CSV with the columns id, bus, asset and limit_kw, and optionally request, prosumer, sigma_kw and reading_minutes.")
   private List<Path> files = List.of();
 
-  @Mixin private final As as = new As();
+  @Mixin private final IdentityOptions as = new IdentityOptions();
 
   @Option(
       names = "--limit-kw",
@@ -148,7 +148,7 @@ public final class EnrollCommand implements Callable<Integer> {
         applicants.add(
             new Applicant(
                 file.toString(),
-                BadInputException.unlessRead(() -> Papers.requestsIn(file)),
+                BadInputException.unlessRead(() -> CertificateFiles.requestsIn(file)),
                 meter,
                 Optional.empty()));
       } else {
@@ -165,7 +165,7 @@ public final class EnrollCommand implements Callable<Integer> {
     }
     Path keys = applicant.keys().get();
     for (Certificate certificate : certificates) {
-      Papers.install(AcceptCommand.home(keys, certificate).orElseThrow(), certificate);
+      CertificateFiles.install(AcceptCommand.home(keys, certificate).orElseThrow(), certificate);
     }
     GenesisCopy.put(network, keys);
     return keys;

@@ -6,7 +6,7 @@ import eve.cli.Ranges;
 import eve.cli.files.CsvTable;
 import eve.cli.files.TextFile;
 import eve.crypto.Attributes;
-import eve.crypto.Papers;
+import eve.crypto.CertificateFiles;
 import eve.crypto.Role;
 import eve.sdk.internal.Spelling;
 import eve.wire.SensorSpec;
@@ -83,7 +83,7 @@ final class EnrolmentFile {
             new Applicant(
                 source,
                 BadInputException.unlessRead(
-                    () -> Papers.requestsIn(path.resolveSibling(row.text("request")))),
+                    () -> CertificateFiles.requestsIn(path.resolveSibling(row.text("request")))),
                 meter,
                 Optional.empty());
         requireSame(row, applicant.who());

@@ -2,14 +2,14 @@ package eve.cli.consortium;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import eve.cli.As;
 import eve.cli.BadInputException;
+import eve.cli.IdentityOptions;
 import eve.cli.Ranges;
 import eve.cli.files.TextFile;
 import eve.cli.network.Consortium;
 import eve.crypto.Authority;
 import eve.crypto.Certificate;
-import eve.crypto.Papers;
+import eve.crypto.CertificateFiles;
 import eve.crypto.Validity;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -41,7 +41,7 @@ final class Issuer {
       description = "Where to write what goes back to the members (default: here).")
   private Path out = Path.of(".");
 
-  Authority authority(As admin) {
+  Authority authority(IdentityOptions admin) {
     Path where =
         folder == null
             ? admin.folder().toAbsolutePath().normalize().resolveSibling("authority")
@@ -82,7 +82,7 @@ final class Issuer {
   /** Writes a member's certificates into one file, for {@code eve accept}. */
   Path write(List<Certificate> certificates) throws IOException {
     Path file = place(certificates.get(0).attributes().id(), ".pem");
-    TextFile.write(file, Papers.certificatesAsPem(certificates));
+    TextFile.write(file, CertificateFiles.certificatesAsPem(certificates));
     return file;
   }
 }

@@ -3,7 +3,7 @@ package eve.cli.consortium;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import eve.billing.Micros;
-import eve.cli.As;
+import eve.cli.IdentityOptions;
 import eve.cli.Output;
 import eve.crypto.Role;
 import eve.sdk.Admin;
@@ -34,7 +34,7 @@ public final class ProposalsCommand implements Callable<Integer> {
       description = "First take back this proposal of your organisation.")
   private @Nullable Long withdrawn;
 
-  @Mixin private final As as = new As();
+  @Mixin private final IdentityOptions as = new IdentityOptions();
   @Mixin private final Output output = new Output();
 
   @Override

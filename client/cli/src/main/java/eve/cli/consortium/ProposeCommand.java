@@ -4,7 +4,7 @@ import com.google.protobuf.ByteString;
 import eve.cli.BadInputException;
 import eve.cli.Ranges;
 import eve.crypto.Certificate;
-import eve.crypto.Papers;
+import eve.crypto.CertificateFiles;
 import eve.genesis.MarketRules;
 import eve.ledger.Network;
 import eve.wire.Admission;
@@ -180,7 +180,7 @@ public final class ProposeCommand {
       @Mixin Ballot ballot)
       throws IOException {
     List<Certificate> certificates =
-        BadInputException.unlessRead(() -> Papers.certificatesIn(file));
+        BadInputException.unlessRead(() -> CertificateFiles.certificatesIn(file));
     if (certificates.size() != 1) {
       throw new BadInputException(
           file

@@ -2,14 +2,14 @@ package eve.cli.consortium;
 
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import eve.cli.As;
 import eve.cli.BadInputException;
+import eve.cli.IdentityOptions;
 import eve.cli.Output;
 import eve.cli.network.NetworkFolder;
 import eve.crypto.Authority;
 import eve.crypto.Certificate;
+import eve.crypto.CertificateFiles;
 import eve.crypto.CryptoException;
-import eve.crypto.Papers;
 import eve.crypto.Role;
 import eve.sdk.Admin;
 import eve.sdk.EveClient;
@@ -42,7 +42,7 @@ public final class RenewCommand implements Callable<Integer> {
           "An identity's folder, which is renewed in place; or a certificate file, whose renewal its holder takes up with 'eve accept'.")
   private List<Path> subjects = List.of();
 
-  @Mixin private final As as = new As();
+  @Mixin private final IdentityOptions as = new IdentityOptions();
   @Mixin private final Issuer issuer = new Issuer();
   @Mixin private final Output output = new Output();
 
@@ -82,7 +82,7 @@ public final class RenewCommand implements Callable<Integer> {
 
   private static List<Certificate> certificatesOf(Path subject) {
     if (!Files.isDirectory(subject)) {
-      return BadInputException.unlessRead(() -> Papers.certificatesIn(subject));
+      return BadInputException.unlessRead(() -> CertificateFiles.certificatesIn(subject));
     }
     return Stream.concat(
             Stream.of(subject),
@@ -96,7 +96,7 @@ public final class RenewCommand implements Callable<Integer> {
       return issuer.write(certificates);
     }
     for (Certificate certificate : certificates) {
-      Papers.install(AcceptCommand.home(subject, certificate).orElseThrow(), certificate);
+      CertificateFiles.install(AcceptCommand.home(subject, certificate).orElseThrow(), certificate);
     }
     return subject;
   }

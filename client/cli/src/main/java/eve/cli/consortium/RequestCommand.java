@@ -5,8 +5,8 @@ import eve.cli.BadInputException;
 import eve.cli.Output;
 import eve.cli.files.TextFile;
 import eve.crypto.Attributes;
+import eve.crypto.CertificateFiles;
 import eve.crypto.CryptoException;
-import eve.crypto.Papers;
 import eve.crypto.Role;
 import eve.crypto.SigningRequest;
 import eve.genesis.Charter;
@@ -77,9 +77,9 @@ public final class RequestCommand implements Callable<Integer> {
             ? Optional.of(
                 new Attributes(Role.METER, who.id() + "-meter", who.aggregator(), who.bus(), ""))
             : Optional.empty();
-    requests.add(Papers.request(dir, who));
+    requests.add(CertificateFiles.request(dir, who));
     if (meter.isPresent()) {
-      requests.add(Papers.request(dir.resolve(METER), meter.get()));
+      requests.add(CertificateFiles.request(dir.resolve(METER), meter.get()));
     }
     return requests;
   }
@@ -112,7 +112,7 @@ public final class RequestCommand implements Callable<Integer> {
           "--id: " + e.getMessage() + ". A prosumer's meter adds \"-meter\" to it.", e);
     }
     Path file = dir.resolve("request.pem");
-    TextFile.write(file, Papers.requestsAsPem(requests));
+    TextFile.write(file, CertificateFiles.requestsAsPem(requests));
     output.line("Hand %s to the admin of %s. The keys stay in %s.", file, aggregator, dir);
     if (output.isJson()) {
       output.json(Output.object().put("request", file.toString()));

@@ -1,6 +1,6 @@
 package eve.cli.consortium;
 
-import eve.cli.As;
+import eve.cli.IdentityOptions;
 import eve.cli.Output;
 import eve.crypto.Role;
 import eve.sdk.Admin;
@@ -22,7 +22,7 @@ public final class RevokeCommand implements Callable<Integer> {
   @Parameters(paramLabel = "ID", description = "The member.")
   private String id = "";
 
-  @Mixin private final As as = new As();
+  @Mixin private final IdentityOptions as = new IdentityOptions();
   @Mixin private final Output output = new Output();
 
   @Override

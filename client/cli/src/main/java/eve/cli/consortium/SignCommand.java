@@ -6,7 +6,7 @@ import eve.cli.files.TextFile;
 import eve.cli.network.Consortium;
 import eve.crypto.Authority;
 import eve.crypto.Certificate;
-import eve.crypto.Papers;
+import eve.crypto.CertificateFiles;
 import eve.crypto.Validity;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -42,7 +42,7 @@ public final class SignCommand implements Callable<Integer> {
   public Integer call() throws IOException {
     Authority authority = BadInputException.unlessRead(() -> Authority.load(folder));
     List<Certificate> granted =
-        BadInputException.unlessRead(() -> Papers.requestsIn(request)).stream()
+        BadInputException.unlessRead(() -> CertificateFiles.requestsIn(request)).stream()
             .map(
                 asked ->
                     authority.grant(
@@ -59,7 +59,7 @@ public final class SignCommand implements Callable<Integer> {
     if (Files.exists(out)) {
       throw new BadInputException(out + " is there already, and was left as it is.");
     }
-    TextFile.write(out, Papers.certificatesAsPem(granted));
+    TextFile.write(out, CertificateFiles.certificatesAsPem(granted));
     output.line("Wrote %s for %s.", out, granted);
     if (output.isJson()) {
       output.json(Output.object().put("certificate", out.toString()));

@@ -13,7 +13,7 @@ public final class Dashboard implements AutoCloseable {
   private static final Duration PATIENCE = Duration.ofSeconds(10);
 
   private final PageServer server;
-  private final Pulse pulse;
+  private final NetworkStatus networkStatus;
   private final SavedReceipts saved;
 
   /**
@@ -26,8 +26,8 @@ public final class Dashboard implements AutoCloseable {
     saved = new SavedReceipts(receipts);
     server = new PageServer(new Page(), port);
     server.readFrom(new LiveSource(client, List.of(client.identity())));
-    pulse = new Pulse(client.withTimeout(PATIENCE));
-    pulse.watch(this::push);
+    networkStatus = new NetworkStatus(client.withTimeout(PATIENCE));
+    networkStatus.watch(this::push);
   }
 
   /** Returns the page's address, with its token. */
@@ -36,7 +36,7 @@ public final class Dashboard implements AutoCloseable {
   }
 
   private synchronized void push() {
-    server.push(pulse.status().set("samples", saved.latest()));
+    server.push(networkStatus.status().set("samples", saved.latest()));
   }
 
   /** Returns when this thread is interrupted. Ctrl-C ends the process before that. */
@@ -50,7 +50,7 @@ public final class Dashboard implements AutoCloseable {
 
   @Override
   public void close() {
-    pulse.close();
+    networkStatus.close();
     server.close();
   }
 }

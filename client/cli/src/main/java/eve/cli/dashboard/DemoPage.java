@@ -32,14 +32,14 @@ import org.jspecify.annotations.Nullable;
 /**
  * Records a demo for its report and, if asked, serves it: live while it plays, and from the record
  * once its replicas have stopped. It belongs to the demo's thread; the lock guards the status,
- * which the pulse's threads also push.
+ * which the status threads also push.
  */
 public final class DemoPage implements Spectator, AutoCloseable {
   private static final Duration PATIENCE = Duration.ofMinutes(5);
   private static final Duration LAST_CALL = Duration.ofSeconds(5);
   private static final int SAMPLE_RECEIPTS = 4;
 
-  private record Watch(EveClient client, LiveSource source, Pulse pulse) {}
+  private record Watch(EveClient client, LiveSource source, NetworkStatus networkStatus) {}
 
   private final Page page = new Page();
   private final Recording recording = new Recording(Recording.MAX_STATEMENT_BYTES);
@@ -70,14 +70,14 @@ public final class DemoPage implements Spectator, AutoCloseable {
                     .filter(member -> member.certificate().attributes().role() == Role.PROSUMER))
             .flatMap(Function.identity())
             .toList();
-    Watch started = new Watch(client, new LiveSource(client, viewers), new Pulse(client));
+    Watch started = new Watch(client, new LiveSource(client, viewers), new NetworkStatus(client));
     watch = started;
     recording.put(new Address(Kind.VIEWERS, 0), started.source().viewers());
     if (server == null) {
-      started.pulse().askChain();
+      started.networkStatus().askChain();
     } else {
       server.readFrom(started.source());
-      started.pulse().watch(this::push);
+      started.networkStatus().watch(this::push);
     }
   }
 
@@ -135,9 +135,9 @@ public final class DemoPage implements Spectator, AutoCloseable {
   @Override
   public void ended() {
     Watch on = requireNonNull(watch);
-    on.pulse().close();
-    on.pulse().askChain();
-    on.pulse().askReplicas(LAST_CALL);
+    on.networkStatus().close();
+    on.networkStatus().askChain();
+    on.networkStatus().askReplicas(LAST_CALL);
     recording.put(new Address(Kind.BOOKS, 0), new PublicDocuments(on.client()).books());
     synchronized (this) {
       last = status().put("recorded", true);
@@ -157,7 +157,7 @@ public final class DemoPage implements Spectator, AutoCloseable {
 
   private synchronized ObjectNode status() {
     Watch on = requireNonNull(watch);
-    ObjectNode status = on.pulse().status().put("driver", on.client().identity().id());
+    ObjectNode status = on.networkStatus().status().put("driver", on.client().identity().id());
     status.putArray("samples").addAll(samples);
     return status;
   }
@@ -171,7 +171,7 @@ public final class DemoPage implements Spectator, AutoCloseable {
   @Override
   public void close() {
     if (watch != null) {
-      watch.pulse().close();
+      watch.networkStatus().close();
       watch.client().close();
     }
     if (server != null) {

@@ -7,8 +7,8 @@ import com.google.protobuf.Message;
 import eve.bids.Bid;
 import eve.bids.BidCodec;
 import eve.bids.InvalidBidException;
+import eve.billing.BillRevision;
 import eve.billing.Customers;
-import eve.billing.Invoice;
 import eve.billing.Sealer;
 import eve.billing.SensorValues;
 import eve.crypto.CryptoException;
@@ -147,7 +147,7 @@ final class SealedDocuments {
             .put("revision", latest.getRevision())
             .put("remark", body.getRemark())
             .put("dispatch_micros", latest.getDispatchMicros())
-            .put("billed_micros", Invoice.charged(revisions))
+            .put("billed_micros", BillRevision.charged(revisions))
             .put("held_micros", revisions.stream().mapToLong(Charge::getHeldMicros).sum());
     // By column, which compresses far better than by line.
     lines.stream().map(line -> Json.label(line.getBasis())).forEach(json.putArray("basis")::add);

@@ -8,7 +8,7 @@ import eve.genesis.MarketRules;
 import eve.grid.Feeder;
 import eve.grid.Sensors;
 import eve.simulator.population.ListedBids;
-import eve.simulator.population.Prosumer;
+import eve.simulator.population.SimulatedAsset;
 import eve.wire.MarketTerms;
 import eve.wire.Rules;
 import java.util.ArrayList;
@@ -46,7 +46,7 @@ final class BidsFile {
   ListedBids read(Feeder feeder, Rules rules) {
     List<JsonFile> entries = top.required("bids").items();
     MarketTerms runTerms = MarketRules.terms(rules, entries.size());
-    List<Prosumer> prosumers = new ArrayList<>();
+    List<SimulatedAsset> prosumers = new ArrayList<>();
     List<Bid> bids = new ArrayList<>();
     Optional<GridSupply> grid = Optional.empty();
     Set<String> names = new TreeSet<>(String.CASE_INSENSITIVE_ORDER);
@@ -76,7 +76,7 @@ final class BidsFile {
         }
         bids.add(bid);
         prosumers.add(
-            new Prosumer(
+            new SimulatedAsset(
                 bids.size(),
                 id,
                 bus,

@@ -8,7 +8,7 @@ import eve.grid.Feeder;
 import eve.ledger.Limits;
 import eve.simulator.demo.Cheats;
 import eve.simulator.demo.Scenario;
-import eve.simulator.demo.Strike;
+import eve.simulator.demo.ScheduledFault;
 import eve.simulator.population.Conditions;
 import eve.simulator.population.Conditions.Quantity;
 import eve.simulator.population.Mix;
@@ -142,7 +142,7 @@ public final class ScenarioFile {
 
   private static String fault(JsonFile entry) {
     try {
-      Strike.of(entry.text());
+      ScheduledFault.of(entry.text());
       return entry.text();
     } catch (BadInputException e) {
       throw entry.refuse("has " + String.valueOf(e.getMessage()).replace("--fault ", ""));

@@ -4,7 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import eve.ledger.Network;
 import eve.replica.Replica;
-import eve.replica.Surroundings;
+import eve.replica.ReplicaHooks;
 import eve.wire.Code;
 import eve.wire.Rejection;
 import eve.wire.Reply;
@@ -21,8 +21,8 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 
-/** The surroundings of a replica in service: the real ones, measured. */
-public final class ReplicaMetrics implements Surroundings {
+/** The hooks of a replica in service: the real ones, measured. */
+public final class ReplicaMetrics implements ReplicaHooks {
   private final int self;
   private final Optional<InetAddress> listen;
   private final Timer blocks;

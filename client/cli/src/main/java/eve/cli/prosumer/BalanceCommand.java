@@ -3,11 +3,12 @@ package eve.cli.prosumer;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import eve.billing.Micros;
-import eve.cli.As;
+import eve.cli.IdentityOptions;
 import eve.cli.Output;
 import eve.crypto.Role;
 import eve.sdk.Admin;
 import eve.sdk.EveClient;
+import eve.sdk.Prosumer;
 import eve.wire.AggregatorBooks;
 import eve.wire.AggregatorStanding;
 import eve.wire.Books;
@@ -21,14 +22,14 @@ import picocli.CommandLine.Mixin;
     description = "Show a prosumer's balance, or for an admin or an aggregator the books.",
     footer = "%nExample:%n  eve balance --as home")
 public final class BalanceCommand implements Callable<Integer> {
-  @Mixin private final As as = new As();
+  @Mixin private final IdentityOptions as = new IdentityOptions();
   @Mixin private final Output output = new Output();
 
   @Override
   public Integer call() {
     try (EveClient client = as.connect(Role.PROSUMER, Role.ADMIN, Role.AGGREGATOR)) {
       if (client.identity().certificate().attributes().role() == Role.PROSUMER) {
-        long micros = new eve.sdk.Prosumer(client).balance().join();
+        long micros = new Prosumer(client).balance().join();
         output.line("%s has %s.", client.identity().id(), Micros.text(micros));
         as.report(output, Output.object().put("balance_micros", micros));
       } else {

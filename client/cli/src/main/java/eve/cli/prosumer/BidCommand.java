@@ -10,8 +10,8 @@ import eve.bids.Bid;
 import eve.bids.BidCodec;
 import eve.bids.BidKind;
 import eve.bids.InvalidBidException;
-import eve.cli.As;
 import eve.cli.BadInputException;
+import eve.cli.IdentityOptions;
 import eve.cli.Output;
 import eve.cli.files.BidJson;
 import eve.cli.files.JsonFile;
@@ -19,6 +19,7 @@ import eve.cli.files.TextFile;
 import eve.crypto.Role;
 import eve.genesis.MarketRules;
 import eve.sdk.EveClient;
+import eve.sdk.Prosumer;
 import eve.sdk.RefusedException;
 import eve.sdk.internal.ProtoJson;
 import eve.sdk.internal.Spelling;
@@ -81,7 +82,7 @@ public final class BidCommand implements Callable<Integer> {
       description = "A bid as JSON; config/bids/ has one of each kind.")
   private @Nullable Path file;
 
-  @Mixin private final As as = new As();
+  @Mixin private final IdentityOptions as = new IdentityOptions();
 
   @Option(
       names = "--window",
@@ -149,12 +150,12 @@ public final class BidCommand implements Callable<Integer> {
     long last =
         until != null
             ? until
-            : standing || (withdraw && window == null) ? eve.sdk.Prosumer.UNTIL_REPLACED : first;
-    eve.sdk.Prosumer prosumer = new eve.sdk.Prosumer(client);
+            : standing || (withdraw && window == null) ? Prosumer.UNTIL_REPLACED : first;
+    Prosumer prosumer = new Prosumer(client);
     bid.map(placed -> prosumer.bid(first, last, placed))
         .orElseGet(() -> prosumer.withdrawBid(first, last))
         .join();
-    boolean endless = last == eve.sdk.Prosumer.UNTIL_REPLACED;
+    boolean endless = last == Prosumer.UNTIL_REPLACED;
     output.line(
         "%s for window %d, which begins at %s%s.",
         withdraw ? "Withdrew the bid" : "Bid",

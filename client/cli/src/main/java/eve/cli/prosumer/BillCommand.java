@@ -3,12 +3,13 @@ package eve.cli.prosumer;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import eve.billing.Micros;
-import eve.cli.As;
+import eve.cli.IdentityOptions;
 import eve.cli.Output;
 import eve.cli.Ranges;
 import eve.crypto.Role;
 import eve.sdk.Bill;
 import eve.sdk.EveClient;
+import eve.sdk.Prosumer;
 import eve.wire.BillLine;
 import java.time.Instant;
 import java.util.Locale;
@@ -25,7 +26,7 @@ import picocli.CommandLine.Option;
         "Show a window's bill line by line, worked out again from your own records. Exits with 1 if it is wrong.",
     footer = "%nExample:%n  eve bill --as home --window 12")
 public final class BillCommand implements Callable<Integer> {
-  @Mixin private final As as = new As();
+  @Mixin private final IdentityOptions as = new IdentityOptions();
 
   @Option(
       names = "--window",
@@ -47,7 +48,7 @@ public final class BillCommand implements Callable<Integer> {
               chosen != null ? chosen : Math.max(1, client.progress().join().getVerifiedThrough()),
               1,
               Integer.MAX_VALUE);
-      eve.sdk.Prosumer prosumer = new eve.sdk.Prosumer(client);
+      Prosumer prosumer = new Prosumer(client);
       Bill bill =
           (wait ? prosumer.awaitBill(window) : prosumer.bill(window))
               .join()

@@ -2,11 +2,12 @@ package eve.cli.prosumer;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import eve.billing.Micros;
-import eve.cli.As;
+import eve.cli.IdentityOptions;
 import eve.cli.Output;
 import eve.cli.Ranges;
 import eve.crypto.Role;
 import eve.sdk.EveClient;
+import eve.sdk.Prosumer;
 import eve.sdk.Schedule;
 import eve.wire.Progress;
 import eve.wire.WindowRecord;
@@ -24,7 +25,7 @@ import picocli.CommandLine.Option;
     description = "Show what you are to do in a window, or why your bid was refused or cut.",
     footer = "%nExample:%n  eve dispatch --as home --wait")
 public final class DispatchCommand implements Callable<Integer> {
-  @Mixin private final As as = new As();
+  @Mixin private final IdentityOptions as = new IdentityOptions();
 
   @Option(
       names = "--window",
@@ -55,7 +56,7 @@ public final class DispatchCommand implements Callable<Integer> {
         throw new IllegalStateException(
             "Window " + window + " is not dispatched yet. Add --wait to wait for it.");
       }
-      Optional<Schedule> found = new eve.sdk.Prosumer(client).awaitDispatch(window).join();
+      Optional<Schedule> found = new Prosumer(client).awaitDispatch(window).join();
       WindowRecord record = client.window(window).join();
       ObjectNode json =
           Output.object()

@@ -1,12 +1,13 @@
 package eve.cli.prosumer;
 
 import eve.billing.Micros;
-import eve.cli.As;
+import eve.cli.IdentityOptions;
 import eve.cli.Output;
 import eve.cli.Ranges;
 import eve.crypto.Role;
 import eve.sdk.Bill;
 import eve.sdk.EveClient;
+import eve.sdk.Prosumer;
 import eve.sdk.Schedule;
 import java.util.Optional;
 import java.util.concurrent.Callable;
@@ -22,7 +23,7 @@ import picocli.CommandLine.Option;
         "Move what a bill overcharged, or what you paid for a window that is never billed, to escrow for the admins' vote.",
     footer = "%nExample:%n  eve dispute --as home --window 12")
 public final class DisputeCommand implements Callable<Integer> {
-  @Mixin private final As as = new As();
+  @Mixin private final IdentityOptions as = new IdentityOptions();
 
   @Option(names = "--window", required = true, paramLabel = "N", description = "The bill's window.")
   private long window;
@@ -37,7 +38,7 @@ public final class DisputeCommand implements Callable<Integer> {
   @Override
   public Integer call() {
     try (EveClient client = as.connect(Role.PROSUMER)) {
-      eve.sdk.Prosumer prosumer = new eve.sdk.Prosumer(client);
+      Prosumer prosumer = new Prosumer(client);
       Optional<Bill> bill = prosumer.bill(window).join();
       long micros =
           amount != null

@@ -1,7 +1,7 @@
 package eve.cli.prosumer;
 
-import eve.cli.As;
 import eve.cli.BadInputException;
+import eve.cli.IdentityOptions;
 import eve.cli.Output;
 import eve.cli.Ranges;
 import eve.cli.files.CsvWriter;
@@ -34,7 +34,7 @@ public final class ExportCommand implements Callable<Integer> {
   private static final int MAX_WINDOWS = 10_000;
   private static final long MAX_ROWS = 2_000_000;
 
-  @Mixin private final As as = new As();
+  @Mixin private final IdentityOptions as = new IdentityOptions();
 
   @Option(
       names = "--out",

@@ -1,7 +1,7 @@
 package eve.cli.prosumer;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import eve.cli.As;
+import eve.cli.IdentityOptions;
 import eve.cli.Output;
 import eve.cli.consortium.RequestCommand;
 import eve.cli.meter.IntervalEnergy;
@@ -65,7 +65,7 @@ public final class MeterSubmitCommand implements Callable<Integer> {
   @Parameters(paramLabel = "FILE", description = "CSV, Green Button XML or NEM12.")
   private Path path = Path.of("");
 
-  @Mixin private final As as = new As();
+  @Mixin private final IdentityOptions as = new IdentityOptions();
 
   @Option(
       names = "--with-estimates",

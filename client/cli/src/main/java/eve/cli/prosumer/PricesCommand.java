@@ -1,6 +1,6 @@
 package eve.cli.prosumer;
 
-import eve.cli.As;
+import eve.cli.IdentityOptions;
 import eve.cli.Output;
 import eve.cli.Ranges;
 import eve.sdk.EveClient;
@@ -22,7 +22,7 @@ import picocli.CommandLine.Option;
     description = "Show a window's prices per kWh, or follow them as they clear.",
     footer = "%nExample:%n  eve prices --as home --follow")
 public final class PricesCommand implements Callable<Integer> {
-  @Mixin private final As as = new As();
+  @Mixin private final IdentityOptions as = new IdentityOptions();
 
   @Option(
       names = "--window",

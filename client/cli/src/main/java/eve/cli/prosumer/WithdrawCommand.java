@@ -1,14 +1,15 @@
 package eve.cli.prosumer;
 
 import eve.billing.Micros;
-import eve.cli.As;
 import eve.cli.BadInputException;
+import eve.cli.IdentityOptions;
 import eve.cli.Output;
 import eve.cli.Ranges;
 import eve.crypto.Role;
 import eve.sdk.Admin;
 import eve.sdk.Aggregator;
 import eve.sdk.EveClient;
+import eve.sdk.Prosumer;
 import java.util.Objects;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
@@ -40,7 +41,7 @@ public final class WithdrawCommand implements Callable<Integer> {
           "For the treasurer: an aggregator, or pool:community. For an aggregator: its former prosumer.")
   private @Nullable String account;
 
-  @Mixin private final As as = new As();
+  @Mixin private final IdentityOptions as = new IdentityOptions();
   @Mixin private final Output output = new Output();
 
   @Override
@@ -56,7 +57,7 @@ public final class WithdrawCommand implements Callable<Integer> {
       long micros =
           amount == null ? new Aggregator(client).balance(whose).join() : Ranges.micros(amount);
       switch (role) {
-        case PROSUMER -> new eve.sdk.Prosumer(client).withdraw(micros).join();
+        case PROSUMER -> new Prosumer(client).withdraw(micros).join();
         case ADMIN -> new Admin(client).payOut(whose, micros).join();
         default -> new Aggregator(client).closeAccount(whose).join();
       }

@@ -8,6 +8,7 @@ import eve.cli.network.Consortium;
 import eve.crypto.Identity;
 import eve.sdk.Admin;
 import eve.sdk.EveClient;
+import eve.sdk.Prosumer;
 import eve.wire.Notice;
 import eve.wire.Operation;
 import eve.wire.WindowRecord;
@@ -39,10 +40,10 @@ public final class Rounds implements AutoCloseable {
         network.enrol(BIDS_PER_ZONE * network.charter.zones(), BidKind.STORAGE);
     for (int index = 0; index < batteries.size(); index++) {
       // So large that none fills or empties, and every window takes a search.
-      new eve.sdk.Prosumer(network.client.as(batteries.get(index)))
+      new Prosumer(network.client.as(batteries.get(index)))
           .bid(
               1,
-              eve.sdk.Prosumer.UNTIL_REPLACED,
+              Prosumer.UNTIL_REPLACED,
               Storage.builder()
                   .capacityKwh(100_000)
                   .initialKwh(50_000)
@@ -93,8 +94,7 @@ public final class Rounds implements AutoCloseable {
   /** Clears windows, with the grid's price moving, until at least so many rounds are timed. */
   public Timings play(int rounds) {
     timings = new Timings();
-    eve.sdk.Prosumer grid =
-        new eve.sdk.Prosumer(network.client.as(network.consortium.member(Consortium.GRID)));
+    Prosumer grid = new Prosumer(network.client.as(network.consortium.member(Consortium.GRID)));
     while (timings.count() < rounds) {
       window++;
       grid.bid(

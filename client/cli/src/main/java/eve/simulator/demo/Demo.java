@@ -25,7 +25,7 @@ public record Demo(
     Scenario scenario,
     int replicas,
     int windows,
-    List<Strike> strikes,
+    List<ScheduledFault> strikes,
     NetworkFolder folder,
     boolean keepMembers) {
   private static final Duration PATIENCE = Duration.ofMinutes(5);
@@ -69,7 +69,7 @@ public record Demo(
       for (int window = 1; window <= windows; window++) {
         scenario.cheats().enter(window);
         List<CompletableFuture<Void>> armed = new ArrayList<>();
-        for (Strike strike : strikes) {
+        for (ScheduledFault strike : strikes) {
           if (strike.window() == window) {
             armed.add(strike.fault().arm(window, client, processes, progress));
           }

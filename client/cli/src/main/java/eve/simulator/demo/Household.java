@@ -35,7 +35,7 @@ final class Household {
   /** How closely an asset follows its schedule. */
   private static final double WOBBLE = 0.02;
 
-  private final eve.simulator.population.Prosumer asset;
+  private final eve.simulator.population.SimulatedAsset asset;
   private final SensorSpec register;
   private final Identity identity;
   private final Identity meterIdentity;
@@ -47,7 +47,7 @@ final class Household {
   private double[] followedKw;
 
   Household(
-      eve.simulator.population.Prosumer asset,
+      eve.simulator.population.SimulatedAsset asset,
       Bidder bidder,
       SensorSpec register,
       Consortium consortium,

@@ -129,7 +129,7 @@ public final class ResultTables {
             values.getVPu(t));
       }
     }
-    for (eve.simulator.population.Prosumer prosumer : scenario.population().prosumers()) {
+    for (eve.simulator.population.SimulatedAsset prosumer : scenario.population().prosumers()) {
       dispatch.row(
           number,
           t,
@@ -204,7 +204,7 @@ public final class ResultTables {
   /** What each bid starts its window with. */
   private void addStates(PlayedWindow window) {
     Map<String, Bid> bids = window.market().allBids();
-    for (eve.simulator.population.Prosumer prosumer : scenario.population().prosumers()) {
+    for (eve.simulator.population.SimulatedAsset prosumer : scenario.population().prosumers()) {
       Bid bid = bids.get(prosumer.id());
       if (bid != null) {
         states.row(

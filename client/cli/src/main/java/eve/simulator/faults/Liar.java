@@ -3,7 +3,7 @@ package eve.simulator.faults;
 import com.google.protobuf.ByteString;
 import eve.crypto.Identity;
 import eve.ledger.Network;
-import eve.replica.Surroundings;
+import eve.replica.ReplicaHooks;
 import eve.replica.ordering.Batch;
 import eve.replica.ordering.KeyedCommittee;
 import eve.replica.ordering.Peers;
@@ -26,8 +26,8 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
 
-/** Surroundings that turn an honest replica into one that lies with its real key. Thread-safe. */
-public final class Liar implements Surroundings {
+/** Hooks that turn an honest replica into one that lies with its real key. Thread-safe. */
+public final class Liar implements ReplicaHooks {
   private static final long DAY_MILLIS = 86_400_000;
   private static final long SLOW_SECONDS = 10;
 

@@ -24,7 +24,7 @@ public final class Bidder {
   private static final double MAX_BUDGET = 1e15;
 
   private final Population population;
-  private final Prosumer prosumer;
+  private final SimulatedAsset prosumer;
   private final boolean listed;
   private final OptionalDouble purse;
   private @Nullable Instant firstStart;
@@ -33,7 +33,7 @@ public final class Bidder {
   private double moneyLeft;
   private long lastJobDay;
 
-  Bidder(Population population, Prosumer prosumer, boolean listed, OptionalDouble purse) {
+  Bidder(Population population, SimulatedAsset prosumer, boolean listed, OptionalDouble purse) {
     this.population = population;
     this.prosumer = prosumer;
     this.listed = listed;

@@ -14,11 +14,12 @@ import java.util.Optional;
  *
  * @param bids in the order of the prosumers
  */
-public record ListedBids(List<Prosumer> prosumers, List<Bid> bids, Optional<GridSupply> grid) {
+public record ListedBids(
+    List<SimulatedAsset> prosumers, List<Bid> bids, Optional<GridSupply> grid) {
   /**
    * The bid under the day's series: shares multiply its power, and the weather replaces its own.
    */
-  Bid bid(Prosumer prosumer, Day day) {
+  Bid bid(SimulatedAsset prosumer, Day day) {
     Bid bid = bids.get(prosumer.number() - 1);
     if (bid instanceof Load load && day.has(Quantity.LOAD)) {
       return load.toBuilder()

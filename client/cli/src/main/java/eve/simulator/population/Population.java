@@ -49,7 +49,7 @@ public final class Population {
   private final Conditions conditions;
   private final Optional<ListedBids> listed;
   private final OptionalDouble purse;
-  private final List<Prosumer> prosumers = new ArrayList<>();
+  private final List<SimulatedAsset> prosumers = new ArrayList<>();
 
   /** The usual mix of assets, on a summer's day. */
   public Population(GridSpec grid, int count, long seed) {
@@ -63,7 +63,9 @@ public final class Population {
     listed = Optional.of(bids);
     purse = OptionalDouble.empty();
     prosumers.addAll(bids.prosumers());
-    scale = prosumers.stream().mapToDouble(Prosumer::limitKw).average().orElse(LIMIT_KW) / LIMIT_KW;
+    scale =
+        prosumers.stream().mapToDouble(SimulatedAsset::limitKw).average().orElse(LIMIT_KW)
+            / LIMIT_KW;
   }
 
   /**
@@ -94,7 +96,7 @@ public final class Population {
       for (int placed = 0; placed < counts[k]; placed++) {
         int number = prosumers.size() + 1;
         prosumers.add(
-            new Prosumer(
+            new SimulatedAsset(
                 number,
                 "p" + number,
                 buses.get(k).getId(),
@@ -162,7 +164,7 @@ public final class Population {
   }
 
   /** All of them, by number. */
-  public List<Prosumer> prosumers() {
+  public List<SimulatedAsset> prosumers() {
     return Collections.unmodifiableList(prosumers);
   }
 
@@ -188,7 +190,7 @@ public final class Population {
   }
 
   /** A prosumer's bid for the window that starts at this time, as if it had no past. */
-  public Bid bid(Prosumer prosumer, MarketTerms terms, Instant windowStart) {
+  public Bid bid(SimulatedAsset prosumer, MarketTerms terms, Instant windowStart) {
     Day day = new Day(terms, windowStart, conditions);
     if (listed.isPresent()) {
       return listed.get().bid(prosumer, day);
@@ -199,7 +201,7 @@ public final class Population {
   }
 
   /** A prosumer as it goes from window to window. */
-  public Bidder bidder(Prosumer prosumer) {
+  public Bidder bidder(SimulatedAsset prosumer) {
     return new Bidder(this, prosumer, listed.isPresent(), purse);
   }
 
@@ -236,7 +238,7 @@ public final class Population {
   public Market market(MarketTerms terms, Instant windowStart) {
     SortedMap<String, SortedMap<String, Bid>> bids = new TreeMap<>();
     bids.put("agg0", new TreeMap<>(Map.of("grid", gridBid(terms, windowStart))));
-    for (Prosumer prosumer : prosumers) {
+    for (SimulatedAsset prosumer : prosumers) {
       bids.computeIfAbsent("agg" + prosumer.zone(), name -> new TreeMap<>())
           .put(prosumer.id(), bid(prosumer, terms, windowStart));
     }
@@ -250,7 +252,7 @@ public final class Population {
   public Market marketAfter(Market last, LocalClearing cleared, Instant windowStart) {
     Market next = market(Terms.warm(last.terms(), cleared.result().getPricesList()), windowStart);
     Map<String, Bid> lastBids = last.allBids();
-    for (Prosumer prosumer : prosumers) {
+    for (SimulatedAsset prosumer : prosumers) {
       Bid bid = lastBids.get(prosumer.id());
       Dispatch dispatch = cleared.dispatch().get(prosumer.id());
       if (bid != null && dispatch != null) {

@@ -33,7 +33,10 @@ class CheatsTest {
   @Test
   void moreFaultsThanTheReplicasTolerateAreRefused() {
     List<String> faults = List.of("kill-leader", "Corrupt replica@2", "kill-all@3");
-    assertThat(Strike.of(faults, 7)).contains(new Strike(Fault.CORRUPT_REPLICA, 2)).hasSize(3);
-    assertThatThrownBy(() -> Strike.of(faults, 4)).hasMessageContaining("4 replicas tolerate 1");
+    assertThat(ScheduledFault.of(faults, 7))
+        .contains(new ScheduledFault(Fault.CORRUPT_REPLICA, 2))
+        .hasSize(3);
+    assertThatThrownBy(() -> ScheduledFault.of(faults, 4))
+        .hasMessageContaining("4 replicas tolerate 1");
   }
 }

@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import eve.bids.BidKind;
-import eve.billing.Invoice;
+import eve.billing.BillRevision;
 import eve.billing.Sealer;
 import eve.sdk.Admin;
 import eve.sdk.Bill;
@@ -158,8 +158,8 @@ class LedgerVerificationIT {
                                     .setWindow(market.window)),
                         Statement.parser())
                     .join();
-            Invoice invoice =
-                Invoice.of(
+            BillRevision due =
+                BillRevision.of(
                     market.charter.genesis(),
                     sealer,
                     market.client.window(market.window).join(),
@@ -168,8 +168,8 @@ class LedgerVerificationIT {
                     0,
                     0,
                     new double[] {-4, -4, -4, -4, -4, -4});
-            post.setAmountMicros(invoice.amountMicros())
-                .setSealed(sealer.sealBill(unread.getCustomer(), market.window, 0, invoice.body()));
+            post.setAmountMicros(due.amountMicros())
+                .setSealed(sealer.sealBill(unread.getCustomer(), market.window, 0, due.body()));
           }
           return told.build();
         };

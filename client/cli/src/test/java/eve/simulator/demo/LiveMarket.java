@@ -11,6 +11,7 @@ import eve.genesis.MarketRules;
 import eve.grid.Zoning;
 import eve.sdk.Admin;
 import eve.sdk.EveClient;
+import eve.sdk.Prosumer;
 import eve.simulator.grid.FeederGenerator;
 import eve.wire.Books;
 import eve.wire.GridSpec;
@@ -100,8 +101,8 @@ final class LiveMarket implements AutoCloseable {
             .orElseGet(() -> consortium.member(member)));
   }
 
-  eve.sdk.Prosumer prosumer(String id) {
-    return new eve.sdk.Prosumer(as(id));
+  Prosumer prosumer(String id) {
+    return new Prosumer(as(id));
   }
 
   /** Returns the id of the first prosumer of a kind in a zone. */

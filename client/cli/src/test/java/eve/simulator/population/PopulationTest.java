@@ -59,7 +59,7 @@ class PopulationTest {
         population.prosumers().stream()
             .collect(
                 Collectors.toMap(
-                    Prosumer::meterId,
+                    SimulatedAsset::meterId,
                     prosumer -> cold.dispatch().get(prosumer.id()).scheduleKw()));
     Map<String, Readings> readings = simulator.read(meterKw, 1, List.of());
     assertThat(LocalVerification.witness(metering, readings, Map.of()).verdict().getStatus())

@@ -4,7 +4,7 @@ import eve.bids.Bid;
 import eve.bids.InvalidBidException;
 import eve.bids.Terms;
 import eve.billing.BillBasis;
-import eve.billing.Invoice;
+import eve.billing.BillRevision;
 import eve.billing.Micros;
 import eve.billing.PowerRange;
 import eve.billing.Sealer;
@@ -82,7 +82,7 @@ public final class StatementReader {
       return Optional.empty();
     }
     Charge latest = statement.getBills(statement.getBillsCount() - 1);
-    long billedMicros = Invoice.charged(statement.getBillsList());
+    long billedMicros = BillRevision.charged(statement.getBillsList());
     List<String> problems = new ArrayList<>();
     BillBody body = BillBody.getDefaultInstance();
     long overchargeMicros = 0;
@@ -123,8 +123,8 @@ public final class StatementReader {
       WindowRecord window, Statement statement, Charge bill, List<String> problems) {
     BillBody body = sealer.openBill(prosumer, window.getWindow(), bill);
     // An estimate is the aggregator's word, and counts only where there is no reading.
-    Invoice due =
-        Invoice.of(
+    BillRevision due =
+        BillRevision.of(
             genesis,
             sealer,
             window,
@@ -132,7 +132,7 @@ public final class StatementReader {
             statement,
             bill.getRevision(),
             bill.getReadingsSeen(),
-            Invoice.estimatesIn(body, rules.getIntervals()));
+            BillRevision.estimatesIn(body, rules.getIntervals()));
     for (int t = 0; t < rules.getIntervals(); t++) {
       BillLine right = due.body().getLines(t);
       BillLine given = t < body.getLinesCount() ? body.getLines(t) : BillLine.getDefaultInstance();

@@ -37,10 +37,10 @@ final class Assembly {
         new ServerViewController(configure(self, replicas), new MemoryBasedViewStorage()) {
           @Override
           public int[] getCurrentViewOtherAcceptors() {
-            return new int[] {Shells.OTHERS};
+            return new int[] {LibraryStandIns.OTHERS};
           }
         };
-    ServerCommunicationSystem transport = Shells.transport(hook);
+    ServerCommunicationSystem transport = LibraryStandIns.transport(hook);
     MessageFactory messages = new MessageFactory(self);
     Acceptor acceptor = new Acceptor(transport, messages, view);
     ExecutionManager instances =
@@ -51,7 +51,7 @@ final class Assembly {
     acceptor.setTOMLayer(layer);
     view.setTomLayer(layer);
     layer.clientsManager = new NoClients(view);
-    Shells.set(TOMLayer.class, layer, "engine", new NoSignature());
+    LibraryStandIns.set(TOMLayer.class, layer, "engine", new NoSignature());
     end(layer.getDeliveryThread());
     return layer;
   }
@@ -84,7 +84,7 @@ final class Assembly {
               if (method.getName().equals("init")) {
                 TOMLayer layer = (TOMLayer) arguments[0];
                 layer.md = Hashes.newSha256();
-                layer.requestsTimer = Shells.timer();
+                layer.requestsTimer = LibraryStandIns.timer();
               } else if (!method.getName().equals("isRetrievingState")) {
                 throw new IllegalStateException("BFT-SMaRt began a state transfer: " + method);
               }

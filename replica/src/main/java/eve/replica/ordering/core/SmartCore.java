@@ -61,8 +61,9 @@ final class SmartCore implements Core {
     instances = layer.execManager;
     synchronizer = layer.getSynchronizer();
     rules = new LeaderRules(layer, remedies.contains(Remedy.COUNT_FIRST_LOCKS), this::installed);
-    Shells.set(Synchronizer.class, synchronizer, "lcManager", rules);
-    decisions = (Queue<?>) Shells.get(DeliveryThread.class, layer.getDeliveryThread(), "decided");
+    LibraryStandIns.set(Synchronizer.class, synchronizer, "lcManager", rules);
+    decisions =
+        (Queue<?>) LibraryStandIns.get(DeliveryThread.class, layer.getDeliveryThread(), "decided");
   }
 
   /** Nothing that the library sends leaves it. The caller reads its state and speaks for it. */

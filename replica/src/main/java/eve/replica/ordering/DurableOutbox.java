@@ -18,7 +18,7 @@ import java.util.Set;
  * What this replica has bound itself to, and the only way out to its peers: a message waits here
  * until all that came before it is on disk.
  */
-final class Pledges {
+final class DurableOutbox {
   private record Letter(int peer, PeerMessage message) {}
 
   private final VoteLog log;
@@ -30,7 +30,7 @@ final class Pledges {
   private Sync sync;
   private boolean changed;
 
-  Pledges(VoteLog log, Peers peers, Committee committee) {
+  DurableOutbox(VoteLog log, Peers peers, Committee committee) {
     this.log = log;
     this.peers = peers;
     others = committee.others();
@@ -127,7 +127,7 @@ final class Pledges {
     }
   }
 
-  /** Makes the pledges durable, and only then sends what waits. */
+  /** Makes the votes durable, and only then sends what waits. */
   void flush() {
     if (changed) {
       log.write(new VoteLog.Contents(record.build(), Map.copyOf(attachments)));

@@ -20,7 +20,7 @@ import org.rocksdb.Snapshot;
 /**
  * The state after one block, unchanged by later ones. Any thread may read it until it closes it.
  */
-public final class State implements StateView, AutoCloseable {
+public final class StateSnapshot implements StateView, AutoCloseable {
   private final Database database;
   private final Header header;
   private final Snapshot snapshot;
@@ -28,7 +28,7 @@ public final class State implements StateView, AutoCloseable {
   private final AtomicInteger holders = new AtomicInteger(1);
   private final long madeNanos = System.nanoTime();
 
-  State(Database database, Header header) {
+  StateSnapshot(Database database, Header header) {
     this.database = database;
     this.header = header;
     snapshot = database.snapshot();
@@ -143,7 +143,7 @@ public final class State implements StateView, AutoCloseable {
   }
 
   /** Adds a holder. The caller must know that there still is one. */
-  State share() {
+  StateSnapshot share() {
     holders.incrementAndGet();
     return this;
   }

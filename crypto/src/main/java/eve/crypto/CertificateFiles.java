@@ -6,8 +6,8 @@ import java.util.List;
 import java.util.function.Function;
 
 /** The files that pass between a member, whose keys stay with it, and its authority. */
-public final class Papers {
-  private Papers() {}
+public final class CertificateFiles {
+  private CertificateFiles() {}
 
   /** Asks for a certificate for the keys in a folder, which are made if there are none. */
   public static SigningRequest request(Path folder, Attributes who) throws IOException {

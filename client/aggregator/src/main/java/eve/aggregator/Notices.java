@@ -12,9 +12,9 @@ import eve.wire.Progress;
  * @param admm likewise for admm
  * @param errands how often it has been told of a correction or an audit that awaits it
  */
-record News(Progress progress, OpenRound round, AdmmRound admm, long errands) {
-  News with(Notice notice) {
-    return new News(
+record Notices(Progress progress, OpenRound round, AdmmRound admm, long errands) {
+  Notices with(Notice notice) {
+    return new Notices(
         notice.hasProgress() ? notice.getProgress() : progress,
         notice.hasPricingRound() ? notice.getPricingRound() : round,
         notice.hasAdmmRound() ? notice.getAdmmRound() : admm,

@@ -18,11 +18,11 @@ import javax.crypto.spec.SecretKeySpec;
  * made without running any constructor, so their fields are set afterwards.
  */
 @SuppressWarnings({"NullAway", "UnusedMethod"}) // The constructors exist only to compile.
-final class Shells {
+final class LibraryStandIns {
   /** The one address to which the library sends all that is meant for the other replicas. */
   static final int OTHERS = -1;
 
-  private Shells() {}
+  private LibraryStandIns() {}
 
   /** Returns a transport that gives every message to the hook. */
   static ServerCommunicationSystem transport(Consumer<SystemMessage> hook) {

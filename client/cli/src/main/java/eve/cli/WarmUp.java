@@ -37,7 +37,7 @@ import org.slf4j.LoggerFactory;
  * Plays one window of the smallest market in this process, so that the JVM has loaded the classes
  * that the launcher then archives. Internal.
  */
-public final class Rehearsal {
+public final class WarmUp {
   private static final long PATIENCE_SECONDS = 60;
 
   private static final String MARKET =
@@ -47,10 +47,10 @@ public final class Rehearsal {
        {"prosumer": "home", "aggregator": "agg1", "bus": "2", "kind": "load", "load_kw": 1}]}
       """;
 
-  private Rehearsal() {}
+  private WarmUp() {}
 
   public static void main(String[] arguments) throws IOException {
-    Path dir = Files.createTempDirectory("eve-rehearsal");
+    Path dir = Files.createTempDirectory("eve-warm-up");
     int status = Eve.FAILED;
     try {
       CompletableFuture.runAsync(() -> play(new NetworkFolder(dir)))
@@ -58,7 +58,7 @@ public final class Rehearsal {
           .join();
       status = 0;
     } catch (CompletionException e) {
-      LoggerFactory.getLogger(Rehearsal.class).error("The rehearsal failed", e);
+      LoggerFactory.getLogger(WarmUp.class).error("The warm-up failed", e);
     } finally {
       DataFolder.deleteTree(dir);
     }
@@ -104,8 +104,8 @@ public final class Rehearsal {
                 .toString());
         run("clear", Files.writeString(bidder.resolve("market.json"), MARKET).toString());
         run("--help");
-        LoggerFactory.getLogger(Rehearsal.class)
-            .info("Rehearsed {} blocks", replica.status().getHeight());
+        LoggerFactory.getLogger(WarmUp.class)
+            .info("Warmed up on {} blocks", replica.status().getHeight());
       }
     } catch (IOException e) {
       throw new UncheckedIOException(e);

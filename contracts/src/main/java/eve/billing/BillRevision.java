@@ -24,7 +24,7 @@ import java.util.stream.IntStream;
  *     to, plus the credit that is held back
  * @param heldMicros the credit that waits in escrow
  */
-public record Invoice(BillBody body, long amountMicros, long heldMicros) {
+public record BillRevision(BillBody body, long amountMicros, long heldMicros) {
   /**
    * Works out a revision from the ledger's records, as either of the two who can open them.
    *
@@ -32,7 +32,7 @@ public record Invoice(BillBody body, long amountMicros, long heldMicros) {
    * @param estimateKwh for the intervals without a reading; NaN where there is no estimate either
    * @throws CryptoException if the dispatch cannot be opened
    */
-  public static Invoice of(
+  public static BillRevision of(
       Genesis genesis,
       Sealer sealer,
       WindowRecord window,
@@ -71,7 +71,7 @@ public record Invoice(BillBody body, long amountMicros, long heldMicros) {
                   .lines());
       heldMicros = Math.max(0, -dueMicros);
     }
-    return new Invoice(
+    return new BillRevision(
         BillBody.newBuilder().addAllLines(lines).setRemark(basis.meter().setAside()).build(),
         dueMicros + heldMicros,
         heldMicros);

@@ -17,7 +17,7 @@ import java.util.List;
 /**
  * The contracts, wired to one view of the state, and the route from each request to its contract.
  */
-final class Ledgers {
+final class Router {
   private final Charters charters;
   private final State state;
   private final AccessTable access;
@@ -37,7 +37,7 @@ final class Ledgers {
   private final WindowClock clock;
   private final LocalReads local;
 
-  Ledgers(Charters charters, State state, long height) {
+  Router(Charters charters, State state, long height) {
     this.charters = charters;
     this.state = state;
     access = new AccessTable(charters, state);
@@ -148,7 +148,7 @@ final class Ledgers {
     return switch (query.getKindCase()) {
       case PROGRESS, KIND_NOT_SET -> state.progress();
       case RULES -> state.rules().get();
-      case MEMBER -> state.findMember(query.getMember().getId()).orElseThrow(Ledgers::notFound);
+      case MEMBER -> state.findMember(query.getMember().getId()).orElseThrow(Router::notFound);
       case WINDOW ->
           state.window(query.getWindow().getWindow()).get().toBuilder()
               .setWindow(query.getWindow().getWindow())
@@ -156,7 +156,7 @@ final class Ledgers {
       case PROPOSALS -> votes.openAfter(query.getProposals().getValue());
       case AMENDMENTS -> state.amendments().get();
       case EDITION ->
-          state.editions().at(query.getEdition().getWindow()).find().orElseThrow(Ledgers::notFound);
+          state.editions().at(query.getEdition().getWindow()).find().orElseThrow(Router::notFound);
       case STATEMENT -> local.statement(reader, query.getStatement());
       case STATEMENTS -> local.statements(query.getStatements());
       case BALANCE -> state.accounts().at(query.getBalance().getId()).get();
@@ -174,9 +174,9 @@ final class Ledgers {
               .pricingRequest(
                   query.getPricingRequest().getWindow(), query.getPricingRequest().getRound())
               .find()
-              .orElseThrow(Ledgers::notFound);
+              .orElseThrow(Router::notFound);
       case STANDING ->
-          state.standing(query.getStanding().getId()).find().orElseThrow(Ledgers::notFound);
+          state.standing(query.getStanding().getId()).find().orElseThrow(Router::notFound);
       case ZONE_VERIFICATION -> verified.zone(query.getZoneVerification().getWindow(), reader.id());
       case BOUNDARY -> verified.boundary(query.getBoundary());
       case ADMM_ROUND -> admm.round(query.getAdmmRound());

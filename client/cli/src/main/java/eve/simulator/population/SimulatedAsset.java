@@ -10,7 +10,8 @@ import eve.bids.BidKind;
  * @param zone the zone of its bus, whose aggregator serves it
  * @param limitKw a connection limit that none of its schedules comes near
  */
-public record Prosumer(int number, String id, int bus, int zone, BidKind kind, double limitKw) {
+public record SimulatedAsset(
+    int number, String id, int bus, int zone, BidKind kind, double limitKw) {
   /** The name of its meter, such as {@code m17}. */
   public String meterId() {
     return "m" + number;

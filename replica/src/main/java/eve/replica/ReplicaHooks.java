@@ -12,8 +12,8 @@ import java.util.Optional;
  * Where a replica meets the world. A replica in service has {@link #REAL}; tests and the simulator
  * put faults here. Internal. Any thread may call any method.
  */
-public interface Surroundings {
-  Surroundings REAL = new Surroundings() {};
+public interface ReplicaHooks {
+  ReplicaHooks REAL = new ReplicaHooks() {};
 
   /** The steps of a commit between which a crash matters. */
   enum Step {

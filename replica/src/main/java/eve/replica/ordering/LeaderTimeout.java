@@ -6,7 +6,7 @@ import java.util.Optional;
  * Decides when a leader has had long enough. It counts ticks, not the clock, so time that this
  * replica spent executing or standing still is never held against the leader.
  */
-final class Patience {
+final class LeaderTimeout {
   private static final int MAX_DOUBLINGS = 4;
 
   /** How the leader looks at one tick. */
@@ -21,7 +21,7 @@ final class Patience {
   /** The time since the queue last had an excuse for being long. */
   private long unexcusedMillis;
 
-  Patience(long timeoutMillis) {
+  LeaderTimeout(long timeoutMillis) {
     this.timeoutMillis = timeoutMillis;
   }
 

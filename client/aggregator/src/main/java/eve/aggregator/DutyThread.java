@@ -7,18 +7,18 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** A thread that attends to one duty whenever there is news, and again after a failure. */
-final class Worker implements AutoCloseable {
-  private static final Logger LOG = LoggerFactory.getLogger(Worker.class);
+final class DutyThread implements AutoCloseable {
+  private static final Logger LOG = LoggerFactory.getLogger(DutyThread.class);
   private static final long RETRY_MILLIS = 500;
 
   private final Duty duty;
-  private final Supplier<News> news;
+  private final Supplier<Notices> notices;
   private final Semaphore bell = new Semaphore(1);
   private final Thread thread;
 
-  Worker(String name, Duty duty, Supplier<News> news) {
+  DutyThread(String name, Duty duty, Supplier<Notices> notices) {
     this.duty = duty;
-    this.news = news;
+    this.notices = notices;
     thread = new Thread(this::run, name);
     thread.setDaemon(true);
   }
@@ -43,7 +43,7 @@ final class Worker implements AutoCloseable {
         bell.acquire();
         bell.drainPermits();
         try {
-          duty.attend(news.get());
+          duty.attend(notices.get());
           lastTrouble = "";
         } catch (RuntimeException e) {
           duty.forget();

@@ -27,7 +27,7 @@ import java.util.concurrent.CompletionException;
 import java.util.function.Function;
 
 /** What each of an aggregator's duties works with. Immutable. */
-record Desk(EveClient client, Outbox outbox, Sealer sealer) {
+record DutyContext(EveClient client, Outbox outbox, Sealer sealer) {
   /** Small enough that a transaction does not hold up a round of another window. */
   private static final int CHUNK_BYTES = 128 << 10;
 

@@ -26,11 +26,11 @@ import org.slf4j.LoggerFactory;
 import picocli.CommandLine.Option;
 
 /** The options of a command that acts as a member of a running network. */
-public final class As {
+public final class IdentityOptions {
   /** The folder, below an identity's, that holds the proofs of its transactions. */
   public static final String RECEIPTS = "receipts";
 
-  private static final Logger LOG = LoggerFactory.getLogger(As.class);
+  private static final Logger LOG = LoggerFactory.getLogger(IdentityOptions.class);
 
   @Option(
       names = "--as",

@@ -31,7 +31,7 @@ import org.jspecify.annotations.Nullable;
  * The state as one block or one query sees it: its own changes laid over the block before. Values
  * stay decoded until the block ends. It belongs to the thread that made it.
  */
-final class Store {
+final class Overlay {
   private record Undo(byte[] key, @Nullable Value before) {}
 
   /** A null value is a key that is absent. */
@@ -49,7 +49,7 @@ final class Store {
   private final List<Undo> undo = new ArrayList<>();
   private final List<Event> events = new ArrayList<>();
 
-  Store(StateView base) {
+  Overlay(StateView base) {
     this.base = base;
   }
 

@@ -35,7 +35,7 @@ import org.jspecify.annotations.Nullable;
  * chain are each asked after by one thread, so a stalled ledger does not hide which replica is
  * down. The lock guards what they find, and is never held during a call.
  */
-final class Pulse implements AutoCloseable {
+final class NetworkStatus implements AutoCloseable {
   private static final Duration PATIENCE = Duration.ofSeconds(3);
   private static final int RECENT_BLOCKS = 12;
   private static final int LATENCY_SAMPLES = 60;
@@ -56,7 +56,7 @@ final class Pulse implements AutoCloseable {
   private @Nullable Subscription notices;
   private String trouble = "";
 
-  Pulse(EveClient client) {
+  NetworkStatus(EveClient client) {
     this.client = client;
   }
 

@@ -7,9 +7,9 @@ import java.util.List;
 import java.util.Locale;
 
 /** A fault, and the window in which it strikes. */
-public record Strike(Fault fault, int window) {
+public record ScheduledFault(Fault fault, int window) {
   /** Reads {@code kill-leader}, which means window 1, or {@code kill-leader@5}. */
-  public static Strike of(String text) {
+  public static ScheduledFault of(String text) {
     String[] parts = text.split("@", 2);
     List<String> labels = Arrays.stream(Fault.values()).map(Fault::label).toList();
     String label =
@@ -20,8 +20,8 @@ public record Strike(Fault fault, int window) {
     if (!window.matches("[1-9]\\d{0,5}")) {
       throw refuse(text, "a window from 1 must follow the @.");
     }
-    Strike strike =
-        new Strike(
+    ScheduledFault strike =
+        new ScheduledFault(
             Fault.valueOf(label.replace('-', '_').toUpperCase(Locale.ROOT)),
             Integer.parseInt(window));
     if (strike.fault() == Fault.LYING_REPLICA && strike.window() > 1) {
@@ -31,13 +31,16 @@ public record Strike(Fault fault, int window) {
   }
 
   /** Reads a run's faults, and refuses more than so many replicas can outlast. */
-  public static List<Strike> of(List<String> texts, int replicas) {
-    List<Strike> strikes =
-        texts.stream().filter(text -> !Spelling.same(text, "none")).map(Strike::of).toList();
+  public static List<ScheduledFault> of(List<String> texts, int replicas) {
+    List<ScheduledFault> strikes =
+        texts.stream()
+            .filter(text -> !Spelling.same(text, "none"))
+            .map(ScheduledFault::of)
+            .toList();
     if (!strikes.isEmpty() && replicas < 4) {
       throw new BadInputException("--fault needs 4 replicas or more, since fewer tolerate none.");
     }
-    if (strikes.stream().map(Strike::window).distinct().count() < strikes.size()) {
+    if (strikes.stream().map(ScheduledFault::window).distinct().count() < strikes.size()) {
       throw refuse(String.join(", ", texts), "each needs a window of its own, such as kill-all@2.");
     }
     if (3 * strikes.stream().filter(strike -> strike.fault() != Fault.KILL_ALL).count()
