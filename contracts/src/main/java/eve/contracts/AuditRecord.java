@@ -116,7 +116,7 @@ final class AuditRecord implements Procedure {
     return state
         .auditOpening(query.getWindow(), query.getAggregator(), query.getRound())
         .find()
-        .orElseThrow(Router::notFound);
+        .orElseThrow(Refusal::notFound);
   }
 
   @Override

@@ -79,7 +79,7 @@ final class PricingRecord implements Procedure {
     return state
         .pricingMessage(query.getWindow(), query.getRound(), query.getAggregator())
         .find()
-        .orElseThrow(Router::notFound);
+        .orElseThrow(Refusal::notFound);
   }
 
   @Override

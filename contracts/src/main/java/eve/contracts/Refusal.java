@@ -38,6 +38,10 @@ final class Refusal extends RuntimeException {
     }
   }
 
+  static Refusal notFound() {
+    return new Refusal(Code.NOT_FOUND, "the ledger holds no such record");
+  }
+
   static void requireItems(int count) {
     require(
         count >= 1 && count <= Limits.MAX_ITEMS,

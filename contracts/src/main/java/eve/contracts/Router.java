@@ -5,7 +5,6 @@ import com.google.protobuf.MessageLite;
 import eve.genesis.Charter;
 import eve.ledger.Limits;
 import eve.wire.Books;
-import eve.wire.Code;
 import eve.wire.Counter;
 import eve.wire.Empty;
 import eve.wire.Genesis;
@@ -148,7 +147,7 @@ final class Router {
     return switch (query.getKindCase()) {
       case PROGRESS, KIND_NOT_SET -> state.progress();
       case RULES -> state.rules().get();
-      case MEMBER -> state.findMember(query.getMember().getId()).orElseThrow(Router::notFound);
+      case MEMBER -> state.findMember(query.getMember().getId()).orElseThrow(Refusal::notFound);
       case WINDOW ->
           state.window(query.getWindow().getWindow()).get().toBuilder()
               .setWindow(query.getWindow().getWindow())
@@ -156,7 +155,7 @@ final class Router {
       case PROPOSALS -> votes.openAfter(query.getProposals().getValue());
       case AMENDMENTS -> state.amendments().get();
       case EDITION ->
-          state.editions().at(query.getEdition().getWindow()).find().orElseThrow(Router::notFound);
+          state.editions().at(query.getEdition().getWindow()).find().orElseThrow(Refusal::notFound);
       case STATEMENT -> local.statement(reader, query.getStatement());
       case STATEMENTS -> local.statements(query.getStatements());
       case BALANCE -> state.accounts().at(query.getBalance().getId()).get();
@@ -174,9 +173,9 @@ final class Router {
               .pricingRequest(
                   query.getPricingRequest().getWindow(), query.getPricingRequest().getRound())
               .find()
-              .orElseThrow(Router::notFound);
+              .orElseThrow(Refusal::notFound);
       case STANDING ->
-          state.standing(query.getStanding().getId()).find().orElseThrow(Router::notFound);
+          state.standing(query.getStanding().getId()).find().orElseThrow(Refusal::notFound);
       case ZONE_VERIFICATION -> verified.zone(query.getZoneVerification().getWindow(), reader.id());
       case BOUNDARY -> verified.boundary(query.getBoundary());
       case ADMM_ROUND -> admm.round(query.getAdmmRound());
@@ -185,10 +184,6 @@ final class Router {
       case AUDIT_FILE -> verified.auditFile(query.getAuditFile());
       case PRICING_MESSAGE -> pricing.message(query.getPricingMessage());
     };
-  }
-
-  static Refusal notFound() {
-    return new Refusal(Code.NOT_FOUND, "the ledger holds no such record");
   }
 
   private Books books() {

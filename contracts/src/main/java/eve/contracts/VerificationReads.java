@@ -50,7 +50,7 @@ final class VerificationReads {
   /** Shows no message before its round is over, or the last to post could fit its own to it. */
   BoundaryRecord boundary(BoundaryQuery query) {
     long window = query.getWindow();
-    Agreement agreement = state.agreement(window).find().orElseThrow(Router::notFound);
+    Agreement agreement = state.agreement(window).find().orElseThrow(Refusal::notFound);
     int head = charters.at(window).feeder().indexOf(query.getBus());
     BoundaryRecord.Builder record = BoundaryRecord.newBuilder();
     for (SensorSpec meter : charters.at(window).metering().metersAt(head)) {

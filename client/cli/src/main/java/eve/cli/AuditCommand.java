@@ -9,6 +9,7 @@ import java.nio.file.Path;
 import java.util.HexFormat;
 import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.ExitCode;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Parameters;
 
@@ -42,7 +43,7 @@ final class AuditCommand implements Callable<Integer> {
     }
     if (!audit.passed()) {
       output.line("The audit failed.");
-      return Eve.FAILED;
+      return ExitCode.SOFTWARE;
     }
     output.line(
         "The audit passed: %,d blocks, %,d transactions, and the money adds up.",

@@ -13,6 +13,7 @@ import java.util.Locale;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.ExitCode;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
@@ -99,7 +100,7 @@ final class ClearCommand implements Callable<Integer> {
     } else {
       report.print(output);
     }
-    return clearing.result().getDispatchable() ? 0 : Eve.FAILED;
+    return clearing.result().getDispatchable() ? 0 : ExitCode.SOFTWARE;
   }
 
   private LocalClearing central(Market market) {

@@ -1,6 +1,7 @@
 package eve.cli;
 
 import eve.cli.dashboard.Dashboard;
+import eve.cli.network.NetworkFolder;
 import eve.sdk.EveClient;
 import java.io.IOException;
 import java.util.concurrent.Callable;
@@ -27,7 +28,7 @@ final class DashboardCommand implements Callable<Integer> {
   public Integer call() throws IOException {
     try (EveClient client = as.connect();
         Dashboard dashboard =
-            new Dashboard(client, as.folder().resolve(IdentityOptions.RECEIPTS), port)) {
+            new Dashboard(client, as.folder().resolve(NetworkFolder.RECEIPTS), port)) {
       output.line("The dashboard is at %s", dashboard.link());
       if (output.isJson()) {
         output.json(Output.object().put("url", dashboard.link()));

@@ -26,6 +26,7 @@ import java.util.function.Consumer;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.ExitCode;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
@@ -124,7 +125,7 @@ final class DemoCommand implements Callable<Integer> {
       boolean passed = false;
       try {
         passed = play(scenario, strikes, folder, page, startNanos);
-        return passed ? 0 : Eve.FAILED;
+        return passed ? 0 : ExitCode.SOFTWARE;
       } finally {
         // The logs of a failed run are worth keeping.
         if ((dir != null || !passed)

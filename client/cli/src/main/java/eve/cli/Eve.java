@@ -9,6 +9,7 @@ import java.util.Objects;
 import java.util.concurrent.CompletionException;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.ExitCode;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.ParseResult;
 import picocli.CommandLine.ScopeType;
@@ -19,8 +20,6 @@ import picocli.CommandLine.ScopeType;
     description = "A local electricity market that no single party can rig.",
     footer = "%nExample:%n  eve demo")
 public final class Eve {
-  static final int FAILED = 1;
-  static final int BAD_INPUT = 2;
 
   @Option(
       names = {"-h", "--help"},
@@ -72,12 +71,12 @@ public final class Eve {
     CommandLine command = problem.getCommandLine();
     if (arguments.length == 0) {
       command.usage(command.getErr());
-      return BAD_INPUT;
+      return ExitCode.USAGE;
     }
     command.getErr().println("eve: " + Output.printable(String.valueOf(problem.getMessage())));
     CommandLine.UnmatchedArgumentException.printSuggestions(problem, command.getErr());
     command.getErr().println("See '" + command.getCommandSpec().qualifiedName() + " --help'.");
-    return BAD_INPUT;
+    return ExitCode.USAGE;
   }
 
   private int failed(Exception thrown, CommandLine command, ParseResult parsed) {
@@ -97,6 +96,6 @@ public final class Eve {
     if (debug) {
       thrown.printStackTrace(command.getErr());
     }
-    return problem instanceof BadInputException ? BAD_INPUT : FAILED;
+    return problem instanceof BadInputException ? ExitCode.USAGE : ExitCode.SOFTWARE;
   }
 }

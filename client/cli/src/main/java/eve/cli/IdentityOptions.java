@@ -27,8 +27,6 @@ import picocli.CommandLine.Option;
 
 /** The options of a command that acts as a member of a running network. */
 public final class IdentityOptions {
-  /** The folder, below an identity's, that holds the proofs of its transactions. */
-  public static final String RECEIPTS = "receipts";
 
   private static final Logger LOG = LoggerFactory.getLogger(IdentityOptions.class);
 
@@ -119,7 +117,7 @@ public final class IdentityOptions {
     Receipt receipt = saved.getReceipt();
     Path file =
         folder
-            .resolve(RECEIPTS)
+            .resolve(NetworkFolder.RECEIPTS)
             .resolve(
                 receipt.getBlock().getHeader().getHeight()
                     + "-"

@@ -20,8 +20,6 @@ import java.util.stream.Stream;
  * and the other stores are checked against it.
  */
 public record NetworkAudit(List<Audited> stores) {
-  /** The folder, below a replica's, that holds its store. */
-  static final String DATA = "data";
 
   /** One replica's folder, and what was found in it. */
   public record Audited(Path folder, boolean replayed, ChainAudit.Report report) {}
@@ -31,7 +29,7 @@ public record NetworkAudit(List<Audited> stores) {
     ChainAudit audit = new ChainAudit(network, new Contracts(network));
     Map<Path, Long> heights = new LinkedHashMap<>();
     for (Path folder : replicaFolders(network, dir)) {
-      heights.put(folder, audit.height(folder.resolve(DATA)).orElse(-1));
+      heights.put(folder, audit.height(folder.resolve(NetworkFolder.DATA)).orElse(-1));
     }
     List<Path> longestFirst = new ArrayList<>(heights.keySet());
     longestFirst.sort(Comparator.comparing(heights::get, Comparator.reverseOrder()));
@@ -39,7 +37,7 @@ public record NetworkAudit(List<Audited> stores) {
     Map<Path, Audited> done = new HashMap<>();
     Path sound = null;
     for (Path folder : longestFirst) {
-      Path data = folder.resolve(DATA);
+      Path data = folder.resolve(NetworkFolder.DATA);
       ChainAudit.Report report =
           sound == null ? audit.replay(data, height -> {}) : audit.compare(data, sound);
       done.put(folder, new Audited(folder, sound == null, report));
@@ -55,7 +53,8 @@ public record NetworkAudit(List<Audited> stores) {
         Stream.concat(
                 Stream.of(dir),
                 network.replicas().stream().map(node -> new NetworkFolder(dir).replica(node.id())))
-            .filter(folder -> Files.isDirectory(folder.resolve(DATA).resolve("chain")))
+            .filter(
+                folder -> Files.isDirectory(folder.resolve(NetworkFolder.DATA).resolve("chain")))
             .toList();
     if (folders.isEmpty()) {
       throw new BadInputException(

@@ -13,6 +13,7 @@ import java.util.Optional;
 import java.util.concurrent.Callable;
 import java.util.stream.IntStream;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.ExitCode;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Parameters;
 
@@ -35,7 +36,7 @@ final class PowerFlowCommand implements Callable<Integer> {
       output.progress(
           "eve: %s: the power flow has no solution. The feeder cannot carry its loads; are they in MW, and its impedances in per unit?",
           file);
-      return Eve.FAILED;
+      return ExitCode.SOFTWARE;
     }
     PowerFlow flow = solved.get();
     List<Integer> buses =

@@ -64,7 +64,7 @@ final class ReplicaCommand implements Callable<Integer> {
       throw new BadInputException(
           dir + " holds the identity of " + identity + ", which is no replica of this network.");
     }
-    Path data = dir.resolve(NetworkAudit.DATA);
+    Path data = dir.resolve(NetworkFolder.DATA);
     try (Monitor monitor = monitorOption.open(dir, identity.certificate());
         Replica replica =
             Replica.start(

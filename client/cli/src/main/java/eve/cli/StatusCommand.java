@@ -19,6 +19,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.stream.IntStream;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.ExitCode;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Parameters;
 
@@ -62,7 +63,7 @@ final class StatusCommand implements Callable<Integer> {
       if (output.isJson()) {
         output.json(json);
       }
-      return up < network.quorum() ? Eve.FAILED : 0;
+      return up < network.quorum() ? ExitCode.SOFTWARE : 0;
     }
   }
 

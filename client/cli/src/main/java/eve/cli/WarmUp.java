@@ -32,6 +32,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.TimeUnit;
 import org.slf4j.LoggerFactory;
+import picocli.CommandLine.ExitCode;
 
 /**
  * Plays one window of the smallest market in this process, so that the JVM has loaded the classes
@@ -51,7 +52,7 @@ public final class WarmUp {
 
   public static void main(String[] arguments) throws IOException {
     Path dir = Files.createTempDirectory("eve-warm-up");
-    int status = Eve.FAILED;
+    int status = ExitCode.SOFTWARE;
     try {
       CompletableFuture.runAsync(() -> play(new NetworkFolder(dir)))
           .orTimeout(PATIENCE_SECONDS, TimeUnit.SECONDS)
@@ -83,7 +84,7 @@ public final class WarmUp {
               Replica.start(
                   network,
                   consortium.replica(0),
-                  folder.replica(0).resolve(NetworkAudit.DATA),
+                  folder.replica(0).resolve(NetworkFolder.DATA),
                   new Contracts(network));
           EveClient client = EveClient.connect(network, consortium.admin(Charter.UTILITY));
           Aggregators aggregators = new Aggregators(consortium)) {

@@ -46,7 +46,7 @@ public final class AcceptCommand implements Callable<Integer> {
 
   /** Returns the folder, of a member or of its meter, that has a certificate's keys. */
   static Optional<Path> home(Path dir, Certificate certificate) throws IOException {
-    for (Path folder : List.of(dir, dir.resolve(RequestCommand.METER))) {
+    for (Path folder : List.of(dir, dir.resolve(NetworkFolder.METER))) {
       if (CertificateFiles.fits(folder, certificate)) {
         return Optional.of(folder);
       }

@@ -1,9 +1,13 @@
 package eve.cli.consortium;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import eve.bids.BidKind;
 import eve.cli.BadInputException;
+import eve.cli.network.NetworkFolder;
 import eve.crypto.Attributes;
 import eve.crypto.Certificate;
+import eve.crypto.CertificateFiles;
 import eve.crypto.Role;
 import eve.crypto.SigningRequest;
 import eve.genesis.Charter;
@@ -13,7 +17,11 @@ import eve.sdk.Admin;
 import eve.wire.Enrolee;
 import eve.wire.Rules;
 import eve.wire.SensorSpec;
+import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.HexFormat;
 import java.util.List;
 import java.util.Optional;
 
@@ -104,6 +112,39 @@ record Applicant(
                         rules.getMaxSigmaKw()))
             .setSigmaVPu(Doubles.clip(SIGMA_V_PU, rules.getMinSigmaVPu(), rules.getMaxSigmaVPu()))
             .build());
+  }
+
+  /** Makes the keys of a member and, if wanted, those of its meter. */
+  static List<SigningRequest> prepare(Path dir, Attributes who, boolean withMeter)
+      throws IOException {
+    List<SigningRequest> requests = new ArrayList<>();
+    Optional<Attributes> meter =
+        withMeter
+            ? Optional.of(
+                new Attributes(Role.METER, who.id() + "-meter", who.aggregator(), who.bus(), ""))
+            : Optional.empty();
+    requests.add(CertificateFiles.request(dir, who));
+    if (meter.isPresent()) {
+      requests.add(CertificateFiles.request(dir.resolve(NetworkFolder.METER), meter.get()));
+    }
+    return requests;
+  }
+
+  /**
+   * Returns a place for one member. Its id is a user's text, so it is escaped, and ids never
+   * collide.
+   */
+  static Path place(Path out, String id, String suffix) throws IOException {
+    StringBuilder name = new StringBuilder();
+    for (byte letter : id.getBytes(UTF_8)) {
+      boolean plain =
+          (letter >= 'a' && letter <= 'z')
+              || (letter >= '0' && letter <= '9')
+              || letter == '_'
+              || (letter == '-' && !name.isEmpty());
+      name.append(plain ? Character.toString(letter) : "%" + HexFormat.of().toHexDigits(letter));
+    }
+    return Files.createDirectories(out).resolve(name + suffix);
   }
 
   private static boolean isProsumersMeter(Charter charter, Attributes who) {

@@ -152,7 +152,7 @@ public final class EnrollCommand implements Callable<Integer> {
                 meter,
                 Optional.empty()));
       } else {
-        applicants.addAll(EnrolmentFile.read(file, organisation, meter, issuer));
+        applicants.addAll(EnrolmentFile.read(file, organisation, meter, issuer.out()));
       }
     }
     return applicants;

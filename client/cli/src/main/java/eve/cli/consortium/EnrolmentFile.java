@@ -36,7 +36,7 @@ final class EnrolmentFile {
   private EnrolmentFile() {}
 
   /** Reads every row before it makes any keys. Keys from an earlier try are kept. */
-  static List<Applicant> read(Path path, String organisation, SensorSpec defaults, Issuer issuer)
+  static List<Applicant> read(Path path, String organisation, SensorSpec defaults, Path out)
       throws IOException {
     TextFile file = TextFile.read(path);
     CsvTable table = new CsvTable(file, List.of("id"), List.of());
@@ -68,10 +68,10 @@ final class EnrolmentFile {
         Attributes who = attributes(row, organisation);
         rows.add(
             () -> {
-              Path keys = issuer.place(who.id(), "");
+              Path keys = Applicant.place(out, who.id(), "");
               return new Applicant(
                   source,
-                  RequestCommand.prepare(
+                  Applicant.prepare(
                       keys,
                       who,
                       who.role() == Role.PROSUMER && !who.asset().equals(BidKind.GRID.label())),

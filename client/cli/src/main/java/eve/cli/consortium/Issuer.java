@@ -1,7 +1,5 @@
 package eve.cli.consortium;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import eve.cli.BadInputException;
 import eve.cli.IdentityOptions;
 import eve.cli.Ranges;
@@ -12,11 +10,9 @@ import eve.crypto.Certificate;
 import eve.crypto.CertificateFiles;
 import eve.crypto.Validity;
 import java.io.IOException;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
-import java.util.HexFormat;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
@@ -62,26 +58,13 @@ final class Issuer {
         Instant.now(), Duration.ofDays(Ranges.within("--days", days, 1, 7300)));
   }
 
-  /**
-   * Returns a place for one member. Its id is a user's text, so it is escaped, and ids never
-   * collide.
-   */
-  Path place(String id, String suffix) throws IOException {
-    StringBuilder name = new StringBuilder();
-    for (byte letter : id.getBytes(UTF_8)) {
-      boolean plain =
-          (letter >= 'a' && letter <= 'z')
-              || (letter >= '0' && letter <= '9')
-              || letter == '_'
-              || (letter == '-' && !name.isEmpty());
-      name.append(plain ? Character.toString(letter) : "%" + HexFormat.of().toHexDigits(letter));
-    }
-    return Files.createDirectories(out).resolve(name + suffix);
+  Path out() {
+    return out;
   }
 
   /** Writes a member's certificates into one file, for {@code eve accept}. */
   Path write(List<Certificate> certificates) throws IOException {
-    Path file = place(certificates.get(0).attributes().id(), ".pem");
+    Path file = Applicant.place(out, certificates.get(0).attributes().id(), ".pem");
     TextFile.write(file, CertificateFiles.certificatesAsPem(certificates));
     return file;
   }

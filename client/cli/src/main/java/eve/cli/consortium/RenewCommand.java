@@ -86,7 +86,7 @@ public final class RenewCommand implements Callable<Integer> {
     }
     return Stream.concat(
             Stream.of(subject),
-            Stream.of(subject.resolve(RequestCommand.METER)).filter(Files::isDirectory))
+            Stream.of(subject.resolve(NetworkFolder.METER)).filter(Files::isDirectory))
         .map(folder -> NetworkFolder.identity(folder).certificate())
         .toList();
   }

@@ -12,9 +12,7 @@ import eve.crypto.SigningRequest;
 import eve.genesis.Charter;
 import java.io.IOException;
 import java.nio.file.Path;
-import java.util.ArrayList;
 import java.util.List;
-import java.util.Optional;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -29,8 +27,6 @@ import picocli.CommandLine.Parameters;
     footer = "%nExample:%n  eve request home --id flat-7 --aggregator agg1 --bus 3 --asset load",
     sortOptions = false)
 public final class RequestCommand implements Callable<Integer> {
-  /** The folder, below a prosumer's, that holds its meter's identity. */
-  public static final String METER = "meter";
 
   @Parameters(
       paramLabel = "DIR",
@@ -68,22 +64,6 @@ public final class RequestCommand implements Callable<Integer> {
 
   @Mixin private final Output output = new Output();
 
-  /** Makes the keys of a member and, if wanted, those of its meter. */
-  static List<SigningRequest> prepare(Path dir, Attributes who, boolean withMeter)
-      throws IOException {
-    List<SigningRequest> requests = new ArrayList<>();
-    Optional<Attributes> meter =
-        withMeter
-            ? Optional.of(
-                new Attributes(Role.METER, who.id() + "-meter", who.aggregator(), who.bus(), ""))
-            : Optional.empty();
-    requests.add(CertificateFiles.request(dir, who));
-    if (meter.isPresent()) {
-      requests.add(CertificateFiles.request(dir.resolve(METER), meter.get()));
-    }
-    return requests;
-  }
-
   @Override
   public Integer call() throws IOException {
     if (Charter.zoneNamed(aggregator) < 0) {
@@ -103,7 +83,7 @@ public final class RequestCommand implements Callable<Integer> {
     List<SigningRequest> requests;
     try {
       requests =
-          prepare(
+          Applicant.prepare(
               dir,
               new Attributes(role, id.strip(), aggregator, bus, asset == null ? "" : asset.label()),
               asset != null && asset != BidKind.GRID && !noMeter);

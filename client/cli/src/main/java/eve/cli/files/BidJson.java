@@ -1,6 +1,7 @@
 package eve.cli.files;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.google.protobuf.Descriptors.EnumValueDescriptor;
 import com.google.protobuf.Descriptors.FieldDescriptor;
@@ -9,7 +10,6 @@ import eve.bids.Bid;
 import eve.bids.BidCodec;
 import eve.bids.BidKind;
 import eve.bids.InvalidBidException;
-import eve.cli.Output;
 import eve.sdk.internal.ProtoJson;
 import eve.sdk.internal.Spelling;
 import eve.wire.BidBody;
@@ -77,7 +77,7 @@ public final class BidJson {
     if (kind == BidKind.GRID) {
       keys.add(ONE_PRICE);
     }
-    ObjectNode respelled = Output.object();
+    ObjectNode respelled = JsonNodeFactory.instance.objectNode();
     for (Map.Entry<String, JsonNode> entry : json.properties()) {
       String typed = entry.getKey();
       String key =

@@ -57,15 +57,15 @@ final class MeterColumns {
   final String meter;
 
   private final TextFile file;
-  private final MeterOptions options;
+  private final MeterSettings settings;
   private final CsvTable table;
   private final String unit;
   private final List<String> qualities;
 
-  MeterColumns(TextFile file, CsvTable table, MeterOptions options) {
+  MeterColumns(TextFile file, CsvTable table, MeterSettings settings) {
     this.file = file;
     this.table = table;
-    this.options = options;
+    this.settings = settings;
     List<String> dates = holding(Stamp::looksLikeOne, false);
     dates.removeIf(name -> METER.matcher(name).matches() || Unit.in(name).isPresent());
     List<String> clocks = holding(Stamp::isClock, false);
@@ -73,9 +73,9 @@ final class MeterColumns {
       throw file.refuse("has a column for each time of day. EVE needs a row for each reading.");
     }
     List<String> times = clocks.isEmpty() ? dates : clocks;
-    if (options.timeColumn != null || options.endColumn != null) {
-      start = named(options.timeColumn);
-      end = named(options.endColumn);
+    if (settings.timeColumn() != null || settings.endColumn() != null) {
+      start = named(settings.timeColumn());
+      end = named(settings.endColumn());
     } else {
       end = one(matching(times, END), START, "the end of a reading", "--end-column");
       start = one(without(times, end), START, "the start of a reading", "--time-column");
@@ -89,15 +89,15 @@ final class MeterColumns {
             ? one(matching(dates, END), START, "the date", "--date-column")
             : "";
     date =
-        options.dateColumn != null
-            ? named(options.dateColumn)
+        settings.dateColumn() != null
+            ? named(settings.dateColumn())
             : split ? one(without(dates, endDate), START, "the date", "--date-column") : "";
-    meter = options.meterColumn != null ? named(options.meterColumn) : first(METER);
+    meter = settings.meterColumn() != null ? named(settings.meterColumn()) : first(METER);
     unit = first(UNIT);
     qualities = matching(table.columns(), QUALITY);
-    if (options.importColumn != null || options.exportColumn != null) {
-      imported = named(options.importColumn);
-      exported = named(options.exportColumn);
+    if (settings.importColumn() != null || settings.exportColumn() != null) {
+      imported = named(settings.importColumn());
+      exported = named(settings.exportColumn());
       if (imported.equals(exported)) {
         throw file.refuse("--import-column and --export-column name the same column");
       }
@@ -153,7 +153,7 @@ final class MeterColumns {
   }
 
   Unit unitOf(CsvTable.Row row, String column) {
-    Unit given = options.unit;
+    Unit given = settings.unit();
     if (given != null) {
       return given;
     }

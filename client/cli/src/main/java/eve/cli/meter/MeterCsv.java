@@ -32,23 +32,24 @@ final class MeterCsv {
           "Say which with --date-order dmy or --date-order mdy.");
 
   private final TextFile file;
-  private final MeterOptions options;
+  private final MeterSettings settings;
   private final Findings findings;
   private final MeterColumns columns;
   private final List<Row> rows;
   private final TimeColumn times;
 
-  private MeterCsv(TextFile file, MeterOptions options, Optional<ZoneId> zone, Findings findings) {
+  private MeterCsv(
+      TextFile file, MeterSettings settings, Optional<ZoneId> zone, Findings findings) {
     this.file = file;
-    this.options = options;
+    this.settings = settings;
     this.findings = findings;
     CsvTable table = CsvTable.dated(file);
-    columns = new MeterColumns(file, table, options);
+    columns = new MeterColumns(file, table, settings);
     table.numbers().adviseWhenInDoubt("Say which with --decimal comma or --decimal point.");
-    if (options.decimal != null) {
+    if (settings.decimal() != null) {
       table
           .numbers()
-          .useMark(options.decimal == MeterOptions.Decimal.COMMA ? ',' : '.', "--decimal");
+          .useMark(settings.decimal() == MeterSettings.Decimal.COMMA ? ',' : '.', "--decimal");
     }
     table.learnDecimalMark(columns.values());
     String time = columns.start.isEmpty() ? columns.end : columns.start;
@@ -59,14 +60,15 @@ final class MeterCsv {
             rows,
             time,
             row -> date.isEmpty() ? row.text(time) : row.text(date) + " " + row.text(time),
-            Optional.ofNullable(options.dateOrder),
+            Optional.ofNullable(settings.dateOrder()),
             zone,
             ADVICE);
   }
 
-  static void read(TextFile file, MeterOptions options, Optional<ZoneId> zone, Findings findings) {
+  static void read(
+      TextFile file, MeterSettings settings, Optional<ZoneId> zone, Findings findings) {
     findings.formats.add("CSV");
-    MeterCsv reader = new MeterCsv(file, options, zone, findings);
+    MeterCsv reader = new MeterCsv(file, settings, zone, findings);
     String meter = reader.columns.meter;
     reader.rows.stream()
         .filter(row -> !reader.isPlaceholder(row))
@@ -113,7 +115,7 @@ final class MeterCsv {
   private void readMeter(String meter, List<Row> own) {
     List<Instant> instants = times.instants(own);
     Optional<Duration> step =
-        Optional.ofNullable(options.readingMinutes)
+        Optional.ofNullable(settings.readingMinutes())
             .map(Duration::ofMinutes)
             .or(() -> TimeColumn.usualStep(instants));
     List<Integer> inOrder =
@@ -178,8 +180,8 @@ final class MeterCsv {
 
   /** To sum a running total would be far wrong, so one that looks like it needs the user's word. */
   private boolean isRegister(String column, double[] values) {
-    if (options.values != null) {
-      return options.values == MeterOptions.Values.REGISTER;
+    if (settings.values() != null) {
+      return settings.values() == MeterSettings.Values.REGISTER;
     }
     int count = values.length;
     long rises = IntStream.range(1, count).filter(k -> values[k] > values[k - 1]).count();

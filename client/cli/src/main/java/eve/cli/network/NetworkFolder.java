@@ -16,6 +16,15 @@ import java.util.stream.Stream;
 
 /** Where things lie in the folder of a whole network, or of one member's part of it. */
 public record NetworkFolder(Path root) {
+  /** The folder, below a replica's or a backup's, that holds its store. */
+  public static final String DATA = "data";
+
+  /** The folder, below a prosumer's, that holds its meter's identity. */
+  public static final String METER = "meter";
+
+  /** The folder, below an identity's, that holds the proofs of its transactions. */
+  public static final String RECEIPTS = "receipts";
+
   public NetworkFolder {
     root = root.toAbsolutePath().normalize();
   }

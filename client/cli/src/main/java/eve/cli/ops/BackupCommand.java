@@ -41,7 +41,7 @@ public final class BackupCommand implements Callable<Integer> {
 
   /** A backup is laid out like a replica's folder, so that {@code eve audit} reads it. */
   static Path chainIn(Path folder) {
-    return folder.resolve("data").resolve("chain");
+    return folder.resolve(NetworkFolder.DATA).resolve("chain");
   }
 
   @Override
@@ -52,8 +52,8 @@ public final class BackupCommand implements Callable<Integer> {
           dir + " holds no store. Name the folder of a replica that has run.");
     }
     new NetworkFolder(backup).requireEmpty();
-    Files.createDirectory(backup.resolve("data"));
-    Header head = Backup.take(network, dir.resolve("data"), chainIn(backup));
+    Files.createDirectory(backup.resolve(NetworkFolder.DATA));
+    Header head = Backup.take(network, dir.resolve(NetworkFolder.DATA), chainIn(backup));
     GenesisFile.save(network.genesis(), backup);
     // The label comes last: a folder without one is a backup that was cut short.
     TextFile.write(

@@ -73,7 +73,10 @@ public final class RestoreCommand implements Callable<Integer> {
     }
     Optional<Path> kept =
         Backup.restore(
-            network, BackupCommand.chainIn(backup), label.getHead(), dir.resolve("data"));
+            network,
+            BackupCommand.chainIn(backup),
+            label.getHead(),
+            dir.resolve(NetworkFolder.DATA));
     output.line(
         "%s is at block %d.%s",
         dir,

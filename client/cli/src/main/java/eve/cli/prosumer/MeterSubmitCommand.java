@@ -3,7 +3,6 @@ package eve.cli.prosumer;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import eve.cli.IdentityOptions;
 import eve.cli.Output;
-import eve.cli.consortium.RequestCommand;
 import eve.cli.meter.IntervalEnergy;
 import eve.cli.meter.MeterFile;
 import eve.cli.meter.MeterOptions;
@@ -83,7 +82,7 @@ public final class MeterSubmitCommand implements Callable<Integer> {
   public Integer call() {
     MeterFile file = options.read(path);
     file.problems().forEach(problem -> output.progress("%s: %s", path, problem));
-    Path own = as.folder().resolve(RequestCommand.METER);
+    Path own = as.folder().resolve(NetworkFolder.METER);
     try (EveClient client =
         as.connect(
             Files.isDirectory(own) ? NetworkFolder.identity(own) : as.identity(), Role.METER)) {

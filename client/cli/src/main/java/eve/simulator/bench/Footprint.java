@@ -2,6 +2,7 @@ package eve.simulator.bench;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import eve.cli.network.NetworkFolder;
 import eve.cli.network.ServiceProcess;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -21,7 +22,7 @@ public record Footprint(
     double resident = residentMegabytes(replica.pid());
     ServiceProcess.stop(List.of(replica));
     long bytes;
-    try (Stream<Path> files = Files.walk(network.folder.replica(id).resolve("data"))) {
+    try (Stream<Path> files = Files.walk(network.folder.replica(id).resolve(NetworkFolder.DATA))) {
       bytes = files.filter(Files::isRegularFile).mapToLong(file -> file.toFile().length()).sum();
     }
     long start = System.nanoTime();

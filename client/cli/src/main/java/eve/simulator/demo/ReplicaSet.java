@@ -54,7 +54,7 @@ public final class ReplicaSet implements AutoCloseable {
   }
 
   Path data(int replica) {
-    return folder.replica(replica).resolve("data");
+    return folder.replica(replica).resolve(NetworkFolder.DATA);
   }
 
   void killAll() throws IOException, InterruptedException {

@@ -1,5 +1,6 @@
 package eve.simulator.faults;
 
+import eve.cli.network.NetworkFolder;
 import eve.contracts.Contracts;
 import eve.crypto.Identity;
 import eve.ledger.Network;
@@ -34,7 +35,12 @@ public final class LyingReplica {
     liar.tell(LIES);
     Replica replica =
         Replica.start(
-            network, identity, dir.resolve("data"), new Contracts(network), Settings.DEFAULT, liar);
+            network,
+            identity,
+            dir.resolve(NetworkFolder.DATA),
+            new Contracts(network),
+            Settings.DEFAULT,
+            liar);
     Runtime.getRuntime().addShutdownHook(new Thread(replica::close));
     if (replica.awaitStop().isPresent()) {
       System.exit(1);

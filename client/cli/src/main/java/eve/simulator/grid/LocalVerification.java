@@ -34,9 +34,22 @@ public record LocalVerification(
     SortedMap<String, MeterEnergy> billing) {
   private static final byte[] NO_SALT = {};
 
+  /** What a zone posts in place of its honest messages. */
+  public interface Cheat {
+    boolean isSilent();
+
+    ZoneReport falsify(ZoneReport honest, Metering metering, int zone);
+
+    ZoneClaim falsify(ZoneClaim honest);
+
+    AdmmPost falsify(AdmmPost honest, int round, int intervals);
+  }
+
   /** Runs method witness on every sensor's readings, with the cheats of the zones that have any. */
   public static LocalVerification witness(
-      Metering metering, Map<String, Readings> readings, Map<Integer, List<MessageCheat>> cheats) {
+      Metering metering,
+      Map<String, Readings> readings,
+      Map<Integer, ? extends List<? extends Cheat>> cheats) {
     Map<Integer, ZoneVerifier> verifiers = new TreeMap<>();
     Map<Integer, ZoneReport> reports = new TreeMap<>();
     for (int zone = 1; zone <= metering.zones().size(); zone++) {
@@ -44,7 +57,7 @@ public record LocalVerification(
       ZoneVerifier verifier = new ZoneVerifier(metering, zone, silent ? Map.of() : readings);
       verifiers.put(zone, verifier);
       ZoneReport report = verifier.report(NO_SALT);
-      for (MessageCheat cheat : cheats.getOrDefault(zone, List.of())) {
+      for (Cheat cheat : cheatsOf(cheats, zone)) {
         report = cheat.falsify(report, metering, zone);
       }
       if (!silent) {
@@ -56,7 +69,7 @@ public record LocalVerification(
     verifiers.forEach(
         (zone, verifier) -> {
           ZoneClaim claim = verifier.claim(Witness.viewOf(agreement, zone));
-          for (MessageCheat cheat : cheats.getOrDefault(zone, List.of())) {
+          for (Cheat cheat : cheatsOf(cheats, zone)) {
             claim = cheat.falsify(claim);
           }
           claims.put(zone, claim);
@@ -79,7 +92,9 @@ public record LocalVerification(
 
   /** Runs the paper's method in the same way. */
   public static LocalVerification admm(
-      Metering metering, Map<String, Readings> readings, Map<Integer, List<MessageCheat>> cheats) {
+      Metering metering,
+      Map<String, Readings> readings,
+      Map<Integer, ? extends List<? extends Cheat>> cheats) {
     List<AdmmZone> zones =
         metering.zones().stream()
             .map(
@@ -95,7 +110,7 @@ public record LocalVerification(
       Map<Integer, AdmmPost> posts = new TreeMap<>();
       for (int zone : state.getZonesList()) {
         AdmmPost post = zones.get(zone - 1).post(admm.viewOf(state, zone));
-        for (MessageCheat cheat : cheats.getOrDefault(zone, List.of())) {
+        for (Cheat cheat : cheatsOf(cheats, zone)) {
           post = cheat.falsify(post, state.getRound(), metering.intervals());
         }
         posts.put(zone, post);
@@ -107,9 +122,14 @@ public record LocalVerification(
     return new LocalVerification(state.getVerdict(), List.of(), injectionKw, new TreeMap<>());
   }
 
-  private static boolean isSilent(Map<Integer, List<MessageCheat>> cheats, int zone) {
-    return cheats.getOrDefault(zone, List.of()).stream()
-        .anyMatch(cheat -> cheat.kind() == MessageCheat.Kind.SILENT);
+  private static boolean isSilent(Map<Integer, ? extends List<? extends Cheat>> cheats, int zone) {
+    return cheatsOf(cheats, zone).stream().anyMatch(Cheat::isSilent);
+  }
+
+  private static List<? extends Cheat> cheatsOf(
+      Map<Integer, ? extends List<? extends Cheat>> cheats, int zone) {
+    List<? extends Cheat> own = cheats.get(zone);
+    return own == null ? List.of() : own;
   }
 
   /** The numbers of the accused zones. */

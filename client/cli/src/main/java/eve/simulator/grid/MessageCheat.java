@@ -18,7 +18,7 @@ import java.util.stream.DoubleStream;
  *
  * @param seed of the noise; use another for each window
  */
-public record MessageCheat(Kind kind, double size, long seed) {
+public record MessageCheat(Kind kind, double size, long seed) implements LocalVerification.Cheat {
   private static final double KW_PER_MW = 1000;
 
   /** The lies, and what their size means. */
@@ -42,7 +42,12 @@ public record MessageCheat(Kind kind, double size, long seed) {
     return new MessageCheat(Kind.NOISE, 0.5, seed);
   }
 
-  /** The false message of round 1. */
+  @Override
+  public boolean isSilent() {
+    return kind == Kind.SILENT;
+  }
+
+  @Override
   public ZoneReport falsify(ZoneReport honest, Metering metering, int zone) {
     ZoneReport.Builder report = honest.toBuilder();
     List<SensorSpec> meters = metering.boundaryMetersOf(zone);
@@ -63,7 +68,7 @@ public record MessageCheat(Kind kind, double size, long seed) {
     return report.build();
   }
 
-  /** The false message of round 2. */
+  @Override
   public ZoneClaim falsify(ZoneClaim honest) {
     ZoneClaim.Builder claim = honest.toBuilder();
     Draws draws = new Draws(seed, 1);
@@ -82,7 +87,7 @@ public record MessageCheat(Kind kind, double size, long seed) {
     return claim.build();
   }
 
-  /** The false post of one round of admm. */
+  @Override
   public AdmmPost falsify(AdmmPost honest, int round, int intervals) {
     AdmmPost.Builder post = AdmmPost.newBuilder();
     Draws draws = new Draws(seed, 2, round);

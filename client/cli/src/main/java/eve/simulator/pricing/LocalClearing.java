@@ -23,18 +23,24 @@ import java.util.TreeMap;
  */
 public record LocalClearing(ClearingResult result, SortedMap<String, Dispatch> dispatch) {
 
+  /** What an aggregator posts in place of its honest message; empty for silence. */
+  public interface Cheat {
+    Optional<PricingMessage> apply(PricingRequest request, PricingMessage honest);
+  }
+
   /** Clears a market of honest aggregators. */
   public static LocalClearing of(Market market) {
     return of(market, Map.of());
   }
 
   /** Clears a market in which the named aggregators misbehave. */
-  public static LocalClearing of(Market market, Map<String, PricingCheat> cheats) {
+  public static LocalClearing of(Market market, Map<String, ? extends Cheat> cheats) {
     return of(market, cheats, () -> {});
   }
 
   /** The same, calling {@code atEnd} when the work is done and all its memory is still held. */
-  public static LocalClearing of(Market market, Map<String, PricingCheat> cheats, Runnable atEnd) {
+  public static LocalClearing of(
+      Market market, Map<String, ? extends Cheat> cheats, Runnable atEnd) {
     SortedMap<String, Portfolio> portfolios = new TreeMap<>();
     market
         .bids()
@@ -50,7 +56,7 @@ public record LocalClearing(ClearingResult result, SortedMap<String, Dispatch> d
           .forEach(
               entry -> {
                 PricingMessage honest = entry.getValue().answer(request);
-                PricingCheat cheat = cheats.get(entry.getKey());
+                Cheat cheat = cheats.get(entry.getKey());
                 (cheat == null ? Optional.of(honest) : cheat.apply(request, honest))
                     .ifPresent(message -> messages.put(entry.getKey(), message));
               });

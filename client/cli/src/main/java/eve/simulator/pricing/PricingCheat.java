@@ -13,7 +13,7 @@ import java.util.Optional;
  * The ways in which a simulated aggregator can misbehave in the pricing rounds. Each is a pure
  * function of the request and the honest message.
  */
-public enum PricingCheat {
+public enum PricingCheat implements LocalClearing.Cheat {
   /** Posts nothing from the third round on. */
   SILENT,
   /** Leaves out an answer. */
@@ -45,7 +45,7 @@ public enum PricingCheat {
 
   private static final double STEEPNESS = 1e6;
 
-  /** What it posts in place of the honest message; empty for silence. */
+  @Override
   public Optional<PricingMessage> apply(PricingRequest request, PricingMessage honest) {
     if (this == SILENT && request.getRound() >= 3) {
       return Optional.empty();

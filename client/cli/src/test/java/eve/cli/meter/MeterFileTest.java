@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import eve.cli.BadInputException;
+import eve.cli.files.Stamp;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -11,7 +12,10 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Locale;
 import java.util.Optional;
+import java.util.function.UnaryOperator;
+import java.util.stream.Stream;
 import java.util.zip.ZipEntry;
 import java.util.zip.ZipOutputStream;
 import org.junit.jupiter.api.Test;
@@ -19,7 +23,6 @@ import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
-import picocli.CommandLine;
 
 /** In the tables here, a tilde ends a line. */
 class MeterFileTest {
@@ -33,11 +36,33 @@ class MeterFileTest {
   }
 
   private static MeterFile read(Path file, String flags) {
-    MeterOptions options = new MeterOptions();
-    new CommandLine(options)
-        .setCaseInsensitiveEnumValuesAllowed(true)
-        .parseArgs(flags == null || flags.isEmpty() ? new String[0] : flags.split(" "));
-    return options.read(file);
+    List<String> words = flags == null ? List.of() : List.of(flags.split(" "));
+    UnaryOperator<String> value =
+        flag -> words.contains(flag) ? words.get(words.indexOf(flag) + 1) : null;
+    return new MeterSettings(
+            value.apply("--time-zone"),
+            value.apply("--meter"),
+            Stream.ofNullable(value.apply("--channel"))
+                .flatMap(all -> Stream.of(all.split(",")))
+                .toList(),
+            value.apply("--time-column"),
+            value.apply("--end-column"),
+            value.apply("--date-column"),
+            value.apply("--import-column"),
+            value.apply("--export-column"),
+            value.apply("--meter-column"),
+            choice(Unit.class, value.apply("--unit")),
+            choice(MeterSettings.Values.class, value.apply("--values")),
+            Optional.ofNullable(value.apply("--reading-minutes"))
+                .map(Integer::valueOf)
+                .orElse(null),
+            choice(Stamp.DateOrder.class, value.apply("--date-order")),
+            choice(MeterSettings.Decimal.class, value.apply("--decimal")))
+        .read(file);
+  }
+
+  private static <E extends Enum<E>> E choice(Class<E> type, String word) {
+    return word == null ? null : Enum.valueOf(type, word.toUpperCase(Locale.ROOT));
   }
 
   private static List<Double> netKwh(MeterFile file, Instant start, int minutes, int count) {
