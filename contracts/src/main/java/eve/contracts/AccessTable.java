@@ -5,6 +5,10 @@ import static eve.crypto.Role.AGGREGATOR;
 import static eve.crypto.Role.METER;
 import static eve.crypto.Role.PROSUMER;
 
+import eve.contracts.state.Caller;
+import eve.contracts.state.Charters;
+import eve.contracts.state.Refusal;
+import eve.contracts.state.State;
 import eve.crypto.Role;
 import eve.genesis.Charter;
 import eve.wire.Code;

@@ -2,6 +2,13 @@ package eve.contracts;
 
 import com.google.protobuf.ByteString;
 import com.google.protobuf.MessageLite;
+import eve.contracts.account.Money;
+import eve.contracts.state.Audience;
+import eve.contracts.state.Caller;
+import eve.contracts.state.Charters;
+import eve.contracts.state.Refusal;
+import eve.contracts.state.Slot;
+import eve.contracts.state.State;
 import eve.crypto.Certificate;
 import eve.genesis.Charter;
 import eve.ledger.Application;

@@ -1,6 +1,8 @@
 package eve.contracts;
 
 import com.google.protobuf.ByteString;
+import eve.contracts.state.Charters;
+import eve.contracts.state.State;
 import eve.ledger.Limits;
 import java.util.ArrayList;
 import java.util.Arrays;

@@ -1,7 +1,10 @@
 package eve.contracts;
 
-import static eve.contracts.Refusal.require;
+import static eve.contracts.state.Refusal.require;
 
+import eve.contracts.state.Audience;
+import eve.contracts.state.Procedure;
+import eve.contracts.state.State;
 import eve.genesis.Calendar;
 import eve.genesis.Charter;
 import eve.wire.Code;

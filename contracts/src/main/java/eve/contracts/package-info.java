@@ -1,6 +1,6 @@
 /**
- * The Account, Record, Bid and Measurement contracts with membership and the window clock, behind
- * one access table. Deterministic: it sees only genesis, the state and the block. Internal.
+ * The route from a request to its contract, behind one access table, and the window clock.
+ * Deterministic: it sees only genesis, the state and the block. Internal.
  */
 @NullMarked
 package eve.contracts;

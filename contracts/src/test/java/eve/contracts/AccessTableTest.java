@@ -7,6 +7,7 @@ import static eve.contracts.TestLedger.number;
 import static eve.contracts.TestLedger.payment;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import eve.contracts.state.Refusal;
 import eve.crypto.Attributes;
 import eve.crypto.Authority;
 import eve.crypto.Role;

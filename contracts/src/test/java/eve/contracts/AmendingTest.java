@@ -7,6 +7,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.google.protobuf.ByteString;
+import eve.contracts.state.State;
 import eve.crypto.Attributes;
 import eve.crypto.Authority;
 import eve.crypto.Certificate;

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.code_intelligence.jazzer.api.FuzzedDataProvider;
 import com.google.protobuf.ByteString;
+import eve.contracts.state.State;
 import eve.crypto.Attributes;
 import eve.crypto.Role;
 import eve.genesis.MarketRules;

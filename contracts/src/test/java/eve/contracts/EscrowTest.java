@@ -4,6 +4,9 @@ import static eve.contracts.TestLedger.charges;
 import static eve.contracts.TestLedger.counter;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import eve.contracts.account.Money;
+import eve.contracts.state.Refusal;
+import eve.contracts.state.State;
 import eve.genesis.MarketRules;
 import eve.wire.Admission;
 import eve.wire.Audit;

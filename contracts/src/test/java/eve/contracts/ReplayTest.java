@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.google.protobuf.ByteString;
+import eve.contracts.state.State;
 import eve.ledger.Transaction;
 import eve.wire.ClockKind;
 import eve.wire.Code;

@@ -4,6 +4,7 @@ import static eve.contracts.TestLedger.HOUR;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.google.protobuf.ByteString;
+import eve.contracts.state.State;
 import eve.genesis.MarketRules;
 import eve.wire.BusPowers;
 import eve.wire.ClockKind;

@@ -1,0 +1,183 @@
+package eve.contracts.account;
+
+import static eve.contracts.state.Refusal.require;
+
+import com.google.protobuf.MessageLite;
+import eve.billing.Micros;
+import eve.contracts.state.Refusal;
+import eve.contracts.state.Slot;
+import eve.contracts.state.State;
+import eve.ledger.Limits;
+import eve.wire.Account;
+import eve.wire.Code;
+import eve.wire.Hold;
+import eve.wire.Progress;
+import java.math.BigInteger;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.ToLongFunction;
+
+/** Double-entry money. Every movement is a transfer, so all balances always sum to zero. */
+public final class Money {
+  /** No member's id may start with this. */
+  public static final String POOL = "pool:";
+
+  /** The world outside: its balance is the opposite of all that the treasurer has brought in. */
+  public static final String OUTSIDE = POOL + "outside";
+
+  public static final String CLEARING = POOL + "clearing";
+  public static final String COMMUNITY = POOL + "community";
+  public static final String ESCROW = POOL + "escrow";
+
+  /**
+   * Members can drive no balance past this, which leaves the contract's own steps room to spare.
+   */
+  private static final long MAX_BALANCE_MICROS = 10 * Limits.MAX_AMOUNT_MICROS;
+
+  private final State state;
+
+  public Money(State state) {
+    this.state = state;
+  }
+
+  public static void requirePositive(long amountMicros) {
+    require(amountMicros > 0, Code.OUT_OF_RANGE, "the amount must be above zero");
+  }
+
+  public long balance(String account) {
+    return state.accounts().at(account).get().getBalanceMicros();
+  }
+
+  /** Returns the window whose bidding has closed and whose dispatch is not over, or 0. */
+  public long frozenWindow() {
+    Progress progress = state.progress();
+    return progress.getBiddingWindow() - 1 > progress.getDispatchedThrough()
+        ? progress.getBiddingWindow() - 1
+        : 0;
+  }
+
+  /** Returns what a prosumer may spend in the frozen window: its balance when bidding closed. */
+  public long budget(String prosumer) {
+    Account account = state.accounts().at(prosumer).get();
+    boolean changed = frozenWindow() != 0 && account.getFrozenWindow() == frozenWindow();
+    return Math.max(0, changed ? account.getFrozenMicros() : account.getBalanceMicros());
+  }
+
+  /** Moves money at the contract's own word. A negative amount goes the other way. */
+  public void transfer(String from, String to, long amountMicros) {
+    require(
+        amountMicros >= -Limits.MAX_AMOUNT_MICROS && amountMicros <= Limits.MAX_AMOUNT_MICROS,
+        Code.OUT_OF_RANGE,
+        "an amount is at most %s",
+        Micros.text(Limits.MAX_AMOUNT_MICROS));
+    if (amountMicros != 0) {
+      add(from, -amountMicros);
+      add(to, amountMicros);
+    }
+  }
+
+  /** Moves money at a member's word. The payer may go into debt. */
+  public void charge(String from, String to, long amountMicros) {
+    transfer(from, to, amountMicros);
+    requireRoom(amountMicros > 0 ? from : to, amountMicros > 0 ? to : from);
+  }
+
+  /** Moves money that the payer must have. */
+  public void pay(String from, String to, long amountMicros) {
+    requirePositive(amountMicros);
+    require(
+        balance(from) >= amountMicros,
+        Code.INSUFFICIENT_FUNDS,
+        "%s has only %s",
+        from,
+        Micros.text(balance(from)));
+    charge(from, to, amountMicros);
+  }
+
+  /** Refuses a member's transfer that has left the payer too low or the payee too high. */
+  public void requireRoom(String payer, String payee) {
+    require(
+        balance(payer) >= -MAX_BALANCE_MICROS && balance(payee) <= MAX_BALANCE_MICROS,
+        Code.OUT_OF_RANGE,
+        "a balance is at most %s either way",
+        Micros.text(MAX_BALANCE_MICROS));
+  }
+
+  /** Puts the payer's money in escrow, and returns the hold's id. */
+  public long hold(Hold.Reason reason, long window, String payer, String payee, long amountMicros) {
+    transfer(payer, ESCROW, amountMicros);
+    long id = state.nextId("hold");
+    state
+        .holds()
+        .at(id)
+        .put(
+            Hold.newBuilder()
+                .setId(id)
+                .setReason(reason)
+                .setWindow(window)
+                .setPayer(payer)
+                .setPayee(payee)
+                .setAmountMicros(amountMicros)
+                .build());
+    return id;
+  }
+
+  public Hold openHold(long id) {
+    return state
+        .holds()
+        .at(id)
+        .find()
+        .orElseThrow(() -> new Refusal(Code.NOT_FOUND, "there is no open hold %d", id));
+  }
+
+  public void settle(Hold hold, boolean uphold) {
+    transfer(ESCROW, uphold ? hold.getPayee() : hold.getPayer(), hold.getAmountMicros());
+    state.holds().at(hold.getId()).delete();
+  }
+
+  /** Returns what does not add up. */
+  public List<String> audit() {
+    BigInteger all = sum(state.accounts(), Account::getBalanceMicros);
+    BigInteger held = sum(state.holds(), Hold::getAmountMicros);
+    List<String> problems = new ArrayList<>();
+    if (all.signum() != 0) {
+      problems.add("the balances differ from the treasurer's net credit by " + all + " millionths");
+    }
+    if (!held.equals(BigInteger.valueOf(balance(ESCROW)))) {
+      problems.add(
+          "escrow has " + balance(ESCROW) + " millionths, but the open holds claim " + held);
+    }
+    if (balance(CLEARING) != 0) {
+      problems.add(balance(CLEARING) + " millionths are left in the clearing account");
+    }
+    return problems;
+  }
+
+  private static <V extends MessageLite> BigInteger sum(Slot<V> table, ToLongFunction<V> amount) {
+    BigInteger[] sum = {BigInteger.ZERO};
+    table.scanAfter(
+        table,
+        value -> {
+          sum[0] = sum[0].add(BigInteger.valueOf(amount.applyAsLong(value)));
+          return true;
+        });
+    return sum[0];
+  }
+
+  private void add(String name, long amountMicros) {
+    long frozen = frozenWindow();
+    state
+        .accounts()
+        .at(name)
+        .update(
+            account -> {
+              Account.Builder changed = account.toBuilder();
+              if (frozen != 0 && account.getFrozenWindow() != frozen) {
+                changed.setFrozenWindow(frozen).setFrozenMicros(account.getBalanceMicros());
+              }
+              return changed
+                  .setBalanceMicros(Math.addExact(account.getBalanceMicros(), amountMicros))
+                  .build();
+            });
+  }
+}

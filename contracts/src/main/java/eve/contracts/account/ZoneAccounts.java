@@ -1,0 +1,220 @@
+package eve.contracts.account;
+
+import static eve.contracts.state.Refusal.require;
+
+import eve.billing.Customers;
+import eve.billing.Micros;
+import eve.contracts.state.Caller;
+import eve.contracts.state.Charters;
+import eve.contracts.state.State;
+import eve.genesis.Charter;
+import eve.grid.GridCheck;
+import eve.ledger.Limits;
+import eve.numeric.Doubles;
+import eve.wire.BusPower;
+import eve.wire.BusPowers;
+import eve.wire.ClearedEnergy;
+import eve.wire.ClearingResult;
+import eve.wire.Code;
+import eve.wire.Payment;
+import eve.wire.WindowRecord;
+import java.util.List;
+import java.util.SortedMap;
+import java.util.TreeMap;
+
+/**
+ * The Account contract: money between the treasurer and the aggregators, and each zone's totals.
+ */
+public final class ZoneAccounts {
+  private final Charters charters;
+  private final State state;
+  private final Money money;
+
+  public ZoneAccounts(Charters charters, State state, Money money) {
+    this.charters = charters;
+    this.state = state;
+    this.money = money;
+  }
+
+  public void credit(Payment payment) {
+    Money.requirePositive(payment.getAmountMicros());
+    require(
+        charters.latest().zoneOf(payment.getAccount()) >= 0,
+        Code.NOT_FOUND,
+        "%s is no aggregator",
+        payment.getAccount());
+    money.charge(Money.OUTSIDE, payment.getAccount(), payment.getAmountMicros());
+  }
+
+  public void payOut(Payment payment) {
+    require(
+        charters.latest().zoneOf(payment.getAccount()) >= 0
+            || payment.getAccount().equals(Money.COMMUNITY),
+        Code.NOT_FOUND,
+        "%s is neither an aggregator nor %s",
+        payment.getAccount(),
+        Money.COMMUNITY);
+    money.pay(payment.getAccount(), Money.OUTSIDE, payment.getAmountMicros());
+  }
+
+  /** Each zone pays for its cleared energy, and the supplier gets exactly what they pay. */
+  public void settleClearing(long window, ClearingResult result) {
+    for (ClearedEnergy cleared : result.getClearedList()) {
+      String aggregator = cleared.getAggregator();
+      state.updateZoneAccount(window, aggregator, account -> account.setCleared(cleared));
+      if (!aggregator.equals(Charter.UTILITY)) {
+        long amountMicros = Micros.cost(cleared.getEnergyKwhList(), 1, result.getPricesList());
+        paySupplier(aggregator, amountMicros);
+        state.updateZoneAccount(
+            window, aggregator, account -> account.setClearedMicros(amountMicros));
+        state.updateZoneAccount(
+            window,
+            Charter.UTILITY,
+            account -> account.setClearedMicros(account.getClearedMicros() - amountMicros));
+      }
+    }
+  }
+
+  /** A zone pays for what really flowed in, so it bears its own losses and unaccounted energy. */
+  public void settleInflow(long window, String aggregator, List<Double> inflowKwh) {
+    long amountMicros =
+        Micros.cost(inflowKwh, -1, state.window(window).get().getPricesList())
+            - state.zoneAccount(window, aggregator).get().getClearedMicros();
+    paySupplier(aggregator, amountMicros);
+    state.updateZoneAccount(
+        window,
+        aggregator,
+        account -> account.addAllInflowKwh(inflowKwh).setSettledMicros(amountMicros));
+    state.updateZoneAccount(
+        window,
+        Charter.UTILITY,
+        account -> account.setSettledMicros(account.getSettledMicros() - amountMicros));
+  }
+
+  public void postSchedules(Caller aggregator, BusPowers schedules) {
+    long window = schedules.getWindow();
+    List<BusPower> buses = ownBuses(aggregator, schedules);
+    WindowRecord record = state.window(window).get();
+    require(
+        record.getStage() == WindowRecord.Stage.DISPATCH
+            && record.getAwaitedList().contains(aggregator.id()),
+        Code.WRONG_STAGE,
+        "window %d takes no schedules from %s now",
+        window,
+        aggregator.id());
+    state.updateZoneAccount(window, aggregator.id(), account -> account.addAllSchedules(buses));
+    state.updateWindow(window, changed -> strikeOff(changed, aggregator));
+  }
+
+  /**
+   * Puts the bus schedules through the power flow, and records the limits that they would break.
+   */
+  public void checkGrid(long window) {
+    SortedMap<Integer, double[]> injectionKw = new TreeMap<>();
+    for (String aggregator : charters.at(window).zoneAggregators()) {
+      state
+          .zoneAccount(window, aggregator)
+          .get()
+          .getSchedulesList()
+          .forEach(bus -> injectionKw.put(bus.getBus(), Doubles.array(bus.getPowerKwList())));
+    }
+    if (!injectionKw.isEmpty()) {
+      state
+          .window(window)
+          .update(
+              record ->
+                  record.toBuilder()
+                      .setGrid(
+                          GridCheck.check(
+                              charters.at(window).feeder(),
+                              charters.founding().intervals(),
+                              injectionKw))
+                      .build());
+    }
+  }
+
+  public void postVerifiedTotals(Caller aggregator, BusPowers totals) {
+    long window = totals.getWindow();
+    List<BusPower> buses = ownBuses(aggregator, totals);
+    require(
+        charters.at(window).zoneOf(aggregator.id()) > 0,
+        Code.WRONG_STAGE,
+        "%s had no zone in window %d",
+        aggregator.id(),
+        window);
+    long billed = state.standing(aggregator.id()).get().getBilledThrough();
+    require(
+        window > billed,
+        Code.ALREADY_DONE,
+        "%s has finished billing window %d",
+        aggregator.id(),
+        window);
+    require(
+        window == billed + 1 && window <= state.progress().getVerifiedThrough(),
+        Code.WRONG_STAGE,
+        "windows are billed in order, once they are verified");
+    long due =
+        state.customers(aggregator.id()).list().stream()
+            .filter(customer -> Customers.isActive(customer, window))
+            .count();
+    require(
+        state.zoneAccount(window, aggregator.id()).get().getBills() >= due,
+        Code.NOT_FOUND,
+        "some of the %d prosumers have no bill for window %d",
+        due,
+        window);
+    state.updateZoneAccount(window, aggregator.id(), account -> account.addAllVerified(buses));
+    state
+        .standing(aggregator.id())
+        .update(standing -> standing.toBuilder().setBilledThrough(window).build());
+    state.updateWindow(
+        window,
+        changed ->
+            strikeOff(changed, aggregator)
+                .setStage(
+                    changed.getAwaitedCount() == 0
+                        ? WindowRecord.Stage.SETTLED
+                        : WindowRecord.Stage.BILLING));
+  }
+
+  private static WindowRecord.Builder strikeOff(WindowRecord.Builder record, Caller aggregator) {
+    List<String> rest =
+        record.getAwaitedList().stream().filter(name -> !name.equals(aggregator.id())).toList();
+    return record.clearAwaited().addAllAwaited(rest);
+  }
+
+  private void paySupplier(String aggregator, long amountMicros) {
+    money.transfer(aggregator, Money.CLEARING, amountMicros);
+    money.transfer(Money.CLEARING, Charter.UTILITY, amountMicros);
+  }
+
+  private List<BusPower> ownBuses(Caller aggregator, BusPowers post) {
+    SortedMap<Integer, BusPower> buses = new TreeMap<>();
+    for (BusPower bus : post.getBusesList()) {
+      require(
+          charters.at(post.getWindow()).isLoadBus(aggregator.id(), bus.getBus()),
+          Code.FORBIDDEN,
+          "bus %d is not a load bus of %s",
+          bus.getBus(),
+          aggregator.id());
+      require(
+          bus.getPowerKwCount() == charters.founding().intervals()
+              && bus.getPowerKwList().stream().allMatch(kw -> Math.abs(kw) <= Limits.MAX_POWER_KW),
+          Code.OUT_OF_RANGE,
+          "bus %d needs a power within bounds for each interval",
+          bus.getBus());
+      require(
+          buses.put(
+                  bus.getBus(),
+                  BusPower.newBuilder()
+                      .setBus(bus.getBus())
+                      .addAllPowerKw(bus.getPowerKwList())
+                      .build())
+              == null,
+          Code.MALFORMED,
+          "bus %d is listed twice",
+          bus.getBus());
+    }
+    return List.copyOf(buses.values());
+  }
+}

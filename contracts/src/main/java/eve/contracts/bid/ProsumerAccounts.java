@@ -1,0 +1,334 @@
+package eve.contracts.bid;
+
+import static eve.contracts.state.Refusal.require;
+
+import eve.billing.Customers;
+import eve.billing.Micros;
+import eve.contracts.account.Money;
+import eve.contracts.state.Boxes;
+import eve.contracts.state.Caller;
+import eve.contracts.state.Refusal;
+import eve.contracts.state.Slot;
+import eve.contracts.state.State;
+import eve.genesis.Charter;
+import eve.ledger.Limits;
+import eve.wire.Account;
+import eve.wire.Bills;
+import eve.wire.Charge;
+import eve.wire.ChargePost;
+import eve.wire.Charges;
+import eve.wire.Code;
+import eve.wire.Correction;
+import eve.wire.Counter;
+import eve.wire.Customer;
+import eve.wire.Dispute;
+import eve.wire.Empty;
+import eve.wire.Hold;
+import eve.wire.Notice;
+import eve.wire.Payment;
+import eve.wire.Payments;
+import eve.wire.SealedReading;
+import eve.wire.SensorSpec;
+import eve.wire.WindowRecord;
+import java.util.List;
+
+/** The Bid contract's money: all that passes between a prosumer and its aggregator. */
+public final class ProsumerAccounts {
+  private static final int MAX_REVISIONS = Limits.MAX_INTERVALS + 1;
+
+  private final Charter charter;
+  private final State state;
+  private final Money money;
+  private final BidBook bids;
+
+  public ProsumerAccounts(Charter charter, State state, Money money, BidBook bids) {
+    this.charter = charter;
+    this.state = state;
+    this.money = money;
+    this.bids = bids;
+  }
+
+  public void fund(Caller aggregator, Payments payments) {
+    Refusal.requireItems(payments.getPaymentsCount());
+    for (Payment payment : payments.getPaymentsList()) {
+      money.pay(
+          aggregator.id(),
+          state.customer(aggregator.id(), payment.getAccount()).getId(),
+          payment.getAmountMicros());
+    }
+  }
+
+  /** Hands money back to the aggregator, which pays it out beyond the ledger. */
+  public void withdraw(Caller prosumer, long amountMicros) {
+    require(
+        money.frozenWindow() == 0,
+        Code.WRONG_STAGE,
+        "balances are frozen until the dispatch of window %d",
+        money.frozenWindow());
+    money.pay(prosumer.id(), prosumer.aggregator(), amountMicros);
+  }
+
+  /** Hands what is left to a former prosumer back to the aggregator, to pay out likewise. */
+  public void close(Caller aggregator, String prosumer) {
+    Customer customer = state.customer(aggregator.id(), prosumer);
+    require(
+        customer.hasLastWindow(),
+        Code.FORBIDDEN,
+        "%s is still a prosumer, and withdraws its funds itself",
+        prosumer);
+    require(
+        state.standing(aggregator.id()).get().getBilledThrough()
+            >= customer.getLastWindow() + state.rules().get().getDisputeWindows(),
+        Code.WRONG_STAGE,
+        "the last bill of %s can change until window %d is billed",
+        prosumer,
+        customer.getLastWindow() + state.rules().get().getDisputeWindows());
+    require(money.balance(prosumer) > 0, Code.INSUFFICIENT_FUNDS, "%s has no money left", prosumer);
+    money.pay(prosumer, aggregator.id(), money.balance(prosumer));
+  }
+
+  public void postDispatch(Caller aggregator, Charges posts) {
+    long window = posts.getWindow();
+    Refusal.requireItems(posts.getChargesCount());
+    WindowRecord record = state.window(window).get();
+    require(
+        record.getStage() == WindowRecord.Stage.DISPATCH
+            && record.getAwaitedList().contains(aggregator.id()),
+        Code.WRONG_STAGE,
+        "window %d takes no dispatch from %s now",
+        window,
+        aggregator.id());
+    for (ChargePost post : posts.getChargesList()) {
+      Customer customer = addressee(aggregator, post);
+      String prosumer = customer.getId();
+      Slot<Charge> dispatch = state.dispatch(window, aggregator.id(), prosumer);
+      require(
+          !dispatch.exists(),
+          Code.ALREADY_DONE,
+          "%s has its dispatch for window %d",
+          prosumer,
+          window);
+      require(
+          bids.bidFor(window, aggregator.id(), customer).isPresent(),
+          Code.NOT_FOUND,
+          "%s has no bid for window %d",
+          prosumer,
+          window);
+      require(
+          post.getAmountMicros() <= money.budget(prosumer),
+          Code.INSUFFICIENT_FUNDS,
+          "%s had only %s when bidding closed",
+          prosumer,
+          Micros.text(money.budget(prosumer)));
+      money.charge(prosumer, aggregator.id(), post.getAmountMicros());
+      Slot<Account> account = state.accounts().at(prosumer);
+      dispatch.put(
+          Charge.newBuilder()
+              .setAmountMicros(post.getAmountMicros())
+              .setSealed(post.getSealed())
+              .setPreviousWindow(account.get().getDispatchedWindow())
+              .build());
+      account.update(old -> old.toBuilder().setDispatchedWindow(window).build());
+    }
+  }
+
+  public void postBills(Caller aggregator, Charges posts) {
+    long window = posts.getWindow();
+    Refusal.requireItems(posts.getChargesCount());
+    require(
+        window <= state.progress().getVerifiedThrough() && window > state.prunedThrough(),
+        Code.WRONG_STAGE,
+        "window %d takes no bills now",
+        window);
+    posts.getChargesList().forEach(post -> postBill(aggregator, window, post));
+    int first =
+        (int) posts.getChargesList().stream().filter(post -> post.getRevision() == 0).count();
+    state.updateZoneAccount(
+        window, aggregator.id(), account -> account.setBills(account.getBills() + first));
+  }
+
+  private void postBill(Caller aggregator, long window, ChargePost post) {
+    Customer customer = addressee(aggregator, post);
+    String prosumer = customer.getId();
+    require(
+        Customers.isActive(customer, window),
+        Code.NOT_FOUND,
+        "%s was no prosumer in window %d",
+        prosumer,
+        window);
+    Slot<Bills> bills = state.bills(window, aggregator.id(), prosumer);
+    int next = bills.get().getRevisionsCount();
+    require(
+        post.getRevision() == next,
+        post.getRevision() < next ? Code.ALREADY_DONE : Code.OUT_OF_RANGE,
+        "the next revision of the bill of %s for window %d is %d",
+        prosumer,
+        window,
+        next);
+    require(
+        next < MAX_REVISIONS && post.getHeldMicros() >= 0,
+        Code.OUT_OF_RANGE,
+        "a bill has at most %d revisions, and holds no negative credit",
+        MAX_REVISIONS);
+    List<SealedReading> parts =
+        Customers.meter(customer, window)
+            .map(
+                meter ->
+                    state.readings(window, aggregator.id(), meter.getId()).get().getPartsList())
+            .orElse(List.of());
+    require(
+        post.getReadingsSeen() >= parts.stream().filter(part -> !part.getLate()).count()
+            && post.getReadingsSeen() <= parts.size(),
+        Code.OUT_OF_RANGE,
+        "the bill of %s must take in every reading that came in time",
+        prosumer);
+    require(
+        next == 0 || post.getReadingsSeen() > bills.get().getRevisions(next - 1).getReadingsSeen(),
+        Code.ALREADY_DONE,
+        "only a new reading revises the bill of %s",
+        prosumer);
+    money.charge(prosumer, aggregator.id(), post.getAmountMicros());
+    if (post.getHeldMicros() > 0) {
+      money.hold(
+          Hold.Reason.UNCONFIRMED_CREDIT, window, aggregator.id(), prosumer, post.getHeldMicros());
+      money.requireRoom(aggregator.id(), Money.COMMUNITY);
+    }
+    bills.update(
+        old ->
+            old.toBuilder()
+                .addRevisions(
+                    Charge.newBuilder()
+                        .setAmountMicros(post.getAmountMicros())
+                        .setSealed(post.getSealed())
+                        .setRevision(next)
+                        .setDispatchMicros(
+                            state
+                                .dispatch(window, aggregator.id(), prosumer)
+                                .get()
+                                .getAmountMicros())
+                        .setHeldMicros(post.getHeldMicros())
+                        .setReadingsSeen(post.getReadingsSeen())
+                        .setDisputableUntil(
+                            state.progress().getVerifiedThrough()
+                                + state.rules().get().getDisputeWindows()))
+                .build());
+    Slot<Correction> due = state.corrections(aggregator.id()).at(window).at(prosumer);
+    if (post.getReadingsSeen() < parts.size()) {
+      askForCorrection(state, aggregator.id(), window, prosumer);
+    } else if (next > 0) {
+      due.delete();
+    }
+  }
+
+  public static void askForCorrection(
+      State state, String aggregator, long window, String prosumer) {
+    state
+        .corrections(aggregator)
+        .at(window)
+        .at(prosumer)
+        .put(Correction.newBuilder().setWindow(window).setProsumer(prosumer).build());
+    state
+        .overlay()
+        .emit(aggregator, Notice.newBuilder().setCorrectionDue(Empty.getDefaultInstance()));
+  }
+
+  /** Moves what the prosumer says it is owed from its aggregator to escrow; returns the hold. */
+  public Counter dispute(Caller prosumer, Dispute dispute) {
+    long window = dispute.getWindow();
+    Slot<Bills> bills = state.bills(window, prosumer.aggregator(), prosumer.id());
+    Slot<Charge> dispatch = state.dispatch(window, prosumer.aggregator(), prosumer.id());
+    if (!bills.exists() && dispatch.exists()) {
+      return disputeUnbilled(prosumer, dispute, dispatch);
+    }
+    require(
+        dispute.getRevision() >= 0 && dispute.getRevision() < bills.get().getRevisionsCount(),
+        Code.NOT_FOUND,
+        "there is no such bill for window %d",
+        window);
+    Charge bill = bills.get().getRevisions(dispute.getRevision());
+    require(bill.getDispute() == 0, Code.ALREADY_DONE, "this bill has been disputed");
+    require(
+        state.progress().getVerifiedThrough() < bill.getDisputableUntil(),
+        Code.WRONG_STAGE,
+        "the time to dispute this bill is over");
+    Money.requirePositive(dispute.getAmountMicros());
+    long most = mostAtStake(prosumer, window, bills.get().getRevisionsList());
+    require(
+        dispute.getAmountMicros() <= most,
+        Code.OUT_OF_RANGE,
+        "no more than %s can be at stake in this bill",
+        Micros.text(most));
+    long hold =
+        money.hold(
+            Hold.Reason.DISPUTED_BILL,
+            window,
+            prosumer.aggregator(),
+            prosumer.id(),
+            dispute.getAmountMicros());
+    bills.update(
+        old ->
+            old.toBuilder()
+                .setRevisions(dispute.getRevision(), bill.toBuilder().setDispute(hold))
+                .build());
+    return Counter.newBuilder().setValue(hold).build();
+  }
+
+  /** Otherwise an aggregator could escape every dispute by never billing. */
+  private Counter disputeUnbilled(Caller prosumer, Dispute dispute, Slot<Charge> dispatch) {
+    require(
+        state.progress().getVerifiedThrough() > dispute.getWindow(),
+        Code.WRONG_STAGE,
+        "the bill for window %d may still come",
+        dispute.getWindow());
+    require(dispatch.get().getDispute() == 0, Code.ALREADY_DONE, "this dispatch has been disputed");
+    require(
+        dispute.getAmountMicros() > 0
+            && dispute.getAmountMicros() <= dispatch.get().getAmountMicros(),
+        Code.OUT_OF_RANGE,
+        "only what was paid at dispatch is at stake");
+    long hold =
+        money.hold(
+            Hold.Reason.DISPUTED_BILL,
+            dispute.getWindow(),
+            prosumer.aggregator(),
+            prosumer.id(),
+            dispute.getAmountMicros());
+    dispatch.update(charge -> charge.toBuilder().setDispute(hold).build());
+    return Counter.newBuilder().setValue(hold).build();
+  }
+
+  /** What it was charged, and what its connection could have earned at full power. */
+  private long mostAtStake(Caller prosumer, long window, List<Charge> revisions) {
+    double limitKw =
+        Customers.meter(state.customer(prosumer.aggregator(), prosumer.id()), window)
+            .map(SensorSpec::getLimitKw)
+            .orElse(0.0);
+    long earnings = 0;
+    for (double price : state.window(window).get().getPricesList()) {
+      earnings += Micros.of(Math.abs(price) * limitKw * charter.calendar().intervalHours());
+    }
+    return earnings
+        + revisions.stream().mapToLong(bill -> Math.max(0, bill.getAmountMicros())).sum()
+        + Math.max(0, revisions.get(0).getDispatchMicros());
+  }
+
+  /** An aggregator may always give way to its prosumer. To keep the money takes the admins. */
+  public void release(Caller aggregator, long id) {
+    Hold hold = money.openHold(id);
+    require(
+        hold.getPayer().equals(aggregator.id())
+            && (hold.getReason() == Hold.Reason.UNCONFIRMED_CREDIT
+                || hold.getReason() == Hold.Reason.DISPUTED_BILL),
+        Code.FORBIDDEN,
+        "hold %d is not for a prosumer of %s",
+        id,
+        aggregator.id());
+    money.settle(hold, true);
+  }
+
+  private Customer addressee(Caller aggregator, ChargePost post) {
+    Customer customer = state.customer(aggregator.id(), post.getProsumer());
+    Boxes.requireAddressed(post.getSealed(), aggregator, List.of(customer.getSealingKey()));
+    return customer;
+  }
+}

@@ -1,0 +1,206 @@
+package eve.contracts.governance;
+
+import static eve.contracts.state.Refusal.require;
+
+import com.google.protobuf.ByteString;
+import eve.contracts.state.Charters;
+import eve.contracts.state.Refusal;
+import eve.contracts.state.Slot;
+import eve.contracts.state.State;
+import eve.crypto.Hashes;
+import eve.crypto.Role;
+import eve.genesis.Charter;
+import eve.genesis.MarketRules;
+import eve.ledger.Limits;
+import eve.wire.Amendments;
+import eve.wire.Code;
+import eve.wire.Edition;
+import eve.wire.Organisation;
+import eve.wire.RateChange;
+import eve.wire.SensorSpec;
+import eve.wire.Upgrade;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
+import java.util.stream.Stream;
+
+/**
+ * Changes of the rates, the grid and the protocol. One that is carried after its own start takes
+ * effect as soon as it can, and never in a window whose bidding has closed.
+ */
+public final class Amending {
+  private final Charters charters;
+  private final State state;
+  private final Membership membership;
+  private final long height;
+
+  public Amending(Charters charters, State state, Membership membership, long height) {
+    this.charters = charters;
+    this.state = state;
+    this.membership = membership;
+    this.height = height;
+  }
+
+  void changeRates(RateChange change) {
+    try {
+      MarketRules.check(MarketRules.changed(state.rules().get(), change));
+    } catch (IllegalArgumentException e) {
+      throw new Refusal(Code.OUT_OF_RANGE, "%s", String.valueOf(e.getMessage()));
+    }
+    List<RateChange> coming = new ArrayList<>(state.amendments().get().getRatesList());
+    coming.add(change.toBuilder().setFromWindow(start(change.getFromWindow())).build());
+    coming.sort(Comparator.comparingLong(RateChange::getFromWindow));
+    require(
+        coming.size() <= Limits.MAX_RATE_CHANGES,
+        Code.OUT_OF_RANGE,
+        "at most %d changes of the rates can wait",
+        Limits.MAX_RATE_CHANGES);
+    state.amendments().update(all -> all.toBuilder().clearRates().addAllRates(coming).build());
+  }
+
+  /** Puts the rates that are due by this window into the rules. */
+  public static void beginRates(State state, long window) {
+    Slot<Amendments> all = state.amendments();
+    while (all.get().getRatesCount() > 0 && all.get().getRates(0).getFromWindow() <= window) {
+      state.rules().update(rules -> MarketRules.changed(rules, all.get().getRates(0)));
+      all.update(old -> old.toBuilder().removeRates(0).build());
+    }
+  }
+
+  /** Editions only follow one another, since prosumers enrol and leave on the word of each. */
+  void changeGrid(Edition motion) {
+    Charter before = charters.latest();
+    List<Amendments.EditionMark> marks = state.amendments().get().getEditionsList();
+    require(
+        marks.size() < Limits.MAX_EDITIONS,
+        Code.OUT_OF_RANGE,
+        "a network has at most %d editions of its grid",
+        Limits.MAX_EDITIONS);
+    require(
+        before.firstWindow() <= state.progress().getBiddingWindow()
+            || before.firstWindow() < motion.getFromWindow(),
+        Code.WRONG_STAGE,
+        "a grid is already voted from window %d, and another can only follow it",
+        before.firstWindow());
+    long from =
+        Math.max(start(motion.getFromWindow()), marks.isEmpty() ? 1 : before.firstWindow() + 1);
+    Edition.Builder edition =
+        Edition.newBuilder()
+            .setFromWindow(from)
+            .setGrid(motion.getGrid())
+            .addAllSensors(motion.getSensorsList());
+    Stream.concat(
+            before.genesis().getOrganisationsList().stream()
+                .skip(charters.founding().aggregators().size()),
+            motion.getJoinedList().stream())
+        .forEach(
+            joined ->
+                edition
+                    .addJoinedBuilder()
+                    .setName(joined.getName())
+                    .setAuthority(joined.getAuthority()));
+    Charter after = store(edition.build());
+    motion.getSensorsList().forEach(this::requireOwnName);
+    for (Organisation joining : motion.getJoinedList()) {
+      membership.found(joining);
+      state
+          .standing(joining.getName())
+          .update(standing -> standing.toBuilder().setBilledThrough(from - 1).build());
+    }
+    for (String aggregator : before.zoneAggregators()) {
+      state.customers(aggregator).list().stream()
+          .filter(customer -> !after.isLoadBus(aggregator, customer.getBus()))
+          .forEach(customer -> new Register(charters, state).end(aggregator, customer, from - 1));
+    }
+  }
+
+  private Charter store(Edition edition) {
+    state.editions().at(edition.getFromWindow()).put(edition);
+    state
+        .amendments()
+        .update(
+            all ->
+                all.toBuilder()
+                    .addEditions(
+                        Amendments.EditionMark.newBuilder()
+                            .setFromWindow(edition.getFromWindow())
+                            .setDigest(ByteString.copyFrom(Hashes.sha256(edition.toByteArray()))))
+                    .build());
+    try {
+      return charters.latest();
+    } catch (IllegalArgumentException e) {
+      // The cause may quote a library or a fraction, which a block must not. Clients check first.
+      throw new Refusal(
+          Code.MALFORMED, "this grid, its sensors and the organisations do not fit together");
+    }
+  }
+
+  private void requireOwnName(SensorSpec sensor) {
+    require(
+        charters.latest().zoneOf(sensor.getId()) < 0
+            && state.findMember(sensor.getId()).stream()
+                .allMatch(
+                    member ->
+                        member.getRole().equals(Role.METER.label())
+                            && member.getProsumer().isEmpty()
+                            && member.getBus() == sensor.getBus()
+                            && member.getAggregator().equals(Charter.holderOf(sensor))),
+        Code.ALREADY_DONE,
+        "the sensor's id %s is taken by a member of another kind, bus or organisation",
+        sensor.getId());
+  }
+
+  /** A later vote replaces one that has not begun; one for the present version calls it off. */
+  void upgrade(Upgrade upgrade) {
+    require(
+        upgrade.getProtocolVersion() >= protocol(),
+        Code.OUT_OF_RANGE,
+        "the protocol is at version %d, and never goes back",
+        protocol());
+    Amendments.Builder all = state.amendments().get().toBuilder().clearUpgrade();
+    if (upgrade.getProtocolVersion() > protocol()) {
+      all.setUpgrade(
+          Upgrade.newBuilder()
+              .setProtocolVersion(upgrade.getProtocolVersion())
+              .setFromHeight(Math.max(upgrade.getFromHeight(), height + 1)));
+    }
+    state.amendments().put(all.build());
+  }
+
+  /** Moves to a version whose height has come, and returns the version of this block. */
+  public int beginProtocol() {
+    Amendments all = state.amendments().get();
+    if (all.hasUpgrade() && all.getUpgrade().getFromHeight() <= height) {
+      state
+          .amendments()
+          .put(
+              all.toBuilder()
+                  .clearUpgrade()
+                  .setProtocolVersion(all.getUpgrade().getProtocolVersion())
+                  .build());
+    }
+    return protocol();
+  }
+
+  void appointTreasurer(String admin) {
+    membership.requireAdmin("treasurer", admin);
+    state.amendments().update(all -> all.toBuilder().setTreasurer(admin).build());
+  }
+
+  /** Returns the window from which a change holds that asks for this one. */
+  long start(long window) {
+    long open = state.progress().getBiddingWindow();
+    require(
+        window <= open + Limits.MAX_WINDOWS_AHEAD,
+        Code.OUT_OF_RANGE,
+        "a change starts at most %d windows ahead",
+        Limits.MAX_WINDOWS_AHEAD);
+    return Math.max(window, open);
+  }
+
+  private int protocol() {
+    return Math.max(
+        charters.founding().genesis().getProtocolVersion(),
+        state.amendments().get().getProtocolVersion());
+  }
+}

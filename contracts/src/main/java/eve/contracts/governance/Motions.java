@@ -1,0 +1,69 @@
+package eve.contracts.governance;
+
+import static eve.contracts.state.Refusal.require;
+
+import eve.contracts.account.Money;
+import eve.contracts.state.Charters;
+import eve.contracts.state.Refusal;
+import eve.contracts.state.State;
+import eve.wire.Admission;
+import eve.wire.Code;
+import eve.wire.Hold;
+import eve.wire.Motion;
+import eve.wire.Ruling;
+
+/** What each kind of motion does, and whose case it is. */
+public record Motions(
+    Charters charters,
+    State state,
+    Money money,
+    Sanctions sanctions,
+    Membership membership,
+    Amending amending) {
+  /** Returns the organisation that is being judged and so has no vote, or an empty name. */
+  String judged(Motion motion) {
+    return switch (motion.getKindCase()) {
+      case RULING -> money.openHold(motion.getRuling().getHold()).getPayer();
+      case SUSPEND -> subject(motion.getSuspend());
+      case READMIT -> subject(motion.getReadmit());
+      case NEW_KEYS -> membership.holderOf(motion.getNewKeys()).getAggregator();
+      case RATES, GRID, UPGRADE, TREASURER -> "";
+      case KIND_NOT_SET -> throw new Refusal(Code.MALFORMED, "the motion is of no known kind");
+    };
+  }
+
+  void carryOut(Motion motion) {
+    switch (motion.getKindCase()) {
+      case RULING -> rule(motion.getRuling());
+      case SUSPEND ->
+          sanctions.suspend(
+              subject(motion.getSuspend()), amending.start(motion.getSuspend().getFromWindow()));
+      case READMIT ->
+          sanctions.readmit(
+              subject(motion.getReadmit()), amending.start(motion.getReadmit().getFromWindow()));
+      case NEW_KEYS -> membership.replaceKeys(motion.getNewKeys());
+      case RATES -> amending.changeRates(motion.getRates());
+      case GRID -> amending.changeGrid(motion.getGrid());
+      case UPGRADE -> amending.upgrade(motion.getUpgrade());
+      case TREASURER -> amending.appointTreasurer(motion.getTreasurer());
+      case KIND_NOT_SET -> throw new Refusal(Code.MALFORMED, "the motion is of no known kind");
+    }
+  }
+
+  private void rule(Ruling ruling) {
+    Hold hold = money.openHold(ruling.getHold());
+    money.settle(hold, ruling.getUphold());
+    if (ruling.getUphold() && hold.getPayee().equals(Money.COMMUNITY)) {
+      sanctions.strike(hold.getPayer());
+    }
+  }
+
+  private String subject(Admission admission) {
+    require(
+        charters.latest().zoneOf(admission.getAggregator()) > 0,
+        Code.NOT_FOUND,
+        "%s is no zone's aggregator",
+        admission.getAggregator());
+    return admission.getAggregator();
+  }
+}

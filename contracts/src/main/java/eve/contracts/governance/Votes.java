@@ -1,0 +1,159 @@
+package eve.contracts.governance;
+
+import static eve.contracts.state.Refusal.require;
+
+import com.google.protobuf.ByteString;
+import eve.contracts.state.Caller;
+import eve.contracts.state.Charters;
+import eve.contracts.state.Refusal;
+import eve.contracts.state.Slot;
+import eve.contracts.state.State;
+import eve.crypto.Certificate;
+import eve.ledger.Limits;
+import eve.wire.Code;
+import eve.wire.Counter;
+import eve.wire.Motion;
+import eve.wire.Proposal;
+import eve.wire.Proposals;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.stream.Stream;
+
+/**
+ * Decisions of the admins. Each organisation has one vote; more than two thirds carry a motion,
+ * leaving out the one that is being judged.
+ */
+public final class Votes {
+  private final Charters charters;
+  private final State state;
+  private final Motions motions;
+
+  public Votes(Charters charters, State state, Motions motions) {
+    this.charters = charters;
+    this.state = state;
+    this.motions = motions;
+  }
+
+  /** Opens a proposal, which counts as its proposer's approval, and returns its id. */
+  public Counter propose(Caller admin, Motion motion) {
+    require(
+        motion.hasGrid() || motion.getSerializedSize() <= Limits.MAX_READ_BYTES,
+        Code.OUT_OF_RANGE,
+        "a motion has at most %d bytes",
+        Limits.MAX_READ_BYTES);
+    // Nobody should have to vote on what cannot be done.
+    state.overlay().rehearse(() -> motions.carryOut(motion));
+    Slot<Counter> open = state.openProposals(admin.aggregator());
+    require(
+        open.get().getValue() < Limits.MAX_OPEN_PROPOSALS,
+        Code.OUT_OF_RANGE,
+        "%s has %d open proposals; withdraw one first",
+        admin.aggregator(),
+        Limits.MAX_OPEN_PROPOSALS);
+    countOpen(admin.aggregator(), motion, 1);
+    long id = state.nextId("proposal");
+    Proposal.Builder proposal =
+        Proposal.newBuilder().setId(id).setMotion(motion).setProposer(admin.aggregator());
+    // The one that is judged may ask, but its own voice does not count.
+    if (voters(motion).contains(admin.aggregator())) {
+      proposal.addApprovals(admin.aggregator());
+    }
+    count(proposal.build());
+    return Counter.newBuilder().setValue(id).build();
+  }
+
+  public void approve(Caller admin, long id) {
+    Proposal proposal = open(id);
+    require(
+        voters(proposal.getMotion()).contains(admin.aggregator()),
+        Code.FORBIDDEN,
+        "%s cannot vote on its own case",
+        admin.aggregator());
+    require(
+        !proposal.getApprovalsList().contains(admin.aggregator()),
+        Code.ALREADY_DONE,
+        "%s has already approved proposal %d",
+        admin.aggregator(),
+        id);
+    count(proposal.toBuilder().addApprovals(admin.aggregator()).build());
+  }
+
+  public void withdraw(Caller admin, long id) {
+    Proposal proposal = open(id);
+    require(
+        proposal.getProposer().equals(admin.aggregator()),
+        Code.FORBIDDEN,
+        "only %s can withdraw proposal %d",
+        proposal.getProposer(),
+        id);
+    close(proposal);
+  }
+
+  public Proposals openAfter(long id) {
+    Proposals.Builder page = Proposals.newBuilder();
+    int[] bytes = {0};
+    state
+        .proposals()
+        .scanAfter(
+            state.proposals().at(id),
+            proposal -> {
+              page.addProposals(proposal);
+              bytes[0] += proposal.getSerializedSize();
+              return bytes[0] < Limits.PAGE_BYTES;
+            });
+    return page.build();
+  }
+
+  private Proposal open(long id) {
+    return state
+        .proposals()
+        .at(id)
+        .find()
+        .orElseThrow(() -> new Refusal(Code.NOT_FOUND, "there is no open proposal %d", id));
+  }
+
+  private void count(Proposal proposal) {
+    if (3 * proposal.getApprovalsCount() > 2 * voters(proposal.getMotion()).size()) {
+      close(proposal);
+      motions.carryOut(proposal.getMotion());
+    } else {
+      state.proposals().at(proposal.getId()).put(proposal);
+    }
+  }
+
+  private void close(Proposal proposal) {
+    state.proposals().at(proposal.getId()).delete();
+    countOpen(proposal.getProposer(), proposal.getMotion(), -1);
+  }
+
+  private void countOpen(String organisation, Motion motion, int change) {
+    List<Slot<Counter>> counters = new ArrayList<>(List.of(state.openProposals(organisation)));
+    motion
+        .getGrid()
+        .getSensorsList()
+        .forEach(sensor -> counters.add(state.reserved(sensor.getId())));
+    Stream.concat(
+            motion.getGrid().getJoinedList().stream()
+                .flatMap(joining -> joining.getMembersList().stream()),
+            Stream.of(motion.getNewKeys()).filter(der -> !der.isEmpty()))
+        .map(der -> Certificate.parse(der.toByteArray()))
+        .forEach(
+            member -> {
+              counters.add(state.reserved(member.attributes().id()));
+              counters.add(state.reserved(ByteString.copyFrom(member.signingKey().bytes())));
+            });
+    for (Slot<Counter> counter : counters) {
+      long count = counter.get().getValue() + change;
+      if (count == 0) {
+        counter.delete();
+      } else {
+        counter.put(Counter.newBuilder().setValue(count).build());
+      }
+    }
+  }
+
+  private List<String> voters(Motion motion) {
+    String judged = motions.judged(motion);
+    return charters.latest().aggregators().stream().filter(name -> !name.equals(judged)).toList();
+  }
+}

@@ -1,0 +1,204 @@
+package eve.contracts.record;
+
+import static eve.contracts.state.Refusal.require;
+
+import eve.contracts.governance.Sanctions;
+import eve.contracts.state.Boxes;
+import eve.contracts.state.Caller;
+import eve.contracts.state.Procedure;
+import eve.contracts.state.Refusal;
+import eve.contracts.state.State;
+import eve.crypto.Hashes;
+import eve.genesis.Charter;
+import eve.ledger.Limits;
+import eve.verification.Witness;
+import eve.wire.Audit;
+import eve.wire.AuditFinding;
+import eve.wire.AuditOpening;
+import eve.wire.Code;
+import eve.wire.Empty;
+import eve.wire.Hold;
+import eve.wire.Notice;
+import eve.wire.RoundQuery;
+import eve.wire.Verdict;
+import eve.wire.ZoneClaim;
+import java.nio.ByteBuffer;
+import java.security.MessageDigest;
+import java.util.List;
+import java.util.Optional;
+import java.util.SortedMap;
+
+/** The Record contract's audits, in which the utility checks a zone's messages off the ledger. */
+public final class AuditRecord implements Procedure {
+  /** Each side has this many rounds' time, so that a restart is no failed audit. */
+  private static final int ROUNDS_TO_ANSWER = 10;
+
+  private static final int MAX_PARTS = 10_000;
+  private static final int MAX_REASON_BYTES = 200;
+
+  private final State state;
+  private final Sanctions sanctions;
+
+  public AuditRecord(State state, Sanctions sanctions) {
+
+    this.state = state;
+    this.sanctions = sanctions;
+  }
+
+  /**
+   * Calls the zones that the verdict flags, and those drawn from a hash of the round's messages.
+   */
+  void draw(long window, Verdict verdict, SortedMap<Integer, ZoneClaim> claims) {
+    List<Integer> reporting = Witness.awaited(state.agreement(window).get());
+    MessageDigest messages = Hashes.newSha256();
+    for (int zone : reporting) {
+      messages.update(Hashes.sha256(state.report(window, zone).get().toByteArray()));
+      messages.update(
+          Hashes.sha256(claims.getOrDefault(zone, ZoneClaim.getDefaultInstance()).toByteArray()));
+    }
+    byte[] seed = messages.digest();
+    int oneIn = state.rules().get().getAuditOneIn();
+    for (int zone : reporting) {
+      long lot =
+          ByteBuffer.wrap(Hashes.tagged("eve audit draw", seed, new byte[] {(byte) zone}))
+              .getLong();
+      boolean drawn = oneIn > 0 && Long.remainderUnsigned(lot, oneIn) == 0;
+      if ((drawn || verdict.getAuditZonesList().contains(zone))
+          && state.audits().get().getAuditsCount() < Limits.MAX_ITEMS) {
+        Audit audit =
+            Audit.newBuilder()
+                .setWindow(window)
+                .setAggregator(Charter.nameOf(zone))
+                .setDrawn(drawn)
+                .setTimeoutMillis(deadline())
+                .build();
+        state.audits().update(open -> open.toBuilder().addAudits(audit).build());
+        state.window(window).update(record -> record.toBuilder().addAudits(audit).build());
+        call(audit.getAggregator());
+      }
+    }
+  }
+
+  public void open(Caller aggregator, AuditOpening opening) {
+    Audit audit = find(opening.getWindow(), aggregator.id(), Audit.Outcome.AWAITING_OPENING);
+    require(
+        opening.getPart() == audit.getParts() && opening.getPart() < MAX_PARTS,
+        opening.getPart() < audit.getParts() ? Code.ALREADY_DONE : Code.OUT_OF_RANGE,
+        "the next part of the opening is %d, of at most %d",
+        audit.getParts(),
+        MAX_PARTS);
+    Boxes.requireAddressed(
+        opening.getSealed(), aggregator, List.of(Boxes.keyOf(state, Charter.UTILITY)));
+    state
+        .auditOpening(audit.getWindow(), aggregator.id(), opening.getPart())
+        .put(
+            AuditOpening.newBuilder()
+                .setWindow(audit.getWindow())
+                .setPart(opening.getPart())
+                .setLast(opening.getLast())
+                .setSealed(opening.getSealed())
+                .build());
+    Audit.Builder changed = audit.toBuilder().setParts(audit.getParts() + 1);
+    if (opening.getLast()) {
+      changed.setOutcome(Audit.Outcome.AWAITING_UTILITY).setTimeoutMillis(deadline());
+      call(Charter.UTILITY);
+    }
+    replace(audit, changed.build());
+  }
+
+  public void close(AuditFinding finding) {
+    require(
+        finding.getFailureBytes().size() <= MAX_REASON_BYTES,
+        Code.OUT_OF_RANGE,
+        "a reason has at most %d bytes",
+        MAX_REASON_BYTES);
+    end(
+        find(finding.getWindow(), finding.getAggregator(), Audit.Outcome.AWAITING_UTILITY),
+        finding.getFailure().isEmpty() ? Audit.Outcome.PASSED : Audit.Outcome.FAILED,
+        finding.getFailure());
+  }
+
+  public AuditOpening opening(RoundQuery query) {
+    return state
+        .auditOpening(query.getWindow(), query.getAggregator(), query.getRound())
+        .find()
+        .orElseThrow(Refusal::notFound);
+  }
+
+  @Override
+  public boolean isUnderWay() {
+    return state.audits().get().getAuditsCount() > 0;
+  }
+
+  @Override
+  public boolean step() {
+    Optional<Audit> overdue =
+        state.audits().get().getAuditsList().stream()
+            .filter(audit -> state.clock().get().getServedMillis() >= audit.getTimeoutMillis())
+            .findFirst();
+    overdue.ifPresent(
+        audit -> {
+          Runnable lapse = () -> end(audit, Audit.Outcome.LAPSED, "");
+          state
+              .overlay()
+              .stepOr(
+                  audit.getOutcome() == Audit.Outcome.AWAITING_OPENING
+                      ? () ->
+                          end(audit, Audit.Outcome.FAILED, "it did not open its readings in time")
+                      : lapse,
+                  lapse);
+        });
+    return overdue.isPresent();
+  }
+
+  private Audit find(long window, String aggregator, Audit.Outcome stage) {
+    return state.audits().get().getAuditsList().stream()
+        .filter(
+            audit ->
+                audit.getWindow() == window
+                    && audit.getAggregator().equals(aggregator)
+                    && audit.getOutcome() == stage)
+        .findFirst()
+        .orElseThrow(
+            () ->
+                new Refusal(
+                    Code.WRONG_STAGE,
+                    "no audit of %s in window %d awaits this",
+                    aggregator,
+                    window));
+  }
+
+  private void end(Audit audit, Audit.Outcome outcome, String reason) {
+    if (outcome == Audit.Outcome.FAILED) {
+      sanctions.holdFine(audit.getWindow(), audit.getAggregator(), Hold.Reason.FAILED_AUDIT);
+    }
+    replace(
+        audit,
+        audit.toBuilder().setOutcome(outcome).setReason(reason).clearTimeoutMillis().build());
+  }
+
+  private void replace(Audit audit, Audit changed) {
+    state
+        .audits()
+        .update(
+            open -> {
+              int index = open.getAuditsList().indexOf(audit);
+              return (changed.getTimeoutMillis() == 0
+                      ? open.toBuilder().removeAudits(index)
+                      : open.toBuilder().setAudits(index, changed))
+                  .build();
+            });
+    state.updateWindow(
+        audit.getWindow(),
+        record -> record.setAudits(record.getAuditsList().indexOf(audit), changed));
+  }
+
+  private void call(String aggregator) {
+    state.overlay().emit(aggregator, Notice.newBuilder().setAuditDue(Empty.getDefaultInstance()));
+  }
+
+  private long deadline() {
+    return state.clock().get().getServedMillis()
+        + ROUNDS_TO_ANSWER * 1000L * state.rules().get().getRoundTimeoutSeconds();
+  }
+}

@@ -1,0 +1,291 @@
+package eve.contracts.record;
+
+import static eve.contracts.state.Refusal.require;
+
+import eve.bids.Terms;
+import eve.contracts.account.ZoneAccounts;
+import eve.contracts.bid.BidBook;
+import eve.contracts.governance.Amending;
+import eve.contracts.governance.Sanctions;
+import eve.contracts.state.Audience;
+import eve.contracts.state.Caller;
+import eve.contracts.state.Charters;
+import eve.contracts.state.Procedure;
+import eve.contracts.state.Refusal;
+import eve.contracts.state.Slot;
+import eve.contracts.state.State;
+import eve.genesis.Charter;
+import eve.genesis.MarketRules;
+import eve.pricing.Clearing;
+import eve.wire.ClearedEnergy;
+import eve.wire.ClearingResult;
+import eve.wire.ClearingState;
+import eve.wire.Code;
+import eve.wire.MarketTerms;
+import eve.wire.Notice;
+import eve.wire.OpenRound;
+import eve.wire.PricingExclusion;
+import eve.wire.PricingMessage;
+import eve.wire.PricingPost;
+import eve.wire.PricingRequest;
+import eve.wire.Progress;
+import eve.wire.RoundQuery;
+import eve.wire.Rules;
+import eve.wire.WindowRecord;
+import java.util.List;
+import java.util.Locale;
+import java.util.SortedMap;
+import java.util.TreeMap;
+
+/** The Record contract's pricing: one window at a time, from the close of bidding to dispatch. */
+public final class PricingRecord implements Procedure {
+  private final Charters charters;
+  private final State state;
+  private final BidBook bids;
+  private final ZoneAccounts accounts;
+  private final Sanctions sanctions;
+
+  public PricingRecord(
+      Charters charters, State state, BidBook bids, ZoneAccounts accounts, Sanctions sanctions) {
+    this.charters = charters;
+    this.state = state;
+    this.bids = bids;
+    this.accounts = accounts;
+    this.sanctions = sanctions;
+  }
+
+  public void post(Caller aggregator, PricingPost post) {
+    int round = state.progress().getPricingRound();
+    require(
+        round != 0 && post.getWindow() == window() && post.getRound() == round,
+        Code.WRONG_STAGE,
+        "round %d of window %d is not open",
+        post.getRound(),
+        post.getWindow());
+    require(
+        Clearing.awaited(state.clearing().get()).contains(aggregator.id()),
+        Code.FORBIDDEN,
+        "%s is left out of window %d",
+        aggregator.id(),
+        window());
+    require(
+        post.getMessage().getSerializedSize()
+            <= Clearing.maxMessageBytes(charters.founding().intervals()),
+        Code.OUT_OF_RANGE,
+        "a pricing message has at most %d bytes",
+        Clearing.maxMessageBytes(charters.founding().intervals()));
+    Slot<PricingMessage> message = state.pricingMessage(window(), round, aggregator.id());
+    require(
+        !message.exists(), Code.ALREADY_DONE, "%s has posted in round %d", aggregator.id(), round);
+    message.put(post.getMessage());
+  }
+
+  /** Returns a message of a round that has ended. Sooner, the last to post could fit its own. */
+  public PricingMessage message(RoundQuery query) {
+    require(
+        query.getWindow() != window() || query.getRound() != state.progress().getPricingRound(),
+        Code.WRONG_STAGE,
+        "round %d is still open",
+        query.getRound());
+    return state
+        .pricingMessage(query.getWindow(), query.getRound(), query.getAggregator())
+        .find()
+        .orElseThrow(Refusal::notFound);
+  }
+
+  @Override
+  public boolean isUnderWay() {
+    return window() < state.progress().getBiddingWindow();
+  }
+
+  @Override
+  public int missingPosts() {
+    int round = state.progress().getPricingRound();
+    return round == 0
+        ? 0
+        : (int)
+            Clearing.awaited(state.clearing().get()).stream()
+                .filter(name -> !state.pricingMessage(window(), round, name).exists())
+                .count();
+  }
+
+  @Override
+  public boolean step() {
+    Progress progress = state.progress();
+    boolean timedOut =
+        state.clock().get().getServedMillis() >= state.clock().get().getMarketTimeoutMillis();
+    if (progress.getDispatching()) {
+      if (!(timedOut && charters.founding().isStepped())
+          && state.window(window()).get().getAwaitedCount() > 0
+          && !isPast(charters.founding().calendar().begin(window()))) {
+        return false;
+      }
+      endDispatch();
+    } else if (progress.getPricingRound() == 0) {
+      if (!isUnderWay()) {
+        return false;
+      }
+      open();
+    } else if (isPast(charters.founding().calendar().pricingClose(window()))) {
+      giveUp();
+    } else {
+      List<String> awaited = Clearing.awaited(state.clearing().get());
+      SortedMap<String, PricingMessage> posted = new TreeMap<>();
+      awaited.forEach(
+          name ->
+              state
+                  .pricingMessage(window(), progress.getPricingRound(), name)
+                  .find()
+                  .ifPresent(message -> posted.put(name, message)));
+      if (!timedOut && posted.size() < awaited.size()) {
+        return false;
+      }
+      state
+          .overlay()
+          .stepOr(() -> publish(Clearing.step(state.clearing().get(), posted)), this::giveUp);
+    }
+    return true;
+  }
+
+  private long window() {
+    return state.progress().getDispatchedThrough() + 1;
+  }
+
+  private boolean isPast(long deadlineMillis) {
+    return !charters.founding().isStepped() && state.timeMillis() >= deadlineMillis;
+  }
+
+  private void open() {
+    long window = window();
+    Amending.beginRates(state, window);
+    Rules rules = state.rules().get();
+    int prosumers =
+        charters.at(window).aggregators().stream()
+            .mapToInt(name -> state.standing(name).get().getProsumers())
+            .sum();
+    MarketTerms cold = MarketRules.terms(rules, prosumers);
+    MarketTerms terms =
+        window == 1 ? cold : Terms.warm(cold, state.window(window - 1).get().getPricesList());
+    List<String> suspended =
+        charters.at(window).aggregators().stream()
+            .filter(name -> sanctions.isSuspended(name, window))
+            .toList();
+    state.updateWindow(
+        window,
+        record ->
+            record
+                .setStage(WindowRecord.Stage.PRICING)
+                .setTerms(terms)
+                .setRates(rules.getRates())
+                .addAllSuspended(suspended)
+                .setPricingStartedMillis(state.timeMillis()));
+    if (isPast(charters.founding().calendar().pricingClose(window))) {
+      giveUp();
+      return;
+    }
+    boolean supplied =
+        state.customers(Charter.UTILITY).list().stream()
+            .anyMatch(grid -> bids.bidFor(window, Charter.UTILITY, grid).isPresent());
+    state
+        .overlay()
+        .stepOr(
+            () ->
+                publish(
+                    Clearing.open(
+                        terms,
+                        charters.at(window).aggregators().stream()
+                            .filter(name -> !suspended.contains(name))
+                            .toList(),
+                        supplied ? List.of(Charter.UTILITY) : List.of())),
+            this::giveUp);
+  }
+
+  private void publish(ClearingState clearing) {
+    if (clearing.hasResult()) {
+      conclude(clearing.getResult());
+      return;
+    }
+    PricingRequest request = clearing.getRequest();
+    state.clearing().put(clearing);
+    state.pricingRequest(window(), request.getRound()).put(request);
+    state.updateProgress(progress -> progress.setPricingRound(request.getRound()));
+    restartTimeout();
+    state
+        .overlay()
+        .emit(
+            Audience.AGGREGATORS,
+            Notice.newBuilder()
+                .setPricingRound(
+                    OpenRound.newBuilder()
+                        .setWindow(window())
+                        .setRequest(request)
+                        .addAllAwaited(Clearing.awaited(clearing))));
+  }
+
+  private void giveUp() {
+    ClearingResult timedOut =
+        ClearingResult.newBuilder().setStatus(ClearingResult.Status.TIMED_OUT).build();
+    state
+        .overlay()
+        .stepOr(
+            () ->
+                conclude(
+                    state
+                        .clearing()
+                        .find()
+                        .map(open -> Clearing.timeOut(open).getResult())
+                        .orElse(timedOut)),
+            () -> conclude(timedOut));
+  }
+
+  private void conclude(ClearingResult result) {
+    long window = window();
+    state.clearing().delete();
+    state.updateProgress(progress -> progress.clearPricingRound().setDispatching(true));
+    restartTimeout();
+    for (PricingExclusion fault : result.getLeftOutList()) {
+      if (fault.getProven()) {
+        sanctions.fine(
+            window, fault.getAggregator(), fault.getReason().name().toLowerCase(Locale.ROOT));
+      }
+    }
+    if (result.getDispatchable()) {
+      accounts.settleClearing(window, result);
+    }
+    state.updateWindow(
+        window,
+        record ->
+            record
+                .setStage(WindowRecord.Stage.DISPATCH)
+                .setClearing(result.toBuilder().clearCleared())
+                .setFellBack(!result.getDispatchable())
+                .addAllPrices(
+                    result.getDispatchable()
+                        ? result.getPricesList()
+                        : record.getTerms().getInitialPricesPerKwhList())
+                .addAllAwaited(
+                    result.getClearedList().stream().map(ClearedEnergy::getAggregator).toList())
+                .setPricingEndedMillis(state.timeMillis()));
+  }
+
+  private void endDispatch() {
+    long window = window();
+    // The check only informs, so its failure holds nothing up.
+    state.overlay().stepOr(() -> accounts.checkGrid(window), () -> {});
+    state.updateWindow(
+        window, record -> record.setStage(WindowRecord.Stage.DELIVERY).clearAwaited());
+    state.updateProgress(
+        progress ->
+            progress
+                .clearDispatching()
+                .setDispatchedThrough(window)
+                .setCurrentWindow(
+                    charters.founding().isStepped() ? window : progress.getCurrentWindow()));
+  }
+
+  private void restartTimeout() {
+    state
+        .clock()
+        .update(clock -> clock.toBuilder().setMarketTimeoutMillis(state.roundDeadline()).build());
+  }
+}

@@ -1,0 +1,111 @@
+package eve.contracts.record;
+
+import eve.billing.Micros;
+import eve.contracts.account.Money;
+import eve.contracts.account.ZoneAccounts;
+import eve.contracts.governance.Sanctions;
+import eve.contracts.state.Charters;
+import eve.contracts.state.Slot;
+import eve.contracts.state.State;
+import eve.genesis.Charter;
+import eve.numeric.Doubles;
+import eve.verification.Metering;
+import eve.verification.SteadyTheft;
+import eve.wire.Hold;
+import eve.wire.Judgement;
+import eve.wire.TheftWatch;
+import eve.wire.Verdict;
+import eve.wire.ZoneJudgement;
+import java.util.List;
+
+/** What a window's judgement costs whom. */
+public final class VerdictEffects {
+  private final Charters charters;
+  private final State state;
+  private final Money money;
+  private final ZoneAccounts accounts;
+  private final Sanctions sanctions;
+
+  public VerdictEffects(
+      Charters charters, State state, Money money, ZoneAccounts accounts, Sanctions sanctions) {
+    this.charters = charters;
+    this.state = state;
+    this.money = money;
+    this.accounts = accounts;
+    this.sanctions = sanctions;
+  }
+
+  void apply(long window, Metering metering, Judgement judgement) {
+    // Each on its own, so that one zone's absurd figures cannot void the others' settlement.
+    for (ZoneJudgement zone : judgement.getZonesList()) {
+      state.overlay().stepOr(() -> settle(window, zone), () -> {});
+      state.overlay().stepOr(() -> watch(window, metering, zone), () -> {});
+    }
+    for (Verdict.Dispute dispute : judgement.getVerdict().getBetweenList()) {
+      state.overlay().stepOr(() -> takeBonds(window, dispute), () -> {});
+    }
+    for (Verdict.Accusation accusation : judgement.getVerdict().getAccusedList()) {
+      if (accusation.getReason() == Verdict.Accusation.Reason.BAD_MESSAGE) {
+        sanctions.fine(window, Charter.nameOf(accusation.getZone()), "bad_message");
+      } else {
+        sanctions.holdFine(window, Charter.nameOf(accusation.getZone()), Hold.Reason.SHADING);
+      }
+    }
+  }
+
+  private void settle(long window, ZoneJudgement zone) {
+    String aggregator = Charter.nameOf(zone.getZone());
+    // With no figure for what flowed in, the cleared total stands.
+    if (zone.getInflowMeasured() || zone.getClaimAccepted()) {
+      accounts.settleInflow(window, aggregator, zone.getInflowKwhList());
+      state.updateZoneAccount(
+          window,
+          aggregator,
+          account ->
+              account
+                  .setLossKwh(sum(zone.getLossKwhList()))
+                  .setUnaccountedKwh(sum(zone.getUnaccountedKwhList())));
+    }
+  }
+
+  private void watch(long window, Metering metering, ZoneJudgement zone) {
+    Slot<TheftWatch> watch = state.theftWatch(zone.getZone());
+    if (charters.at(window).firstWindow() == window) {
+      // On another grid, the zone's history says nothing of its losses.
+      watch.put(TheftWatch.getDefaultInstance());
+    }
+    watch.update(history -> SteadyTheft.after(history, zone, metering));
+    if (watch.get().getListed()) {
+      state
+          .window(window)
+          .update(record -> record.toBuilder().addInspectZones(zone.getZone()).build());
+    }
+  }
+
+  /**
+   * Both sides put the disputed energy's worth in escrow, and the admins give back the bond of the
+   * one that was right. The other's goes to it; or, where no sealed meter settled the flow, to the
+   * supplier, whom nobody has paid for the difference.
+   */
+  private void takeBonds(long window, Verdict.Dispute dispute) {
+    double pricePerKwh =
+        sum(state.window(window).get().getPricesList()) / charters.founding().intervals();
+    long worthMicros = Micros.of(Math.abs(dispute.getDisputedKwh() * pricePerKwh));
+    List<String> sides =
+        List.of(
+            Charter.nameOf(dispute.getUpstreamZone()), Charter.nameOf(dispute.getDownstreamZone()));
+    for (int side = 0; side < 2 && worthMicros > 0; side++) {
+      boolean unpaid = dispute.getCut() && dispute.getUpstreamZone() != 0;
+      money.hold(
+          Hold.Reason.DISPUTED_BOUNDARY,
+          window,
+          sides.get(side),
+          unpaid ? Charter.UTILITY : sides.get(1 - side),
+          worthMicros);
+    }
+  }
+
+  private static double sum(List<Double> values) {
+    return Doubles.sum(Doubles.array(values));
+  }
+}

@@ -1,0 +1,229 @@
+package eve.contracts.record;
+
+import static eve.contracts.state.Refusal.require;
+
+import com.google.protobuf.MessageLite;
+import eve.billing.Customers;
+import eve.contracts.state.Caller;
+import eve.contracts.state.Charters;
+import eve.contracts.state.Procedure;
+import eve.contracts.state.Slot;
+import eve.contracts.state.State;
+import eve.genesis.Charter;
+import eve.verification.Metering;
+import eve.verification.Witness;
+import eve.wire.ClaimPost;
+import eve.wire.Code;
+import eve.wire.Judgement;
+import eve.wire.Readings;
+import eve.wire.ReportPost;
+import eve.wire.Verdict;
+import eve.wire.WindowRecord;
+import eve.wire.ZoneClaim;
+import java.util.List;
+import java.util.SortedMap;
+import java.util.TreeMap;
+import java.util.function.IntFunction;
+import java.util.stream.IntStream;
+
+/** The Record contract's two rounds of verification: one window at a time, in order. */
+public final class VerificationRecord implements Procedure {
+  private static final int REPORTS = 1;
+  private static final int CLAIMS = 2;
+
+  private final Charters charters;
+  private final State state;
+  private final VerdictEffects effects;
+  private final AdmmRecord admm;
+  private final AuditRecord audits;
+
+  public VerificationRecord(
+      Charters charters, State state, VerdictEffects effects, AdmmRecord admm, AuditRecord audits) {
+    this.charters = charters;
+    this.state = state;
+    this.effects = effects;
+    this.admm = admm;
+    this.audits = audits;
+  }
+
+  public void post(Caller aggregator, ReportPost post) {
+    record(
+        aggregator,
+        post.getWindow(),
+        REPORTS,
+        state.report(window(), charters.latest().zoneOf(aggregator.id())),
+        post.getReport());
+  }
+
+  public void post(Caller aggregator, ClaimPost post) {
+    record(
+        aggregator,
+        post.getWindow(),
+        CLAIMS,
+        state.claim(window(), charters.latest().zoneOf(aggregator.id())),
+        post.getClaim());
+  }
+
+  private <M extends MessageLite> void record(
+      Caller aggregator, long window, int round, Slot<M> slot, M message) {
+    require(
+        window == window() && round == round(),
+        Code.WRONG_STAGE,
+        "verification round %d of window %d is not open",
+        round,
+        window);
+    require(
+        awaited().contains(charters.latest().zoneOf(aggregator.id())),
+        Code.WRONG_STAGE,
+        "%s has no part in this round",
+        aggregator.id());
+    require(!slot.exists(), Code.ALREADY_DONE, "%s has posted in round %d", aggregator.id(), round);
+    slot.put(message);
+  }
+
+  @Override
+  public boolean isUnderWay() {
+    return window() < state.progress().getReadingsWindow();
+  }
+
+  @Override
+  public int missingPosts() {
+    return round() == 0
+        ? 0
+        : (int)
+            awaited().stream()
+                .filter(
+                    zone ->
+                        !(round() == REPORTS
+                                ? state.report(window(), zone)
+                                : state.claim(window(), zone))
+                            .exists())
+                .count();
+  }
+
+  @Override
+  public boolean step() {
+    long window = window();
+    if (round() == 0) {
+      if (!isUnderWay() || window > state.progress().getDispatchedThrough()) {
+        return false;
+      }
+      state.updateWindow(
+          window,
+          record ->
+              record
+                  .setStage(WindowRecord.Stage.VERIFICATION)
+                  .setVerificationStartedMillis(state.timeMillis()));
+      openRound(REPORTS);
+      return true;
+    }
+    if (missingPosts() > 0
+        && state.clock().get().getServedMillis()
+            < state.clock().get().getVerificationTimeoutMillis()) {
+      return false;
+    }
+    state.overlay().stepOr(round() == REPORTS ? this::agree : this::judge, this::giveUp);
+    return true;
+  }
+
+  private long window() {
+    return state.progress().getVerifiedThrough() + 1;
+  }
+
+  private int round() {
+    return state.progress().getVerificationRound();
+  }
+
+  private List<Integer> awaited() {
+    if (round() == CLAIMS) {
+      return Witness.awaited(state.agreement(window()).get());
+    }
+    List<String> suspended = state.window(window()).get().getSuspendedList();
+    return charters.at(window()).zoneAggregators().stream()
+        .filter(name -> !suspended.contains(name))
+        .map(charters.latest()::zoneOf)
+        .toList();
+  }
+
+  private void agree() {
+    long window = window();
+    SortedMap<String, Readings> witnessed = new TreeMap<>();
+    charters
+        .at(window())
+        .sensorsOf(Charter.UTILITY)
+        .forEach(
+            sensor ->
+                state
+                    .boundaryReading(window, sensor.getId())
+                    .find()
+                    .ifPresent(values -> witnessed.put(sensor.getId(), values)));
+    state
+        .agreement(window)
+        .put(Witness.agree(metering(), posted(zone -> state.report(window, zone)), witnessed));
+    openRound(CLAIMS);
+    if (charters.founding().runsAdmm()) {
+      admm.open(window, Witness.awaited(state.agreement(window).get()));
+    }
+  }
+
+  private void judge() {
+    long window = window();
+    Metering metering = metering();
+    SortedMap<Integer, ZoneClaim> claims = posted(zone -> state.claim(window, zone));
+    Judgement judgement = Witness.judge(metering, state.agreement(window).get(), claims);
+    state.judgement(window).put(judgement);
+    effects.apply(window, metering, judgement);
+    audits.draw(window, judgement.getVerdict(), claims);
+    conclude(judgement.getVerdict());
+  }
+
+  /** The cleared totals then stand as they are, and nobody is blamed. */
+  private void giveUp() {
+    conclude(
+        Verdict.newBuilder()
+            .setStatus(Verdict.Status.DEGRADED)
+            .setRounds(round())
+            .addAllUnverifiedZones(
+                IntStream.rangeClosed(1, charters.at(window()).zones()).boxed().toList())
+            .build());
+  }
+
+  private void conclude(Verdict verdict) {
+    long window = window();
+    state.updateWindow(
+        window,
+        record ->
+            record
+                .setStage(WindowRecord.Stage.BILLING)
+                .setVerdict(verdict)
+                .addAllAwaited(charters.at(window()).zoneAggregators())
+                .setVerificationEndedMillis(state.timeMillis()));
+    state.updateProgress(progress -> progress.clearVerificationRound().setVerifiedThrough(window));
+  }
+
+  private void openRound(int round) {
+    state.updateProgress(progress -> progress.setVerificationRound(round));
+    state
+        .clock()
+        .update(
+            clock -> clock.toBuilder().setVerificationTimeoutMillis(state.roundDeadline()).build());
+  }
+
+  private Metering metering() {
+    long window = window();
+    return charters
+        .at(window())
+        .metering(
+            charters.at(window()).zoneAggregators().stream()
+                .flatMap(name -> state.customers(name).list().stream())
+                .flatMap(customer -> Customers.meter(customer, window).stream())
+                .toList());
+  }
+
+  private <M extends MessageLite> SortedMap<Integer, M> posted(IntFunction<Slot<M>> slot) {
+    SortedMap<Integer, M> messages = new TreeMap<>();
+    awaited()
+        .forEach(zone -> slot.apply(zone).find().ifPresent(message -> messages.put(zone, message)));
+    return messages;
+  }
+}

@@ -1,0 +1,329 @@
+package eve.contracts.state;
+
+import com.google.protobuf.ByteString;
+import com.google.protobuf.MessageLite;
+import eve.ledger.StateView;
+import eve.wire.Account;
+import eve.wire.AdmmPost;
+import eve.wire.AdmmState;
+import eve.wire.AdmmView;
+import eve.wire.AggregatorStanding;
+import eve.wire.Agreement;
+import eve.wire.Amendments;
+import eve.wire.AuditOpening;
+import eve.wire.Audits;
+import eve.wire.Bills;
+import eve.wire.Charge;
+import eve.wire.ClearingState;
+import eve.wire.ClockState;
+import eve.wire.Code;
+import eve.wire.Correction;
+import eve.wire.Counter;
+import eve.wire.Customer;
+import eve.wire.Edition;
+import eve.wire.Empty;
+import eve.wire.Hold;
+import eve.wire.Judgement;
+import eve.wire.Member;
+import eve.wire.MemberKey;
+import eve.wire.Notice;
+import eve.wire.PricingMessage;
+import eve.wire.PricingRequest;
+import eve.wire.Progress;
+import eve.wire.Proposal;
+import eve.wire.Readings;
+import eve.wire.Result;
+import eve.wire.Rules;
+import eve.wire.SealedBid;
+import eve.wire.SensorRecord;
+import eve.wire.StandingBids;
+import eve.wire.TheftWatch;
+import eve.wire.WindowRecord;
+import eve.wire.ZoneAccount;
+import eve.wire.ZoneClaim;
+import eve.wire.ZoneReport;
+import java.util.Optional;
+import java.util.SortedSet;
+import java.util.TreeSet;
+import java.util.function.UnaryOperator;
+
+/**
+ * The layout of the state. Each aggregator's local ledger and the global ledger are key spaces.
+ * Working data lies under its window first, so that one scan prunes it.
+ */
+public final class State {
+  private static final String GLOBAL = "global";
+  private static final Empty NOTHING = Empty.getDefaultInstance();
+
+  private final Overlay overlay;
+  private final Slot<Empty> root;
+  private final SortedSet<Long> changedWindows = new TreeSet<>();
+
+  public State(StateView view) {
+    overlay = new Overlay(view);
+    root = new Slot<>(overlay, new byte[0], NOTHING);
+  }
+
+  public Overlay overlay() {
+    return overlay;
+  }
+
+  /** The results of transactions that could still be sent again, by expiry and then id. */
+  public Slot<Result> answered() {
+    return root.table("t", Result.getDefaultInstance());
+  }
+
+  public Slot<Empty> working(long window) {
+    return root.at("w").at(window);
+  }
+
+  public Slot<ClockState> clock() {
+    return global("clock", ClockState.getDefaultInstance());
+  }
+
+  public Progress progress() {
+    return clock().get().getProgress();
+  }
+
+  public void updateProgress(UnaryOperator<Progress.Builder> change) {
+    clock()
+        .update(
+            clock ->
+                clock.toBuilder()
+                    .setProgress(change.apply(clock.getProgress().toBuilder()))
+                    .build());
+  }
+
+  public long timeMillis() {
+    return clock().get().getTimeMillis();
+  }
+
+  /** Returns the served time at which a round that opens now times out. */
+  public long roundDeadline() {
+    return clock().get().getServedMillis() + 1000L * rules().get().getRoundTimeoutSeconds();
+  }
+
+  /** Returns the last window whose working data is gone, or has begun to go. */
+  public long prunedThrough() {
+    return clock().get().getPrunedThrough() + (clock().get().getPrunedKey().isEmpty() ? 0 : 1);
+  }
+
+  public Slot<Rules> rules() {
+    return global("rules", Rules.getDefaultInstance());
+  }
+
+  public Slot<Amendments> amendments() {
+    return global("amendments", Amendments.getDefaultInstance());
+  }
+
+  /** By the window from which each holds. */
+  public Slot<Edition> editions() {
+    return global("edition", Edition.getDefaultInstance());
+  }
+
+  /** Returns the next of a series of ids, from 1. */
+  public long nextId(String series) {
+    Slot<Counter> counter = global("id", Counter.getDefaultInstance()).at(series);
+    counter.update(last -> Counter.newBuilder().setValue(last.getValue() + 1).build());
+    return counter.get().getValue();
+  }
+
+  public Slot<Member> member(ByteString signingKey) {
+    return global("member", Member.getDefaultInstance()).at(signingKey);
+  }
+
+  public Slot<MemberKey> memberKey(String id) {
+    return global("name", MemberKey.getDefaultInstance()).at(id);
+  }
+
+  public Optional<Member> findMember(String id) {
+    return memberKey(id).find().map(key -> member(key.getSigningKey()).get());
+  }
+
+  /** By name: an aggregator's, a prosumer's, or a pool's. */
+  public Slot<Account> accounts() {
+    return global("account", Account.getDefaultInstance());
+  }
+
+  public Slot<AggregatorStanding> standing(String aggregator) {
+    return global("standing", AggregatorStanding.getDefaultInstance()).at(aggregator);
+  }
+
+  public Slot<Hold> holds() {
+    return global("hold", Hold.getDefaultInstance());
+  }
+
+  public Slot<Proposal> proposals() {
+    return global("proposal", Proposal.getDefaultInstance());
+  }
+
+  /** How many open proposals name an id, which nobody may then take to make them fail. */
+  public Slot<Counter> reserved(String id) {
+    return global("reserved id", Counter.getDefaultInstance()).at(id);
+  }
+
+  public Slot<Counter> reserved(ByteString signingKey) {
+    return global("reserved key", Counter.getDefaultInstance()).at(signingKey);
+  }
+
+  public Slot<Counter> openProposals(String organisation) {
+    return global("open proposals", Counter.getDefaultInstance()).at(organisation);
+  }
+
+  public Slot<WindowRecord> window(long window) {
+    return global("window", WindowRecord.getDefaultInstance()).at(window);
+  }
+
+  /** Changes a window's record, and notes it for the subscribers. */
+  public void updateWindow(long window, UnaryOperator<WindowRecord.Builder> change) {
+    window(window).update(record -> change.apply(record.toBuilder().setWindow(window)).build());
+    changedWindows.add(window);
+  }
+
+  /** Tells the subscribers of each changed window once, however often it changed in the block. */
+  public void announceWindows() {
+    changedWindows.forEach(
+        window ->
+            window(window)
+                .find()
+                .ifPresent(
+                    record ->
+                        overlay.emit(Audience.MEMBERS, Notice.newBuilder().setWindow(record))));
+  }
+
+  public Slot<ZoneAccount> zoneAccount(long window, String aggregator) {
+    return global("zone", ZoneAccount.getDefaultInstance()).at(window).at(aggregator);
+  }
+
+  public void updateZoneAccount(
+      long window, String aggregator, UnaryOperator<ZoneAccount.Builder> change) {
+    zoneAccount(window, aggregator)
+        .update(
+            account ->
+                change
+                    .apply(account.toBuilder().setWindow(window).setAggregator(aggregator))
+                    .build());
+  }
+
+  public Slot<ClearingState> clearing() {
+    return global("clearing", ClearingState.getDefaultInstance());
+  }
+
+  public Slot<PricingRequest> pricingRequest(long window, int round) {
+    return working(window)
+        .at(GLOBAL)
+        .table("request", PricingRequest.getDefaultInstance())
+        .at(round);
+  }
+
+  public Slot<PricingMessage> pricingMessage(long window, int round, String aggregator) {
+    return working(window)
+        .at(GLOBAL)
+        .table("pricing", PricingMessage.getDefaultInstance())
+        .at(round)
+        .at(aggregator);
+  }
+
+  public Slot<ZoneReport> report(long window, int zone) {
+    return working(window).at(GLOBAL).table("report", ZoneReport.getDefaultInstance()).at(zone);
+  }
+
+  public Slot<Agreement> agreement(long window) {
+    return working(window).at(GLOBAL).table("agreement", Agreement.getDefaultInstance());
+  }
+
+  public Slot<ZoneClaim> claim(long window, int zone) {
+    return working(window).at(GLOBAL).table("claim", ZoneClaim.getDefaultInstance()).at(zone);
+  }
+
+  public Slot<Judgement> judgement(long window) {
+    return working(window).at(GLOBAL).table("judgement", Judgement.getDefaultInstance());
+  }
+
+  public Slot<TheftWatch> theftWatch(int zone) {
+    return global("watch", TheftWatch.getDefaultInstance()).at(zone);
+  }
+
+  public Slot<AdmmState> admm(long window) {
+    return working(window).at(GLOBAL).table("admm", AdmmState.getDefaultInstance());
+  }
+
+  public Slot<AdmmView> admmView(long window, int round, int zone) {
+    return working(window)
+        .at(GLOBAL)
+        .table("admm view", AdmmView.getDefaultInstance())
+        .at(round)
+        .at(zone);
+  }
+
+  /** The post of the open round. Earlier ones stay in their blocks. */
+  public Slot<AdmmPost> admmPost(long window, int zone) {
+    return working(window).at(GLOBAL).table("admm post", AdmmPost.getDefaultInstance()).at(zone);
+  }
+
+  public Slot<Audits> audits() {
+    return global("audits", Audits.getDefaultInstance());
+  }
+
+  public Slot<AuditOpening> auditOpening(long window, String aggregator, int part) {
+    return working(window)
+        .at(GLOBAL)
+        .table("opening", AuditOpening.getDefaultInstance())
+        .at(aggregator)
+        .at(part);
+  }
+
+  public Slot<Readings> boundaryReading(long window, String sensor) {
+    return working(window).at(GLOBAL).table("boundary", Readings.getDefaultInstance()).at(sensor);
+  }
+
+  public Slot<Customer> customers(String aggregator) {
+    return root.at(aggregator).table("customer", Customer.getDefaultInstance());
+  }
+
+  /** Returns a prosumer of this aggregator, and refuses any other name. */
+  public Customer customer(String aggregator, String prosumer) {
+    return customers(aggregator)
+        .at(prosumer)
+        .find()
+        .orElseThrow(
+            () -> new Refusal(Code.FORBIDDEN, "%s is not a prosumer of %s", prosumer, aggregator));
+  }
+
+  public Slot<StandingBids> standingBids(String aggregator, String prosumer) {
+    return root.at(aggregator)
+        .table("standing bids", StandingBids.getDefaultInstance())
+        .at(prosumer);
+  }
+
+  public Slot<Bills> bills(long window, String aggregator, String prosumer) {
+    return root.at(aggregator).table("bill", Bills.getDefaultInstance()).at(window).at(prosumer);
+  }
+
+  /** By window and then prosumer. */
+  public Slot<Correction> corrections(String aggregator) {
+    return root.at(aggregator).table("correction", Correction.getDefaultInstance());
+  }
+
+  public Slot<SealedBid> bid(long window, String aggregator, String prosumer) {
+    return working(window).at(aggregator).table("bid", SealedBid.getDefaultInstance()).at(prosumer);
+  }
+
+  public Slot<Charge> dispatch(long window, String aggregator, String prosumer) {
+    return working(window)
+        .at(aggregator)
+        .table("dispatch", Charge.getDefaultInstance())
+        .at(prosumer);
+  }
+
+  public Slot<SensorRecord> readings(long window, String aggregator, String sensor) {
+    return working(window)
+        .at(aggregator)
+        .table("reading", SensorRecord.getDefaultInstance())
+        .at(sensor);
+  }
+
+  private <V extends MessageLite> Slot<V> global(String table, V empty) {
+    return root.at(GLOBAL).table(table, empty);
+  }
+}
