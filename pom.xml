@@ -24,6 +24,10 @@
     <module>replica</module>
     <module>client/sdk</module>
     <module>client/aggregator</module>
+    <module>client/formats</module>
+    <module>client/network</module>
+    <module>client/web</module>
+    <module>client/simulator</module>
     <module>examples/device</module>
     <module>client/cli</module>
   </modules>
@@ -62,6 +66,26 @@
       <dependency>
         <groupId>eve</groupId>
         <artifactId>eve-aggregator</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>eve</groupId>
+        <artifactId>eve-formats</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>eve</groupId>
+        <artifactId>eve-network</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>eve</groupId>
+        <artifactId>eve-web</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>eve</groupId>
+        <artifactId>eve-simulator</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>

@@ -11,32 +11,16 @@
     <relativePath>../../pom.xml</relativePath>
   </parent>
   <artifactId>eve-cli</artifactId>
-  <description>The eve command and the simulator</description>
+  <description>The eve command</description>
 
   <dependencies>
     <dependency>
       <groupId>eve</groupId>
-      <artifactId>eve-aggregator</artifactId>
-    </dependency>
-    <dependency>
-      <groupId>eve</groupId>
-      <artifactId>eve-replica</artifactId>
-    </dependency>
-    <dependency>
-      <groupId>io.micrometer</groupId>
-      <artifactId>micrometer-registry-prometheus</artifactId>
+      <artifactId>eve-simulator</artifactId>
     </dependency>
     <dependency>
       <groupId>info.picocli</groupId>
       <artifactId>picocli</artifactId>
-    </dependency>
-    <dependency>
-      <groupId>com.fasterxml.jackson.core</groupId>
-      <artifactId>jackson-databind</artifactId>
-    </dependency>
-    <dependency>
-      <groupId>org.apache.commons</groupId>
-      <artifactId>commons-csv</artifactId>
     </dependency>
     <dependency>
       <groupId>ch.qos.logback</groupId>
@@ -45,11 +29,6 @@
     <dependency>
       <groupId>org.slf4j</groupId>
       <artifactId>jul-to-slf4j</artifactId>
-    </dependency>
-    <dependency>
-      <groupId>org.webjars.npm</groupId>
-      <artifactId>echarts</artifactId>
-      <scope>runtime</scope>
     </dependency>
     <dependency>
       <groupId>org.seleniumhq.selenium</groupId>

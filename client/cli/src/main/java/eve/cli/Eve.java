@@ -2,6 +2,8 @@ package eve.cli;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import eve.cli.console.Output;
+import eve.formats.BadInputException;
 import java.io.OutputStreamWriter;
 import java.io.PrintStream;
 import java.io.PrintWriter;

@@ -1,8 +1,5 @@
 package eve.cli;
 
-import eve.cli.network.Consortium;
-import eve.cli.network.NetworkFolder;
-import eve.cli.network.Plan;
 import eve.contracts.Contracts;
 import eve.genesis.Charter;
 import eve.genesis.MarketRules;
@@ -10,6 +7,9 @@ import eve.grid.Feeder;
 import eve.grid.Sensors;
 import eve.grid.Zoning;
 import eve.ledger.Network;
+import eve.network.Consortium;
+import eve.network.NetworkFolder;
+import eve.network.Plan;
 import eve.replica.Replica;
 import eve.replica.store.DataFolder;
 import eve.sdk.Admin;

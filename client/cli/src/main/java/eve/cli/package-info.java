@@ -1,6 +1,6 @@
 /**
- * The {@code eve} command: one class per subcommand, and the wiring of each program. Its commands,
- * flags and JSON fields are public; its classes are not.
+ * The entry point of the {@code eve} command. Its commands, flags and JSON fields are public; its
+ * classes are not.
  */
 @NullMarked
 package eve.cli;

@@ -1,15 +1,18 @@
 package eve.cli;
 
 import static com.tngtech.archunit.base.DescribedPredicate.describe;
+import static com.tngtech.archunit.core.domain.JavaClass.Predicates.resideInAPackage;
+import static com.tngtech.archunit.core.domain.JavaClass.Predicates.resideOutsideOfPackage;
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.classes;
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
-import static com.tngtech.archunit.library.Architectures.layeredArchitecture;
+import static com.tngtech.archunit.library.dependencies.SlicesRuleDefinition.slices;
 
 import com.tngtech.archunit.core.domain.JavaClasses;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.core.importer.ImportOption;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Set;
-import java.util.stream.Stream;
 import org.jspecify.annotations.NullMarked;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -32,6 +35,9 @@ class ArchitectureTest {
     "eve.verification..",
     "eve.numeric.."
   };
+  private static final String[] PLAY = {
+    "eve.simulator..", "eve.cli.trial", "eve.cli.research", "eve.cli.bench"
+  };
   private static final Set<String> EXACT_MATH =
       Set.of(
           "abs",
@@ -53,34 +59,57 @@ class ArchitectureTest {
           "negateExact",
           "toIntExact");
 
+  /** From the bottom up. Maven holds the same between modules, but not which package is whose. */
   @Test
-  void modulesDependOneWay() {
-    layeredArchitecture()
-        .consideringOnlyDependenciesInLayers()
-        .ensureAllClassesAreContainedInArchitecture()
-        .layer("crypto")
-        .definedBy("eve.crypto..")
-        .layer("contracts")
-        .definedBy(
-            Stream.concat(Stream.of(CONTRACTS), Stream.of("eve.wire")).toArray(String[]::new))
-        .layer("replica")
-        .definedBy("eve.replica..", "eve.wire.peer..")
-        .layer("sdk")
-        .definedBy("eve.sdk..")
-        .layer("aggregator")
-        .definedBy("eve.aggregator..")
-        .layer("cli")
-        .definedBy("eve.cli..", "eve.simulator..")
-        .whereLayer("crypto")
-        .mayNotAccessAnyLayer()
-        .whereLayer("contracts")
-        .mayOnlyAccessLayers("crypto")
-        .whereLayer("replica")
-        .mayOnlyAccessLayers("contracts", "crypto")
-        .whereLayer("sdk")
-        .mayOnlyAccessLayers("contracts", "crypto")
-        .whereLayer("aggregator")
-        .mayOnlyAccessLayers("sdk", "contracts", "crypto")
+  void eachModuleUsesOnlyThoseBeforeIt() {
+    List<String> later =
+        new ArrayList<>(
+            List.of(
+                "eve.replica..",
+                "eve.sdk..",
+                "eve.aggregator..",
+                "eve.formats..",
+                "eve.network..",
+                "eve.web..",
+                "eve.simulator..",
+                "eve.cli.."));
+    noClasses()
+        .that()
+        .resideInAPackage("eve.crypto..")
+        .should()
+        .dependOnClassesThat(resideInAPackage("eve..").and(resideOutsideOfPackage("eve.crypto..")))
+        .check(EVE);
+    for (String[] module = CONTRACTS; !later.isEmpty(); module = new String[] {later.remove(0)}) {
+      noClasses()
+          .that()
+          .resideInAnyPackage(module)
+          .should()
+          .dependOnClassesThat()
+          .resideInAnyPackage(later.toArray(String[]::new))
+          .check(EVE);
+    }
+    noClasses()
+        .that()
+        .resideInAnyPackage("eve.sdk..", "eve.aggregator..", "eve.formats..")
+        .should()
+        .dependOnClassesThat()
+        .resideInAPackage("eve.replica..")
+        .check(EVE);
+  }
+
+  @Test
+  void packagesFormNoCircle() {
+    slices().matching("eve.(**)").should().beFreeOfCycles().check(EVE);
+  }
+
+  @Test
+  void fileReadersKnowNothingOfTheNetwork() {
+    noClasses()
+        .that()
+        .resideInAPackage("eve.formats..")
+        .should()
+        .dependOnClassesThat()
+        .resideInAnyPackage("eve.sdk", "eve.aggregator", "java.net..")
         .check(EVE);
   }
 
@@ -89,7 +118,7 @@ class ArchitectureTest {
     "bftsmart.., eve.replica.ordering..",
     "org.bouncycastle.., eve.crypto..",
     "org.rocksdb.., eve.replica.store.. eve.simulator.faults..",
-    "io.netty.., eve.replica.. eve.sdk.internal..",
+    "io.netty.., eve.replica.. eve.sdk",
     "org.ojalgo.., eve.aggregator.pricing..",
     "picocli.., eve.cli.."
   })
@@ -126,13 +155,15 @@ class ArchitectureTest {
   }
 
   @Test
-  void theServicesCannotSwitchOnALie() {
+  void nothingThatRunsInAPilotTouchesTheSimulator() {
     noClasses()
         .that()
-        .haveNameMatching(".*\\.(Replica|Aggregator)Command")
+        .resideOutsideOfPackages(PLAY)
+        .and()
+        .doNotHaveFullyQualifiedName(WarmUp.class.getName())
         .should()
         .dependOnClassesThat()
-        .resideInAPackage("eve.simulator..")
+        .resideInAnyPackage(PLAY)
         .check(EVE);
   }
 

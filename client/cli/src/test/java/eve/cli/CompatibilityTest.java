@@ -5,13 +5,13 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import eve.cli.network.NetworkFolder;
 import eve.contracts.Contracts;
 import eve.crypto.Attributes;
 import eve.crypto.Certificate;
 import eve.crypto.CertificateFiles;
 import eve.crypto.Role;
 import eve.ledger.Network;
+import eve.network.NetworkFolder;
 import eve.replica.Backup;
 import eve.replica.store.Store;
 import eve.replica.store.StoredVotes;

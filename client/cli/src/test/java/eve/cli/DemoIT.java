@@ -4,8 +4,8 @@ import static eve.cli.OfflineRun.eve;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import eve.cli.files.CsvTable;
-import eve.cli.files.TextFile;
+import eve.formats.TextFile;
+import eve.formats.table.CsvTable;
 import eve.sdk.EveClient;
 import eve.sdk.Prosumer;
 import eve.wire.Empty;

@@ -6,11 +6,13 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import eve.bids.BidKind;
-import eve.cli.files.BidJson;
-import eve.cli.files.JsonFile;
-import eve.cli.files.TextFile;
 import eve.crypto.CertificateFiles;
 import eve.crypto.SigningRequest;
+import eve.formats.BadInputException;
+import eve.formats.JsonFile;
+import eve.formats.Ranges;
+import eve.formats.TextFile;
+import eve.formats.market.BidJson;
 import eve.genesis.MarketRules;
 import java.io.IOException;
 import java.nio.file.Files;

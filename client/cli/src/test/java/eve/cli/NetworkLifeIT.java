@@ -6,8 +6,8 @@ import static org.awaitility.Awaitility.await;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import eve.bids.GridSupply;
-import eve.cli.network.Plan;
 import eve.genesis.Charter;
+import eve.network.Plan;
 import eve.sdk.EveClient;
 import eve.sdk.Prosumer;
 import eve.wire.WindowRecord;

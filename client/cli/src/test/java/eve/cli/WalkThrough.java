@@ -4,7 +4,7 @@ import static eve.cli.OfflineRun.eve;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import eve.cli.network.Plan;
+import eve.network.Plan;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;

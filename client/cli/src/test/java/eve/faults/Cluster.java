@@ -1,13 +1,13 @@
 package eve.faults;
 
 import com.google.protobuf.InvalidProtocolBufferException;
-import eve.cli.network.Consortium;
-import eve.cli.network.NetworkFolder;
-import eve.cli.network.Plan;
 import eve.genesis.MarketRules;
 import eve.grid.Feeder;
 import eve.grid.Sensors;
 import eve.grid.Zoning;
+import eve.network.Consortium;
+import eve.network.NetworkFolder;
+import eve.network.Plan;
 import eve.sdk.EveClient;
 import eve.sdk.Observed;
 import eve.simulator.grid.FeederGenerator;

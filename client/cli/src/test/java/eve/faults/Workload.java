@@ -1,8 +1,8 @@
 package eve.faults;
 
 import com.google.protobuf.ByteString;
-import eve.cli.network.Consortium;
 import eve.ledger.Transaction;
+import eve.network.Consortium;
 import eve.sdk.Admin;
 import eve.sdk.EveClient;
 import eve.sdk.Observed;

@@ -12,8 +12,6 @@ import eve.ledger.Network;
 import eve.ledger.Receipts;
 import eve.ledger.SignedRead;
 import eve.ledger.Transaction;
-import eve.sdk.internal.Connection;
-import eve.sdk.internal.Editions;
 import eve.sdk.internal.GenesisFile;
 import eve.wire.Amendments;
 import eve.wire.Code;

@@ -3,7 +3,6 @@ package eve.sdk;
 import eve.bids.Bid;
 import eve.billing.Sealer;
 import eve.genesis.MarketRules;
-import eve.sdk.internal.StatementReader;
 import eve.wire.Account;
 import eve.wire.Code;
 import eve.wire.Counter;

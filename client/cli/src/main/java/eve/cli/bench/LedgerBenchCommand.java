@@ -2,11 +2,11 @@ package eve.cli.bench;
 
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import eve.cli.Output;
-import eve.cli.Ranges;
-import eve.cli.network.ShortRun;
+import eve.cli.console.Output;
+import eve.formats.Ranges;
 import eve.genesis.MarketRules;
 import eve.ledger.Limits;
+import eve.network.ShortRun;
 import eve.simulator.bench.Baselines;
 import eve.simulator.bench.BenchNetwork;
 import eve.simulator.bench.Bidders;

@@ -1,11 +1,11 @@
 package eve.cli.bench;
 
-import eve.cli.LogSetup;
-import eve.cli.Output;
-import eve.cli.Ranges;
-import eve.cli.network.ShortRun;
+import eve.cli.console.LogSetup;
+import eve.cli.console.Output;
+import eve.formats.Ranges;
 import eve.genesis.MarketRules;
 import eve.ledger.Limits;
+import eve.network.ShortRun;
 import eve.simulator.bench.BenchNetwork;
 import eve.simulator.bench.Bidders;
 import eve.simulator.bench.Rounds;

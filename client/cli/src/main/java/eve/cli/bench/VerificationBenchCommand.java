@@ -2,8 +2,8 @@ package eve.cli.bench;
 
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import eve.cli.Output;
-import eve.cli.Ranges;
+import eve.cli.console.Output;
+import eve.formats.Ranges;
 import eve.grid.Feeder;
 import eve.ledger.Limits;
 import eve.simulator.bench.LedgerVerification;

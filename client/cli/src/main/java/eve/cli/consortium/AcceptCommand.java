@@ -2,12 +2,13 @@ package eve.cli.consortium;
 
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import eve.cli.BadInputException;
-import eve.cli.Output;
-import eve.cli.network.NetworkFolder;
+import eve.cli.console.Output;
 import eve.crypto.Certificate;
 import eve.crypto.CertificateFiles;
+import eve.formats.BadInputException;
 import eve.ledger.Network;
+import eve.network.NetworkFolder;
+import eve.network.consortium.GenesisCopy;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.LinkedHashMap;

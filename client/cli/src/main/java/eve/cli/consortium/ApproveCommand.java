@@ -1,9 +1,9 @@
 package eve.cli.consortium;
 
-import eve.cli.IdentityOptions;
-import eve.cli.Output;
-import eve.cli.Ranges;
+import eve.cli.console.IdentityOptions;
+import eve.cli.console.Output;
 import eve.crypto.Role;
+import eve.formats.Ranges;
 import eve.sdk.Admin;
 import eve.sdk.EveClient;
 import eve.wire.Motion;

@@ -1,9 +1,10 @@
 package eve.cli.consortium;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import eve.cli.IdentityOptions;
-import eve.cli.Output;
+import eve.cli.console.IdentityOptions;
+import eve.cli.console.Output;
 import eve.crypto.Role;
+import eve.network.consortium.MotionText;
 import eve.sdk.Admin;
 import eve.sdk.EveClient;
 import eve.wire.Motion;

@@ -1,13 +1,13 @@
 package eve.cli.consortium;
 
 import eve.billing.Micros;
-import eve.cli.BadInputException;
-import eve.cli.IdentityOptions;
-import eve.cli.Output;
-import eve.cli.Ranges;
-import eve.cli.files.CsvTable;
-import eve.cli.files.TextFile;
+import eve.cli.console.IdentityOptions;
+import eve.cli.console.Output;
 import eve.crypto.Role;
+import eve.formats.BadInputException;
+import eve.formats.Ranges;
+import eve.formats.TextFile;
+import eve.formats.table.CsvTable;
 import eve.ledger.Limits;
 import eve.sdk.Admin;
 import eve.sdk.Aggregator;

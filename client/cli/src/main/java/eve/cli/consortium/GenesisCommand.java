@@ -2,10 +2,14 @@ package eve.cli.consortium;
 
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import eve.cli.Output;
-import eve.cli.network.NetworkFolder;
+import eve.cli.console.Output;
 import eve.genesis.Charter;
 import eve.ledger.Network;
+import eve.network.NetworkFolder;
+import eve.network.consortium.Founding;
+import eve.network.consortium.GenesisCopy;
+import eve.network.consortium.MotionText;
+import eve.network.consortium.PublicFiles;
 import eve.sdk.internal.GenesisFile;
 import eve.wire.Organisation;
 import eve.wire.Rules;

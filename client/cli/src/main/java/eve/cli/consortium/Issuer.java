@@ -1,14 +1,15 @@
 package eve.cli.consortium;
 
-import eve.cli.BadInputException;
-import eve.cli.IdentityOptions;
-import eve.cli.Ranges;
-import eve.cli.files.TextFile;
-import eve.cli.network.Consortium;
+import eve.cli.console.IdentityOptions;
 import eve.crypto.Authority;
 import eve.crypto.Certificate;
 import eve.crypto.CertificateFiles;
 import eve.crypto.Validity;
+import eve.formats.BadInputException;
+import eve.formats.Ranges;
+import eve.formats.TextFile;
+import eve.network.Consortium;
+import eve.network.consortium.Applicant;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;

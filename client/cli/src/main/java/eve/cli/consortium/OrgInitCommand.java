@@ -1,19 +1,20 @@
 package eve.cli.consortium;
 
 import com.google.protobuf.ByteString;
-import eve.cli.BadInputException;
-import eve.cli.Output;
-import eve.cli.Ranges;
-import eve.cli.files.TextFile;
-import eve.cli.network.Consortium;
-import eve.cli.network.NetworkFolder;
+import eve.cli.console.Output;
 import eve.crypto.Attributes;
 import eve.crypto.Authority;
 import eve.crypto.Identity;
 import eve.crypto.Role;
 import eve.crypto.Validity;
+import eve.formats.BadInputException;
+import eve.formats.Ranges;
+import eve.formats.TextFile;
 import eve.genesis.Charter;
 import eve.ledger.Limits;
+import eve.network.Consortium;
+import eve.network.NetworkFolder;
+import eve.network.consortium.PublicFiles;
 import eve.sdk.internal.ProtoJson;
 import eve.wire.PublicFile;
 import eve.wire.ReplicaSpec;

@@ -1,9 +1,11 @@
 package eve.cli.consortium;
 
-import eve.cli.BadInputException;
-import eve.cli.Output;
-import eve.cli.network.NetworkFolder;
+import eve.cli.console.Output;
+import eve.formats.BadInputException;
 import eve.ledger.Network;
+import eve.network.NetworkFolder;
+import eve.network.consortium.GenesisCopy;
+import eve.network.consortium.PublicFiles;
 import eve.wire.PublicFile;
 import eve.wire.ReplicaSpec;
 import java.io.IOException;

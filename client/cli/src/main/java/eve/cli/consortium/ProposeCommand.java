@@ -1,10 +1,10 @@
 package eve.cli.consortium;
 
 import com.google.protobuf.ByteString;
-import eve.cli.BadInputException;
-import eve.cli.Ranges;
 import eve.crypto.Certificate;
 import eve.crypto.CertificateFiles;
+import eve.formats.BadInputException;
+import eve.formats.Ranges;
 import eve.genesis.MarketRules;
 import eve.ledger.Network;
 import eve.wire.Admission;

@@ -1,7 +1,9 @@
 package eve.cli.consortium;
 
-import eve.cli.BadInputException;
+import eve.formats.BadInputException;
 import eve.genesis.Charter;
+import eve.network.consortium.Layout;
+import eve.network.consortium.PublicFiles;
 import eve.wire.Edition;
 import eve.wire.Motion;
 import eve.wire.Organisation;

@@ -1,15 +1,16 @@
 package eve.cli.consortium;
 
 import eve.bids.BidKind;
-import eve.cli.BadInputException;
-import eve.cli.Output;
-import eve.cli.files.TextFile;
+import eve.cli.console.Output;
 import eve.crypto.Attributes;
 import eve.crypto.CertificateFiles;
 import eve.crypto.CryptoException;
 import eve.crypto.Role;
 import eve.crypto.SigningRequest;
+import eve.formats.BadInputException;
+import eve.formats.TextFile;
 import eve.genesis.Charter;
+import eve.network.consortium.Applicant;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;

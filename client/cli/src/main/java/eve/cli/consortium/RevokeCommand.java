@@ -1,7 +1,7 @@
 package eve.cli.consortium;
 
-import eve.cli.IdentityOptions;
-import eve.cli.Output;
+import eve.cli.console.IdentityOptions;
+import eve.cli.console.Output;
 import eve.crypto.Role;
 import eve.sdk.Admin;
 import eve.sdk.EveClient;

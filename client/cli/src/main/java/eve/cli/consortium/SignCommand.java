@@ -1,13 +1,13 @@
 package eve.cli.consortium;
 
-import eve.cli.BadInputException;
-import eve.cli.Output;
-import eve.cli.files.TextFile;
-import eve.cli.network.Consortium;
+import eve.cli.console.Output;
 import eve.crypto.Authority;
 import eve.crypto.Certificate;
 import eve.crypto.CertificateFiles;
 import eve.crypto.Validity;
+import eve.formats.BadInputException;
+import eve.formats.TextFile;
+import eve.network.Consortium;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

@@ -1,11 +1,11 @@
 package eve.cli.ops;
 
-import eve.cli.BadInputException;
-import eve.cli.Output;
-import eve.cli.files.TextFile;
-import eve.cli.network.NetworkFolder;
+import eve.cli.console.Output;
+import eve.formats.BadInputException;
+import eve.formats.TextFile;
 import eve.ledger.Headers;
 import eve.ledger.Network;
+import eve.network.NetworkFolder;
 import eve.replica.Backup;
 import eve.sdk.internal.GenesisFile;
 import eve.sdk.internal.ProtoJson;

@@ -1,9 +1,10 @@
 package eve.cli.ops;
 
-import eve.cli.BadInputException;
-import eve.cli.Ranges;
-import eve.cli.files.TextFile;
 import eve.crypto.Certificate;
+import eve.formats.BadInputException;
+import eve.formats.Ranges;
+import eve.formats.TextFile;
+import eve.web.monitor.Monitor;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;

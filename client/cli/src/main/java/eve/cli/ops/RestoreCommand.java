@@ -1,10 +1,10 @@
 package eve.cli.ops;
 
-import eve.cli.BadInputException;
-import eve.cli.Output;
-import eve.cli.network.NetworkFolder;
+import eve.cli.console.Output;
+import eve.formats.BadInputException;
 import eve.ledger.Limits;
 import eve.ledger.Network;
+import eve.network.NetworkFolder;
 import eve.replica.Backup;
 import eve.sdk.internal.ProtoJson;
 import eve.wire.BackupLabel;

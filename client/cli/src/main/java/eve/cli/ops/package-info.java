@@ -1,4 +1,4 @@
-/** Health, metrics and backups of running services. Internal. */
+/** The commands that run, watch, audit and back up services. Internal. */
 @NullMarked
 package eve.cli.ops;
 

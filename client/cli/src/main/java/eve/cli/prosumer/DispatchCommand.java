@@ -2,10 +2,10 @@ package eve.cli.prosumer;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import eve.billing.Micros;
-import eve.cli.IdentityOptions;
-import eve.cli.Output;
-import eve.cli.Ranges;
+import eve.cli.console.IdentityOptions;
+import eve.cli.console.Output;
 import eve.crypto.Role;
+import eve.formats.Ranges;
 import eve.sdk.EveClient;
 import eve.sdk.Prosumer;
 import eve.sdk.Schedule;

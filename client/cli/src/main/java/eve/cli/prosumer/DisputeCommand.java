@@ -1,10 +1,10 @@
 package eve.cli.prosumer;
 
 import eve.billing.Micros;
-import eve.cli.IdentityOptions;
-import eve.cli.Output;
-import eve.cli.Ranges;
+import eve.cli.console.IdentityOptions;
+import eve.cli.console.Output;
 import eve.crypto.Role;
+import eve.formats.Ranges;
 import eve.sdk.Bill;
 import eve.sdk.EveClient;
 import eve.sdk.Prosumer;

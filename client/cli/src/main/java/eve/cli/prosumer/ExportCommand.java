@@ -1,11 +1,11 @@
 package eve.cli.prosumer;
 
-import eve.cli.BadInputException;
-import eve.cli.IdentityOptions;
-import eve.cli.Output;
-import eve.cli.Ranges;
-import eve.cli.files.CsvWriter;
+import eve.cli.console.IdentityOptions;
+import eve.cli.console.Output;
 import eve.crypto.Role;
+import eve.formats.BadInputException;
+import eve.formats.Ranges;
+import eve.formats.table.CsvWriter;
 import eve.sdk.Aggregator;
 import eve.sdk.EveClient;
 import eve.wire.Statement;

@@ -2,8 +2,8 @@ package eve.cli.prosumer;
 
 import eve.billing.Micros;
 import eve.billing.Sealer;
-import eve.cli.files.CsvWriter;
 import eve.crypto.CryptoException;
+import eve.formats.table.CsvWriter;
 import eve.genesis.Charter;
 import eve.sdk.EveClient;
 import eve.wire.BillBody;

@@ -1,13 +1,12 @@
 package eve.cli.prosumer;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import eve.cli.IdentityOptions;
-import eve.cli.Output;
-import eve.cli.meter.IntervalEnergy;
-import eve.cli.meter.MeterFile;
-import eve.cli.meter.MeterOptions;
-import eve.cli.network.NetworkFolder;
+import eve.cli.console.IdentityOptions;
+import eve.cli.console.Output;
 import eve.crypto.Role;
+import eve.formats.meter.IntervalEnergy;
+import eve.formats.meter.MeterFile;
+import eve.network.NetworkFolder;
 import eve.sdk.EveClient;
 import eve.sdk.Meter;
 import eve.sdk.RefusedException;

@@ -1,8 +1,8 @@
 package eve.cli.prosumer;
 
-import eve.cli.IdentityOptions;
-import eve.cli.Output;
-import eve.cli.Ranges;
+import eve.cli.console.IdentityOptions;
+import eve.cli.console.Output;
+import eve.formats.Ranges;
 import eve.sdk.EveClient;
 import eve.wire.Progress;
 import eve.wire.WindowRecord;

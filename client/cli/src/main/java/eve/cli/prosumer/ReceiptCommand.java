@@ -2,14 +2,14 @@ package eve.cli.prosumer;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.google.protobuf.InvalidProtocolBufferException;
-import eve.cli.BadInputException;
-import eve.cli.Output;
-import eve.cli.network.NetworkFolder;
+import eve.cli.console.Output;
+import eve.formats.BadInputException;
 import eve.ledger.InvalidMessageException;
 import eve.ledger.Limits;
 import eve.ledger.Network;
 import eve.ledger.Receipts;
 import eve.ledger.Transaction;
+import eve.network.NetworkFolder;
 import eve.sdk.internal.ProtoJson;
 import eve.wire.Code;
 import eve.wire.Header;

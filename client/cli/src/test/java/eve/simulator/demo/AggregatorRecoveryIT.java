@@ -3,7 +3,7 @@ package eve.simulator.demo;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
-import eve.cli.network.ServiceProcess;
+import eve.network.ServiceProcess;
 import eve.sdk.Subscription;
 import eve.sdk.UnavailableException;
 import eve.wire.Progress;

@@ -3,10 +3,10 @@ package eve.simulator.demo;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
+import eve.aggregator.offline.LocalClearing;
 import eve.bids.BidKind;
 import eve.billing.Micros;
-import eve.simulator.pricing.LocalClearing;
-import eve.simulator.pricing.PricingCheat;
+import eve.simulator.cheats.PricingCheat;
 import eve.wire.BillLine;
 import eve.wire.ClearingResult;
 import eve.wire.PricingExclusion;

@@ -9,7 +9,7 @@ import eve.billing.Sealer;
 import eve.sdk.Admin;
 import eve.sdk.Bill;
 import eve.sdk.Meter;
-import eve.simulator.grid.MessageCheat;
+import eve.simulator.cheats.MessageCheat;
 import eve.wire.Audit;
 import eve.wire.BillLine;
 import eve.wire.ChargePost;

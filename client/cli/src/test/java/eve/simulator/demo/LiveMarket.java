@@ -4,11 +4,11 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import eve.aggregator.Outbox;
 import eve.bids.BidKind;
-import eve.cli.network.Consortium;
-import eve.cli.network.NetworkFolder;
 import eve.genesis.Charter;
 import eve.genesis.MarketRules;
 import eve.grid.Zoning;
+import eve.network.Consortium;
+import eve.network.NetworkFolder;
 import eve.sdk.Admin;
 import eve.sdk.EveClient;
 import eve.sdk.Prosumer;

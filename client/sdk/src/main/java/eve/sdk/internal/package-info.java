@@ -1,6 +1,6 @@
 /**
- * The SDK's machinery: links to replicas, failover, agreement, and file formats. Internal: it may
- * change in any release.
+ * Reads genesis.json as people save it, for the SDK and the command line. Internal: it may change
+ * in any release.
  */
 @NullMarked
 package eve.sdk.internal;

@@ -1,0 +1,84 @@
+package eve.cli.ops;
+
+import com.fasterxml.jackson.databind.node.ArrayNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import eve.cli.console.Output;
+import eve.network.NetworkAudit;
+import eve.network.NetworkFolder;
+import eve.replica.chain.ChainAudit;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.HexFormat;
+import java.util.concurrent.Callable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.ExitCode;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Parameters;
+
+/** {@code eve audit}. */
+@Command(
+    name = "audit",
+    description = {
+      "Replay a stopped network's chain, and name the first bad block.",
+      "It checks hashes, certificates, signatures, results, state and money, and changes nothing."
+    },
+    footer = "%nExample:%n  eve audit my-network")
+final class AuditCommand implements Callable<Integer> {
+  @Parameters(paramLabel = "DIR", description = "The folder of a network, or of one replica.")
+  private Path dir = Path.of("");
+
+  @Mixin private final Output output = new Output();
+
+  @Override
+  public Integer call() throws IOException {
+    NetworkAudit audit = NetworkAudit.of(NetworkFolder.network(dir), dir);
+    if (output.isJson()) {
+      output.json(json(audit));
+    }
+    for (NetworkAudit.Audited store : audit.stores()) {
+      ChainAudit.Report report = store.report();
+      String good = store.replayed() ? "replayed to block " : "agrees to block ";
+      output.line(
+          "%s: %s",
+          store.folder(),
+          report.finding().map(NetworkAudit::describe).orElse(good + report.height()));
+    }
+    if (!audit.passed()) {
+      output.line("The audit failed.");
+      return ExitCode.SOFTWARE;
+    }
+    output.line(
+        "The audit passed: %,d blocks, %,d transactions, and the money adds up.",
+        audit.longest().height(), audit.longest().transactions());
+    return 0;
+  }
+
+  private static ObjectNode json(NetworkAudit audit) {
+    ObjectNode json =
+        Output.object()
+            .put("audit", audit.passed() ? "ok" : "failed")
+            .put("height", audit.longest().height())
+            .put("transactions", audit.longest().transactions())
+            .put("head", HexFormat.of().formatHex(audit.longest().head().toByteArray()));
+    audit.stores().stream()
+        .flatMap(store -> store.report().finding().stream())
+        .mapToLong(ChainAudit.Finding::block)
+        .min()
+        .ifPresent(block -> json.put("first_bad_block", block));
+    ArrayNode stores = json.putArray("stores");
+    for (NetworkAudit.Audited store : audit.stores()) {
+      ObjectNode entry =
+          stores
+              .addObject()
+              .put("folder", store.folder().toString())
+              .put("replayed", store.replayed())
+              .put("height", store.report().height());
+      store
+          .report()
+          .finding()
+          .ifPresent(
+              found -> entry.put("bad_block", found.block()).put("problem", found.problem()));
+    }
+    return json;
+  }
+}

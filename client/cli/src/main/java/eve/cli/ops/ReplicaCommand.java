@@ -1,0 +1,98 @@
+package eve.cli.ops;
+
+import eve.contracts.Contracts;
+import eve.crypto.Identity;
+import eve.formats.BadInputException;
+import eve.ledger.Network;
+import eve.ledger.UpgradeNeeded;
+import eve.network.Cleanup;
+import eve.network.NetworkFolder;
+import eve.replica.Replica;
+import eve.replica.Settings;
+import eve.web.monitor.Monitor;
+import eve.web.monitor.ReplicaMetrics;
+import java.io.IOException;
+import java.net.InetAddress;
+import java.nio.file.Path;
+import java.util.Optional;
+import java.util.concurrent.Callable;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+/** {@code eve replica}. */
+@Command(
+    name = "replica",
+    description = "Run one replica in the foreground, until it is told to stop.",
+    footer = "%nExample:%n  eve replica my-network/replicas/0")
+final class ReplicaCommand implements Callable<Integer> {
+  @Parameters(
+      paramLabel = "DIR",
+      description = "The replica's folder, with its identity. The store is in data/ below it.")
+  private Path dir = Path.of("");
+
+  @Option(
+      names = "--leader-timeout",
+      paramLabel = "MILLIS",
+      description =
+          "How long the leader may be silent while work waits (default: ${DEFAULT-VALUE}).")
+  private long timeoutMillis = Settings.DEFAULT.timeoutMillis();
+
+  @Option(
+      names = "--listen",
+      paramLabel = "ADDRESS",
+      description = "The address to listen on, if it is not the one in genesis, as behind NAT.")
+  private @Nullable InetAddress listen;
+
+  @Mixin private final MonitorOption monitorOption = new MonitorOption();
+
+  @Override
+  public Integer call() throws IOException, InterruptedException {
+    Network network = NetworkFolder.network(dir);
+    Identity identity = NetworkFolder.identity(dir);
+    Settings settings;
+    try {
+      settings =
+          new Settings(
+              timeoutMillis, Settings.DEFAULT.snapshotGap(), Settings.DEFAULT.scrubMillis());
+    } catch (IllegalArgumentException e) {
+      throw new BadInputException("--leader-timeout: " + e.getMessage(), e);
+    }
+    if (network.replicaOf(identity.certificate()).isEmpty()) {
+      throw new BadInputException(
+          dir + " holds the identity of " + identity + ", which is no replica of this network.");
+    }
+    Path data = dir.resolve(NetworkFolder.DATA);
+    try (Monitor monitor = monitorOption.open(dir, identity.certificate());
+        Replica replica =
+            Replica.start(
+                network,
+                identity,
+                data,
+                new Contracts(network),
+                settings,
+                new ReplicaMetrics(
+                    monitor,
+                    network.replicaOf(identity.certificate()).orElseThrow(),
+                    Optional.ofNullable(listen)));
+        Cleanup onSignal =
+            new Cleanup(
+                () -> {
+                  replica.close();
+                  monitor.stopped();
+                })) {
+      ReplicaMetrics.watch(monitor, replica, data);
+      Optional<Throwable> fault = replica.awaitStop();
+      onSignal.cancel();
+      if (fault.isPresent()) {
+        throw new IOException(
+            "the replica has stopped: "
+                + (fault.get() instanceof UpgradeNeeded ? fault.get().getMessage() : fault.get()),
+            fault.get());
+      }
+    }
+    return 0;
+  }
+}

@@ -1,0 +1,96 @@
+package eve.cli.ops;
+
+import eve.cli.console.Output;
+import eve.ledger.Network;
+import eve.network.Cleanup;
+import eve.network.ServiceProcess;
+import eve.sdk.EveClient;
+import eve.wire.ReplicaStatus;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.SortedMap;
+import java.util.concurrent.Callable;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.stream.IntStream;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+
+/** {@code eve start}, which {@code scripts/start.sh} runs. */
+@Command(
+    name = "start",
+    description = "Start a network folder's replicas and aggregators, and return when they serve.",
+    footer = "%nExample:%n  eve start my-network")
+final class StartCommand implements Callable<Integer> {
+  private static final Duration PATIENCE = Duration.ofMinutes(2);
+
+  @Mixin private final ServiceChoice choice = new ServiceChoice();
+  @Mixin private final Output output = new Output();
+
+  private final List<ServiceProcess> started = new CopyOnWriteArrayList<>();
+
+  @Override
+  public Integer call() throws IOException, InterruptedException {
+    Network network = choice.network();
+    // After a failure or a Ctrl-C, nothing that this command started is left behind.
+    try (Cleanup undo = new Cleanup(() -> ServiceProcess.stop(started))) {
+      String sign =
+          startReplicas(network) ? AggregatorCommand.SERVING : AggregatorCommand.CONNECTING;
+      for (ServiceProcess aggregator : launch(choice.aggregators())) {
+        aggregator.await(() -> aggregator.newLog().contains(sign), PATIENCE);
+      }
+      undo.cancel();
+    }
+    List<String> names = started.stream().map(ServiceProcess::name).toList();
+    output.line(
+        names.isEmpty() ? "Everything was running already." : "Started %s.",
+        String.join(", ", names));
+    if (output.isJson()) {
+      output.json(Output.object().putPOJO("started", names));
+    }
+    return 0;
+  }
+
+  /** Tells whether the ledger then answers, which for one member of a consortium it may not yet. */
+  private boolean startReplicas(Network network) throws IOException, InterruptedException {
+    SortedMap<Integer, ServiceProcess> replicas = choice.replicas(network);
+    launch(List.copyOf(replicas.values()));
+    try (EveClient client = EveClient.connect(network, choice.folder().anyIdentity(network))) {
+      for (Map.Entry<Integer, ServiceProcess> replica : replicas.entrySet()) {
+        replica
+            .getValue()
+            .await(() -> client.replicaStatus(replica.getKey()).join().isPresent(), PATIENCE);
+      }
+      if (replicas.size() >= network.quorum()) {
+        return true;
+      }
+      List<CompletableFuture<Optional<ReplicaStatus>>> asked =
+          IntStream.range(0, network.size())
+              .mapToObj(client.withTimeout(Duration.ofSeconds(2))::replicaStatus)
+              .toList();
+      long up = asked.stream().filter(status -> status.join().isPresent()).count();
+      if (up < network.quorum()) {
+        output.progress(
+            "%d of %d replicas answer so far. The market runs once %d do.",
+            up, network.size(), network.quorum());
+      }
+      return up >= network.quorum();
+    }
+  }
+
+  private List<ServiceProcess> launch(List<ServiceProcess> services) throws IOException {
+    List<ServiceProcess> launched = new ArrayList<>();
+    for (ServiceProcess service : services) {
+      if (!service.isRunning()) {
+        started.add(service);
+        service.start(true);
+        launched.add(service);
+      }
+    }
+    return launched;
+  }
+}

@@ -1,0 +1,226 @@
+package eve.cli.research;
+
+import com.fasterxml.jackson.databind.node.ArrayNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import eve.aggregator.offline.LocalClearing;
+import eve.aggregator.offline.Market;
+import eve.aggregator.pricing.Dispatch;
+import eve.bids.Bid;
+import eve.bids.BidKind;
+import eve.bids.GridSupply;
+import eve.bids.Load;
+import eve.bids.Terms;
+import eve.cli.console.Output;
+import eve.numeric.Doubles;
+import eve.wire.ClearedEnergy;
+import eve.wire.ClearingResult;
+import eve.wire.ClearingRound;
+import eve.wire.MarketTerms;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Collection;
+import java.util.Collections;
+import java.util.EnumMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Objects;
+import java.util.OptionalInt;
+import java.util.SortedMap;
+import java.util.TreeMap;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+
+/** A cleared market, explained: as text, as JSON, and round by round as CSV. */
+final class ClearingReport {
+  /** Less than this share of a load is what smoothing leaves unserved, not shedding. */
+  private static final double LEAST_SHED_SHARE = 1e-3;
+
+  private static final int MOST_NAMES_SHOWN = 10;
+
+  private final MarketTerms terms;
+  private final ClearingResult result;
+  private final SortedMap<String, double[]> dispatchKw = new TreeMap<>();
+  private final SortedMap<String, Integer> starts = new TreeMap<>();
+  private final SortedMap<String, Double> shedKwh = new TreeMap<>();
+  private final List<String> heldByBudget = new ArrayList<>();
+  private final Map<BidKind, Trade> byKind = new EnumMap<>(BidKind.class);
+  private double cost;
+
+  private record Trade(int bids, double boughtKwh, double soldKwh) {
+    Trade plus(Trade other) {
+      return new Trade(bids + other.bids, boughtKwh + other.boughtKwh, soldKwh + other.soldKwh);
+    }
+  }
+
+  ClearingReport(Market market, LocalClearing clearing) {
+    terms = market.terms();
+    result = clearing.result();
+    cost = result.getCost();
+    double[] idle = new double[terms.getIntervals()];
+    market
+        .allBids()
+        .forEach(
+            (prosumer, bid) ->
+                add(
+                    prosumer,
+                    bid,
+                    clearing
+                        .dispatch()
+                        .getOrDefault(
+                            prosumer, new Dispatch(idle, idle, OptionalInt.empty(), false))));
+    result.getClearedList().stream()
+        .filter(ClearedEnergy::getTakesImbalance)
+        .forEach(
+            supplier ->
+                chargeImbalance(
+                    market
+                        .bids()
+                        .getOrDefault(supplier.getAggregator(), Collections.emptySortedMap())));
+  }
+
+  private void add(String prosumer, Bid bid, Dispatch dispatch) {
+    double hours = Terms.hours(terms);
+    double[] powerKw = dispatch.clearedKw();
+    dispatchKw.put(prosumer, powerKw);
+    dispatch.start().ifPresent(start -> starts.put(prosumer, start));
+    if (dispatch.heldByBudget()) {
+      heldByBudget.add(prosumer);
+    }
+    double boughtKwh = hours * Arrays.stream(powerKw).map(kw -> Math.max(0, -kw)).sum();
+    byKind.merge(
+        bid.kind(),
+        new Trade(1, boughtKwh, hours * Arrays.stream(powerKw).map(kw -> Math.max(0, kw)).sum()),
+        Trade::plus);
+    if (bid instanceof Load load && result.getDispatchable()) {
+      double wantedKwh =
+          hours * IntStream.range(0, powerKw.length).mapToDouble(load.loadKw()::at).sum();
+      if (wantedKwh - boughtKwh > LEAST_SHED_SHARE * wantedKwh) {
+        shedKwh.put(prosumer, wantedKwh - boughtKwh);
+      }
+    }
+  }
+
+  /** The contract never sees the grid's bid, so its cost leaves out taking up the imbalance. */
+  private void chargeImbalance(SortedMap<String, Bid> suppliersBids) {
+    for (Map.Entry<String, Bid> entry : suppliersBids.entrySet()) {
+      if (entry.getValue() instanceof GridSupply grid) {
+        double[] powerKw = Objects.requireNonNull(dispatchKw.get(entry.getKey()));
+        for (int t = 0; t < powerKw.length; t++) {
+          cost +=
+              Terms.hours(terms)
+                  * (grid.costPerHour(t, powerKw[t])
+                      - grid.costPerHour(t, powerKw[t] + result.getImbalanceKw(t)));
+        }
+        return;
+      }
+    }
+  }
+
+  ObjectNode json() {
+    ObjectNode json =
+        Output.object().put("status", label(result.getStatus())).put("rounds", result.getRounds());
+    result.getPricesList().forEach(json.putArray("prices")::add);
+    json.put("rationed", result.getRationed())
+        .put("cost", result.getDispatchable() ? cost : null)
+        .put("gap", result.getDispatchable() ? result.getGap() : null);
+    result.getImbalanceKwList().forEach(json.putArray("imbalance_kw")::add);
+    ObjectNode kinds = json.putObject("energy_by_kind");
+    byKind.forEach(
+        (kind, trade) ->
+            kinds
+                .putObject(kind.label())
+                .put("bids", trade.bids())
+                .put("bought_kwh", trade.boughtKwh())
+                .put("sold_kwh", trade.soldKwh()));
+    heldByBudget.forEach(json.putArray("held_by_budget")::add);
+    shedKwh.forEach(json.putObject("shed_kwh")::put);
+    starts.forEach(json.putObject("appliance_starts")::put);
+    ArrayNode leftOut = json.putArray("left_out");
+    result
+        .getLeftOutList()
+        .forEach(
+            fault ->
+                leftOut
+                    .addObject()
+                    .put("aggregator", fault.getAggregator())
+                    .put("reason", label(fault.getReason()))
+                    .put("evidence", fault.getEvidence()));
+    ObjectNode dispatch = json.putObject("dispatch_kw");
+    dispatchKw.forEach(
+        (prosumer, powerKw) -> Doubles.list(powerKw).forEach(dispatch.putArray(prosumer)::add));
+    return json;
+  }
+
+  void print(Output output) {
+    output.line(
+        "Status      %s (rounds: %d)",
+        label(result.getStatus()).replace('_', ' '), result.getRounds());
+    result
+        .getLeftOutList()
+        .forEach(
+            fault ->
+                output.line(
+                    "Left out    %s in round %d: %s",
+                    fault.getAggregator(), fault.getRound(), fault.getEvidence()));
+    if (!result.getDispatchable()) {
+      output.line("There is no dispatch. On a network, everybody would repeat the last one.");
+      return;
+    }
+    output.line("Cost        %.4f, gap to the optimum %.2g", cost, result.getGap());
+    if (result.getRationed()) {
+      output.line("            Budgets kept prices from settling, so these are for rationed bids.");
+    }
+    boolean supplied = result.getClearedList().stream().anyMatch(ClearedEnergy::getTakesImbalance);
+    output.line(
+        "Imbalance   %.2g kW at most%s",
+        Doubles.maxAbs(Doubles.array(result.getImbalanceKwList())),
+        supplied ? ", taken up by the grid" : "");
+    output.line("");
+    output.line("Interval   Price per kWh");
+    for (int t = 0; t < result.getPricesCount(); t++) {
+      output.line("%8d %15.5f", t, result.getPrices(t));
+    }
+    output.line("");
+    output.line("Kind          Bids    Bought kWh      Sold kWh");
+    byKind.forEach(
+        (kind, trade) ->
+            output.line(
+                "%-10s %7d %13.2f %13.2f",
+                kind.label(), trade.bids(), trade.boughtKwh(), trade.soldKwh()));
+    output.line("");
+    output.line("Held by a budget: %s", names(heldByBudget));
+    output.line(
+        "Shed %.2f kWh: %s",
+        shedKwh.values().stream().mapToDouble(kwh -> kwh).sum(), names(shedKwh.keySet()));
+  }
+
+  String traceCsv() {
+    StringBuilder csv = new StringBuilder("round,interval,price_per_kwh,imbalance_kw\n");
+    for (ClearingRound round : result.getTraceList()) {
+      for (int t = 0; t < round.getPricesCount(); t++) {
+        csv.append(round.getRound())
+            .append(',')
+            .append(t)
+            .append(',')
+            .append(round.getPrices(t))
+            .append(',')
+            .append(round.getImbalanceKw(t))
+            .append('\n');
+      }
+    }
+    return csv.toString();
+  }
+
+  private static String names(Collection<String> prosumers) {
+    String shown = prosumers.stream().limit(MOST_NAMES_SHOWN).collect(Collectors.joining(", "));
+    int more = prosumers.size() - MOST_NAMES_SHOWN;
+    return prosumers.isEmpty()
+        ? "nobody"
+        : more > 0 ? shown + " and " + more + " more (--json lists all)" : shown;
+  }
+
+  private static String label(Enum<?> value) {
+    return value.name().toLowerCase(Locale.ROOT);
+  }
+}

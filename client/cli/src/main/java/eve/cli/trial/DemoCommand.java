@@ -1,0 +1,193 @@
+package eve.cli.trial;
+
+import eve.cli.console.LogSetup;
+import eve.cli.console.Output;
+import eve.formats.Ranges;
+import eve.network.Cleanup;
+import eve.network.NetworkAudit;
+import eve.network.NetworkFolder;
+import eve.network.ServiceProcess;
+import eve.network.ShortRun;
+import eve.replica.store.DataFolder;
+import eve.simulator.demo.Cheats;
+import eve.simulator.demo.Demo;
+import eve.simulator.demo.DemoPage;
+import eve.simulator.demo.ResultTables;
+import eve.simulator.demo.Scenario;
+import eve.simulator.demo.ScheduledFault;
+import eve.simulator.population.Population;
+import eve.simulator.scenario.ScenarioFile;
+import eve.wire.GridSpec;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.OptionalInt;
+import java.util.concurrent.Callable;
+import java.util.function.Consumer;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.ExitCode;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+
+/** {@code eve demo}. */
+@Command(
+    name = "demo",
+    description = "Make a network, start its replicas, and play whole windows from bids to bills.",
+    footer =
+        "%nExamples:%n  eve demo%n  eve demo --cheat lie:agg3 --fault kill-leader%n  eve demo --scenario config/scenario.json",
+    sortOptions = false)
+final class DemoCommand implements Callable<Integer> {
+  @Mixin private final ScenarioOptions scenarioOptions = new ScenarioOptions();
+
+  @Mixin private final NetworkOptions options = new NetworkOptions();
+
+  @Option(
+      names = "--prosumers",
+      paramLabel = "N",
+      description = "Default: by the feeder's load, 3,900 for 12 MW.")
+  private @Nullable Integer prosumers;
+
+  @Option(names = "--windows", paramLabel = "N", description = "Default: ${DEFAULT-VALUE}.")
+  private int windows = 3;
+
+  @Option(
+      names = "--seed",
+      paramLabel = "N",
+      description = "The same seed gives the same prices and bills (default: ${DEFAULT-VALUE}).")
+  private long seed = 1;
+
+  @Option(
+      names = "--cheat",
+      paramLabel = "CHEAT",
+      description = "Any number of: " + Cheats.FORMS + ". With @5 or @5-8, only in those windows.")
+  private List<String> cheats = new ArrayList<>();
+
+  @Option(
+      names = "--fault",
+      paramLabel = "FAULT",
+      description =
+          "kill-leader, kill-all or corrupt-replica, during pricing (with @5, of that window); or lying-replica.")
+  private List<String> faults = new ArrayList<>();
+
+  @Option(
+      names = "--dir",
+      paramLabel = "DIR",
+      description = "Keep the network in this new folder, so that it can be started again.")
+  private @Nullable Path dir;
+
+  @Mixin private final PageOptions pageOptions = new PageOptions();
+
+  @Mixin private final Output output = new Output();
+
+  private Optional<Path> results = Optional.empty();
+
+  @Override
+  public Integer call() throws IOException, InterruptedException {
+    long startNanos = System.nanoTime();
+    Scenario scenario = scenario();
+    List<ScheduledFault> strikes = ScheduledFault.of(faults, options.replicas());
+    results = scenarioOptions.results(dir);
+    LogSetup.quietAggregators();
+    ShortRun.tuneThisJvm();
+    try (DemoPage page = new DemoPage()) {
+      pageOptions.open(page, dir, output);
+      int status = playInFolder(scenario, strikes, page, startNanos);
+      pageOptions.linger(output);
+      return status;
+    }
+  }
+
+  private Scenario scenario() {
+    Optional<ScenarioFile> file = scenarioOptions.apply();
+    GridSpec grid = options.grid();
+    OptionalInt count =
+        prosumers == null
+            ? OptionalInt.empty()
+            : OptionalInt.of(Ranges.within("--prosumers", prosumers, 0, Population.MAX_PROSUMERS));
+    Ranges.within("--windows", windows, 1, Scenario.MAX_WINDOWS);
+    return file.isPresent()
+        ? file.get().scenario(grid, count, options.rules(), seed, windows, cheats)
+        : Scenario.of(
+            grid,
+            count.orElseGet(() -> Population.defaultCount(grid)),
+            options.rules(),
+            seed,
+            cheats);
+  }
+
+  private int playInFolder(
+      Scenario scenario, List<ScheduledFault> strikes, DemoPage page, long startNanos)
+      throws IOException, InterruptedException {
+    NetworkFolder folder =
+        new NetworkFolder(dir == null ? Files.createTempDirectory("eve-demo") : dir);
+    try (Cleanup discarding = new Cleanup(() -> discard(folder))) {
+      boolean passed = false;
+      try {
+        passed = play(scenario, strikes, folder, page, startNanos);
+        return passed ? 0 : ExitCode.SOFTWARE;
+      } finally {
+        // The logs of a failed run are worth keeping.
+        if ((dir != null || !passed)
+            && discarding.cancel()
+            && Files.exists(folder.log("replica0"))) {
+          output.progress("The network is in %s", folder.root());
+        }
+      }
+    }
+  }
+
+  /** Tells whether the audit passed. */
+  private boolean play(
+      Scenario scenario,
+      List<ScheduledFault> strikes,
+      NetworkFolder folder,
+      DemoPage page,
+      long startNanos)
+      throws IOException, InterruptedException {
+    DemoReport report = new DemoReport(output);
+    Consumer<String> progress =
+        step -> output.progress("[%5.1f s] %s", secondsSince(startNanos), step);
+    Optional<ResultTables> tables = results.map(path -> new ResultTables(path, scenario));
+    Demo.Outcome outcome =
+        new Demo(scenario, options.replicas(), windows, strikes, folder, dir != null)
+            .run(
+                progress,
+                (window, delivery) -> {
+                  report.describe(window);
+                  tables.ifPresent(table -> table.add(window, delivery));
+                },
+                page);
+    progress.accept("Auditing the chain");
+    NetworkAudit audit = NetworkAudit.of(outcome.network(), folder.root());
+    Path file = pageOptions.report(dir);
+    page.writeReport(file, audit.passed());
+    report.conclude(
+        outcome,
+        audit,
+        scenario.population().prosumers().size(),
+        secondsSince(startNanos),
+        file,
+        results);
+    return audit.passed();
+  }
+
+  /** Removes a temporary folder. After a Ctrl-C, its replicas may still be stopping. */
+  private void discard(NetworkFolder folder) throws IOException, InterruptedException {
+    if (dir == null) {
+      ServiceProcess.stop(
+          IntStream.range(0, options.replicas())
+              .mapToObj(id -> ServiceProcess.replica(folder, id))
+              .toList());
+      DataFolder.deleteTree(folder.root());
+    }
+  }
+
+  private static double secondsSince(long startNanos) {
+    return (double) (System.nanoTime() - startNanos) / 1e9;
+  }
+}

@@ -1,0 +1,294 @@
+package eve.cli.trial;
+
+import com.fasterxml.jackson.databind.node.ArrayNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import eve.billing.Micros;
+import eve.cli.console.Output;
+import eve.genesis.Charter;
+import eve.network.NetworkAudit;
+import eve.simulator.demo.Demo;
+import eve.simulator.demo.PlayedWindow;
+import eve.wire.AggregatorBooks;
+import eve.wire.BillLine;
+import eve.wire.Books;
+import eve.wire.ClearingResult;
+import eve.wire.PricingExclusion;
+import eve.wire.Verdict;
+import eve.wire.WindowRecord;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import java.util.Optional;
+import java.util.stream.Collectors;
+
+/** What {@code eve demo} prints. */
+final class DemoReport {
+  private static final int MOST_LISTED = 12;
+
+  private final Output output;
+
+  DemoReport(Output output) {
+    this.output = output;
+  }
+
+  void describe(PlayedWindow window) {
+    WindowRecord record = window.record();
+    ClearingResult clearing = record.getClearing();
+    output.line("");
+    output.line("Window %d, from %s", record.getWindow(), window.start());
+    row(
+        "prices",
+        list(record.getPricesList().stream().map(price -> format("%.4f", price)).toList(), " ")
+            + " per kWh");
+    row(
+        "pricing",
+        record.getFellBack()
+            ? "fell back to the last prices: " + words(clearing.getStatus())
+            : format(
+                "%s in %d rounds and %.1f s, imbalance %.3f kW",
+                words(clearing.getStatus()),
+                clearing.getRounds(),
+                pricingSeconds(record),
+                window.imbalanceKw()));
+    clearing
+        .getLeftOutList()
+        .forEach(out -> row("left out", out.getAggregator() + ": " + out.getEvidence()));
+    row(
+        "energy",
+        window.energyKwh().entrySet().stream()
+                .map(kind -> format("%s %+,.0f", kind.getKey().label(), kind.getValue()))
+                .collect(Collectors.joining(", "))
+            + " kWh");
+    if (record.getGrid().getViolationsCount() > 0) {
+      row(
+          "grid",
+          "the schedules break a limit: "
+              + list(
+                  record.getGrid().getViolationsList().stream()
+                      .map(broken -> words(broken.getKind()) + " at bus " + broken.getBus())
+                      .toList(),
+                  ", "));
+    }
+    describeSettlement(window);
+    output.line("");
+  }
+
+  private void describeSettlement(PlayedWindow window) {
+    WindowRecord record = window.record();
+    row("verdict", verdict(record.getVerdict()));
+    if (record.getInspectZonesCount() > 0) {
+      row("inspect", "unaccounted energy has risen in zones " + record.getInspectZonesList());
+    }
+    if (record.hasAdmmVerdict()) {
+      row("admm", verdict(record.getAdmmVerdict()));
+    }
+    record
+        .getAuditsList()
+        .forEach(
+            audit ->
+                row(
+                    "audit",
+                    audit.getAggregator()
+                        + " "
+                        + words(audit.getOutcome())
+                        + (audit.getReason().isEmpty() ? "" : ": " + audit.getReason())));
+    record
+        .getFinesList()
+        .forEach(
+            fine ->
+                row(
+                    "fine",
+                    format(
+                        "%s, %s for %s%s",
+                        fine.getAggregator(),
+                        money(fine.getAmountMicros()),
+                        fine.getReason().replace('_', ' '),
+                        fine.getHold() == 0 ? "" : ", held for the admins' vote")));
+    row(
+        "money",
+        format(
+            "%,d bills; prosumers paid %s net, of which tariffs %s and penalties %s; the grid earned %s",
+            window.bills().size(),
+            money(window.bills().stream().mapToLong(billed -> billed.bill().totalMicros()).sum()),
+            money(window.sumOfLines(BillLine::getTariffMicros)),
+            money(window.sumOfLines(BillLine::getPenaltyMicros)),
+            money(-window.supplier().getClearedMicros() - window.supplier().getSettledMicros())));
+    window.wrongBills().stream()
+        .limit(MOST_LISTED)
+        .forEach(
+            wrong -> row("disputed", wrong.prosumer() + ": " + wrong.bill().problems().get(0)));
+  }
+
+  void conclude(
+      Demo.Outcome outcome,
+      NetworkAudit audit,
+      int prosumers,
+      double seconds,
+      Path report,
+      Optional<Path> results) {
+    Books books = outcome.books();
+    long aggregators =
+        books.getAggregatorsList().stream().mapToLong(AggregatorBooks::getBalanceMicros).sum();
+    long members =
+        books.getAggregatorsList().stream().mapToLong(AggregatorBooks::getProsumersMicros).sum();
+    output.line(
+        "Money: %s came in = prosumers %s + aggregators and utility %s + community %s + escrow %s.",
+        money(books.getIssuedMicros()),
+        money(members),
+        money(aggregators),
+        money(books.getCommunityMicros()),
+        money(books.getEscrowMicros()));
+    audit
+        .stores()
+        .forEach(
+            store ->
+                store
+                    .report()
+                    .finding()
+                    .ifPresent(
+                        found ->
+                            output.progress(
+                                "%s: %s", store.folder(), NetworkAudit.describe(found))));
+    output.line(
+        "The audit %s: %,d blocks and %,d transactions on %d replicas, in %.1f s.",
+        audit.passed() ? "passed" : "failed",
+        audit.longest().height(),
+        audit.longest().transactions(),
+        outcome.network().size(),
+        seconds);
+    output.progress("The report is in %s", report);
+    results.ifPresent(folder -> output.progress("The results are in %s, as CSV", folder));
+    if (output.isJson()) {
+      ObjectNode json =
+          Output.object()
+              .put("replicas", outcome.network().size())
+              .put("prosumers", prosumers)
+              .put("height", audit.longest().height())
+              .put("transactions", audit.longest().transactions())
+              .put("seconds", seconds)
+              .put("audit", audit.passed() ? "ok" : "failed")
+              .put("report", report.toString())
+              .put("bills_digest", PlayedWindow.digest(outcome.windows()));
+      results.ifPresent(folder -> json.put("results", folder.toString()));
+      json.putObject("money")
+          .put("issued_micros", books.getIssuedMicros())
+          .put("prosumers_micros", members)
+          .put("aggregators_micros", aggregators)
+          .put("community_micros", books.getCommunityMicros())
+          .put("escrow_micros", books.getEscrowMicros());
+      ArrayNode windows = json.putArray("windows");
+      outcome.windows().forEach(window -> json(window, windows.addObject()));
+      output.json(json);
+    }
+  }
+
+  private static void json(PlayedWindow window, ObjectNode json) {
+    WindowRecord record = window.record();
+    json.put("window", record.getWindow())
+        .putPOJO("prices", record.getPricesList())
+        .put("pricing_status", label(record.getClearing().getStatus()))
+        .put("pricing_rounds", record.getClearing().getRounds())
+        .put("pricing_seconds", pricingSeconds(record))
+        .put("imbalance_kw", window.imbalanceKw())
+        .putPOJO(
+            "left_out",
+            record.getClearing().getLeftOutList().stream()
+                .map(PricingExclusion::getAggregator)
+                .toList())
+        .put("verdict", label(record.getVerdict().getStatus()))
+        .put("verification_rounds", record.getVerdict().getRounds())
+        .put(
+            "verification_seconds",
+            (double) (record.getVerificationEndedMillis() - record.getVerificationStartedMillis())
+                / 1e3)
+        .putPOJO("accused", window.accused())
+        .putPOJO("suspect_buses", record.getVerdict().getSuspectBusesList())
+        .put("bills", window.bills().size())
+        .put("wrong_bills", window.wrongBills().size())
+        .put("penalties_micros", window.sumOfLines(BillLine::getPenaltyMicros));
+    ArrayNode fines = json.putArray("fines");
+    record
+        .getFinesList()
+        .forEach(
+            fine ->
+                fines
+                    .addObject()
+                    .put("aggregator", fine.getAggregator())
+                    .put("amount_micros", fine.getAmountMicros())
+                    .put("reason", fine.getReason())
+                    .put("held", fine.getHold() != 0));
+    if (record.hasAdmmVerdict()) {
+      json.putObject("admm")
+          .put("verdict", label(record.getAdmmVerdict().getStatus()))
+          .put("rounds", record.getAdmmVerdict().getRounds())
+          .putPOJO("accused", PlayedWindow.names(record.getAdmmVerdict()));
+    }
+  }
+
+  private static String verdict(Verdict verdict) {
+    List<String> findings = new ArrayList<>();
+    verdict
+        .getAccusedList()
+        .forEach(
+            accused ->
+                findings.add(
+                    Charter.nameOf(accused.getZone())
+                        + " is accused of "
+                        + words(accused.getReason())));
+    verdict
+        .getBetweenList()
+        .forEach(
+            dispute ->
+                findings.add(
+                    "a dispute between "
+                        + Charter.nameOf(dispute.getUpstreamZone())
+                        + " and "
+                        + Charter.nameOf(dispute.getDownstreamZone())));
+    addList(findings, "unaccounted energy in zones ", verdict.getUnaccountedZonesList());
+    addList(findings, "inspect buses ", verdict.getSuspectBusesList());
+    addList(findings, "unverified zones ", verdict.getUnverifiedZonesList());
+    addList(findings, "meters to repair in zones ", verdict.getRepairZonesList());
+    return words(verdict.getStatus())
+        + " after "
+        + verdict.getRounds()
+        + " rounds: "
+        + (findings.isEmpty() ? "nobody is accused" : String.join("; ", findings));
+  }
+
+  private static void addList(List<String> findings, String lead, List<Integer> numbers) {
+    if (!numbers.isEmpty()) {
+      findings.add(lead + list(numbers.stream().map(String::valueOf).toList(), ", "));
+    }
+  }
+
+  private static String list(List<String> items, String separator) {
+    return String.join(separator, items.subList(0, Math.min(items.size(), MOST_LISTED)))
+        + (items.size() > MOST_LISTED ? " and " + (items.size() - MOST_LISTED) + " more" : "");
+  }
+
+  private void row(String title, String text) {
+    output.line("  %-9s %s", title, text);
+  }
+
+  private static double pricingSeconds(WindowRecord record) {
+    return (double) (record.getPricingEndedMillis() - record.getPricingStartedMillis()) / 1e3;
+  }
+
+  private static String money(long micros) {
+    return format("%,.2f", Micros.units(micros));
+  }
+
+  private static String label(Enum<?> value) {
+    return value.name().toLowerCase(Locale.ROOT);
+  }
+
+  private static String words(Enum<?> value) {
+    return label(value).replace('_', ' ');
+  }
+
+  @SuppressWarnings("AnnotateFormatMethod")
+  private static String format(String format, Object... arguments) {
+    return String.format(Locale.ROOT, format, arguments);
+  }
+}

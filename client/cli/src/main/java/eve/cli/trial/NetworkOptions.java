@@ -1,0 +1,105 @@
+package eve.cli.trial;
+
+import eve.formats.BadInputException;
+import eve.formats.Ranges;
+import eve.formats.TextFile;
+import eve.formats.grid.MatpowerFile;
+import eve.genesis.MarketRules;
+import eve.grid.InvalidGridException;
+import eve.grid.Zoning;
+import eve.ledger.Limits;
+import eve.simulator.grid.FeederGenerator;
+import eve.wire.GridSpec;
+import eve.wire.Rules;
+import java.nio.file.Path;
+import java.util.Locale;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Option;
+
+/** The options that {@code init} and {@code demo} share. */
+final class NetworkOptions {
+  /** How prices are found. */
+  enum Pricing {
+    NEWTON,
+    SUBGRADIENT
+  }
+
+  /** Which methods of verification run. */
+  enum Verification {
+    WITNESS,
+    ADMM
+  }
+
+  @Option(
+      names = "--grid",
+      paramLabel = "CASE.m",
+      description = "A radial MATPOWER case (default: a generated feeder of 141 buses).")
+  private @Nullable Path grid;
+
+  @Option(
+      names = "--aggregators",
+      paramLabel = "N",
+      description = "Zones, each with its aggregator (default: ${DEFAULT-VALUE}).")
+  private int aggregators = 7;
+
+  @Option(
+      names = "--replicas",
+      paramLabel = "N",
+      description = "4 tolerate one fault, 7 two, 10 three (default: ${DEFAULT-VALUE}).")
+  private int replicas = 4;
+
+  @Option(
+      names = "--pricing",
+      paramLabel = "METHOD",
+      description = "newton (default), or the paper's subgradient.")
+  private Pricing pricing = Pricing.NEWTON;
+
+  @Option(
+      names = "--verification",
+      paramLabel = "METHOD",
+      description = "witness (default), or admm: the paper's method beside it.")
+  private Verification verification = Verification.WITNESS;
+
+  @Option(
+      names = "--intervals",
+      paramLabel = "T",
+      description = "Intervals in a window (default: ${DEFAULT-VALUE}).")
+  private int intervals = MarketRules.defaults().getIntervals();
+
+  @Option(
+      names = "--interval-seconds",
+      paramLabel = "S",
+      description = "The length of each (default: ${DEFAULT-VALUE}).")
+  private int intervalSeconds = MarketRules.defaults().getIntervalSeconds();
+
+  int replicas() {
+    return Ranges.within("--replicas", replicas, 1, Limits.MAX_REPLICAS);
+  }
+
+  /** Returns the feeder, cut into zones. */
+  GridSpec grid() {
+    Ranges.within("--aggregators", aggregators, 1, Limits.MAX_ZONES);
+    try {
+      return Zoning.assign(
+          grid == null ? FeederGenerator.generate(1) : MatpowerFile.read(TextFile.read(grid)),
+          aggregators);
+    } catch (InvalidGridException e) {
+      throw new BadInputException(
+          (grid == null ? "--aggregators" : grid) + ": " + e.getMessage(), e);
+    }
+  }
+
+  Rules rules() {
+    return MarketRules.defaults().toBuilder()
+        .setIntervals(Ranges.within("--intervals", intervals, 1, Limits.MAX_INTERVALS))
+        .setIntervalSeconds(
+            Ranges.within(
+                "--interval-seconds",
+                intervalSeconds,
+                MarketRules.MIN_INTERVAL_SECONDS,
+                MarketRules.MAX_INTERVAL_SECONDS))
+        .setPricingMethod(pricing.name().toLowerCase(Locale.ROOT))
+        .setVerificationMethod(verification.name().toLowerCase(Locale.ROOT))
+        .build();
+  }
+}

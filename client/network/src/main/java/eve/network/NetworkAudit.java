@@ -1,0 +1,97 @@
+package eve.network;
+
+import eve.contracts.Contracts;
+import eve.formats.BadInputException;
+import eve.ledger.Network;
+import eve.replica.chain.ChainAudit;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Stream;
+
+/**
+ * The audit of a stopped network, or of one replica. The longest chain is replayed from genesis,
+ * and the other stores are checked against it.
+ */
+public record NetworkAudit(List<Audited> stores) {
+
+  /** One replica's folder, and what was found in it. */
+  public record Audited(Path folder, boolean replayed, ChainAudit.Report report) {}
+
+  /** Audits a network's folder or a replica's. */
+  public static NetworkAudit of(Network network, Path dir) throws IOException {
+    ChainAudit audit = new ChainAudit(network, new Contracts(network));
+    Map<Path, Long> heights = new LinkedHashMap<>();
+    for (Path folder : replicaFolders(network, dir)) {
+      heights.put(folder, audit.height(folder.resolve(NetworkFolder.DATA)).orElse(-1));
+    }
+    List<Path> longestFirst = new ArrayList<>(heights.keySet());
+    longestFirst.sort(Comparator.comparing(heights::get, Comparator.reverseOrder()));
+
+    Map<Path, Audited> done = new HashMap<>();
+    Path sound = null;
+    for (Path folder : longestFirst) {
+      Path data = folder.resolve(NetworkFolder.DATA);
+      ChainAudit.Report report =
+          sound == null ? audit.replay(data, height -> {}) : audit.compare(data, sound);
+      done.put(folder, new Audited(folder, sound == null, report));
+      if (sound == null && report.finding().isEmpty()) {
+        sound = data;
+      }
+    }
+    return new NetworkAudit(heights.keySet().stream().map(done::get).toList());
+  }
+
+  private static List<Path> replicaFolders(Network network, Path dir) {
+    List<Path> folders =
+        Stream.concat(
+                Stream.of(dir),
+                network.replicas().stream().map(node -> new NetworkFolder(dir).replica(node.id())))
+            .filter(
+                folder -> Files.isDirectory(folder.resolve(NetworkFolder.DATA).resolve("chain")))
+            .toList();
+    if (folders.isEmpty()) {
+      throw new BadInputException(
+          dir + " holds no store. Name the folder of a network or a replica that has run.");
+    }
+    return folders;
+  }
+
+  public boolean passed() {
+    return problems().isEmpty();
+  }
+
+  /** Returns a line for each store that is wrong, naming its first bad block. */
+  public List<String> problems() {
+    return stores.stream()
+        .flatMap(
+            store ->
+                store
+                    .report()
+                    .finding()
+                    .map(found -> store.folder() + ": " + describe(found))
+                    .stream())
+        .toList();
+  }
+
+  public static String describe(ChainAudit.Finding finding) {
+    return finding.block() > 0
+        ? "block " + finding.block() + " is bad: " + finding.problem()
+        : "the store is bad: " + finding.problem();
+  }
+
+  /** Returns the report on the longest chain that was found good. */
+  public ChainAudit.Report longest() {
+    return stores.stream()
+        .filter(Audited::replayed)
+        .map(Audited::report)
+        .max(Comparator.comparingLong(ChainAudit.Report::height))
+        .orElseThrow();
+  }
+}

@@ -1,0 +1,122 @@
+package eve.network;
+
+import eve.contracts.Contracts;
+import eve.crypto.Identity;
+import eve.formats.BadInputException;
+import eve.genesis.Charter;
+import eve.ledger.Limits;
+import eve.ledger.Network;
+import eve.sdk.internal.GenesisFile;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+
+/** Where things lie in the folder of a whole network, or of one member's part of it. */
+public record NetworkFolder(Path root) {
+  /** The folder, below a replica's or a backup's, that holds its store. */
+  public static final String DATA = "data";
+
+  /** The folder, below a prosumer's, that holds its meter's identity. */
+  public static final String METER = "meter";
+
+  /** The folder, below an identity's, that holds the proofs of its transactions. */
+  public static final String RECEIPTS = "receipts";
+
+  public NetworkFolder {
+    root = root.toAbsolutePath().normalize();
+  }
+
+  public Path replica(int replica) {
+    return root.resolve("replicas").resolve(Integer.toString(replica));
+  }
+
+  public Path aggregator(String name) {
+    return root.resolve("aggregators").resolve(name);
+  }
+
+  /** Returns the aggregators whose identities are here, in the order of their zones. */
+  public List<String> aggregators() {
+    return IntStream.rangeClosed(0, Limits.MAX_ZONES)
+        .mapToObj(Charter::nameOf)
+        .filter(name -> Files.isDirectory(aggregator(name)))
+        .toList();
+  }
+
+  /** Makes the folder, and refuses one that holds anything. */
+  public void requireEmpty() throws IOException {
+    if (Files.exists(root) && !Files.isDirectory(root)) {
+      throw new BadInputException(root + " is a file. Name a new or an empty folder.");
+    }
+    try (Stream<Path> entries = Files.list(Files.createDirectories(root))) {
+      if (entries.findAny().isPresent()) {
+        throw new BadInputException(
+            root + " is not empty, and nothing in it was changed. Name a new or an empty folder.");
+      }
+    }
+  }
+
+  public Path authority(String organisation) {
+    return organisation(organisation).resolve("authority");
+  }
+
+  public Path admin(String organisation) {
+    return organisation(organisation).resolve("admin");
+  }
+
+  /** The identity of a prosumer or a sensor that the program itself named. */
+  public Path member(String organisation, String id) {
+    return organisation(organisation).resolve("members").resolve(id);
+  }
+
+  public Path log(String service) {
+    return root.resolve("logs").resolve(service + ".log");
+  }
+
+  Path run() {
+    return root.resolve("run");
+  }
+
+  Path processRecord(String service) {
+    return run().resolve(service + ".pid");
+  }
+
+  /** Reads the genesis in or above a folder that a user named. */
+  public static Network network(Path folder) {
+    try {
+      Network network = GenesisFile.load(folder);
+      try {
+        new Contracts(network).genesis();
+      } catch (IllegalArgumentException e) {
+        throw new IOException(GenesisFile.find(folder) + ": " + e.getMessage(), e);
+      }
+      return network;
+    } catch (IOException e) {
+      throw new BadInputException(String.valueOf(e.getMessage()), e);
+    }
+  }
+
+  /** Reads the identity in a folder that a user named. */
+  public static Identity identity(Path folder) {
+    return BadInputException.unlessRead(() -> Identity.load(folder));
+  }
+
+  /** Returns the identity in this folder, or else that of one of the members below it. */
+  public Identity anyIdentity(Network network) {
+    Stream<Path> members =
+        aggregators().stream().flatMap(name -> Stream.of(admin(name), aggregator(name)));
+    Stream<Path> replicas = IntStream.range(0, network.size()).mapToObj(this::replica);
+    return identity(
+        Stream.of(Stream.of(root, root.resolve("admin")), members, replicas)
+            .flatMap(folders -> folders)
+            .filter(folder -> Files.isReadable(folder.resolve("keys.pem")))
+            .findFirst()
+            .orElse(root));
+  }
+
+  private Path organisation(String name) {
+    return root.resolve("organisations").resolve(name);
+  }
+}

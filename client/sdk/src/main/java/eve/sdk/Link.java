@@ -1,0 +1,236 @@
+package eve.sdk;
+
+import com.google.protobuf.InvalidProtocolBufferException;
+import eve.crypto.Identity;
+import eve.crypto.Tls;
+import eve.ledger.Limits;
+import eve.ledger.Network;
+import eve.wire.Empty;
+import eve.wire.Proven;
+import eve.wire.Receipt;
+import eve.wire.Reply;
+import eve.wire.Request;
+import eve.wire.Result;
+import eve.wire.SignedHeader;
+import io.netty.bootstrap.Bootstrap;
+import io.netty.buffer.ByteBuf;
+import io.netty.buffer.Unpooled;
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelHandlerContext;
+import io.netty.channel.ChannelInitializer;
+import io.netty.channel.ChannelOption;
+import io.netty.channel.EventLoop;
+import io.netty.channel.SimpleChannelInboundHandler;
+import io.netty.channel.socket.nio.NioSocketChannel;
+import io.netty.handler.codec.LengthFieldBasedFrameDecoder;
+import io.netty.handler.ssl.SslHandler;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * The connection to one replica, made when it is first needed and again after a loss. Its state
+ * belongs to the event loop.
+ */
+final class Link {
+  private static final Logger LOG = LoggerFactory.getLogger(Link.class);
+  private static final long ORIGIN_NANOS = System.nanoTime();
+  private static final int CONNECT_TIMEOUT_MILLIS = 3000;
+  private static final long RECONNECT_PAUSE_MILLIS = 250;
+
+  /** A replica that takes no bytes is as good as lost, and must not fill this process's memory. */
+  private static final long MAX_UNSENT_BYTES = 64L << 20;
+
+  /** Hears the replies to one request, until the request is forgotten or the link is lost. */
+  interface Listener {
+    void reply(Reply reply);
+
+    void lost();
+  }
+
+  private final Network.Node node;
+  private final Tls tls;
+  private final EventLoop loop;
+  private final Map<Long, Listener> listeners = new LinkedHashMap<>();
+  private @Nullable Channel channel;
+  private long nextId;
+  private long retryAtMillis;
+  private long heardAtMillis;
+  private boolean flushing;
+  private @Nullable Result turnedAway;
+  private String trouble = "no answer";
+  private SignedHeader lastBlock = SignedHeader.getDefaultInstance();
+
+  Link(Network.Node node, Identity identity, EventLoop loop) {
+    this.node = node;
+    this.loop = loop;
+    tls = new Tls(identity, peer -> peer.signingKey().equals(node.key()));
+  }
+
+  /** Returns the time by a clock that never goes back. */
+  static long nowMillis() {
+    return (System.nanoTime() - ORIGIN_NANOS) / 1_000_000;
+  }
+
+  int replica() {
+    return node.id();
+  }
+
+  /** Tells whether it is worth sending now: false for a moment after a loss. */
+  boolean isUsable() {
+    return nowMillis() >= retryAtMillis;
+  }
+
+  long heardAtMillis() {
+    return heardAtMillis;
+  }
+
+  /** Returns why the replica turned this certificate away, if that is the last that it said. */
+  Optional<Result> turnedAway() {
+    return Optional.ofNullable(turnedAway);
+  }
+
+  /** Says what last went wrong, for an error message. */
+  String trouble() {
+    return "replica " + node.id() + " at " + node.host() + ":" + node.clientPort() + ": " + trouble;
+  }
+
+  /** Sends a request and returns its id. The listener is never called before this returns. */
+  long send(Request.Builder request, Listener listener) {
+    long id = ++nextId;
+    listeners.put(id, listener);
+    write(request.setId(id).build());
+    return id;
+  }
+
+  void forget(long id) {
+    listeners.remove(id);
+  }
+
+  void cancel(long id) {
+    if (listeners.remove(id) != null) {
+      write(Request.newBuilder().setId(id).setCancel(Empty.getDefaultInstance()).build());
+    }
+  }
+
+  @SuppressWarnings("FutureReturnValueIgnored") // A failed write closes the channel.
+  private void write(Request request) {
+    Channel open = channel == null ? connect() : channel;
+    byte[] bytes = request.toByteArray();
+    open.write(
+        Unpooled.wrappedBuffer(Unpooled.copyInt(bytes.length), Unpooled.wrappedBuffer(bytes)));
+    if (open.isActive() && open.bytesBeforeWritable() > MAX_UNSENT_BYTES) {
+      open.close();
+    }
+    flushSoon();
+  }
+
+  /** One flush serves all that is written in this turn of the loop. Too early, it would fail. */
+  private void flushSoon() {
+    if (!flushing) {
+      flushing = true;
+      loop.execute(
+          () -> {
+            flushing = false;
+            if (channel != null && channel.isActive()) {
+              channel.flush();
+            }
+          });
+    }
+  }
+
+  @SuppressWarnings("FutureReturnValueIgnored") // Every failure ends in the close listener.
+  private Channel connect() {
+    SslHandler secure = new SslHandler(tls.clientEngine());
+    Channel opened =
+        new Bootstrap()
+            .group(loop)
+            .channel(NioSocketChannel.class)
+            .option(ChannelOption.TCP_NODELAY, true)
+            .option(ChannelOption.SO_KEEPALIVE, true)
+            .option(ChannelOption.CONNECT_TIMEOUT_MILLIS, CONNECT_TIMEOUT_MILLIS)
+            .handler(
+                new ChannelInitializer<>() {
+                  @Override
+                  protected void initChannel(Channel fresh) {
+                    fresh
+                        .pipeline()
+                        .addLast(
+                            secure,
+                            new LengthFieldBasedFrameDecoder(
+                                Limits.MAX_FRAME_BYTES, 0, Integer.BYTES, 0, Integer.BYTES),
+                            new Replies());
+                  }
+                })
+            .connect(node.host(), node.clientPort())
+            .addListener(
+                attempt -> {
+                  if (attempt.isSuccess()) {
+                    flushSoon();
+                  } else {
+                    trouble = "cannot connect";
+                  }
+                })
+            .channel();
+    channel = opened;
+    lastBlock = SignedHeader.getDefaultInstance();
+    opened
+        .closeFuture()
+        .addListener(
+            closed -> {
+              if (!loop.isShuttingDown()) {
+                loop.execute(this::lost);
+              }
+            });
+    return opened;
+  }
+
+  private void lost() {
+    channel = null;
+    retryAtMillis = nowMillis() + RECONNECT_PAUSE_MILLIS;
+    List<Listener> waiting = List.copyOf(listeners.values());
+    listeners.clear();
+    waiting.forEach(Listener::lost);
+  }
+
+  private Reply withBlock(Reply reply) {
+    if (!reply.hasReceipt()) {
+      return reply;
+    }
+    Receipt receipt = reply.getReceipt().getReceipt();
+    if (receipt.hasBlock()) {
+      lastBlock = receipt.getBlock();
+      return reply;
+    }
+    return reply.toBuilder()
+        .setReceipt(Proven.newBuilder().setReceipt(receipt.toBuilder().setBlock(lastBlock)))
+        .build();
+  }
+
+  private final class Replies extends SimpleChannelInboundHandler<ByteBuf> {
+    @Override
+    protected void channelRead0(ChannelHandlerContext context, ByteBuf frame)
+        throws InvalidProtocolBufferException {
+      Reply reply = withBlock(Reply.parseFrom(frame.nioBuffer()));
+      turnedAway = reply.getId() == 0 && reply.hasAnswer() ? reply.getAnswer().getResult() : null;
+      Listener listener = listeners.get(reply.getId());
+      if (listener != null) {
+        heardAtMillis = nowMillis();
+        trouble = reply.hasRejection() ? reply.getRejection().getMessage() : "no answer";
+        listener.reply(reply);
+      }
+    }
+
+    @Override
+    @SuppressWarnings("FutureReturnValueIgnored")
+    public void exceptionCaught(ChannelHandlerContext context, Throwable cause) {
+      LOG.debug("Closing the link to replica {}", node.id(), cause);
+      trouble = String.valueOf(cause.getMessage());
+      context.close();
+    }
+  }
+}

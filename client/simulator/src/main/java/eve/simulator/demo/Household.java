@@ -1,0 +1,155 @@
+package eve.simulator.demo;
+
+import eve.bids.Bid;
+import eve.bids.BidKind;
+import eve.billing.Micros;
+import eve.crypto.Attributes;
+import eve.crypto.Identity;
+import eve.crypto.Role;
+import eve.genesis.Charter;
+import eve.network.Consortium;
+import eve.numeric.Doubles;
+import eve.sdk.Admin;
+import eve.sdk.EveClient;
+import eve.sdk.Meter;
+import eve.sdk.Prosumer;
+import eve.sdk.Schedule;
+import eve.sdk.StatementReader;
+import eve.simulator.population.Bidder;
+import eve.simulator.population.Draws;
+import eve.wire.Enrolee;
+import eve.wire.MarketTerms;
+import eve.wire.Readings;
+import eve.wire.SensorSpec;
+import eve.wire.Statement;
+import java.time.Instant;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Optional;
+
+/**
+ * One simulated prosumer with its meter, each under a certificate of its own. Used by one thread at
+ * a time.
+ */
+final class Household {
+  /** How closely an asset follows its schedule. */
+  private static final double WOBBLE = 0.02;
+
+  private final eve.simulator.population.SimulatedAsset asset;
+  private final SensorSpec register;
+  private final Identity identity;
+  private final Identity meterIdentity;
+  private final Prosumer trader;
+  private final Meter meter;
+  private final StatementReader reader;
+  private final Bidder bidder;
+  private boolean resting;
+  private double[] followedKw;
+
+  Household(
+      eve.simulator.population.SimulatedAsset asset,
+      Bidder bidder,
+      SensorSpec register,
+      Consortium consortium,
+      EveClient shared) {
+    this.asset = asset;
+    this.bidder = bidder;
+    this.register = register;
+    identity =
+        consortium.issue(
+            new Attributes(
+                Role.PROSUMER, asset.id(), aggregator(), asset.bus(), asset.kind().label()));
+    meterIdentity =
+        consortium.issue(
+            new Attributes(Role.METER, asset.meterId(), aggregator(), asset.bus(), ""));
+    trader = new Prosumer(shared.as(identity));
+    meter = new Meter(shared.as(meterIdentity), identity.certificate());
+    reader = new StatementReader(shared.network(), identity);
+    followedKw = new double[shared.network().genesis().getRules().getIntervals()];
+  }
+
+  String id() {
+    return asset.id();
+  }
+
+  String meterId() {
+    return asset.meterId();
+  }
+
+  String aggregator() {
+    return Charter.nameOf(asset.zone());
+  }
+
+  BidKind kind() {
+    return asset.kind();
+  }
+
+  Prosumer trader() {
+    return trader;
+  }
+
+  Meter meter() {
+    return meter;
+  }
+
+  StatementReader reader() {
+    return reader;
+  }
+
+  List<Identity> identities() {
+    return List.of(identity, meterIdentity);
+  }
+
+  List<Enrolee> enrolees() {
+    return List.of(
+        Admin.member(identity.certificate()), Admin.meter(meterIdentity.certificate(), register));
+  }
+
+  /** Returns its next bid, which starts from the state that the last window left; none at rest. */
+  Optional<Bid> nextBid(MarketTerms terms, Instant start) {
+    Optional<Bid> bid = bidder.bid(terms, start);
+    resting = bid.isEmpty();
+    return bid;
+  }
+
+  double limitKw() {
+    return asset.limitKw();
+  }
+
+  /**
+   * Takes up a window's dispatch, and returns it. Without one, it keeps to its last; an appliance
+   * runs only once.
+   */
+  double[] follow(long window, Statement statement) {
+    long paidMicros = 0;
+    if (statement.hasDispatch()) {
+      Schedule told = reader.schedule(window, statement.getDispatch());
+      followedKw =
+          told.powerKw().isEmpty() ? new double[followedKw.length] : Doubles.array(told.powerKw());
+      paidMicros = told.amountMicros();
+    } else if (resting || kind() == BidKind.APPLIANCE) {
+      followedKw = new double[followedKw.length];
+    }
+    bidder.followed(followedKw, Micros.units(paidMicros));
+    return followedKw.clone();
+  }
+
+  /** Returns what really flows. One that ignores its dispatch draws a quarter of its limit more. */
+  double[] powerKw(long seed, long window, boolean ignoresDispatch) {
+    Draws draws = new Draws(seed, window, asset.number(), -1);
+    return Arrays.stream(followedKw)
+        .map(
+            kw ->
+                kw * (1 + draws.between(-WOBBLE, WOBBLE))
+                    - (ignoresDispatch ? asset.limitKw() / 4 : 0))
+        .toArray();
+  }
+
+  /** Returns readings that claim a quarter of its limit more than it gave. */
+  Readings overstate(Readings honest) {
+    return honest.toBuilder()
+        .clearPKw()
+        .addAllPKw(honest.getPKwList().stream().map(kw -> kw + asset.limitKw() / 4).toList())
+        .build();
+  }
+}

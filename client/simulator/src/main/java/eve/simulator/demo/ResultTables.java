@@ -1,0 +1,231 @@
+package eve.simulator.demo;
+
+import static java.util.Objects.requireNonNull;
+
+import eve.bids.Bid;
+import eve.bids.BidKind;
+import eve.bids.Storage;
+import eve.bids.Thermostat;
+import eve.bids.Vehicle;
+import eve.formats.table.CsvWriter;
+import eve.genesis.Charter;
+import eve.network.Consortium;
+import eve.sdk.Bill;
+import eve.wire.BillLine;
+import eve.wire.Fine;
+import eve.wire.Readings;
+import eve.wire.SensorSpec;
+import eve.wire.Verdict;
+import eve.wire.WindowRecord;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
+import java.time.Instant;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+
+/**
+ * A run's results as tidy CSV files. They grow window by window, so a run that is stopped keeps
+ * what it has played. Belongs to the demo's thread.
+ */
+public final class ResultTables {
+  private final Path folder;
+  private final Scenario scenario;
+  private final List<SensorSpec> sensors;
+  private final Map<String, CsvWriter> tables = new LinkedHashMap<>();
+  private final CsvWriter prices =
+      table("prices", "window interval start price_per_kwh imbalance_kw pricing_status");
+  private final CsvWriter dispatch =
+      table("dispatch", "window interval start prosumer aggregator bus kind power_kw");
+  private final CsvWriter readings =
+      table("readings", "window interval start sensor prosumer bus p_kw q_kvar v_pu");
+  private final CsvWriter bills =
+      table(
+          "bills",
+          "window start prosumer aggregator kind scheduled_kwh energy_kwh dispatch_micros deviation_micros tariff_micros penalty_micros total_micros held_micros correct");
+  private final CsvWriter verdicts =
+      table(
+          "verdicts",
+          "window start aggregator window_verdict accused_of disputed unaccounted unverified needs_repair left_out fine_micros");
+  private final CsvWriter suspects = table("suspects", "window start bus");
+  private final CsvWriter states =
+      table("states", "window start prosumer kind stored_kwh room_temp_c needed_kwh budget_micros");
+
+  public ResultTables(Path folder, Scenario scenario) {
+    this.folder = folder;
+    this.scenario = scenario;
+    sensors = scenario.sensors();
+  }
+
+  private CsvWriter table(String name, String columns) {
+    CsvWriter table = new CsvWriter(columns.split(" "));
+    tables.put(name + ".csv", table);
+    return table;
+  }
+
+  /** Adds a window to every file. */
+  public void add(PlayedWindow window, Delivery delivery) {
+    for (int t = 0; t < scenario.rules().getIntervals(); t++) {
+      addInterval(window, delivery, t);
+    }
+    addBills(window);
+    addVerdicts(window);
+    addStates(window);
+    try {
+      Files.createDirectories(folder);
+      for (Map.Entry<String, CsvWriter> table : tables.entrySet()) {
+        Files.writeString(
+            folder.resolve(table.getKey()),
+            table.getValue().drain(),
+            StandardOpenOption.CREATE,
+            StandardOpenOption.APPEND);
+      }
+    } catch (IOException e) {
+      throw new UncheckedIOException(
+          folder + ": the results cannot be written: " + e.getMessage(), e);
+    }
+  }
+
+  private void addInterval(PlayedWindow window, Delivery delivery, int t) {
+    WindowRecord record = window.record();
+    long number = record.getWindow();
+    int seconds = scenario.rules().getIntervalSeconds();
+    Instant start = window.start().plusSeconds((long) t * seconds);
+    prices.row(
+        number,
+        t,
+        start,
+        at(record.getPricesList(), t),
+        at(record.getClearing().getImbalanceKwList(), t),
+        label(record.getClearing().getStatus()));
+    dispatch.row(
+        number,
+        t,
+        start,
+        Consortium.GRID,
+        Charter.UTILITY,
+        scenario.feeder().id(0),
+        BidKind.GRID.label(),
+        at(window.supplier().getCleared().getEnergyKwhList(), t) * 3600 / seconds);
+    for (SensorSpec sensor : sensors) {
+      Readings values = delivery.readings().get(sensor.getId());
+      if (values != null) {
+        readings.row(
+            number,
+            t,
+            start,
+            sensor.getId(),
+            sensor.getProsumer(),
+            sensor.getBus(),
+            values.getPKw(t),
+            values.getQKvar(t),
+            values.getVPu(t));
+      }
+    }
+    for (eve.simulator.population.SimulatedAsset prosumer : scenario.population().prosumers()) {
+      dispatch.row(
+          number,
+          t,
+          start,
+          prosumer.id(),
+          Charter.nameOf(prosumer.zone()),
+          prosumer.bus(),
+          prosumer.kind().label(),
+          requireNonNull(delivery.schedulesKw().get(prosumer.id()))[t]);
+    }
+  }
+
+  private void addBills(PlayedWindow window) {
+    Map<String, Integer> zones = new HashMap<>();
+    scenario
+        .population()
+        .prosumers()
+        .forEach(prosumer -> zones.put(prosumer.id(), prosumer.zone()));
+    for (Billed billed : window.bills()) {
+      Bill bill = billed.bill();
+      bills.row(
+          bill.window(),
+          window.start(),
+          billed.prosumer(),
+          Charter.nameOf(requireNonNull(zones.get(billed.prosumer()))),
+          billed.kind().label(),
+          bill.lines().stream().mapToDouble(BillLine::getScheduledKwh).sum(),
+          bill.lines().stream().mapToDouble(BillLine::getEnergyKwh).sum(),
+          bill.dispatchMicros(),
+          bill.lines().stream().mapToLong(BillLine::getDeviationMicros).sum(),
+          bill.lines().stream().mapToLong(BillLine::getTariffMicros).sum(),
+          bill.lines().stream().mapToLong(BillLine::getPenaltyMicros).sum(),
+          bill.totalMicros(),
+          bill.heldMicros(),
+          bill.isRight());
+    }
+  }
+
+  private void addVerdicts(PlayedWindow window) {
+    WindowRecord record = window.record();
+    Verdict verdict = record.getVerdict();
+    for (int zone : IntStream.rangeClosed(1, scenario.feeder().zoneCount()).toArray()) {
+      String name = Charter.nameOf(zone);
+      verdicts.row(
+          record.getWindow(),
+          window.start(),
+          name,
+          label(verdict.getStatus()),
+          verdict.getAccusedList().stream()
+              .filter(accusation -> accusation.getZone() == zone)
+              .map(accusation -> label(accusation.getReason()))
+              .collect(Collectors.joining(" ")),
+          verdict.getBetweenList().stream()
+              .anyMatch(
+                  dispute ->
+                      dispute.getUpstreamZone() == zone || dispute.getDownstreamZone() == zone),
+          verdict.getUnaccountedZonesList().contains(zone),
+          verdict.getUnverifiedZonesList().contains(zone),
+          verdict.getRepairZonesList().contains(zone),
+          record.getClearing().getLeftOutList().stream()
+              .anyMatch(out -> out.getAggregator().equals(name)),
+          record.getFinesList().stream()
+              .filter(fine -> fine.getAggregator().equals(name))
+              .mapToLong(Fine::getAmountMicros)
+              .sum());
+    }
+    verdict
+        .getSuspectBusesList()
+        .forEach(bus -> suspects.row(record.getWindow(), window.start(), bus));
+  }
+
+  /** What each bid starts its window with. */
+  private void addStates(PlayedWindow window) {
+    Map<String, Bid> bids = window.market().allBids();
+    for (eve.simulator.population.SimulatedAsset prosumer : scenario.population().prosumers()) {
+      Bid bid = bids.get(prosumer.id());
+      if (bid != null) {
+        states.row(
+            window.record().getWindow(),
+            window.start(),
+            prosumer.id(),
+            bid.kind().label(),
+            bid instanceof Storage battery ? battery.initialKwh() : Double.NaN,
+            bid instanceof Thermostat room ? room.initialTempC() : Double.NaN,
+            bid instanceof Vehicle car ? car.energyKwh() : Double.NaN,
+            Math.rint(1e6 * bid.budget().orElse(Double.NaN)));
+      }
+    }
+  }
+
+  /** A window that fell back on the last prices lacks some of its series. */
+  private static double at(List<Double> series, int t) {
+    return t < series.size() ? series.get(t) : Double.NaN;
+  }
+
+  private static String label(Enum<?> value) {
+    return value.name().toLowerCase(Locale.ROOT);
+  }
+}

@@ -1,0 +1,265 @@
+package eve.simulator.scenario;
+
+import eve.bids.BidKind;
+import eve.bids.Terms;
+import eve.formats.BadInputException;
+import eve.formats.JsonFile;
+import eve.formats.TextFile;
+import eve.formats.table.Stamp;
+import eve.formats.table.TimeColumn;
+import eve.genesis.MarketRules;
+import eve.grid.Feeder;
+import eve.ledger.Limits;
+import eve.simulator.demo.Cheats;
+import eve.simulator.demo.Scenario;
+import eve.simulator.demo.ScheduledFault;
+import eve.simulator.population.Conditions;
+import eve.simulator.population.Conditions.Quantity;
+import eve.simulator.population.Mix;
+import eve.simulator.population.Population;
+import eve.simulator.population.TimeSeries;
+import eve.wire.GridSpec;
+import eve.wire.MarketTerms;
+import eve.wire.Rules;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Instant;
+import java.time.ZoneId;
+import java.time.ZoneOffset;
+import java.time.temporal.ChronoUnit;
+import java.util.Arrays;
+import java.util.EnumMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
+import java.util.OptionalInt;
+
+/** A scenario file: what a researcher's run is to be. Its paths start from its own folder. */
+public final class ScenarioFile {
+  private static final int VERSION = 1;
+  private static final List<String> KEYS =
+      List.of(
+          "version",
+          "feeder",
+          "aggregators",
+          "replicas",
+          "prosumers",
+          "mix",
+          "budget",
+          "bids",
+          "start",
+          "time_zone",
+          "windows",
+          "intervals",
+          "interval_seconds",
+          "seed",
+          "pricing",
+          "verification",
+          "load",
+          "solar",
+          "weather",
+          "wholesale",
+          "cheats",
+          "faults");
+  private static final List<String> KINDS =
+      Arrays.stream(BidKind.values())
+          .filter(kind -> kind != BidKind.GRID)
+          .map(BidKind::label)
+          .toList();
+
+  private final Path path;
+  private final JsonFile top;
+  private final Optional<BidsFile> bids;
+
+  public ScenarioFile(Path path) {
+    this.path = path;
+    top = JsonFile.read(TextFile.read(path)).withKeys(KEYS);
+    top.get("version").ifPresent(version -> version.whole(VERSION, VERSION));
+    bids = top.get("bids").map(name -> new BidsFile(TextFile.read(pathOf(name))));
+    if (bids.isPresent()) {
+      for (String key : List.of("prosumers", "mix", "budget")) {
+        if (top.get(key).isPresent()) {
+          throw top.required(key).refuse("is for generated prosumers, and cannot go with bids");
+        }
+      }
+    }
+  }
+
+  /** Also takes the backslashes of a path that was written on Windows. */
+  private Path pathOf(JsonFile name) {
+    if (name.text().chars().anyMatch(Character::isISOControl)) {
+      throw name.refuse("has a control character. Write a path with forward slashes.");
+    }
+    Path named = path.resolveSibling(name.text().replace('\\', '/'));
+    if (!Files.exists(named)) {
+      throw name.refuse("names " + named + ", but there is no such file");
+    }
+    return named;
+  }
+
+  /** What the file says for each of {@code eve demo}'s options, by the option's name. */
+  public Map<String, Object> options() {
+    Map<String, Object> options = new LinkedHashMap<>();
+    bids.ifPresent(
+        file -> {
+          options.put("--intervals", file.terms().getIntervals());
+          options.put(
+              "--interval-seconds", (int) Math.round(60 * file.terms().getIntervalMinutes()));
+        });
+    top.get("feeder").ifPresent(name -> options.put("--grid", pathOf(name)));
+    whole(options, "aggregators", 1, Limits.MAX_ZONES);
+    whole(options, "replicas", 1, Limits.MAX_REPLICAS);
+    whole(options, "prosumers", 0, Population.MAX_PROSUMERS);
+    whole(options, "windows", 1, Scenario.MAX_WINDOWS);
+    whole(options, "intervals", 1, Limits.MAX_INTERVALS);
+    whole(
+        options,
+        "interval_seconds",
+        MarketRules.MIN_INTERVAL_SECONDS,
+        MarketRules.MAX_INTERVAL_SECONDS);
+    top.get("seed")
+        .ifPresent(seed -> options.put("--seed", seed.whole(Long.MIN_VALUE, Long.MAX_VALUE)));
+    top.get("pricing")
+        .ifPresent(
+            method -> options.put("--pricing", method.choice(List.of("newton", "subgradient"))));
+    top.get("verification")
+        .ifPresent(
+            method -> options.put("--verification", method.choice(List.of("witness", "admm"))));
+    options.put("--cheat", listOf("cheats").stream().map(JsonFile::text).toList());
+    options.put("--fault", listOf("faults").stream().map(ScenarioFile::fault).toList());
+    return options;
+  }
+
+  private void whole(Map<String, Object> options, String key, int least, int most) {
+    top.get(key)
+        .ifPresent(
+            value -> options.put("--" + key.replace('_', '-'), (int) value.whole(least, most)));
+  }
+
+  private List<JsonFile> listOf(String key) {
+    return top.get(key)
+        .map(value -> value.json().isArray() ? value.items() : List.of(value))
+        .orElse(List.of());
+  }
+
+  private static String fault(JsonFile entry) {
+    try {
+      ScheduledFault.of(entry.text());
+      return entry.text();
+    } catch (BadInputException e) {
+      throw entry.refuse("has " + String.valueOf(e.getMessage()).replace("--fault ", ""));
+    }
+  }
+
+  /** The run, from this file and from the options as they stand after the command line. */
+  public Scenario scenario(
+      GridSpec zoned,
+      OptionalInt prosumers,
+      Rules given,
+      long seed,
+      int windows,
+      List<String> cheats) {
+    Feeder feeder = Feeder.of(zoned);
+    Rules rules = rules(given);
+    ZoneId zone =
+        top.get("time_zone")
+            .map(name -> TimeColumn.zone(name.text(), name::refuse))
+            .orElse(ZoneOffset.UTC);
+    Instant start = top.get("start").map(time -> start(time, zone)).orElse(Scenario.USUAL_START);
+    Instant end =
+        start.plusSeconds((long) windows * rules.getIntervals() * rules.getIntervalSeconds());
+    Map<Quantity, TimeSeries> series = new EnumMap<>(Quantity.class);
+    for (Quantity quantity : Quantity.values()) {
+      top.get(quantity.name().toLowerCase(Locale.ROOT))
+          .ifPresent(
+              entry ->
+                  series.put(
+                      quantity,
+                      new SeriesFile(entry, this::pathOf, zone).read(quantity, rules, start, end)));
+    }
+    Conditions conditions = new Conditions(zone, series);
+    if (bids.isPresent() && prosumers.isPresent()) {
+      throw top.required("bids").refuse("lists the prosumers, so --prosumers cannot be given");
+    }
+    Population population =
+        bids.isPresent()
+            ? new Population(bids.get().read(feeder, rules), seed, conditions)
+            : new Population(
+                zoned,
+                prosumers.orElseGet(() -> Population.defaultCount(zoned)),
+                seed,
+                top.get("mix").map(ScenarioFile::mix).orElse(Mix.USUAL),
+                conditions,
+                top.get("budget").stream()
+                    .mapToDouble(amount -> amount.number(0, 1_000_000_000))
+                    .findAny());
+    for (JsonFile entry : listOf("cheats")) {
+      try {
+        new Cheats(List.of(), feeder, population)
+            .replaceWith(cheats.stream().filter(entry.text()::equals).toList());
+      } catch (BadInputException e) {
+        throw entry.refuse("has " + String.valueOf(e.getMessage()).replace("--cheat ", ""));
+      }
+    }
+    return Scenario.of(feeder, population, rules, seed, cheats, start);
+  }
+
+  /** A file of bids brings its own bounds on prices. */
+  private Rules rules(Rules given) {
+    if (bids.isEmpty()) {
+      return given;
+    }
+    MarketTerms terms = bids.get().terms();
+    Rules rules =
+        given.toBuilder()
+            .setShedPricePerKwh(terms.getShedPricePerKwh())
+            .setSpillPricePerKwh(terms.getSpillPricePerKwh())
+            .setInitialPricePerKwh(Terms.initialPrices(terms)[0])
+            .build();
+    try {
+      MarketRules.check(rules);
+    } catch (IllegalArgumentException e) {
+      throw top.required("bids").refuse("has terms that a network cannot have: " + e.getMessage());
+    }
+    return rules;
+  }
+
+  private static Instant start(JsonFile time, ZoneId zone) {
+    Stamp stamp =
+        Stamp.parse(time.text(), Stamp.DateOrder.DMY)
+            .filter(
+                parsed ->
+                    Stamp.parse(time.text(), Stamp.DateOrder.MDY).orElse(parsed).equals(parsed))
+            .or(
+                () ->
+                    Stamp.parse(time.text(), Stamp.DateOrder.DMY).isEmpty()
+                        ? Stamp.parse(time.text(), Stamp.DateOrder.MDY)
+                        : Optional.empty())
+            .filter(parsed -> parsed.local().getYear() > 1970 && parsed.local().getYear() < 2200)
+            .orElseThrow(
+                () -> time.refuse("must be a time such as 2025-06-02 00:00, from 1971 to 2199"));
+    List<ZoneOffset> offsets =
+        stamp.offset().map(List::of).orElse(zone.getRules().getValidOffsets(stamp.local()));
+    if (offsets.size() != 1) {
+      throw time.refuse(
+          "is skipped or repeated when the clocks change. Write it with its offset, such as +01:00.");
+    }
+    return stamp.local().toInstant(offsets.get(0)).truncatedTo(ChronoUnit.SECONDS);
+  }
+
+  private static Mix mix(JsonFile entry) {
+    JsonFile shares = entry.withKeys(KINDS);
+    Map<BidKind, Double> weights = new EnumMap<>(BidKind.class);
+    for (BidKind kind : BidKind.values()) {
+      shares
+          .get(kind.label())
+          .ifPresent(share -> weights.put(kind, share.number(0, Population.MAX_PROSUMERS)));
+    }
+    if (weights.values().stream().noneMatch(weight -> weight > 0)) {
+      throw entry.refuse("needs a share above zero");
+    }
+    return new Mix(weights);
+  }
+}

@@ -1,0 +1,152 @@
+package eve.simulator.pricing;
+
+import eve.aggregator.offline.Market;
+import eve.bids.Appliance;
+import eve.bids.Bid;
+import eve.bids.GridSupply;
+import eve.bids.Load;
+import eve.bids.Renewable;
+import eve.bids.Storage;
+import eve.bids.Terms;
+import eve.bids.Thermostat;
+import eve.bids.Vehicle;
+import eve.simulator.population.Draws;
+import java.util.Arrays;
+import java.util.SortedMap;
+import java.util.TreeMap;
+import java.util.stream.DoubleStream;
+import java.util.stream.IntStream;
+
+/**
+ * Small markets drawn to be awkward: ties, no grid, tight budgets, negative prices, watts and
+ * megawatts.
+ */
+public final class RandomMarkets {
+  private final Draws draws;
+  private final int intervals;
+  private final double hours;
+  private final double scale;
+
+  private RandomMarkets(long seed) {
+    draws = new Draws(seed);
+    intervals = 1 + draws.below(6);
+    hours = oneOf(1 / 6.0, 0.25, 1);
+    scale = oneOf(1, 1, 1, 0.01, 1000);
+  }
+
+  public static Market draw(long seed) {
+    return new RandomMarkets(seed).market();
+  }
+
+  private Market market() {
+    SortedMap<String, SortedMap<String, Bid>> bids = new TreeMap<>();
+    IntStream.range(0, 4).forEach(k -> bids.put("agg" + k, new TreeMap<>()));
+    if (draws.chance(0.75)) {
+      bids.get("agg0").put("grid", grid());
+    }
+    int count = draws.below(9);
+    for (int k = 0; k < count; k++) {
+      Bid bid = bid();
+      if (draws.chance(0.25)) {
+        bid = bid.withBudget(scale * oneOf(0, 0.05, 0.3, 1, 10) * draws.between(0.5, 1));
+      }
+      String aggregator = "agg" + (1 + draws.below(3));
+      bids.get(aggregator).put("p" + k, bid);
+      if (draws.chance(0.2)) {
+        bids.get(aggregator).put("p" + k + "-twin", bid);
+      }
+    }
+    return new Market(Terms.defaults(intervals, 60 * hours, count + 1), bids);
+  }
+
+  private double oneOf(double... values) {
+    return values[draws.below(values.length)];
+  }
+
+  /** Round numbers half the time, since they make ties. */
+  private double[] series(double low, double high) {
+    boolean round = draws.chance(0.5);
+    return DoubleStream.generate(
+            () -> round ? oneOf(low, (low + high) / 2, high) : draws.between(low, high))
+        .limit(draws.chance(0.3) ? 1 : intervals)
+        .toArray();
+  }
+
+  private Bid grid() {
+    double[] prices = draws.chance(0.2) ? series(-0.3, 0.3) : series(0.1, 0.3);
+    double spread = oneOf(0, 0.05);
+    double limitKw = scale * oneOf(3, 10, 100);
+    return GridSupply.builder()
+        .upPricePerKwh(prices)
+        .downPricePerKwh(Arrays.stream(prices).map(price -> price - spread).toArray())
+        .quadraticPerKw2H(oneOf(0, 0.002) / scale)
+        .importLimitKw(draws.chance(0.5) ? limitKw : 100_000)
+        .exportLimitKw(oneOf(0, limitKw, 100_000))
+        .scheduleKw(draws.chance(0.5) ? new double[1] : series(0, limitKw))
+        .build();
+  }
+
+  private Bid bid() {
+    int first = draws.below(intervals);
+    int stay = 1 + draws.below(8);
+    return switch (draws.below(7)) {
+      case 0, 1 -> Load.of(series(0, 8 * scale));
+      case 2 ->
+          Renewable.builder()
+              .forecastKw(series(0, 12 * scale))
+              .curtailable(draws.chance(0.5))
+              .build();
+      case 3 ->
+          Vehicle.builder()
+              .maxChargeKw(7 * scale)
+              .arrivalInterval(first)
+              .departureInterval(first + stay)
+              .energyKwh(7 * scale * hours * stay * oneOf(0.2, 0.5, 0.999))
+              .valuePerKwh(series(0.2, 0.4))
+              .laterValuePerKwh(oneOf(0, 0.1, 0.2))
+              .build();
+      case 4 ->
+          Appliance.builder()
+              .profileKw(series(scale, 2 * scale))
+              .earliestStart(first)
+              .latestStart(first + stay - 1)
+              .delayCostPerH(scale * oneOf(0, 0.05))
+              .runValue(scale * oneOf(0, 1))
+              .laterPricePerKwh(oneOf(0, 0.2))
+              .build();
+      case 5 -> storage();
+      default ->
+          Thermostat.builder()
+              .mode(draws.chance(0.5) ? Thermostat.Mode.COOL : Thermostat.Mode.HEAT)
+              .ratedKw(4 * scale)
+              .cop(3)
+              .resistanceCPerKw(2 / scale)
+              .capacitanceKwhPerC(scale * draws.between(0.5, 4))
+              .initialTempC(draws.between(17, 27))
+              .setpointC(series(20, 24))
+              .outdoorTempC(series(5, 35))
+              .minTempC(20)
+              .maxTempC(24)
+              .discomfortPerC2H(scale * oneOf(0, 0.1))
+              .bandCostPerCH(scale * oneOf(0, 2))
+              .build();
+    };
+  }
+
+  private Bid storage() {
+    double initialKwh = scale * oneOf(1, 5, 10);
+    return Storage.builder()
+        .capacityKwh(10 * scale)
+        .minKwh(scale * oneOf(0, 1))
+        .initialKwh(initialKwh)
+        .maxChargeKw(scale * oneOf(2, 20))
+        .maxDischargeKw(5 * scale)
+        .chargeEfficiency(oneOf(1, 0.9))
+        .dischargeEfficiency(oneOf(1, 0.9))
+        .chargeCostPerKwh(oneOf(0, 0.01))
+        .dischargeCostPerKwh(oneOf(0, 0.02))
+        .endValuePerKwh(oneOf(0, 0.15))
+        .targetKwh(oneOf(0, initialKwh))
+        .build();
+  }
+}

@@ -1,0 +1,32 @@
+package eve.web.dashboard;
+
+/**
+ * Names one of the documents that the page is drawn from.
+ *
+ * @param number a window, a page of the history, or 0
+ * @param subject an aggregator, a prosumer, a transaction's id, or empty
+ */
+public record Address(Kind kind, long number, String subject) {
+  /** The kinds of document. The ledger decides who may read each. */
+  public enum Kind {
+    VIEWERS,
+    WINDOW,
+    HISTORY,
+    LAYOUT,
+    ZONES,
+    BOOKS,
+    KINDS,
+    PROSUMERS,
+    STATEMENT,
+    RECEIPT
+  }
+
+  public Address(Kind kind, long number) {
+    this(kind, number, "");
+  }
+
+  /** Returns the name under which a report keeps it. */
+  String key() {
+    return Json.label(kind) + "/" + number + "/" + subject;
+  }
+}

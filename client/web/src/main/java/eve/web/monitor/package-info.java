@@ -1,0 +1,5 @@
+/** Health and metrics of running services. Internal. */
+@NullMarked
+package eve.web.monitor;
+
+import org.jspecify.annotations.NullMarked;
