@@ -144,6 +144,18 @@
         <version>1.18.0</version>
       </dependency>
       <dependency>
+        <groupId>me.tongfei</groupId>
+        <artifactId>progressbar</artifactId>
+        <version>0.10.2</version>
+        <!-- Its terminal library only finds the width, and we give that. -->
+        <exclusions>
+          <exclusion>
+            <groupId>org.jline</groupId>
+            <artifactId>*</artifactId>
+          </exclusion>
+        </exclusions>
+      </dependency>
+      <dependency>
         <groupId>info.picocli</groupId>
         <artifactId>picocli</artifactId>
         <version>4.7.7</version>
@@ -294,7 +306,7 @@
           <!-- These JVMs end before the optimising compiler would earn its keep. -->
           <argLine>-XX:+UseSerialGC -XX:TieredStopAtLevel=1</argLine>
           <environmentVariables>
-            <EVE_JAVA_OPTIONS>-XX:TieredStopAtLevel=1</EVE_JAVA_OPTIONS>
+            <EVE_JAVA_OPTIONS>-XX:TieredStopAtLevel=1 -Deve.haltOnFault=true</EVE_JAVA_OPTIONS>
           </environmentVariables>
           <trimStackTrace>false</trimStackTrace>
           <!-- Many tests mostly wait, for a time-out or for the wall clock. -->

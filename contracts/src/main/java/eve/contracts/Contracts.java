@@ -12,8 +12,11 @@ import eve.contracts.state.State;
 import eve.crypto.Certificate;
 import eve.genesis.Charter;
 import eve.ledger.Application;
+import eve.ledger.ContractFault;
 import eve.ledger.Execution;
 import eve.ledger.Network;
+import eve.ledger.Protocol;
+import eve.ledger.Receipts;
 import eve.ledger.SignedRead;
 import eve.ledger.StateView;
 import eve.ledger.Transaction;
@@ -28,8 +31,12 @@ import eve.wire.Query;
 import eve.wire.Result;
 import eve.wire.Topics;
 import java.util.ArrayList;
+import java.util.HexFormat;
 import java.util.List;
 import java.util.function.BiPredicate;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** EVE's contracts, as a replica runs them. Safe for any thread. */
@@ -47,16 +54,32 @@ public final class Contracts implements Application {
       };
 
   private final Charters.Cache cache;
-  private final int newestProtocol;
-  private final Execution genesis;
 
-  /** Throws {@link IllegalArgumentException} if the network's genesis cannot found a market. */
+  private final Execution genesis;
+  private final Consumer<ContractFault> faults;
+
+  /** Makes contracts to which a fault is fatal, for checking a genesis and for tests. */
   public Contracts(Network network) {
-    this(network, Network.PROTOCOL_VERSION);
+    this(
+        network,
+        fault -> {
+          throw new AssertionError(fault.describe(), fault.cause());
+        });
   }
 
-  Contracts(Network network, int newestProtocol) {
-    this.newestProtocol = newestProtocol;
+  /**
+   * Throws {@link IllegalArgumentException} if the network's genesis cannot found a market.
+   *
+   * @param faults is told of each fault, on the thread that met it
+   */
+  public Contracts(Network network, Consumer<ContractFault> faults) {
+    this.faults = faults;
+    if (!network.foundingProtocol().isSpoken()) {
+      throw new IllegalArgumentException(
+          "organisations: they found it at protocol version "
+              + network.foundingProtocol().version()
+              + ". Install a newer release.");
+    }
     cache = new Charters.Cache(new Charter(network));
     State state = new State(NOTHING);
     try {
@@ -64,7 +87,7 @@ public final class Contracts implements Application {
     } catch (Refusal refusal) {
       throw new IllegalArgumentException("organisations: " + refusal.getMessage(), refusal);
     }
-    genesis = state.overlay().finish(network.genesis().getProtocolVersion(), List.of());
+    genesis = state.overlay().finish(state.protocol().version(), List.of());
   }
 
   @Override
@@ -75,11 +98,11 @@ public final class Contracts implements Application {
   @Override
   public Execution execute(
       long height, long timeMillis, List<Transaction> transactions, StateView view) {
-    State state = new State(view);
+    State state = stateAt(height, view);
     Router router = router(state, height);
-    int protocol = router.protocolOfBlock();
-    if (protocol > newestProtocol) {
-      throw new UpgradeNeeded(height, protocol, newestProtocol);
+    Protocol protocol = router.protocolOfBlock();
+    if (!protocol.isSpoken()) {
+      throw new UpgradeNeeded(height, protocol.version(), Protocol.NEWEST.version());
     }
     Progress before = state.progress();
     router.clock().beginBlock(timeMillis);
@@ -88,65 +111,69 @@ public final class Contracts implements Application {
       Slot<Result> answered = state.answered().at(transaction.expiryMillis()).at(transaction.id());
       if (transaction.isTimely(state.timeMillis()) && !answered.exists()) {
         Result result =
-            state.overlay().atomically(() -> apply(state, router, transaction), Refusal::resultOf);
-        answered.put(result);
-        entries.add(
-            Entry.newBuilder().setTransactionId(transaction.id()).setResult(result).build());
+            carryOut(
+                state,
+                () -> "transaction " + HexFormat.of().formatHex(transaction.id().toByteArray()),
+                () -> apply(state, router, transaction),
+                Refusal::resultOf);
+        Entry entry =
+            Entry.newBuilder().setTransactionId(transaction.id()).setResult(result).build();
+        answered.put(Receipts.leaf(protocol, entry).getResult());
+        entries.add(entry);
       }
     }
     router.clock().endBlock(before);
     new Pruner(new Charters(cache, state), state).prune(transactions.size());
-    return state.overlay().finish(protocol, entries);
+    return state.overlay().finish(protocol.version(), entries);
   }
 
   @Override
   public Result query(SignedRead read, StateView view) {
-    State state = new State(view);
-    return state
-        .overlay()
-        .atomically(
-            () ->
-                accepted(
-                    router(state, 0)
-                        .answer(
-                            Caller.of(state, read.signer()),
-                            Refusal.parse(Query.parser(), read.request()))),
-            Refusal::resultOf);
+    State state = stateAt(0, view);
+    return carryOut(
+        state,
+        () -> "a member's read",
+        () ->
+            accepted(
+                router(state, 0)
+                    .answer(
+                        Caller.of(state, read.signer()),
+                        Refusal.parse(Query.parser(), read.request()))),
+        Refusal::resultOf);
   }
 
   @Override
   public Result maySubscribe(SignedRead read, StateView view) {
-    State state = new State(view);
-    return state
-        .overlay()
-        .atomically(
-            () -> {
-              new AccessTable(new Charters(cache, state), state)
-                  .check(
-                      Caller.of(state, read.signer()),
-                      Refusal.parse(Topics.parser(), read.request()));
-              return Result.getDefaultInstance();
-            },
-            Refusal::resultOf);
+    State state = stateAt(0, view);
+    return carryOut(
+        state,
+        () -> "a member's read",
+        () -> {
+          new AccessTable(new Charters(cache, state), state)
+              .check(
+                  Caller.of(state, read.signer()), Refusal.parse(Topics.parser(), read.request()));
+          return Result.getDefaultInstance();
+        },
+        Refusal::resultOf);
   }
 
   @Override
   public List<ByteString> visible(SignedRead read, List<Event> events, StateView view) {
-    State state = new State(view);
-    return state
-        .overlay()
-        .atomically(
-            () -> {
-              Caller reader = Caller.of(state, read.signer());
-              Topics topics = Refusal.parse(Topics.parser(), read.request());
-              return events.stream()
-                  .filter(event -> Audience.includes(event.getAudience(), reader))
-                  .map(Event::getNotice)
-                  .filter(notice -> Audience.wants(topics, Refusal.parse(Notice.parser(), notice)))
-                  .distinct()
-                  .toList();
-            },
-            refused -> List.of());
+    State state = stateAt(0, view);
+    return carryOut(
+        state,
+        () -> "a member's read",
+        () -> {
+          Caller reader = Caller.of(state, read.signer());
+          Topics topics = Refusal.parse(Topics.parser(), read.request());
+          return events.stream()
+              .filter(event -> Audience.includes(event.getAudience(), reader))
+              .map(Event::getNotice)
+              .filter(notice -> Audience.wants(topics, Refusal.parse(Notice.parser(), notice)))
+              .distinct()
+              .toList();
+        },
+        refused -> List.of());
   }
 
   @Override
@@ -176,6 +203,28 @@ public final class Contracts implements Application {
   @Override
   public List<String> audit(StateView view) {
     return new Money(new State(view)).audit();
+  }
+
+  private State stateAt(long height, StateView view) {
+    return new State(view, (work, cause) -> faults.accept(new ContractFault(height, work, cause)));
+  }
+
+  /** Serves a member's request, and undoes it if it is refused or meets a fault. */
+  private static <T> T carryOut(
+      State state,
+      Supplier<String> name,
+      Supplier<T> request,
+      Function<RuntimeException, T> otherwise) {
+    return state
+        .overlay()
+        .atomically(
+            request,
+            failure -> {
+              if (!Refusal.isMeant(failure)) {
+                state.fault(name.get(), failure);
+              }
+              return otherwise.apply(failure);
+            });
   }
 
   private Router router(State state, long height) {

@@ -26,6 +26,8 @@ import eve.contracts.state.Slot;
 import eve.contracts.state.State;
 import eve.genesis.Charter;
 import eve.ledger.Limits;
+import eve.ledger.Protocol;
+import eve.wire.Amendments;
 import eve.wire.Books;
 import eve.wire.Counter;
 import eve.wire.Empty;
@@ -90,7 +92,7 @@ final class Router {
   }
 
   /** Returns the protocol version of the block that begins. */
-  int protocolOfBlock() {
+  Protocol protocolOfBlock() {
     return amending.beginProtocol();
   }
 
@@ -103,6 +105,12 @@ final class Router {
     Charter charter = charters.founding();
     Genesis genesis = charter.genesis();
     state.rules().put(genesis.getRules());
+    Protocol protocol = charter.network().foundingProtocol();
+    if (!protocol.equals(Protocol.FIRST)) {
+      state
+          .amendments()
+          .put(Amendments.newBuilder().setProtocolVersion(protocol.version()).build());
+    }
     clock.found();
     genesis.getOrganisationsList().forEach(membership::found);
     charter

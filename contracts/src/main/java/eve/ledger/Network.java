@@ -21,6 +21,12 @@ import java.util.function.Function;
 /** A genesis, with what replicas and clients need from it: its id, replicas and authorities. */
 public final class Network {
   public static final int GENESIS_FORMAT = 1;
+
+  /**
+   * What a genesis states as its protocol version: the oldest that its clients may speak. The first
+   * SDK refuses any other, so the version of the blocks is the {@linkplain #foundingProtocol
+   * founders' word}.
+   */
   public static final int PROTOCOL_VERSION = 1;
 
   /** A replica: its place in genesis, its certificate and where it listens. */
@@ -42,10 +48,10 @@ public final class Network {
         "format_version",
         "this EVE reads format " + GENESIS_FORMAT + ", not " + genesis.getFormatVersion());
     require(
-        genesis.getProtocolVersion() >= 1 && genesis.getProtocolVersion() <= PROTOCOL_VERSION,
+        new Protocol(genesis.getProtocolVersion()).isSpoken(),
         "protocol_version",
         "this EVE speaks up to version "
-            + PROTOCOL_VERSION
+            + Protocol.NEWEST.version()
             + ", not "
             + genesis.getProtocolVersion());
     require(
@@ -103,6 +109,18 @@ public final class Network {
 
   public Genesis genesis() {
     return genesis;
+  }
+
+  /**
+   * Internal. Returns the newest protocol that all the founders' authorities say that they speak.
+   */
+  public Protocol foundingProtocol() {
+    int common =
+        authorities.values().stream()
+            .mapToInt(AuthorityCertificate::protocolVersion)
+            .min()
+            .orElse(0);
+    return new Protocol(Math.max(genesis.getProtocolVersion(), common));
   }
 
   /** Returns the hash of the genesis, which does not depend on how its file is laid out. */

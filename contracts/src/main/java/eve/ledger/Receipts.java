@@ -2,17 +2,85 @@ package eve.ledger;
 
 import com.google.protobuf.ByteString;
 import eve.crypto.Merkle;
+import eve.wire.Code;
 import eve.wire.Entry;
 import eve.wire.Header;
+import eve.wire.Proven;
 import eve.wire.Receipt;
 import eve.wire.SavedReceipt;
+import eve.wire.SignedHeader;
+import java.util.List;
 
 /** Makes and checks the proof that a transaction is in a block. */
 public final class Receipts {
-  /** The version of a saved receipt. */
-  public static final int SAVED_FORMAT = 1;
+  /** The newest version of a saved receipt. */
+  public static final int SAVED_FORMAT = 2;
+
+  private static final int MAX_REASON_LENGTH = 300;
 
   private Receipts() {}
+
+  /** Returns what a block of this protocol hashes of an entry. */
+  public static Entry leaf(Protocol protocol, Entry entry) {
+    return protocol.hashesRefusalTexts() ? entry : withReason(entry, "");
+  }
+
+  /** Returns the tree over the entries of a block of this protocol. */
+  public static Merkle tree(Protocol protocol, List<Entry> entries) {
+    return Headers.tree(entries.stream().map(entry -> leaf(protocol, entry)).toList());
+  }
+
+  /** Returns a refusal's text as one line of a bounded length. */
+  public static String reason(String text) {
+    return text.codePoints()
+        .limit(MAX_REASON_LENGTH)
+        .map(c -> c < ' ' ? '?' : c)
+        .collect(StringBuilder::new, StringBuilder::appendCodePoint, StringBuilder::append)
+        .toString();
+  }
+
+  /**
+   * Parts a receipt from the text that its block does not hash, since older clients hash the whole
+   * entry.
+   */
+  public static Proven.Builder inTransit(Receipt.Builder receipt, Header block) {
+    Entry entry = receipt.getEntry();
+    Entry leaf = leaf(Protocol.of(block), entry);
+    return Proven.newBuilder()
+        .setReceipt(receipt.setEntry(leaf))
+        .setReason(leaf.equals(entry) ? "" : entry.getResult().getMessage());
+  }
+
+  /** Puts a receipt that was in transit together again. */
+  public static Receipt arrived(Proven proven, SignedHeader block) {
+    Receipt.Builder receipt = proven.getReceipt().toBuilder().setBlock(block);
+    if (!Protocol.of(block.getHeader()).hashesRefusalTexts()) {
+      boolean refused = receipt.getEntry().getResult().getCode() != Code.OK;
+      receipt.setEntry(withReason(receipt.getEntry(), refused ? reason(proven.getReason()) : ""));
+    }
+    return receipt.build();
+  }
+
+  /** Tells whether the receipt has a refusal's text that nothing proves. */
+  public static boolean hasUnprovenReason(Receipt receipt) {
+    return !leaf(Protocol.of(receipt.getBlock().getHeader()), receipt.getEntry())
+        .equals(receipt.getEntry());
+  }
+
+  /** Returns a receipt for keeping, in the oldest format that holds it. */
+  public static SavedReceipt saved(Transaction transaction, Receipt receipt) {
+    return SavedReceipt.newBuilder()
+        .setFormatVersion(hasUnprovenReason(receipt) ? SAVED_FORMAT : 1)
+        .setTransaction(transaction.signed())
+        .setReceipt(receipt)
+        .build();
+  }
+
+  private static Entry withReason(Entry entry, String text) {
+    return entry.getResult().getMessage().equals(text)
+        ? entry
+        : entry.toBuilder().setResult(entry.getResult().toBuilder().setMessage(text)).build();
+  }
 
   /** Returns a receipt without its block, given the tree over the block's entries. */
   public static Receipt.Builder of(Entry entry, int index, Merkle tree) {
@@ -47,7 +115,7 @@ public final class Receipts {
         header.getEntriesRoot().toByteArray(),
         header.getEntryCount(),
         receipt.getIndex(),
-        receipt.getEntry().toByteArray(),
+        leaf(Protocol.of(header), receipt.getEntry()).toByteArray(),
         receipt.getPathList().stream().map(ByteString::toByteArray).toList())) {
       throw new InvalidMessageException("the result is not in block " + header.getHeight());
     }

@@ -15,7 +15,9 @@ import eve.crypto.Identity;
 import eve.crypto.Role;
 import eve.genesis.MarketRules;
 import eve.ledger.Limits;
+import eve.ledger.Protocol;
 import eve.ledger.UpgradeNeeded;
+import eve.wire.Amendments;
 import eve.wire.BusSpec;
 import eve.wire.ClockKind;
 import eve.wire.Code;
@@ -108,7 +110,8 @@ class AmendingTest {
         .isEqualTo(Code.ALREADY_DONE);
     ledger.accept("admin1", op().setPropose(Motion.newBuilder().setGrid(withFourthZone(1))));
     assertThat(ledger.submit("admin4", TestLedger.tick())).isEqualTo(Code.UNKNOWN_IDENTITY);
-    assertThat(new State(ledger.state).amendments().exists()).isFalse();
+    assertThat(new State(ledger.state).amendments().get())
+        .isEqualTo(Amendments.newBuilder().setProtocolVersion(Protocol.NEWEST.version()).build());
   }
 
   @Test
@@ -235,25 +238,27 @@ class AmendingTest {
 
   @Test
   void theProtocolRisesAtItsHeightAndAnOlderReleaseStopsThere() {
+    int present = Protocol.NEWEST.version();
     ledger.carry(
         Motion.newBuilder()
-            .setUpgrade(Upgrade.newBuilder().setProtocolVersion(2).setFromHeight(100)));
-    Contracts newer = new Contracts(ledger.network, 2);
-    assertThat(newer.execute(99, ledger.timeMillis, List.of(), ledger.state).protocolVersion())
-        .isEqualTo(1);
-    assertThat(newer.execute(100, ledger.timeMillis, List.of(), ledger.state).protocolVersion())
-        .isEqualTo(2);
+            .setUpgrade(Upgrade.newBuilder().setProtocolVersion(present + 1).setFromHeight(100)));
+    assertThat(
+            ledger
+                .contracts
+                .execute(99, ledger.timeMillis, List.of(), ledger.state)
+                .protocolVersion())
+        .isEqualTo(present);
     assertThatThrownBy(
             () -> ledger.contracts.execute(100, ledger.timeMillis, List.of(), ledger.state))
         .isInstanceOf(UpgradeNeeded.class)
         .hasMessageContaining("Install a newer release");
-    ledger.carry(Motion.newBuilder().setUpgrade(Upgrade.newBuilder().setProtocolVersion(1)));
+    ledger.carry(Motion.newBuilder().setUpgrade(Upgrade.newBuilder().setProtocolVersion(present)));
     assertThat(
             ledger
                 .contracts
                 .execute(100, ledger.timeMillis, List.of(), ledger.state)
                 .protocolVersion())
-        .isEqualTo(1);
+        .isEqualTo(present);
   }
 
   @Test

@@ -5,6 +5,7 @@ import eve.crypto.Attributes;
 import eve.crypto.Authority;
 import eve.crypto.Role;
 import eve.ledger.Network;
+import eve.ledger.Protocol;
 import eve.wire.ClockKind;
 import eve.wire.Genesis;
 import eve.wire.Rules;
@@ -39,7 +40,7 @@ record TestGenesis(Map<String, Authority> authorities, Function<Attributes, Byte
     }
     for (int zone = 0; zone <= 3; zone++) {
       String name = "agg" + zone;
-      authorities.put(name, Authority.create(name, TestLedger.VALID));
+      authorities.put(name, Authority.create(name, TestLedger.VALID, Protocol.NEWEST.version()));
       genesis
           .addOrganisationsBuilder()
           .setName(name)

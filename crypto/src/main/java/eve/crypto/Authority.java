@@ -2,6 +2,7 @@ package eve.crypto;
 
 import java.io.IOException;
 import java.nio.file.Path;
+import org.bouncycastle.asn1.ASN1Integer;
 import org.bouncycastle.asn1.x500.X500Name;
 import org.bouncycastle.asn1.x509.BasicConstraints;
 import org.bouncycastle.asn1.x509.Extension;
@@ -18,14 +19,22 @@ public final class Authority {
 
   /** Makes an authority with a new key. */
   public static Authority create(String organisation, Validity validity) {
+    return create(organisation, validity, 1);
+  }
+
+  /** The same, for an organisation that is ready to found a network at this protocol version. */
+  public static Authority create(String organisation, Validity validity, int protocolVersion) {
     SigningKey key = SigningKey.generate();
     X500Name name = name(organisation);
     Extension mayIssue =
         new Extension(Extension.basicConstraints, true, X509.der(new BasicConstraints(0)));
+    Extension speaks =
+        new Extension(
+            AuthorityCertificate.PROTOCOL, false, X509.der(new ASN1Integer(protocolVersion)));
     return new Authority(
         key,
         AuthorityCertificate.parse(
-            X509.sign(key, name, name, key.publicKey(), validity, mayIssue)));
+            X509.sign(key, name, name, key.publicKey(), validity, mayIssue, speaks)));
   }
 
   /** Reads an authority from the folder that {@link #save} wrote. */

@@ -1,10 +1,17 @@
 package eve.crypto;
 
+import org.bouncycastle.asn1.ASN1Encodable;
+import org.bouncycastle.asn1.ASN1Integer;
+import org.bouncycastle.asn1.ASN1ObjectIdentifier;
 import org.bouncycastle.asn1.ASN1UTF8String;
 import org.bouncycastle.asn1.x500.style.BCStyle;
+import org.bouncycastle.asn1.x509.Extensions;
 
 /** The self-signed certificate of an organisation's authority. */
 public final class AuthorityCertificate {
+  static final ASN1ObjectIdentifier PROTOCOL =
+      new ASN1ObjectIdentifier("2.25.184467310923750918273645509182736450917.1");
+
   private final byte[] der;
   private final String organisation;
   private final PublicSigningKey key;
@@ -33,6 +40,21 @@ public final class AuthorityCertificate {
 
   public String organisation() {
     return organisation;
+  }
+
+  /**
+   * Returns the newest protocol that the release which made it spoke; throws {@link
+   * CryptoException}.
+   */
+  public int protocolVersion() {
+    return X509.parse(
+        der,
+        (x509, parsed) -> {
+          ASN1Encodable stated =
+              Extensions.getExtensionParsedValue(
+                  x509.getTBSCertificate().getExtensions(), PROTOCOL);
+          return stated == null ? 1 : ASN1Integer.getInstance(stated).intValueExact();
+        });
   }
 
   public PublicSigningKey key() {

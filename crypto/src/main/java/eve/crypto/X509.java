@@ -60,7 +60,7 @@ final class X509 {
       X500Name subject,
       PublicSigningKey key,
       Validity validity,
-      Extension extension) {
+      Extension... extensions) {
     V3TBSCertificateGenerator fields = new V3TBSCertificateGenerator();
     fields.setSerialNumber(new ASN1Integer(new BigInteger(1, Entropy.bytes(12))));
     fields.setSignature(ED25519);
@@ -69,7 +69,7 @@ final class X509 {
     fields.setStartDate(new Time(Date.from(validity.from()), Locale.ROOT));
     fields.setEndDate(new Time(Date.from(validity.until()), Locale.ROOT));
     fields.setSubjectPublicKeyInfo(new SubjectPublicKeyInfo(ED25519, key.bytes()));
-    fields.setExtensions(new Extensions(extension));
+    fields.setExtensions(new Extensions(extensions));
     ASN1Encodable body = fields.generateTBSCertificate();
     DERBitString signature = new DERBitString(issuerKey.signRaw(der(body)));
     return der(new DERSequence(new ASN1Encodable[] {body, ED25519, signature}));

@@ -3,6 +3,7 @@ package eve.replica;
 import com.google.protobuf.ByteString;
 import eve.crypto.SigningKey;
 import eve.ledger.Network;
+import eve.ledger.Protocol;
 import eve.replica.chain.Blocks;
 import eve.replica.chain.Intake;
 import eve.replica.chain.Notary;
@@ -258,6 +259,8 @@ final class Node implements Backend, PeerLinks.Inbox, AutoCloseable {
         .setHead(blocks.link(head))
         .setLeader(health.leader())
         .setTimeMillis(head.getTimeMillis())
+        .setProtocolVersion(head.getProtocolVersion())
+        .setNewestProtocolVersion(Protocol.NEWEST.version())
         .setTrouble(unavailable().orElseGet(this::stall))
         .build();
   }

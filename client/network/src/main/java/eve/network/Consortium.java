@@ -12,6 +12,7 @@ import eve.crypto.Role;
 import eve.crypto.Validity;
 import eve.genesis.Charter;
 import eve.ledger.Network;
+import eve.ledger.Protocol;
 import eve.sdk.internal.GenesisFile;
 import eve.wire.ClockKind;
 import eve.wire.Genesis;
@@ -30,7 +31,7 @@ public final class Consortium {
   public static final String GRID = "grid";
 
   public static final Duration MEMBER_LIFETIME = Duration.ofDays(2 * 365);
-  public static final Duration AUTHORITY_LIFETIME = Duration.ofDays(20 * 365);
+  private static final Duration AUTHORITY_LIFETIME = Duration.ofDays(20 * 365);
 
   private final Validity validity = Validity.starting(Instant.now(), MEMBER_LIFETIME);
   private final Map<String, Authority> authorities = new LinkedHashMap<>();
@@ -121,8 +122,7 @@ public final class Consortium {
   }
 
   private Organisation organisation(String name, Plan plan) {
-    authorities.put(
-        name, Authority.create(name, Validity.starting(Instant.now(), AUTHORITY_LIFETIME)));
+    authorities.put(name, newAuthority(name));
     List<Attributes> first =
         new ArrayList<>(
             List.of(
@@ -148,6 +148,13 @@ public final class Consortium {
       organisation.addMembers(encoded(member));
     }
     return organisation.build();
+  }
+
+  public static Authority newAuthority(String organisation) {
+    return Authority.create(
+        organisation,
+        Validity.starting(Instant.now(), AUTHORITY_LIFETIME),
+        Protocol.NEWEST.version());
   }
 
   public static String adminId(String organisation) {

@@ -11,22 +11,33 @@ import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.stream.Stream;
 
 /**
  * The audit of a stopped network, or of one replica. The longest chain is replayed from genesis,
  * and the other stores are checked against it.
+ *
+ * @param faults those that the contracts met in the replay
  */
-public record NetworkAudit(List<Audited> stores) {
+public record NetworkAudit(List<Audited> stores, List<String> faults) {
+
+  /** Is told how many of a chain's blocks have been replayed. */
+  public interface Progress {
+    void reached(long height, long total);
+  }
 
   /** One replica's folder, and what was found in it. */
   public record Audited(Path folder, boolean replayed, ChainAudit.Report report) {}
 
   /** Audits a network's folder or a replica's. */
-  public static NetworkAudit of(Network network, Path dir) throws IOException {
-    ChainAudit audit = new ChainAudit(network, new Contracts(network));
+  public static NetworkAudit of(Network network, Path dir, Progress progress) throws IOException {
+    Set<String> faults = new LinkedHashSet<>();
+    ChainAudit audit =
+        new ChainAudit(network, new Contracts(network, fault -> faults.add(fault.describe())));
     Map<Path, Long> heights = new LinkedHashMap<>();
     for (Path folder : replicaFolders(network, dir)) {
       heights.put(folder, audit.height(folder.resolve(NetworkFolder.DATA)).orElse(-1));
@@ -39,13 +50,16 @@ public record NetworkAudit(List<Audited> stores) {
     for (Path folder : longestFirst) {
       Path data = folder.resolve(NetworkFolder.DATA);
       ChainAudit.Report report =
-          sound == null ? audit.replay(data, height -> {}) : audit.compare(data, sound);
+          sound == null
+              ? audit.replay(
+                  data, height -> progress.reached(height, heights.getOrDefault(folder, 0L)))
+              : audit.compare(data, sound);
       done.put(folder, new Audited(folder, sound == null, report));
       if (sound == null && report.finding().isEmpty()) {
         sound = data;
       }
     }
-    return new NetworkAudit(heights.keySet().stream().map(done::get).toList());
+    return new NetworkAudit(heights.keySet().stream().map(done::get).toList(), List.copyOf(faults));
   }
 
   private static List<Path> replicaFolders(Network network, Path dir) {
@@ -63,20 +77,29 @@ public record NetworkAudit(List<Audited> stores) {
     return folders;
   }
 
-  public boolean passed() {
-    return problems().isEmpty();
+  /** Tells whether every store is good, whatever faults the contracts met. */
+  public boolean isSound() {
+    return stores.stream().allMatch(store -> store.report().finding().isEmpty());
   }
 
-  /** Returns a line for each store that is wrong, naming its first bad block. */
+  public boolean passed() {
+    return isSound() && faults.isEmpty();
+  }
+
+  /**
+   * Returns a line for each store that is wrong, naming its first bad block, and for each fault.
+   */
   public List<String> problems() {
-    return stores.stream()
-        .flatMap(
-            store ->
-                store
-                    .report()
-                    .finding()
-                    .map(found -> store.folder() + ": " + describe(found))
-                    .stream())
+    return Stream.concat(
+            stores.stream()
+                .flatMap(
+                    store ->
+                        store
+                            .report()
+                            .finding()
+                            .map(found -> store.folder() + ": " + describe(found))
+                            .stream()),
+            faults.stream().map(fault -> "a fault in the contracts: " + fault))
         .toList();
   }
 

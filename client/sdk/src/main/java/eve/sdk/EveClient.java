@@ -182,12 +182,7 @@ public final class EveClient implements AutoCloseable {
         .thenApply(
             receipt -> {
               if (keeper != null) {
-                keeper.accept(
-                    SavedReceipt.newBuilder()
-                        .setFormatVersion(Receipts.SAVED_FORMAT)
-                        .setTransaction(transaction.signed())
-                        .setReceipt(receipt)
-                        .build());
+                keeper.accept(Receipts.saved(transaction, receipt));
               }
               requireAccepted(receipt.getEntry().getResult(), receipt);
               return receipt;

@@ -5,6 +5,7 @@ import eve.crypto.Identity;
 import eve.crypto.Tls;
 import eve.ledger.Limits;
 import eve.ledger.Network;
+import eve.ledger.Receipts;
 import eve.wire.Empty;
 import eve.wire.Proven;
 import eve.wire.Receipt;
@@ -204,10 +205,9 @@ final class Link {
     Receipt receipt = reply.getReceipt().getReceipt();
     if (receipt.hasBlock()) {
       lastBlock = receipt.getBlock();
-      return reply;
     }
     return reply.toBuilder()
-        .setReceipt(Proven.newBuilder().setReceipt(receipt.toBuilder().setBlock(lastBlock)))
+        .setReceipt(Proven.newBuilder().setReceipt(Receipts.arrived(reply.getReceipt(), lastBlock)))
         .build();
   }
 

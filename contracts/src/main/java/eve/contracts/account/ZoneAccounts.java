@@ -75,11 +75,15 @@ public final class ZoneAccounts {
     }
   }
 
+  /** Returns what the energy that really flowed into a zone costs, beyond what it cleared. */
+  public long inflowMicros(long window, String aggregator, List<Double> inflowKwh) {
+    return Micros.cost(inflowKwh, -1, state.window(window).get().getPricesList())
+        - state.zoneAccount(window, aggregator).get().getClearedMicros();
+  }
+
   /** A zone pays for what really flowed in, so it bears its own losses and unaccounted energy. */
-  public void settleInflow(long window, String aggregator, List<Double> inflowKwh) {
-    long amountMicros =
-        Micros.cost(inflowKwh, -1, state.window(window).get().getPricesList())
-            - state.zoneAccount(window, aggregator).get().getClearedMicros();
+  public void settleInflow(
+      long window, String aggregator, List<Double> inflowKwh, long amountMicros) {
     paySupplier(aggregator, amountMicros);
     state.updateZoneAccount(
         window,

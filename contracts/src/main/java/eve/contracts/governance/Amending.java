@@ -12,6 +12,7 @@ import eve.crypto.Role;
 import eve.genesis.Charter;
 import eve.genesis.MarketRules;
 import eve.ledger.Limits;
+import eve.ledger.Protocol;
 import eve.wire.Amendments;
 import eve.wire.Code;
 import eve.wire.Edition;
@@ -152,13 +153,14 @@ public final class Amending {
 
   /** A later vote replaces one that has not begun; one for the present version calls it off. */
   void upgrade(Upgrade upgrade) {
+    int present = state.protocol().version();
     require(
-        upgrade.getProtocolVersion() >= protocol(),
+        upgrade.getProtocolVersion() >= present,
         Code.OUT_OF_RANGE,
         "the protocol is at version %d, and never goes back",
-        protocol());
+        present);
     Amendments.Builder all = state.amendments().get().toBuilder().clearUpgrade();
-    if (upgrade.getProtocolVersion() > protocol()) {
+    if (upgrade.getProtocolVersion() > present) {
       all.setUpgrade(
           Upgrade.newBuilder()
               .setProtocolVersion(upgrade.getProtocolVersion())
@@ -168,7 +170,7 @@ public final class Amending {
   }
 
   /** Moves to a version whose height has come, and returns the version of this block. */
-  public int beginProtocol() {
+  public Protocol beginProtocol() {
     Amendments all = state.amendments().get();
     if (all.hasUpgrade() && all.getUpgrade().getFromHeight() <= height) {
       state
@@ -177,9 +179,13 @@ public final class Amending {
               all.toBuilder()
                   .clearUpgrade()
                   .setProtocolVersion(all.getUpgrade().getProtocolVersion())
+                  .addEarlierProtocols(
+                      Amendments.EarlierProtocol.newBuilder()
+                          .setProtocolVersion(state.protocol().version())
+                          .setThroughWindow(state.progress().getBiddingWindow()))
                   .build());
     }
-    return protocol();
+    return state.protocol();
   }
 
   void appointTreasurer(String admin) {
@@ -196,11 +202,5 @@ public final class Amending {
         "a change starts at most %d windows ahead",
         Limits.MAX_WINDOWS_AHEAD);
     return Math.max(window, open);
-  }
-
-  private int protocol() {
-    return Math.max(
-        charters.founding().genesis().getProtocolVersion(),
-        state.amendments().get().getProtocolVersion());
   }
 }

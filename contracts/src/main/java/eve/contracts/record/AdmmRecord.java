@@ -14,21 +14,25 @@ import eve.wire.AdmmRoundPost;
 import eve.wire.AdmmState;
 import eve.wire.AdmmView;
 import eve.wire.Code;
+import eve.wire.FailedStep;
 import eve.wire.Notice;
 import eve.wire.RoundQuery;
 import eve.wire.Verdict;
 import java.util.List;
 import java.util.SortedMap;
 import java.util.TreeMap;
+import java.util.function.Supplier;
 
 /** The Record contract's run of the paper's method, beside witness. No money follows from it. */
 public final class AdmmRecord implements Procedure {
   private final Charters charters;
   private final State state;
+  private final Steps steps;
 
   public AdmmRecord(Charters charters, State state) {
     this.charters = charters;
     this.state = state;
+    steps = new Steps(state);
   }
 
   /** Starts on a window, among the zones that reported. A run on an earlier window ends here. */
@@ -37,19 +41,16 @@ public final class AdmmRecord implements Procedure {
       giveUp();
     }
     state.clock().update(clock -> clock.toBuilder().setAdmmWindow(window).build());
-    state
-        .overlay()
-        .stepOr(
-            () -> {
-              AdmmState first = new Admm(charters.at(window()).metering()).open();
-              // An empty post is that of a zone without a fit, so nobody waits for a silent zone
-              // twice.
-              first.getZonesList().stream()
-                  .filter(zone -> !zones.contains(zone))
-                  .forEach(zone -> state.admmPost(window, zone).put(AdmmPost.getDefaultInstance()));
-              publish(first);
-            },
-            this::giveUp);
+    publishOrGiveUp(
+        () -> {
+          AdmmState first = new Admm(charters.at(window()).metering()).open();
+          // An empty post is that of a zone without a fit, so nobody waits for a silent zone
+          // twice.
+          first.getZonesList().stream()
+              .filter(zone -> !zones.contains(zone))
+              .forEach(zone -> state.admmPost(window, zone).put(AdmmPost.getDefaultInstance()));
+          return first;
+        });
   }
 
   public void post(Caller aggregator, AdmmRoundPost post) {
@@ -122,16 +123,18 @@ public final class AdmmRecord implements Procedure {
       return false;
     }
     posts.keySet().forEach(zone -> state.admmPost(window, zone).delete());
-    state
-        .overlay()
-        .stepOr(
-            () -> publish(new Admm(charters.at(window()).metering()).step(run, posts)),
-            this::giveUp);
+    publishOrGiveUp(() -> new Admm(charters.at(window()).metering()).step(run, posts));
     return true;
   }
 
   private long window() {
     return state.clock().get().getAdmmWindow();
+  }
+
+  private void publishOrGiveUp(Supplier<AdmmState> next) {
+    if (!steps.attempt(window(), FailedStep.Kind.ADMM, () -> publish(next.get()))) {
+      giveUp();
+    }
   }
 
   private void publish(AdmmState run) {

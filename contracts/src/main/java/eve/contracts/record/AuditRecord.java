@@ -17,6 +17,7 @@ import eve.wire.AuditFinding;
 import eve.wire.AuditOpening;
 import eve.wire.Code;
 import eve.wire.Empty;
+import eve.wire.FailedStep;
 import eve.wire.Hold;
 import eve.wire.Notice;
 import eve.wire.RoundQuery;
@@ -37,11 +38,13 @@ public final class AuditRecord implements Procedure {
   private static final int MAX_REASON_BYTES = 200;
 
   private final State state;
+  private final Steps steps;
   private final Sanctions sanctions;
 
   public AuditRecord(State state, Sanctions sanctions) {
 
     this.state = state;
+    steps = new Steps(state);
     this.sanctions = sanctions;
   }
 
@@ -136,19 +139,22 @@ public final class AuditRecord implements Procedure {
         state.audits().get().getAuditsList().stream()
             .filter(audit -> state.clock().get().getServedMillis() >= audit.getTimeoutMillis())
             .findFirst();
-    overdue.ifPresent(
-        audit -> {
-          Runnable lapse = () -> end(audit, Audit.Outcome.LAPSED, "");
-          state
-              .overlay()
-              .stepOr(
-                  audit.getOutcome() == Audit.Outcome.AWAITING_OPENING
-                      ? () ->
-                          end(audit, Audit.Outcome.FAILED, "it did not open its readings in time")
-                      : lapse,
-                  lapse);
-        });
+    overdue.ifPresent(this::timeOut);
     return overdue.isPresent();
+  }
+
+  private void timeOut(Audit audit) {
+    boolean fined =
+        audit.getOutcome() == Audit.Outcome.AWAITING_OPENING
+            && steps.attemptPayment(
+                audit.getWindow(),
+                FailedStep.Kind.AUDIT_FINE,
+                List.of(audit.getAggregator()),
+                () -> state.window(audit.getWindow()).get().getRates().getFineMicros(),
+                fine -> end(audit, Audit.Outcome.FAILED, "it did not open its readings in time"));
+    if (!fined) {
+      end(audit, Audit.Outcome.LAPSED, "");
+    }
   }
 
   private Audit find(long window, String aggregator, Audit.Outcome stage) {

@@ -21,6 +21,7 @@ import eve.wire.ClearedEnergy;
 import eve.wire.ClearingResult;
 import eve.wire.ClearingState;
 import eve.wire.Code;
+import eve.wire.FailedStep;
 import eve.wire.MarketTerms;
 import eve.wire.Notice;
 import eve.wire.OpenRound;
@@ -36,11 +37,13 @@ import java.util.List;
 import java.util.Locale;
 import java.util.SortedMap;
 import java.util.TreeMap;
+import java.util.function.Supplier;
 
 /** The Record contract's pricing: one window at a time, from the close of bidding to dispatch. */
 public final class PricingRecord implements Procedure {
   private final Charters charters;
   private final State state;
+  private final Steps steps;
   private final BidBook bids;
   private final ZoneAccounts accounts;
   private final Sanctions sanctions;
@@ -49,6 +52,7 @@ public final class PricingRecord implements Procedure {
       Charters charters, State state, BidBook bids, ZoneAccounts accounts, Sanctions sanctions) {
     this.charters = charters;
     this.state = state;
+    steps = new Steps(state);
     this.bids = bids;
     this.accounts = accounts;
     this.sanctions = sanctions;
@@ -140,9 +144,7 @@ public final class PricingRecord implements Procedure {
       if (!timedOut && posted.size() < awaited.size()) {
         return false;
       }
-      state
-          .overlay()
-          .stepOr(() -> publish(Clearing.step(state.clearing().get(), posted)), this::giveUp);
+      publishOrGiveUp(() -> Clearing.step(state.clearing().get(), posted));
     }
     return true;
   }
@@ -186,18 +188,20 @@ public final class PricingRecord implements Procedure {
     boolean supplied =
         state.customers(Charter.UTILITY).list().stream()
             .anyMatch(grid -> bids.bidFor(window, Charter.UTILITY, grid).isPresent());
-    state
-        .overlay()
-        .stepOr(
-            () ->
-                publish(
-                    Clearing.open(
-                        terms,
-                        charters.at(window).aggregators().stream()
-                            .filter(name -> !suspended.contains(name))
-                            .toList(),
-                        supplied ? List.of(Charter.UTILITY) : List.of())),
-            this::giveUp);
+    publishOrGiveUp(
+        () ->
+            Clearing.open(
+                terms,
+                charters.at(window).aggregators().stream()
+                    .filter(name -> !suspended.contains(name))
+                    .toList(),
+                supplied ? List.of(Charter.UTILITY) : List.of()));
+  }
+
+  private void publishOrGiveUp(Supplier<ClearingState> next) {
+    if (!steps.attempt(window(), FailedStep.Kind.PRICING, () -> publish(next.get()))) {
+      giveUp();
+    }
   }
 
   private void publish(ClearingState clearing) {
@@ -225,17 +229,17 @@ public final class PricingRecord implements Procedure {
   private void giveUp() {
     ClearingResult timedOut =
         ClearingResult.newBuilder().setStatus(ClearingResult.Status.TIMED_OUT).build();
-    state
-        .overlay()
-        .stepOr(
-            () ->
-                conclude(
-                    state
-                        .clearing()
-                        .find()
-                        .map(open -> Clearing.timeOut(open).getResult())
-                        .orElse(timedOut)),
-            () -> conclude(timedOut));
+    Runnable withItsRounds =
+        () ->
+            conclude(
+                state
+                    .clearing()
+                    .find()
+                    .map(open -> Clearing.timeOut(open).getResult())
+                    .orElse(timedOut));
+    if (!steps.attempt(window(), FailedStep.Kind.PRICING, withItsRounds)) {
+      conclude(timedOut);
+    }
   }
 
   private void conclude(ClearingResult result) {
@@ -257,7 +261,13 @@ public final class PricingRecord implements Procedure {
         record ->
             record
                 .setStage(WindowRecord.Stage.DISPATCH)
-                .setClearing(result.toBuilder().clearCleared())
+                .setClearing(
+                    result.toBuilder()
+                        .clearCleared()
+                        .setStatus(
+                            record.getFailedStepsCount() > 0 && !result.getDispatchable()
+                                ? ClearingResult.Status.FAILED
+                                : result.getStatus()))
                 .setFellBack(!result.getDispatchable())
                 .addAllPrices(
                     result.getDispatchable()
@@ -271,7 +281,7 @@ public final class PricingRecord implements Procedure {
   private void endDispatch() {
     long window = window();
     // The check only informs, so its failure holds nothing up.
-    state.overlay().stepOr(() -> accounts.checkGrid(window), () -> {});
+    steps.attempt(window, FailedStep.Kind.GRID_CHECK, () -> accounts.checkGrid(window));
     state.updateWindow(
         window, record -> record.setStage(WindowRecord.Stage.DELIVERY).clearAwaited());
     state.updateProgress(

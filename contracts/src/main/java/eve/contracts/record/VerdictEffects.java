@@ -11,6 +11,7 @@ import eve.genesis.Charter;
 import eve.numeric.Doubles;
 import eve.verification.Metering;
 import eve.verification.SteadyTheft;
+import eve.wire.FailedStep;
 import eve.wire.Hold;
 import eve.wire.Judgement;
 import eve.wire.TheftWatch;
@@ -22,6 +23,7 @@ import java.util.List;
 public final class VerdictEffects {
   private final Charters charters;
   private final State state;
+  private final Steps steps;
   private final Money money;
   private final ZoneAccounts accounts;
   private final Sanctions sanctions;
@@ -30,6 +32,7 @@ public final class VerdictEffects {
       Charters charters, State state, Money money, ZoneAccounts accounts, Sanctions sanctions) {
     this.charters = charters;
     this.state = state;
+    steps = new Steps(state);
     this.money = money;
     this.accounts = accounts;
     this.sanctions = sanctions;
@@ -38,11 +41,15 @@ public final class VerdictEffects {
   void apply(long window, Metering metering, Judgement judgement) {
     // Each on its own, so that one zone's absurd figures cannot void the others' settlement.
     for (ZoneJudgement zone : judgement.getZonesList()) {
-      state.overlay().stepOr(() -> settle(window, zone), () -> {});
-      state.overlay().stepOr(() -> watch(window, metering, zone), () -> {});
+      settle(window, zone);
+      steps.attempt(
+          window,
+          FailedStep.Kind.THEFT_WATCH,
+          Charter.nameOf(zone.getZone()),
+          () -> watch(window, metering, zone));
     }
     for (Verdict.Dispute dispute : judgement.getVerdict().getBetweenList()) {
-      state.overlay().stepOr(() -> takeBonds(window, dispute), () -> {});
+      takeBonds(window, dispute);
     }
     for (Verdict.Accusation accusation : judgement.getVerdict().getAccusedList()) {
       if (accusation.getReason() == Verdict.Accusation.Reason.BAD_MESSAGE) {
@@ -57,14 +64,21 @@ public final class VerdictEffects {
     String aggregator = Charter.nameOf(zone.getZone());
     // With no figure for what flowed in, the cleared total stands.
     if (zone.getInflowMeasured() || zone.getClaimAccepted()) {
-      accounts.settleInflow(window, aggregator, zone.getInflowKwhList());
-      state.updateZoneAccount(
+      steps.attemptPayment(
           window,
-          aggregator,
-          account ->
-              account
-                  .setLossKwh(sum(zone.getLossKwhList()))
-                  .setUnaccountedKwh(sum(zone.getUnaccountedKwhList())));
+          FailedStep.Kind.SETTLEMENT,
+          List.of(aggregator),
+          () -> accounts.inflowMicros(window, aggregator, zone.getInflowKwhList()),
+          amountMicros -> {
+            accounts.settleInflow(window, aggregator, zone.getInflowKwhList(), amountMicros);
+            state.updateZoneAccount(
+                window,
+                aggregator,
+                account ->
+                    account
+                        .setLossKwh(sum(zone.getLossKwhList()))
+                        .setUnaccountedKwh(sum(zone.getUnaccountedKwhList())));
+          });
     }
   }
 
@@ -90,19 +104,26 @@ public final class VerdictEffects {
   private void takeBonds(long window, Verdict.Dispute dispute) {
     double pricePerKwh =
         sum(state.window(window).get().getPricesList()) / charters.founding().intervals();
-    long worthMicros = Micros.of(Math.abs(dispute.getDisputedKwh() * pricePerKwh));
+
     List<String> sides =
         List.of(
             Charter.nameOf(dispute.getUpstreamZone()), Charter.nameOf(dispute.getDownstreamZone()));
-    for (int side = 0; side < 2 && worthMicros > 0; side++) {
-      boolean unpaid = dispute.getCut() && dispute.getUpstreamZone() != 0;
-      money.hold(
-          Hold.Reason.DISPUTED_BOUNDARY,
-          window,
-          sides.get(side),
-          unpaid ? Charter.UTILITY : sides.get(1 - side),
-          worthMicros);
-    }
+    boolean unpaid = dispute.getCut() && dispute.getUpstreamZone() != 0;
+    steps.attemptPayment(
+        window,
+        FailedStep.Kind.BOND,
+        sides,
+        () -> Micros.of(Math.abs(dispute.getDisputedKwh() * pricePerKwh)),
+        worthMicros -> {
+          for (int side = 0; side < 2 && worthMicros > 0; side++) {
+            money.hold(
+                Hold.Reason.DISPUTED_BOUNDARY,
+                window,
+                sides.get(side),
+                unpaid ? Charter.UTILITY : sides.get(1 - side),
+                worthMicros);
+          }
+        });
   }
 
   private static double sum(List<Double> values) {

@@ -14,6 +14,7 @@ import eve.verification.Metering;
 import eve.verification.Witness;
 import eve.wire.ClaimPost;
 import eve.wire.Code;
+import eve.wire.FailedStep;
 import eve.wire.Judgement;
 import eve.wire.Readings;
 import eve.wire.ReportPost;
@@ -33,6 +34,7 @@ public final class VerificationRecord implements Procedure {
 
   private final Charters charters;
   private final State state;
+  private final Steps steps;
   private final VerdictEffects effects;
   private final AdmmRecord admm;
   private final AuditRecord audits;
@@ -41,6 +43,7 @@ public final class VerificationRecord implements Procedure {
       Charters charters, State state, VerdictEffects effects, AdmmRecord admm, AuditRecord audits) {
     this.charters = charters;
     this.state = state;
+    steps = new Steps(state);
     this.effects = effects;
     this.admm = admm;
     this.audits = audits;
@@ -122,7 +125,10 @@ public final class VerificationRecord implements Procedure {
             < state.clock().get().getVerificationTimeoutMillis()) {
       return false;
     }
-    state.overlay().stepOr(round() == REPORTS ? this::agree : this::judge, this::giveUp);
+    if (!steps.attempt(
+        window, FailedStep.Kind.VERIFICATION, round() == REPORTS ? this::agree : this::judge)) {
+      giveUp();
+    }
     return true;
   }
 

@@ -138,20 +138,6 @@ public final class Overlay {
     events.subList(emitted, events.size()).clear();
   }
 
-  /** Runs a step of the contract's own. If it fails, it is undone and the fallback runs. */
-  public void stepOr(Runnable step, Runnable fallback) {
-    boolean done =
-        atomically(
-            () -> {
-              step.run();
-              return true;
-            },
-            failure -> false);
-    if (!done) {
-      fallback.run();
-    }
-  }
-
   public Execution finish(int protocolVersion, List<Entry> entries) {
     SortedMap<ByteString, Optional<ByteString>> writes = new TreeMap<>(BY_BYTES);
     written.forEach(

@@ -4,17 +4,18 @@ import com.google.protobuf.ByteString;
 import com.google.protobuf.InvalidProtocolBufferException;
 import com.google.protobuf.Parser;
 import eve.ledger.Limits;
+import eve.ledger.Receipts;
 import eve.wire.Code;
 import eve.wire.Result;
 import java.util.Locale;
 
 /**
- * Ends a transaction or a query with a code, undoing what it had done. The message is part of the
- * block, so it must not quote a library or format a fraction: those differ between Java versions.
+ * Ends a transaction or a query with a code, undoing what it had done. Under protocol 1 the message
+ * is hashed, so a released one keeps its words there, and none quotes a library or formats a
+ * fraction: those differ between Java versions.
  */
 public final class Refusal extends RuntimeException {
   private static final long serialVersionUID = 1L;
-  private static final int MAX_MESSAGE_LENGTH = 300;
 
   private final Code code;
   private final String text;
@@ -23,13 +24,7 @@ public final class Refusal extends RuntimeException {
   public Refusal(Code code, String format, Object... arguments) {
     super(null, null, false, false);
     this.code = code;
-    text =
-        String.format(Locale.ROOT, format, arguments)
-            .codePoints()
-            .limit(MAX_MESSAGE_LENGTH)
-            .map(c -> c < ' ' ? '?' : c)
-            .collect(StringBuilder::new, StringBuilder::appendCodePoint, StringBuilder::append)
-            .toString();
+    text = Receipts.reason(String.format(Locale.ROOT, format, arguments));
   }
 
   public static void require(boolean holds, Code code, String format, Object... arguments) {
@@ -56,6 +51,13 @@ public final class Refusal extends RuntimeException {
     } catch (InvalidProtocolBufferException e) {
       throw new Refusal(Code.MALFORMED, "the request cannot be decoded");
     }
+  }
+
+  /** Tells whether an exception is how the contracts say no, and not a fault in them. */
+  public static boolean isMeant(RuntimeException failure) {
+    return failure instanceof Refusal
+        || (failure instanceof ArithmeticException
+            && String.valueOf(failure.getMessage()).matches(".*(overflow|out of range)"));
   }
 
   /** Returns the result of whatever stopped a transaction or a query. */

@@ -2,6 +2,7 @@ package eve.contracts.state;
 
 import com.google.protobuf.ByteString;
 import com.google.protobuf.MessageLite;
+import eve.ledger.Protocol;
 import eve.ledger.StateView;
 import eve.wire.Account;
 import eve.wire.AdmmPost;
@@ -45,6 +46,7 @@ import eve.wire.ZoneReport;
 import java.util.Optional;
 import java.util.SortedSet;
 import java.util.TreeSet;
+import java.util.function.BiConsumer;
 import java.util.function.UnaryOperator;
 
 /**
@@ -56,16 +58,32 @@ public final class State {
   private static final Empty NOTHING = Empty.getDefaultInstance();
 
   private final Overlay overlay;
+  private final BiConsumer<String, RuntimeException> faults;
   private final Slot<Empty> root;
   private final SortedSet<Long> changedWindows = new TreeSet<>();
 
+  /** Reads a state, in which no step is taken. */
   public State(StateView view) {
+    this(
+        view,
+        (work, cause) -> {
+          throw cause;
+        });
+  }
+
+  public State(StateView view, BiConsumer<String, RuntimeException> faults) {
+    this.faults = faults;
     overlay = new Overlay(view);
     root = new Slot<>(overlay, new byte[0], NOTHING);
   }
 
   public Overlay overlay() {
     return overlay;
+  }
+
+  /** Reports an exception that was not meant. This changes no result. */
+  public void fault(String work, RuntimeException cause) {
+    faults.accept(work, cause);
   }
 
   /** The results of transactions that could still be sent again, by expiry and then id. */
@@ -114,6 +132,22 @@ public final class State {
 
   public Slot<Amendments> amendments() {
     return global("amendments", Amendments.getDefaultInstance());
+  }
+
+  /** Returns the protocol of this block, for a rule that belongs to no window. */
+  public Protocol protocol() {
+    return new Protocol(Math.max(1, amendments().get().getProtocolVersion()));
+  }
+
+  /**
+   * Returns the protocol under which a window's bidding opened, and so under which it is finished.
+   */
+  public Protocol protocolOf(long window) {
+    return amendments().get().getEarlierProtocolsList().stream()
+        .filter(earlier -> window <= earlier.getThroughWindow())
+        .findFirst()
+        .map(earlier -> new Protocol(earlier.getProtocolVersion()))
+        .orElseGet(this::protocol);
   }
 
   /** By the window from which each holds. */

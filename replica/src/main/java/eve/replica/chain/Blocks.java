@@ -2,12 +2,14 @@ package eve.replica.chain;
 
 import com.google.protobuf.ByteString;
 import com.google.protobuf.InvalidProtocolBufferException;
-import com.google.protobuf.MessageLite;
+import eve.crypto.Merkle;
 import eve.ledger.Application;
 import eve.ledger.Execution;
 import eve.ledger.Headers;
 import eve.ledger.InvalidMessageException;
 import eve.ledger.Network;
+import eve.ledger.Protocol;
+import eve.ledger.Receipts;
 import eve.ledger.Transaction;
 import eve.replica.ordering.Batch;
 import eve.replica.ordering.KeyedCommittee;
@@ -78,16 +80,17 @@ public final class Blocks {
             .setHeight(decision.getHeight())
             .setTimeMillis(timeMillis)
             .setPrevious(link(previous))
-            .setEntriesRoot(root(execution.entries()))
+            .setEntriesRoot(
+                root(Receipts.tree(new Protocol(execution.protocolVersion()), execution.entries())))
             .setEntryCount(execution.entries().size())
-            .setEventsRoot(root(execution.events()))
+            .setEventsRoot(root(Headers.tree(execution.events())))
             .setBatchHash(batch.hash())
             .build();
     return new Built(store.append(header, decision, execution), transactions, execution.entries());
   }
 
-  private static ByteString root(List<? extends MessageLite> leaves) {
-    return ByteString.copyFrom(Headers.tree(leaves).root());
+  private static ByteString root(Merkle tree) {
+    return ByteString.copyFrom(tree.root());
   }
 
   /** Requires that a block's parts are those that its header names, and its certificate good. */
@@ -102,11 +105,18 @@ public final class Blocks {
         "its transactions are not those that its header names");
     require(
         results.getEntriesCount() == header.getEntryCount()
-            && root(results.getEntriesList()).equals(header.getEntriesRoot()),
+            && root(Receipts.tree(Protocol.of(header), results.getEntriesList()))
+                .equals(header.getEntriesRoot()),
         "its results are not those that its header names");
     require(
-        root(results.getEventsList()).equals(header.getEventsRoot()),
+        root(Headers.tree(results.getEventsList())).equals(header.getEventsRoot()),
         "its events are not those that its header names");
+    // No hash covers these texts, so a peer could make them anything.
+    require(
+        results.getEntriesList().stream()
+            .map(entry -> entry.getResult().getMessage())
+            .allMatch(text -> text.equals(Receipts.reason(text))),
+        "a refusal's text is too long, or is not one line");
     require(proofs.isCertified(decision), "its certificate is not a quorum's");
     if (sealed) {
       Headers.check(network, block.getHeader());

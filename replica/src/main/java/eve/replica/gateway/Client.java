@@ -2,9 +2,9 @@ package eve.replica.gateway;
 
 import eve.crypto.Certificate;
 import eve.ledger.Limits;
+import eve.ledger.Receipts;
 import eve.replica.net.Frames;
 import eve.wire.Answer;
-import eve.wire.Proven;
 import eve.wire.Receipt;
 import eve.wire.Rejection;
 import eve.wire.Reply;
@@ -71,7 +71,7 @@ final class Client {
       receipt.setBlock(block);
       lastReceiptHeight = block.getHeader().getHeight();
     }
-    send(id, Reply.newBuilder().setReceipt(Proven.newBuilder().setReceipt(receipt)));
+    send(id, Reply.newBuilder().setReceipt(Receipts.inTransit(receipt, block.getHeader())));
   }
 
   void reject(long id, Rejection.Reason reason, String message) {

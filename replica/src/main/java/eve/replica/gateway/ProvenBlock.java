@@ -2,7 +2,7 @@ package eve.replica.gateway;
 
 import com.google.protobuf.ByteString;
 import eve.crypto.Merkle;
-import eve.ledger.Headers;
+import eve.ledger.Protocol;
 import eve.ledger.Receipts;
 import eve.replica.store.Damage;
 import eve.replica.store.Store;
@@ -17,7 +17,7 @@ record ProvenBlock(SignedHeader header, List<Entry> entries, Merkle tree) {
   static ProvenBlock load(Store store, long height) {
     SignedHeader header = store.header(height);
     List<Entry> entries = store.entries(height);
-    Merkle tree = Headers.tree(entries);
+    Merkle tree = Receipts.tree(Protocol.of(header.getHeader()), entries);
     if (!Arrays.equals(tree.root(), header.getHeader().getEntriesRoot().toByteArray())) {
       throw new Damage("block " + height + ": its results are not those that its header names");
     }

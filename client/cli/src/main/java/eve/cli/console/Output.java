@@ -7,6 +7,7 @@ import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import java.io.PrintWriter;
 import java.util.Locale;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
@@ -19,6 +20,8 @@ public final class Output {
 
   @Option(names = "--json", description = "Print the result as one JSON document.")
   private boolean json;
+
+  private volatile @Nullable Bar bar;
 
   public static ObjectNode object() {
     return JsonNodeFactory.instance.objectNode();
@@ -56,7 +59,19 @@ public final class Output {
         printable(String.format(Locale.ROOT, format, arguments)));
   }
 
-  private static void print(PrintWriter stream, String line) {
+  /** Returns a bar for long work. The launcher tells whether standard error is a terminal. */
+  public Bar bar(String task) {
+    Bar made =
+        new Bar(
+            task,
+            requireNonNull(command).commandLine().getErr(),
+            Boolean.getBoolean("eve.terminal"));
+    bar = made;
+    return made;
+  }
+
+  private void print(PrintWriter stream, String line) {
+    Optional.ofNullable(bar).ifPresent(Bar::wipe);
     stream.println(line);
     stream.flush();
   }

@@ -2,6 +2,7 @@ package eve.cli.consortium;
 
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import eve.cli.console.Bar;
 import eve.cli.console.IdentityOptions;
 import eve.cli.console.Output;
 import eve.crypto.Authority;
@@ -92,7 +93,8 @@ public final class EnrollCommand implements Callable<Integer> {
 
   @Override
   public Integer call() throws IOException {
-    try (EveClient client = as.connect(Role.ADMIN)) {
+    try (EveClient client = as.connect(Role.ADMIN);
+        Bar bar = output.bar("Enrolling")) {
       Authority authority = issuer.authority(as);
       Validity validity = issuer.validity();
       String organisation = authority.certificate().organisation();
@@ -103,6 +105,7 @@ public final class EnrollCommand implements Callable<Integer> {
       ObjectNode json = Output.object();
       ArrayNode enrolled = json.putArray("enrolled");
       for (int first = 0; first < applicants.size(); first += CHUNK) {
+        bar.reached(first, applicants.size());
         List<Applicant> chunk =
             applicants.subList(first, Math.min(applicants.size(), first + CHUNK));
         List<List<Certificate>> granted =

@@ -79,8 +79,7 @@ final class OrgInitCommand implements Callable<Integer> {
     replicas.forEach(address -> file.addReplicas(replicaAt(address)));
     NetworkFolder folder = new NetworkFolder(dir);
     folder.requireEmpty();
-    Authority authority =
-        Authority.create(name, Validity.starting(Instant.now(), Consortium.AUTHORITY_LIFETIME));
+    Authority authority = Consortium.newAuthority(name);
     authority.save(dir.resolve("authority"));
     file.getOrganisationBuilder()
         .setName(name)

@@ -6,7 +6,7 @@ import eve.crypto.CertificateFiles;
 import eve.formats.BadInputException;
 import eve.formats.Ranges;
 import eve.genesis.MarketRules;
-import eve.ledger.Network;
+import eve.ledger.Protocol;
 import eve.wire.Admission;
 import eve.wire.Motion;
 import eve.wire.RateChange;
@@ -158,10 +158,10 @@ public final class ProposeCommand {
   }
 
   static void requireSpoken(int version) {
-    if (version < 1 || version > Network.PROTOCOL_VERSION) {
+    if (!new Protocol(version).isSpoken()) {
       throw new BadInputException(
           "This EVE speaks protocol versions up to "
-              + Network.PROTOCOL_VERSION
+              + Protocol.NEWEST.version()
               + ", and its replicas would stop at version "
               + version
               + ". Install the newer release first.");

@@ -2,6 +2,7 @@ package eve.cli.ops;
 
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import eve.cli.console.Bar;
 import eve.cli.console.Output;
 import eve.network.NetworkAudit;
 import eve.network.NetworkFolder;
@@ -20,10 +21,13 @@ import picocli.CommandLine.Parameters;
     name = "audit",
     description = {
       "Replay a stopped network's chain, and name the first bad block.",
-      "It checks hashes, certificates, signatures, results, state and money, and changes nothing."
+      "It checks hashes, certificates, signatures, results, state and money, and changes nothing.",
+      "Exits with 1 if a block is bad, and with 3 if the contracts met a fault."
     },
     footer = "%nExample:%n  eve audit my-network")
 final class AuditCommand implements Callable<Integer> {
+  private static final int FAULTS = 3;
+
   @Parameters(paramLabel = "DIR", description = "The folder of a network, or of one replica.")
   private Path dir = Path.of("");
 
@@ -31,7 +35,10 @@ final class AuditCommand implements Callable<Integer> {
 
   @Override
   public Integer call() throws IOException {
-    NetworkAudit audit = NetworkAudit.of(NetworkFolder.network(dir), dir);
+    NetworkAudit audit;
+    try (Bar bar = output.bar("Replaying blocks")) {
+      audit = NetworkAudit.of(NetworkFolder.network(dir), dir, bar::reached);
+    }
     if (output.isJson()) {
       output.json(json(audit));
     }
@@ -43,9 +50,15 @@ final class AuditCommand implements Callable<Integer> {
           store.folder(),
           report.finding().map(NetworkAudit::describe).orElse(good + report.height()));
     }
-    if (!audit.passed()) {
+    audit.faults().forEach(fault -> output.line("A fault in the contracts: %s", fault));
+    if (!audit.isSound()) {
       output.line("The audit failed.");
       return ExitCode.SOFTWARE;
+    }
+    if (!audit.passed()) {
+      output.line(
+          "The chain is good, but the contracts could not do the work listed above. Settle what is owed, and report it to EVE's makers.");
+      return FAULTS;
     }
     output.line(
         "The audit passed: %,d blocks, %,d transactions, and the money adds up.",
@@ -56,7 +69,7 @@ final class AuditCommand implements Callable<Integer> {
   private static ObjectNode json(NetworkAudit audit) {
     ObjectNode json =
         Output.object()
-            .put("audit", audit.passed() ? "ok" : "failed")
+            .put("audit", audit.passed() ? "ok" : audit.isSound() ? "faults" : "failed")
             .put("height", audit.longest().height())
             .put("transactions", audit.longest().transactions())
             .put("head", HexFormat.of().formatHex(audit.longest().head().toByteArray()));
@@ -65,6 +78,7 @@ final class AuditCommand implements Callable<Integer> {
         .mapToLong(ChainAudit.Finding::block)
         .min()
         .ifPresent(block -> json.put("first_bad_block", block));
+    audit.faults().forEach(json.putArray("faults")::add);
     ArrayNode stores = json.putArray("stores");
     for (NetworkAudit.Audited store : audit.stores()) {
       ObjectNode entry =

@@ -65,18 +65,24 @@ final class ReplicaCommand implements Callable<Integer> {
           dir + " holds the identity of " + identity + ", which is no replica of this network.");
     }
     Path data = dir.resolve(NetworkFolder.DATA);
-    try (Monitor monitor = monitorOption.open(dir, identity.certificate());
-        Replica replica =
-            Replica.start(
-                network,
-                identity,
-                data,
-                new Contracts(network),
-                settings,
-                new ReplicaMetrics(
-                    monitor,
-                    network.replicaOf(identity.certificate()).orElseThrow(),
-                    Optional.ofNullable(listen)));
+    try (Monitor monitor = monitorOption.open(dir, identity.certificate())) {
+      ReplicaMetrics metrics =
+          new ReplicaMetrics(
+              monitor,
+              network.replicaOf(identity.certificate()).orElseThrow(),
+              Optional.ofNullable(listen));
+      serve(
+          Replica.start(
+              network, identity, data, new Contracts(network, metrics::fault), settings, metrics),
+          monitor,
+          data);
+    }
+    return 0;
+  }
+
+  private static void serve(Replica replica, Monitor monitor, Path data)
+      throws IOException, InterruptedException {
+    try (replica;
         Cleanup onSignal =
             new Cleanup(
                 () -> {
@@ -93,6 +99,5 @@ final class ReplicaCommand implements Callable<Integer> {
             fault.get());
       }
     }
-    return 0;
   }
 }

@@ -48,7 +48,9 @@ final class StatusCommand implements Callable<Integer> {
       List<CompletableFuture<Optional<ReplicaStatus>>> asked =
           IntStream.range(0, network.size()).mapToObj(client::replicaStatus).toList();
       ArrayNode replicas = json.putArray("replicas");
-      output.line("%-8s %-5s %10s  %-16s  %s", "replica", "up", "height", "head", "leader");
+      output.line(
+          "%-8s %-5s %10s  %-16s  %-6s  %s",
+          "replica", "up", "height", "head", "leader", "protocol");
       for (int id = 0; id < asked.size(); id++) {
         describe(id, asked.get(id).join(), replicas.addObject());
       }
@@ -77,17 +79,22 @@ final class StatusCommand implements Callable<Integer> {
     }
     ReplicaStatus status = answer.get();
     String head = HexFormat.of().formatHex(status.getHead().toByteArray());
+    int protocol = Math.max(1, status.getProtocolVersion());
+    int newest = Math.max(1, status.getNewestProtocolVersion());
     json.put("height", status.getHeight())
         .put("head", head)
         .put("leader", status.getLeader())
-        .put("trouble", status.getTrouble());
+        .put("trouble", status.getTrouble())
+        .put("protocol_version", protocol)
+        .put("newest_protocol_version", newest);
     output.line(
-        "%-8d %-5s %10d  %-16.16s  %d%s",
+        "%-8d %-5s %10d  %-16.16s  %-6d  %s%s",
         id,
         "yes",
         status.getHeight(),
         head,
         status.getLeader(),
+        newest > protocol ? protocol + ", ready for " + newest : protocol,
         status.getTrouble().isEmpty() ? "" : "  " + status.getTrouble());
   }
 

@@ -61,7 +61,13 @@ public final class BalanceCommand implements Callable<Integer> {
           .put("balance_micros", entry.getBalanceMicros())
           .put("prosumers", standing.getProsumers())
           .put("prosumers_micros", entry.getProsumersMicros())
-          .put("strikes", standing.getStrikes());
+          .put("strikes", standing.getStrikes())
+          .put("failed_payments", standing.getFailedPayments());
+      if (standing.getFailedPayments() > 0) {
+        output.line(
+            "  This leaves out %d payments that the ledger failed to make. 'eve audit' lists what is owed.",
+            standing.getFailedPayments());
+      }
     }
     output.line(
         "Paid in, less paid out: %s. Community: %s. Escrow: %s.",

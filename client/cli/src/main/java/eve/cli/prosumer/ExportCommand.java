@@ -1,5 +1,6 @@
 package eve.cli.prosumer;
 
+import eve.cli.console.Bar;
 import eve.cli.console.IdentityOptions;
 import eve.cli.console.Output;
 import eve.crypto.Role;
@@ -61,7 +62,8 @@ public final class ExportCommand implements Callable<Integer> {
 
   @Override
   public Integer call() throws IOException {
-    try (EveClient client = as.connect()) {
+    try (EveClient client = as.connect();
+        Bar bar = output.bar("Windows")) {
       Role role = client.identity().certificate().attributes().role();
       ExportTables tables = new ExportTables(client);
       Map<String, CsvWriter> files =
@@ -84,6 +86,7 @@ public final class ExportCommand implements Callable<Integer> {
               ? Math.max(1, last - USUAL_WINDOWS + 1)
               : Ranges.within("--from", from, Math.max(1, last - MAX_WINDOWS + 1), last);
       for (long window = first; window <= last; window++) {
+        bar.reached(window - first, last - first + 1);
         tables.add(client.window(window).join());
         List<Statement> statements = statements(client, role, window);
         if ((last - first + 1)

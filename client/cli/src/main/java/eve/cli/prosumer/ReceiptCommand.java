@@ -58,12 +58,12 @@ public final class ReceiptCommand implements Callable<Integer> {
               ProtoJson.read(file, MAX_BYTES, read);
               return read.build();
             });
-    if (saved.getFormatVersion() != Receipts.SAVED_FORMAT) {
+    if (saved.getFormatVersion() < 1 || saved.getFormatVersion() > Receipts.SAVED_FORMAT) {
       throw new BadInputException(
           file
               + " has format "
               + saved.getFormatVersion()
-              + ", and this EVE reads receipts of format "
+              + ", and this EVE reads receipts up to format "
               + Receipts.SAVED_FORMAT
               + ".");
     }
@@ -101,12 +101,18 @@ public final class ReceiptCommand implements Callable<Integer> {
         operation,
         signer,
         result.getCode() == Code.OK ? "took effect" : "was refused: " + result.getMessage());
+    if (Receipts.hasUnprovenReason(receipt)) {
+      output.line(
+          "The receipt proves the refusal and its code, %s, but not those words.",
+          result.getCode());
+    }
     json.put("transaction", id)
         .put("operation", operation)
         .put("signer", signer)
         .put("height", header.getHeight())
         .put("time", time.toString())
         .put("code", result.getCode().name())
-        .put("message", result.getMessage());
+        .put("message", result.getMessage())
+        .put("message_proven", !Receipts.hasUnprovenReason(receipt));
   }
 }

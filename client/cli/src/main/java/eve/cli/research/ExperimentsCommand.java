@@ -2,6 +2,7 @@ package eve.cli.research;
 
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import eve.cli.console.Bar;
 import eve.cli.console.Output;
 import eve.formats.BadInputException;
 import eve.formats.TextFile;
@@ -88,14 +89,16 @@ final class ExperimentsCommand implements Callable<Integer> {
               + MOST_TRIALS);
     }
     ObjectNode json = Output.object();
-    try {
+    try (Bar bar = output.bar("Experiments")) {
       GridSpec grid =
           Zoning.assign(
               file == null
                   ? FeederGenerator.generate(seed)
                   : MatpowerFile.read(TextFile.read(file)),
               aggregators);
-      for (Part part : only.isEmpty() ? List.of(Part.values()) : only) {
+      List<Part> parts = only.isEmpty() ? List.of(Part.values()) : only;
+      for (Part part : parts) {
+        bar.reached(json.size(), parts.size());
         String name = part.name().toLowerCase(Locale.ROOT);
         output.progress("Running %s...", name);
         Table table = run(part, grid);

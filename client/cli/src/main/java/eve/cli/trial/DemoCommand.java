@@ -1,5 +1,6 @@
 package eve.cli.trial;
 
+import eve.cli.console.Bar;
 import eve.cli.console.LogSetup;
 import eve.cli.console.Output;
 import eve.formats.Ranges;
@@ -153,17 +154,25 @@ final class DemoCommand implements Callable<Integer> {
     Consumer<String> progress =
         step -> output.progress("[%5.1f s] %s", secondsSince(startNanos), step);
     Optional<ResultTables> tables = results.map(path -> new ResultTables(path, scenario));
-    Demo.Outcome outcome =
-        new Demo(scenario, options.replicas(), windows, strikes, folder, dir != null)
-            .run(
-                progress,
-                (window, delivery) -> {
-                  report.describe(window);
-                  tables.ifPresent(table -> table.add(window, delivery));
-                },
-                page);
+    Demo.Outcome outcome;
+    try (Bar bar = output.bar("Windows")) {
+      bar.reached(0, windows);
+      outcome =
+          new Demo(scenario, options.replicas(), windows, strikes, folder, dir != null)
+              .run(
+                  progress,
+                  (window, delivery) -> {
+                    report.describe(window);
+                    bar.reached(window.record().getWindow(), windows);
+                    tables.ifPresent(table -> table.add(window, delivery));
+                  },
+                  page);
+    }
     progress.accept("Auditing the chain");
-    NetworkAudit audit = NetworkAudit.of(outcome.network(), folder.root());
+    NetworkAudit audit;
+    try (Bar bar = output.bar("Replaying blocks")) {
+      audit = NetworkAudit.of(outcome.network(), folder.root(), bar::reached);
+    }
     Path file = pageOptions.report(dir);
     page.writeReport(file, audit.passed());
     report.conclude(

@@ -2,6 +2,7 @@ package eve.web.monitor;
 
 import static java.util.Objects.requireNonNull;
 
+import eve.ledger.ContractFault;
 import eve.ledger.Network;
 import eve.replica.Replica;
 import eve.replica.ReplicaHooks;
@@ -20,9 +21,15 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicLong;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** The hooks of a replica in service: the real ones, measured. */
 public final class ReplicaMetrics implements ReplicaHooks {
+  private static final Logger LOG = LoggerFactory.getLogger(ReplicaMetrics.class);
+
   private final int self;
   private final Optional<InetAddress> listen;
   private final Timer blocks;
@@ -30,6 +37,8 @@ public final class ReplicaMetrics implements ReplicaHooks {
   private final Counter accepted;
   private final Counter refused;
   private final Counter answers;
+  private final Counter faults;
+  private final AtomicLong lastLoggedSecond = new AtomicLong();
   private final Map<Rejection.Reason, Counter> rejections = new EnumMap<>(Rejection.Reason.class);
 
   // These belong to the ordering thread.
@@ -57,6 +66,10 @@ public final class ReplicaMetrics implements ReplicaHooks {
             .register(monitor.registry());
     answers =
         Counter.builder("eve.answers").description("Queries answered").register(monitor.registry());
+    faults =
+        Counter.builder("eve.contract.faults")
+            .description("Exceptions that the contracts did not mean")
+            .register(monitor.registry());
     for (Rejection.Reason reason :
         List.of(
             Rejection.Reason.BUSY,
@@ -85,6 +98,22 @@ public final class ReplicaMetrics implements ReplicaHooks {
     monitor.gauge(
         "eve.disk.free.bytes", "Room on the store's disk", () -> data.toFile().getUsableSpace());
     monitor.serving(() -> replica.status().getTrouble());
+  }
+
+  /**
+   * Counts and logs a fault. Of those in reads, which a member can repeat at will, one a second is
+   * logged.
+   */
+  public void fault(ContractFault fault) {
+    faults.increment();
+    long second = TimeUnit.NANOSECONDS.toSeconds(System.nanoTime());
+    if (fault.height() > 0 || lastLoggedSecond.getAndSet(second) != second) {
+      LOG.error("A fault in the contracts: {}", fault.describe(), fault.cause());
+    }
+    // The tests set this, so that none of them passes over a fault.
+    if (Boolean.getBoolean("eve.haltOnFault")) {
+      Runtime.getRuntime().halt(1);
+    }
   }
 
   @Override

@@ -87,6 +87,8 @@ function stageCard(record, openRound) {
       record.clearing ? ` (${words(record.clearing.status)})` : ''}, so the last prices hold.`,
     !record.fell_back && record.clearing?.status === 'not_converged'
         && 'The rounds ran out before prices had settled, and the last result is carried out.',
+    ...(record.failed_steps ?? []).map(step => `The ledger failed at this step: ${words(step.kind)}${
+      step.aggregator ? ` for ${step.aggregator}` : ''}. An operator's "eve audit" shows what is owed.`),
     record.suspended.length > 0 && `Suspended: ${listed(record.suspended)}.`,
     ...(record.clearing?.left_out ?? []).map(out => `${out.aggregator} was left out: ${out.evidence}.`),
   ].filter(Boolean);

@@ -1,0 +1,83 @@
+package eve.contracts.record;
+
+import eve.billing.Micros;
+import eve.contracts.state.State;
+import eve.wire.FailedStep;
+import java.util.List;
+import java.util.Locale;
+import java.util.function.Consumer;
+import java.util.function.LongConsumer;
+import java.util.function.LongSupplier;
+
+/**
+ * Takes the contract's own steps. One that fails is undone and reported, and the window goes on.
+ */
+record Steps(State state) {
+  /** Tells whether a step for the whole window was taken. */
+  boolean attempt(long window, FailedStep.Kind kind, Runnable step) {
+    return attempt(window, kind, "", step);
+  }
+
+  boolean attempt(long window, FailedStep.Kind kind, String aggregator, Runnable step) {
+    return run(
+        step,
+        cause ->
+            report(
+                window,
+                FailedStep.newBuilder().setKind(kind).setAggregator(aggregator).build(),
+                false,
+                cause));
+  }
+
+  /** Tells whether the aggregators made a payment. If not, each still owes the amount. */
+  boolean attemptPayment(
+      long window,
+      FailedStep.Kind kind,
+      List<String> payers,
+      LongSupplier amountMicros,
+      LongConsumer payment) {
+    FailedStep.Builder due = FailedStep.newBuilder().setKind(kind);
+    return run(
+        () -> payment.accept(due.setOwedMicros(amountMicros.getAsLong()).getOwedMicros()),
+        cause ->
+            payers.forEach(payer -> report(window, due.setAggregator(payer).build(), true, cause)));
+  }
+
+  private boolean run(Runnable step, Consumer<RuntimeException> otherwise) {
+    return state
+        .overlay()
+        .atomically(
+            () -> {
+              step.run();
+              return true;
+            },
+            cause -> {
+              otherwise.accept(cause);
+              return false;
+            });
+  }
+
+  private void report(long window, FailedStep step, boolean pays, RuntimeException cause) {
+    String owed =
+        step.hasOwedMicros() ? Micros.text(step.getOwedMicros()) : "an amount that is out of range";
+    state.fault(
+        step.getKind().name().toLowerCase(Locale.ROOT).replace('_', ' ')
+            + " of window "
+            + window
+            + (step.getAggregator().isEmpty() ? "" : " for " + step.getAggregator())
+            + (pays ? ", which still owes " + owed : ""),
+        cause);
+    if (state.protocolOf(window).recordsFailedSteps()) {
+      state.updateWindow(window, record -> record.addFailedSteps(step));
+      if (pays) {
+        state
+            .standing(step.getAggregator())
+            .update(
+                standing ->
+                    standing.toBuilder()
+                        .setFailedPayments(standing.getFailedPayments() + 1)
+                        .build());
+      }
+    }
+  }
+}
