@@ -8,11 +8,9 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Random;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.condition.DisabledIfSystemProperty;
 import org.junit.jupiter.api.io.TempDir;
 
 /** Runs {@link ContractFuzzer}. -Deve.fuzzRuns=N and -Deve.seed=S make a longer or another run. */
-@DisabledIfSystemProperty(named = "eve.turn", matches = "[13]")
 class ContractFuzzIT {
   @Test
   void nothingThatAMemberSignsStopsTheContracts(@TempDir Path corpus) throws Exception {

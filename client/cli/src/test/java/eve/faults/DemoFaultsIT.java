@@ -10,7 +10,6 @@ import java.io.PrintWriter;
 import java.io.StringWriter;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.List;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -27,12 +26,11 @@ class DemoFaultsIT {
   }
 
   static Stream<Arguments> faults() {
-    return Turns.of(
-        List.of(
-            Arguments.of("kill-leader", "Killed the leader"),
-            Arguments.of("kill-all", "Killed all 4 replicas"),
-            Arguments.of("corrupt-replica", "has found the change and rebuilt its store"),
-            Arguments.of("lying-replica", "was replaced as leader")));
+    return Stream.of(
+        Arguments.of("kill-leader", "Killed the leader"),
+        Arguments.of("kill-all", "Killed all 4 replicas"),
+        Arguments.of("corrupt-replica", "has found the change and rebuilt its store"),
+        Arguments.of("lying-replica", "was replaced as leader"));
   }
 
   @ParameterizedTest

@@ -20,7 +20,6 @@ import org.junit.jupiter.api.Order;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.TestInstance;
 import org.junit.jupiter.api.TestMethodOrder;
-import org.junit.jupiter.api.condition.DisabledIfSystemProperty;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
@@ -46,7 +45,7 @@ class FaultsIT {
 
   /** -Deve.fault=REGEX runs only those whose name it finds. */
   static Stream<Fault> faults() {
-    return Turns.of(Fault.all())
+    return Fault.all().stream()
         .filter(
             fault ->
                 Pattern.compile(System.getProperty("eve.fault", "")).matcher(fault.name()).find());
@@ -67,7 +66,6 @@ class FaultsIT {
   }
 
   @Test
-  @DisabledIfSystemProperty(named = "eve.turn", matches = "[023]")
   void aShortCampaignFindsNoViolation() throws Exception {
     Assumptions.assumeFalse(broken, "an earlier case has failed on this cluster");
     broken = true;

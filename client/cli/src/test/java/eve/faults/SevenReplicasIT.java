@@ -5,10 +5,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import eve.simulator.faults.Lie;
 import java.nio.file.Path;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.condition.DisabledIfSystemProperty;
 import org.junit.jupiter.api.io.TempDir;
 
-@DisabledIfSystemProperty(named = "eve.turn", matches = "[123]")
 class SevenReplicasIT {
   @Test
   void sevenGoOnWithTwoFaultyAndStopWithThree(@TempDir Path folder) throws Exception {

@@ -9,11 +9,9 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Collections;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.condition.DisabledIfSystemProperty;
 import org.junit.jupiter.api.io.TempDir;
 
 /** Runs {@link PeerFuzzer}. -Deve.fuzzRuns=N and -Deve.seed=S make a longer or another run. */
-@DisabledIfSystemProperty(named = "eve.turn", matches = "[02]")
 class PeerFuzzIT {
   @Test
   void noFrameOfAPeerStopsAReplica(@TempDir Path folder) throws Exception {

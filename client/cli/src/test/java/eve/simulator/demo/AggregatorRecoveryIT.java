@@ -23,7 +23,6 @@ import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Predicate;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.condition.DisabledIfSystemProperty;
 import org.junit.jupiter.api.io.TempDir;
 
 class AggregatorRecoveryIT {
@@ -113,7 +112,6 @@ class AggregatorRecoveryIT {
   }
 
   @Test
-  @DisabledIfSystemProperty(named = "eve.turn", matches = "[012]")
   void anAggregatorProcessIsKilledInEveryStage() throws Exception {
     try (LiveMarket market = market(dir, 120)) {
       market.aggregators.stop("agg1");

@@ -12,7 +12,6 @@ import eve.wire.ClearingResult;
 import eve.wire.PricingExclusion;
 import java.nio.file.Path;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.condition.DisabledIfSystemProperty;
 import org.junit.jupiter.api.io.TempDir;
 
 class LedgerPricingIT {
@@ -40,7 +39,6 @@ class LedgerPricingIT {
   }
 
   @Test
-  @DisabledIfSystemProperty(named = "eve.turn", matches = "[013]")
   void theOthersClearWhateverOneAggregatorPosts() throws Exception {
     try (LiveMarket market =
         new LiveMarket(dir, 3, 90, LiveMarket.rules().setRoundTimeoutSeconds(8))) {

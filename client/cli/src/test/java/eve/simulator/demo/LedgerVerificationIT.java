@@ -31,7 +31,6 @@ import java.util.Map;
 import java.util.Random;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.condition.DisabledIfSystemProperty;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -257,7 +256,6 @@ class LedgerVerificationIT {
   /** Each seed is a run of many windows, each with a random handful of cheats. */
   @ParameterizedTest
   @ValueSource(longs = {1, 2})
-  @DisabledIfSystemProperty(named = "eve.turn", matches = "[012]")
   void whateverItsNeighboursDoAnHonestProsumerPaysItsOwnBillOnceAndNoPenalty(long seed)
       throws Exception {
     Random random = new Random(seed);
