@@ -1,0 +1,119 @@
+package eve.release;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import eve.crypto.Identity;
+import eve.sdk.Admin;
+import eve.sdk.EveClient;
+import eve.wire.WindowRecord;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.concurrent.TimeUnit;
+import java.util.stream.Stream;
+
+/**
+ * The network that a small demo leaves: four replicas, the utility and two aggregators, with its
+ * first window settled. Its clock is stepped, so no deadline passes on a slow machine.
+ */
+final class SteppedNetwork implements AutoCloseable {
+  private static final Duration PATIENCE = Duration.ofMinutes(2);
+
+  final Path dir;
+  final JsonNode demo;
+  private final EveClient driver;
+
+  /** Has a build found the network and play the demo. Nothing runs afterwards. */
+  SteppedNetwork(Build founder, Path dir, Object... options) throws Exception {
+    this.dir = dir;
+    Stream<Object> command =
+        Stream.of(
+            "demo",
+            "--dir=" + dir,
+            "--grid=" + Build.ROOT.resolve("config/feeder.m"),
+            "--aggregators=2",
+            "--prosumers=12",
+            "--intervals=2",
+            "--windows=1",
+            "--json");
+    demo = founder.eve(Stream.concat(command, Stream.of(options)).toArray()).json();
+    driver = EveClient.connect(admin("agg0")).withTimeout(PATIENCE);
+  }
+
+  Path admin(String organisation) {
+    return dir.resolve("organisations").resolve(organisation).resolve("admin");
+  }
+
+  Path member(String organisation, String id) {
+    return dir.resolve("organisations").resolve(organisation).resolve("members").resolve(id);
+  }
+
+  /** Returns a bus at which agg1 can enrol a prosumer. */
+  int loadBus() throws IOException {
+    return Identity.load(member("agg1", "p1")).certificate().attributes().bus();
+  }
+
+  long biddingWindow() {
+    return driver.progress().join().getBiddingWindow();
+  }
+
+  int protocolVersion() {
+    return driver.header(agreedHeight()).join().getHeader().getProtocolVersion();
+  }
+
+  /** Closes a window's bidding, and waits until it is priced and dispatched. */
+  void dispatch(long window) throws Exception {
+    new Admin(driver).closeBidding(window).join();
+    assertThat(awaitStage(window, WindowRecord.Stage.DELIVERY).getFellBack()).isFalse();
+  }
+
+  /** Closes a window's readings, and waits until it is verified and billed. */
+  void settle(long window) throws Exception {
+    new Admin(driver).closeReadings(window).join();
+    assertThat(awaitStage(window, WindowRecord.Stage.SETTLED).getFinesList()).isEmpty();
+  }
+
+  /** Writes a meter's file with one reading of 20 minutes, which is the whole window. */
+  Path meterFile(long window, double usedKw) throws IOException {
+    return Files.writeString(
+        dir.resolveSibling("readings.csv"),
+        "start,kW\n" + driver.startOf(window) + "," + usedKw + "\n");
+  }
+
+  /** Waits until all four replicas are up and have the same head, and returns its height. */
+  long agreedHeight() {
+    JsonNode replicas =
+        await()
+            .atMost(PATIENCE)
+            .until(
+                () -> Build.PRESENT.eve("status", dir, "--json").json().get("replicas"),
+                all ->
+                    !all.findValuesAsText("up").contains("false")
+                        && all.findValuesAsText("head").stream().distinct().count() == 1);
+    return replicas.at("/0/height").asLong();
+  }
+
+  /** Stops the network, replays its chain, and compares the replicas' stores. */
+  void stopAndAudit() throws Exception {
+    long height = agreedHeight();
+    Build.PRESENT.eve("stop", dir).succeeded();
+    JsonNode audit = Build.PRESENT.eve("audit", dir, "--json").json();
+    assertThat(audit.get("audit").asText()).isEqualTo("ok");
+    assertThat(audit.get("stores"))
+        .hasSize(4)
+        .allMatch(store -> store.get("height").asLong() >= height);
+  }
+
+  @Override
+  public void close() throws IOException, InterruptedException {
+    driver.close();
+    Build.PRESENT.eve("stop", dir).succeeded();
+  }
+
+  private WindowRecord awaitStage(long window, WindowRecord.Stage stage) throws Exception {
+    return driver.awaitStage(window, stage).get(PATIENCE.toSeconds(), TimeUnit.SECONDS);
+  }
+}
