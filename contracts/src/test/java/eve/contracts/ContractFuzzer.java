@@ -7,10 +7,15 @@ import com.google.protobuf.ByteString;
 import eve.contracts.state.State;
 import eve.crypto.Attributes;
 import eve.crypto.Role;
+import eve.genesis.Charter;
 import eve.genesis.MarketRules;
 import eve.ledger.Execution;
 import eve.ledger.SignedRead;
 import eve.ledger.Transaction;
+import eve.wire.Admission;
+import eve.wire.AdmmPost;
+import eve.wire.AdmmRoundPost;
+import eve.wire.AuditFinding;
 import eve.wire.BoundaryPost;
 import eve.wire.BusPowers;
 import eve.wire.Charges;
@@ -18,16 +23,24 @@ import eve.wire.ClaimPost;
 import eve.wire.ClockKind;
 import eve.wire.Dispute;
 import eve.wire.Enrolee;
+import eve.wire.Motion;
 import eve.wire.Operation;
+import eve.wire.Payments;
 import eve.wire.Query;
-import eve.wire.ReportPost;
+import eve.wire.RateChange;
+import eve.wire.Ruling;
+import eve.wire.Upgrade;
+import eve.wire.ZoneClaim;
+import eve.wire.ZoneJudgement;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Stream;
 
 /**
  * Jazzer's target. At some stage of a window, members sign mangled copies of real operations and
- * queries, and then time passes. Nothing may be thrown, differ between runs, or lose money.
+ * queries, and then time passes. Nothing may meet a fault, differ between runs, or lose money.
  */
 public final class ContractFuzzer {
   private record Sample(String who, Operation operation) {}
@@ -36,7 +49,12 @@ public final class ContractFuzzer {
 
   private static final TestLedger LEDGER =
       new TestLedger(
-          ClockKind.STEPPED, MarketRules.defaults().toBuilder().setRoundTimeoutSeconds(2));
+          ClockKind.STEPPED,
+          MarketRules.defaults().toBuilder()
+              .setRoundTimeoutSeconds(2)
+              .setAuditOneIn(1)
+              .setVerificationMethod("admm"));
+  private static final List<String> ZONES = List.of("agg1", "agg2", "agg3");
   private static final List<Stage> STAGES = new ArrayList<>();
 
   private ContractFuzzer() {}
@@ -52,6 +70,7 @@ public final class ContractFuzzer {
             TestLedger.enrol(
                 Enrolee.newBuilder()
                     .setCertificate(LEDGER.issue(Attributes.of(Role.ADMIN, "new", "agg1"))))));
+    rememberGovernance();
     LEDGER.accept("p1", LEDGER.bid("p1", 1, 2, 1));
     LEDGER.closeBidding();
     while (LEDGER.progress().getPricingRound() != 0) {
@@ -74,10 +93,7 @@ public final class ContractFuzzer {
         sample("m1", LEDGER.reading("m1", 1, 0, 2)),
         sample("sealed3", Operation.newBuilder().setSubmitBoundaryReading(boundary)));
     LEDGER.closeReadings();
-    remember(
-        sample("agg1", Operation.newBuilder().setPostReport(ReportPost.newBuilder().setWindow(1))),
-        sample("agg1", Operation.newBuilder().setPostClaim(ClaimPost.newBuilder().setWindow(1))));
-    LEDGER.verifyInSilence();
+    rememberVerification();
     remember(
         sample("agg1", Operation.newBuilder().setPostBills(charges)),
         sample("agg1", Operation.newBuilder().setPostVerifiedTotals(powers)),
@@ -85,6 +101,115 @@ public final class ContractFuzzer {
             "p1",
             Operation.newBuilder()
                 .setDisputeBill(Dispute.newBuilder().setWindow(1).setAmountMicros(1))));
+    LEDGER.accept(
+        "agg1",
+        Operation.newBuilder()
+            .setPostBills(TestLedger.charges(1, LEDGER.charge("agg1", "p1", 7).setHeldMicros(3))));
+    remember(
+        sample("agg1", Operation.newBuilder().setReleaseCredit(TestLedger.counter(1))),
+        motion(Motion.newBuilder().setRuling(Ruling.newBuilder().setHold(1).setUphold(true))),
+        sample(
+            "p1",
+            Operation.newBuilder()
+                .setDisputeBill(Dispute.newBuilder().setWindow(1).setAmountMicros(1))),
+        sample("m1", LEDGER.reading("m1", 1, 0, 2)));
+  }
+
+  private static void rememberGovernance() {
+    Admission.Builder zone = Admission.newBuilder().setAggregator("agg2");
+    remember(
+        motion(Motion.newBuilder().setSuspend(zone)),
+        motion(Motion.newBuilder().setReadmit(zone)),
+        motion(Motion.newBuilder().setTreasurer("admin1")),
+        motion(Motion.newBuilder().setRates(RateChange.newBuilder().setTariffPerKwh(0.02))),
+        motion(Motion.newBuilder().setGrid(LEDGER.edition(2))),
+        motion(Motion.newBuilder().setUpgrade(Upgrade.newBuilder().setProtocolVersion(2))),
+        motion(
+            Motion.newBuilder()
+                .setNewKeys(
+                    ByteString.copyFrom(
+                        LEDGER
+                            .authorities
+                            .get("agg2")
+                            .newIdentity(
+                                Attributes.of(Role.ADMIN, "admin2", "agg2"), TestLedger.VALID)
+                            .certificate()
+                            .encoded()))),
+        sample("admin2", Operation.newBuilder().setApprove(TestLedger.counter(1))),
+        sample("admin0", Operation.newBuilder().setWithdrawProposal(TestLedger.counter(1))));
+    remember(
+        sample("admin1", Operation.newBuilder().setRevoke(TestLedger.name("m1"))),
+        sample("admin1", Operation.newBuilder().setCloseAccount(TestLedger.name("p1"))),
+        sample("admin0", Operation.newBuilder().setPayOut(TestLedger.payment("agg1", 5))),
+        sample(
+            "agg1",
+            Operation.newBuilder()
+                .setFund(Payments.newBuilder().addPayments(TestLedger.payment("p1", 5)))),
+        sample(
+            "p1", Operation.newBuilder().setWithdrawBid(LEDGER.bid("p1", 1, 2, 2).getSubmitBid())),
+        sample("admin0", Operation.newBuilder().setCloseBidding(TestLedger.number(1))),
+        sample("admin0", Operation.newBuilder().setCloseReadings(TestLedger.number(1))));
+  }
+
+  private static void rememberVerification() {
+    remember(
+        ZONES.stream().map(zone -> sample(zone, LEDGER.report(zone, 0))).toArray(Sample[]::new));
+    ZONES.forEach(zone -> LEDGER.accept(zone, LEDGER.report(zone, 0)));
+    remember(
+        ZONES.stream()
+            .flatMap(zone -> Stream.of(sample(zone, claim(zone)), sample(zone, admm(zone))))
+            .toArray(Sample[]::new));
+    ZONES.forEach(zone -> LEDGER.accept(zone, claim(zone)));
+    assertThat(new State(LEDGER.state).judgement(1).get().getZonesList())
+        .as("%s", LEDGER.window(1).getVerdict())
+        .allMatch(ZoneJudgement::getClaimAccepted);
+    LEDGER.accept("agg2", LEDGER.opening("agg2"));
+    remember(
+        sample("agg1", LEDGER.opening("agg1")),
+        sample(
+            "agg0",
+            Operation.newBuilder()
+                .setCloseAudit(
+                    AuditFinding.newBuilder()
+                        .setWindow(1)
+                        .setAggregator("agg2")
+                        .setFailure("no"))));
+  }
+
+  /** The claim of a zone through which nothing flows, as sure as its sensors allow. */
+  private static Operation.Builder claim(String aggregator) {
+    State state = new State(LEDGER.state);
+    int zone = Charter.zoneNamed(aggregator);
+    int rows = 3 * state.agreement(1).get().getZones(zone - 1).getBoundariesCount();
+    ZoneClaim.Interval.Builder interval = ZoneClaim.Interval.newBuilder();
+    for (int row = 0; row < rows; row++) {
+      boolean voltage = row % 3 == 2;
+      interval
+          .addBoundary(voltage ? 1 : 0)
+          .addEstimatedGain(0)
+          .addAllCovariance(Collections.nCopies(row, 0.0))
+          .addCovariance(voltage ? 1e-6 : 0.012);
+    }
+    return Operation.newBuilder()
+        .setPostClaim(
+            ClaimPost.newBuilder()
+                .setWindow(1)
+                .setClaim(ZoneClaim.newBuilder().addIntervals(interval).addIntervals(interval)));
+  }
+
+  private static Operation.Builder admm(String aggregator) {
+    int values =
+        2 * new Charter(LEDGER.network).overlap().units(Charter.zoneNamed(aggregator)).length;
+    return Operation.newBuilder()
+        .setPostAdmm(
+            AdmmRoundPost.newBuilder()
+                .setWindow(1)
+                .setRound(1)
+                .setPost(AdmmPost.newBuilder().addAllValues(Collections.nCopies(values, 1.0))));
+  }
+
+  private static Sample motion(Motion.Builder motion) {
+    return sample("admin0", Operation.newBuilder().setPropose(motion));
   }
 
   private static Sample sample(String who, Operation.Builder operation) {

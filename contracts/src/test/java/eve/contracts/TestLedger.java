@@ -3,6 +3,7 @@ package eve.contracts;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.google.protobuf.ByteString;
+import com.google.protobuf.InvalidProtocolBufferException;
 import com.google.protobuf.MessageLite;
 import com.google.protobuf.Parser;
 import eve.bids.Bid;
@@ -26,6 +27,7 @@ import eve.ledger.Network;
 import eve.ledger.SignedRead;
 import eve.ledger.Transaction;
 import eve.pricing.Clearing;
+import eve.release.ReleasedLedger;
 import eve.wire.AuditOpening;
 import eve.wire.AuditOpeningBody;
 import eve.wire.BillBody;
@@ -96,7 +98,7 @@ final class TestLedger {
   final MemoryState state = new MemoryState();
   final List<Event> events = new ArrayList<>();
   final Network network;
-  final Contracts contracts;
+  Contracts contracts;
   long timeMillis = START.toEpochMilli();
   private long height;
 
@@ -115,6 +117,16 @@ final class TestLedger {
     accept(
         "agg1",
         Operation.newBuilder().setFund(Payments.newBuilder().addPayments(payment("p1", 100))));
+  }
+
+  /** Goes on from a chain of the release. */
+  TestLedger(ReleasedLedger released) throws InvalidProtocolBufferException {
+    network = released.network();
+    contracts = new Contracts(network);
+    state.values.putAll(released.values());
+    identities.putAll(released.identities());
+    height = released.height();
+    timeMillis = released.timeMillis();
   }
 
   private void addProsumer(String suffix, int zone) {
@@ -461,13 +473,17 @@ final class TestLedger {
 
   void finishBilling() {
     long window = progress().getVerifiedThrough();
-    Stream.of("p1", "p1b", "p2")
-        .forEach(
-            who ->
-                submit(
-                    aggregatorOf(who),
-                    Operation.newBuilder()
-                        .setPostBills(charges(window, charge(aggregatorOf(who), who, 0)))));
+    for (String name : window(window).getAwaitedList()) {
+      for (Customer customer : new State(state).customers(name).list()) {
+        String meter = "m" + customer.getId().substring(1);
+        int read = new State(state).readings(window, name, meter).get().getPartsCount();
+        submit(
+            name,
+            Operation.newBuilder()
+                .setPostBills(
+                    charges(window, charge(name, customer.getId(), 0).setReadingsSeen(read))));
+      }
+    }
     window(window)
         .getAwaitedList()
         .forEach(

@@ -3,6 +3,7 @@ package eve.release;
 import static eve.release.Build.PRESENT;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import eve.ledger.Protocol;
 import java.nio.file.Path;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -47,6 +48,10 @@ class MixedNetworkIT {
       household.livesThroughAWindow();
       assertThat(network.protocolVersion()).isEqualTo(1);
 
+      // The vote is carried while a window is open, with a bid in it.
+      household.livesThroughAWindow(network::voteForProtocolTwo);
+      assertThat(network.protocolVersion()).isEqualTo(2);
+      household.livesThroughAWindow();
       network.stopAndAudit();
     }
   }
@@ -57,6 +62,7 @@ class MixedNetworkIT {
       PRESENT.eve("start", network.dir).succeeded();
 
       ReleasedHousehold.enrolled(release, network, PRESENT).livesThroughAWindow();
+      assertThat(network.protocolVersion()).isEqualTo(Protocol.NEWEST.version());
 
       network.stopAndAudit();
     }

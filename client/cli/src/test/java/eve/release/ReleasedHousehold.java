@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.within;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import java.nio.file.Path;
+import java.util.concurrent.Callable;
 
 /** A prosumer that never upgrades: all that it does, it does with the release's programs. */
 record ReleasedHousehold(Release release, SteppedNetwork network, Path home) {
@@ -30,16 +31,27 @@ record ReleasedHousehold(Release release, SteppedNetwork network, Path home) {
 
   /** Bids, follows its dispatch, bids too late, meters, and checks its bill. */
   void livesThroughAWindow() throws Exception {
+    livesThroughAWindow(() -> null);
+  }
+
+  void livesThroughAWindow(Callable<?> afterItsBid) throws Exception {
     long window = network.biddingWindow();
     try (Program device = release.device(home)) {
       assertThat(device.awaitFirstLine()).startsWith("Bid for window " + window + ",");
+      afterItsBid.call();
       network.dispatch(window);
       assertThat(device.awaitEnd().succeeded().out()).containsPattern("\\n\\[-2\\.[45]");
     }
 
     Run late = release.eve("bid", "--as", home, "--load-kw=1", "--window", window);
     assertThat(late.status()).isEqualTo(1);
-    assertThat(late.err()).contains("bidding for window " + window + " has closed");
+    assertThat(late.err()).contains("BIDDING_CLOSED");
+    // The release's SDK knows a refusal's text only where the block hashes it. Ours always does.
+    Run told =
+        network.protocolVersion() == 1
+            ? late
+            : Build.PRESENT.eve("bid", "--as", home, "--load-kw=1", "--window", window);
+    assertThat(told.err()).contains("bidding for window " + window + " has closed");
 
     Path readings = network.meterFile(window, 2.4);
     JsonNode sent =

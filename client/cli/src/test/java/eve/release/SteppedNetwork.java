@@ -12,6 +12,7 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.List;
 import java.util.concurrent.TimeUnit;
 import java.util.stream.Stream;
 
@@ -62,6 +63,19 @@ final class SteppedNetwork implements AutoCloseable {
 
   int protocolVersion() {
     return driver.header(agreedHeight()).join().getHeader().getProtocolVersion();
+  }
+
+  Void voteForProtocolTwo() throws Exception {
+    long proposal =
+        Build.PRESENT
+            .eve("propose", "protocol", "--as", admin("agg0"), 2, "--json")
+            .json()
+            .get("proposal")
+            .asLong();
+    for (String organisation : List.of("agg1", "agg2")) {
+      Build.PRESENT.eve("approve", "--as", admin(organisation), proposal).succeeded();
+    }
+    return null;
   }
 
   /** Closes a window's bidding, and waits until it is priced and dispatched. */
