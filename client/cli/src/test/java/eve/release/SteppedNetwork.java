@@ -61,7 +61,9 @@ final class SteppedNetwork implements AutoCloseable {
     return driver.progress().join().getBiddingWindow();
   }
 
-  int protocolVersion() {
+  boolean hasLeftProtocolOne() { return driver.amendments().join().getProtocolVersion() > 1; }
+
+int protocolVersion() {
     return driver.header(agreedHeight()).join().getHeader().getProtocolVersion();
   }
 
