@@ -21,14 +21,7 @@ import java.util.Locale;
  * Who may do and read what. Everything else is refused. An operation names no organisation: it acts
  * on the caller's own, as its certificate gives it.
  */
-final class AccessTable {
-  private final Charters charters;
-  private final State state;
-
-  AccessTable(Charters charters, State state) {
-    this.charters = charters;
-    this.state = state;
-  }
+record AccessTable(Charters charters, State state) {
 
   void check(Caller caller, Operation operation) {
     Role role = caller.role();

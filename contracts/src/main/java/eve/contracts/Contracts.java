@@ -33,6 +33,7 @@ import eve.wire.Topics;
 import java.util.ArrayList;
 import java.util.HexFormat;
 import java.util.List;
+import java.util.function.BiFunction;
 import java.util.function.BiPredicate;
 import java.util.function.Consumer;
 import java.util.function.Function;
@@ -129,29 +130,23 @@ public final class Contracts implements Application {
 
   @Override
   public Result query(SignedRead read, StateView view) {
-    State state = stateAt(0, view);
-    return carryOut(
-        state,
-        () -> "a member's read",
-        () ->
+    return serve(
+        read,
+        view,
+        (state, reader) ->
             accepted(
-                router(state, 0)
-                    .answer(
-                        Caller.of(state, read.signer()),
-                        Refusal.parse(Query.parser(), read.request()))),
+                router(state, 0).answer(reader, Refusal.parse(Query.parser(), read.request()))),
         Refusal::resultOf);
   }
 
   @Override
   public Result maySubscribe(SignedRead read, StateView view) {
-    State state = stateAt(0, view);
-    return carryOut(
-        state,
-        () -> "a member's read",
-        () -> {
+    return serve(
+        read,
+        view,
+        (state, reader) -> {
           new AccessTable(new Charters(cache, state), state)
-              .check(
-                  Caller.of(state, read.signer()), Refusal.parse(Topics.parser(), read.request()));
+              .check(reader, Refusal.parse(Topics.parser(), read.request()));
           return Result.getDefaultInstance();
         },
         Refusal::resultOf);
@@ -159,12 +154,10 @@ public final class Contracts implements Application {
 
   @Override
   public List<ByteString> visible(SignedRead read, List<Event> events, StateView view) {
-    State state = stateAt(0, view);
-    return carryOut(
-        state,
-        () -> "a member's read",
-        () -> {
-          Caller reader = Caller.of(state, read.signer());
+    return serve(
+        read,
+        view,
+        (state, reader) -> {
           Topics topics = Refusal.parse(Topics.parser(), read.request());
           return events.stream()
               .filter(event -> Audience.includes(event.getAudience(), reader))
@@ -207,6 +200,19 @@ public final class Contracts implements Application {
 
   private State stateAt(long height, StateView view) {
     return new State(view, (work, cause) -> faults.accept(new ContractFault(height, work, cause)));
+  }
+
+  private <T> T serve(
+      SignedRead read,
+      StateView view,
+      BiFunction<State, Caller, T> answer,
+      Function<RuntimeException, T> otherwise) {
+    State state = stateAt(0, view);
+    return carryOut(
+        state,
+        () -> "a member's read",
+        () -> answer.apply(state, Caller.of(state, read.signer())),
+        otherwise);
   }
 
   /** Serves a member's request, and undoes it if it is refused or meets a fault. */

@@ -11,20 +11,12 @@ import java.util.Optional;
 import java.util.function.Predicate;
 
 /** Removes, a little in each block, what the state no longer needs. Bills and prices stay. */
-final class Pruner {
+record Pruner(Charters charters, State state) {
   private static final int KEYS_PER_BLOCK = 2000;
   private static final int KEYS_PER_TRANSACTION = 4;
 
   /** An aggregator that is this many windows behind with its bills loses the right to post them. */
   private static final int MAX_UNBILLED_WINDOWS = 744;
-
-  private final Charters charters;
-  private final State state;
-
-  Pruner(Charters charters, State state) {
-    this.charters = charters;
-    this.state = state;
-  }
 
   void prune(int transactions) {
     int allowance = KEYS_PER_BLOCK + KEYS_PER_TRANSACTION * transactions;

@@ -13,22 +13,12 @@ import eve.wire.Progress;
 import java.util.List;
 
 /** Block time, served time, and the closing of bidding and of readings, under either clock. */
-final class WindowClock {
+record WindowClock(Charter charter, State state, List<Procedure> procedures) {
   /** A longer gap between two blocks is an outage, and is nobody's silence. */
   private static final long MAX_SERVED_PER_BLOCK_MILLIS = 2000;
 
   /** After a long outage, the missed windows are spread over many blocks. */
   private static final int MAX_STEPS = 64;
-
-  private final Charter charter;
-  private final State state;
-  private final List<Procedure> procedures;
-
-  WindowClock(Charter charter, State state, List<Procedure> procedures) {
-    this.charter = charter;
-    this.state = state;
-    this.procedures = procedures;
-  }
 
   void found() {
     state.updateProgress(progress -> progress.setBiddingWindow(1).setReadingsWindow(1));

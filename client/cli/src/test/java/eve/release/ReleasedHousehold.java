@@ -48,7 +48,8 @@ record ReleasedHousehold(Release release, SteppedNetwork network, Path home) {
     assertThat(late.err()).contains("BIDDING_CLOSED");
     // The release's SDK knows a refusal's text only where the block hashes it. Ours always does.
     Run told =
-        !network.hasLeftProtocolOne() ? late
+        !network.hasLeftProtocolOne()
+            ? late
             : Build.PRESENT.eve("bid", "--as", home, "--load-kw=1", "--window", window);
     assertThat(told.err()).contains("bidding for window " + window + " has closed");
 

@@ -61,9 +61,11 @@ final class SteppedNetwork implements AutoCloseable {
     return driver.progress().join().getBiddingWindow();
   }
 
-  boolean hasLeftProtocolOne() { return driver.amendments().join().getProtocolVersion() > 1; }
+  boolean hasLeftProtocolOne() {
+    return driver.amendments().join().getProtocolVersion() > 1;
+  }
 
-int protocolVersion() {
+  int protocolVersion() {
     return driver.header(agreedHeight()).join().getHeader().getProtocolVersion();
   }
 

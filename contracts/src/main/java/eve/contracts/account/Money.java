@@ -18,7 +18,7 @@ import java.util.List;
 import java.util.function.ToLongFunction;
 
 /** Double-entry money. Every movement is a transfer, so all balances always sum to zero. */
-public final class Money {
+public record Money(State state) {
   /** No member's id may start with this. */
   public static final String POOL = "pool:";
 
@@ -33,12 +33,6 @@ public final class Money {
    * Members can drive no balance past this, which leaves the contract's own steps room to spare.
    */
   private static final long MAX_BALANCE_MICROS = 10 * Limits.MAX_AMOUNT_MICROS;
-
-  private final State state;
-
-  public Money(State state) {
-    this.state = state;
-  }
 
   public static void requirePositive(long amountMicros) {
     require(amountMicros > 0, Code.OUT_OF_RANGE, "the amount must be above zero");

@@ -25,16 +25,7 @@ import java.util.TreeMap;
 /**
  * The Account contract: money between the treasurer and the aggregators, and each zone's totals.
  */
-public final class ZoneAccounts {
-  private final Charters charters;
-  private final State state;
-  private final Money money;
-
-  public ZoneAccounts(Charters charters, State state, Money money) {
-    this.charters = charters;
-    this.state = state;
-    this.money = money;
-  }
+public record ZoneAccounts(Charters charters, State state, Money money) {
 
   public void credit(Payment payment) {
     Money.requirePositive(payment.getAmountMicros());

@@ -19,14 +19,8 @@ import java.util.Optional;
 import java.util.stream.Stream;
 
 /** The Bid contract's bids. Closed windows take none, so what was bid for them never changes. */
-public final class BidBook {
+public record BidBook(State state) {
   private static final int MAX_STANDING_BIDS = 16;
-
-  private final State state;
-
-  public BidBook(State state) {
-    this.state = state;
-  }
 
   public void submit(Caller prosumer, SealedBid bid) {
     require(

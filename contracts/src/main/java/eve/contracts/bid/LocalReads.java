@@ -20,18 +20,7 @@ import eve.wire.ZoneQuery;
 import java.util.Optional;
 
 /** Answers queries on an aggregator's local ledger. Access was decided before. */
-public final class LocalReads {
-  private final Charters charters;
-  private final State state;
-  private final Money money;
-  private final BidBook bids;
-
-  public LocalReads(Charters charters, State state, Money money, BidBook bids) {
-    this.charters = charters;
-    this.state = state;
-    this.money = money;
-    this.bids = bids;
-  }
+public record LocalReads(Charters charters, State state, Money money, BidBook bids) {
 
   public Statement statement(Caller reader, StatementQuery query) {
     return statement(

@@ -33,20 +33,8 @@ import eve.wire.WindowRecord;
 import java.util.List;
 
 /** The Bid contract's money: all that passes between a prosumer and its aggregator. */
-public final class ProsumerAccounts {
+public record ProsumerAccounts(Charter charter, State state, Money money, BidBook bids) {
   private static final int MAX_REVISIONS = Limits.MAX_INTERVALS + 1;
-
-  private final Charter charter;
-  private final State state;
-  private final Money money;
-  private final BidBook bids;
-
-  public ProsumerAccounts(Charter charter, State state, Money money, BidBook bids) {
-    this.charter = charter;
-    this.state = state;
-    this.money = money;
-    this.bids = bids;
-  }
 
   public void fund(Caller aggregator, Payments payments) {
     Refusal.requireItems(payments.getPaymentsCount());

@@ -29,18 +29,7 @@ import java.util.stream.Stream;
  * Changes of the rates, the grid and the protocol. One that is carried after its own start takes
  * effect as soon as it can, and never in a window whose bidding has closed.
  */
-public final class Amending {
-  private final Charters charters;
-  private final State state;
-  private final Membership membership;
-  private final long height;
-
-  public Amending(Charters charters, State state, Membership membership, long height) {
-    this.charters = charters;
-    this.state = state;
-    this.membership = membership;
-    this.height = height;
-  }
+public record Amending(Charters charters, State state, Membership membership, long height) {
 
   void changeRates(RateChange change) {
     try {

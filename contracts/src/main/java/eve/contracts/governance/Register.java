@@ -21,16 +21,8 @@ import eve.wire.SensorSpec;
 import java.util.List;
 
 /** Each aggregator's prosumers and their meters, with the windows in which they count. */
-final class Register {
+record Register(Charters charters, State state) {
   private static final int MAX_METERS_REMEMBERED = 8;
-
-  private final Charters charters;
-  private final State state;
-
-  Register(Charters charters, State state) {
-    this.charters = charters;
-    this.state = state;
-  }
 
   void addCustomer(Attributes who, ByteString sealingKey) {
     BidKind kind =

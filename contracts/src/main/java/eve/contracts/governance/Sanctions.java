@@ -9,14 +9,7 @@ import eve.wire.Hold;
 import java.util.Locale;
 
 /** Fines, strikes and suspension. */
-public final class Sanctions {
-  private final State state;
-  private final Money money;
-
-  public Sanctions(State state, Money money) {
-    this.state = state;
-    this.money = money;
-  }
+public record Sanctions(State state, Money money) {
 
   /** Fines an aggregator for a lie that the ledger itself proves. */
   public void fine(long window, String aggregator, String reason) {

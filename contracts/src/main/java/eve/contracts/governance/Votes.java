@@ -23,16 +23,7 @@ import java.util.stream.Stream;
  * Decisions of the admins. Each organisation has one vote; more than two thirds carry a motion,
  * leaving out the one that is being judged.
  */
-public final class Votes {
-  private final Charters charters;
-  private final State state;
-  private final Motions motions;
-
-  public Votes(Charters charters, State state, Motions motions) {
-    this.charters = charters;
-    this.state = state;
-    this.motions = motions;
-  }
+public record Votes(Charters charters, State state, Motions motions) {
 
   /** Opens a proposal, which counts as its proposer's approval, and returns its id. */
   public Counter propose(Caller admin, Motion motion) {

@@ -25,15 +25,7 @@ import java.util.ArrayList;
 import java.util.List;
 
 /** The Measurement contract. A reading, once given, is never replaced. */
-public final class Measurements {
-
-  private final Charters charters;
-  private final State state;
-
-  public Measurements(Charters charters, State state) {
-    this.charters = charters;
-    this.state = state;
-  }
+public record Measurements(Charters charters, State state) {
 
   /** Takes a sealed reading from a prosumer's meter or a zone's flow sensor. */
   public void submit(Caller meter, ReadingPost post) {

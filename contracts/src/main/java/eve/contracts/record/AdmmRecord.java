@@ -24,16 +24,7 @@ import java.util.TreeMap;
 import java.util.function.Supplier;
 
 /** The Record contract's run of the paper's method, beside witness. No money follows from it. */
-public final class AdmmRecord implements Procedure {
-  private final Charters charters;
-  private final State state;
-  private final Steps steps;
-
-  public AdmmRecord(Charters charters, State state) {
-    this.charters = charters;
-    this.state = state;
-    steps = new Steps(state);
-  }
+public record AdmmRecord(Charters charters, State state) implements Procedure {
 
   /** Starts on a window, among the zones that reported. A run on an earlier window ends here. */
   void open(long window, List<Integer> zones) {
@@ -132,7 +123,7 @@ public final class AdmmRecord implements Procedure {
   }
 
   private void publishOrGiveUp(Supplier<AdmmState> next) {
-    if (!steps.attempt(window(), FailedStep.Kind.ADMM, () -> publish(next.get()))) {
+    if (!Steps.attempt(state, window(), FailedStep.Kind.ADMM, () -> publish(next.get()))) {
       giveUp();
     }
   }

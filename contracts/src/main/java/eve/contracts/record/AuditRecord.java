@@ -30,23 +30,12 @@ import java.util.Optional;
 import java.util.SortedMap;
 
 /** The Record contract's audits, in which the utility checks a zone's messages off the ledger. */
-public final class AuditRecord implements Procedure {
+public record AuditRecord(State state, Sanctions sanctions) implements Procedure {
   /** Each side has this many rounds' time, so that a restart is no failed audit. */
   private static final int ROUNDS_TO_ANSWER = 10;
 
   private static final int MAX_PARTS = 10_000;
   private static final int MAX_REASON_BYTES = 200;
-
-  private final State state;
-  private final Steps steps;
-  private final Sanctions sanctions;
-
-  public AuditRecord(State state, Sanctions sanctions) {
-
-    this.state = state;
-    steps = new Steps(state);
-    this.sanctions = sanctions;
-  }
 
   /**
    * Calls the zones that the verdict flags, and those drawn from a hash of the round's messages.
@@ -146,7 +135,8 @@ public final class AuditRecord implements Procedure {
   private void timeOut(Audit audit) {
     boolean fined =
         audit.getOutcome() == Audit.Outcome.AWAITING_OPENING
-            && steps.attemptPayment(
+            && Steps.attemptPayment(
+                state,
                 audit.getWindow(),
                 FailedStep.Kind.AUDIT_FINE,
                 List.of(audit.getAggregator()),

@@ -40,23 +40,9 @@ import java.util.TreeMap;
 import java.util.function.Supplier;
 
 /** The Record contract's pricing: one window at a time, from the close of bidding to dispatch. */
-public final class PricingRecord implements Procedure {
-  private final Charters charters;
-  private final State state;
-  private final Steps steps;
-  private final BidBook bids;
-  private final ZoneAccounts accounts;
-  private final Sanctions sanctions;
-
-  public PricingRecord(
-      Charters charters, State state, BidBook bids, ZoneAccounts accounts, Sanctions sanctions) {
-    this.charters = charters;
-    this.state = state;
-    steps = new Steps(state);
-    this.bids = bids;
-    this.accounts = accounts;
-    this.sanctions = sanctions;
-  }
+public record PricingRecord(
+    Charters charters, State state, BidBook bids, ZoneAccounts accounts, Sanctions sanctions)
+    implements Procedure {
 
   public void post(Caller aggregator, PricingPost post) {
     int round = state.progress().getPricingRound();
@@ -199,7 +185,7 @@ public final class PricingRecord implements Procedure {
   }
 
   private void publishOrGiveUp(Supplier<ClearingState> next) {
-    if (!steps.attempt(window(), FailedStep.Kind.PRICING, () -> publish(next.get()))) {
+    if (!Steps.attempt(state, window(), FailedStep.Kind.PRICING, () -> publish(next.get()))) {
       giveUp();
     }
   }
@@ -237,7 +223,7 @@ public final class PricingRecord implements Procedure {
                     .find()
                     .map(open -> Clearing.timeOut(open).getResult())
                     .orElse(timedOut));
-    if (!steps.attempt(window(), FailedStep.Kind.PRICING, withItsRounds)) {
+    if (!Steps.attempt(state, window(), FailedStep.Kind.PRICING, withItsRounds)) {
       conclude(timedOut);
     }
   }
@@ -281,7 +267,7 @@ public final class PricingRecord implements Procedure {
   private void endDispatch() {
     long window = window();
     // The check only informs, so its failure holds nothing up.
-    steps.attempt(window, FailedStep.Kind.GRID_CHECK, () -> accounts.checkGrid(window));
+    Steps.attempt(state, window, FailedStep.Kind.GRID_CHECK, () -> accounts.checkGrid(window));
     state.updateWindow(
         window, record -> record.setStage(WindowRecord.Stage.DELIVERY).clearAwaited());
     state.updateProgress(

@@ -12,17 +12,22 @@ import java.util.function.LongSupplier;
 /**
  * Takes the contract's own steps. One that fails is undone and reported, and the window goes on.
  */
-record Steps(State state) {
+final class Steps {
+  private Steps() {}
+
   /** Tells whether a step for the whole window was taken. */
-  boolean attempt(long window, FailedStep.Kind kind, Runnable step) {
-    return attempt(window, kind, "", step);
+  static boolean attempt(State state, long window, FailedStep.Kind kind, Runnable step) {
+    return attempt(state, window, kind, "", step);
   }
 
-  boolean attempt(long window, FailedStep.Kind kind, String aggregator, Runnable step) {
+  static boolean attempt(
+      State state, long window, FailedStep.Kind kind, String aggregator, Runnable step) {
     return run(
+        state,
         step,
         cause ->
             report(
+                state,
                 window,
                 FailedStep.newBuilder().setKind(kind).setAggregator(aggregator).build(),
                 false,
@@ -30,7 +35,8 @@ record Steps(State state) {
   }
 
   /** Tells whether the aggregators made a payment. If not, each still owes the amount. */
-  boolean attemptPayment(
+  static boolean attemptPayment(
+      State state,
       long window,
       FailedStep.Kind kind,
       List<String> payers,
@@ -38,12 +44,14 @@ record Steps(State state) {
       LongConsumer payment) {
     FailedStep.Builder due = FailedStep.newBuilder().setKind(kind);
     return run(
+        state,
         () -> payment.accept(due.setOwedMicros(amountMicros.getAsLong()).getOwedMicros()),
         cause ->
-            payers.forEach(payer -> report(window, due.setAggregator(payer).build(), true, cause)));
+            payers.forEach(
+                payer -> report(state, window, due.setAggregator(payer).build(), true, cause)));
   }
 
-  private boolean run(Runnable step, Consumer<RuntimeException> otherwise) {
+  private static boolean run(State state, Runnable step, Consumer<RuntimeException> otherwise) {
     return state
         .overlay()
         .atomically(
@@ -57,7 +65,8 @@ record Steps(State state) {
             });
   }
 
-  private void report(long window, FailedStep step, boolean pays, RuntimeException cause) {
+  private static void report(
+      State state, long window, FailedStep step, boolean pays, RuntimeException cause) {
     String owed =
         step.hasOwedMicros() ? Micros.text(step.getOwedMicros()) : "an amount that is out of range";
     state.fault(

@@ -20,29 +20,15 @@ import eve.wire.ZoneJudgement;
 import java.util.List;
 
 /** What a window's judgement costs whom. */
-public final class VerdictEffects {
-  private final Charters charters;
-  private final State state;
-  private final Steps steps;
-  private final Money money;
-  private final ZoneAccounts accounts;
-  private final Sanctions sanctions;
-
-  public VerdictEffects(
-      Charters charters, State state, Money money, ZoneAccounts accounts, Sanctions sanctions) {
-    this.charters = charters;
-    this.state = state;
-    steps = new Steps(state);
-    this.money = money;
-    this.accounts = accounts;
-    this.sanctions = sanctions;
-  }
+public record VerdictEffects(
+    Charters charters, State state, Money money, ZoneAccounts accounts, Sanctions sanctions) {
 
   void apply(long window, Metering metering, Judgement judgement) {
     // Each on its own, so that one zone's absurd figures cannot void the others' settlement.
     for (ZoneJudgement zone : judgement.getZonesList()) {
       settle(window, zone);
-      steps.attempt(
+      Steps.attempt(
+          state,
           window,
           FailedStep.Kind.THEFT_WATCH,
           Charter.nameOf(zone.getZone()),
@@ -64,7 +50,8 @@ public final class VerdictEffects {
     String aggregator = Charter.nameOf(zone.getZone());
     // With no figure for what flowed in, the cleared total stands.
     if (zone.getInflowMeasured() || zone.getClaimAccepted()) {
-      steps.attemptPayment(
+      Steps.attemptPayment(
+          state,
           window,
           FailedStep.Kind.SETTLEMENT,
           List.of(aggregator),
@@ -109,7 +96,8 @@ public final class VerdictEffects {
         List.of(
             Charter.nameOf(dispute.getUpstreamZone()), Charter.nameOf(dispute.getDownstreamZone()));
     boolean unpaid = dispute.getCut() && dispute.getUpstreamZone() != 0;
-    steps.attemptPayment(
+    Steps.attemptPayment(
+        state,
         window,
         FailedStep.Kind.BOND,
         sides,

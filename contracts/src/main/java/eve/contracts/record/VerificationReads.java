@@ -25,14 +25,7 @@ import java.util.List;
 import java.util.Optional;
 
 /** Answers queries on a window's verification. Access was decided before. */
-public final class VerificationReads {
-  private final Charters charters;
-  private final State state;
-
-  public VerificationReads(Charters charters, State state) {
-    this.charters = charters;
-    this.state = state;
-  }
+public record VerificationReads(Charters charters, State state) {
 
   public ZoneVerification zone(long window, String aggregator) {
     int zone = charters.at(window).zoneOf(aggregator);

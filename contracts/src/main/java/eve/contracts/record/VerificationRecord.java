@@ -28,26 +28,11 @@ import java.util.function.IntFunction;
 import java.util.stream.IntStream;
 
 /** The Record contract's two rounds of verification: one window at a time, in order. */
-public final class VerificationRecord implements Procedure {
+public record VerificationRecord(
+    Charters charters, State state, VerdictEffects effects, AdmmRecord admm, AuditRecord audits)
+    implements Procedure {
   private static final int REPORTS = 1;
   private static final int CLAIMS = 2;
-
-  private final Charters charters;
-  private final State state;
-  private final Steps steps;
-  private final VerdictEffects effects;
-  private final AdmmRecord admm;
-  private final AuditRecord audits;
-
-  public VerificationRecord(
-      Charters charters, State state, VerdictEffects effects, AdmmRecord admm, AuditRecord audits) {
-    this.charters = charters;
-    this.state = state;
-    steps = new Steps(state);
-    this.effects = effects;
-    this.admm = admm;
-    this.audits = audits;
-  }
 
   public void post(Caller aggregator, ReportPost post) {
     record(
@@ -125,8 +110,11 @@ public final class VerificationRecord implements Procedure {
             < state.clock().get().getVerificationTimeoutMillis()) {
       return false;
     }
-    if (!steps.attempt(
-        window, FailedStep.Kind.VERIFICATION, round() == REPORTS ? this::agree : this::judge)) {
+    if (!Steps.attempt(
+        state,
+        window,
+        FailedStep.Kind.VERIFICATION,
+        round() == REPORTS ? this::agree : this::judge)) {
       giveUp();
     }
     return true;

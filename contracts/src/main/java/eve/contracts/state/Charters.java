@@ -10,7 +10,7 @@ import java.util.TreeMap;
 import java.util.function.Supplier;
 
 /** The editions of the charter in one state: genesis's, and those that the admins have voted. */
-public final class Charters {
+public record Charters(Cache cache, State state) {
   /** The charters last used, since laying out a grid is slow. It changes no result. */
   public static final class Cache {
     private static final int KEPT = 8;
@@ -30,14 +30,6 @@ public final class Charters {
       return byDigest.computeIfAbsent(
           digest, absent -> new Charter(founding.network(), edition.get()));
     }
-  }
-
-  private final Cache cache;
-  private final State state;
-
-  public Charters(Cache cache, State state) {
-    this.cache = cache;
-    this.state = state;
   }
 
   /** Returns genesis's, for what no vote changes: the clock, the intervals and the methods. */
