@@ -7,9 +7,6 @@ import java.io.StringReader;
 import java.io.StringWriter;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.nio.file.StandardCopyOption;
-import java.nio.file.StandardOpenOption;
-import java.nio.file.attribute.PosixFilePermissions;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Function;
@@ -42,16 +39,13 @@ final class KeyFolder {
   void write(byte[] certificate, SigningKey signing, @Nullable SealingKey sealing)
       throws IOException {
     writeKeys(signing, sealing);
-    Files.writeString(
-        certificateFile, pem("CERTIFICATE", List.of(certificate)), StandardOpenOption.CREATE_NEW);
+    DurableFile.create(certificateFile, DurableFile.text(pem("CERTIFICATE", List.of(certificate))));
   }
 
   /** Swaps the certificate at one stroke, so that a service never starts on half of one. */
   void replaceCertificate(byte[] certificate) throws IOException {
-    Path partial =
-        Files.writeString(
-            folder.resolve("certificate.partial"), pem("CERTIFICATE", List.of(certificate)));
-    Files.move(partial, certificateFile, StandardCopyOption.ATOMIC_MOVE);
+    DurableFile.replace(
+        certificateFile, DurableFile.text(pem("CERTIFICATE", List.of(certificate))));
   }
 
   boolean hasKeys() {
@@ -71,12 +65,9 @@ final class KeyFolder {
     if (sealing != null) {
       keys.add(pkcs8(X509.X25519, sealing.secret()));
     }
-    Files.createDirectories(folder);
-    // The mode is set as the file is made, so there is no moment at which others can open it.
-    Files.createFile(
-        keysFile,
-        PosixFilePermissions.asFileAttribute(PosixFilePermissions.fromString("rw-------")));
-    Files.writeString(keysFile, pem("PRIVATE KEY", keys));
+    DurableFile.createFolders(folder);
+    DurableFile.create(
+        keysFile, DurableFile.text(pem("PRIVATE KEY", keys)), DurableFile.OWNER_ONLY);
   }
 
   <T> T certificate(Function<byte[], T> parser) throws IOException {

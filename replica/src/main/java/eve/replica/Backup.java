@@ -1,6 +1,7 @@
 package eve.replica;
 
 import com.google.protobuf.ByteString;
+import eve.crypto.DurableFile;
 import eve.crypto.Entropy;
 import eve.ledger.Headers;
 import eve.ledger.Network;
@@ -12,11 +13,10 @@ import eve.replica.store.Store;
 import eve.wire.Header;
 import java.io.IOException;
 import java.io.UncheckedIOException;
-import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
-import java.nio.file.StandardOpenOption;
+import java.nio.file.attribute.PosixFilePermissions;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.HexFormat;
@@ -167,16 +167,13 @@ public final class Backup {
     Files.createDirectory(to);
     try (Stream<Path> files = Files.list(from)) {
       for (Path file : files.filter(Files::isRegularFile).toList()) {
-        try (FileChannel written =
-            FileChannel.open(
-                Files.copy(file, to.resolve(file.getFileName())), StandardOpenOption.WRITE)) {
-          written.force(true);
-        }
+        DurableFile.create(
+            to.resolve(file.getFileName()),
+            out -> Files.copy(file, out),
+            PosixFilePermissions.asFileAttribute(Files.getPosixFilePermissions(file)));
       }
     }
-    try (FileChannel names = FileChannel.open(to)) {
-      names.force(true);
-    }
+    DurableFile.syncFolder(to.resolve(".."));
   }
 
   private static Path beside(Path checkpoint, String suffix) {

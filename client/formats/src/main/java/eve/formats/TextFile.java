@@ -1,14 +1,13 @@
 package eve.formats;
 
+import eve.crypto.DurableFile;
 import eve.sdk.internal.SavedText;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.AccessDeniedException;
 import java.nio.file.Files;
-import java.nio.file.LinkOption;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
-import java.nio.file.StandardCopyOption;
 
 /**
  * A user's text file, decoded. Every reader starts here, so that all accept the same encodings and
@@ -73,25 +72,9 @@ public record TextFile(String name, String text) {
   /** Writes a file whole or not at all. */
   public static void write(Path path, String text) {
     try {
-      if (Files.exists(path) && !Files.isRegularFile(path, LinkOption.NOFOLLOW_LINKS)) {
-        // A link, a pipe or a device must be written through, not replaced.
-        Files.writeString(path, text);
-        return;
-      }
-      Path draft =
-          path.resolveSibling(path.getFileName() + "." + ProcessHandle.current().pid() + ".part");
-      try {
-        Files.writeString(draft, text);
-        Files.move(draft, path, StandardCopyOption.ATOMIC_MOVE);
-      } finally {
-        Files.deleteIfExists(draft);
-      }
+      DurableFile.output(path, DurableFile.text(text));
     } catch (IOException e) {
-      String cause =
-          e instanceof NoSuchFileException
-              ? "its folder does not exist"
-              : e instanceof AccessDeniedException ? "permission denied" : e.getMessage();
-      throw new BadInputException(path + ": cannot be written: " + cause, e);
+      throw new BadInputException(String.valueOf(e.getMessage()), e);
     }
   }
 }

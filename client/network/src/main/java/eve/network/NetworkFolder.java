@@ -1,6 +1,7 @@
 package eve.network;
 
 import eve.contracts.Contracts;
+import eve.crypto.DurableFile;
 import eve.crypto.Identity;
 import eve.formats.BadInputException;
 import eve.genesis.Charter;
@@ -50,7 +51,7 @@ public record NetworkFolder(Path root) {
     if (Files.exists(root) && !Files.isDirectory(root)) {
       throw new BadInputException(root + " is a file. Name a new or an empty folder.");
     }
-    try (Stream<Path> entries = Files.list(Files.createDirectories(root))) {
+    try (Stream<Path> entries = Files.list(DurableFile.createFolders(root))) {
       if (entries.findAny().isPresent()) {
         throw new BadInputException(
             root + " is not empty, and nothing in it was changed. Name a new or an empty folder.");

@@ -2,6 +2,7 @@ package eve.network;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import eve.crypto.DurableFile;
 import eve.crypto.Entropy;
 import java.io.IOException;
 import java.io.InputStream;
@@ -109,7 +110,8 @@ public final class ServiceProcess {
     }
     if (ShortRun.isCrowded()) {
       command.addAll(
-          ShortRun.options(Files.createDirectories(folder.run()).resolve(name + ".compiler.json")));
+          ShortRun.options(
+              DurableFile.createFolders(folder.run()).resolve(name + ".compiler.json")));
     }
     Pattern.compile("\\s+")
         .splitAsStream(Objects.requireNonNullElse(System.getenv("EVE_JAVA_OPTIONS"), ""))
@@ -123,7 +125,7 @@ public final class ServiceProcess {
     Path log = folder.log(name);
     Path record = folder.processRecord(name);
     Files.createDirectories(log.getParent());
-    Files.createDirectories(record.getParent());
+    DurableFile.createFolders(folder.run());
     logStart = Files.exists(log) ? Files.size(log) : 0;
     child =
         new ProcessBuilder(command)
@@ -131,7 +133,7 @@ public final class ServiceProcess {
             .redirectOutput(Redirect.appendTo(log.toFile()))
             .start();
     child.getOutputStream().close();
-    Files.write(record, List.of(Long.toString(child.pid()), mark));
+    DurableFile.replace(record, DurableFile.text(child.pid() + "\n" + mark + "\n"));
   }
 
   /** Waits until a test passes, and fails with the end of the log if the process ends first. */

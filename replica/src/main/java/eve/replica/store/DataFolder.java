@@ -1,5 +1,6 @@
 package eve.replica.store;
 
+import eve.crypto.DurableFile;
 import java.io.IOException;
 import java.nio.channels.FileChannel;
 import java.nio.channels.OverlappingFileLockException;
@@ -8,7 +9,6 @@ import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
 import java.nio.file.StandardOpenOption;
 import java.util.Comparator;
-import java.util.List;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -39,7 +39,7 @@ public final class DataFolder implements AutoCloseable {
 
   /** Takes a folder for a replica, and makes it if there is none. */
   public static DataFolder own(Path root) throws IOException {
-    Files.createDirectories(root);
+    DurableFile.createFolders(root);
     return new DataFolder(
         root,
         FileChannel.open(root.resolve(LOCK), StandardOpenOption.CREATE, StandardOpenOption.WRITE),
@@ -109,13 +109,8 @@ public final class DataFolder implements AutoCloseable {
 
   /** Makes the names of the databases durable; RocksDB syncs only what is inside them. */
   public void syncNames() throws IOException {
-    if (root.getFileSystem().supportedFileAttributeViews().contains("posix")) {
-      for (Path folder : List.of(root, root.resolve(".."))) {
-        try (FileChannel channel = FileChannel.open(folder)) {
-          channel.force(true);
-        }
-      }
-    }
+    DurableFile.syncFolder(root);
+    DurableFile.syncFolder(root.resolve(".."));
   }
 
   /** Deletes a folder with all that it holds, if it is there. */

@@ -7,6 +7,7 @@ import eve.cli.console.Output;
 import eve.crypto.Authority;
 import eve.crypto.Certificate;
 import eve.crypto.CertificateFiles;
+import eve.crypto.DurableFile;
 import eve.crypto.Role;
 import eve.crypto.Validity;
 import eve.formats.BadInputException;
@@ -123,8 +124,12 @@ public final class EnrollCommand implements Callable<Integer> {
                                 .map(certificate -> chunk.get(index).enrolee(charter, certificate)))
                     .toList())
             .join();
+        List<Path> results =
+            DurableFile.inBulk(
+                IntStream.range(0, chunk.size()).boxed().toList(),
+                index -> deliver(chunk.get(index), granted.get(index), client.network()));
         for (int index = 0; index < chunk.size(); index++) {
-          Path result = deliver(chunk.get(index), granted.get(index), client.network());
+          Path result = results.get(index);
           output.line("Enrolled %s. Hand it %s.", granted.get(index).get(0), result);
           enrolled
               .addObject()

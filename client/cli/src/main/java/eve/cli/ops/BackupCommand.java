@@ -1,6 +1,7 @@
 package eve.cli.ops;
 
 import eve.cli.console.Output;
+import eve.crypto.DurableFile;
 import eve.formats.BadInputException;
 import eve.formats.TextFile;
 import eve.ledger.Headers;
@@ -52,7 +53,7 @@ public final class BackupCommand implements Callable<Integer> {
           dir + " holds no store. Name the folder of a replica that has run.");
     }
     new NetworkFolder(backup).requireEmpty();
-    Files.createDirectory(backup.resolve(NetworkFolder.DATA));
+    DurableFile.createFolders(backup.resolve(NetworkFolder.DATA));
     Header head = Backup.take(network, dir.resolve(NetworkFolder.DATA), chainIn(backup));
     GenesisFile.save(network.genesis(), backup);
     // The label comes last: a folder without one is a backup that was cut short.

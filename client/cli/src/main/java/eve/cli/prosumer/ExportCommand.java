@@ -2,6 +2,7 @@ package eve.cli.prosumer;
 
 import eve.cli.console.IdentityOptions;
 import eve.cli.console.Output;
+import eve.crypto.DurableFile;
 import eve.crypto.Role;
 import eve.formats.BadInputException;
 import eve.formats.Ranges;
@@ -99,7 +100,7 @@ public final class ExportCommand implements Callable<Integer> {
           tables.add(window, statement);
         }
       }
-      Files.createDirectories(out);
+      DurableFile.createFolders(out);
       files.forEach((name, table) -> table.write(path(name)));
       if (tables.unreadable() > 0) {
         output.progress(

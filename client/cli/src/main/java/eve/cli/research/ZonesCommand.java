@@ -3,6 +3,7 @@ package eve.cli.research;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import eve.cli.console.Output;
+import eve.crypto.DurableFile;
 import eve.formats.BadInputException;
 import eve.formats.TextFile;
 import eve.formats.grid.MatpowerFile;
@@ -116,7 +117,7 @@ final class ZonesCommand implements Callable<Integer> {
                 + ": is there already, and differs. Choose another --out, or replace it with --force.");
       }
     }
-    Files.createDirectories(folder);
+    DurableFile.createFolders(folder);
     files.forEach(TextFile::write);
   }
 

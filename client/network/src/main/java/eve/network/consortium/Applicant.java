@@ -6,6 +6,7 @@ import eve.bids.BidKind;
 import eve.crypto.Attributes;
 import eve.crypto.Certificate;
 import eve.crypto.CertificateFiles;
+import eve.crypto.DurableFile;
 import eve.crypto.Role;
 import eve.crypto.SigningRequest;
 import eve.formats.BadInputException;
@@ -18,7 +19,6 @@ import eve.wire.Enrolee;
 import eve.wire.Rules;
 import eve.wire.SensorSpec;
 import java.io.IOException;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.HexFormat;
@@ -144,7 +144,7 @@ public record Applicant(
               || (letter == '-' && !name.isEmpty());
       name.append(plain ? Character.toString(letter) : "%" + HexFormat.of().toHexDigits(letter));
     }
-    return Files.createDirectories(out).resolve(name + suffix);
+    return DurableFile.createFolders(out).resolve(name + suffix);
   }
 
   private static boolean isProsumersMeter(Charter charter, Attributes who) {

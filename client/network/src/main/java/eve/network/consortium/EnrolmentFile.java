@@ -3,6 +3,7 @@ package eve.network.consortium;
 import eve.bids.BidKind;
 import eve.crypto.Attributes;
 import eve.crypto.CertificateFiles;
+import eve.crypto.DurableFile;
 import eve.crypto.Role;
 import eve.formats.BadInputException;
 import eve.formats.Ranges;
@@ -90,11 +91,7 @@ public final class EnrolmentFile {
         rows.add(() -> applicant);
       }
     }
-    List<Applicant> applicants = new ArrayList<>();
-    for (BadInputException.Reading<Applicant> row : rows) {
-      applicants.add(row.read());
-    }
-    return applicants;
+    return DurableFile.inBulk(rows, BadInputException.Reading::read);
   }
 
   private static Attributes attributes(CsvTable.Row row, String organisation) {

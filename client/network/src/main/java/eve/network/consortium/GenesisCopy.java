@@ -1,5 +1,6 @@
 package eve.network.consortium;
 
+import eve.crypto.DurableFile;
 import eve.formats.BadInputException;
 import eve.ledger.Network;
 import eve.network.NetworkFolder;
@@ -14,7 +15,7 @@ public final class GenesisCopy {
 
   /** Writes it, unless it is there; never over another network's. */
   public static void put(Network network, Path folder) throws IOException {
-    Path file = Files.createDirectories(folder).resolve(GenesisFile.NAME);
+    Path file = DurableFile.createFolders(folder).resolve(GenesisFile.NAME);
     if (!Files.exists(file)) {
       GenesisFile.save(network.genesis(), folder);
     } else if (!NetworkFolder.network(file).id().equals(network.id())) {

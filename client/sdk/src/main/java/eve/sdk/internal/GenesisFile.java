@@ -1,5 +1,6 @@
 package eve.sdk.internal;
 
+import eve.crypto.DurableFile;
 import eve.ledger.Network;
 import eve.wire.Genesis;
 import java.io.IOException;
@@ -31,8 +32,7 @@ public final class GenesisFile {
 
   /** Writes the file whole or not at all, and never over another. */
   public static void save(Genesis genesis, Path folder) throws IOException {
-    Path partial = Files.writeString(folder.resolve(NAME + ".partial"), ProtoJson.write(genesis));
-    Files.move(partial, folder.resolve(NAME));
+    DurableFile.create(folder.resolve(NAME), DurableFile.text(ProtoJson.write(genesis)));
   }
 
   /** Returns the file that {@link #load} reads. */

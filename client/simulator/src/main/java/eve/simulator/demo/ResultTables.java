@@ -7,6 +7,7 @@ import eve.bids.BidKind;
 import eve.bids.Storage;
 import eve.bids.Thermostat;
 import eve.bids.Vehicle;
+import eve.crypto.DurableFile;
 import eve.formats.table.CsvWriter;
 import eve.genesis.Charter;
 import eve.network.Consortium;
@@ -19,9 +20,7 @@ import eve.wire.Verdict;
 import eve.wire.WindowRecord;
 import java.io.IOException;
 import java.io.UncheckedIOException;
-import java.nio.file.Files;
 import java.nio.file.Path;
-import java.nio.file.StandardOpenOption;
 import java.time.Instant;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
@@ -79,13 +78,10 @@ public final class ResultTables {
     addVerdicts(window);
     addStates(window);
     try {
-      Files.createDirectories(folder);
+      DurableFile.createFolders(folder);
       for (Map.Entry<String, CsvWriter> table : tables.entrySet()) {
-        Files.writeString(
-            folder.resolve(table.getKey()),
-            table.getValue().drain(),
-            StandardOpenOption.CREATE,
-            StandardOpenOption.APPEND);
+        DurableFile.append(
+            folder.resolve(table.getKey()), DurableFile.text(table.getValue().drain()));
       }
     } catch (IOException e) {
       throw new UncheckedIOException(

@@ -5,15 +5,15 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.google.protobuf.ByteString;
+import eve.crypto.DurableFile;
 import eve.crypto.Hashes;
 import java.io.IOException;
 import java.io.InputStream;
+import java.io.OutputStreamWriter;
 import java.io.StringReader;
 import java.io.UncheckedIOException;
 import java.io.Writer;
-import java.nio.file.Files;
 import java.nio.file.Path;
-import java.nio.file.StandardCopyOption;
 import java.util.Base64;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
@@ -76,20 +76,18 @@ public final class Page {
             early.add(document);
           }
         });
-    Path partial = Files.createTempFile(file.toAbsolutePath().getParent(), "report", ".part");
-    try {
-      try (Writer out = Files.newBufferedWriter(partial, UTF_8)) {
-        out.write(head("'none'") + data("data-index", Json.gzip(index)));
-        write(out, distinct, early::contains);
-        // The page shows while the browser is still reading the statements, which are the bulk.
-        out.write(scripts());
-        write(out, distinct, document -> !early.contains(document));
-        out.write(END);
-      }
-      Files.move(partial, file, StandardCopyOption.ATOMIC_MOVE);
-    } finally {
-      Files.deleteIfExists(partial);
-    }
+    DurableFile.output(
+        file,
+        bytes -> {
+          Writer out = new OutputStreamWriter(bytes, UTF_8);
+          out.write(head("'none'") + data("data-index", Json.gzip(index)));
+          write(out, distinct, early::contains);
+          // The page shows while the browser is still reading the statements, which are the bulk.
+          out.write(scripts());
+          write(out, distinct, document -> !early.contains(document));
+          out.append(END).flush();
+        },
+        DurableFile.OWNER_ONLY);
   }
 
   private static void write(
