@@ -16,6 +16,7 @@ import eve.sdk.Admin;
 import eve.sdk.EveClient;
 import eve.simulator.demo.Aggregators;
 import eve.simulator.grid.FeederGenerator;
+import eve.web.monitor.Monitor;
 import eve.wire.ClockKind;
 import eve.wire.GridSpec;
 import eve.wire.WindowRecord;
@@ -24,10 +25,13 @@ import java.io.PrintWriter;
 import java.io.StringWriter;
 import java.io.UncheckedIOException;
 import java.io.Writer;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.TimeUnit;
@@ -80,6 +84,11 @@ public final class WarmUp {
     Network network = consortium.network();
     try {
       consortium.save(folder);
+      new Monitor(
+              consortium.replica(0).certificate(),
+              folder.root(),
+              Optional.of(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0)))
+          .close();
       try (Replica replica =
               Replica.start(
                   network,

@@ -2,16 +2,14 @@ package eve.web.dashboard;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import com.sun.net.httpserver.HttpExchange;
 import eve.crypto.Entropy;
-import java.net.URLDecoder;
 import java.security.MessageDigest;
 import java.util.HashMap;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.regex.Pattern;
+import org.eclipse.jetty.server.Request;
 
 /** Decides whether a request is looked at. Immutable. */
 final class Guard {
@@ -33,22 +31,23 @@ final class Guard {
   }
 
   /** Returns the parameters of a request that passes, and throws {@link Denial} otherwise. */
-  Map<String, String> admit(HttpExchange request) {
-    List<String> hosts = request.getRequestHeaders().getOrDefault("Host", List.of());
+  Map<String, String> admit(Request request) {
+    List<String> hosts = request.getHeaders().getValuesList("Host");
     if (hosts.size() != 1 || !LOOPBACK.matcher(hosts.get(0)).matches()) {
       throw new Denial(Denial.FORBIDDEN, "The dashboard answers only as 127.0.0.1 or localhost.");
     }
-    if (!request.getRequestMethod().equals("GET")) {
+    if (!request.getMethod().equals("GET")) {
       throw new Denial(Denial.READ_ONLY, "The dashboard is read-only.");
     }
-    if (request.getRequestURI().toString().length() > MAX_URL_CHARS) {
+    if (request.getHttpURI().getPathQuery().length() > MAX_URL_CHARS) {
       throw new Denial(Denial.TOO_LONG, "An address has at most " + MAX_URL_CHARS + " characters.");
     }
     Map<String, String> parameters = new HashMap<>();
-    for (String pair :
-        Objects.requireNonNullElse(request.getRequestURI().getRawQuery(), "").split("&", -1)) {
-      String[] parts = pair.split("=", 2);
-      parameters.put(parts[0], parts.length < 2 ? "" : URLDecoder.decode(parts[1], UTF_8));
+    try {
+      Request.extractQueryParameters(request)
+          .forEach(field -> parameters.put(field.getName(), field.getValue()));
+    } catch (RuntimeException malformed) {
+      throw new Denial(Denial.BAD_REQUEST, "The address is malformed.");
     }
     if (!MessageDigest.isEqual(
         token.getBytes(UTF_8), parameters.getOrDefault("token", "").getBytes(UTF_8))) {

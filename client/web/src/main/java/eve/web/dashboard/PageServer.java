@@ -4,24 +4,20 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.google.protobuf.ByteString;
-import com.sun.net.httpserver.Headers;
-import com.sun.net.httpserver.HttpExchange;
-import com.sun.net.httpserver.HttpServer;
 import eve.formats.BadInputException;
+import eve.web.server.WebServer;
 import java.io.IOException;
-import java.io.OutputStream;
 import java.net.BindException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.Map;
-import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Semaphore;
-import java.util.concurrent.SynchronousQueue;
-import java.util.concurrent.ThreadPoolExecutor;
-import java.util.concurrent.TimeUnit;
 import java.util.regex.Pattern;
+import org.eclipse.jetty.io.Content;
+import org.eclipse.jetty.server.Request;
+import org.eclipse.jetty.server.Response;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -35,28 +31,18 @@ public final class PageServer implements AutoCloseable {
   private static final int MAX_PORT = 0xffff;
   private static final int OK = 200;
   private static final int FAULT = 500;
+  private static final Duration REQUEST_TIME = Duration.ofSeconds(10);
   private static final Pattern NUMBER = Pattern.compile("\\d{1,9}");
 
   /** A stream that has no news is written to this often, which is how a closed one is found. */
   private static final Duration HEARTBEAT = Duration.ofSeconds(2);
 
-  static {
-    // The JDK's server takes its limits only from these, once, when it is first used.
-    System.setProperty("jdk.httpserver.maxConnections", Integer.toString(MAX_CONNECTIONS));
-    System.setProperty("sun.net.httpserver.maxReqTime", "10");
-    System.setProperty("sun.net.httpserver.maxReqHeaderSize", "65536");
-    System.setProperty("sun.net.httpserver.nodelay", "true");
-  }
-
   private final Guard guard = new Guard();
   private final Feed feed = new Feed();
   private final Semaphore streams = new Semaphore(MAX_STREAMS);
   private final Semaphore reads = new Semaphore(MAX_READS);
-  private final ExecutorService threads =
-      new ThreadPoolExecutor(0, MAX_CONNECTIONS, 1, TimeUnit.MINUTES, new SynchronousQueue<>());
   private final ByteString html;
-  private final String policy;
-  private final HttpServer server;
+  private final WebServer server;
   private volatile Source source =
       (viewer, address) -> {
         throw new Denial(Denial.UNAVAILABLE, "The network is starting.");
@@ -68,27 +54,26 @@ public final class PageServer implements AutoCloseable {
       throw new BadInputException("--port " + port + ": a port is from 0 to " + MAX_PORT + ".");
     }
     html = ByteString.copyFromUtf8(page.served());
-    policy = page.policy();
-    InetAddress loopback = InetAddress.getByAddress(new byte[] {127, 0, 0, 1});
+    Map<String, String> headers =
+        Map.of(
+            "Content-Security-Policy", page.policy(),
+            "X-Content-Type-Options", "nosniff",
+            "Referrer-Policy", "no-referrer",
+            "Cross-Origin-Resource-Policy", "same-origin",
+            "Cache-Control", "no-store",
+            "Allow", "GET");
+    InetSocketAddress loopback =
+        new InetSocketAddress(InetAddress.getByAddress(new byte[] {127, 0, 0, 1}), port);
     try {
-      server = HttpServer.create(new InetSocketAddress(loopback, port), MAX_CONNECTIONS);
+      server = new WebServer(loopback, MAX_CONNECTIONS, REQUEST_TIME, headers, this::answer);
     } catch (BindException e) {
       throw new BadInputException(
           "--port " + port + ": " + e.getMessage() + ". Leave it out to take a free one.", e);
     }
-    server.createContext("/", this::handle);
-    server.setExecutor(threads);
-    server.start();
   }
 
   public String link() {
-    InetSocketAddress bound = server.getAddress();
-    return "http://"
-        + bound.getAddress().getHostAddress()
-        + ":"
-        + bound.getPort()
-        + "/?token="
-        + guard.token();
+    return server.url() + "/?token=" + guard.token();
   }
 
   public void readFrom(Source other) {
@@ -99,32 +84,24 @@ public final class PageServer implements AutoCloseable {
     feed.publish(status.toString());
   }
 
-  private void handle(HttpExchange exchange) throws IOException {
-    try (exchange) {
-      Headers headers = exchange.getResponseHeaders();
-      headers.set("Content-Security-Policy", policy);
-      headers.set("X-Content-Type-Options", "nosniff");
-      headers.set("Referrer-Policy", "no-referrer");
-      headers.set("Cross-Origin-Resource-Policy", "same-origin");
-      headers.set("Cache-Control", "no-store");
-      headers.set("Allow", "GET");
-      try {
-        route(exchange, guard.admit(exchange));
-      } catch (Denial denial) {
-        refuse(exchange, denial.status(), String.valueOf(denial.getMessage()));
-      } catch (RuntimeException e) {
-        LOG.error("Could not serve {}", exchange.getRequestURI().getRawPath(), e);
-        refuse(exchange, FAULT, "The dashboard failed. Its terminal says why.");
-      }
+  private void answer(Request request, Response response) throws IOException {
+    String path = request.getHttpURI().getPath();
+    try {
+      route(path, guard.admit(request), response);
+    } catch (Denial denial) {
+      WebServer.send(response, denial.status(), String.valueOf(denial.getMessage()));
+    } catch (RuntimeException e) {
+      LOG.error("Could not serve {}", path, e);
+      WebServer.send(response, FAULT, "The dashboard failed. Its terminal says why.");
     }
   }
 
-  private void route(HttpExchange exchange, Map<String, String> parameters) throws IOException {
-    String path = exchange.getRequestURI().getRawPath();
+  private void route(String path, Map<String, String> parameters, Response response)
+      throws IOException {
     if (path.equals("/")) {
-      send(exchange, OK, "text/html", html);
+      WebServer.send(response, OK, "text/html", html);
     } else if (path.equals("/events")) {
-      stream(exchange);
+      stream(response);
     } else {
       Address address = address(path, parameters);
       take(reads, "The dashboard is busy with " + MAX_READS + " other reads.");
@@ -134,8 +111,8 @@ public final class PageServer implements AutoCloseable {
       } finally {
         reads.release();
       }
-      exchange.getResponseHeaders().set("Content-Encoding", "gzip");
-      send(exchange, OK, "application/json", document);
+      response.getHeaders().put("Content-Encoding", "gzip");
+      WebServer.send(response, OK, "application/json", document);
     }
   }
 
@@ -152,17 +129,14 @@ public final class PageServer implements AutoCloseable {
     return new Address(kind, Long.parseLong(number), parameters.getOrDefault("subject", ""));
   }
 
-  private void stream(HttpExchange exchange) throws IOException {
+  private void stream(Response response) throws IOException {
     take(streams, MAX_STREAMS + " pages are open already. Close one.");
     try {
-      exchange.getResponseHeaders().set("Content-Type", "text/event-stream; charset=utf-8");
-      exchange.sendResponseHeaders(OK, 0);
-      OutputStream out = exchange.getResponseBody();
-      String seen = "";
-      while (!threads.isShutdown()) {
+      response.getHeaders().put("Content-Type", "text/event-stream; charset=utf-8");
+      for (String seen = ""; ; ) {
         String status = feed.after(seen, HEARTBEAT);
-        out.write((status.equals(seen) ? ":\n\n" : "data: " + status + "\n\n").getBytes(UTF_8));
-        out.flush();
+        String event = status.equals(seen) ? ":\n\n" : "data: " + status + "\n\n";
+        Content.Sink.write(response, false, UTF_8.encode(event));
         seen = status;
       }
     } catch (InterruptedException closing) {
@@ -178,24 +152,8 @@ public final class PageServer implements AutoCloseable {
     }
   }
 
-  private static void refuse(HttpExchange exchange, int status, String reason) throws IOException {
-    if (exchange.getRequestMethod().equals("HEAD")) {
-      exchange.sendResponseHeaders(status, -1);
-    } else {
-      send(exchange, status, "text/plain", ByteString.copyFromUtf8(reason));
-    }
-  }
-
-  private static void send(HttpExchange exchange, int status, String type, ByteString body)
-      throws IOException {
-    exchange.getResponseHeaders().set("Content-Type", type + "; charset=utf-8");
-    exchange.sendResponseHeaders(status, body.size());
-    body.writeTo(exchange.getResponseBody());
-  }
-
   @Override
   public void close() {
-    server.stop(0);
-    threads.shutdownNow();
+    server.close();
   }
 }

@@ -1,10 +1,9 @@
 package eve.web.monitor;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
-import com.sun.net.httpserver.HttpExchange;
-import com.sun.net.httpserver.HttpServer;
+import com.google.protobuf.ByteString;
 import eve.crypto.Certificate;
+import eve.crypto.DurableFile;
+import eve.web.server.WebServer;
 import io.micrometer.core.instrument.Gauge;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.micrometer.core.instrument.binder.jvm.JvmMemoryMetrics;
@@ -20,12 +19,15 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
+import org.eclipse.jetty.server.Request;
+import org.eclipse.jetty.server.Response;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -37,23 +39,23 @@ public final class Monitor implements AutoCloseable {
 
   private static final Logger LOG = LoggerFactory.getLogger(Monitor.class);
   private static final Duration EXPIRY_WARNING = Duration.ofDays(30);
-  private static final int THREADS = 4;
+  private static final int MAX_CONNECTIONS = 64;
+  private static final Duration REQUEST_TIME = Duration.ofSeconds(5);
 
   private final Certificate own;
   private final Path urlFile;
   private final MeterRegistry registry;
-  private final ScheduledExecutorService threads =
-      Executors.newScheduledThreadPool(
-          THREADS,
+  private final ScheduledExecutorService reminder =
+      Executors.newSingleThreadScheduledExecutor(
           work -> {
             Thread thread = new Thread(work, "monitor");
             thread.setDaemon(true);
             return thread;
           });
-  private final @Nullable HttpServer server;
+  private final @Nullable WebServer server;
   private volatile Supplier<String> trouble = () -> "it is starting";
 
-  @SuppressWarnings("FutureReturnValueIgnored") // The reminder ends with its threads.
+  @SuppressWarnings("FutureReturnValueIgnored") // The reminder ends with its thread.
   public Monitor(Certificate own, Path dir, Optional<InetSocketAddress> address)
       throws IOException {
     this.own = own;
@@ -75,20 +77,13 @@ public final class Monitor implements AutoCloseable {
           "When this service's certificate ends",
           () -> own.validity().until().getEpochSecond());
       gauge("eve.ready", "1 if /readyz would answer 200", () -> trouble.get().isEmpty() ? 1 : 0);
-      server.setExecutor(threads);
-      server.createContext("/", this::answer);
-      server.start();
     }
-    threads.scheduleAtFixedRate(this::remind, 0, 1, TimeUnit.DAYS);
+    reminder.scheduleAtFixedRate(this::remind, 0, 1, TimeUnit.DAYS);
   }
 
-  private static HttpServer listen(InetSocketAddress address) throws IOException {
-    // Seconds for a request and for its answer, so that a stalled client frees its thread.
-    System.setProperty("sun.net.httpserver.maxReqTime", "5");
-    System.setProperty("sun.net.httpserver.maxRspTime", "10");
-    System.setProperty("jdk.httpserver.maxConnections", "64");
+  private WebServer listen(InetSocketAddress address) throws IOException {
     try {
-      return HttpServer.create(address, 0);
+      return new WebServer(address, MAX_CONNECTIONS, REQUEST_TIME, Map.of(), this::answer);
     } catch (IOException e) {
       throw new IOException(
           "--monitor: cannot listen on "
@@ -113,12 +108,8 @@ public final class Monitor implements AutoCloseable {
   void serving(Supplier<String> whyNotReady) throws IOException {
     trouble = whyNotReady;
     if (server != null) {
-      InetSocketAddress address = server.getAddress();
-      String host = address.getAddress().getHostAddress();
-      String url =
-          "http://" + (host.contains(":") ? "[" + host + "]" : host) + ":" + address.getPort();
-      Files.writeString(urlFile, url + "\n");
-      LOG.info("health and metrics are at {}", url);
+      DurableFile.replace(urlFile, DurableFile.text(server.url() + "\n"));
+      LOG.info("health and metrics are at {}", server.url());
     }
   }
 
@@ -138,40 +129,32 @@ public final class Monitor implements AutoCloseable {
     }
   }
 
-  private void answer(HttpExchange exchange) throws IOException {
-    try (exchange) {
-      if (!exchange.getRequestMethod().matches("GET|HEAD")) {
-        send(exchange, 405, "only GET\n");
-        return;
+  private void answer(Request request, Response response) throws IOException {
+    if (!request.getMethod().matches("GET|HEAD")) {
+      send(response, 405, "only GET\n");
+      return;
+    }
+    switch (request.getHttpURI().getPath()) {
+      case "/healthz" -> send(response, 200, "ok\n");
+      case "/readyz" -> {
+        String why = trouble.get();
+        send(response, why.isEmpty() ? 200 : 503, (why.isEmpty() ? "ready" : why) + "\n");
       }
-      switch (exchange.getRequestURI().getPath()) {
-        case "/healthz" -> send(exchange, 200, "ok\n");
-        case "/readyz" -> {
-          String why = trouble.get();
-          send(exchange, why.isEmpty() ? 200 : 503, (why.isEmpty() ? "ready" : why) + "\n");
-        }
-        case "/metrics" -> send(exchange, 200, ((PrometheusMeterRegistry) registry).scrape());
-        default -> send(exchange, 404, "there are /healthz, /readyz and /metrics\n");
-      }
+      case "/metrics" -> send(response, 200, ((PrometheusMeterRegistry) registry).scrape());
+      default -> send(response, 404, "there are /healthz, /readyz and /metrics\n");
     }
   }
 
-  private static void send(HttpExchange exchange, int status, String text) throws IOException {
-    byte[] body = text.getBytes(UTF_8);
-    boolean head = exchange.getRequestMethod().equals("HEAD");
-    exchange.getResponseHeaders().set("Content-Type", "text/plain; version=0.0.4; charset=utf-8");
-    exchange.sendResponseHeaders(status, head ? -1 : body.length);
-    if (!head) {
-      exchange.getResponseBody().write(body);
-    }
+  private static void send(Response response, int status, String text) throws IOException {
+    WebServer.send(response, status, "text/plain; version=0.0.4", ByteString.copyFromUtf8(text));
   }
 
   @Override
   public void close() {
     if (server != null) {
-      server.stop(0);
+      server.close();
     }
-    threads.shutdownNow();
+    reminder.shutdownNow();
     registry.close();
   }
 }

@@ -8,6 +8,7 @@ import static org.awaitility.Awaitility.await;
 import com.google.protobuf.ByteString;
 import eve.crypto.Hashes;
 import eve.formats.BadInputException;
+import eve.web.server.Loiterers;
 import java.io.BufferedReader;
 import java.io.IOException;
 import java.io.InputStreamReader;
@@ -72,6 +73,8 @@ class PageServerTest {
     "DELETE, /?TOKEN, 127.0.0.1:PORT, 405",
     "HEAD, /?TOKEN, 127.0.0.1:PORT, 405",
     "GET, /data/../page.css?TOKEN, 127.0.0.1:PORT, 404",
+    "GET, /data/window?TOKEN&subject=%zz, 127.0.0.1:PORT, 400",
+    "GET, /%zz?TOKEN, 127.0.0.1:PORT, 400",
     "GET, /data/window?TOKEN&number=-1, 127.0.0.1:PORT, 400",
     "GET, /data/window?TOKEN&number=99999999999999999999, 127.0.0.1:PORT, 400",
     "GET, /data/window?TOKEN&subject=LONG, 127.0.0.1:PORT, 414"
@@ -151,14 +154,15 @@ class PageServerTest {
   }
 
   @Test
-  void aConnectionBeyondTheLimitIsClosed() throws IOException {
-    for (int open = 0; open < PageServer.MAX_CONNECTIONS; open++) {
-      connect();
+  void unfinishedRequestsBeyondTheLimitBlockNeitherThePageNorItsStream() throws IOException {
+    BufferedReader stream = request("GET", "/events?TOKEN", "localhost");
+    assertThat(head(stream).get(0)).contains("200");
+    try (Loiterers loiterers = new Loiterers(link, 3 * PageServer.MAX_CONNECTIONS)) {
+      loiterers.awaitAtMost(PageServer.MAX_CONNECTIONS - 1);
+      assertThat(status("/data/books?TOKEN")).contains("200");
+      server.push(Json.object().put("height", 7));
+      assertThat(stream.lines().anyMatch(line -> line.contains("height"))).isTrue();
     }
-    assertThat(connect().getInputStream().read()).isEqualTo(-1);
-    // It was the limit, and not the wait for a first request, which would have ended this one too.
-    sockets.get(0).getOutputStream().write("GET / HTTP/1.1\r\n\r\n".getBytes(UTF_8));
-    assertThat(sockets.get(0).getInputStream().read()).isEqualTo('H');
   }
 
   private String status(String target) throws IOException {
