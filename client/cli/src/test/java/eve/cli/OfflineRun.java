@@ -12,9 +12,9 @@ import java.nio.file.Path;
 import java.util.Arrays;
 
 /** One run of an offline command, in this process. */
-record OfflineRun(int status, String out, String err) {
+public record OfflineRun(int status, String out, String err) {
 
-  static OfflineRun eve(Object... arguments) {
+  public static OfflineRun eve(Object... arguments) {
     StringWriter out = new StringWriter();
     StringWriter err = new StringWriter();
     int status =
@@ -37,7 +37,7 @@ record OfflineRun(int status, String out, String err) {
     return list.valueStream().mapToDouble(JsonNode::doubleValue).toArray();
   }
 
-  JsonNode json() throws IOException {
+  public JsonNode json() throws IOException {
     assertThat(status).as(err).isZero();
     return new ObjectMapper().readTree(out);
   }
