@@ -8,6 +8,7 @@ import static eve.sdk.TinyNetwork.sealingKey;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.junit.jupiter.params.provider.Arguments.arguments;
 
+import com.google.protobuf.ByteString;
 import eve.bids.Bid;
 import eve.bids.Load;
 import eve.billing.BillBasis;
@@ -185,6 +186,26 @@ class StatementReaderTest {
     Schedule schedule = reader.schedule(WINDOW, statement.getDispatch());
     assertThat(schedule.powerKw()).isEmpty();
     assertThat(schedule.refusal().orElseThrow()).contains("cannot be read");
+  }
+
+  @Test
+  void aScheduleOfAnotherLengthIsNoSchedule() {
+    statement
+        .getDispatchBuilder()
+        .setSealed(
+            BY_AGGREGATOR.sealDispatch(
+                CUSTOMER, WINDOW, DispatchBody.newBuilder().addPowerKw(-4).build()));
+    post(20_000, 0, FIRST, UNREAD);
+    assertThat(read().problems()).singleElement().asString().contains("no schedule of this market");
+    assertThat(read().overchargeMicros()).isEqualTo(DISPATCH_MICROS + 20_000);
+  }
+
+  @Test
+  void aReadingThatNobodyCanOpenCountsAsMissing() {
+    meter(1, -6);
+    statement.getReadingsBuilder().getPartsBuilder(1).setSealed(ByteString.copyFromUtf8("noise"));
+    post(20_000, 0, FIRST, UNREAD);
+    assertThat(read().problems()).isEmpty();
   }
 
   @Test

@@ -1,13 +1,19 @@
 package eve.simulator.demo;
 
 import static eve.cli.OfflineRun.eve;
+import static eve.wire.WindowRecord.Stage.BILLING;
+import static eve.wire.WindowRecord.Stage.SETTLED;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import eve.bids.BidKind;
+import eve.bids.GridSupply;
+import eve.bids.Load;
 import eve.cli.OfflineRun;
 import eve.crypto.Identity;
+import eve.network.Consortium;
 import eve.sdk.Aggregator;
+import eve.wire.ChargePost;
 import eve.wire.Operation;
 import eve.wire.WindowRecord;
 import java.io.IOException;
@@ -49,13 +55,15 @@ class MoneyCommandsIT {
       withdrawals();
       market.tamper = (name, operation) -> overcharged(operation);
       market.community.bid(1);
-      settle(1, () -> market.community.deliver(1));
+      play(1, SETTLED, () -> market.community.deliver(1));
       market.tamper = (name, operation) -> operation;
       expected = balances();
       anUpheldDisputePaysTheProsumer();
       aRejectedDisputeReturnsToTheAggregator();
       anAggregatorMayGiveWay();
       aFormerProsumerIsPaidOutOnceItsBillsAreFinal();
+      whatWasPaidForAWindowThatIsNeverBilledCanBeClaimed();
+      onlyTheNewTreasurerBringsMoneyIn();
     }
   }
 
@@ -115,8 +123,8 @@ class MoneyCommandsIT {
   private void aFormerProsumerIsPaidOutOnceItsBillsAreFinal() throws Exception {
     run("agg1-admin", "revoke", washer).json();
     assertRefused(run("agg1", "withdraw", "--account", washer), "can change until");
-    settle(2, () -> {});
-    settle(3, () -> {});
+    play(2, SETTLED, () -> {});
+    play(3, SETTLED, () -> {});
     expected = balances();
     long leftMicros = expected.get(washer);
     assertThat(run("agg1", "withdraw", "--account", washer).json().get("amount_micros").asLong())
@@ -126,13 +134,55 @@ class MoneyCommandsIT {
     assertRefused(run("agg1", "withdraw", "--account", washer), "no money left");
   }
 
+  private void whatWasPaidForAWindowThatIsNeverBilledCanBeClaimed() throws Exception {
+    market.prosumer(Consortium.GRID).bid(4, GridSupply.builder().pricePerKwh(0.2).build()).join();
+    assertThat(market.prosumer(home).bid(Load.of(1)).join()).isEqualTo(4);
+    market.tamper = (name, operation) -> withoutTheHomesBill(operation);
+    long beforeMicros = expected.get(home);
+    play(4, BILLING, () -> {});
+    play(5, BILLING, () -> {});
+    market.aggregators.close();
+    long paidMicros = beforeMicros - market.prosumer(home).balance().join();
+    assertThat(paidMicros).as("1 kWh at 0.2").isBetween(199_000L, 202_000L);
+
+    JsonNode dispute = run(home, "dispute", "--window", 4).json();
+    assertThat(dispute.get("amount_micros").asLong()).isEqualTo(paidMicros);
+    new Aggregator(market.as("agg1")).release(dispute.get("hold").asLong()).join();
+    expected = balances();
+    assertThat(expected).containsEntry(home, beforeMicros);
+  }
+
+  private void onlyTheNewTreasurerBringsMoneyIn() throws IOException {
+    JsonNode proposal = run("agg0-admin", "propose", "treasurer", "agg2-admin").json();
+    run("agg1-admin", "approve", proposal.get("proposal")).json();
+    run("agg2-admin", "approve", proposal.get("proposal")).json();
+    assertThat(run("agg0-admin", "deposit", "agg1", "1").err()).contains("FORBIDDEN");
+    long issuedMicros = market.assertMoneyAddsUp().getIssuedMicros();
+    run("agg2-admin", "deposit", "agg1", "1").json();
+    assertThat(issuedMicros).isEqualTo(expected.get(ISSUED));
+    assertThat(market.assertMoneyAddsUp().getIssuedMicros()).isEqualTo(issuedMicros + 1_000_000);
+  }
+
+  private Operation withoutTheHomesBill(Operation operation) {
+    if (!operation.hasPostBills()) {
+      return operation;
+    }
+    List<ChargePost> others =
+        operation.getPostBills().getChargesList().stream()
+            .filter(bill -> !bill.getProsumer().equals(home))
+            .toList();
+    return operation.toBuilder()
+        .setPostBills(operation.getPostBills().toBuilder().clearCharges().addAllCharges(others))
+        .build();
+  }
+
   /** The demo's driver would dispute a false bill itself. */
-  private void settle(long window, Runnable delivery) throws Exception {
+  private void play(long window, WindowRecord.Stage stage, Runnable delivery) throws Exception {
     market.admin.closeBidding(window).join();
     market.client.awaitStage(window, WindowRecord.Stage.DELIVERY).get(2, TimeUnit.MINUTES);
     delivery.run();
     market.admin.closeReadings(window).join();
-    market.client.awaitStage(window, WindowRecord.Stage.SETTLED).get(2, TimeUnit.MINUTES);
+    market.client.awaitStage(window, stage).get(2, TimeUnit.MINUTES);
   }
 
   private long dispute(String prosumer) throws IOException {
