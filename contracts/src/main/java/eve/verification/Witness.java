@@ -66,12 +66,4 @@ public final class Witness {
   public static ZoneJudgement viewOf(Judgement judgement, int zone) {
     return judgement.getZones(zone - 1);
   }
-
-  /**
-   * A zone's energies without its multipliers, which tell of its boundaries. Any aggregator may
-   * read these.
-   */
-  public static ZoneJudgement totalsOf(Judgement judgement, int zone) {
-    return viewOf(judgement, zone).toBuilder().clearMultipliers().build();
-  }
 }

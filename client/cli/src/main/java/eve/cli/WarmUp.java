@@ -3,8 +3,6 @@ package eve.cli;
 import eve.contracts.Contracts;
 import eve.genesis.Charter;
 import eve.genesis.MarketRules;
-import eve.grid.Feeder;
-import eve.grid.Sensors;
 import eve.grid.Zoning;
 import eve.ledger.Network;
 import eve.network.Consortium;
@@ -75,12 +73,7 @@ public final class WarmUp {
     Consortium consortium =
         new Consortium(
             new Plan(
-                grid,
-                Sensors.plan(Feeder.of(grid)),
-                MarketRules.defaults(),
-                ClockKind.STEPPED,
-                Instant.now(),
-                Plan.freePorts(1)));
+                grid, MarketRules.defaults(), ClockKind.STEPPED, Instant.now(), Plan.freePorts(1)));
     Network network = consortium.network();
     try {
       consortium.save(folder);

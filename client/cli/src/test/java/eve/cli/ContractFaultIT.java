@@ -8,8 +8,6 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import eve.genesis.Charter;
 import eve.genesis.MarketRules;
-import eve.grid.Feeder;
-import eve.grid.Sensors;
 import eve.grid.Zoning;
 import eve.network.Consortium;
 import eve.network.NetworkFolder;
@@ -56,14 +54,7 @@ class ContractFaultIT {
             .setInitialPricePerKwh(1e5)
             .build();
     Consortium consortium =
-        new Consortium(
-            new Plan(
-                grid,
-                Sensors.plan(Feeder.of(grid)),
-                rules,
-                ClockKind.STEPPED,
-                Instant.now(),
-                Plan.freePorts(1)));
+        new Consortium(new Plan(grid, rules, ClockKind.STEPPED, Instant.now(), Plan.freePorts(1)));
     NetworkFolder folder = new NetworkFolder(temp.resolve("network"));
     consortium.save(folder);
     Path log = temp.resolve("replica.log");

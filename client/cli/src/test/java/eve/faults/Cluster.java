@@ -2,8 +2,6 @@ package eve.faults;
 
 import com.google.protobuf.InvalidProtocolBufferException;
 import eve.genesis.MarketRules;
-import eve.grid.Feeder;
-import eve.grid.Sensors;
 import eve.grid.Zoning;
 import eve.network.Consortium;
 import eve.network.NetworkFolder;
@@ -61,14 +59,7 @@ final class Cluster implements AutoCloseable {
     GridSpec grid = Zoning.assign(FeederGenerator.generate(1), 2);
     Rules rules = MarketRules.defaults().toBuilder().setIntervals(1).setIntervalSeconds(6).build();
     consortium =
-        new Consortium(
-            new Plan(
-                grid,
-                Sensors.plan(Feeder.of(grid)),
-                rules,
-                ClockKind.WALL,
-                Instant.now(),
-                Plan.freePorts(size)));
+        new Consortium(new Plan(grid, rules, ClockKind.WALL, Instant.now(), Plan.freePorts(size)));
     folder = new NetworkFolder(root);
     consortium.save(folder);
     Files.createDirectories(folder.log("any").getParent());

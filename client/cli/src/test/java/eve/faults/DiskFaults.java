@@ -3,6 +3,7 @@ package eve.faults;
 import eve.replica.store.DataFolder;
 import eve.simulator.faults.Sabotage;
 import java.io.IOException;
+import java.io.RandomAccessFile;
 import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -54,8 +55,7 @@ final class DiskFaults {
 
   private static void flip(Path data) throws IOException {
     Optional<Path> table = Sabotage.largest(data, ".sst");
-    Sabotage.flipBytes(
-        table.isPresent() ? table.get() : Sabotage.largest(data, ".log").orElseThrow());
+    flipBytes(table.isPresent() ? table.get() : Sabotage.largest(data, ".log").orElseThrow());
   }
 
   private static void truncate(Path data) throws IOException {
@@ -94,5 +94,18 @@ final class DiskFaults {
     Checker.require(victim.exitStatus() == 1, "it did not stop by itself: " + victim.exitStatus());
     cluster.awaitProgress();
     victim.start();
+  }
+
+  /** Inverts a byte at every sixteenth of a file. */
+  private static void flipBytes(Path file) throws IOException {
+    try (RandomAccessFile open = new RandomAccessFile(file.toFile(), "rw")) {
+      long step = Math.max(1, open.length() / 16);
+      for (long offset = step; offset < open.length(); offset += step) {
+        open.seek(offset);
+        int value = open.read();
+        open.seek(offset);
+        open.write(~value);
+      }
+    }
   }
 }

@@ -1,5 +1,7 @@
 package eve.network;
 
+import eve.grid.Feeder;
+import eve.grid.Sensors;
 import eve.wire.BusSpec;
 import eve.wire.ClockKind;
 import eve.wire.GridSpec;
@@ -33,6 +35,11 @@ public record Plan(
   private static final int FIRST_FREE_PORT = 10_000;
 
   private static final int FREE_PORTS = 22_000;
+
+  /** Plans the sensors that the grid's zones need. */
+  public Plan(GridSpec grid, Rules rules, ClockKind clock, Instant start, List<Integer> ports) {
+    this(grid, Sensors.plan(Feeder.of(grid)), rules, clock, start, ports);
+  }
 
   /** Returns ports for so many replicas that are free now. */
   public static List<Integer> freePorts(int replicas) {

@@ -94,9 +94,7 @@ final class LedgerBenchCommand implements Callable<Integer> {
         footprints(network, bidders, transactions, json.putArray("footprints"));
       }
     }
-    if (output.isJson()) {
-      output.json(json);
-    }
+    output.json(json);
     return 0;
   }
 

@@ -92,9 +92,7 @@ final class MarketBenchCommand implements Callable<Integer> {
     if (dayProsumers > 0) {
       markets.add(measure(dayProsumers, DAY_INTERVALS, sample / DAY_SAMPLE_DIVISOR));
     }
-    if (output.isJson()) {
-      output.json(document);
-    }
+    output.json(document);
     return markets.findValues("cleared").stream().allMatch(JsonNode::asBoolean) ? 0 : 1;
   }
 

@@ -79,16 +79,14 @@ final class RoundsBenchCommand implements Callable<Integer> {
       output.line(
           "Baseline: one transaction alone takes %.1f ms, so a round is %.1f times that.",
           idle.millis(0.5), timed.millis(0.5) / idle.millis(0.5));
-      if (output.isJson()) {
-        output.json(
-            Output.object()
-                .put("aggregators", aggregators)
-                .put("rounds", timed.count())
-                .put("p50_ms", timed.millis(0.5))
-                .put("p99_ms", timed.millis(0.99))
-                .put("max_ms", timed.millis(1))
-                .put("idle_p50_ms", idle.millis(0.5)));
-      }
+      output.json(
+          Output.object()
+              .put("aggregators", aggregators)
+              .put("rounds", timed.count())
+              .put("p50_ms", timed.millis(0.5))
+              .put("p99_ms", timed.millis(0.99))
+              .put("max_ms", timed.millis(1))
+              .put("idle_p50_ms", idle.millis(0.5)));
     }
     return 0;
   }

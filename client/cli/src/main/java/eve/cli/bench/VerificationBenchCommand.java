@@ -1,5 +1,7 @@
 package eve.cli.bench;
 
+import static eve.formats.Labels.label;
+
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import eve.cli.console.Output;
@@ -10,7 +12,6 @@ import eve.simulator.bench.LedgerVerification;
 import eve.simulator.bench.OfflineVerification;
 import java.io.IOException;
 import java.util.Arrays;
-import java.util.Locale;
 import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -75,9 +76,7 @@ final class VerificationBenchCommand implements Callable<Integer> {
     if (windows > 0) {
       onLedger(ledger);
     }
-    if (output.isJson()) {
-      output.json(document);
-    }
+    output.json(document);
     return 0;
   }
 
@@ -89,7 +88,7 @@ final class VerificationBenchCommand implements Callable<Integer> {
     OfflineVerification last = null;
     for (int count : buses) {
       OfflineVerification run = OfflineVerification.measure(count / COPY, seconds);
-      String status = run.verdict().getStatus().name().toLowerCase(Locale.ROOT);
+      String status = label(run.verdict().getStatus());
       output.line(
           "%d buses, %d zones: %.1f ms, %s.",
           run.buses(), run.zones(), 1000 * run.lap().seconds(), status);

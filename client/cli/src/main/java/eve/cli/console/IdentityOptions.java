@@ -2,6 +2,7 @@ package eve.cli.console;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import eve.crypto.Attributes;
+import eve.crypto.DurableFile;
 import eve.crypto.Identity;
 import eve.crypto.Role;
 import eve.formats.BadInputException;
@@ -14,7 +15,6 @@ import eve.sdk.internal.ProtoJson;
 import eve.wire.Receipt;
 import eve.wire.SavedReceipt;
 import java.io.IOException;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Arrays;
@@ -110,9 +110,7 @@ public final class IdentityOptions {
       output.line("Receipt: %s", receipt);
       json.put("receipt", receipt.toString());
     }
-    if (output.isJson()) {
-      output.json(json);
-    }
+    output.json(json);
   }
 
   private void keep(SavedReceipt saved) {
@@ -127,8 +125,8 @@ public final class IdentityOptions {
                         .formatHex(receipt.getEntry().getTransactionId().toByteArray(), 0, 8)
                     + ".json");
     try {
-      Files.createDirectories(file.getParent());
-      Files.writeString(file, ProtoJson.write(saved));
+      DurableFile.createFolders(folder.resolve(NetworkFolder.RECEIPTS));
+      DurableFile.replace(file, DurableFile.text(ProtoJson.write(saved)));
       lastReceipt.set(file);
     } catch (IOException e) {
       // The transaction has taken effect all the same, and the command must say so.

@@ -36,9 +36,11 @@ public final class Output {
     return json;
   }
 
-  /** Prints the result of a command that was given {@code --json}. */
+  /** Prints the result of a command that was given {@code --json}; otherwise, nothing. */
   public void json(JsonNode document) {
-    print(requireNonNull(command).commandLine().getOut(), document.toString());
+    if (json) {
+      print(requireNonNull(command).commandLine().getOut(), document.toString());
+    }
   }
 
   /** Prints a line of the readable result; with {@code --json}, nothing. */

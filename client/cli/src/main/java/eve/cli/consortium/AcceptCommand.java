@@ -97,9 +97,7 @@ public final class AcceptCommand implements Callable<Integer> {
           .put("id", home.getValue().attributes().id())
           .put("valid_until", home.getValue().validity().until().toString());
     }
-    if (output.isJson()) {
-      output.json(json);
-    }
+    output.json(json);
     return 0;
   }
 }

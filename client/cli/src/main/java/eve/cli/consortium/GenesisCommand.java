@@ -1,5 +1,7 @@
 package eve.cli.consortium;
 
+import static eve.formats.Labels.hex;
+
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import eve.cli.console.Output;
@@ -16,7 +18,6 @@ import eve.wire.Rules;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Instant;
-import java.util.HexFormat;
 import java.util.List;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -72,7 +73,7 @@ public final class GenesisCommand {
   private static void describe(Network network, Output output) {
     Charter charter = new Charter(network);
     Rules rules = network.genesis().getRules();
-    String id = HexFormat.of().formatHex(network.id().toByteArray());
+    String id = hex(network.id());
     Instant first = Instant.ofEpochMilli(charter.calendar().begin(1));
     ObjectNode json =
         Output.object()
@@ -115,8 +116,6 @@ public final class GenesisCommand {
               .map(sensor -> sensor.getId() + " at bus " + sensor.getBus())
               .toList());
     }
-    if (output.isJson()) {
-      output.json(json);
-    }
+    output.json(json);
   }
 }

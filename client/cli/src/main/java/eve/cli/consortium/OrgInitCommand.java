@@ -100,13 +100,11 @@ final class OrgInitCommand implements Callable<Integer> {
     String fingerprint = PublicFiles.fingerprint(file.getOrganisation());
     output.line("Made %s in %s. Its authority's fingerprint is %s.", name, dir, fingerprint);
     output.line("Hand over %s and nothing else. Keep a safe copy of the folder.", handed);
-    if (output.isJson()) {
-      output.json(
-          Output.object()
-              .put("name", name)
-              .put("fingerprint", fingerprint)
-              .put("public_file", handed.toString()));
-    }
+    output.json(
+        Output.object()
+            .put("name", name)
+            .put("fingerprint", fingerprint)
+            .put("public_file", handed.toString()));
     return 0;
   }
 

@@ -1,5 +1,7 @@
 package eve.cli.consortium;
 
+import static eve.formats.Labels.hex;
+
 import eve.cli.console.Output;
 import eve.formats.BadInputException;
 import eve.ledger.Network;
@@ -12,7 +14,6 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
-import java.util.HexFormat;
 import java.util.List;
 import java.util.Locale;
 import java.util.concurrent.Callable;
@@ -48,7 +49,7 @@ final class OrgJoinCommand implements Callable<Integer> {
   @Override
   public Integer call() throws IOException {
     Network network = NetworkFolder.network(genesis);
-    String id = HexFormat.of().formatHex(network.id().toByteArray());
+    String id = hex(network.id());
     if (hash != null
         && (hash.strip().length() < LEAST_HASH_DIGITS
             || !id.startsWith(hash.strip().toLowerCase(Locale.ROOT)))) {
@@ -90,10 +91,8 @@ final class OrgJoinCommand implements Callable<Integer> {
           "%s is no founder. It can start once the admins have voted it in, and runs no replica.",
           name);
     }
-    if (output.isJson()) {
-      output.json(
-          Output.object().put("network", id).put("founder", founder).putPOJO("replicas", numbers));
-    }
+    output.json(
+        Output.object().put("network", id).put("founder", founder).putPOJO("replicas", numbers));
     return 0;
   }
 

@@ -1,5 +1,7 @@
 package eve.cli.consortium;
 
+import static eve.formats.Labels.label;
+
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import eve.billing.Micros;
@@ -15,7 +17,6 @@ import eve.wire.Motion;
 import eve.wire.Proposal;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Locale;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -86,7 +87,7 @@ public final class ProposalsCommand implements Callable<Integer> {
         !page.isEmpty();
         page = admin.holds(page.get(page.size() - 1).getId()).join()) {
       for (Hold hold : page) {
-        String reason = hold.getReason().name().toLowerCase(Locale.ROOT);
+        String reason = label(hold.getReason());
         output.line(
             "Hold %d: %s from %s for %s, window %d, %s",
             hold.getId(),

@@ -95,9 +95,7 @@ public final class RequestCommand implements Callable<Integer> {
     Path file = dir.resolve("request.pem");
     TextFile.write(file, CertificateFiles.requestsAsPem(requests));
     output.line("Hand %s to the admin of %s. The keys stay in %s.", file, aggregator, dir);
-    if (output.isJson()) {
-      output.json(Output.object().put("request", file.toString()));
-    }
+    output.json(Output.object().put("request", file.toString()));
     return 0;
   }
 }

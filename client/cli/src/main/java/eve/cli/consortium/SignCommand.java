@@ -61,9 +61,7 @@ public final class SignCommand implements Callable<Integer> {
     }
     TextFile.write(out, CertificateFiles.certificatesAsPem(granted));
     output.line("Wrote %s for %s.", out, granted);
-    if (output.isJson()) {
-      output.json(Output.object().put("certificate", out.toString()));
-    }
+    output.json(Output.object().put("certificate", out.toString()));
     return 0;
   }
 }

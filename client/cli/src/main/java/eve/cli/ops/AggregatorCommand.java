@@ -1,5 +1,7 @@
 package eve.cli.ops;
 
+import static eve.formats.Labels.hex;
+
 import eve.aggregator.AggregatorService;
 import eve.aggregator.Outbox;
 import eve.cli.console.Output;
@@ -15,7 +17,6 @@ import eve.web.monitor.AggregatorMetrics;
 import eve.web.monitor.Monitor;
 import java.io.IOException;
 import java.nio.file.Path;
-import java.util.HexFormat;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletionException;
 import org.slf4j.Logger;
@@ -62,8 +63,7 @@ final class AggregatorCommand implements Callable<Integer> {
                   monitor.stopped();
                 })) {
       AggregatorMetrics.watch(monitor, service, client);
-      output.progress(
-          "%s %s %s", identity.id(), SERVING, HexFormat.of().formatHex(network.id().toByteArray()));
+      output.progress("%s %s %s", identity.id(), SERVING, hex(network.id()));
       service.ended().join();
       onSignal.cancel();
     }

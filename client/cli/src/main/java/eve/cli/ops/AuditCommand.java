@@ -1,5 +1,7 @@
 package eve.cli.ops;
 
+import static eve.formats.Labels.hex;
+
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import eve.cli.console.Bar;
@@ -9,7 +11,6 @@ import eve.network.NetworkFolder;
 import eve.replica.chain.ChainAudit;
 import java.io.IOException;
 import java.nio.file.Path;
-import java.util.HexFormat;
 import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.ExitCode;
@@ -39,9 +40,7 @@ final class AuditCommand implements Callable<Integer> {
     try (Bar bar = output.bar("Replaying blocks")) {
       audit = NetworkAudit.of(NetworkFolder.network(dir), dir, bar::reached);
     }
-    if (output.isJson()) {
-      output.json(json(audit));
-    }
+    output.json(json(audit));
     for (NetworkAudit.Audited store : audit.stores()) {
       ChainAudit.Report report = store.report();
       String good = store.replayed() ? "replayed to block " : "agrees to block ";
@@ -72,7 +71,7 @@ final class AuditCommand implements Callable<Integer> {
             .put("audit", audit.passed() ? "ok" : audit.isSound() ? "faults" : "failed")
             .put("height", audit.longest().height())
             .put("transactions", audit.longest().transactions())
-            .put("head", HexFormat.of().formatHex(audit.longest().head().toByteArray()));
+            .put("head", hex(audit.longest().head()));
     audit.stores().stream()
         .flatMap(store -> store.report().finding().stream())
         .mapToLong(ChainAudit.Finding::block)

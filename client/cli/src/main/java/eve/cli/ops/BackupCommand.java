@@ -67,9 +67,7 @@ public final class BackupCommand implements Callable<Integer> {
                 .setHead(Headers.hash(head))
                 .build()));
     output.line("%s holds the chain up to block %d.", backup, head.getHeight());
-    if (output.isJson()) {
-      output.json(Output.object().put("backup", backup.toString()).put("height", head.getHeight()));
-    }
+    output.json(Output.object().put("backup", backup.toString()).put("height", head.getHeight()));
     return 0;
   }
 }

@@ -32,9 +32,7 @@ final class DashboardCommand implements Callable<Integer> {
         Dashboard dashboard =
             new Dashboard(client, as.folder().resolve(NetworkFolder.RECEIPTS), port)) {
       output.line("The dashboard is at %s", dashboard.link());
-      if (output.isJson()) {
-        output.json(Output.object().put("url", dashboard.link()));
-      }
+      output.json(Output.object().put("url", dashboard.link()));
       output.progress("Ctrl-C stops it.");
       Dashboard.serveUntilStopped();
     }

@@ -82,12 +82,10 @@ public final class RestoreCommand implements Callable<Integer> {
         dir,
         label.getHeight(),
         kept.map(old -> " Its former store is kept in " + old + ".").orElse(""));
-    if (output.isJson()) {
-      output.json(
-          Output.object()
-              .put("height", label.getHeight())
-              .put("former_store", kept.map(Path::toString).orElse(null)));
-    }
+    output.json(
+        Output.object()
+            .put("height", label.getHeight())
+            .put("former_store", kept.map(Path::toString).orElse(null)));
     return 0;
   }
 }

@@ -49,9 +49,7 @@ final class StartCommand implements Callable<Integer> {
     output.line(
         names.isEmpty() ? "Everything was running already." : "Started %s.",
         String.join(", ", names));
-    if (output.isJson()) {
-      output.json(Output.object().putPOJO("started", names));
-    }
+    output.json(Output.object().putPOJO("started", names));
     return 0;
   }
 

@@ -1,5 +1,6 @@
 package eve.cli.ops;
 
+import static eve.formats.Labels.hex;
 import static java.util.Objects.requireNonNull;
 
 import com.fasterxml.jackson.databind.node.ArrayNode;
@@ -12,7 +13,6 @@ import eve.wire.Progress;
 import eve.wire.ReplicaStatus;
 import java.nio.file.Path;
 import java.time.Duration;
-import java.util.HexFormat;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.Callable;
@@ -63,9 +63,7 @@ final class StatusCommand implements Callable<Integer> {
             "%d of %d replicas are up, and a block needs %d.",
             up, network.size(), network.quorum());
       }
-      if (output.isJson()) {
-        output.json(json);
-      }
+      output.json(json);
       return up < network.quorum() ? ExitCode.SOFTWARE : 0;
     }
   }
@@ -78,7 +76,7 @@ final class StatusCommand implements Callable<Integer> {
       return;
     }
     ReplicaStatus status = answer.get();
-    String head = HexFormat.of().formatHex(status.getHead().toByteArray());
+    String head = hex(status.getHead());
     int protocol = Math.max(1, status.getProtocolVersion());
     int newest = Math.max(1, status.getNewestProtocolVersion());
     json.put("height", status.getHeight())

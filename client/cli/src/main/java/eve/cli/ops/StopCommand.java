@@ -34,9 +34,7 @@ final class StopCommand implements Callable<Integer> {
     }
     output.line(
         stopped.isEmpty() ? "Nothing was running." : "Stopped %s.", String.join(", ", stopped));
-    if (output.isJson()) {
-      output.json(Output.object().putPOJO("stopped", stopped));
-    }
+    output.json(Output.object().putPOJO("stopped", stopped));
     return 0;
   }
 }

@@ -1,5 +1,7 @@
 package eve.cli.prosumer;
 
+import static eve.formats.Labels.label;
+
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import eve.billing.Micros;
@@ -12,7 +14,6 @@ import eve.sdk.EveClient;
 import eve.sdk.Prosumer;
 import eve.wire.BillLine;
 import java.time.Instant;
-import java.util.Locale;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -103,7 +104,7 @@ public final class BillCommand implements Callable<Integer> {
     for (int t = 0; t < bill.lines().size(); t++) {
       BillLine line = bill.lines().get(t);
       Instant from = Intervals.start(client, bill.window(), t);
-      String basis = line.getBasis().name().toLowerCase(Locale.ROOT);
+      String basis = label(line.getBasis());
       output.line(
           "%-20s %-11s %10.4f %10.4f %9.4f %11s %10s %10s",
           from,

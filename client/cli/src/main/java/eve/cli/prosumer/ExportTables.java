@@ -1,5 +1,7 @@
 package eve.cli.prosumer;
 
+import static eve.formats.Labels.label;
+
 import eve.billing.Micros;
 import eve.billing.Sealer;
 import eve.crypto.CryptoException;
@@ -20,7 +22,6 @@ import eve.wire.WindowRecord;
 import java.math.BigDecimal;
 import java.time.Instant;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.stream.Collectors;
@@ -95,7 +96,7 @@ final class ExportTables {
       verdicts.row(
           window,
           start(window, 0),
-          lower(verdict.getStatus()),
+          label(verdict.getStatus()),
           words(
               verdict.getAccusedList().stream()
                   .map(accused -> Charter.nameOf(accused.getZone()))
@@ -183,7 +184,7 @@ final class ExportTables {
           start(window, t),
           prosumer,
           revision,
-          lower(line.getBasis()),
+          label(line.getBasis()),
           line.getScheduledKwh(),
           line.getEnergyKwh(),
           line.getPricePerKwh(),
@@ -203,10 +204,6 @@ final class ExportTables {
 
   private static BigDecimal money(long micros) {
     return new BigDecimal(Micros.text(micros));
-  }
-
-  private static String lower(Enum<?> value) {
-    return value.name().toLowerCase(Locale.ROOT);
   }
 
   private static String words(List<?> items) {

@@ -1,5 +1,7 @@
 package eve.cli.prosumer;
 
+import static eve.formats.Labels.label;
+
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import eve.cli.console.IdentityOptions;
 import eve.cli.console.Output;
@@ -22,7 +24,6 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.EnumMap;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.SortedSet;
@@ -111,8 +112,7 @@ public final class MeterSubmitCommand implements Callable<Integer> {
               .put("spread", spread)
               .putPOJO("problems", file.problems());
       Arrays.stream(Fate.values())
-          .forEach(
-              fate -> json.put(fate.name().toLowerCase(Locale.ROOT), fates.getOrDefault(fate, 0)));
+          .forEach(fate -> json.put(label(fate), fates.getOrDefault(fate, 0)));
       fates.forEach((fate, count) -> output.line("%d intervals %s.", count, fate.words));
       if (spread > 0) {
         output.line("%d were spread from readings of another length, and are marked so.", spread);

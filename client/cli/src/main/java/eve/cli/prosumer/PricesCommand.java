@@ -73,13 +73,11 @@ public final class PricesCommand implements Callable<Integer> {
             .map(price -> String.format(Locale.ROOT, "%.4f", price))
             .collect(Collectors.joining(" ")),
         record.getFellBack() ? " (no result, so the prices before it stand)" : "");
-    if (output.isJson()) {
-      output.json(
-          Output.object()
-              .put("window", record.getWindow())
-              .put("begins", begins.toString())
-              .putPOJO("prices", List.copyOf(record.getPricesList()))
-              .put("fell_back", record.getFellBack()));
-    }
+    output.json(
+        Output.object()
+            .put("window", record.getWindow())
+            .put("begins", begins.toString())
+            .putPOJO("prices", List.copyOf(record.getPricesList()))
+            .put("fell_back", record.getFellBack()));
   }
 }

@@ -1,5 +1,8 @@
 package eve.cli.prosumer;
 
+import static eve.formats.Labels.hex;
+import static eve.formats.Labels.label;
+
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.google.protobuf.InvalidProtocolBufferException;
 import eve.cli.console.Output;
@@ -19,8 +22,6 @@ import eve.wire.Result;
 import eve.wire.SavedReceipt;
 import java.nio.file.Path;
 import java.time.Instant;
-import java.util.HexFormat;
-import java.util.Locale;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -77,9 +78,7 @@ public final class ReceiptCommand implements Callable<Integer> {
       output.line("This receipt proves nothing: %s.", String.valueOf(e.getMessage()));
       json.put("valid", false).put("problem", e.getMessage());
     }
-    if (output.isJson()) {
-      output.json(json);
-    }
+    output.json(json);
     return json.get("valid").asBoolean() ? 0 : 1;
   }
 
@@ -87,10 +86,9 @@ public final class ReceiptCommand implements Callable<Integer> {
       throws InvalidProtocolBufferException {
     Header header = receipt.getBlock().getHeader();
     Result result = receipt.getEntry().getResult();
-    String operation =
-        Operation.parseFrom(transaction.operation()).getKindCase().name().toLowerCase(Locale.ROOT);
-    String id = HexFormat.of().formatHex(transaction.id().toByteArray());
-    String signer = HexFormat.of().formatHex(transaction.signer().toByteArray());
+    String operation = label(Operation.parseFrom(transaction.operation()).getKindCase());
+    String id = hex(transaction.id());
+    String signer = hex(transaction.signer());
     Instant time = Instant.ofEpochMilli(header.getTimeMillis());
     output.line(
         "The receipt is good: %d replicas signed block %d of %s.",

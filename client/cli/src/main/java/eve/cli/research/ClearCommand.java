@@ -1,5 +1,7 @@
 package eve.cli.research;
 
+import static eve.formats.Labels.label;
+
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import eve.aggregator.offline.LocalClearing;
 import eve.aggregator.offline.Market;
@@ -11,7 +13,6 @@ import eve.formats.market.MarketFile;
 import eve.wire.MarketTerms;
 import java.nio.file.Path;
 import java.util.List;
-import java.util.Locale;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -96,7 +97,7 @@ final class ClearCommand implements Callable<Integer> {
       TextFile.write(trace, report.traceCsv());
     }
     if (output.isJson()) {
-      ObjectNode json = report.json().put("method", method.name().toLowerCase(Locale.ROOT));
+      ObjectNode json = report.json().put("method", label(method));
       refusals.forEach(json.putArray("refused")::add);
       output.json(json);
     } else {

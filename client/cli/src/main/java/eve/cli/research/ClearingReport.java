@@ -1,5 +1,8 @@
 package eve.cli.research;
 
+import static eve.formats.Labels.label;
+import static eve.formats.Labels.words;
+
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import eve.aggregator.offline.LocalClearing;
@@ -22,7 +25,6 @@ import java.util.Collection;
 import java.util.Collections;
 import java.util.EnumMap;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
 import java.util.OptionalInt;
@@ -153,9 +155,7 @@ final class ClearingReport {
   }
 
   void print(Output output) {
-    output.line(
-        "Status      %s (rounds: %d)",
-        label(result.getStatus()).replace('_', ' '), result.getRounds());
+    output.line("Status      %s (rounds: %d)", words(result.getStatus()), result.getRounds());
     result
         .getLeftOutList()
         .forEach(
@@ -218,9 +218,5 @@ final class ClearingReport {
     return prosumers.isEmpty()
         ? "nobody"
         : more > 0 ? shown + " and " + more + " more (--json lists all)" : shown;
-  }
-
-  private static String label(Enum<?> value) {
-    return value.name().toLowerCase(Locale.ROOT);
   }
 }

@@ -1,5 +1,7 @@
 package eve.cli.research;
 
+import static eve.formats.Labels.label;
+
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import eve.cli.console.Bar;
@@ -99,7 +101,7 @@ final class ExperimentsCommand implements Callable<Integer> {
       List<Part> parts = only.isEmpty() ? List.of(Part.values()) : only;
       for (Part part : parts) {
         bar.reached(json.size(), parts.size());
-        String name = part.name().toLowerCase(Locale.ROOT);
+        String name = label(part);
         output.progress("Running %s...", name);
         Table table = run(part, grid);
         print(table);
@@ -108,9 +110,7 @@ final class ExperimentsCommand implements Callable<Integer> {
     } catch (InvalidGridException e) {
       throw new BadInputException((file == null ? "" : file + ": ") + e.getMessage(), e);
     }
-    if (output.isJson()) {
-      output.json(json);
-    }
+    output.json(json);
     return 0;
   }
 

@@ -1,14 +1,17 @@
 package eve.cli.research;
 
+import static eve.formats.Labels.label;
+import static eve.formats.Labels.words;
+
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import eve.aggregator.offline.LocalVerification;
 import eve.cli.console.Output;
+import eve.formats.Labels;
 import eve.numeric.Doubles;
 import eve.wire.Verdict;
 import eve.wire.ZoneJudgement;
 import java.util.List;
-import java.util.Locale;
 import java.util.stream.Collectors;
 
 /** A verified window, as text and as JSON. */
@@ -82,16 +85,12 @@ final class VerificationReport {
               ArrayNode energies = entry.putArray("energy_kwh");
               Doubles.list(energy.energyKwh())
                   .forEach(kwh -> energies.add(kwh.isNaN() ? null : kwh));
-              energy.basis().stream()
-                  .map(VerificationReport::label)
-                  .forEach(entry.putArray("basis")::add);
+              energy.basis().stream().map(Labels::label).forEach(entry.putArray("basis")::add);
             });
   }
 
   void print(Output output) {
-    output.line(
-        "Status: %s (rounds: %d)",
-        label(verdict.getStatus()).replace('_', ' '), verdict.getRounds());
+    output.line("Status: %s (rounds: %d)", words(verdict.getStatus()), verdict.getRounds());
     verdict
         .getAccusedList()
         .forEach(
@@ -148,9 +147,5 @@ final class VerificationReport {
 
   private static double sum(List<Double> values) {
     return Doubles.sum(Doubles.array(values));
-  }
-
-  private static String label(Enum<?> value) {
-    return value.name().toLowerCase(Locale.ROOT);
   }
 }

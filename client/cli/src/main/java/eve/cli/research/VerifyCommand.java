@@ -1,5 +1,7 @@
 package eve.cli.research;
 
+import static eve.formats.Labels.label;
+
 import eve.aggregator.offline.LocalVerification;
 import eve.cli.console.Output;
 import eve.formats.BadInputException;
@@ -89,7 +91,7 @@ final class VerifyCommand implements Callable<Integer> {
                 ? LocalVerification.admm(metering, window.readings(), byZone)
                 : LocalVerification.witness(metering, window.readings(), byZone));
     if (output.isJson()) {
-      output.json(report.json(method.name().toLowerCase(Locale.ROOT)));
+      output.json(report.json(label(method)));
     } else {
       report.print(output);
     }

@@ -158,8 +158,6 @@ final class ZonesCommand implements Callable<Integer> {
         "Each boundary has three meters. A steady theft of that size is listed in 19 windows of 20.");
     output.line(
         "Wrote %s.", written.stream().map(Path::toString).collect(Collectors.joining(", ")));
-    if (output.isJson()) {
-      output.json(json);
-    }
+    output.json(json);
   }
 }

@@ -1,5 +1,8 @@
 package eve.cli.trial;
 
+import static eve.formats.Labels.label;
+import static eve.formats.Labels.words;
+
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import eve.billing.Micros;
@@ -277,14 +280,6 @@ final class DemoReport {
 
   private static String money(long micros) {
     return format("%,.2f", Micros.units(micros));
-  }
-
-  private static String label(Enum<?> value) {
-    return value.name().toLowerCase(Locale.ROOT);
-  }
-
-  private static String words(Enum<?> value) {
-    return label(value).replace('_', ' ');
   }
 
   @SuppressWarnings("AnnotateFormatMethod")

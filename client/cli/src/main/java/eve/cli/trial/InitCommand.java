@@ -1,10 +1,10 @@
 package eve.cli.trial;
 
+import static eve.formats.Labels.hex;
+
 import eve.cli.console.Output;
 import eve.formats.Ranges;
 import eve.genesis.Calendar;
-import eve.grid.Feeder;
-import eve.grid.Sensors;
 import eve.network.Consortium;
 import eve.network.NetworkFolder;
 import eve.network.Plan;
@@ -14,7 +14,6 @@ import eve.wire.Rules;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Instant;
-import java.util.HexFormat;
 import java.util.List;
 import java.util.concurrent.Callable;
 import java.util.stream.IntStream;
@@ -54,9 +53,7 @@ final class InitCommand implements Callable<Integer> {
     // Windows start on round times, and the present one is window 0.
     long lengthMillis = new Calendar(0, rules).lengthMillis();
     Instant start = Instant.ofEpochMilli(System.currentTimeMillis() / lengthMillis * lengthMillis);
-    Consortium consortium =
-        new Consortium(
-            new Plan(grid, Sensors.plan(Feeder.of(grid)), rules, ClockKind.WALL, start, ports));
+    Consortium consortium = new Consortium(new Plan(grid, rules, ClockKind.WALL, start, ports));
     consortium.save(new NetworkFolder(dir));
     ports.stream()
         .filter(port -> !Plan.isFree(port))
@@ -66,21 +63,19 @@ final class InitCommand implements Callable<Integer> {
                 output.progress(
                     "Port %d is in use now. The network will not start until it is free; --base-port picks others.",
                     port));
-    String id = HexFormat.of().formatHex(consortium.network().id().toByteArray());
+    String id = hex(consortium.network().id());
     int aggregators = consortium.network().genesis().getOrganisationsCount() - 1;
     output.line("Made network %s in %s.", id, dir);
     output.line(
         "It has %d replicas, %d aggregators and the utility. Window 1 begins at %s.",
         replicas, aggregators, start.plusMillis(lengthMillis));
     output.line("Start it with: scripts/start.sh %s", dir);
-    if (output.isJson()) {
-      output.json(
-          Output.object()
-              .put("network", id)
-              .put("dir", dir.toString())
-              .put("replicas", replicas)
-              .put("aggregators", aggregators));
-    }
+    output.json(
+        Output.object()
+            .put("network", id)
+            .put("dir", dir.toString())
+            .put("replicas", replicas)
+            .put("aggregators", aggregators));
     return 0;
   }
 }

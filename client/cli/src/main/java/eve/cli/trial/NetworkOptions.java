@@ -1,5 +1,7 @@
 package eve.cli.trial;
 
+import static eve.formats.Labels.label;
+
 import eve.formats.BadInputException;
 import eve.formats.Ranges;
 import eve.formats.TextFile;
@@ -12,7 +14,6 @@ import eve.simulator.grid.FeederGenerator;
 import eve.wire.GridSpec;
 import eve.wire.Rules;
 import java.nio.file.Path;
-import java.util.Locale;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
@@ -98,8 +99,8 @@ final class NetworkOptions {
                 intervalSeconds,
                 MarketRules.MIN_INTERVAL_SECONDS,
                 MarketRules.MAX_INTERVAL_SECONDS))
-        .setPricingMethod(pricing.name().toLowerCase(Locale.ROOT))
-        .setVerificationMethod(verification.name().toLowerCase(Locale.ROOT))
+        .setPricingMethod(label(pricing))
+        .setVerificationMethod(label(verification))
         .build();
   }
 }

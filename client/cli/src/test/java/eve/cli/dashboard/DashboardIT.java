@@ -1,5 +1,6 @@
 package eve.cli.dashboard;
 
+import static eve.formats.Labels.hex;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
@@ -17,7 +18,6 @@ import eve.sdk.Admin;
 import eve.sdk.Bill;
 import eve.sdk.EveClient;
 import eve.sdk.Prosumer;
-import eve.web.dashboard.Json;
 import eve.wire.BillLine;
 import eve.wire.Empty;
 import eve.wire.Header;
@@ -193,10 +193,10 @@ class DashboardIT {
         admin.submit(Operation.newBuilder().setTick(Empty.getDefaultInstance()).build()).join();
     Header header = receipt.getBlock().getHeader();
     page.click("#view-ledger");
-    page.says("#blocks", Json.hex(Headers.hash(header)).substring(0, 16));
+    page.says("#blocks", hex(Headers.hash(header)).substring(0, 16));
     page.click("#viewer option[value='" + admin.identity().id() + "']");
     page.says("#receipt .note", admin.identity().id());
-    page.type("#transaction", Json.hex(receipt.getEntry().getTransactionId()));
+    page.type("#transaction", hex(receipt.getEntry().getTransactionId()));
     page.click("#receipt .primary");
     page.says("#receipt-answer", "genuineResultAcceptedPlaceBlock " + header.getHeight() + ",");
     assertThat(number(page.texts("#latency-median").get(0))).isPositive();

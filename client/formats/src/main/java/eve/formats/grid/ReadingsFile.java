@@ -1,5 +1,7 @@
 package eve.formats.grid;
 
+import static eve.formats.Labels.label;
+
 import eve.formats.TextFile;
 import eve.formats.table.CsvTable;
 import eve.formats.table.WindowTimes;
@@ -190,6 +192,6 @@ public record ReadingsFile(
   }
 
   static String kindOf(SensorSpec sensor) {
-    return sensor.getKind().name().toLowerCase(Locale.ROOT);
+    return label(sensor.getKind());
   }
 }

@@ -6,8 +6,6 @@ import eve.crypto.Attributes;
 import eve.crypto.Identity;
 import eve.crypto.Role;
 import eve.genesis.Charter;
-import eve.grid.Feeder;
-import eve.grid.Sensors;
 import eve.grid.Zoning;
 import eve.ledger.Limits;
 import eve.network.Cleanup;
@@ -52,13 +50,7 @@ public final class BenchNetwork implements AutoCloseable {
     GridSpec grid = Zoning.assign(FeederGenerator.generate(1), zones);
     consortium =
         new Consortium(
-            new Plan(
-                grid,
-                Sensors.plan(Feeder.of(grid)),
-                rules,
-                ClockKind.STEPPED,
-                Instant.now(),
-                Plan.freePorts(replicaCount)));
+            new Plan(grid, rules, ClockKind.STEPPED, Instant.now(), Plan.freePorts(replicaCount)));
     folder = new NetworkFolder(dir);
     consortium.save(folder);
     charter = new Charter(consortium.network());

@@ -1,5 +1,6 @@
 package eve.simulator.demo;
 
+import static eve.formats.Labels.hex;
 import static java.util.Objects.requireNonNull;
 
 import com.fasterxml.jackson.databind.node.ArrayNode;
@@ -130,7 +131,7 @@ public final class DemoPage implements Spectator, AutoCloseable {
 
   /** Only its signer can look a transaction up, so the viewer is offered some of the driver's. */
   private synchronized void sample(String label, Receipt receipt) {
-    String id = Json.hex(receipt.getEntry().getTransactionId());
+    String id = hex(receipt.getEntry().getTransactionId());
     recording.put(new Address(Kind.RECEIPT, 0, id), PublicDocuments.receipt(receipt));
     samples.addFirst(Json.object().put("id", id).put("label", label));
     if (samples.size() > SAMPLE_RECEIPTS) {

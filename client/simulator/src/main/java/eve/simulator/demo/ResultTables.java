@@ -1,5 +1,6 @@
 package eve.simulator.demo;
 
+import static eve.formats.Labels.label;
 import static java.util.Objects.requireNonNull;
 
 import eve.bids.Bid;
@@ -25,7 +26,6 @@ import java.time.Instant;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
@@ -219,9 +219,5 @@ public final class ResultTables {
   /** A window that fell back on the last prices lacks some of its series. */
   private static double at(List<Double> series, int t) {
     return t < series.size() ? series.get(t) : Double.NaN;
-  }
-
-  private static String label(Enum<?> value) {
-    return value.name().toLowerCase(Locale.ROOT);
   }
 }

@@ -3,7 +3,6 @@ package eve.simulator.faults;
 import com.google.protobuf.ByteString;
 import eve.wire.Account;
 import java.io.IOException;
-import java.io.RandomAccessFile;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Comparator;
@@ -24,19 +23,6 @@ public final class Sabotage {
       return files
           .filter(file -> file.toString().endsWith(ending))
           .max(Comparator.comparingLong(file -> file.toFile().length()));
-    }
-  }
-
-  /** Inverts a byte at every sixteenth of a file. */
-  public static void flipBytes(Path file) throws IOException {
-    try (RandomAccessFile open = new RandomAccessFile(file.toFile(), "rw")) {
-      long step = Math.max(1, open.length() / 16);
-      for (long offset = step; offset < open.length(); offset += step) {
-        open.seek(offset);
-        int value = open.read();
-        open.seek(offset);
-        open.write(~value);
-      }
     }
   }
 

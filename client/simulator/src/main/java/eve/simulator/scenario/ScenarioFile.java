@@ -1,5 +1,7 @@
 package eve.simulator.scenario;
 
+import static eve.formats.Labels.label;
+
 import eve.bids.BidKind;
 import eve.bids.Terms;
 import eve.formats.BadInputException;
@@ -31,7 +33,6 @@ import java.util.Arrays;
 import java.util.EnumMap;
 import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalInt;
@@ -172,7 +173,7 @@ public final class ScenarioFile {
         start.plusSeconds((long) windows * rules.getIntervals() * rules.getIntervalSeconds());
     Map<Quantity, TimeSeries> series = new EnumMap<>(Quantity.class);
     for (Quantity quantity : Quantity.values()) {
-      top.get(quantity.name().toLowerCase(Locale.ROOT))
+      top.get(label(quantity))
           .ifPresent(
               entry ->
                   series.put(

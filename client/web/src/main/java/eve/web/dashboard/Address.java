@@ -1,5 +1,7 @@
 package eve.web.dashboard;
 
+import static eve.formats.Labels.label;
+
 /**
  * Names one of the documents that the page is drawn from.
  *
@@ -27,6 +29,6 @@ public record Address(Kind kind, long number, String subject) {
 
   /** Returns the name under which a report keeps it. */
   String key() {
-    return Json.label(kind) + "/" + number + "/" + subject;
+    return label(kind) + "/" + number + "/" + subject;
   }
 }

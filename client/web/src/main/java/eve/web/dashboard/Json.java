@@ -1,5 +1,6 @@
 package eve.web.dashboard;
 
+import static eve.formats.Labels.hex;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.databind.JsonNode;
@@ -13,7 +14,6 @@ import com.google.protobuf.Message;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.io.UncheckedIOException;
-import java.util.HexFormat;
 import java.util.List;
 import java.util.Locale;
 import java.util.stream.DoubleStream;
@@ -51,14 +51,6 @@ public final class Json {
     ArrayNode json = array();
     values.forEach(value -> json.add(number(Math.rint(value * scale) / scale)));
     return json;
-  }
-
-  public static String hex(ByteString bytes) {
-    return HexFormat.of().formatHex(bytes.toByteArray());
-  }
-
-  static String label(Enum<?> value) {
-    return value.name().toLowerCase(Locale.ROOT);
   }
 
   static ByteString gzip(JsonNode document) {

@@ -1,5 +1,7 @@
 package eve.web.dashboard;
 
+import static eve.formats.Labels.hex;
+
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import eve.ledger.Network;
@@ -143,7 +145,7 @@ public final class NetworkStatus implements AutoCloseable {
     Network network = client.network();
     ObjectNode json =
         Json.object()
-            .put("network", Json.hex(network.id()))
+            .put("network", hex(network.id()))
             .put("quorum", network.quorum())
             .put("trouble", trouble);
     ArrayNode nodes = json.putArray("replicas");

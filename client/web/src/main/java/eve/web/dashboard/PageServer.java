@@ -1,5 +1,6 @@
 package eve.web.dashboard;
 
+import static eve.formats.Labels.label;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.databind.JsonNode;
@@ -119,7 +120,7 @@ public final class PageServer implements AutoCloseable {
   private static Address address(String path, Map<String, String> parameters) {
     Address.Kind kind =
         Arrays.stream(Address.Kind.values())
-            .filter(known -> path.equals("/data/" + Json.label(known)))
+            .filter(known -> path.equals("/data/" + label(known)))
             .findAny()
             .orElseThrow(() -> new Denial(Denial.NOT_FOUND, "There is no such page."));
     String number = parameters.getOrDefault("number", "0");

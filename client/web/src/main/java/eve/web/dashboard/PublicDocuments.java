@@ -1,5 +1,8 @@
 package eve.web.dashboard;
 
+import static eve.formats.Labels.hex;
+import static eve.formats.Labels.label;
+
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
@@ -116,8 +119,8 @@ public record PublicDocuments(EveClient client) {
   /** Describes a receipt, which the SDK gives only if its signatures and its path hold. */
   public static JsonNode receipt(Receipt receipt) {
     return Json.object()
-        .put("id", Json.hex(receipt.getEntry().getTransactionId()))
-        .put("code", Json.label(receipt.getEntry().getResult().getCode()))
+        .put("id", hex(receipt.getEntry().getTransactionId()))
+        .put("code", label(receipt.getEntry().getResult().getCode()))
         .put("message", receipt.getEntry().getResult().getMessage())
         .put("index", receipt.getIndex())
         .put("path_length", receipt.getPathCount())
@@ -131,8 +134,8 @@ public record PublicDocuments(EveClient client) {
             .put("height", header.getHeight())
             .put("time_millis", header.getTimeMillis())
             .put("transactions", header.getEntryCount())
-            .put("hash", Json.hex(Headers.hash(header)))
-            .put("entries_root", Json.hex(header.getEntriesRoot()));
+            .put("hash", hex(Headers.hash(header)))
+            .put("entries_root", hex(header.getEntriesRoot()));
     block.getSignaturesList().stream()
         .map(ReplicaSignature::getReplica)
         .sorted()

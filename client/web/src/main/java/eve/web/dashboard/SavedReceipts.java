@@ -1,5 +1,7 @@
 package eve.web.dashboard;
 
+import static eve.formats.Labels.hex;
+
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import eve.sdk.internal.ProtoJson;
 import eve.wire.SavedReceipt;
@@ -43,7 +45,7 @@ final class SavedReceipts {
           ProtoJson.read(file, MAX_FILE_BYTES, saved);
           latest
               .addObject()
-              .put("id", Json.hex(saved.getReceipt().getEntry().getTransactionId()))
+              .put("id", hex(saved.getReceipt().getEntry().getTransactionId()))
               .put("label", file.getFileName().toString());
         }
         readAt = changedAt;

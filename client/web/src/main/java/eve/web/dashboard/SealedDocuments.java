@@ -1,5 +1,7 @@
 package eve.web.dashboard;
 
+import static eve.formats.Labels.label;
+
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
@@ -150,7 +152,7 @@ public final class SealedDocuments {
             .put("billed_micros", BillRevision.charged(revisions))
             .put("held_micros", revisions.stream().mapToLong(Charge::getHeldMicros).sum());
     // By column, which compresses far better than by line.
-    lines.stream().map(line -> Json.label(line.getBasis())).forEach(json.putArray("basis")::add);
+    lines.stream().map(line -> label(line.getBasis())).forEach(json.putArray("basis")::add);
     json.set("price_per_kwh", column(lines, BillLine::getPricePerKwh, PRICE_DECIMALS));
     json.set("scheduled_kwh", column(lines, BillLine::getScheduledKwh, KWH_DECIMALS));
     json.set("energy_kwh", column(lines, BillLine::getEnergyKwh, KWH_DECIMALS));

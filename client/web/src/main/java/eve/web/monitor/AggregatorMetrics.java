@@ -1,5 +1,7 @@
 package eve.web.monitor;
 
+import static eve.formats.Labels.label;
+
 import eve.aggregator.AggregatorService;
 import eve.aggregator.Outbox;
 import eve.sdk.EveClient;
@@ -7,7 +9,6 @@ import eve.sdk.RefusedException;
 import io.micrometer.core.instrument.Timer;
 import java.io.IOException;
 import java.time.Duration;
-import java.util.Locale;
 
 /** What an aggregator in service shows of itself. */
 public final class AggregatorMetrics {
@@ -26,7 +27,7 @@ public final class AggregatorMetrics {
                   sample.stop(
                       Timer.builder("eve.posts")
                           .description("Transactions, from signing to their result")
-                          .tag("operation", operation.getKindCase().name().toLowerCase(Locale.ROOT))
+                          .tag("operation", label(operation.getKindCase()))
                           .tag(
                               "result",
                               failure == null

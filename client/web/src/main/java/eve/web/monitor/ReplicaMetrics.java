@@ -1,5 +1,6 @@
 package eve.web.monitor;
 
+import static eve.formats.Labels.label;
 import static java.util.Objects.requireNonNull;
 
 import eve.ledger.ContractFault;
@@ -18,7 +19,6 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.EnumMap;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.TimeUnit;
@@ -80,7 +80,7 @@ public final class ReplicaMetrics implements ReplicaHooks {
           reason,
           Counter.builder("eve.rejections")
               .description("Requests not taken")
-              .tag("reason", reason.name().toLowerCase(Locale.ROOT))
+              .tag("reason", label(reason))
               .register(monitor.registry()));
     }
   }
