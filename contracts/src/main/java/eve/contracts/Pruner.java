@@ -31,8 +31,7 @@ record Pruner(Charters charters, State state) {
             state.clock().get().getForgottenKey(),
             allowance,
             key -> Arrays.compareUnsigned(key, timely) < 0)
-        .ifPresent(
-            last -> state.clock().update(clock -> clock.toBuilder().setForgottenKey(last).build()));
+        .ifPresent(last -> state.updateClock(clock -> clock.setForgottenKey(last)));
   }
 
   private void pruneWindow(int allowance) {
@@ -60,9 +59,7 @@ record Pruner(Charters charters, State state) {
     // Billing ends before the first key goes, so nobody bills from half a window.
     for (String name : charters.latest().zoneAggregators()) {
       if (state.standing(name).get().getBilledThrough() < window) {
-        state
-            .standing(name)
-            .update(standing -> standing.toBuilder().setBilledThrough(window).build());
+        state.updateStanding(name, standing -> standing.setBilledThrough(window));
       }
     }
     state

@@ -106,13 +106,7 @@ record WindowClock(Charter charter, State state, List<Procedure> procedures) {
       long grace =
           Math.min(
               calendar.readingsMillis() / 2, 1000L * state.rules().get().getRoundTimeoutSeconds());
-      state
-          .clock()
-          .update(
-              clock ->
-                  clock.toBuilder()
-                      .setReadingsOpenUntilMillis(clock.getServedMillis() + grace)
-                      .build());
+      state.updateClock(clock -> clock.setReadingsOpenUntilMillis(clock.getServedMillis() + grace));
     }
     state.updateProgress(
         progress ->

@@ -33,6 +33,15 @@ public final class Doubles {
     return array;
   }
 
+  /** Returns one value of a series, or NaN beyond its end. */
+  public static double at(List<Double> series, int index) {
+    return index < series.size() ? series.get(index) : Double.NaN;
+  }
+
+  public static double sum(List<Double> values) {
+    return sum(array(values));
+  }
+
   public static double sum(double[] values) {
     double sum = 0;
     for (double value : values) {

@@ -9,6 +9,7 @@ import eve.replica.chain.Blocks;
 import eve.replica.chain.Scrubber;
 import eve.replica.store.Damage;
 import eve.replica.store.DataFolder;
+import eve.replica.store.StateSnapshot;
 import eve.replica.store.Store;
 import eve.wire.Header;
 import java.io.IOException;
@@ -104,7 +105,7 @@ public final class Backup {
                   throw new IllegalStateException("a copy is only read");
                 },
                 Store.Mode.READ_ONLY);
-        eve.replica.store.StateSnapshot state = store.states().newest()) {
+        StateSnapshot state = store.states().newest()) {
       store.verifyFiles();
       state.scrub(() -> true);
       if (store.height() >= store.oldest()) {

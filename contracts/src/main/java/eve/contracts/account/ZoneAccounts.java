@@ -159,9 +159,7 @@ public record ZoneAccounts(Charters charters, State state, Money money) {
         due,
         window);
     state.updateZoneAccount(window, aggregator.id(), account -> account.addAllVerified(buses));
-    state
-        .standing(aggregator.id())
-        .update(standing -> standing.toBuilder().setBilledThrough(window).build());
+    state.updateStanding(aggregator.id(), standing -> standing.setBilledThrough(window));
     state.updateWindow(
         window,
         changed ->

@@ -45,7 +45,7 @@ public record Amending(Charters charters, State state, Membership membership, lo
         Code.OUT_OF_RANGE,
         "at most %d changes of the rates can wait",
         Limits.MAX_RATE_CHANGES);
-    state.amendments().update(all -> all.toBuilder().clearRates().addAllRates(coming).build());
+    state.updateAmendments(all -> all.clearRates().addAllRates(coming));
   }
 
   /** Puts the rates that are due by this window into the rules. */
@@ -93,9 +93,7 @@ public record Amending(Charters charters, State state, Membership membership, lo
     motion.getSensorsList().forEach(this::requireOwnName);
     for (Organisation joining : motion.getJoinedList()) {
       membership.found(joining);
-      state
-          .standing(joining.getName())
-          .update(standing -> standing.toBuilder().setBilledThrough(from - 1).build());
+      state.updateStanding(joining.getName(), standing -> standing.setBilledThrough(from - 1));
     }
     for (String aggregator : before.zoneAggregators()) {
       state.customers(aggregator).list().stream()
@@ -106,16 +104,12 @@ public record Amending(Charters charters, State state, Membership membership, lo
 
   private Charter store(Edition edition) {
     state.editions().at(edition.getFromWindow()).put(edition);
-    state
-        .amendments()
-        .update(
-            all ->
-                all.toBuilder()
-                    .addEditions(
-                        Amendments.EditionMark.newBuilder()
-                            .setFromWindow(edition.getFromWindow())
-                            .setDigest(ByteString.copyFrom(Hashes.sha256(edition.toByteArray()))))
-                    .build());
+    state.updateAmendments(
+        all ->
+            all.addEditions(
+                Amendments.EditionMark.newBuilder()
+                    .setFromWindow(edition.getFromWindow())
+                    .setDigest(ByteString.copyFrom(Hashes.sha256(edition.toByteArray())))));
     try {
       return charters.latest();
     } catch (IllegalArgumentException e) {
@@ -179,7 +173,7 @@ public record Amending(Charters charters, State state, Membership membership, lo
 
   void appointTreasurer(String admin) {
     membership.requireAdmin("treasurer", admin);
-    state.amendments().update(all -> all.toBuilder().setTreasurer(admin).build());
+    state.updateAmendments(all -> all.setTreasurer(admin));
   }
 
   /** Returns the window from which a change holds that asks for this one. */

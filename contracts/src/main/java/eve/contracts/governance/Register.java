@@ -167,10 +167,7 @@ record Register(Charters charters, State state) {
   }
 
   private void countProsumers(String aggregator, int change) {
-    state
-        .standing(aggregator)
-        .update(
-            standing ->
-                standing.toBuilder().setProsumers(standing.getProsumers() + change).build());
+    state.updateStanding(
+        aggregator, standing -> standing.setProsumers(standing.getProsumers() + change));
   }
 }

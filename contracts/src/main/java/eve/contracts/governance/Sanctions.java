@@ -46,17 +46,13 @@ public record Sanctions(State state, Money money) {
         isSuspended(aggregator, next)
             ? Math.min(fromWindow, state.standing(aggregator).get().getSuspendedFrom())
             : fromWindow;
-    state
-        .standing(aggregator)
-        .update(
-            standing -> standing.toBuilder().setSuspendedFrom(from).clearReadmittedFrom().build());
+    state.updateStanding(
+        aggregator, standing -> standing.setSuspendedFrom(from).clearReadmittedFrom());
   }
 
   void readmit(String aggregator, long fromWindow) {
-    state
-        .standing(aggregator)
-        .update(
-            standing -> standing.toBuilder().setReadmittedFrom(fromWindow).clearStrikes().build());
+    state.updateStanding(
+        aggregator, standing -> standing.setReadmittedFrom(fromWindow).clearStrikes());
   }
 
   public boolean isSuspended(String aggregator, long window) {

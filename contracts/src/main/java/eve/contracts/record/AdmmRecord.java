@@ -31,7 +31,7 @@ public record AdmmRecord(Charters charters, State state) implements Procedure {
     if (isUnderWay()) {
       giveUp();
     }
-    state.clock().update(clock -> clock.toBuilder().setAdmmWindow(window).build());
+    state.updateClock(clock -> clock.setAdmmWindow(window));
     publishOrGiveUp(
         () -> {
           AdmmState first = new Admm(charters.at(window()).metering()).open();
@@ -146,9 +146,7 @@ public record AdmmRecord(Charters charters, State state) implements Procedure {
               Notice.newBuilder()
                   .setAdmmRound(AdmmRound.newBuilder().setWindow(window).setView(view)));
     }
-    state
-        .clock()
-        .update(clock -> clock.toBuilder().setAdmmTimeoutMillis(state.roundDeadline()).build());
+    state.updateClock(clock -> clock.setAdmmTimeoutMillis(state.roundDeadline()));
   }
 
   private void giveUp() {
@@ -157,6 +155,6 @@ public record AdmmRecord(Charters charters, State state) implements Procedure {
 
   private void conclude(Verdict verdict) {
     state.updateWindow(window(), record -> record.setAdmmVerdict(verdict));
-    state.clock().update(clock -> clock.toBuilder().clearAdmmWindow().build());
+    state.updateClock(clock -> clock.clearAdmmWindow());
   }
 }

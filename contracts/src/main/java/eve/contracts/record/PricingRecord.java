@@ -280,8 +280,6 @@ public record PricingRecord(
   }
 
   private void restartTimeout() {
-    state
-        .clock()
-        .update(clock -> clock.toBuilder().setMarketTimeoutMillis(state.roundDeadline()).build());
+    state.updateClock(clock -> clock.setMarketTimeoutMillis(state.roundDeadline()));
   }
 }

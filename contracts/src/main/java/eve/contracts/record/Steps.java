@@ -79,13 +79,9 @@ final class Steps {
     if (state.protocolOf(window).recordsFailedSteps()) {
       state.updateWindow(window, record -> record.addFailedSteps(step));
       if (pays) {
-        state
-            .standing(step.getAggregator())
-            .update(
-                standing ->
-                    standing.toBuilder()
-                        .setFailedPayments(standing.getFailedPayments() + 1)
-                        .build());
+        state.updateStanding(
+            step.getAggregator(),
+            standing -> standing.setFailedPayments(standing.getFailedPayments() + 1));
       }
     }
   }

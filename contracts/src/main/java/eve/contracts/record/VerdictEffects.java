@@ -1,5 +1,7 @@
 package eve.contracts.record;
 
+import static eve.numeric.Doubles.sum;
+
 import eve.billing.Micros;
 import eve.contracts.account.Money;
 import eve.contracts.account.ZoneAccounts;
@@ -8,7 +10,6 @@ import eve.contracts.state.Charters;
 import eve.contracts.state.Slot;
 import eve.contracts.state.State;
 import eve.genesis.Charter;
-import eve.numeric.Doubles;
 import eve.verification.Metering;
 import eve.verification.SteadyTheft;
 import eve.wire.FailedStep;
@@ -112,9 +113,5 @@ public record VerdictEffects(
                 worthMicros);
           }
         });
-  }
-
-  private static double sum(List<Double> values) {
-    return Doubles.sum(Doubles.array(values));
   }
 }

@@ -197,10 +197,7 @@ public record VerificationRecord(
 
   private void openRound(int round) {
     state.updateProgress(progress -> progress.setVerificationRound(round));
-    state
-        .clock()
-        .update(
-            clock -> clock.toBuilder().setVerificationTimeoutMillis(state.roundDeadline()).build());
+    state.updateClock(clock -> clock.setVerificationTimeoutMillis(state.roundDeadline()));
   }
 
   private Metering metering() {

@@ -103,13 +103,12 @@ public final class State {
     return clock().get().getProgress();
   }
 
+  public void updateClock(UnaryOperator<ClockState.Builder> change) {
+    clock().update(clock -> change.apply(clock.toBuilder()).build());
+  }
+
   public void updateProgress(UnaryOperator<Progress.Builder> change) {
-    clock()
-        .update(
-            clock ->
-                clock.toBuilder()
-                    .setProgress(change.apply(clock.getProgress().toBuilder()))
-                    .build());
+    updateClock(clock -> clock.setProgress(change.apply(clock.getProgress().toBuilder())));
   }
 
   public long timeMillis() {
@@ -132,6 +131,10 @@ public final class State {
 
   public Slot<Amendments> amendments() {
     return global("amendments", Amendments.getDefaultInstance());
+  }
+
+  public void updateAmendments(UnaryOperator<Amendments.Builder> change) {
+    amendments().update(all -> change.apply(all.toBuilder()).build());
   }
 
   /** Returns the protocol of this block, for a rule that belongs to no window. */
@@ -181,6 +184,10 @@ public final class State {
 
   public Slot<AggregatorStanding> standing(String aggregator) {
     return global("standing", AggregatorStanding.getDefaultInstance()).at(aggregator);
+  }
+
+  public void updateStanding(String aggregator, UnaryOperator<AggregatorStanding.Builder> change) {
+    standing(aggregator).update(standing -> change.apply(standing.toBuilder()).build());
   }
 
   public Slot<Hold> holds() {

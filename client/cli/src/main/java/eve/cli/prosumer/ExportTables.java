@@ -1,6 +1,7 @@
 package eve.cli.prosumer;
 
 import static eve.formats.Labels.label;
+import static eve.numeric.Doubles.at;
 
 import eve.billing.Micros;
 import eve.billing.Sealer;
@@ -196,10 +197,6 @@ final class ExportTables {
 
   private Instant start(long window, int interval) {
     return Intervals.start(client, window, interval);
-  }
-
-  private static double at(List<Double> series, int index) {
-    return index < series.size() ? series.get(index) : Double.NaN;
   }
 
   private static BigDecimal money(long micros) {

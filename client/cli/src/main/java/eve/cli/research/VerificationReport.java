@@ -2,6 +2,7 @@ package eve.cli.research;
 
 import static eve.formats.Labels.label;
 import static eve.formats.Labels.words;
+import static eve.numeric.Doubles.sum;
 
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
@@ -143,9 +144,5 @@ final class VerificationReport {
       output.line(
           "%s: %s", title, items.stream().map(String::valueOf).collect(Collectors.joining(", ")));
     }
-  }
-
-  private static double sum(List<Double> values) {
-    return Doubles.sum(Doubles.array(values));
   }
 }

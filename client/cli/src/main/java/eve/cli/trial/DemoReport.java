@@ -142,17 +142,7 @@ final class DemoReport {
         money(aggregators),
         money(books.getCommunityMicros()),
         money(books.getEscrowMicros()));
-    audit
-        .stores()
-        .forEach(
-            store ->
-                store
-                    .report()
-                    .finding()
-                    .ifPresent(
-                        found ->
-                            output.progress(
-                                "%s: %s", store.folder(), NetworkAudit.describe(found))));
+    audit.problems().forEach(problem -> output.progress("%s", problem));
     output.line(
         "The audit %s: %,d blocks and %,d transactions on %d replicas, in %.1f s.",
         audit.passed() ? "passed" : "failed",

@@ -17,6 +17,7 @@ import eve.sdk.Schedule;
 import eve.sdk.StatementReader;
 import eve.simulator.population.Bidder;
 import eve.simulator.population.Draws;
+import eve.simulator.population.SimulatedAsset;
 import eve.wire.Enrolee;
 import eve.wire.MarketTerms;
 import eve.wire.Readings;
@@ -35,7 +36,7 @@ final class Household {
   /** How closely an asset follows its schedule. */
   private static final double WOBBLE = 0.02;
 
-  private final eve.simulator.population.SimulatedAsset asset;
+  private final SimulatedAsset asset;
   private final SensorSpec register;
   private final Identity identity;
   private final Identity meterIdentity;
@@ -47,7 +48,7 @@ final class Household {
   private double[] followedKw;
 
   Household(
-      eve.simulator.population.SimulatedAsset asset,
+      SimulatedAsset asset,
       Bidder bidder,
       SensorSpec register,
       Consortium consortium,

@@ -1,6 +1,7 @@
 package eve.simulator.demo;
 
 import static eve.formats.Labels.label;
+import static eve.numeric.Doubles.at;
 import static java.util.Objects.requireNonNull;
 
 import eve.bids.Bid;
@@ -13,6 +14,7 @@ import eve.formats.table.CsvWriter;
 import eve.genesis.Charter;
 import eve.network.Consortium;
 import eve.sdk.Bill;
+import eve.simulator.population.SimulatedAsset;
 import eve.wire.BillLine;
 import eve.wire.Fine;
 import eve.wire.Readings;
@@ -125,7 +127,7 @@ public final class ResultTables {
             values.getVPu(t));
       }
     }
-    for (eve.simulator.population.SimulatedAsset prosumer : scenario.population().prosumers()) {
+    for (SimulatedAsset prosumer : scenario.population().prosumers()) {
       dispatch.row(
           number,
           t,
@@ -200,7 +202,7 @@ public final class ResultTables {
   /** What each bid starts its window with. */
   private void addStates(PlayedWindow window) {
     Map<String, Bid> bids = window.market().allBids();
-    for (eve.simulator.population.SimulatedAsset prosumer : scenario.population().prosumers()) {
+    for (SimulatedAsset prosumer : scenario.population().prosumers()) {
       Bid bid = bids.get(prosumer.id());
       if (bid != null) {
         states.row(
@@ -214,10 +216,5 @@ public final class ResultTables {
             Math.rint(1e6 * bid.budget().orElse(Double.NaN)));
       }
     }
-  }
-
-  /** A window that fell back on the last prices lacks some of its series. */
-  private static double at(List<Double> series, int t) {
-    return t < series.size() ? series.get(t) : Double.NaN;
   }
 }
