@@ -18,8 +18,6 @@ import java.util.regex.Pattern;
 import org.eclipse.jetty.io.Content;
 import org.eclipse.jetty.server.Request;
 import org.eclipse.jetty.server.Response;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
 /** Serves the page on loopback: itself at /, documents under /data/, and the status at /events. */
 public final class PageServer implements AutoCloseable {
@@ -27,10 +25,8 @@ public final class PageServer implements AutoCloseable {
   static final int MAX_STREAMS = 16;
   static final int MAX_READS = 16;
 
-  private static final Logger LOG = LoggerFactory.getLogger(PageServer.class);
   private static final int MAX_PORT = 0xffff;
   private static final int OK = 200;
-  private static final int FAULT = 500;
   private static final Duration REQUEST_TIME = Duration.ofSeconds(10);
   private static final Pattern NUMBER = Pattern.compile("\\d{1,9}");
 
@@ -85,14 +81,10 @@ public final class PageServer implements AutoCloseable {
   }
 
   private void answer(Request request, Response response) throws IOException {
-    String path = request.getHttpURI().getPath();
     try {
-      route(path, guard.admit(request), response);
+      route(request.getHttpURI().getPath(), guard.admit(request), response);
     } catch (Denial denial) {
       WebServer.send(response, denial.status(), String.valueOf(denial.getMessage()));
-    } catch (RuntimeException e) {
-      LOG.error("Could not serve {}", path, e);
-      WebServer.send(response, FAULT, "The dashboard failed. Its terminal says why.");
     }
   }
 

@@ -21,11 +21,14 @@ import org.eclipse.jetty.util.Callback;
 import org.eclipse.jetty.util.HostPort;
 import org.eclipse.jetty.util.component.LifeCycle;
 import org.eclipse.jetty.util.thread.QueuedThreadPool;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** Serves routes on one port. A request gets a thread only once its head is complete. */
 public final class WebServer implements AutoCloseable {
   static final int MAX_HEAD_BYTES = 64 << 10;
 
+  private static final Logger LOG = LoggerFactory.getLogger(WebServer.class);
   private static final int BACKLOG = 1024;
   private static final int STOP_MILLIS = 1000;
 
@@ -80,6 +83,9 @@ public final class WebServer implements AutoCloseable {
               routes.answer(request, response);
             } catch (IOException clientIsGone) {
               connection.getEndPoint().close();
+            } catch (RuntimeException e) {
+              LOG.error("Could not serve {}", request.getHttpURI().getPath(), e);
+              throw e;
             } finally {
               limit.waiting(connection);
             }
@@ -95,7 +101,13 @@ public final class WebServer implements AutoCloseable {
             return handler.handle(request, response, done);
           }
           headers.forEach(response.getHeaders()::put);
-          send(response, response.getStatus(), HttpStatus.getMessage(response.getStatus()) + "\n");
+          int status = response.getStatus();
+          send(
+              response,
+              status,
+              status == 500
+                  ? "The server failed. Its log says why."
+                  : HttpStatus.getMessage(status));
           done.succeeded();
           return true;
         });
