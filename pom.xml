@@ -147,13 +147,6 @@
         <groupId>me.tongfei</groupId>
         <artifactId>progressbar</artifactId>
         <version>0.10.2</version>
-        <!-- Its terminal library only finds the width, and we give that. -->
-        <exclusions>
-          <exclusion>
-            <groupId>org.jline</groupId>
-            <artifactId>*</artifactId>
-          </exclusion>
-        </exclusions>
       </dependency>
       <dependency>
         <groupId>org.eclipse.jetty</groupId>

@@ -119,6 +119,7 @@ class ArchitectureTest {
     "org.bouncycastle.., eve.crypto..",
     "org.rocksdb.., eve.replica.store.. eve.simulator.faults..",
     "io.netty.., eve.replica.. eve.sdk",
+    "org.eclipse.jetty.., eve.web..",
     "org.ojalgo.., eve.aggregator.pricing..",
     "picocli.., eve.cli.."
   })

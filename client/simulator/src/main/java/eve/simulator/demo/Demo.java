@@ -1,6 +1,6 @@
 package eve.simulator.demo;
 
-import eve.crypto.Identity;
+import eve.crypto.DurableFile;
 import eve.genesis.Charter;
 import eve.ledger.Network;
 import eve.network.Consortium;
@@ -54,9 +54,13 @@ public record Demo(
       processes.start();
       Community community = new Community(scenario, consortium, client);
       if (keepMembers) {
-        for (Identity member : community.identities()) {
-          member.save(folder.member(member.certificate().attributes().aggregator(), member.id()));
-        }
+        DurableFile.inBulk(
+            community.identities(),
+            member -> {
+              member.save(
+                  folder.member(member.certificate().attributes().aggregator(), member.id()));
+              return member;
+            });
       }
       processes.awaitServing();
       spectator.started(consortium, community.identities());
