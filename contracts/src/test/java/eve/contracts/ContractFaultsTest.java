@@ -3,6 +3,7 @@ package eve.contracts;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import eve.contracts.account.Money;
 import eve.contracts.state.State;
 import eve.genesis.MarketRules;
 import eve.ledger.ContractFault;
@@ -110,6 +111,48 @@ class ContractFaultsTest {
         .startsWith("settlement of window 3 for agg3, which still owes");
     assertThat(ledger.window(3).getFailedStepsList()).isEmpty();
     assertThat(new State(ledger.state).standing("agg3").get().getFailedPayments()).isZero();
+  }
+
+  @Test
+  void verificationThatAFaultEndedSaysSoAndBlamesNobody() {
+    ledger.deliver();
+    ledger.closeReadings();
+    List<String> zones = List.of("agg1", "agg2", "agg3");
+    zones.forEach(zone -> ledger.accept(zone, ledger.report(zone, 0)));
+    spoil(
+        state ->
+            state
+                .agreement(1)
+                .update(
+                    agreed ->
+                        agreed.toBuilder()
+                            .setZones(0, agreed.getZones(0).toBuilder().clearBoundaries())
+                            .build()));
+    zones.forEach(zone -> ledger.accept(zone, ledger.noFit()));
+    assertThat(ledger.window(1).getFailedStepsList())
+        .map(FailedStep::getKind)
+        .containsExactly(FailedStep.Kind.VERIFICATION);
+    assertThat(ledger.window(1).getVerdict().getUnverifiedZonesList()).containsExactly(1, 2, 3);
+    assertThat(ledger.window(1).getFinesList()).isEmpty();
+    assertThat(faults).hasSize(1);
+  }
+
+  @Test
+  void theAuditOfTheMoneyNamesEachThingThatDoesNotAddUp() {
+    spoil(
+        state ->
+            Map.of(Money.ESCROW, 5, Money.CLEARING, 2)
+                .forEach(
+                    (pool, micros) ->
+                        state
+                            .accounts()
+                            .at(pool)
+                            .put(Account.newBuilder().setBalanceMicros(micros).build())));
+    assertThat(ledger.contracts.audit(ledger.state))
+        .containsExactly(
+            "the balances differ from the treasurer's net credit by 7 millionths",
+            "escrow has 5 millionths, but the open holds claim 0",
+            "2 millionths are left in the clearing account");
   }
 
   /** 40 kW flow into the last zone, whose balance can fall no further. */

@@ -20,7 +20,8 @@ import java.util.zip.ZipInputStream;
  * <p>Those named after a test hold what that test did in the release. {@code refusals-*} provoke
  * the refusals that those miss. {@code unknown-kinds} has operations and motions of numbers that
  * the release does not know, and {@code unknown-fields} every known one with fields added at every
- * depth. {@code every-operation} is described at {@link ReleasedLedger#everyOperation}.
+ * depth. {@code failed-payments} has amounts too large to settle. {@code every-operation} is
+ * described at {@link ReleasedLedger#everyOperation}.
  */
 record Recording(String name, Genesis genesis, List<Step> steps) {
   enum Kind {

@@ -27,6 +27,17 @@ class RecordingsTest {
     ReleasedLedger ledger = new ReleasedLedger(recording);
 
     assertThat(new Contracts(ledger.network()).audit(ledger)).isEmpty();
+    if (recording.name().equals("failed-payments")) {
+      assertThat(ledger.faults)
+          .as("the release passed over these")
+          .map(work -> work.substring(0, work.indexOf(',')))
+          .contains(
+              "settlement of window 1 for agg3",
+              "bond of window 2 for agg2",
+              "bond of window 2 for agg3");
+    } else {
+      assertThat(ledger.faults).isEmpty();
+    }
   }
 
   @Test

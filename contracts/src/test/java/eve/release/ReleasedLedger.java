@@ -35,6 +35,7 @@ import java.util.stream.Stream;
 public final class ReleasedLedger implements StateView {
   private final NavigableMap<ByteString, ByteString> values =
       new TreeMap<>(ByteString.unsignedLexicographicalComparator());
+  final List<String> faults = new ArrayList<>();
   private final Recording recording;
   private final Network network;
   private final Contracts contracts;
@@ -44,7 +45,7 @@ public final class ReleasedLedger implements StateView {
   ReleasedLedger(Recording recording) throws InvalidMessageException {
     this.recording = recording;
     network = recording.network();
-    contracts = new Contracts(network);
+    contracts = new Contracts(network, fault -> faults.add(fault.work()));
     for (int index = 0; index < recording.steps().size(); index++) {
       Recording.Step step = recording.steps().get(index);
       replay(step, "%s, step %d, a %s".formatted(recording, index, step.kind()));
