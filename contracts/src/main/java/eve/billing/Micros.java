@@ -9,13 +9,22 @@ public final class Micros {
   private static final int DIGITS = 6;
   private static final double PER_UNIT = 1e6;
 
+  /** An amount that is too large to move, which a member's figures can bring about. */
+  public static final class OutOfRange extends ArithmeticException {
+    private static final long serialVersionUID = 1L;
+
+    OutOfRange() {
+      super("an amount is out of range");
+    }
+  }
+
   private Micros() {}
 
-  /** Rounds an amount in whole units; throws {@link ArithmeticException} if it is out of range. */
+  /** Rounds an amount in whole units; throws {@link OutOfRange}. */
   public static long of(double units) {
     double micros = units * PER_UNIT;
     if (!(Math.abs(micros) <= (double) Limits.MAX_AMOUNT_MICROS)) {
-      throw new ArithmeticException("an amount is out of range");
+      throw new OutOfRange();
     }
     return Math.round(micros);
   }

@@ -22,7 +22,9 @@ public final class Receipts {
 
   /** Returns what a block of this protocol hashes of an entry. */
   public static Entry leaf(Protocol protocol, Entry entry) {
-    return protocol.hashesRefusalTexts() ? entry : withReason(entry, "");
+    return protocol.hashesRefusalTexts() || entry.getResult().getCode() == Code.OK
+        ? entry
+        : withReason(entry, "");
   }
 
   /** Returns the tree over the entries of a block of this protocol. */
@@ -54,9 +56,9 @@ public final class Receipts {
   /** Puts a receipt that was in transit together again. */
   public static Receipt arrived(Proven proven, SignedHeader block) {
     Receipt.Builder receipt = proven.getReceipt().toBuilder().setBlock(block);
-    if (!Protocol.of(block.getHeader()).hashesRefusalTexts()) {
-      boolean refused = receipt.getEntry().getResult().getCode() != Code.OK;
-      receipt.setEntry(withReason(receipt.getEntry(), refused ? reason(proven.getReason()) : ""));
+    if (!Protocol.of(block.getHeader()).hashesRefusalTexts()
+        && receipt.getEntry().getResult().getCode() != Code.OK) {
+      receipt.setEntry(withReason(receipt.getEntry(), reason(proven.getReason())));
     }
     return receipt.build();
   }

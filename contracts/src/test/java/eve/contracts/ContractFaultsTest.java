@@ -131,10 +131,16 @@ class ContractFaultsTest {
     zones.forEach(zone -> ledger.accept(zone, ledger.noFit()));
     assertThat(ledger.window(1).getFailedStepsList())
         .map(FailedStep::getKind)
-        .containsExactly(FailedStep.Kind.VERIFICATION);
+        .hasSize(3)
+        .containsOnly(FailedStep.Kind.VERIFICATION);
+    assertThat(zones)
+        .allMatch(zone -> new State(ledger.state).standing(zone).get().getFailedPayments() == 1);
     assertThat(ledger.window(1).getVerdict().getUnverifiedZonesList()).containsExactly(1, 2, 3);
     assertThat(ledger.window(1).getFinesList()).isEmpty();
-    assertThat(faults).hasSize(1);
+    assertThat(faults)
+        .map(ContractFault::work)
+        .contains(
+            "verification of window 1 for agg2, which still owes an amount that is not known");
   }
 
   @Test

@@ -106,6 +106,9 @@ class ProtocolTest {
     Entry entry = refusal(Code.FORBIDDEN, "no");
     Entry reworded = refusal(Code.FORBIDDEN, "not you");
     assertThat(root(1, entry)).isNotEqualTo(root(1, reworded));
+    assertThat(root(2, refusal(Code.OK, "planted")))
+        .as("an acceptance has no text")
+        .isNotEqualTo(root(2, refusal(Code.OK, "")));
     assertThat(root(2, entry))
         .isEqualTo(root(2, reworded))
         .isNotEqualTo(root(2, refusal(Code.REVOKED, "no")))

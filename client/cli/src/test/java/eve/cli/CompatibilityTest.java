@@ -88,6 +88,8 @@ class CompatibilityTest {
                 .status())
         .as("the same genesis again")
         .isZero();
+    assertThat(eve("genesis", "show", dir).out())
+        .contains("protocol version 1, since an older release made the keys of agg0, agg1");
     assertThat(
             eve("receipt", dir.resolve("receipt.json"), "--json").json().get("operation").asText())
         .isEqualTo("submit_bid");

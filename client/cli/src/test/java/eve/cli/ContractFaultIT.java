@@ -38,7 +38,7 @@ import org.junit.jupiter.api.io.TempDir;
 class ContractFaultIT {
   private static final Duration PATIENCE = Duration.ofMinutes(2);
   private static final String OWED =
-      "settlement of window 1 for agg1, which still owes an amount that is out of range";
+      "settlement of window 1 for agg1, which still owes an amount that is not known";
 
   @TempDir Path temp;
 

@@ -43,9 +43,25 @@ final class Steps {
       LongSupplier amountMicros,
       LongConsumer payment) {
     FailedStep.Builder due = FailedStep.newBuilder().setKind(kind);
+    return attemptOwing(
+        state,
+        window,
+        due,
+        payers,
+        () -> payment.accept(due.setOwedMicros(amountMicros.getAsLong()).getOwedMicros()));
+  }
+
+  /** The same, for a step that would have found what each is to pay. */
+  static boolean attemptSettling(
+      State state, long window, FailedStep.Kind kind, List<String> payers, Runnable step) {
+    return attemptOwing(state, window, FailedStep.newBuilder().setKind(kind), payers, step);
+  }
+
+  private static boolean attemptOwing(
+      State state, long window, FailedStep.Builder due, List<String> payers, Runnable step) {
     return run(
         state,
-        () -> payment.accept(due.setOwedMicros(amountMicros.getAsLong()).getOwedMicros()),
+        step,
         cause ->
             payers.forEach(
                 payer -> report(state, window, due.setAggregator(payer).build(), true, cause)));
@@ -68,7 +84,7 @@ final class Steps {
   private static void report(
       State state, long window, FailedStep step, boolean pays, RuntimeException cause) {
     String owed =
-        step.hasOwedMicros() ? Micros.text(step.getOwedMicros()) : "an amount that is out of range";
+        step.hasOwedMicros() ? Micros.text(step.getOwedMicros()) : "an amount that is not known";
     state.fault(
         step.getKind().name().toLowerCase(Locale.ROOT).replace('_', ' ')
             + " of window "

@@ -110,10 +110,11 @@ public record VerificationRecord(
             < state.clock().get().getVerificationTimeoutMillis()) {
       return false;
     }
-    if (!Steps.attempt(
+    if (!Steps.attemptSettling(
         state,
         window,
         FailedStep.Kind.VERIFICATION,
+        charters.at(window).zoneAggregators(),
         round() == REPORTS ? this::agree : this::judge)) {
       giveUp();
     }

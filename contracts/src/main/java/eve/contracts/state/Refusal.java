@@ -3,6 +3,7 @@ package eve.contracts.state;
 import com.google.protobuf.ByteString;
 import com.google.protobuf.InvalidProtocolBufferException;
 import com.google.protobuf.Parser;
+import eve.billing.Micros;
 import eve.ledger.Limits;
 import eve.ledger.Receipts;
 import eve.wire.Code;
@@ -55,9 +56,7 @@ public final class Refusal extends RuntimeException {
 
   /** Tells whether an exception is how the contracts say no, and not a fault in them. */
   public static boolean isMeant(RuntimeException failure) {
-    return failure instanceof Refusal
-        || (failure instanceof ArithmeticException
-            && String.valueOf(failure.getMessage()).matches(".*(overflow|out of range)"));
+    return failure instanceof Refusal || failure instanceof Micros.OutOfRange;
   }
 
   /** Returns the result of whatever stopped a transaction or a query. */

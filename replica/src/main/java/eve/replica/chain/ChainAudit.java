@@ -108,6 +108,10 @@ public final class ChainAudit {
     Header stored = block.getHeader().getHeader();
     Header header = blocks.append(replayed, application, block.getDecision(), batch).header();
     Blocks.require(
+        header.getProtocolVersion() == stored.getProtocolVersion(),
+        "it is of protocol version %d where %d is due. If an older release made it, audit it with that"
+            .formatted(stored.getProtocolVersion(), header.getProtocolVersion()));
+    Blocks.require(
         header.getEntriesRoot().equals(stored.getEntriesRoot()),
         "its results are not what the contracts give");
     Blocks.require(

@@ -78,9 +78,11 @@ public final class GenesisCommand {
     ObjectNode json =
         Output.object()
             .put("network", id)
+            .put("protocol_version", network.foundingProtocol().version())
             .put("first_window", first.toString())
             .put("treasurer", network.genesis().getTreasurer());
     output.line("Hash: %s", id);
+    output.line("%s", GenesisCopy.protocolOf(network));
     output.line(
         "Window 1 begins at %s. Each has %d intervals of %d s.",
         first, rules.getIntervals(), rules.getIntervalSeconds());

@@ -81,6 +81,7 @@ final class OrgJoinCommand implements Callable<Integer> {
       numbers.add(number);
     }
     output.line("The genesis has the hash %s. Compare it with every other member's.", id);
+    output.line("%s", GenesisCopy.protocolOf(network));
     numbers.forEach(
         number ->
             output.line(

@@ -6,6 +6,7 @@ import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import eve.cli.console.Bar;
 import eve.cli.console.Output;
+import eve.ledger.UpgradeNeeded;
 import eve.network.NetworkAudit;
 import eve.network.NetworkFolder;
 import eve.replica.chain.ChainAudit;
@@ -39,6 +40,8 @@ final class AuditCommand implements Callable<Integer> {
     NetworkAudit audit;
     try (Bar bar = output.bar("Replaying blocks")) {
       audit = NetworkAudit.of(NetworkFolder.network(dir), dir, bar::reached);
+    } catch (UpgradeNeeded e) {
+      throw new IOException(e.getMessage(), e);
     }
     output.json(json(audit));
     for (NetworkAudit.Audited store : audit.stores()) {

@@ -98,11 +98,14 @@ public final class ReceiptCommand implements Callable<Integer> {
         id,
         operation,
         signer,
-        result.getCode() == Code.OK ? "took effect" : "was refused: " + result.getMessage());
+        result.getCode() == Code.OK
+            ? "took effect"
+            : "was refused ("
+                + result.getCode()
+                + ")"
+                + (result.getMessage().isEmpty() ? "" : ": " + result.getMessage()));
     if (Receipts.hasUnprovenReason(receipt)) {
-      output.line(
-          "The receipt proves the refusal and its code, %s, but not those words.",
-          result.getCode());
+      output.line("The receipt proves the refusal and its code, but not those words.");
     }
     json.put("transaction", id)
         .put("operation", operation)

@@ -9,6 +9,7 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import eve.genesis.Charter;
 import eve.grid.Feeder;
 import eve.ledger.Headers;
+import eve.ledger.Receipts;
 import eve.sdk.Admin;
 import eve.sdk.EveClient;
 import eve.wire.BusPower;
@@ -122,6 +123,7 @@ public record PublicDocuments(EveClient client) {
         .put("id", hex(receipt.getEntry().getTransactionId()))
         .put("code", label(receipt.getEntry().getResult().getCode()))
         .put("message", receipt.getEntry().getResult().getMessage())
+        .put("message_proven", !Receipts.hasUnprovenReason(receipt))
         .put("index", receipt.getIndex())
         .put("path_length", receipt.getPathCount())
         .set("block", block(receipt.getBlock()));

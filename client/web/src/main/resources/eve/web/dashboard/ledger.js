@@ -126,11 +126,12 @@ function receiptCard(status, viewer, samples) {
   answer);
 }
 
-function describeReceipt(status, {block, code, message, index, path_length: steps}) {
+function describeReceipt(status, {block, code, message, message_proven: proven, index, path_length: steps}) {
   return el('', {},
       el('p.remarks', {}, badge('good', 'The receipt is genuine')),
       facts([
-        ['Result', code === 'ok' ? 'Accepted' : `Refused (${words(code)}): ${message}`],
+        ['Result', code === 'ok' ? 'Accepted' : `Refused (${words(code)})`],
+        ...(message ? [[proven ? 'Reason' : "Reason, by one replica's word alone", message]] : []),
         ['Place', `Block ${number(block.height)}, entry ${number(index + 1)} of ${number(block.transactions)}`],
         ['Time', `${day(block.time_millis)}, ${clock(block.time_millis, true)} UTC`],
         ['Signed by', `Replicas ${listed(block.signers, 20)}, where ${status.quorum} are needed`],
