@@ -35,6 +35,8 @@
   <properties>
     <maven.compiler.release>17</maven.compiler.release>
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
+    <!-- Most test JVMs end before the optimising compiler would earn its keep. -->
+    <test.compilerLevel>1</test.compilerLevel>
     <bouncycastle.version>1.87</bouncycastle.version>
     <jackson.version>2.23.0</jackson.version>
     <protobuf.version>4.36.2</protobuf.version>
@@ -291,7 +293,7 @@
         <artifactId>maven-surefire-plugin</artifactId>
         <version>3.5.3</version>
         <configuration>
-          <argLine>-XX:+UseSerialGC</argLine>
+          <argLine>-XX:+UseSerialGC -XX:TieredStopAtLevel=${test.compilerLevel}</argLine>
           <trimStackTrace>false</trimStackTrace>
           <!-- Many tests mostly wait, for a time-out or for the wall clock. -->
           <forkCount>2</forkCount>
@@ -347,7 +349,7 @@
             <artifactId>spotless-maven-plugin</artifactId>
             <executions>
               <execution>
-                <phase>validate</phase>
+                <phase>prepare-package</phase>
                 <goals><goal>check</goal></goals>
               </execution>
             </executions>
@@ -370,7 +372,7 @@
             </configuration>
             <executions>
               <execution>
-                <phase>validate</phase>
+                <phase>prepare-package</phase>
                 <goals><goal>check</goal></goals>
               </execution>
             </executions>

@@ -13,6 +13,11 @@
   <artifactId>eve-replica</artifactId>
   <description>The node: ordering, block store, catch-up and client gateway</description>
 
+  <properties>
+    <!-- The simulated clusters hash enough to need the optimising compiler. -->
+    <test.compilerLevel>4</test.compilerLevel>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>eve</groupId>

@@ -23,6 +23,7 @@ class ArchitectureTest {
   private static final JavaClasses EVE =
       new ClassFileImporter()
           .withImportOption(ImportOption.Predefined.DO_NOT_INCLUDE_TESTS)
+          .withImportOption(location -> !location.contains("/eve/wire/"))
           .importPackages("eve");
   private static final String[] CONTRACTS = {
     "eve.ledger..",

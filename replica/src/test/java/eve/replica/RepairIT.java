@@ -34,7 +34,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 /** One cluster, whose replica 3 is damaged in one way after another. */
 @TestInstance(TestInstance.Lifecycle.PER_CLASS)
-class RepairTest {
+class RepairIT {
   private static final int VICTIM = 3;
   private static final String BULK = "x".repeat(20_000);
 
