@@ -12,6 +12,7 @@ import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.NavigableSet;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeSet;
@@ -27,7 +28,8 @@ final class AgreedQuery extends TimedCall<Answer> {
   private final Signed read;
   private final Map<Result, Map<Link, Long>> votes = new HashMap<>();
   private final Set<Link> awaited = new HashSet<>();
-  private final Set<Long> unconfirmed = new TreeSet<>();
+  private final Map<Link, Long> reached = new HashMap<>();
+  private final NavigableSet<Long> unconfirmed = new TreeSet<>();
   private long floor = -1;
   private long askAgainAtMillis;
 
@@ -78,17 +80,33 @@ final class AgreedQuery extends TimedCall<Answer> {
     }
     count(link, answer.get());
     unconfirmed.add(answer.get().getHeight());
-    if (!isDone() && votes.size() > 1) {
-      for (long height : unconfirmed) {
-        for (Link other : replicas.usable()) {
-          ask(
-              other,
-              request(height, true),
-              again -> believable(again).ifPresent(exact -> count(other, exact)));
-        }
+    boolean isNew = reached.put(link, answer.get().getHeight()) == null;
+    if (!isDone() && votes.size() > 1 && reached.size() >= replicas.enough()) {
+      confirm();
+      if (isNew
+          && reached.size()
+              == replicas.enough()) { // The highest height may be a lie, so hear the rest too.
+        askAgainAtMillis = 0;
       }
-      unconfirmed.clear();
     }
+  }
+
+  /**
+   * Leaves out the f lowest heights: their replicas may lag, and the others would confirm that old
+   * state.
+   */
+  private void confirm() {
+    long lowest = reached.values().stream().sorted().toList().get(replicas.enough() - 1);
+    Set<Long> heights = unconfirmed.tailSet(lowest);
+    for (long height : List.copyOf(heights)) {
+      for (Link other : replicas.usable()) {
+        ask(
+            other,
+            request(height, true),
+            again -> believable(again).ifPresent(exact -> count(other, exact)));
+      }
+    }
+    heights.clear();
   }
 
   private Optional<Answer> believable(Optional<Reply> reply) {
