@@ -75,20 +75,21 @@ public final class Contracts implements Application {
    */
   public Contracts(Network network, Consumer<ContractFault> faults) {
     this.faults = faults;
-    if (!network.foundingProtocol().isSpoken()) {
+    Protocol founding = network.foundingProtocol();
+    if (!founding.isSpoken()) {
       throw new IllegalArgumentException(
           "organisations: they found it at protocol version "
-              + network.foundingProtocol().version()
+              + founding.version()
               + ". Install a newer release.");
     }
     cache = new Charters.Cache(new Charter(network));
     State state = new State(NOTHING);
     try {
-      router(state, 0).found();
+      router(state, 0).found(founding);
     } catch (Refusal refusal) {
       throw new IllegalArgumentException("organisations: " + refusal.getMessage(), refusal);
     }
-    genesis = state.overlay().finish(state.protocol().version(), List.of());
+    genesis = state.overlay().finish(founding.version(), List.of());
   }
 
   @Override

@@ -101,11 +101,11 @@ final class Router {
   }
 
   /** Writes the state of height 0. */
-  void found() {
+  void found(Protocol protocol) {
     Charter charter = charters.founding();
     Genesis genesis = charter.genesis();
     state.rules().put(genesis.getRules());
-    Protocol protocol = charter.network().foundingProtocol();
+
     if (!protocol.equals(Protocol.FIRST)) {
       state
           .amendments()

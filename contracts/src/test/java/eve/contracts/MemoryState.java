@@ -8,11 +8,11 @@ import java.util.TreeMap;
 import java.util.function.BiPredicate;
 
 /** A state in memory. */
-final class MemoryState implements StateView {
-  final NavigableMap<ByteString, ByteString> values =
+public class MemoryState implements StateView {
+  public final NavigableMap<ByteString, ByteString> values =
       new TreeMap<>(ByteString.unsignedLexicographicalComparator());
 
-  void apply(Execution execution) {
+  public void apply(Execution execution) {
     execution
         .writes()
         .forEach((key, value) -> values.compute(key, (same, old) -> value.orElse(null)));

@@ -123,7 +123,7 @@ final class TestLedger {
   TestLedger(ReleasedLedger released) throws InvalidProtocolBufferException {
     network = released.network();
     contracts = new Contracts(network);
-    state.values.putAll(released.values());
+    state.values.putAll(released.values);
     identities.putAll(released.identities());
     height = released.height();
     timeMillis = released.timeMillis();

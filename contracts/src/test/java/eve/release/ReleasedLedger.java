@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.google.protobuf.ByteString;
 import com.google.protobuf.InvalidProtocolBufferException;
 import eve.contracts.Contracts;
+import eve.contracts.MemoryState;
 import eve.crypto.Certificate;
 import eve.crypto.Hashes;
 import eve.crypto.Identity;
@@ -13,7 +14,6 @@ import eve.ledger.Execution;
 import eve.ledger.InvalidMessageException;
 import eve.ledger.Network;
 import eve.ledger.SignedRead;
-import eve.ledger.StateView;
 import eve.ledger.Transaction;
 import eve.wire.Code;
 import eve.wire.Entry;
@@ -26,15 +26,11 @@ import java.security.MessageDigest;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
-import java.util.NavigableMap;
 import java.util.TreeMap;
-import java.util.function.BiPredicate;
 import java.util.stream.Stream;
 
 /** The state after a recording, which the present contracts must replay to the release's bytes. */
-public final class ReleasedLedger implements StateView {
-  private final NavigableMap<ByteString, ByteString> values =
-      new TreeMap<>(ByteString.unsignedLexicographicalComparator());
+public final class ReleasedLedger extends MemoryState {
   final List<String> faults = new ArrayList<>();
   private final Recording recording;
   private final Network network;
@@ -72,10 +68,6 @@ public final class ReleasedLedger implements StateView {
     return network;
   }
 
-  public NavigableMap<ByteString, ByteString> values() {
-    return values;
-  }
-
   public long height() {
     return height;
   }
@@ -110,21 +102,6 @@ public final class ReleasedLedger implements StateView {
     return identities;
   }
 
-  @Override
-  public ByteString get(ByteString key) {
-    return values.get(key);
-  }
-
-  @Override
-  public void scan(
-      ByteString prefix, ByteString from, BiPredicate<ByteString, ByteString> visitor) {
-    for (var entry : values.tailMap(from, true).entrySet()) {
-      if (!entry.getKey().startsWith(prefix) || !visitor.test(entry.getKey(), entry.getValue())) {
-        return;
-      }
-    }
-  }
-
   private void replay(Recording.Step step, String place) throws InvalidMessageException {
     if (step.kind() == Recording.Kind.QUERY || step.kind() == Recording.Kind.SUBSCRIPTION) {
       SignedRead read = SignedRead.check(step.requests().get(0), network.id(), 0);
@@ -149,9 +126,7 @@ public final class ReleasedLedger implements StateView {
     assertThat(eventsDigest(execution)).as("%s: its events", place).isEqualTo(step.eventsDigest());
     assertThat(writesDigest(execution)).as("%s: its writes", place).isEqualTo(step.writesDigest());
     if (step.kind() != Recording.Kind.TRIAL) {
-      execution
-          .writes()
-          .forEach((key, value) -> values.compute(key, (same, old) -> value.orElse(null)));
+      apply(execution);
       height = step.height();
       timeMillis = step.timeMillis();
     }

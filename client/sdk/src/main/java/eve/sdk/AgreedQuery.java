@@ -83,9 +83,9 @@ final class AgreedQuery extends TimedCall<Answer> {
     boolean isNew = reached.put(link, answer.get().getHeight()) == null;
     if (!isDone() && votes.size() > 1 && reached.size() >= replicas.enough()) {
       confirm();
-      if (isNew
-          && reached.size()
-              == replicas.enough()) { // The highest height may be a lie, so hear the rest too.
+      // The highest height may be a lie, so hear the rest too.
+      if (isNew && reached.size() == replicas.enough()) {
+
         askAgainAtMillis = 0;
       }
     }
@@ -98,7 +98,7 @@ final class AgreedQuery extends TimedCall<Answer> {
   private void confirm() {
     long lowest = reached.values().stream().sorted().toList().get(replicas.enough() - 1);
     Set<Long> heights = unconfirmed.tailSet(lowest);
-    for (long height : List.copyOf(heights)) {
+    for (long height : heights) {
       for (Link other : replicas.usable()) {
         ask(
             other,

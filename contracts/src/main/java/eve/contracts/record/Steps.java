@@ -5,7 +5,6 @@ import eve.contracts.state.State;
 import eve.wire.FailedStep;
 import java.util.List;
 import java.util.Locale;
-import java.util.function.Consumer;
 import java.util.function.LongConsumer;
 import java.util.function.LongSupplier;
 
@@ -23,15 +22,7 @@ final class Steps {
   static boolean attempt(
       State state, long window, FailedStep.Kind kind, String aggregator, Runnable step) {
     return run(
-        state,
-        step,
-        cause ->
-            report(
-                state,
-                window,
-                FailedStep.newBuilder().setKind(kind).setAggregator(aggregator).build(),
-                false,
-                cause));
+        state, window, FailedStep.newBuilder().setKind(kind), List.of(aggregator), false, step);
   }
 
   /** Tells whether the aggregators made a payment. If not, each still owes the amount. */
@@ -43,31 +34,28 @@ final class Steps {
       LongSupplier amountMicros,
       LongConsumer payment) {
     FailedStep.Builder due = FailedStep.newBuilder().setKind(kind);
-    return attemptOwing(
+    return run(
         state,
         window,
         due,
         payers,
+        true,
         () -> payment.accept(due.setOwedMicros(amountMicros.getAsLong()).getOwedMicros()));
   }
 
   /** The same, for a step that would have found what each is to pay. */
   static boolean attemptSettling(
       State state, long window, FailedStep.Kind kind, List<String> payers, Runnable step) {
-    return attemptOwing(state, window, FailedStep.newBuilder().setKind(kind), payers, step);
+    return run(state, window, FailedStep.newBuilder().setKind(kind), payers, true, step);
   }
 
-  private static boolean attemptOwing(
-      State state, long window, FailedStep.Builder due, List<String> payers, Runnable step) {
-    return run(
-        state,
-        step,
-        cause ->
-            payers.forEach(
-                payer -> report(state, window, due.setAggregator(payer).build(), true, cause)));
-  }
-
-  private static boolean run(State state, Runnable step, Consumer<RuntimeException> otherwise) {
+  private static boolean run(
+      State state,
+      long window,
+      FailedStep.Builder failed,
+      List<String> aggregators,
+      boolean pays,
+      Runnable step) {
     return state
         .overlay()
         .atomically(
@@ -76,7 +64,8 @@ final class Steps {
               return true;
             },
             cause -> {
-              otherwise.accept(cause);
+              aggregators.forEach(
+                  name -> report(state, window, failed.setAggregator(name).build(), pays, cause));
               return false;
             });
   }
