@@ -30,4 +30,9 @@ public record Protocol(int version) {
   public boolean recordsFailedSteps() {
     return version >= 2;
   }
+
+  /** A request with a field that this version does not know is refused, not carried out in part. */
+  public boolean refusesUnknownFields() {
+    return version >= 2;
+  }
 }
