@@ -1,8 +1,11 @@
 package eve.bids;
 
+import com.google.protobuf.ByteString;
 import com.google.protobuf.Descriptors.FieldDescriptor;
 import com.google.protobuf.InvalidProtocolBufferException;
 import com.google.protobuf.Message;
+import eve.ledger.Decoder;
+import eve.ledger.Limits;
 import eve.wire.BidBody;
 import java.util.Collections;
 
@@ -24,7 +27,8 @@ public final class BidCodec {
    */
   public static Bid decode(byte[] bytes) {
     try {
-      return fromWire(BidBody.parseFrom(bytes));
+      return fromWire(
+          Decoder.whole(BidBody.parser(), ByteString.copyFrom(bytes), Limits.MAX_SEALED_WEIGHT));
     } catch (InvalidProtocolBufferException e) {
       throw new InvalidBidException("bid", "is not readable: " + e.getMessage());
     }

@@ -6,6 +6,8 @@ import com.google.protobuf.Parser;
 import eve.bids.BidCodec;
 import eve.bids.BidKind;
 import eve.crypto.CryptoException;
+import eve.ledger.Decoder;
+import eve.ledger.Limits;
 import eve.wire.SealHeader;
 import eve.wire.SealedBid;
 
@@ -75,7 +77,7 @@ public record Seals(ByteString network) {
   /** Decodes what a box held; throws {@link CryptoException} if it is no such message. */
   public static <T> T parse(Parser<T> parser, byte[] opened) {
     try {
-      return parser.parseFrom(opened);
+      return Decoder.whole(parser, ByteString.copyFrom(opened), Limits.MAX_SEALED_WEIGHT);
     } catch (InvalidProtocolBufferException e) {
       throw new CryptoException("the box holds no message of the expected kind", e);
     }

@@ -2,6 +2,7 @@ package eve.contracts;
 
 import com.google.protobuf.ByteString;
 import com.google.protobuf.MessageLite;
+import com.google.protobuf.Parser;
 import eve.contracts.account.Money;
 import eve.contracts.state.Audience;
 import eve.contracts.state.Caller;
@@ -30,9 +31,11 @@ import eve.wire.Progress;
 import eve.wire.Query;
 import eve.wire.Result;
 import eve.wire.Topics;
+import eve.wire.TransactionBody;
 import java.util.ArrayList;
 import java.util.HexFormat;
 import java.util.List;
+import java.util.Optional;
 import java.util.function.BiFunction;
 import java.util.function.BiPredicate;
 import java.util.function.Consumer;
@@ -136,7 +139,7 @@ public final class Contracts implements Application {
         view,
         (state, reader) ->
             accepted(
-                router(state, 0).answer(reader, Refusal.parse(Query.parser(), read.request()))),
+                router(state, 0).answer(reader, request(state, Query.parser(), read.request()))),
         Refusal::resultOf);
   }
 
@@ -147,7 +150,7 @@ public final class Contracts implements Application {
         view,
         (state, reader) -> {
           new AccessTable(new Charters(cache, state), state)
-              .check(reader, Refusal.parse(Topics.parser(), read.request()));
+              .check(reader, request(state, Topics.parser(), read.request()));
           return Result.getDefaultInstance();
         },
         Refusal::resultOf);
@@ -187,6 +190,22 @@ public final class Contracts implements Application {
   @Override
   public boolean vouchesFor(Certificate certificate, StateView view) {
     return new Charters(cache, new State(view)).latest().vouchesFor(certificate);
+  }
+
+  @Override
+  public long weight(Transaction transaction) {
+    return Costs.weight(transaction.operation());
+  }
+
+  @Override
+  public Optional<Quota> quota(ByteString signer, StateView view) {
+    State state = new State(view);
+    try {
+      return Optional.of(
+          Costs.quota(Caller.of(state, signer), new Charters(cache, state).founding().calendar()));
+    } catch (Refusal noMember) {
+      return Optional.empty();
+    }
   }
 
   @Override
@@ -243,10 +262,19 @@ public final class Contracts implements Application {
         transaction.expiryMillis() >= state.timeMillis(),
         Code.EXPIRED,
         "the transaction expired before it was ordered");
+    Caller caller = Caller.of(state, transaction.signer());
+    if (state.protocol().refusesUnknownFields()) {
+      Refusal.requireKnown(TransactionBody.parser(), transaction.signed().getBody());
+    }
     return accepted(
-        router.apply(
-            Caller.of(state, transaction.signer()),
-            Refusal.parse(Operation.parser(), transaction.operation())));
+        router.apply(caller, request(state, Operation.parser(), transaction.operation())));
+  }
+
+  private static <T> T request(State state, Parser<T> parser, ByteString bytes) {
+    if (state.protocol().refusesUnknownFields()) {
+      Refusal.requireKnown(parser, bytes);
+    }
+    return Refusal.parse(parser, bytes);
   }
 
   private static Result accepted(MessageLite value) {

@@ -5,6 +5,7 @@ import eve.crypto.Certificate;
 import eve.wire.Event;
 import eve.wire.Result;
 import java.util.List;
+import java.util.Optional;
 
 /**
  * All that a replica knows of the contracts. Every method is a pure function of its arguments and
@@ -18,6 +19,9 @@ public interface Application {
     /** Revoked or expired: its connections are closed. */
     BARRED
   }
+
+  /** The bytes that a member may add to the chain in a day, and that its group may together. */
+  record Quota(long bytes, String group, long groupBytes) {}
 
   /** Returns the state at height 0. */
   Execution genesis();
@@ -41,6 +45,17 @@ public interface Application {
   default boolean vouchesFor(Certificate certificate, StateView state) {
     return false;
   }
+
+  /**
+   * Returns what executing a transaction costs, as bytes of memory. It depends on no state, since a
+   * proposed block is judged by it.
+   */
+  default long weight(Transaction transaction) {
+    return transaction.operation().size();
+  }
+
+  /** Returns a member's quota; none for any other key. */
+  Optional<Quota> quota(ByteString signer, StateView state);
 
   /** Returns how many posts an open round still lacks, which a leader may wait a moment for. */
   default int missingPosts(StateView state) {

@@ -2,6 +2,7 @@ package eve.ledger;
 
 import com.google.protobuf.ByteString;
 import com.google.protobuf.InvalidProtocolBufferException;
+import com.google.protobuf.Message;
 import com.google.protobuf.Parser;
 import eve.crypto.PublicSigningKey;
 import eve.crypto.SigningKey;
@@ -24,7 +25,8 @@ final class Envelopes {
         .verifies(purpose, signed.getBody().toByteArray(), signed.getSignature().toByteArray());
   }
 
-  static <T> T body(Signed signed, Parser<T> parser, int maxBytes) throws InvalidMessageException {
+  static <T extends Message> T body(Signed signed, Parser<T> parser, int maxBytes)
+      throws InvalidMessageException {
     if (signed.getSerializedSize() > maxBytes) {
       throw new InvalidMessageException("larger than " + maxBytes + " bytes");
     }
@@ -35,7 +37,7 @@ final class Envelopes {
       throw new InvalidMessageException("the key or the signature is malformed");
     }
     try {
-      return parser.parseFrom(signed.getBody());
+      return Decoder.known(parser, signed.getBody(), 2L * maxBytes);
     } catch (InvalidProtocolBufferException e) {
       throw new InvalidMessageException("the body is malformed");
     }

@@ -5,11 +5,17 @@ public final class Limits {
   /** A signed transaction, as encoded. A pricing message for 96 intervals takes 600 kB. */
   public static final int MAX_TRANSACTION_BYTES = 1 << 20;
 
+  /** The {@linkplain Survey weight} of a transaction's operation. */
+  public static final int MAX_OPERATION_WEIGHT = 8 << 20;
+
   /** A signed query or subscription, as encoded. */
   public static final int MAX_READ_BYTES = 4096;
 
   /** One request or reply between a client and a replica. */
   public static final int MAX_FRAME_BYTES = 4 << 20;
+
+  /** The weight of a reply. */
+  public static final int MAX_REPLY_WEIGHT = 2 * MAX_FRAME_BYTES;
 
   /** A page of an answer ends once it has passed this size. */
   public static final int PAGE_BYTES = 512 << 10;
@@ -31,6 +37,9 @@ public final class Limits {
 
   /** A sealed bid, reading, dispatch or bill. */
   public static final int MAX_SEALED_BYTES = 32 << 10;
+
+  /** The weight of what such a box holds. */
+  public static final int MAX_SEALED_WEIGHT = 8 * MAX_SEALED_BYTES;
 
   /** How far ahead a bid may start. */
   public static final int MAX_WINDOWS_AHEAD = 1000;

@@ -9,8 +9,10 @@ import eve.replica.chain.Blocks;
 import eve.replica.chain.Scrubber;
 import eve.replica.store.Damage;
 import eve.replica.store.DataFolder;
+import eve.replica.store.Recovery;
 import eve.replica.store.StateSnapshot;
 import eve.replica.store.Store;
+import eve.replica.store.StoredVotes;
 import eve.wire.Header;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -37,6 +39,9 @@ public final class Backup {
   private static final Duration PATIENCE = Duration.ofMinutes(30);
   private static final Duration ABANDONED = Duration.ofDays(1);
   private static final long POLL_MILLIS = 100;
+
+  /** The height of a store that was put back, and where the one in its place is kept. */
+  public record Restored(long height, Optional<Path> former) {}
 
   private Backup() {}
 
@@ -74,29 +79,71 @@ public final class Backup {
   /**
    * Checks a copy and makes it a stopped replica's store. The votes stay, so that it keeps its
    * word.
-   *
-   * @return where the store that was there is kept
    */
-  public static Optional<Path> restore(Network network, Path copy, ByteString head, Path dataDir)
+  public static Restored restore(Network network, Path copy, ByteString head, Path dataDir)
       throws IOException {
-    if (!Headers.hash(check(network, copy)).equals(head)) {
+    Header last = check(network, copy);
+    if (!Headers.hash(last).equals(head)) {
       throw new IOException(copy + " does not end at the block that its label names");
     }
     try (DataFolder folder = DataFolder.own(dataDir)) {
       DataFolder.deleteTree(folder.incoming());
       copyFiles(copy, folder.incoming());
-      Optional<Path> kept =
-          Files.exists(folder.chain())
-              ? Optional.of(folder.setAside(folder.chain(), "before-restore"))
-              : Optional.empty();
-      Files.move(folder.incoming(), folder.chain(), StandardCopyOption.ATOMIC_MOVE);
-      folder.syncNames();
-      return kept;
+      return new Restored(last.getHeight(), install(network, folder));
+    }
+  }
+
+  /** Tells whether a folder is a database itself, as one that was set aside is. */
+  public static boolean isStore(Path folder) {
+    return Files.exists(folder.resolve("CURRENT"));
+  }
+
+  /** The same for a store that was set aside, up to its last good record. It stays as it is. */
+  public static Restored salvage(Network network, Path setAside, Path dataDir) throws IOException {
+    try (DataFolder folder = DataFolder.own(dataDir)) {
+      DataFolder.deleteTree(folder.incoming());
+      try {
+        copyFiles(setAside, folder.incoming());
+        Recovery.cutBack(folder.incoming());
+        return new Restored(read(network, folder.incoming()).getHeight(), install(network, folder));
+      } catch (Damage damage) {
+        throw new IOException(
+            "%s cannot be brought back: %s. Use a backup, or another replica's store."
+                .formatted(setAside, damage.getMessage()),
+            damage);
+      } finally {
+        DataFolder.deleteTree(folder.incoming());
+      }
+    }
+  }
+
+  private static Optional<Path> install(Network network, DataFolder folder) throws IOException {
+    Optional<Path> kept =
+        Files.exists(folder.chain())
+            ? Optional.of(folder.setAside(folder.chain(), "before-restore"))
+            : Optional.empty();
+    Files.move(folder.incoming(), folder.chain(), StandardCopyOption.ATOMIC_MOVE);
+    folder.syncNames();
+    if (Files.exists(folder.votes())) {
+      try (StoredVotes votes = new StoredVotes(folder.votes(), network.id())) {
+        votes.storeRestored();
+      } catch (Damage damage) {
+        LOG.warn("the vote log is damaged, and will be set aside at the next start");
+      }
+    }
+    return kept;
+  }
+
+  private static Header check(Network network, Path copy) throws IOException {
+    try {
+      return read(network, copy);
+    } catch (Damage damage) {
+      throw new IOException(copy + " is damaged: " + damage.getMessage(), damage);
     }
   }
 
   /** Reads all of a copy's files and state, and returns its last header. */
-  private static Header check(Network network, Path copy) throws IOException {
+  private static Header read(Network network, Path copy) throws IOException {
     try (Store store =
             Store.open(
                 copy,
@@ -112,8 +159,6 @@ public final class Backup {
         Scrubber.check(new Blocks(network), store, store.height());
       }
       return store.head();
-    } catch (Damage damage) {
-      throw new IOException(copy + " is damaged: " + damage.getMessage(), damage);
     }
   }
 

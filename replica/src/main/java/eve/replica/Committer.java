@@ -4,6 +4,7 @@ import com.google.protobuf.ByteString;
 import eve.ledger.Transaction;
 import eve.replica.chain.Blocks;
 import eve.replica.chain.Notary;
+import eve.replica.chain.Quotas;
 import eve.replica.gateway.Gateway;
 import eve.replica.ordering.Batch;
 import eve.replica.ordering.Chain;
@@ -21,10 +22,12 @@ final class Committer implements Chain {
   private final Setup setup;
   private final Blocks blocks;
   private final Store store;
+  private final Quotas quotas;
   private final Notary notary;
   private final Gateway gateway;
 
-  Committer(Setup setup, Store store, Notary notary, Gateway gateway) {
+  Committer(Setup setup, Store store, Quotas quotas, Notary notary, Gateway gateway) {
+    this.quotas = quotas;
     this.setup = setup;
     this.store = store;
     this.notary = notary;
@@ -49,6 +52,7 @@ final class Committer implements Chain {
     setup.hooks().reached(ReplicaHooks.Step.AFTER_BLOCK_WRITE);
     notary.stored(block.header());
     setup.hooks().reached(ReplicaHooks.Step.AFTER_HEADER_SIGNED);
+    quotas.charge(block);
     gateway.stored(passedOver(block));
   }
 
@@ -72,6 +76,20 @@ final class Committer implements Chain {
   @Override
   public boolean isAnswered(Request request) {
     return blocks.transaction(request).map(Transaction::id).flatMap(store::find).isPresent();
+  }
+
+  @Override
+  public Traits traits(Request request) {
+    return blocks
+        .transaction(request)
+        .map(
+            transaction ->
+                new Traits(
+                    transaction.id(),
+                    quotas.isMember(transaction.signer()) ? transaction.signer() : ByteString.EMPTY,
+                    setup.application().weight(transaction),
+                    quotas.covers(transaction)))
+        .orElseGet(() -> new Traits(request.digest(), ByteString.EMPTY, 0, false));
   }
 
   /** Returns the vote log with the steps around its sync made visible. */

@@ -7,6 +7,7 @@ import eve.ledger.Protocol;
 import eve.replica.chain.Blocks;
 import eve.replica.chain.Intake;
 import eve.replica.chain.Notary;
+import eve.replica.chain.Quotas;
 import eve.replica.chain.Scrubber;
 import eve.replica.gateway.Backend;
 import eve.replica.gateway.Gateway;
@@ -23,6 +24,7 @@ import eve.replica.ordering.VoteLog;
 import eve.replica.store.StateSnapshot;
 import eve.replica.store.Store;
 import eve.replica.transfer.Transfers;
+import eve.wire.Abstention;
 import eve.wire.Header;
 import eve.wire.ReplicaStatus;
 import eve.wire.peer.PeerMessage;
@@ -48,6 +50,11 @@ final class Node implements Backend, PeerLinks.Inbox, AutoCloseable {
    */
   private static final long LINGER_NANOS = 60_000_000;
 
+  /** Every start has a moment without a vote. The scrubber looks once a second. */
+  private static final int LOOKS_BEFORE_WARNING = 3;
+
+  private static final int LOOKS_BETWEEN_WARNINGS = 600;
+
   private record RequestsOf(int peer) {}
 
   private final Setup setup;
@@ -64,13 +71,14 @@ final class Node implements Backend, PeerLinks.Inbox, AutoCloseable {
   private final Transfers transfers;
   private final Scrubber scrubber;
   private final Ordering ordering;
-  private volatile Ordering.Health health;
+  private volatile Diagnosis diagnosis;
 
   /** When the ordering thread last had nothing to propose. */
   private long idleNanos = System.nanoTime();
 
   private long missingAtHeight = -1;
   private int missing;
+  private long looksAbstaining;
 
   Node(Setup setup, Store store, VoteLog votes) {
     this.setup = setup;
@@ -85,6 +93,7 @@ final class Node implements Backend, PeerLinks.Inbox, AutoCloseable {
         new PeerLinks(
             network, self, setup.identity(), peer -> world.peerAddress(network.replica(peer)));
     Peers peers = world.outbound(links);
+    Quotas quotas = new Quotas(setup.application(), store, world.clock());
     gateway =
         new Gateway(
             new Gateway.Parts(
@@ -92,6 +101,7 @@ final class Node implements Backend, PeerLinks.Inbox, AutoCloseable {
                 store,
                 setup.application(),
                 intake,
+                quotas,
                 this,
                 world.clock(),
                 world::hears,
@@ -108,16 +118,20 @@ final class Node implements Backend, PeerLinks.Inbox, AutoCloseable {
         new Ports(
             new KeyedCommittee(network, self, key),
             peers,
-            new Committer(setup, store, notary, gateway),
+            new Committer(setup, store, quotas, notary, gateway),
             Committer.observed(votes, world),
             this::examine,
             world.clock());
     ordering = new Ordering(ports, setup.settings().timeoutMillis());
-    health = ordering.health();
+    diagnosis = diagnose();
+  }
+
+  private Diagnosis diagnose() {
+    return new Diagnosis(ordering.health(), notary.dissenters(), System.nanoTime());
   }
 
   private Worker worker(String name) {
-    return new Worker(name, Bounds.PEER_QUEUE_MESSAGES, Bounds.PEER_QUEUE_BYTES, this::fail);
+    return new Worker(name, Bounds.PEER_QUEUE_MESSAGES, Bounds.PEER_QUEUE_WEIGHT, this::fail);
   }
 
   void start() throws IOException {
@@ -147,8 +161,17 @@ final class Node implements Backend, PeerLinks.Inbox, AutoCloseable {
   }
 
   private void inspect() {
+    logOwnAbstention();
     Backup.serve(store, setup.folder());
     scrubber.tick();
+  }
+
+  private void logOwnAbstention() {
+    Optional<Abstention> own = diagnosis.of(setup.self());
+    looksAbstaining = own.isPresent() ? looksAbstaining + 1 : 0;
+    if (looksAbstaining % LOOKS_BETWEEN_WARNINGS == LOOKS_BEFORE_WARNING) {
+      LOG.warn("this replica does not vote: {}", own.orElseThrow().getReason());
+    }
   }
 
   private void step() {
@@ -162,12 +185,12 @@ final class Node implements Backend, PeerLinks.Inbox, AutoCloseable {
     if (ordering.waitingRequests() == 0 || store.height() > height) {
       idleNanos = nowNanos;
     }
-    health = ordering.health();
+    diagnosis = diagnose();
   }
 
   /** One block for a whole round is sooner than one for its first post and another for the rest. */
   private int missingPosts() {
-    if (health.leader() != setup.self()) {
+    if (diagnosis.health().leader() != setup.self()) {
       return 0;
     }
     if (missingAtHeight != store.height()) {
@@ -194,13 +217,15 @@ final class Node implements Backend, PeerLinks.Inbox, AutoCloseable {
   }
 
   @Override
-  public void receive(int peer, PeerMessage message) {
-    setup.hooks().inbound(peer, message).ifPresent(heard -> route(peer, heard));
+  public void receive(int peer, PeerFormat.Weighed sent) {
+    setup
+        .hooks()
+        .inbound(peer, sent.message())
+        .ifPresent(heard -> route(peer, heard, sent.weight()));
   }
 
   /** A full lane drops the message, as a lossy network would. */
-  private void route(int peer, PeerMessage message) {
-    int weight = PeerFormat.weight(message);
+  private void route(int peer, PeerMessage message, int weight) {
     switch (message.getKindCase()) {
       case BUNDLE -> sift(peer, message.getBundle().getRequestsList());
       case ENDORSEMENTS ->
@@ -253,33 +278,24 @@ final class Node implements Backend, PeerLinks.Inbox, AutoCloseable {
   @Override
   public ReplicaStatus status() {
     Header head = store.head();
+    Diagnosis now = diagnosis;
     return ReplicaStatus.newBuilder()
         .setReplica(setup.self())
         .setHeight(head.getHeight())
         .setHead(blocks.link(head))
-        .setLeader(health.leader())
+        .setLeader(now.health().leader())
         .setTimeMillis(head.getTimeMillis())
         .setProtocolVersion(head.getProtocolVersion())
         .setNewestProtocolVersion(Protocol.NEWEST.version())
-        .setTrouble(unavailable().orElseGet(this::stall))
+        .setClockMillis(setup.hooks().clock().millis())
+        .addAllAbstentions(now.abstentions())
+        .setTrouble(unavailable().orElseGet(() -> now.trouble(setup)))
         .build();
-  }
-
-  private String stall() {
-    Ordering.Health now = health;
-    Network network = setup.network();
-    if (now.reachable() < network.quorum()) {
-      return "no quorum: it reaches %d of the %d replicas, itself included, and needs %d"
-          .formatted(now.reachable(), network.size(), network.quorum());
-    }
-    return now.stalledMillis() > 2 * setup.settings().timeoutMillis()
-        ? "no block has been decided for " + now.stalledMillis() / 1000 + " s"
-        : "";
   }
 
   @Override
   public Optional<String> unavailable() {
-    long behind = health.blocksBehind();
+    long behind = diagnosis.health().blocksBehind();
     if (ended.isDone()) {
       return Optional.of("it is stopping");
     } else if (behind > Math.min(Bounds.FETCH_BLOCKS, setup.settings().snapshotGap())) {

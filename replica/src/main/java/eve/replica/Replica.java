@@ -28,9 +28,6 @@ import org.slf4j.LoggerFactory;
 public final class Replica implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(Replica.class);
 
-  /** More than this in one run points to a bad disk, or to a release that differs from the rest. */
-  private static final int MAX_REPAIRS = 3;
-
   /** A node with what it runs on. */
   private record Run(Node node, Store store) {
     void close() {
@@ -43,7 +40,7 @@ public final class Replica implements AutoCloseable {
   private final StoredVotes votes;
   private final CompletableFuture<Optional<Throwable>> closing = new CompletableFuture<>();
   private final CompletableFuture<Optional<Throwable>> stopped = new CompletableFuture<>();
-  private int repairs;
+
   private volatile @Nullable Node serving;
 
   private Replica(Setup setup) throws IOException {
@@ -100,10 +97,9 @@ public final class Replica implements AutoCloseable {
       return new StoredVotes(path, setup.network().id());
     } catch (Damage damage) {
       LOG.error(
-          "the vote log is damaged ({}) and is kept in {}. Until the next block is decided, this"
-              + " replica counts as one of those that may be faulty.",
+          "the vote log is damaged ({}) and is kept in {}. This replica casts no vote until it cannot contradict an earlier one.",
           damage.getMessage(),
-          setup.folder().setAside(path));
+          setup.folder().setAside(path, damage));
       return new StoredVotes(path, setup.network().id());
     }
   }
@@ -118,6 +114,7 @@ public final class Replica implements AutoCloseable {
     }
     Node node = null;
     try {
+      votes.compareWithStore(store.height() > 0, setup.folder().holdsDamaged());
       setup.folder().syncNames();
       node = new Node(setup, store, votes);
       node.start();
@@ -152,16 +149,11 @@ public final class Replica implements AutoCloseable {
   }
 
   private void setAside(Damage damage) throws IOException {
-    if (++repairs > MAX_REPAIRS) {
-      throw new IOException(
-          "the store is damaged again after %d repairs; check the disk and the release: %s"
-              .formatted(MAX_REPAIRS, damage.getMessage()),
-          damage);
-    }
+
     LOG.error(
         "the store is damaged ({}). It is kept in {}, and is being rebuilt from the other replicas.",
         damage.getMessage(),
-        setup.folder().setAside(setup.folder().chain()));
+        setup.folder().setAside(setup.folder().chain(), damage));
   }
 
   private void supervise(Run first) {

@@ -10,7 +10,7 @@ import eve.crypto.Role;
 import eve.crypto.Validity;
 import eve.ledger.Limits;
 import eve.ledger.Transaction;
-import eve.replica.load.Bounds;
+import eve.replica.load.Resource;
 import eve.replica.net.Frames;
 import eve.wire.Answer;
 import eve.wire.Code;
@@ -212,19 +212,26 @@ class GatewayTest {
   }
 
   @Test
-  void anIdentityHasOnlySoManyConnections() {
+  void anIdentitysConnectionTooManyClosesTheOneThatWasSilentLongest() {
     client.status();
-    for (int more = 1; more < Bounds.IDENTITY_CONNECTIONS; more++) {
+    RawClient stalest = cluster.connect(0, client.identity);
+    stalest.status();
+    for (int open = 2; open < Resource.CONNECTIONS.forIdentity(); open++) {
       cluster.connect(0, client.identity).status();
     }
-    awaitClosed(cluster.connect(0, client.identity));
+    client.status();
+
+    assertThat(cluster.connect(0, client.identity).status().getTrouble()).isEmpty();
+
+    awaitClosed(stalest);
+    assertThat(client.status().getTrouble()).isEmpty();
   }
 
   @Test
   void anIdentityHasOnlySoManySubscriptions() {
     Request.Builder request =
         Request.newBuilder().setSubscribe(client.read("none", client.status().getHeight()));
-    for (int open = 1; open <= Bounds.IDENTITY_SUBSCRIPTIONS; open++) {
+    for (int open = 1; open <= Resource.SUBSCRIPTIONS.forIdentity(); open++) {
       client.send(request);
       if (open % 1000 == 0) {
         client.value("a", 0);
@@ -256,7 +263,7 @@ class GatewayTest {
       stalled.start(0);
       RawClient flooder = stalled.connect(0);
       Signed flood = flooder.transaction("flood=1").signed();
-      for (int sent = 0; sent < Bounds.IDENTITY_PENDING_REQUESTS; sent++) {
+      for (int sent = 0; sent < Resource.TRANSACTIONS.forIdentity(); sent++) {
         flooder.submit(flood);
       }
       assertThat(flooder.next(flooder.submit(flood)).getRejection().getReason())

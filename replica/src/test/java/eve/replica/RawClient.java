@@ -54,7 +54,7 @@ public final class RawClient implements AutoCloseable {
     this.network = network;
     this.identity = identity;
     SslHandler tls = new SslHandler(new Tls(identity, network::vouchesFor).clientEngine());
-    Frames frames = new Frames(Limits.MAX_FRAME_BYTES, Limits.MAX_FRAME_BYTES, this::receive);
+    Frames frames = new Frames(Limits.MAX_FRAME_BYTES, this::receive);
     channel =
         new Bootstrap()
             .group(LOOP)

@@ -26,6 +26,9 @@ import java.util.concurrent.atomic.AtomicBoolean;
 public final class Registers implements Application {
   public final Set<ByteString> barred = ConcurrentHashMap.newKeySet();
 
+  public final Set<ByteString> strangers = ConcurrentHashMap.newKeySet();
+  public volatile Quota quota = new Quota(1L << 30, "all", 1L << 40);
+
   /** Makes this copy compute another state than the rest, once. */
   public final AtomicBoolean miscomputes = new AtomicBoolean();
 
@@ -102,6 +105,11 @@ public final class Registers implements Application {
   @Override
   public Standing standing(ByteString signer, StateView state) {
     return barred.contains(signer) ? Standing.BARRED : Standing.MEMBER;
+  }
+
+  @Override
+  public Optional<Quota> quota(ByteString signer, StateView state) {
+    return strangers.contains(signer) ? Optional.empty() : Optional.of(quota);
   }
 
   @Override

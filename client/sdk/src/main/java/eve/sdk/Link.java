@@ -1,8 +1,10 @@
 package eve.sdk;
 
+import com.google.protobuf.ByteString;
 import com.google.protobuf.InvalidProtocolBufferException;
 import eve.crypto.Identity;
 import eve.crypto.Tls;
+import eve.ledger.Decoder;
 import eve.ledger.Limits;
 import eve.ledger.Network;
 import eve.ledger.Receipts;
@@ -215,7 +217,10 @@ final class Link {
     @Override
     protected void channelRead0(ChannelHandlerContext context, ByteBuf frame)
         throws InvalidProtocolBufferException {
-      Reply reply = withBlock(Reply.parseFrom(frame.nioBuffer()));
+      Reply reply =
+          withBlock(
+              Decoder.whole(
+                  Reply.parser(), ByteString.copyFrom(frame.nioBuffer()), Limits.MAX_REPLY_WEIGHT));
       turnedAway = reply.getId() == 0 && reply.hasAnswer() ? reply.getAnswer().getResult() : null;
       Listener listener = listeners.get(reply.getId());
       if (listener != null) {

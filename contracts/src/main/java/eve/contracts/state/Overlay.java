@@ -2,8 +2,10 @@ package eve.contracts.state;
 
 import com.google.protobuf.ByteString;
 import com.google.protobuf.InvalidProtocolBufferException;
+import com.google.protobuf.Message;
 import com.google.protobuf.MessageLite;
 import com.google.protobuf.UnsafeByteOperations;
+import eve.ledger.Decoder;
 import eve.ledger.Execution;
 import eve.ledger.StateView;
 import eve.ledger.StorageFault;
@@ -29,13 +31,26 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * The state as one block or one query sees it: its own changes laid over the block before. Values
- * stay decoded until the block ends. It belongs to the thread that made it.
+ * stay decoded until the block ends, up to a weight. Later ones are decoded at each use, which
+ * changes no result. It belongs to the thread that made it.
  */
 public final class Overlay {
   private record Undo(byte[] key, @Nullable Value before) {}
 
-  /** A null value is a key that is absent. */
-  private record Value(@Nullable MessageLite value) {}
+  /** A value, decoded or encoded. With neither, its key is absent. */
+  private record Value(@Nullable Message decoded, @Nullable ByteString encoded) {
+    @Nullable ByteString bytes() {
+      return encoded == null && decoded != null ? decoded.toByteString() : encoded;
+    }
+  }
+
+  private static final Value ABSENT = new Value(null, null);
+  private static final long DECODED_WEIGHT = 48 << 20;
+
+  /** Most values are short, and weighing each would take as long as decoding it. */
+  private static final int UNWEIGHED_BYTES = 512;
+
+  private static final int USUAL_GROWTH = 8;
 
   /**
    * The order of protobuf's own comparator, which takes several times as long on shared prefixes.
@@ -48,6 +63,7 @@ public final class Overlay {
   private final Map<byte[], Value> read = new TreeMap<>(Arrays::compareUnsigned);
   private final List<Undo> undo = new ArrayList<>();
   private final List<Event> events = new ArrayList<>();
+  private long decodedWeight;
 
   Overlay(StateView base) {
     this.base = base;
@@ -57,20 +73,44 @@ public final class Overlay {
   <V extends MessageLite> @Nullable V get(byte[] key, V empty) {
     Value slot = written.get(key);
     if (slot == null) {
-      slot =
-          read.computeIfAbsent(
-              key,
-              absent -> {
-                ByteString stored = base.get(wrap(key));
-                return new Value(stored == null ? null : decode(empty, stored));
-              });
+      slot = read.get(key);
     }
-    return (V) slot.value();
+    if (slot == null) {
+      ByteString stored = base.get(wrap(key));
+      if (stored == null) {
+        read.put(key, ABSENT);
+        return null;
+      }
+      V value = decode(empty, stored);
+      if (makeRoom((Message) value, stored.size())) {
+        read.put(key, new Value((Message) value, null));
+      }
+      return value;
+    }
+    return slot.encoded() == null ? (V) slot.decoded() : decode(empty, slot.encoded());
   }
 
   /** Sets a key; null deletes it. */
   public void put(byte[] key, @Nullable MessageLite value) {
-    undo.add(new Undo(key, written.put(key, new Value(value))));
+    undo.add(new Undo(key, written.put(key, value == null ? ABSENT : kept((Message) value))));
+  }
+
+  private Value kept(Message value) {
+    return makeRoom(value, value.getSerializedSize())
+        ? new Value(value, null)
+        : new Value(null, value.toByteString());
+  }
+
+  /** Counts a value as one that stays decoded, unless there is no room for it. */
+  private boolean makeRoom(Message value, int bytes) {
+    if (decodedWeight >= DECODED_WEIGHT) {
+      return false;
+    }
+    decodedWeight +=
+        bytes <= UNWEIGHED_BYTES
+            ? (long) USUAL_GROWTH * bytes
+            : Decoder.survey(value.getParserForType(), value.toByteString()).weight();
+    return decodedWeight < DECODED_WEIGHT;
   }
 
   public void emit(String audience, Notice.Builder notice) {
@@ -140,10 +180,7 @@ public final class Overlay {
 
   public Execution finish(int protocolVersion, List<Entry> entries) {
     SortedMap<ByteString, Optional<ByteString>> writes = new TreeMap<>(BY_BYTES);
-    written.forEach(
-        (key, slot) ->
-            writes.put(
-                wrap(key), Optional.ofNullable(slot.value()).map(MessageLite::toByteString)));
+    written.forEach((key, slot) -> writes.put(wrap(key), Optional.ofNullable(slot.bytes())));
     return new Execution(protocolVersion, List.copyOf(entries), List.copyOf(events), writes);
   }
 
@@ -158,8 +195,8 @@ public final class Overlay {
 
   private static boolean visit(
       Map.Entry<byte[], Value> entry, BiPredicate<byte[], ByteString> visitor) {
-    MessageLite value = entry.getValue().value();
-    return value == null || visitor.test(entry.getKey(), value.toByteString());
+    ByteString value = entry.getValue().bytes();
+    return value == null || visitor.test(entry.getKey(), value);
   }
 
   private static ByteString wrap(byte[] key) {

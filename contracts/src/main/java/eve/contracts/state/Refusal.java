@@ -4,11 +4,13 @@ import com.google.protobuf.ByteString;
 import com.google.protobuf.InvalidProtocolBufferException;
 import com.google.protobuf.Parser;
 import eve.billing.Micros;
+import eve.ledger.Decoder;
 import eve.ledger.Limits;
 import eve.ledger.Receipts;
 import eve.wire.Code;
 import eve.wire.Result;
 import java.util.Locale;
+import java.util.Optional;
 
 /**
  * Ends a transaction or a query with a code, undoing what it had done. Under protocol 1 the message
@@ -46,11 +48,26 @@ public final class Refusal extends RuntimeException {
         Limits.MAX_ITEMS);
   }
 
+  /**
+   * Decodes a request. A read is too short to be heavy. An operation was weighed before its block
+   * was decided, unless by the first release, and that block must still be executed.
+   */
   public static <T> T parse(Parser<T> parser, ByteString bytes) {
     try {
-      return parser.parseFrom(bytes);
+      return Decoder.whole(parser, bytes, Long.MAX_VALUE);
     } catch (InvalidProtocolBufferException e) {
       throw new Refusal(Code.MALFORMED, "the request cannot be decoded");
+    }
+  }
+
+  /** Refuses a request of which this release would pass over a part. */
+  public static void requireKnown(Parser<?> parser, ByteString bytes) {
+    Optional<String> unknown = Decoder.survey(parser, bytes).unknownField();
+    if (unknown.isPresent()) {
+      throw new Refusal(
+          Code.MALFORMED,
+          "%s is unknown to this network; leave it out until the network is upgraded",
+          unknown.get());
     }
   }
 

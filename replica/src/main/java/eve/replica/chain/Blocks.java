@@ -4,9 +4,11 @@ import com.google.protobuf.ByteString;
 import com.google.protobuf.InvalidProtocolBufferException;
 import eve.crypto.Merkle;
 import eve.ledger.Application;
+import eve.ledger.Decoder;
 import eve.ledger.Execution;
 import eve.ledger.Headers;
 import eve.ledger.InvalidMessageException;
+import eve.ledger.Limits;
 import eve.ledger.Network;
 import eve.ledger.Protocol;
 import eve.ledger.Receipts;
@@ -42,7 +44,8 @@ public final class Blocks {
   /** Reads a request as a transaction of this network, without checking its signature. */
   public Optional<Transaction> transaction(Request request) {
     try {
-      Signed signed = Signed.parseFrom(request.bytes());
+      Signed signed =
+          Decoder.known(Signed.parser(), request.bytes(), 2L * Limits.MAX_TRANSACTION_BYTES);
       // A longer encoding is padding that anyone can add.
       return signed.getSerializedSize() == request.bytes().size()
           ? Optional.of(Transaction.parse(signed, network.id()))

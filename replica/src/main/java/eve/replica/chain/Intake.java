@@ -20,7 +20,7 @@ public final class Intake implements AutoCloseable {
   /** So many requests are one turn: about ten milliseconds. */
   public static final int CHUNK = 64;
 
-  private static final int REMEMBERED = 4 * Bounds.PENDING_REQUESTS;
+  private static final int REMEMBERED = 2 * Bounds.POOL_REQUESTS;
 
   /** On fewer cores the other threads of a replica need what is left. */
   private static final boolean PARALLEL = Runtime.getRuntime().availableProcessors() > 2;
@@ -32,7 +32,7 @@ public final class Intake implements AutoCloseable {
 
   public Intake(Blocks blocks, Consumer<Throwable> onFailure) {
     this.blocks = blocks;
-    worker = new Worker("intake", Bounds.PEER_QUEUE_MESSAGES, Bounds.PEER_QUEUE_BYTES, onFailure);
+    worker = new Worker("intake", Bounds.PEER_QUEUE_MESSAGES, Bounds.PEER_QUEUE_WEIGHT, onFailure);
   }
 
   public void start() {

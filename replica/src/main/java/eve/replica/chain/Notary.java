@@ -8,6 +8,7 @@ import eve.replica.load.Bounds;
 import eve.replica.ordering.Peers;
 import eve.replica.store.Damage;
 import eve.replica.store.Store;
+import eve.wire.Abstention;
 import eve.wire.Header;
 import eve.wire.ReplicaSignature;
 import eve.wire.SignedHeader;
@@ -15,14 +16,14 @@ import eve.wire.peer.Endorsement;
 import eve.wire.peer.Endorsements;
 import eve.wire.peer.PeerMessage;
 import java.util.BitSet;
+import java.util.Collection;
+import java.util.Collections;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.SortedMap;
-import java.util.SortedSet;
 import java.util.TreeMap;
-import java.util.TreeSet;
 import java.util.function.LongConsumer;
 import java.util.stream.LongStream;
 import org.jspecify.annotations.Nullable;
@@ -35,12 +36,12 @@ public final class Notary {
   private static final int WINDOW = 2 * Bounds.FETCH_BLOCKS;
   private static final int TICKS_BETWEEN_FETCHES = 4;
 
-  /** The header that is next to be sealed. */
+  /** The header that is next to be sealed, and the peers that have another, with its hash. */
   private record Tally(
       Header header,
       ByteString hash,
       SortedMap<Integer, ReplicaSignature> signatures,
-      SortedSet<Integer> dissenters) {}
+      SortedMap<Integer, ByteString> dissenters) {}
 
   private final Network network;
   private final int self;
@@ -93,6 +94,7 @@ public final class Notary {
       long height = endorsement.getHeight();
       if (height > store.sealedHeight()
           && height <= store.sealedHeight() + WINDOW
+          && endorsement.getSignaturesCount() <= network.size()
           && endorsement.getSerializedSize() <= 128 * (network.size() + 1)) {
         inbox.computeIfAbsent(height, unused -> new TreeMap<>()).put(peer, endorsement);
       }
@@ -107,9 +109,10 @@ public final class Notary {
       tally = next;
       Objects.requireNonNullElse(inbox.remove(height), Map.<Integer, Endorsement>of())
           .forEach((peer, endorsement) -> count(next, peer, endorsement));
-      if (next.dissenters().size() > network.faults()) {
+      if (isOutvoted(next)) {
         throw new Damage(
-            "replicas %s have another header for block %d".formatted(next.dissenters(), height));
+            "replicas %s have another header for block %d"
+                .formatted(next.dissenters().keySet(), height));
       }
       if (next.signatures().size() < network.quorum()) {
         return;
@@ -124,9 +127,34 @@ public final class Notary {
     }
   }
 
+  /** Even where no fault is tolerated, one peer's word against this replica's proves nothing. */
+  private boolean isOutvoted(Tally next) {
+    Collection<ByteString> others = next.dissenters().values();
+    return others.stream()
+        .anyMatch(hash -> Collections.frequency(others, hash) > Math.max(1, network.faults()));
+  }
+
+  /** Returns the peers whose header differs at the first block that lacks signatures. */
+  public List<Abstention> dissenters() {
+    Tally next = tally;
+    return next == null
+        ? List.of()
+        : next.dissenters().keySet().stream()
+            .map(
+                peer ->
+                    Abstention.newBuilder()
+                        .setReplica(peer)
+                        .setCause(Abstention.Cause.DIVERGED)
+                        .setReason(
+                            "its block %d differs from replica %d's; 'eve audit' of each store tells which is right"
+                                .formatted(next.header().getHeight(), self))
+                        .build())
+            .toList();
+  }
+
   private Tally open(long height) {
     Header header = height == store.height() ? store.head() : store.header(height).getHeader();
-    Tally opened = new Tally(header, Headers.hash(header), new TreeMap<>(), new TreeSet<>());
+    Tally opened = new Tally(header, Headers.hash(header), new TreeMap<>(), new TreeMap<>());
     Endorsement own = inbox.getOrDefault(height, new TreeMap<>()).get(self);
     opened
         .signatures()
@@ -136,9 +164,10 @@ public final class Notary {
 
   private void count(Tally next, int peer, Endorsement endorsement) {
     if (!endorsement.getHeaderHash().equals(next.hash())) {
-      next.dissenters().add(peer);
+      next.dissenters().put(peer, endorsement.getHeaderHash());
       return;
     }
+    next.dissenters().remove(peer);
     for (ReplicaSignature signature : endorsement.getSignaturesList()) {
       if (next.signatures().size() < network.quorum()
           && !next.signatures().containsKey(signature.getReplica())) {

@@ -24,13 +24,14 @@ final class Answers {
   private final Recent<ProvenBlock> proofs;
 
   /** Who signed each transaction of a block. */
-  private final Recent<Map<ByteString, ByteString>> signers = new Recent<>(this::signersAt);
+  private final Recent<Map<ByteString, ByteString>> signers =
+      new Recent<>(this::signersAt, byId -> 200L * byId.size());
 
   Answers(Gateway.Parts parts) {
     store = parts.store();
     application = parts.application();
     blocks = new Blocks(parts.network());
-    proofs = new Recent<>(height -> ProvenBlock.load(parts.store(), height));
+    proofs = ProvenBlock.recent(store);
   }
 
   /** Tells whether this replica has come far enough to answer. */

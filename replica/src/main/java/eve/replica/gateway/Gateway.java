@@ -3,16 +3,20 @@ package eve.replica.gateway;
 import com.google.protobuf.ByteString;
 import com.google.protobuf.CodedInputStream;
 import com.google.protobuf.InvalidProtocolBufferException;
+import com.google.protobuf.UnsafeByteOperations;
 import com.google.protobuf.WireFormat;
 import eve.crypto.Certificate;
 import eve.crypto.Identity;
 import eve.crypto.PublicSigningKey;
 import eve.crypto.Tls;
 import eve.ledger.Application;
+import eve.ledger.Decoder;
 import eve.ledger.Limits;
 import eve.ledger.Network;
 import eve.replica.chain.Intake;
+import eve.replica.chain.Quotas;
 import eve.replica.load.Bounds;
+import eve.replica.load.Resource;
 import eve.replica.net.Frames;
 import eve.replica.net.Listener;
 import eve.replica.store.StateSnapshot;
@@ -29,10 +33,12 @@ import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.time.InstantSource;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.function.Predicate;
@@ -49,12 +55,16 @@ public final class Gateway implements AutoCloseable {
   /** Room for the largest transaction with the request around it. */
   private static final int MAX_REQUEST_BYTES = Limits.MAX_TRANSACTION_BYTES + 64;
 
+  /** A request of up to this length is not counted while it arrives. */
+  private static final int SHORT_REQUEST_BYTES = 8 << 10;
+
   /** What a gateway works with. Requests pass {@code inbound}, and replies {@code outbound}. */
   public record Parts(
       Network network,
       Store store,
       Application application,
       Intake intake,
+      Quotas quotas,
       Backend backend,
       InstantSource clock,
       Predicate<Request> inbound,
@@ -65,7 +75,12 @@ public final class Gateway implements AutoCloseable {
   private final Submissions submissions;
   private final Readers readers;
   private final Map<PublicSigningKey, Share> shares = new HashMap<>();
+  private final Share.Use ofAll = new Share.Use();
+  private final Map<String, Share.Use> byOrganisation = new HashMap<>();
   private final Set<Connection> connections = new HashSet<>();
+
+  /** Counts what arrives, to tell which connection was heard from last. */
+  private long frames;
 
   public Gateway(Parts parts) {
     this.parts = parts;
@@ -113,15 +128,19 @@ public final class Gateway implements AutoCloseable {
   }
 
   private void admit(Channel channel, Certificate certificate) {
+    Share.Use organisation =
+        byOrganisation.computeIfAbsent(
+            certificate.attributes().aggregator(), unused -> new Share.Use());
     Share share =
-        shares.computeIfAbsent(certificate.signingKey(), unused -> new Share(System::nanoTime));
-    if (share.connections >= Bounds.IDENTITY_CONNECTIONS) {
+        shares.computeIfAbsent(
+            certificate.signingKey(), unused -> new Share(organisation, ofAll, System::nanoTime));
+    if (!share.hasRoom(Resource.CONNECTIONS, 1) && !closeStalest(share)) {
       Frames.close(channel);
       return;
     }
     Client client = new Client(channel, certificate, share, parts.outbound());
-    share.connections++;
-    Frames.whenDone(channel.closeFuture(), () -> share.connections--);
+    share.count(Resource.CONNECTIONS, 1);
+    Frames.whenDone(channel.closeFuture(), () -> share.count(Resource.CONNECTIONS, -1));
     if (isBarred(certificate)) {
       turnAway(channel, client);
       return;
@@ -132,13 +151,28 @@ public final class Gateway implements AutoCloseable {
         .config()
         .setWriteBufferWaterMark(
             new WriteBufferWaterMark(Bounds.UNREAD_BYTES / 2, Bounds.UNREAD_BYTES));
-    channel.pipeline().addLast(new Frames(MAX_REQUEST_BYTES, Limits.MAX_FRAME_BYTES, connection));
+    channel.pipeline().addLast(new Frames(Limits.MAX_FRAME_BYTES, connection));
     Frames.whenDone(
         channel.closeFuture(),
         () -> {
           connections.remove(connection);
+          connection.arrived();
           readers.disconnected(client);
         });
+  }
+
+  /** A device whose link has dropped cannot close its old connections, and may have left many. */
+  private boolean closeStalest(Share share) {
+    Optional<Connection> stalest =
+        connections.stream()
+            .filter(connection -> connection.client.share().equals(share) && !connection.replaced)
+            .min(Comparator.comparingLong(connection -> connection.heardAt));
+    stalest.ifPresent(
+        connection -> {
+          connection.replaced = true;
+          connection.client.close();
+        });
+    return stalest.isPresent();
   }
 
   /** Says why, under the id 0. Closing at once could reset the connection before that is read. */
@@ -177,7 +211,7 @@ public final class Gateway implements AutoCloseable {
   private void sweep() {
     for (Connection connection : List.copyOf(connections)) {
       Client client = connection.client;
-      connection.unreadMillis = client.isReading() ? 0 : connection.unreadMillis + SWEEP_MILLIS;
+      connection.unreadMillis = client.isClogged() ? connection.unreadMillis + SWEEP_MILLIS : 0;
       if (connection.unreadMillis > Bounds.UNREAD_MILLIS || isBarred(client.certificate())) {
         client.close();
       }
@@ -190,6 +224,9 @@ public final class Gateway implements AutoCloseable {
     private final Client client;
     private final List<Submissions.Submission> chunk = new ArrayList<>();
     private long unreadMillis;
+    private long heardAt = ++frames;
+    private int arrivingBytes;
+    private boolean replaced;
 
     Connection(Channel channel, Client client) {
       this.channel = channel;
@@ -197,8 +234,29 @@ public final class Gateway implements AutoCloseable {
     }
 
     @Override
+    public boolean keeps(int length) {
+      if (length > SHORT_REQUEST_BYTES
+          && length <= MAX_REQUEST_BYTES
+          && arrivingBytes == 0
+          && client.share().hasRoom(Resource.ARRIVING_BYTES, length)) {
+        arrivingBytes = length;
+        client.share().count(Resource.ARRIVING_BYTES, length);
+      }
+      return length <= SHORT_REQUEST_BYTES || arrivingBytes > 0;
+    }
+
+    void arrived() {
+      client.share().count(Resource.ARRIVING_BYTES, -arrivingBytes);
+      arrivingBytes = 0;
+      heardAt = ++frames;
+    }
+
+    @Override
     public void frame(byte[] bytes) throws InvalidProtocolBufferException {
-      Request request = Request.parseFrom(bytes);
+      arrived();
+      Request request =
+          Decoder.known(
+              Request.parser(), UnsafeByteOperations.unsafeWrap(bytes), 2L * MAX_REQUEST_BYTES);
       if (parts.inbound().test(request)) {
         guard(() -> handle(request));
       }
@@ -227,10 +285,15 @@ public final class Gateway implements AutoCloseable {
     }
 
     @Override
-    public void oversized(byte[] start) throws IOException {
+    public void skipped(byte[] start, int length) throws IOException {
       CodedInputStream in = CodedInputStream.newInstance(start);
       boolean hasId = WireFormat.getTagFieldNumber(in.readTag()) == Request.ID_FIELD_NUMBER;
-      Submissions.rejectOversized(client, hasId ? in.readUInt64() : 0);
+      long id = hasId ? in.readUInt64() : 0;
+      if (length > MAX_REQUEST_BYTES) {
+        Submissions.rejectOversized(client, id);
+      } else {
+        client.reject(id, Rejection.Reason.BUSY, "too many long requests are arriving");
+      }
     }
 
     @Override

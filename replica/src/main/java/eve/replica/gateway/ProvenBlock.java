@@ -14,7 +14,11 @@ import java.util.List;
 
 /** A sealed block's entries with their Merkle tree. */
 record ProvenBlock(SignedHeader header, List<Entry> entries, Merkle tree) {
-  static ProvenBlock load(Store store, long height) {
+  static Recent<ProvenBlock> recent(Store store) {
+    return new Recent<>(height -> load(store, height), block -> Recent.weight(block.entries()));
+  }
+
+  private static ProvenBlock load(Store store, long height) {
     SignedHeader header = store.header(height);
     List<Entry> entries = store.entries(height);
     Merkle tree = Receipts.tree(Protocol.of(header.getHeader()), entries);

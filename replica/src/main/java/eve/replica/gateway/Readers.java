@@ -6,6 +6,7 @@ import eve.ledger.InvalidMessageException;
 import eve.ledger.Limits;
 import eve.ledger.SignedRead;
 import eve.replica.load.Bounds;
+import eve.replica.load.Resource;
 import eve.replica.load.Worker;
 import eve.replica.store.StateSnapshot;
 import eve.replica.store.Store;
@@ -16,6 +17,7 @@ import eve.wire.Read;
 import eve.wire.Rejection;
 import eve.wire.Reply;
 import eve.wire.Result;
+import eve.wire.Signed;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -69,14 +71,13 @@ final class Readers implements AutoCloseable {
   private final AtomicBoolean wakeQueued = new AtomicBoolean();
   private final List<Query> parked = new ArrayList<>();
   private final Map<Client, Map<Long, Subscription>> subscriptions = new HashMap<>();
-  private int subscriptionCount;
 
   Readers(Gateway.Parts parts) {
     this.parts = parts;
     store = parts.store();
     application = parts.application();
     answers = new Answers(parts);
-    events = new Recent<>(store::events);
+    events = new Recent<>(store::events, Recent::weight);
     // The counts of queries and subscriptions bound the lanes.
     worker = new Worker("readers", Integer.MAX_VALUE, Integer.MAX_VALUE, parts.backend()::fail);
   }
@@ -92,7 +93,7 @@ final class Readers implements AutoCloseable {
         id,
         read,
         signed -> {
-          count(client, 1);
+          count(client, signed.signed(), 1);
           answer(
               new Query(
                   new Question(kind, client, id, signed, read.getHeight(), read.getExact()),
@@ -106,15 +107,15 @@ final class Readers implements AutoCloseable {
 
   /** Goes through the identity's lane, so that it cannot overtake its subscription. */
   void cancel(Client client, long id) {
-    if (client.share().queries.get() >= 2 * Bounds.IDENTITY_QUERIES) {
+    if (!client.share().hasRoom(Resource.QUERIES, -Resource.QUERIES.forIdentity())) {
       client.close();
       return;
     }
-    client.share().queries.incrementAndGet();
+    client.share().count(Resource.QUERIES, 1);
     inTurn(
         client,
         () -> {
-          client.share().queries.decrementAndGet();
+          client.share().count(Resource.QUERIES, -1);
           end(subscriptions.getOrDefault(client, Map.of()).get(id));
         });
   }
@@ -151,15 +152,15 @@ final class Readers implements AutoCloseable {
           "a read may have at most " + Limits.MAX_READ_BYTES + " bytes");
     } else if (read.getHeight() < 0) {
       client.reject(id, Rejection.Reason.INVALID, "the height is negative");
-    } else if (client.share().queries.get() >= Bounds.IDENTITY_QUERIES
-        || queries.get() >= Bounds.QUERIES) {
-      client.reject(id, Rejection.Reason.BUSY, "too many queries are waiting");
+    } else if (!client.share().hasRoom(Resource.QUERIES, 1)
+        || !client.share().hasRoom(Resource.READ_WEIGHT, weight(read.getRead()))) {
+      client.reject(id, Rejection.Reason.BUSY, "too many queries and subscriptions are waiting");
     } else {
-      count(client, 1);
+      count(client, read.getRead(), 1);
       inTurn(
           client,
           () -> {
-            count(client, -1);
+            count(client, read.getRead(), -1);
             check(client, id, read).ifPresent(then);
           });
     }
@@ -181,9 +182,21 @@ final class Readers implements AutoCloseable {
     worker.offer(client.share(), 0, action);
   }
 
-  private void count(Client client, int change) {
-    queries.addAndGet(change);
-    client.share().queries.addAndGet(change);
+  private void count(Client client, Signed read, int sign) {
+    queries.addAndGet(sign);
+    client.share().count(Resource.QUERIES, sign);
+    client.share().count(Resource.READ_WEIGHT, sign * weight(read));
+  }
+
+  private static void count(Subscription subscription, int sign) {
+    Share share = subscription.client.share();
+    share.count(Resource.SUBSCRIPTIONS, sign);
+    share.count(Resource.READ_WEIGHT, sign * weight(subscription.signed.signed()));
+  }
+
+  /** A read is kept as it came and once decoded, with no unknown field. */
+  private static long weight(Signed read) {
+    return 2L * read.getSerializedSize() + 512;
   }
 
   private boolean mustWait(Query query) {
@@ -199,7 +212,7 @@ final class Readers implements AutoCloseable {
       return;
     }
     Client client = query.question().client();
-    count(client, -1);
+    count(client, query.question().signed().signed(), -1);
     if (client.isOpen()) {
       answers.answer(query.question());
     }
@@ -207,16 +220,14 @@ final class Readers implements AutoCloseable {
 
   private void open(Client client, long id, long from, SignedRead signed) {
     end(subscriptions.getOrDefault(client, Map.of()).get(id));
-    if (client.share().subscriptions >= Bounds.IDENTITY_SUBSCRIPTIONS
-        || subscriptionCount >= Bounds.SUBSCRIPTIONS) {
+    if (!client.share().hasRoom(Resource.SUBSCRIPTIONS, 1)) {
       client.reject(id, Rejection.Reason.BUSY, "too many subscriptions");
     } else if (from < store.oldest() - 1) {
       client.reject(id, Rejection.Reason.UNAVAILABLE, "older blocks are still being fetched");
     } else {
       Subscription subscription = new Subscription(client, id, signed, from);
       subscriptions.computeIfAbsent(client, unused -> new HashMap<>()).put(id, subscription);
-      client.share().subscriptions++;
-      subscriptionCount++;
+      count(subscription, 1);
       // A replica that is behind the reader may not know of its enrolment yet.
       if (from <= store.height()) {
         try (StateSnapshot state = store.states().newest()) {
@@ -238,8 +249,7 @@ final class Readers implements AutoCloseable {
   private void end(@Nullable Subscription subscription) {
     if (subscription != null && !subscription.ended) {
       subscription.ended = true;
-      subscription.client.share().subscriptions--;
-      subscriptionCount--;
+      count(subscription, -1);
       subscriptions.computeIfPresent(
           subscription.client,
           (client, own) -> {

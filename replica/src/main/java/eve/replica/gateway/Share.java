@@ -1,27 +1,55 @@
 package eve.replica.gateway;
 
 import eve.replica.load.Bounds;
-import java.util.concurrent.atomic.AtomicInteger;
+import eve.replica.load.Resource;
+import java.util.Arrays;
+import java.util.concurrent.atomic.AtomicLongArray;
 import java.util.function.LongSupplier;
 
-/** What the connections of one identity are using. It belongs to the event loop, but as noted. */
+/**
+ * What the connections of one identity are using. Any thread may count; the rate belongs to the
+ * event loop.
+ */
 final class Share {
-  /** Counted down by the readers' thread. */
-  final AtomicInteger queries = new AtomicInteger();
+  /** What an identity, an organisation or all together hold. */
+  static final class Use {
+    private final AtomicLongArray amounts = new AtomicLongArray(Resource.values().length);
 
-  /** Belongs to the readers' thread. */
-  int subscriptions;
+    private long of(Resource resource) {
+      return amounts.get(resource.ordinal());
+    }
+  }
 
-  int connections;
-  int pendingRequests;
-  long pendingBytes;
+  private final Use own = new Use();
+  private final Use organisation;
+  private final Use all;
   private double tokens = Bounds.IDENTITY_REQUESTS_PER_SECOND;
   private long refilledNanos;
   private final LongSupplier nanoTime;
 
-  Share(LongSupplier nanoTime) {
+  Share(Use organisation, Use all, LongSupplier nanoTime) {
+    this.organisation = organisation;
+    this.all = all;
     this.nanoTime = nanoTime;
     refilledNanos = nanoTime.getAsLong();
+  }
+
+  /** Returns what the identity itself holds. */
+  long holds(Resource resource) {
+    return own.of(resource);
+  }
+
+  boolean hasRoom(Resource resource, long amount) {
+    return own.of(resource) + amount <= resource.forIdentity()
+        && organisation.of(resource) + amount <= resource.forOrganisation()
+        && all.of(resource) + amount <= resource.forAll();
+  }
+
+  /** Counts an amount that is taken, or given back if it is negative. */
+  void count(Resource resource, long amount) {
+    own.amounts.addAndGet(resource.ordinal(), amount);
+    organisation.amounts.addAndGet(resource.ordinal(), amount);
+    all.amounts.addAndGet(resource.ordinal(), amount);
   }
 
   /** Counts a request against the identity's rate, and tells whether it is within it. */
@@ -37,9 +65,7 @@ final class Share {
   /** Tells whether forgetting it would give its identity nothing. */
   boolean isUnused() {
     refill();
-    return connections == 0
-        && pendingRequests == 0
-        && queries.get() == 0
+    return Arrays.stream(Resource.values()).allMatch(resource -> holds(resource) == 0)
         && tokens == Bounds.IDENTITY_REQUESTS_PER_SECOND;
   }
 

@@ -3,12 +3,14 @@ package eve.replica.gateway;
 import static java.util.Objects.requireNonNull;
 
 import com.google.protobuf.ByteString;
+import eve.ledger.Application;
 import eve.ledger.InvalidMessageException;
 import eve.ledger.Limits;
 import eve.ledger.Network;
 import eve.ledger.Transaction;
 import eve.replica.chain.Intake;
-import eve.replica.load.Bounds;
+import eve.replica.chain.Quotas;
+import eve.replica.load.Resource;
 import eve.replica.ordering.Request;
 import eve.replica.store.Store;
 import eve.wire.Rejection;
@@ -25,29 +27,35 @@ import java.util.concurrent.Executor;
 
 /** Follows each transaction from its arrival to its receipt. It belongs to the event loop. */
 final class Submissions {
+  private static final String UNTIMELY =
+      "the expiry is long past, or over an hour ahead; check this device's clock";
+
   /** One sending of a transaction. It counts against its identity until it is answered. */
   record Submission(Client client, long id, ByteString transactionId, ByteString bytes) {}
 
   private final Network network;
   private final Store store;
+  private final Application application;
+  private final Quotas quotas;
   private final Intake intake;
   private final Backend backend;
   private final InstantSource clock;
   private final Executor loop;
   private final Recent<ProvenBlock> proofs;
   private final Map<ByteString, List<Submission>> waiting = new HashMap<>();
-  private int pendingRequests;
-  private long pendingBytes;
+
   private long sealedHeight;
 
   Submissions(Gateway.Parts parts, Executor loop) {
+    quotas = parts.quotas();
     this.loop = loop;
+    application = parts.application();
     network = parts.network();
     store = parts.store();
     intake = parts.intake();
     backend = parts.backend();
     clock = parts.clock();
-    proofs = new Recent<>(height -> ProvenBlock.load(parts.store(), height));
+    proofs = ProvenBlock.recent(store);
     sealedHeight = store.sealedHeight();
   }
 
@@ -60,25 +68,45 @@ final class Submissions {
       rejectOversized(client, id);
     } else if (unavailable.isPresent()) {
       client.reject(id, Rejection.Reason.UNAVAILABLE, unavailable.get());
-    } else if (share.pendingRequests >= Bounds.IDENTITY_PENDING_REQUESTS
-        || share.pendingBytes + size > Bounds.IDENTITY_PENDING_BYTES
-        || pendingRequests >= Bounds.PENDING_REQUESTS
-        || pendingBytes + size > Bounds.PENDING_BYTES) {
+    } else if (!share.hasRoom(Resource.TRANSACTIONS, 1)
+        || !share.hasRoom(Resource.TRANSACTION_BYTES, size)) {
       client.reject(id, Rejection.Reason.BUSY, "too many transactions are waiting");
     } else {
       try {
         Transaction transaction = Transaction.parse(signed, network.id());
-        if (transaction.isTimely(clock.millis()) || store.find(transaction.id()).isPresent()) {
+        Optional<Rejection> rejection = judge(client, transaction);
+        // One that is in the chain gets its receipt, whatever would be said of it now.
+        if (rejection.isEmpty() || store.find(transaction.id()).isPresent()) {
           Submission taken = new Submission(client, id, transaction.id(), signed.toByteString());
           count(taken, 1);
           return Optional.of(taken);
         }
-        rejectUntimely(client, id);
+        client.reject(id, rejection.get().getReason(), rejection.get().getMessage());
       } catch (InvalidMessageException e) {
         client.reject(id, Rejection.Reason.INVALID, String.valueOf(e.getMessage()));
       }
     }
     return Optional.empty();
+  }
+
+  private Optional<Rejection> judge(Client client, Transaction transaction) {
+    if (!transaction.isTimely(clock.millis())) {
+      return Optional.of(rejection(Rejection.Reason.INVALID, UNTIMELY));
+    }
+    if (application.weight(transaction) > Limits.MAX_OPERATION_WEIGHT) {
+      return Optional.of(
+          rejection(
+              Rejection.Reason.TOO_LARGE,
+              "decoded, it would take over %d MiB; it has too many fields, or too many that this release does not know"
+                  .formatted(Limits.MAX_OPERATION_WEIGHT >> 20)));
+    }
+    return quotas
+        .refusal(transaction, client.certificate().attributes().aggregator())
+        .map(why -> rejection(Rejection.Reason.TOO_LARGE, why));
+  }
+
+  private static Rejection rejection(Rejection.Reason reason, String message) {
+    return Rejection.newBuilder().setReason(reason).setMessage(message).build();
   }
 
   static void rejectOversized(Client client, long id) {
@@ -88,19 +116,10 @@ final class Submissions {
         "a transaction may have at most " + Limits.MAX_TRANSACTION_BYTES + " bytes");
   }
 
-  private static void rejectUntimely(Client client, long id) {
-    client.reject(
-        id,
-        Rejection.Reason.INVALID,
-        "the expiry is long past, or over an hour ahead; check this device's clock");
-  }
-
   private void count(Submission submission, int sign) {
-    long bytes = (long) sign * submission.bytes().size();
-    pendingRequests += sign;
-    pendingBytes += bytes;
-    submission.client().share().pendingRequests += sign;
-    submission.client().share().pendingBytes += bytes;
+    Share share = submission.client().share();
+    share.count(Resource.TRANSACTIONS, sign);
+    share.count(Resource.TRANSACTION_BYTES, (long) sign * submission.bytes().size());
   }
 
   /** Has the signatures of one client's admitted transactions checked, and orders the good. */
@@ -161,7 +180,7 @@ final class Submissions {
       if (waiting.containsKey(transactionId) && !answerFromChain(transactionId)) {
         for (Submission submission : take(transactionId)) {
           count(submission, -1);
-          rejectUntimely(submission.client(), submission.id());
+          submission.client().reject(submission.id(), Rejection.Reason.INVALID, UNTIMELY);
         }
       }
     }

@@ -8,11 +8,22 @@ public final class Bounds {
   /** Bytes of transactions in a block. Every replica of a network must use the same value. */
   public static final int BATCH_BYTES = 2 << 20;
 
+  /**
+   * The weight of a block's transactions. A leader stops at half of it, since another release may
+   * weigh a little differently.
+   */
+  public static final int BATCH_WEIGHT = 32 << 20;
+
   /** One message between replicas: room for a block with all its results and events. */
   public static final int PEER_FRAME_BYTES = 16 << 20;
 
-  /** Queued for one peer, or from one peer. More is dropped, and the protocol sends it again. */
-  public static final int PEER_QUEUE_BYTES = 32 << 20;
+  /** The weight of a message with blocks, state or transactions in it, and of any other. */
+  public static final int PEER_BULK_WEIGHT = 24 << 20;
+
+  public static final int PEER_MESSAGE_WEIGHT = 8 << 20;
+
+  /** Queued from one peer for one thread. More is dropped, and the protocol sends it again. */
+  public static final int PEER_QUEUE_WEIGHT = 8 << 20;
 
   public static final int PEER_QUEUE_MESSAGES = 4096;
 
@@ -27,27 +38,31 @@ public final class Bounds {
   /** Such an answer, or a page of a snapshot, ends once it has passed this size. */
   public static final int FETCH_BYTES = 1 << 20;
 
-  /** Transactions that one replica has taken and that are not in a block yet. */
-  public static final int PENDING_REQUESTS = 16_384;
+  /** Waiting transactions that one peer has passed on. */
+  public static final int POOL_REQUESTS = 32_768;
 
-  public static final int PENDING_BYTES = 64 << 20;
+  /** One piece of a snapshot: a 4,096th of the state. */
+  public static final int PIECE_WEIGHT = 64 << 20;
 
-  /** The share of those that the connections of one identity may take. */
-  public static final int IDENTITY_PENDING_REQUESTS = 4096;
+  /** Each of the gateway's caches of recent blocks. */
+  public static final int RECENT_WEIGHT = 8 << 20;
 
-  public static final int IDENTITY_PENDING_BYTES = 16 << 20;
+  /** The period of the quotas, which begins at midnight UTC. */
+  public static final long DAY_MILLIS = 86_400_000;
+
+  /**
+   * What a peer may pass on in a day that no member's quota covers. A leader may propose as much
+   * for each replica.
+   */
+  public static final int UNCOVERED_DAILY_BYTES = 64 << 20;
+
+  /** What keys that are not enrolled may add to the chain in a day, through one organisation. */
+  public static final int STRANGERS_DAILY_BYTES = 16 << 20;
 
   /** Requests of any kind from one identity each second, and in one burst. */
   public static final int IDENTITY_REQUESTS_PER_SECOND = 20_000;
 
-  /** Queries that one identity has waiting. */
-  public static final int IDENTITY_QUERIES = 4096;
-
-  public static final int IDENTITY_SUBSCRIPTIONS = 4096;
-  public static final int IDENTITY_CONNECTIONS = 32;
-
-  public static final int QUERIES = 32_768;
-  public static final int SUBSCRIPTIONS = 32_768;
+  /** On one port, finished handshakes or not. */
   public static final int CONNECTIONS = 8192;
 
   /** Unfinished TLS handshakes from one address on one port. */
@@ -71,4 +86,11 @@ public final class Bounds {
   public static final int MAX_RECENT_STATES = 4096;
 
   private Bounds() {}
+
+  /**
+   * Returns the bytes that may be queued to one peer, and those of its transactions in the pool.
+   */
+  public static int bytesForOnePeer(int replicas) {
+    return Math.max(4 << 20, (96 << 20) / Math.max(3, replicas - 1));
+  }
 }

@@ -30,8 +30,13 @@ public final class Frames extends ByteToMessageDecoder {
     /** Takes a frame; throws if it is malformed, which closes the connection. */
     void frame(byte[] bytes) throws InvalidProtocolBufferException;
 
-    /** Is shown the first bytes of a frame that is skipped for its size. */
-    default void oversized(byte[] start) throws IOException {}
+    /** Tells whether the frame that has begun is wanted. May be asked again until it is whole. */
+    default boolean keeps(int length) {
+      return true;
+    }
+
+    /** Is shown the first bytes of a frame that it did not want. */
+    default void skipped(byte[] start, int length) throws IOException {}
 
     /** Is told that nothing more has arrived for now. */
     default void drained() {}
@@ -39,19 +44,26 @@ public final class Frames extends ByteToMessageDecoder {
     default void writabilityChanged() {}
   }
 
-  private final int keptBytes;
   private final int maxBytes;
   private final Receiver receiver;
   private int toSkip;
 
-  /** Frames above {@code keptBytes} are skipped unread, and one above {@code maxBytes} closes. */
-  public Frames(int keptBytes, int maxBytes, Receiver receiver) {
-    this.keptBytes = keptBytes;
+  /** A frame above {@code maxBytes} closes the connection. */
+  public Frames(int maxBytes, Receiver receiver) {
     this.maxBytes = maxBytes;
     this.receiver = receiver;
   }
 
   public static void write(Channel channel, MessageLite message) {
+    channel.writeAndFlush(framed(message));
+  }
+
+  /** Writes a frame, and says when it has left this process or never will. */
+  public static void write(Channel channel, MessageLite message, Runnable whenGone) {
+    whenDone(channel.writeAndFlush(framed(message)), whenGone);
+  }
+
+  private static ByteBuf framed(MessageLite message) {
     int size = message.getSerializedSize();
     byte[] frame = ByteBuffer.allocate(Integer.BYTES + size).putInt(size).array();
     try {
@@ -59,7 +71,7 @@ public final class Frames extends ByteToMessageDecoder {
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }
-    channel.writeAndFlush(Unpooled.wrappedBuffer(frame));
+    return Unpooled.wrappedBuffer(frame);
   }
 
   public static void close(Channel channel) {
@@ -95,13 +107,13 @@ public final class Frames extends ByteToMessageDecoder {
         in.skipBytes(in.readableBytes());
         throw new TooLongFrameException("a frame of " + length + " bytes");
       }
-      int wanted = length > keptBytes ? GLIMPSE_BYTES : length;
+      int wanted = receiver.keeps(length) ? length : Math.min(length, GLIMPSE_BYTES);
       if (in.readableBytes() >= Integer.BYTES + wanted) {
         byte[] bytes = new byte[wanted];
         in.skipBytes(Integer.BYTES).readBytes(bytes);
         toSkip = length - wanted;
         if (toSkip > 0) {
-          receiver.oversized(bytes);
+          receiver.skipped(bytes, length);
         } else {
           receiver.frame(bytes);
         }

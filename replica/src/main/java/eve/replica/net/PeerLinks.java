@@ -46,7 +46,7 @@ public final class PeerLinks implements Peers, AutoCloseable {
 
   /** Is told, on the event loop, what the links bring. */
   public interface Inbox {
-    void receive(int peer, PeerMessage message);
+    void receive(int peer, PeerFormat.Weighed message);
 
     void connected(int peer);
   }
@@ -107,9 +107,7 @@ public final class PeerLinks implements Peers, AutoCloseable {
           link.silentChecks = 0;
           inbox.receive(link.peer, PeerFormat.parse(frame));
         };
-    channel
-        .pipeline()
-        .addLast(new Frames(Bounds.PEER_FRAME_BYTES, Bounds.PEER_FRAME_BYTES, receiver));
+    channel.pipeline().addLast(new Frames(Bounds.PEER_FRAME_BYTES, receiver));
   }
 
   private void check(Link link, Inbox inbox) {
@@ -130,6 +128,7 @@ public final class PeerLinks implements Peers, AutoCloseable {
     if (loop.isShuttingDown()) {
       return;
     }
+    int queueBytes = Bounds.bytesForOnePeer(network.size());
     ChannelFuture connecting =
         new Bootstrap()
             .group(loop)
@@ -138,7 +137,7 @@ public final class PeerLinks implements Peers, AutoCloseable {
             .option(ChannelOption.CONNECT_TIMEOUT_MILLIS, 3000)
             .option(
                 ChannelOption.WRITE_BUFFER_WATER_MARK,
-                new WriteBufferWaterMark(Bounds.PEER_QUEUE_BYTES / 2, Bounds.PEER_QUEUE_BYTES))
+                new WriteBufferWaterMark(queueBytes / 2, queueBytes))
             .handler(new ChannelInboundHandlerAdapter())
             .connect(address);
     Channel channel = connecting.channel();

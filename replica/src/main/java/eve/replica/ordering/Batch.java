@@ -3,6 +3,7 @@ package eve.replica.ordering;
 import com.google.protobuf.ByteString;
 import com.google.protobuf.InvalidProtocolBufferException;
 import com.google.protobuf.UnsafeByteOperations;
+import eve.ledger.Decoder;
 import eve.replica.load.Bounds;
 import eve.wire.peer.Bundle;
 import java.nio.ByteBuffer;
@@ -44,7 +45,9 @@ public record Batch(long timeMillis, List<Request> requests, ByteString bytes, B
       return Optional.empty();
     }
     try {
-      List<ByteString> requests = Bundle.parseFrom(bytes.substring(HEADER_BYTES)).getRequestsList();
+      List<ByteString> requests =
+          Decoder.known(Bundle.parser(), bytes.substring(HEADER_BYTES), 2L * MAX_BYTES)
+              .getRequestsList();
       return requests.size() > Bounds.BATCH_REQUESTS
           ? Optional.empty()
           : Optional.of(
@@ -72,10 +75,5 @@ public record Batch(long timeMillis, List<Request> requests, ByteString bytes, B
         .putInt(REQUEST_HEADER_BYTES + bundleBytes)
         .putInt(HEADER_BYTES - Integer.BYTES, bundleBytes)
         .array();
-  }
-
-  /** Tells whether the leader can have left requests out for want of room. */
-  boolean isCrowded() {
-    return 2 * requests.size() >= Bounds.BATCH_REQUESTS || 2 * bytes.size() >= Bounds.BATCH_BYTES;
   }
 }

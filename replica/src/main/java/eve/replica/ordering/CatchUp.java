@@ -1,6 +1,7 @@
 package eve.replica.ordering;
 
 import eve.replica.load.Bounds;
+import eve.replica.load.Turns;
 import eve.wire.peer.Decision;
 import eve.wire.peer.Decisions;
 import eve.wire.peer.PeerMessage;
@@ -20,22 +21,21 @@ final class CatchUp {
   private static final long GRACE_MILLIS = 100;
 
   private static final long ANSWER_MILLIS = 1000;
-  private static final long PASS_OVER_MILLIS = 10_000;
-  private static final int NOBODY = -1;
 
   private final Ports ports;
   private final Proofs proofs;
   private final DurableOutbox outbox;
   private final Position[] positions;
-  private final long[] passedOverUntil;
+  private final Turns turns;
 
   /** Where each peer has asked to be served from; 0 if it has not. */
   private final long[] requested;
 
   private final BitSet servedThisTick = new BitSet();
-  private int asked = NOBODY;
-  private int lastAsked;
-  private long askedMillis;
+
+  /** How far a correct peer was when the last request went out. */
+  private long soughtHeight;
+
   private long levelMillis;
 
   CatchUp(Ports ports, DurableOutbox outbox) {
@@ -45,7 +45,7 @@ final class CatchUp {
     int replicas = ports.committee().size();
     positions = new Position[replicas];
     Arrays.fill(positions, Position.getDefaultInstance());
-    passedOverUntil = new long[replicas];
+    turns = new Turns(replicas, ports.committee().self());
     requested = new long[replicas];
   }
 
@@ -66,9 +66,9 @@ final class CatchUp {
 
   /** Gives {@code commit} each decision that is next and certified. */
   void receive(int peer, Decisions answer, long nowMillis, BiConsumer<Decision, Batch> commit) {
-    boolean useful = false;
+    int blocks = 0;
+    long bytes = 0;
     for (Decision decision : answer.getDecisionsList()) {
-      useful = true;
       if (decision.getHeight() < ports.openHeight()) {
         continue;
       }
@@ -77,18 +77,23 @@ final class CatchUp {
               ? Batch.parse(decision.getBatch())
               : Optional.empty();
       if (batch.isEmpty()) {
-        LOG.warn("replica {} served a bad block {}; asking another", peer, decision.getHeight());
-        useful = false;
-        break;
+        if (turns.isOf(peer)) {
+          LOG.warn("replica {} served a bad block {}; asking another", peer, decision.getHeight());
+          turns.end(nowMillis, false);
+        }
+        return;
       }
       commit.accept(decision, batch.get());
+      blocks++;
+      bytes += decision.getSerializedSize();
     }
-    if (!useful) {
-      passedOverUntil[peer] = nowMillis + PASS_OVER_MILLIS;
-    }
-    if (peer == asked) {
-      asked = NOBODY;
-      if (useful) {
+    if (turns.isOf(peer)) {
+      turns.end(
+          nowMillis,
+          blocks >= Bounds.FETCH_BLOCKS
+              || bytes >= Bounds.FETCH_BYTES
+              || (blocks > 0 && ports.chain().height() >= soughtHeight));
+      if (blocks > 0) {
         fetch(nowMillis);
       }
     }
@@ -104,13 +109,12 @@ final class CatchUp {
     for (int peer = 0; peer < requested.length; peer++) {
       serve(peer);
     }
-    if (asked != NOBODY && nowMillis - askedMillis >= ANSWER_MILLIS) {
-      passedOverUntil[asked] = nowMillis + PASS_OVER_MILLIS;
-      asked = NOBODY;
+    if (turns.isRunning() && turns.takenMillis(nowMillis) >= ANSWER_MILLIS) {
+      turns.end(nowMillis, false);
     }
     if (Arrays.stream(positions).noneMatch(this::hasNext)) {
       levelMillis = nowMillis;
-    } else if (asked == NOBODY
+    } else if (!turns.isRunning()
         && (nowMillis - levelMillis >= GRACE_MILLIS || vouchedHeight() > ports.openHeight() + 2)) {
       fetch(nowMillis);
     }
@@ -120,22 +124,13 @@ final class CatchUp {
     return position.getHeight() >= ports.openHeight() && position.getOldest() <= ports.openHeight();
   }
 
-  /** Asks the peers in turn, those that failed only if no other will do. */
   private void fetch(long nowMillis) {
-    for (int step = 1; step <= positions.length; step++) {
-      int peer = (lastAsked + step) % positions.length;
-      if (hasNext(positions[peer])
-          && ports.peers().isConnected(peer)
-          && (asked == NOBODY
-              || Math.max(nowMillis, passedOverUntil[peer]) < passedOverUntil[asked])) {
-        asked = peer;
-      }
-    }
-    if (asked != NOBODY) {
-      lastAsked = asked;
-      askedMillis = nowMillis;
-      outbox.send(asked, PeerMessage.newBuilder().setFetchDecisions(ports.openHeight()));
-    }
+    soughtHeight = vouchedHeight();
+    turns
+        .begin(nowMillis, peer -> hasNext(positions[peer]) && ports.peers().isConnected(peer))
+        .ifPresent(
+            peer ->
+                outbox.send(peer, PeerMessage.newBuilder().setFetchDecisions(ports.openHeight())));
   }
 
   /** Answers a peer at most once a tick, so that asking cannot keep this replica busy. */

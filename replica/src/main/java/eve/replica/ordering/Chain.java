@@ -1,9 +1,20 @@
 package eve.replica.ordering;
 
+import com.google.protobuf.ByteString;
 import eve.wire.peer.Decision;
 
 /** The decided blocks, as ordering needs them. */
 public interface Chain {
+  /**
+   * What ordering must know of a request to share out a block.
+   *
+   * @param id is the same for each signature of one transaction
+   * @param sender the member that it is from; all who are none count as one
+   * @param weight what executing it costs, as bytes of memory
+   * @param covered whether its sender's quota will pay for storing it
+   */
+  record Traits(ByteString id, ByteString sender, long weight, boolean covered) {}
+
   /** Returns the height of the last durable block; 0 if there is none. */
   long height();
 
@@ -18,4 +29,6 @@ public interface Chain {
 
   /** Tells whether a request has had its result already. */
   boolean isAnswered(Request request);
+
+  Traits traits(Request request);
 }

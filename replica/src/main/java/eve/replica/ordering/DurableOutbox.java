@@ -4,6 +4,7 @@ import com.google.protobuf.ByteString;
 import com.google.protobuf.InvalidProtocolBufferException;
 import eve.ledger.StorageFault;
 import eve.wire.peer.Ballot;
+import eve.wire.peer.Memory;
 import eve.wire.peer.PeerMessage;
 import eve.wire.peer.Sync;
 import eve.wire.peer.VoteRecord;
@@ -57,7 +58,17 @@ final class DurableOutbox {
     return sync;
   }
 
-  /** Returns the highest height at which this replica has voted. */
+  Memory memory() {
+    return record.getMemory();
+  }
+
+  /** Notes that no vote which this replica has forgotten can be at this height or above. */
+  void noteClearFrom(long height) {
+    record.setMemory(Memory.KEPT).setHeight(height).clearBallots();
+    changed = true;
+  }
+
+  /** Returns the highest height at which this replica has voted, or from which it may. */
   long votedHeight() {
     return record.getHeight();
   }

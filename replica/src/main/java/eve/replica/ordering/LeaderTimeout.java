@@ -18,6 +18,9 @@ final class LeaderTimeout {
   private long stalledMillis;
   private long disconnectedMillis;
 
+  /** Like the stall, but over any number of regencies. */
+  private long blocklessMillis;
+
   /** The time since the queue last had an excuse for being long. */
   private long unexcusedMillis;
 
@@ -29,6 +32,7 @@ final class LeaderTimeout {
   void decided(boolean drained) {
     doublings = 0;
     stalledMillis = 0;
+    blocklessMillis = 0;
     if (drained) {
       unexcusedMillis = 0;
     }
@@ -48,6 +52,7 @@ final class LeaderTimeout {
     // a leader cannot stay by keeping its followers busy.
     long elapsed = signs.examining() ? Ordering.TICK_MILLIS / 5 : Ordering.TICK_MILLIS;
     stalledMillis = signs.hasWork() ? stalledMillis + elapsed : 0;
+    blocklessMillis = signs.hasWork() ? blocklessMillis + elapsed : 0;
     disconnectedMillis = signs.connected() ? 0 : disconnectedMillis + elapsed;
     unexcusedMillis += elapsed;
     long limit = timeoutMillis << Math.max(0, doublings - 1);
@@ -61,6 +66,10 @@ final class LeaderTimeout {
       return Optional.of("it leaves a request waiting");
     }
     return Optional.empty();
+  }
+
+  long blocklessMillis() {
+    return blocklessMillis;
   }
 
   long stalledMillis() {

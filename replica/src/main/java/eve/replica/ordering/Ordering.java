@@ -3,8 +3,10 @@ package eve.replica.ordering;
 import com.google.protobuf.ByteString;
 import eve.replica.ordering.core.Core;
 import eve.replica.ordering.core.Remedy;
+import eve.wire.Abstention;
 import eve.wire.peer.Ballot;
 import eve.wire.peer.Decision;
+import eve.wire.peer.Memory;
 import eve.wire.peer.PeerMessage;
 import eve.wire.peer.Position;
 import java.util.ArrayList;
@@ -32,12 +34,16 @@ public final class Ordering {
   /**
    * How ordering is doing.
    *
-   * @param reachable the replicas heard from lately, this one included
+   * @param abstentions the replicas that cannot be counted on to vote, as of the last tick
    * @param blocksBehind how far a correct peer is known to be ahead
-   * @param stalledMillis how long work has waited without a block or a new regency
+   * @param stalledMillis how long work has waited without a block
    */
   public record Health(
-      int regency, int leader, int reachable, long blocksBehind, long stalledMillis) {}
+      int regency,
+      int leader,
+      List<Abstention> abstentions,
+      long blocksBehind,
+      long stalledMillis) {}
 
   private final Ports ports;
   private final Committee committee;
@@ -49,7 +55,8 @@ public final class Ordering {
   private final Succession succession;
   private final CatchUp catchUp;
   private final LeaderTimeout leaderTimeout;
-  private final long[] heardMillis;
+  private final Attendance attendance;
+  private final LostVotes lostVotes;
   private final Pace forwards = new Pace();
   private final Pace proposals = new Pace();
   private final Pace[] syncs;
@@ -58,6 +65,8 @@ public final class Ordering {
   private final long[] relayedMillis;
 
   private final long[] suppliedMillis;
+
+  private List<Abstention> abstentions;
 
   /** The ticks so far, as a time. */
   private long nowMillis;
@@ -74,13 +83,14 @@ public final class Ordering {
     this.timeoutMillis = timeoutMillis;
     committee = ports.committee();
     outbox = new DurableOutbox(ports.voteLog(), ports.peers(), committee);
-    pool = new Pool(committee.size());
+    pool = new Pool(ports);
     core = Core.create(committee.self(), committee.size(), remedies);
     voting = new Voting(ports, outbox, pool, core, remedies.contains(Remedy.SEPARATE_REGENCIES));
     succession = new Succession(ports, outbox, pool, core, voting);
     catchUp = new CatchUp(ports, outbox);
     leaderTimeout = new LeaderTimeout(timeoutMillis);
-    heardMillis = new long[committee.size()];
+    attendance = new Attendance(ports, timeoutMillis);
+    lostVotes = new LostVotes(ports);
     relayedMillis = new long[committee.size()];
     syncs = Stream.generate(Pace::new).limit(committee.size()).toArray(Pace[]::new);
     suppliedMillis = new long[committee.size()];
@@ -94,6 +104,8 @@ public final class Ordering {
     if (outbox.wanted() > outbox.regency()) {
       core.suspectLeader();
     }
+    resumeVoting();
+    abstentions = abstentions();
   }
 
   private void replayVotes() {
@@ -122,11 +134,14 @@ public final class Ordering {
 
   /** Takes a message from another replica. Kinds that are not ordering's only show it alive. */
   public void receive(int peer, PeerMessage message) {
-    heardMillis[peer] = nowMillis;
+    attendance.heard(peer, nowMillis);
     switch (message.getKindCase()) {
       case POSITION -> receive(peer, message.getPosition());
       case PROPOSAL -> voting.receive(peer, message.getProposal(), message);
-      case WRITE -> voting.receive(peer, message.getWrite(), message);
+      case WRITE -> {
+        attendance.voted(peer);
+        voting.receive(peer, message.getWrite(), message);
+      }
       case ACCEPT -> voting.receive(peer, message.getAccept(), message);
       case COLLECT -> succession.receive(peer, message.getCollect());
       case SYNC -> succession.receive(peer, message.getSync());
@@ -140,6 +155,8 @@ public final class Ordering {
 
   private void receive(int peer, Position position) {
     catchUp.receive(peer, position);
+    attendance.receive(peer, position);
+    lostVotes.receive(peer, position);
     succession.receiveStop(peer, position.getWanted());
     int synced = outbox.sync().getRegency();
     if (position.getSynced() >= synced || position.getRegency() > synced) {
@@ -161,7 +178,7 @@ public final class Ordering {
 
   /** Notes a new connection to a peer, which may have missed anything. */
   public void connected(int peer) {
-    outbox.send(peer, position());
+    outbox.send(peer, heartbeat());
     repeatTo(peer, true);
   }
 
@@ -178,7 +195,7 @@ public final class Ordering {
     nowMillis += TICK_MILLIS;
     catchUp.tick(nowMillis);
     if (nowMillis % HEARTBEAT_MILLIS == 0) {
-      outbox.broadcast(position());
+      outbox.broadcast(heartbeat());
     }
     if (nowMillis % repeatMillis() == 0 && leaderTimeout.stalledMillis() >= repeatMillis()) {
       boolean withProposal = proposals.allows(voting.proposalBytes(), nowMillis);
@@ -188,6 +205,7 @@ public final class Ordering {
       forwardOverdue();
     }
     watchLeader();
+    abstentions = abstentions();
   }
 
   /** Otherwise a request shown to everyone but the leader would depose every correct leader. */
@@ -223,7 +241,7 @@ public final class Ordering {
             judges && hasWork,
             connected,
             voting.isExamining() || succession.isExamining(),
-            leads ? 0 : nowMillis - heardMillis[leader],
+            leads ? 0 : attendance.silentMillis(leader, nowMillis),
             judges && !pool.isEmpty() ? nowMillis - pool.oldestMillis() : 0);
     Optional<String> complaint = leaderTimeout.tick(signs);
     if (complaint.isPresent() && core.wanted() == core.regency() && committee.size() > 1) {
@@ -238,7 +256,18 @@ public final class Ordering {
 
   /** A store that was replaced by an older one must first regain the height of the last vote. */
   private boolean mayVote() {
-    return ports.openHeight() >= outbox.votedHeight();
+    return outbox.memory() == Memory.KEPT && ports.openHeight() >= outbox.votedHeight();
+  }
+
+  private void resumeVoting() {
+    if (outbox.memory() != Memory.KEPT && lostVotes.areBehindUs(outbox.memory())) {
+      if (ports.chain().height() > 0) {
+        LOG.info(
+            "it cannot have voted on block {} before, and votes from there on", ports.openHeight());
+      }
+      outbox.noteClearFrom(ports.openHeight());
+      outbox.broadcast(heartbeat());
+    }
   }
 
   /**
@@ -247,6 +276,7 @@ public final class Ordering {
    * @param mayPropose false to wait for requests that are about to come
    */
   public void step(boolean mayPropose) {
+    resumeVoting();
     while (true) {
       succession.countStops();
       if (!mayVote()) {
@@ -258,6 +288,7 @@ public final class Ordering {
       }
       commit(voting.decision(), voting.decidedBatch());
       catchUp.keptUp(nowMillis);
+      attendance.decided(nowMillis);
     }
     flush();
   }
@@ -267,7 +298,7 @@ public final class Ordering {
       leaderTimeout.newRegency();
     }
     if (outbox.noteRegencies(core.regency(), core.wanted())) {
-      outbox.broadcast(position());
+      outbox.broadcast(heartbeat());
     }
     outbox.flush();
   }
@@ -277,36 +308,49 @@ public final class Ordering {
     flush();
     ports.chain().append(decision, batch);
     Optional<Request> oldest = pool.first();
+    boolean crowded = pool.isCrowded(batch);
     batch.requests().forEach(pool::remove);
-    leaderTimeout.decided(batch.isCrowded() && oldest.filter(pool::contains).isEmpty());
+    leaderTimeout.decided(crowded && oldest.filter(pool::contains).isEmpty());
     core.advance();
     replayVotes();
   }
 
-  private PeerMessage.Builder position() {
-    return PeerMessage.newBuilder()
-        .setPosition(
-            Position.newBuilder()
-                .setHeight(ports.chain().height())
-                .setOldest(ports.chain().oldest())
-                .setRegency(core.regency())
-                .setWanted(core.wanted())
-                .setSynced(outbox.sync().getRegency()));
+  private PeerMessage.Builder heartbeat() {
+    return PeerMessage.newBuilder().setPosition(position());
+  }
+
+  private Position position() {
+    boolean onlyMay =
+        outbox.votedHeight() == ports.openHeight() && outbox.ballots(ports.openHeight()).isEmpty();
+    return Position.newBuilder()
+        .setHeight(ports.chain().height())
+        .setOldest(ports.chain().oldest())
+        .setRegency(core.regency())
+        .setWanted(core.wanted())
+        .setSynced(outbox.sync().getRegency())
+        .setClockMillis(ports.clock().millis())
+        .setVoted(outbox.votedHeight() - (onlyMay ? 1 : 0))
+        .setMemory(outbox.memory())
+        .build();
+  }
+
+  private List<Abstention> abstentions() {
+    return attendance.abstentions(position(), nowMillis).stream()
+        .map(
+            each ->
+                each.getReplica() == committee.self() && outbox.memory() != Memory.KEPT
+                    ? each.toBuilder().setReason(lostVotes.reason(outbox.memory())).build()
+                    : each)
+        .toList();
   }
 
   public Health health() {
-    int reachable = 1;
-    for (int peer : committee.others()) {
-      if (ports.peers().isConnected(peer) && nowMillis - heardMillis[peer] < timeoutMillis) {
-        reachable++;
-      }
-    }
     return new Health(
         core.regency(),
         committee.leaderOf(core.regency()),
-        reachable,
+        abstentions,
         Math.max(0, catchUp.vouchedHeight() - ports.chain().height()),
-        leaderTimeout.stalledMillis());
+        leaderTimeout.blocklessMillis());
   }
 
   /** Returns how many requests wait for a block. */

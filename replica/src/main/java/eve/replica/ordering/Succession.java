@@ -160,7 +160,9 @@ final class Succession {
     }
     if (offer.candidate == null) {
       Batch batch = Batch.parse(sync.getBatch()).orElse(null);
-      if (batch == null || !(isBound(sync, batch) || isUnbound(sync))) {
+      if (batch == null
+          || !(isBound(sync, batch)
+              || (isUnbound(sync) && pool.allows(committee.leaderOf(sync.getRegency()), batch)))) {
         LOG.warn("refused the SYNC of regency {}: its batch is not allowed", sync.getRegency());
         return true;
       }
@@ -214,7 +216,7 @@ final class Succession {
     if (!bound.isEmpty()) {
       batch = find(bound.get(0)).flatMap(Batch::parse);
     } else if (core.isUnbound(usable, height)) {
-      batch = Optional.of(Batch.of(ports.clock().millis(), pool.oldest(Long.MAX_VALUE)));
+      batch = Optional.of(Batch.of(ports.clock().millis(), pool.nextBatch()));
     }
     if (batch.isPresent()) {
       Sync sync =

@@ -107,7 +107,7 @@ final class Voting {
       if (committee.leaderOf(round.regency) != committee.self()) {
         considerProposal();
       } else if (mayPropose && !pool.isEmpty()) {
-        Batch batch = Batch.of(ports.clock().millis(), pool.oldest(Long.MAX_VALUE));
+        Batch batch = Batch.of(ports.clock().millis(), pool.nextBatch());
         outbox.broadcast(proposal(batch));
         write(batch, () -> core.propose(batch.bytes()));
       }
@@ -129,6 +129,8 @@ final class Voting {
         refuse("it is empty or malformed");
       } else if (!Candidate.isTimely(batch, ports.clock())) {
         refuse("its time is far from this machine's clock");
+      } else if (!pool.allows(leader, batch)) {
+        refuse("it is too heavy, repeats a transaction, or stores too much that no quota covers");
       } else {
         round.candidate = new Candidate(batch, pool, ports.examiner());
       }

@@ -23,6 +23,23 @@ public final class DataFolder implements AutoCloseable {
     }
   }
 
+  /** A repair was given up, and no restart changes that. */
+  public static final class TooOftenDamaged extends IOException {
+    private static final long serialVersionUID = 1L;
+
+    TooOftenDamaged(Path database, Damage damage) {
+      super(
+          ("%s is damaged again after %d repairs (%s). Check the disk and the release, move the folders %s-%s-* beside it away, and start it again.")
+              .formatted(
+                  database, MAX_DAMAGED, damage.getMessage(), DAMAGED, database.getFileName()),
+          damage);
+    }
+  }
+
+  /** More points to a bad disk, or to a release that differs from the rest, and fills the disk. */
+  private static final int MAX_DAMAGED = 3;
+
+  private static final String DAMAGED = "damaged";
   private static final String LOCK = "lock";
 
   private final Path root;
@@ -83,8 +100,23 @@ public final class DataFolder implements AutoCloseable {
   }
 
   /** Moves a damaged database out of the way, and returns where it is kept. */
-  public Path setAside(Path database) throws IOException {
-    return setAside(database, "damaged");
+  public Path setAside(Path database, Damage damage) throws IOException {
+    if (damaged(database) >= MAX_DAMAGED) {
+      throw new TooOftenDamaged(database, damage);
+    }
+    return setAside(database, DAMAGED);
+  }
+
+  /** Tells whether any database is kept as damaged. */
+  public boolean holdsDamaged() throws IOException {
+    return damaged(chain()) + damaged(votes()) > 0;
+  }
+
+  private long damaged(Path database) throws IOException {
+    String start = DAMAGED + "-" + database.getFileName() + "-";
+    try (Stream<Path> entries = Files.list(root)) {
+      return entries.filter(entry -> entry.getFileName().toString().startsWith(start)).count();
+    }
   }
 
   /** Moves a database out of the way, under a name that says why. */

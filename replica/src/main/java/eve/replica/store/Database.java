@@ -11,6 +11,7 @@ import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.HexFormat;
 import java.util.List;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.BiConsumer;
 import java.util.function.BiPredicate;
 import org.jspecify.annotations.Nullable;
@@ -61,6 +62,8 @@ final class Database implements AutoCloseable {
   private final LRUCache cache;
   private final Options options;
   private final RocksDB rocks;
+  private final SyncMarks marks;
+  private final AtomicLong syncedSequence = new AtomicLong();
 
   private Database(Path folder, boolean readOnly) throws IOException {
     loadLibrary();
@@ -71,8 +74,8 @@ final class Database implements AutoCloseable {
     options =
         new Options()
             .setCreateIfMissing(true)
-            // A torn last record was never acknowledged. Anything else wrong in the log is damage.
-            .setWalRecoveryMode(WALRecoveryMode.TolerateCorruptedTailRecords)
+            // Up to the first bad record. Recovery has made sure that this loses nothing.
+            .setWalRecoveryMode(WALRecoveryMode.PointInTimeRecovery)
             .setTableFormatConfig(
                 new BlockBasedTableConfig()
                     .setFilterPolicy(filter)
@@ -92,6 +95,7 @@ final class Database implements AutoCloseable {
             .setMemtableWholeKeyFiltering(true)
             .setAllowFAllocate(false)
             .setMaxOpenFiles(512)
+            .setMaxManifestFileSize(MEMTABLE_BYTES)
             .setInfoLogLevel(InfoLogLevel.WARN_LEVEL)
             .setKeepLogFileNum(3);
     try {
@@ -104,6 +108,13 @@ final class Database implements AutoCloseable {
       }
       throw new IOException(folder + ": " + e.getMessage(), e);
     }
+    try {
+      marks = new SyncMarks(folder);
+    } catch (IOException e) {
+      rocks.close();
+      closeOptions();
+      throw e;
+    }
   }
 
   /** Opens a database, and makes it if there is none and it is to be written. */
@@ -111,9 +122,10 @@ final class Database implements AutoCloseable {
     if (!readOnly) {
       Files.createDirectories(folder);
     }
+    Recovery.prepare(folder, readOnly);
     Database database = new Database(folder, readOnly);
     try {
-      database.checkLabel(network, readOnly);
+      database.checkLabel(network);
       return database;
     } catch (IOException | RuntimeException | Error e) {
       database.close();
@@ -121,7 +133,7 @@ final class Database implements AutoCloseable {
     }
   }
 
-  private void checkLabel(ByteString network, boolean readOnly) throws IOException {
+  private void checkLabel(ByteString network) throws IOException {
     StoreLabel label = find(LABEL, StoreLabel.parser());
     if (label == null) {
       scan(
@@ -235,7 +247,13 @@ final class Database implements AutoCloseable {
     try (WriteBatch batch = new WriteBatch();
         WriteOptions how = new WriteOptions().setSync(sync)) {
       changes.addTo(batch);
+      batch.putLogData(marks.mark(syncedSequence.get()));
+      // Read after the write, it could include another thread's that is not synced.
+      long sequence = rocks.getLatestSequenceNumber() + 1;
       rocks.write(how, batch);
+      if (sync) {
+        syncedSequence.accumulateAndGet(sequence, Math::max);
+      }
     } catch (RocksDBException e) {
       throw fault(e);
     }

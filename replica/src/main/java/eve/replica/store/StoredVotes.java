@@ -4,13 +4,13 @@ import com.google.protobuf.ByteString;
 import eve.crypto.Hashes;
 import eve.replica.ordering.VoteLog;
 import eve.wire.peer.Ballot;
+import eve.wire.peer.Memory;
 import eve.wire.peer.VoteRecord;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.HashMap;
 import java.util.Map;
-import java.util.Objects;
 import java.util.stream.Stream;
 
 /**
@@ -26,19 +26,23 @@ public final class StoredVotes implements VoteLog, AutoCloseable {
 
   /** Opens the log; throws {@link Damage} unless it holds all that its record names. */
   public StoredVotes(Path folder, ByteString network) throws IOException {
+    boolean hadLog = !Recovery.logs(folder).isEmpty();
     database = Database.open(folder, network, false);
     try {
-      contents = load(database);
+      contents = load(database, hadLog);
     } catch (Error e) {
       database.close();
       throw e;
     }
   }
 
-  private static Contents load(Database database) {
-    VoteRecord record =
-        Objects.requireNonNullElse(
-            database.find(RECORD, VoteRecord.parser()), VoteRecord.getDefaultInstance());
+  private static Contents load(Database database, boolean hadLog) {
+    VoteRecord record = database.find(RECORD, VoteRecord.parser());
+    if (record == null) {
+      return new Contents(VoteRecord.newBuilder().setMemory(Memory.BLANK).build(), Map.of());
+    } else if (!hadLog) {
+      throw new Damage("the file with its latest votes is missing");
+    }
     Map<ByteString, ByteString> attachments = new HashMap<>();
     Stream.concat(
             Stream.of(record.getSyncHash()).filter(hash -> !hash.isEmpty()),
@@ -52,6 +56,38 @@ public final class StoredVotes implements VoteLog, AutoCloseable {
               attachments.put(hash, ByteString.copyFrom(value));
             });
     return new Contents(record, attachments);
+  }
+
+  /**
+   * Notes what the store beside it shows about a log that is not known to be whole.
+   *
+   * @param hasBlocks whether the store has any
+   * @param wasDamaged whether anything in the folder has been set aside
+   */
+  public void compareWithStore(boolean hasBlocks, boolean wasDamaged) {
+    Memory memory = contents.record().getMemory();
+    if (memory == Memory.KEPT) {
+      return;
+    }
+    if (hasBlocks) {
+      // Blocks that it has fetched since say nothing of those that it had.
+      remember(database.get(null, RECORD) == null ? Memory.VOTES_LOST : memory);
+    } else {
+      remember(wasDamaged || memory != Memory.BLANK ? Memory.ALL_LOST : Memory.BLANK);
+    }
+  }
+
+  /** Notes that an operator has put the store back. */
+  public void storeRestored() {
+    if (contents.record().getMemory() != Memory.KEPT) {
+      remember(Memory.VOTES_LOST);
+    }
+  }
+
+  private void remember(Memory memory) {
+    write(
+        new Contents(
+            contents.record().toBuilder().setMemory(memory).build(), contents.attachments()));
   }
 
   @Override

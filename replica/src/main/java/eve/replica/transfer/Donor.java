@@ -9,11 +9,15 @@ import eve.wire.peer.PageRequest;
 import eve.wire.peer.PeerMessage;
 import eve.wire.peer.SnapshotOffer;
 import eve.wire.peer.StatePage;
+import java.util.BitSet;
 import java.util.Iterator;
 import java.util.Map;
 import java.util.TreeMap;
 
-/** Serves snapshots and old blocks. It keeps at most one state pinned for each peer. */
+/**
+ * Serves snapshots and old blocks. It keeps at most one state pinned for each peer, and answers
+ * each at most once a tick, so that asking cannot keep this replica busy.
+ */
 final class Donor implements AutoCloseable {
   private static final int LEASE_TICKS = (int) (30_000 / Transfers.TICK_MILLIS);
 
@@ -30,21 +34,48 @@ final class Donor implements AutoCloseable {
   private final Store store;
   private final Peers peers;
   private final Map<Integer, Lease> leases = new TreeMap<>();
+  private final BitSet servedThisTick = new BitSet();
+
+  /** Each peer's latest request that waits for the next tick. */
+  private final Map<Integer, Runnable> deferred = new TreeMap<>();
 
   Donor(Store store, Peers peers) {
     this.store = store;
     this.peers = peers;
   }
 
-  void offer(int peer) {
+  /** Takes a request for a snapshot, a page or history. */
+  void receive(int peer, PeerMessage request) {
+    Runnable answer =
+        switch (request.getKindCase()) {
+          case FETCH_PAGE -> () -> page(peer, request.getFetchPage());
+          case FETCH_HISTORY -> () -> history(peer, request.getFetchHistory());
+          default -> () -> offer(peer);
+        };
+    if (servedThisTick.get(peer)) {
+      deferred.put(peer, answer);
+    } else {
+      servedThisTick.set(peer);
+      answer.run();
+    }
+  }
+
+  private void offer(int peer) {
     Lease earlier = leases.put(peer, new Lease(store.pieces()));
     if (earlier != null) {
       earlier.pieces.state().close();
     }
   }
 
-  /** Sends the offers whose headers have been signed by now, and ends unused leases. */
+  /**
+   * Answers what waits, sends the offers whose headers have been signed by now, and ends unused
+   * leases.
+   */
   void tick() {
+    servedThisTick.clear();
+    deferred.keySet().forEach(servedThisTick::set);
+    deferred.values().forEach(Runnable::run);
+    deferred.clear();
     for (Iterator<Map.Entry<Integer, Lease>> each = leases.entrySet().iterator();
         each.hasNext(); ) {
       Map.Entry<Integer, Lease> entry = each.next();
@@ -65,7 +96,7 @@ final class Donor implements AutoCloseable {
     }
   }
 
-  void page(int peer, PageRequest request) {
+  private void page(int peer, PageRequest request) {
     Lease lease = leases.get(peer);
     if (lease != null && lease.pieces.state().height() == request.getHeight()) {
       lease.ticksLeft = LEASE_TICKS;
@@ -74,7 +105,7 @@ final class Donor implements AutoCloseable {
     }
   }
 
-  void history(int peer, long from) {
+  private void history(int peer, long from) {
     History.Builder history = History.newBuilder();
     long bytes = 0;
     for (long height = from;

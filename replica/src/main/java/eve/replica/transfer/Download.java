@@ -19,13 +19,15 @@ import java.util.List;
 
 /** One peer's snapshot as it arrives. Nothing is kept of a piece until its digest has matched. */
 final class Download implements AutoCloseable {
-  /** A piece is a 4,096th of the state, so this is room for a state of hundreds of gigabytes. */
-  private static final int MAX_PIECE_BYTES = 128 << 20;
+
+  /** What an item takes in memory besides its bytes. */
+  private static final int ITEM_BYTES = 128;
 
   private final SnapshotOffer offer;
   private final IncomingStore store;
   private final List<StateItem> items = new ArrayList<>();
   private long itemBytes;
+  private long checkedBytes;
   private int piece;
   private ByteString after = ByteString.EMPTY;
 
@@ -49,11 +51,15 @@ final class Download implements AutoCloseable {
         .build();
   }
 
-  /** Takes the page that {@link #request} asks for. After the last one the store is complete. */
-  void add(StatePage page) throws InvalidMessageException {
-    // A peer could otherwise stretch the transfer without end, one item at a time.
-    if (!page.getLast() && page.getSerializedSize() < Bounds.FETCH_BYTES / 4) {
-      throw new InvalidMessageException("it sends too little at a time");
+  /**
+   * Takes the page that {@link #request} asks for. After the last one the store is complete.
+   *
+   * @return the bytes of the pieces that it has completed
+   */
+  long add(StatePage page) throws InvalidMessageException {
+    long before = checkedBytes;
+    if (!page.getLast() && page.getItemsCount() == 0) {
+      throw new InvalidMessageException("it sends an empty page");
     }
     for (StateItem item : page.getItemsList()) {
       if (!after.isEmpty() && StateTree.ORDER.compare(after, item.getKey()) >= 0) {
@@ -62,8 +68,8 @@ final class Download implements AutoCloseable {
       after = item.getKey();
       completePiecesBelow(StateTree.bucketOf(after) / StateTree.FAN_OUT);
       items.add(item);
-      itemBytes += item.getSerializedSize() + 128;
-      if (itemBytes > MAX_PIECE_BYTES) {
+      itemBytes += item.getSerializedSize() + ITEM_BYTES;
+      if (itemBytes > Bounds.PIECE_WEIGHT) {
         throw new InvalidMessageException("piece " + piece + " is too large");
       }
     }
@@ -71,6 +77,7 @@ final class Download implements AutoCloseable {
       completePiecesBelow(StateTree.PIECES);
       store.finish(offer.getHeader());
     }
+    return checkedBytes - before;
   }
 
   private void completePiecesBelow(int end) throws InvalidMessageException {
@@ -83,6 +90,7 @@ final class Download implements AutoCloseable {
       if (!items.isEmpty()) {
         store.add(items);
       }
+      checkedBytes += itemBytes - (long) ITEM_BYTES * items.size();
       items.clear();
       itemBytes = 0;
     }

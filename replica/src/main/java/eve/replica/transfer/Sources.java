@@ -1,53 +1,70 @@
 package eve.replica.transfer;
 
-import eve.replica.ordering.Peers;
-import eve.wire.peer.Position;
+import eve.replica.load.Bounds;
+import eve.replica.load.Turns;
 import java.util.OptionalInt;
-import java.util.function.Predicate;
+import java.util.function.IntPredicate;
 
-/** Picks the peer to fetch from: each in turn, so one that fails is asked again only last. */
+/**
+ * The peer that is being fetched from, and how long it has left. It earns time only with data that
+ * has been checked. Each time that all have run out of it, the link is taken to be half as fast.
+ */
 final class Sources {
-  private static final int PATIENCE_TICKS = (int) (3000 / Transfers.TICK_MILLIS);
+  private static final long ANSWER_MILLIS = 3000;
+  private static final long MILLIS_PER_PAGE = 1000;
+  private static final long MOST_SAVED_MILLIS = 10_000;
+  private static final int MAX_DOUBLINGS = 6;
 
-  private final Position[] positions;
-  private int current;
-  private int ticksLeft;
+  private final Turns turns;
+  private final int peers;
+  private long nowMillis;
+  private long deadlineMillis;
+  private int tooSlow;
 
-  Sources(Position[] positions, int self) {
-    this.positions = positions;
-    current = self;
+  Sources(int replicas, int self) {
+    turns = new Turns(replicas, self);
+    peers = Math.max(1, replicas - 1);
   }
 
   /** Tells whether an answer from this peer is awaited. */
   boolean awaits(int peer) {
-    return ticksLeft > 0 && peer == current;
+    return turns.isOf(peer);
   }
 
   /** Counts a tick, and tells whether an answer is still awaited. */
   boolean keepsWaiting() {
-    ticksLeft = Math.max(0, ticksLeft - 1);
-    return ticksLeft > 0;
-  }
-
-  /** Starts the wait for another answer from the same peer. */
-  void renew() {
-    ticksLeft = PATIENCE_TICKS;
-  }
-
-  void giveUp() {
-    ticksLeft = 0;
-  }
-
-  /** Moves on to the next peer that can serve, and starts waiting for it. */
-  OptionalInt next(Peers peers, Predicate<Position> canServe) {
-    for (int step = 1; step <= positions.length; step++) {
-      int peer = (current + step) % positions.length;
-      if (peers.isConnected(peer) && canServe.test(positions[peer])) {
-        current = peer;
-        renew();
-        return OptionalInt.of(peer);
-      }
+    nowMillis += Transfers.TICK_MILLIS;
+    if (turns.isRunning() && nowMillis >= deadlineMillis) {
+      tooSlow++;
+      end(false);
     }
-    return OptionalInt.empty();
+    return turns.isRunning();
+  }
+
+  /** Starts waiting for the next peer that can serve. */
+  OptionalInt next(IntPredicate canServe) {
+    renew();
+    return turns.begin(nowMillis, canServe);
+  }
+
+  /** Starts the wait afresh. */
+  void renew() {
+    deadlineMillis = nowMillis + stretched(ANSWER_MILLIS);
+  }
+
+  void earn(long checkedBytes) {
+    deadlineMillis =
+        Math.min(
+            deadlineMillis + stretched(MILLIS_PER_PAGE) * checkedBytes / Bounds.FETCH_BYTES,
+            nowMillis + stretched(MOST_SAVED_MILLIS));
+  }
+
+  void end(boolean served) {
+    tooSlow -= served ? tooSlow % peers : 0;
+    turns.end(nowMillis, served);
+  }
+
+  private long stretched(long millis) {
+    return millis << Math.min(MAX_DOUBLINGS, tooSlow / peers);
   }
 }

@@ -4,6 +4,7 @@ import eve.ledger.InvalidMessageException;
 import eve.ledger.Network;
 import eve.ledger.StorageFault;
 import eve.replica.chain.Blocks;
+import eve.replica.load.Bounds;
 import eve.replica.ordering.Peers;
 import eve.replica.store.Store;
 import eve.wire.Empty;
@@ -16,6 +17,7 @@ import eve.wire.peer.StatePage;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.Arrays;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -61,7 +63,7 @@ public final class Transfers implements AutoCloseable {
     blocks = new Blocks(network);
     positions = new Position[network.size()];
     Arrays.fill(positions, Position.getDefaultInstance());
-    sources = new Sources(positions, self);
+    sources = new Sources(network.size(), self);
     donor = new Donor(store, peers);
   }
 
@@ -77,9 +79,7 @@ public final class Transfers implements AutoCloseable {
     try {
       switch (message.getKindCase()) {
         case POSITION -> positions[peer] = message.getPosition();
-        case FETCH_SNAPSHOT -> donor.offer(peer);
-        case FETCH_PAGE -> donor.page(peer, message.getFetchPage());
-        case FETCH_HISTORY -> donor.history(peer, message.getFetchHistory());
+        case FETCH_SNAPSHOT, FETCH_PAGE, FETCH_HISTORY -> donor.receive(peer, message);
         case SNAPSHOT -> receive(peer, message.getSnapshot());
         case PAGE -> receive(peer, message.getPage());
         case HISTORY -> receive(peer, message.getHistory());
@@ -87,7 +87,7 @@ public final class Transfers implements AutoCloseable {
       }
     } catch (InvalidMessageException e) {
       LOG.warn("replica {} served bad data, so another is asked: {}", peer, e.getMessage());
-      sources.giveUp();
+      sources.end(false);
     } catch (IOException e) {
       throw new StorageFault("cannot store a snapshot in " + staging.folder(), e);
     }
@@ -105,9 +105,14 @@ public final class Transfers implements AutoCloseable {
     if (store.oldest() > 1) {
       fetchHistory();
     } else {
-      PeerMessage ask = PeerMessage.newBuilder().setFetchSnapshot(Empty.newBuilder()).build();
-      sources.next(peers, this::isFar).ifPresent(peer -> peers.send(peer, ask));
+      ask(this::isFar, PeerMessage.newBuilder().setFetchSnapshot(Empty.newBuilder()));
     }
+  }
+
+  private void ask(Predicate<Position> canServe, PeerMessage.Builder request) {
+    sources
+        .next(peer -> peers.isConnected(peer) && canServe.test(positions[peer]))
+        .ifPresent(peer -> peers.send(peer, request.build()));
   }
 
   private void receive(int peer, SnapshotOffer offer) throws InvalidMessageException, IOException {
@@ -122,6 +127,7 @@ public final class Transfers implements AutoCloseable {
     }
     download = new Download(network, offer, staging.folder());
     LOG.info("fetching the state at block {} from replica {}", height, peer);
+    sources.renew();
     fetchPage(peer, download);
   }
 
@@ -134,7 +140,6 @@ public final class Transfers implements AutoCloseable {
   }
 
   private void fetchPage(int peer, Download running) {
-    sources.renew();
     peers.send(peer, PeerMessage.newBuilder().setFetchPage(running.request()).build());
   }
 
@@ -143,10 +148,10 @@ public final class Transfers implements AutoCloseable {
     if (!sources.awaits(peer) || running == null || !page.getRequest().equals(running.request())) {
       return;
     }
-    running.add(page);
+    sources.earn(running.add(page));
     if (page.getLast()) {
       dropDownload();
-      sources.giveUp();
+      sources.end(true);
       staged = true;
       staging.onStaged().run();
     } else {
@@ -156,10 +161,9 @@ public final class Transfers implements AutoCloseable {
 
   private void fetchHistory() {
     long from = store.oldest() - 1;
-    sources
-        .next(peers, position -> position.getOldest() <= from && from <= position.getHeight())
-        .ifPresent(
-            peer -> peers.send(peer, PeerMessage.newBuilder().setFetchHistory(from).build()));
+    ask(
+        position -> position.getOldest() <= from && from <= position.getHeight(),
+        PeerMessage.newBuilder().setFetchHistory(from));
   }
 
   /** A header that a quorum has signed is the only one of its height, and names all the rest. */
@@ -167,7 +171,6 @@ public final class Transfers implements AutoCloseable {
     if (!sources.awaits(peer) || store.oldest() == 1) {
       return;
     }
-    sources.giveUp();
     for (Block block : history.getBlocksList()) {
       if (block.getHeader().getSignaturesCount() != network.quorum()) {
         throw new InvalidMessageException("a header has the wrong number of signatures");
@@ -175,6 +178,9 @@ public final class Transfers implements AutoCloseable {
       blocks.check(block, store.oldest() - 1, true);
       store.addHistory(block);
     }
+    sources.end(
+        history.getBlocksCount() >= Bounds.FETCH_BLOCKS
+            || history.getSerializedSize() >= Bounds.FETCH_BYTES);
     if (store.oldest() == 1) {
       LOG.info("all older blocks have been fetched");
     } else if (history.getBlocksCount() > 0) {

@@ -110,7 +110,7 @@ public final class PeerFuzzer {
     blocks.isAuthentic(Request.of(ByteString.copyFrom(frame)));
     PeerMessage message;
     try {
-      message = signed(PeerFormat.parse(frame));
+      message = signed(PeerFormat.parse(frame).message());
     } catch (InvalidProtocolBufferException refused) {
       return;
     }

@@ -1,6 +1,7 @@
 package eve.replica.ordering;
 
 import eve.replica.ordering.core.Remedy;
+import eve.wire.peer.Memory;
 import eve.wire.peer.PeerMessage;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -108,8 +109,13 @@ final class Schedule {
         if (!rolledBack && victim.height() > 0) {
           rolledBack = true;
           faulty.add(victim.id);
-          victim.rollBackTo(random.nextInt((int) victim.height()));
-          fault(victim.name + " is restored to block " + victim.height());
+          if (random.nextBoolean() || !twinned.isEmpty()) {
+            victim.rollBackTo(random.nextInt((int) victim.height()));
+            fault(victim.name + " is restored to block " + victim.height());
+          } else {
+            victim.forget(random.nextBoolean() ? Memory.VOTES_LOST : Memory.ALL_LOST);
+            fault(victim.name + " loses its votes, and has " + victim.height() + " blocks");
+          }
         }
       }
       case 3, 4 -> {

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.google.protobuf.ByteString;
 import eve.wire.peer.Decision;
+import eve.wire.peer.Memory;
 import eve.wire.peer.PeerMessage;
 import eve.wire.peer.VoteRecord;
 import java.time.Instant;
@@ -47,21 +48,27 @@ final class SimulatedReplica implements Chain, VoteLog, Peers {
     this.name = name;
   }
 
-  void start() {
-    examinations.clear();
+  Ports ports() {
     Examiner examiner =
         (requests, verdict) ->
             examinations.add(
                 () -> verdict.accept(requests.stream().noneMatch(SimulatedReplica::isForged)));
     InstantSource clock = () -> Instant.ofEpochMilli(cluster.nowMillis + skewMillis);
-    Ports ports =
-        new Ports(new CheapCommittee(id, cluster.size), this, this, this, examiner, clock);
-    ordering = new Ordering(ports, SimulatedCluster.TIMEOUT_MILLIS, cluster.remedies);
+    return new Ports(new CheapCommittee(id, cluster.size), this, this, this, examiner, clock);
+  }
+
+  void start() {
+    examinations.clear();
+    ordering = new Ordering(ports(), SimulatedCluster.TIMEOUT_MILLIS, cluster.remedies);
     act(started -> {});
   }
 
   private static boolean isForged(Request request) {
-    return request.bytes().startsWith(ByteString.copyFromUtf8("forged"));
+    return begins(request, "forged");
+  }
+
+  private static boolean begins(Request request, String word) {
+    return request.bytes().startsWith(ByteString.copyFromUtf8(word));
   }
 
   void crash() {
@@ -96,6 +103,12 @@ final class SimulatedReplica implements Chain, VoteLog, Peers {
     blocks.subList(height, blocks.size()).clear();
     answered.clear();
     blocks.forEach(this::noteAnswered);
+  }
+
+  /** Stops it, and leaves it with no record of its votes, and with its blocks if so it says. */
+  void forget(Memory memory) {
+    rollBackTo(memory == Memory.VOTES_LOST ? blocks.size() : 0);
+    votes = new Contents(VoteRecord.newBuilder().setMemory(memory).build(), Map.of());
   }
 
   /** Returns the text of each block's requests, joined by "+". */
@@ -154,6 +167,18 @@ final class SimulatedReplica implements Chain, VoteLog, Peers {
   @Override
   public boolean isAnswered(Request request) {
     return answered.contains(request.digest());
+  }
+
+  /** A request's first words give its traits, and its sender stands before a colon. */
+  @Override
+  public Traits traits(Request request) {
+    String start =
+        request.bytes().substring(0, Math.min(20, request.bytes().size())).toStringUtf8();
+    return new Traits(
+        request.digest(),
+        ByteString.copyFromUtf8(start.substring(0, start.indexOf(':') + 1)),
+        begins(request, "heavy") ? 4 << 20 : begins(request, "huge") ? 100 << 20 : 1,
+        !begins(request, "free"));
   }
 
   @Override

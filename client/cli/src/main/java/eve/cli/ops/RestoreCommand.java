@@ -11,7 +11,6 @@ import eve.wire.BackupLabel;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.Optional;
 import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -21,15 +20,17 @@ import picocli.CommandLine.Parameters;
 @Command(
     name = "restore",
     description = {
-      "Check a backup, and make it a stopped replica's store. The store that was there is kept.",
+      "Check a backup, or a store that a replica has set aside, and make it a stopped replica's store. The store that was there is kept.",
       "Once started, the replica fetches the later blocks from the others."
     },
-    footer = "%nExample:%n  eve restore backups/monday north/replicas/1")
+    footer =
+        "%nExample:%n  eve restore backups/monday north/replicas/1%n  eve restore north/replicas/1/data/damaged-chain-1 north/replicas/1")
 public final class RestoreCommand implements Callable<Integer> {
   @Parameters(
       index = "0",
       paramLabel = "BACKUP_DIR",
-      description = "From 'eve backup', of any replica of the network.")
+      description =
+          "From 'eve backup', or a data/damaged-chain-N folder, of any replica of the network.")
   private Path backup = Path.of("");
 
   @Parameters(index = "1", paramLabel = "REPLICA_DIR", description = "The replica's folder.")
@@ -40,6 +41,43 @@ public final class RestoreCommand implements Callable<Integer> {
   @Override
   public Integer call() throws IOException {
     Network network = NetworkFolder.network(dir);
+    if (network.replicaOf(NetworkFolder.identity(dir).certificate()).isEmpty()) {
+      throw new BadInputException(dir + " is no replica's folder.");
+    }
+    Path data = dir.resolve(NetworkFolder.DATA);
+    Backup.Restored restored =
+        Backup.isStore(backup)
+            ? salvage(network, data)
+            : Backup.restore(
+                network, BackupCommand.chainIn(backup), label(network).getHead(), data);
+    output.line(
+        "%s is at block %d.%s",
+        dir,
+        restored.height(),
+        restored.former().map(old -> " Its former store is kept in " + old + ".").orElse(""));
+    output.json(
+        Output.object()
+            .put("height", restored.height())
+            .put("former_store", restored.former().map(Path::toString).orElse(null)));
+    return 0;
+  }
+
+  private Backup.Restored salvage(Network network, Path data) throws IOException {
+    String name = String.valueOf(backup.toRealPath().getFileName());
+    if (name.matches("(damaged-)?votes(-[0-9]+)?")) {
+      throw new BadInputException(
+          backup
+              + " is a record of votes. An old one is never put back: the replica votes again by itself once that is safe, and 'eve status' says what it waits for.");
+    }
+    if (name.equals("chain") || name.equals("incoming")) {
+      throw new BadInputException(
+          backup
+              + " may be in use. Give the folder that 'eve backup' made, or a store that was set aside.");
+    }
+    return Backup.salvage(network, backup, data);
+  }
+
+  private BackupLabel label(Network network) {
     Path file = backup.resolve(BackupCommand.LABEL);
     if (!Files.exists(file)) {
       throw new BadInputException(
@@ -68,24 +106,6 @@ public final class RestoreCommand implements Callable<Integer> {
       throw new BadInputException(
           backup + " is a backup of another network than that of " + dir + ".");
     }
-    if (network.replicaOf(NetworkFolder.identity(dir).certificate()).isEmpty()) {
-      throw new BadInputException(dir + " is no replica's folder.");
-    }
-    Optional<Path> kept =
-        Backup.restore(
-            network,
-            BackupCommand.chainIn(backup),
-            label.getHead(),
-            dir.resolve(NetworkFolder.DATA));
-    output.line(
-        "%s is at block %d.%s",
-        dir,
-        label.getHeight(),
-        kept.map(old -> " Its former store is kept in " + old + ".").orElse(""));
-    output.json(
-        Output.object()
-            .put("height", label.getHeight())
-            .put("former_store", kept.map(Path::toString).orElse(null)));
-    return 0;
+    return label;
   }
 }
