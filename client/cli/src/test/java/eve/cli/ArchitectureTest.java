@@ -169,6 +169,20 @@ class ArchitectureTest {
         .check(EVE);
   }
 
+  /** The exceptions read what this replica itself has stored, or are the simulator's. */
+  @Test
+  void outsideBytesAreDecodedInOnePlace() {
+    noClasses()
+        .that()
+        .resideOutsideOfPackages("eve.simulator..")
+        .and()
+        .haveNameNotMatching(".*\\.(Decoder|Overlay|Database|DurableOutbox)")
+        .should()
+        .callMethodWhere(
+            describe("decodes", call -> call.getName().matches("parse(Partial)?(Delimited)?From")))
+        .check(EVE);
+  }
+
   @Test
   void javaDeserialisationStaysInTheSeam() {
     noClasses()

@@ -103,7 +103,8 @@ class CompatibilityTest {
     ProtoJson.read(dir.resolve("backup/backup.json"), 4096, label);
     assertThat(
             Backup.restore(
-                network, dir.resolve("backup/data/chain"), label.getHead(), dir.resolve("data")))
+                    network, dir.resolve("backup/data/chain"), label.getHead(), dir.resolve("data"))
+                .former())
         .isPresent();
   }
 }

@@ -1,6 +1,7 @@
 package eve.faults;
 
 import com.google.protobuf.InvalidProtocolBufferException;
+import eve.cli.Eve;
 import eve.genesis.MarketRules;
 import eve.grid.Zoning;
 import eve.network.Consortium;
@@ -15,6 +16,8 @@ import eve.wire.Notice;
 import eve.wire.ReplicaStatus;
 import eve.wire.Rules;
 import java.io.IOException;
+import java.io.PrintWriter;
+import java.io.StringWriter;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -119,6 +122,31 @@ final class Cluster implements AutoCloseable {
 
   Optional<ReplicaStatus> status(ReplicaProcess replica) {
     return observer.replicaStatus(replica.id).join();
+  }
+
+  /** Waits until a replica's trouble holds these words. */
+  void awaitTrouble(ReplicaProcess replica, String words) throws Exception {
+    until(
+        "replica " + replica.id + " says: " + words,
+        () -> status(replica).filter(now -> now.getTrouble().contains(words)).isPresent());
+  }
+
+  /** Runs a command, requires its exit status, and returns all that it printed. */
+  static String eve(int expectedStatus, Object... words) {
+    StringWriter out = new StringWriter();
+    PrintWriter writer = new PrintWriter(out);
+    int status =
+        Eve.run(writer, writer, Stream.of(words).map(String::valueOf).toArray(String[]::new));
+    Checker.require(status == expectedStatus, "exit status " + status + ": " + out);
+    return out.toString();
+  }
+
+  /** Sends every replica SIGKILL at the same moment. */
+  void killAll() throws InterruptedException {
+    replicas.forEach(ReplicaProcess::strike);
+    for (ReplicaProcess replica : replicas) {
+      replica.kill();
+    }
   }
 
   /** Returns the leader that most running replicas name. */

@@ -17,7 +17,12 @@ record Fault(String name, Strike strike) {
   }
 
   static List<Fault> all() {
-    return Stream.of(KillFaults.all(), NetworkFaults.all(), DiskFaults.all(), ByzantineFaults.all())
+    return Stream.of(
+            KillFaults.all(),
+            NetworkFaults.all(),
+            DiskFaults.all(),
+            PowerFaults.all(),
+            ByzantineFaults.all())
         .flatMap(List::stream)
         .toList();
   }
@@ -28,13 +33,7 @@ record Fault(String name, Strike strike) {
 
   /** Requires that no receipt is given for a while, and that a replica says why. */
   static void requireStandstill(Cluster cluster, ReplicaProcess witness) throws Exception {
-    cluster.until(
-        "a replica says that it has no quorum",
-        () ->
-            cluster
-                .status(witness)
-                .filter(status -> status.getTrouble().startsWith("no quorum"))
-                .isPresent());
+    cluster.awaitTrouble(witness, "no quorum");
     try (EveClient treasurer = cluster.workload.connect("agg0")) {
       CompletableFuture<Receipt> receipt = cluster.workload.startPaying(treasurer);
       Thread.sleep(1500);

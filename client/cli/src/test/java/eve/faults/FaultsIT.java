@@ -2,11 +2,8 @@ package eve.faults;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import eve.cli.Eve;
 import eve.wire.Entry;
 import eve.wire.peer.BlockResults;
-import java.io.PrintWriter;
-import java.io.StringWriter;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
 import java.util.Random;
@@ -95,10 +92,6 @@ class FaultsIT {
   }
 
   private String audit(int expectedStatus) {
-    StringWriter out = new StringWriter();
-    PrintWriter writer = new PrintWriter(out);
-    int status = Eve.run(writer, writer, "audit", cluster.folder.root().toString(), "--json");
-    assertThat(status).as("%s", out).isEqualTo(expectedStatus);
-    return out.toString();
+    return Cluster.eve(expectedStatus, "audit", cluster.folder.root(), "--json");
   }
 }

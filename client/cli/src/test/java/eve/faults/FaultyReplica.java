@@ -18,6 +18,8 @@ import java.io.InputStreamReader;
 import java.net.InetSocketAddress;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Path;
+import java.time.Instant;
+import java.time.InstantSource;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
@@ -43,6 +45,7 @@ public final class FaultyReplica implements ReplicaHooks {
   private volatile Set<Integer> muteTo = Set.of();
   private volatile Set<Integer> deafTo = Set.of();
   private volatile int maxDelayMillis;
+  private volatile long skewMillis;
   private volatile int clientPort;
   private volatile Step fatalStep;
 
@@ -80,12 +83,17 @@ public final class FaultyReplica implements ReplicaHooks {
       case "mute-to" -> muteTo = numbers(rest);
       case "deaf-to" -> deafTo = numbers(rest);
       case "delay" -> maxDelayMillis = Integer.parseInt(rest.get(0));
+      case "skew" -> skewMillis = Long.parseLong(rest.get(0));
+      case "heap" -> {
+        System.gc();
+        return (Runtime.getRuntime().totalMemory() - Runtime.getRuntime().freeMemory()) >> 20;
+      }
       case "lie" -> liar.tell(rest.stream().map(Lie::valueOf).toList());
       case "censor" -> liar.censor(ByteString.fromHex(rest.get(0)));
       case "die-at" -> fatalStep = Step.valueOf(rest.get(0));
       case "peer-port" -> peerPorts.put(Integer.valueOf(rest.get(0)), Integer.valueOf(rest.get(1)));
       case "client-port" -> clientPort = Integer.parseInt(rest.get(0));
-      case "heal" -> List.of("mute-to", "deaf-to", "delay 0", "lie").forEach(this::obey);
+      case "heal" -> List.of("mute-to", "deaf-to", "delay 0", "skew 0", "lie").forEach(this::obey);
       case "told" -> {}
       default -> throw new IllegalArgumentException(command);
     }
@@ -94,6 +102,11 @@ public final class FaultyReplica implements ReplicaHooks {
 
   private static Set<Integer> numbers(List<String> words) {
     return words.stream().map(Integer::valueOf).collect(Collectors.toSet());
+  }
+
+  @Override
+  public InstantSource clock() {
+    return () -> Instant.now().plusMillis(skewMillis);
   }
 
   @Override

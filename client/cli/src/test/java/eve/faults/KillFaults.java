@@ -51,10 +51,7 @@ final class KillFaults {
 
   private static void allAtOnce(Cluster cluster, Random random) throws Exception {
     Thread.sleep(random.nextInt(100));
-    cluster.replicas.forEach(ReplicaProcess::strike);
-    for (ReplicaProcess replica : cluster.replicas) {
-      replica.kill();
-    }
+    cluster.killAll();
     cluster.start(cluster.replicas);
   }
 

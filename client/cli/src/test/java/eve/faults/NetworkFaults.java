@@ -17,6 +17,7 @@ final class NetworkFaults {
         new Fault("split in halves", NetworkFaults::halves),
         new Fault("the leader speaks but does not hear", NetworkFaults::oneWay),
         new Fault("delay, reorder and repeat", NetworkFaults::delay),
+        new Fault("a clock is a minute off, and another replica stops", NetworkFaults::clock),
         new Fault("stop the leader for several time-outs", NetworkFaults::pause));
   }
 
@@ -59,6 +60,21 @@ final class NetworkFaults {
     }
     cluster.awaitProgress();
     cluster.awaitProgress();
+  }
+
+  private static void clock(Cluster cluster, Random random) throws Exception {
+    ReplicaProcess late = Fault.anyFollower(cluster, random);
+    late.tell("skew -60000");
+    cluster.awaitTrouble(late, "s behind the others'");
+    cluster.awaitProgress();
+    if (cluster.replicas.size() == 4) {
+      ReplicaProcess stopped = cluster.after(late, 1);
+      stopped.kill();
+      cluster.awaitTrouble(cluster.after(late, 2), "no quorum: 2 of the 4 replicas vote");
+      String said = Cluster.eve(1, "status", cluster.folder.root());
+      Checker.require(said.contains("its clock is"), said);
+      stopped.start();
+    }
   }
 
   private static void pause(Cluster cluster, Random random) throws Exception {

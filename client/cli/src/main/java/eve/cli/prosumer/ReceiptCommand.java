@@ -7,6 +7,7 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.google.protobuf.InvalidProtocolBufferException;
 import eve.cli.console.Output;
 import eve.formats.BadInputException;
+import eve.ledger.Decoder;
 import eve.ledger.InvalidMessageException;
 import eve.ledger.Limits;
 import eve.ledger.Network;
@@ -86,7 +87,10 @@ public final class ReceiptCommand implements Callable<Integer> {
       throws InvalidProtocolBufferException {
     Header header = receipt.getBlock().getHeader();
     Result result = receipt.getEntry().getResult();
-    String operation = label(Operation.parseFrom(transaction.operation()).getKindCase());
+    String operation =
+        label(
+            Decoder.known(Operation.parser(), transaction.operation(), Limits.MAX_OPERATION_WEIGHT)
+                .getKindCase());
     String id = hex(transaction.id());
     String signer = hex(transaction.signer());
     Instant time = Instant.ofEpochMilli(header.getTimeMillis());
