@@ -130,6 +130,7 @@ final class Router {
   /** Carries out an operation, and returns the value of its result. */
   MessageLite apply(Caller caller, Operation operation) {
     access.check(caller, operation);
+    verification.heardFrom(caller);
     switch (operation.getKindCase()) {
       case PROPOSE -> {
         return votes.propose(caller, operation.getPropose());

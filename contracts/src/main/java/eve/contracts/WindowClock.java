@@ -3,6 +3,7 @@ package eve.contracts;
 import static eve.contracts.state.Refusal.require;
 
 import eve.contracts.state.Audience;
+import eve.contracts.state.Periods;
 import eve.contracts.state.Procedure;
 import eve.contracts.state.State;
 import eve.genesis.Calendar;
@@ -40,14 +41,16 @@ record WindowClock(Charter charter, State state, List<Procedure> procedures) {
                   .build();
             });
     if (!charter.isStepped()) {
-      followCalendar(lastMillis);
+      followCalendar(lastMillis, countOutage(lastMillis));
     }
+    new Periods(charter, state).start();
     takeSteps();
   }
 
   /** Ends the rounds and stages that the block's transactions completed. */
   void endBlock(Progress before) {
     takeSteps();
+    new Periods(charter, state).close();
     announce();
     state.announceWindows();
     if (!state.progress().equals(before)) {
@@ -93,7 +96,21 @@ record WindowClock(Charter charter, State state, List<Procedure> procedures) {
     state.updateProgress(changed -> changed.setReadingsWindow(window + 1));
   }
 
-  private void followCalendar(long lastMillis) {
+  /** Returns by how much this block is later than one was needed, and adds that to the outages. */
+  private long countOutage(long lastMillis) {
+    if (!state.protocol().extendsPeriodsByOutages()) {
+      return 0;
+    }
+    Progress progress = state.progress();
+    long neededMillis =
+        progress.getTiming() ? lastMillis : Math.max(lastMillis, progress.getNextDeadlineMillis());
+    long outageMillis =
+        Math.max(0, state.timeMillis() - neededMillis - MAX_SERVED_PER_BLOCK_MILLIS);
+    state.updateClock(clock -> clock.setOutageMillis(clock.getOutageMillis() + outageMillis));
+    return outageMillis;
+  }
+
+  private void followCalendar(long lastMillis, long outageMillis) {
     Calendar calendar = charter.calendar();
     long now = state.timeMillis();
     long dueMillis = calendar.readingsClose(state.progress().getReadingsWindow());
@@ -101,12 +118,7 @@ record WindowClock(Charter charter, State state, List<Procedure> procedures) {
     boolean missedDeadline =
         lastMillis < dueMillis && now > dueMillis + MAX_SERVED_PER_BLOCK_MILLIS;
     if (missedDeadline || calendar.windowAt(now) > state.progress().getCurrentWindow()) {
-      // Meters get some served time after a window ends and after an outage, which so costs them no
-      // reading.
-      long grace =
-          Math.min(
-              calendar.readingsMillis() / 2, 1000L * state.rules().get().getRoundTimeoutSeconds());
-      state.updateClock(clock -> clock.setReadingsOpenUntilMillis(clock.getServedMillis() + grace));
+      holdReadingsOpen(outageMillis);
     }
     state.updateProgress(
         progress ->
@@ -117,6 +129,22 @@ record WindowClock(Charter charter, State state, List<Procedure> procedures) {
                     readingsAreHeldOpen()
                         ? progress.getReadingsWindow()
                         : calendar.readingsWindowAt(now)));
+  }
+
+  /**
+   * Meters get some served time after a window ends, and get back what an outage took of theirs.
+   */
+  private void holdReadingsOpen(long outageMillis) {
+    long readingsMillis = charter.calendar().readingsMillis();
+    long graceMillis =
+        Math.min(readingsMillis / 2, 1000L * state.rules().get().getRoundTimeoutSeconds());
+    long untilMillis =
+        state.clock().get().getServedMillis()
+            + Math.max(graceMillis, Math.min(outageMillis, readingsMillis));
+    state.updateClock(
+        clock ->
+            clock.setReadingsOpenUntilMillis(
+                Math.max(clock.getReadingsOpenUntilMillis(), untilMillis)));
   }
 
   private boolean readingsAreHeldOpen() {

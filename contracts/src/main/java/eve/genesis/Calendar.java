@@ -1,5 +1,6 @@
 package eve.genesis;
 
+import eve.wire.Progress;
 import eve.wire.Rules;
 
 /** When windows begin and their stages end under the wall clock. Times are Unix milliseconds. */
@@ -47,6 +48,13 @@ public record Calendar(long startMillis, Rules rules) {
   /** Returns the first window whose readings are not yet due. */
   public long readingsWindowAt(long timeMillis) {
     return Math.max(1, windowAt(timeMillis - readingsMillis()));
+  }
+
+  /** Returns the last window whose time for late readings and disputes is over. */
+  public long closedThrough(Progress progress) {
+    return progress.hasClosedThrough()
+        ? progress.getClosedThrough()
+        : progress.getVerifiedThrough() - rules.getDisputeWindows();
   }
 
   private long share(int percent) {

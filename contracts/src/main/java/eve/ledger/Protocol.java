@@ -35,4 +35,30 @@ public record Protocol(int version) {
   public boolean refusesUnknownFields() {
     return version >= 2;
   }
+
+  /**
+   * The time for readings, bills and disputes stands still during an outage, and does not pass with
+   * the windows that are verified in a rush after it.
+   */
+  public boolean extendsPeriodsByOutages() {
+    return version >= 2;
+  }
+
+  /**
+   * Each ledger is pruned by itself, once none of its bills can be posted, revised or disputed. A
+   * prosumer's last dispatch stays, and a window that was not billed says so.
+   */
+  public boolean prunesEachLedgerWhenFinal() {
+    return version >= 2;
+  }
+
+  /** A standing bid is kept with each dispatch that answers it, even if it is then replaced. */
+  public boolean keepsDispatchedBids() {
+    return version >= 2;
+  }
+
+  /** While later windows queue for verification, it waits for a dead aggregator only once. */
+  public boolean passesOverSilentZones() {
+    return version >= 2;
+  }
 }

@@ -33,10 +33,15 @@ class WindowClockTest {
     ledger.serve(40);
     assertThat(ledger.window(1).getStage()).isEqualTo(WindowRecord.Stage.DISPATCH);
     assertThat(ledger.submit("m1", ledger.reading("m1", 1, 0, 1))).isEqualTo(Code.WRONG_STAGE);
+    ledger.jumpTo(HOUR - 1000);
     ledger.jumpTo(HOUR);
     assertThat(ledger.window(1).getStage()).isEqualTo(WindowRecord.Stage.DELIVERY);
     ledger.accept("m1", ledger.reading("m1", 1, 0, 1));
     assertThat(ledger.submit("m1", ledger.reading("m1", 1, 0, 2))).isEqualTo(Code.ALREADY_DONE);
+    ledger.serve(31);
+    ledger.jumpTo(HOUR + 36 * MINUTE);
+    ledger.price();
+    ledger.finishDispatch();
     ledger.jumpTo(2 * HOUR);
     ledger.serve(31);
     ledger.jumpTo(2 * HOUR + 12 * MINUTE);
@@ -83,6 +88,7 @@ class WindowClockTest {
     ledger.serve(10);
     assertThat(ledger.progress().getDispatchedThrough()).isEqualTo(300);
     ledger.accept("down1", ledger.reading("down1", 1, 0, 2));
+    ledger.serve(11 * 60);
     int billed = 0;
     for (int second = 0; second < 400; second++) {
       ledger.serve(1);
@@ -108,8 +114,9 @@ class WindowClockTest {
     ledger.jumpTo(2 * HOUR);
     ledger.serve(60);
     ledger.jumpTo(2 * HOUR + 15 * MINUTE);
+    ledger.serve(11 * 60);
     ledger.accept("down1", ledger.reading("down1", 1, 0, 2));
-    ledger.serve(31);
+    ledger.serve(60);
     assertThat(ledger.progress().getReadingsWindow()).isEqualTo(2);
   }
 

@@ -98,7 +98,7 @@ public record ZoneAccounts(Charters charters, State state, Money money) {
         window,
         aggregator.id());
     state.updateZoneAccount(window, aggregator.id(), account -> account.addAllSchedules(buses));
-    state.updateWindow(window, changed -> strikeOff(changed, aggregator));
+    state.updateWindow(window, changed -> strikeOff(changed, aggregator.id()));
   }
 
   /**
@@ -160,19 +160,28 @@ public record ZoneAccounts(Charters charters, State state, Money money) {
         window);
     state.updateZoneAccount(window, aggregator.id(), account -> account.addAllVerified(buses));
     state.updateStanding(aggregator.id(), standing -> standing.setBilledThrough(window));
-    state.updateWindow(
-        window,
-        changed ->
-            strikeOff(changed, aggregator)
-                .setStage(
-                    changed.getAwaitedCount() == 0
-                        ? WindowRecord.Stage.SETTLED
-                        : WindowRecord.Stage.BILLING));
+    state.updateWindow(window, changed -> endBilling(changed, aggregator.id()));
   }
 
-  private static WindowRecord.Builder strikeOff(WindowRecord.Builder record, Caller aggregator) {
+  /** Records that an aggregator's time ran out while it still owed bills for a window. */
+  public static void giveUpBilling(State state, long window, String aggregator) {
+    state.updateStanding(
+        aggregator,
+        standing -> standing.setBilledThrough(Math.max(standing.getBilledThrough(), window)));
+    state.updateWindow(window, record -> endBilling(record, aggregator).addUnbilled(aggregator));
+  }
+
+  private static WindowRecord.Builder endBilling(WindowRecord.Builder record, String aggregator) {
+    return strikeOff(record, aggregator)
+        .setStage(
+            record.getAwaitedCount() == 0
+                ? WindowRecord.Stage.SETTLED
+                : WindowRecord.Stage.BILLING);
+  }
+
+  private static WindowRecord.Builder strikeOff(WindowRecord.Builder record, String aggregator) {
     List<String> rest =
-        record.getAwaitedList().stream().filter(name -> !name.equals(aggregator.id())).toList();
+        record.getAwaitedList().stream().filter(name -> !name.equals(aggregator)).toList();
     return record.clearAwaited().addAllAwaited(rest);
   }
 

@@ -11,6 +11,7 @@ import eve.wire.Charge;
 import eve.wire.Correction;
 import eve.wire.Corrections;
 import eve.wire.Customer;
+import eve.wire.PrunedDispatch;
 import eve.wire.SensorRecords;
 import eve.wire.Statement;
 import eve.wire.StatementQuery;
@@ -64,10 +65,11 @@ public record LocalReads(Charters charters, State state, Money money, BidBook bi
   }
 
   public Corrections corrections(String aggregator) {
-    // Those of pruned windows can no longer be made.
+    // Those of earlier windows can no longer be made.
     Slot<Correction> due = state.corrections(aggregator);
     return Corrections.newBuilder()
-        .addAllCorrections(due.listAfter(due.at(state.prunedThrough() + 1), Limits.MAX_ITEMS))
+        .addAllCorrections(
+            due.listAfter(due.at(state.billingEndedThrough(aggregator) + 1), Limits.MAX_ITEMS))
         .build();
   }
 
@@ -75,7 +77,9 @@ public record LocalReads(Charters charters, State state, Money money, BidBook bi
       String aggregator, Customer customer, long window, StatementsQuery.Part part) {
     String prosumer = customer.getId();
     Statement.Builder statement =
-        Statement.newBuilder().setCustomer(customer).setPruned(window <= state.prunedThrough());
+        Statement.newBuilder()
+            .setCustomer(customer)
+            .setPruned(window <= state.prunedThrough(aggregator));
     Optional<Charge> dispatch = state.dispatch(window, aggregator, prosumer).find();
     dispatch.ifPresent(statement::setDispatch);
     if (part != StatementsQuery.Part.METERING) {
@@ -90,6 +94,7 @@ public record LocalReads(Charters charters, State state, Money money, BidBook bi
       state
           .dispatch(previous, aggregator, prosumer)
           .find()
+          .or(() -> prunedDispatch(previous, aggregator, prosumer))
           .ifPresent(charge -> statement.setPreviousDispatch(charge).setPreviousWindow(previous));
     }
     if (part != StatementsQuery.Part.MARKET) {
@@ -99,6 +104,15 @@ public record LocalReads(Charters charters, State state, Money money, BidBook bi
       statement.addAllBills(state.bills(window, aggregator, prosumer).get().getRevisionsList());
     }
     return statement.build();
+  }
+
+  private Optional<Charge> prunedDispatch(long window, String aggregator, String prosumer) {
+    return state
+        .prunedDispatches(aggregator)
+        .at(prosumer)
+        .find()
+        .filter(kept -> kept.getWindow() == window)
+        .map(PrunedDispatch::getDispatch);
   }
 
   private long dispatchedBefore(String aggregator, String prosumer, long window) {

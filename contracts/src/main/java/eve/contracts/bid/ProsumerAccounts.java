@@ -7,6 +7,7 @@ import eve.billing.Micros;
 import eve.contracts.account.Money;
 import eve.contracts.state.Boxes;
 import eve.contracts.state.Caller;
+import eve.contracts.state.Periods;
 import eve.contracts.state.Refusal;
 import eve.contracts.state.Slot;
 import eve.contracts.state.State;
@@ -27,6 +28,7 @@ import eve.wire.Hold;
 import eve.wire.Notice;
 import eve.wire.Payment;
 import eve.wire.Payments;
+import eve.wire.SealedBid;
 import eve.wire.SealedReading;
 import eve.wire.SensorSpec;
 import eve.wire.WindowRecord;
@@ -71,6 +73,12 @@ public record ProsumerAccounts(Charter charter, State state, Money money, BidBoo
         "the last bill of %s can change until window %d is billed",
         prosumer,
         customer.getLastWindow() + state.rules().get().getDisputeWindows());
+    require(
+        !state.protocol().prunesEachLedgerWhenFinal()
+            || state.prunedThrough(aggregator.id()) >= customer.getLastWindow(),
+        Code.WRONG_STAGE,
+        "a bill of %s can still be revised or disputed",
+        prosumer);
     require(money.balance(prosumer) > 0, Code.INSUFFICIENT_FUNDS, "%s has no money left", prosumer);
     money.pay(prosumer, aggregator.id(), money.balance(prosumer));
   }
@@ -96,12 +104,11 @@ public record ProsumerAccounts(Charter charter, State state, Money money, BidBoo
           "%s has its dispatch for window %d",
           prosumer,
           window);
-      require(
-          bids.bidFor(window, aggregator.id(), customer).isPresent(),
-          Code.NOT_FOUND,
-          "%s has no bid for window %d",
-          prosumer,
-          window);
+      SealedBid bid =
+          bids.bidFor(window, aggregator.id(), customer)
+              .orElseThrow(
+                  () ->
+                      new Refusal(Code.NOT_FOUND, "%s has no bid for window %d", prosumer, window));
       require(
           post.getAmountMicros() <= money.budget(prosumer),
           Code.INSUFFICIENT_FUNDS,
@@ -109,12 +116,17 @@ public record ProsumerAccounts(Charter charter, State state, Money money, BidBoo
           prosumer,
           Micros.text(money.budget(prosumer)));
       money.charge(prosumer, aggregator.id(), post.getAmountMicros());
+      boolean keepsBid = state.protocolOf(window).keepsDispatchedBids();
+      if (keepsBid && bid.getFirstWindow() != bid.getLastWindow()) {
+        state.bid(window, aggregator.id(), prosumer).put(bid);
+      }
       Slot<Account> account = state.accounts().at(prosumer);
       dispatch.put(
           Charge.newBuilder()
               .setAmountMicros(post.getAmountMicros())
               .setSealed(post.getSealed())
               .setPreviousWindow(account.get().getDispatchedWindow())
+              .setBidKept(keepsBid)
               .build());
       account.update(old -> old.toBuilder().setDispatchedWindow(window).build());
     }
@@ -124,7 +136,8 @@ public record ProsumerAccounts(Charter charter, State state, Money money, BidBoo
     long window = posts.getWindow();
     Refusal.requireItems(posts.getChargesCount());
     require(
-        window <= state.progress().getVerifiedThrough() && window > state.prunedThrough(),
+        window <= state.progress().getVerifiedThrough()
+            && window > state.billingEndedThrough(aggregator.id()),
         Code.WRONG_STAGE,
         "window %d takes no bills now",
         window);
@@ -133,6 +146,12 @@ public record ProsumerAccounts(Charter charter, State state, Money money, BidBoo
         (int) posts.getChargesList().stream().filter(post -> post.getRevision() == 0).count();
     state.updateZoneAccount(
         window, aggregator.id(), account -> account.setBills(account.getBills() + first));
+    if (state.protocol().prunesEachLedgerWhenFinal()) {
+      state.updateZoneAccount(
+          window,
+          aggregator.id(),
+          account -> account.setLastBilledAt(state.progress().getVerifiedThrough()));
+    }
   }
 
   private void postBill(Caller aggregator, long window, ChargePost post) {
@@ -177,9 +196,7 @@ public record ProsumerAccounts(Charter charter, State state, Money money, BidBoo
         prosumer);
     money.charge(prosumer, aggregator.id(), post.getAmountMicros());
     if (post.getHeldMicros() > 0) {
-      money.hold(
-          Hold.Reason.UNCONFIRMED_CREDIT, window, aggregator.id(), prosumer, post.getHeldMicros());
-      money.requireRoom(aggregator.id(), Money.COMMUNITY);
+      holdCredit(aggregator.id(), window, post);
     }
     bills.update(
         old ->
@@ -205,6 +222,24 @@ public record ProsumerAccounts(Charter charter, State state, Money money, BidBoo
       askForCorrection(state, aggregator.id(), window, prosumer);
     } else if (next > 0) {
       due.delete();
+    }
+  }
+
+  private void holdCredit(String aggregator, long window, ChargePost post) {
+    long id =
+        money.hold(
+            Hold.Reason.UNCONFIRMED_CREDIT,
+            window,
+            aggregator,
+            post.getProsumer(),
+            post.getHeldMicros());
+    money.requireRoom(aggregator, Money.COMMUNITY);
+    if (state.protocol().extendsPeriodsByOutages()) {
+      state
+          .holds()
+          .at(id)
+          .update(
+              hold -> hold.toBuilder().setHeldAt(state.progress().getVerifiedThrough()).build());
     }
   }
 
@@ -235,8 +270,9 @@ public record ProsumerAccounts(Charter charter, State state, Money money, BidBoo
         window);
     Charge bill = bills.get().getRevisions(dispute.getRevision());
     require(bill.getDispute() == 0, Code.ALREADY_DONE, "this bill has been disputed");
+    Periods periods = new Periods(charter, state);
     require(
-        state.progress().getVerifiedThrough() < bill.getDisputableUntil(),
+        periods.closedThrough() + periods.disputeWindows() < bill.getDisputableUntil(),
         Code.WRONG_STAGE,
         "the time to dispute this bill is over");
     Money.requirePositive(dispute.getAmountMicros());
@@ -264,7 +300,7 @@ public record ProsumerAccounts(Charter charter, State state, Money money, BidBoo
   /** Otherwise an aggregator could escape every dispute by never billing. */
   private Counter disputeUnbilled(Caller prosumer, Dispute dispute, Slot<Charge> dispatch) {
     require(
-        state.progress().getVerifiedThrough() > dispute.getWindow(),
+        new Periods(charter, state).havePassed(1, dispute.getWindow()),
         Code.WRONG_STAGE,
         "the bill for window %d may still come",
         dispute.getWindow());

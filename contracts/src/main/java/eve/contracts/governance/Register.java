@@ -91,7 +91,7 @@ record Register(Charters charters, State state) {
         who.id());
     List<RegisteredMeter> kept =
         customer.getMetersList().stream()
-            .filter(old -> old.getLastWindow() > state.clock().get().getPrunedThrough())
+            .filter(old -> old.getLastWindow() > state.emptiedThrough(who.aggregator()))
             .toList();
     require(
         kept.size() < MAX_METERS_REMEMBERED,

@@ -10,6 +10,7 @@ import eve.contracts.bid.ProsumerAccounts;
 import eve.contracts.state.Boxes;
 import eve.contracts.state.Caller;
 import eve.contracts.state.Charters;
+import eve.contracts.state.Periods;
 import eve.contracts.state.Slot;
 import eve.contracts.state.State;
 import eve.crypto.SealedBox;
@@ -48,7 +49,7 @@ public record Measurements(Charters charters, State state) {
           meter.id(),
           window);
       require(
-          window > state.progress().getVerifiedThrough() - state.rules().get().getDisputeWindows(),
+          window > new Periods(charters.founding(), state).closedThrough(),
           Code.READINGS_CLOSED,
           "window %d is too old to correct",
           window);

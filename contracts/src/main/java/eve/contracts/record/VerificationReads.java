@@ -30,7 +30,7 @@ public record VerificationReads(Charters charters, State state) {
   public ZoneVerification zone(long window, String aggregator) {
     int zone = charters.at(window).zoneOf(aggregator);
     Refusal.require(zone > 0, Code.NOT_FOUND, "%s has no zone", aggregator);
-    ZoneVerification.Builder view = ZoneVerification.newBuilder();
+    ZoneVerification.Builder view = state.keptVerification(window, aggregator).get().toBuilder();
     state.report(window, zone).find().ifPresent(view::setReport);
     state
         .agreement(window)

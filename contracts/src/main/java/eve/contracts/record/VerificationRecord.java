@@ -76,17 +76,20 @@ public record VerificationRecord(
 
   @Override
   public int missingPosts() {
-    return round() == 0
-        ? 0
-        : (int)
-            awaited().stream()
-                .filter(
-                    zone ->
-                        !(round() == REPORTS
-                                ? state.report(window(), zone)
-                                : state.claim(window(), zone))
-                            .exists())
-                .count();
+    return round() == 0 ? 0 : (int) missing().stream().filter(name -> !isPassedOver(name)).count();
+  }
+
+  /** Notes a sign of life, after which the aggregator is waited for again. */
+  public void heardFrom(Caller member) {
+    List<String> silent = state.clock().get().getSilentList();
+    if (silent.contains(member.id())) {
+      state.updateClock(
+          clock ->
+              clock
+                  .clearSilent()
+                  .addAllSilent(
+                      silent.stream().filter(name -> !name.equals(member.id())).toList()));
+    }
   }
 
   @Override
@@ -140,8 +143,28 @@ public record VerificationRecord(
         .toList();
   }
 
+  private List<String> missing() {
+    return awaited().stream()
+        .filter(
+            zone ->
+                !(round() == REPORTS ? state.report(window(), zone) : state.claim(window(), zone))
+                    .exists())
+        .map(Charter::nameOf)
+        .toList();
+  }
+
+  /** Never in the block that opened the round, so that a block verifies few windows. */
+  private boolean isPassedOver(String aggregator) {
+    return state.clock().get().getSilentList().contains(aggregator)
+        && window() + 1 < state.progress().getReadingsWindow()
+        && state.window(window()).get().getVerificationStartedMillis() < state.timeMillis();
+  }
+
   private void agree() {
     long window = window();
+    if (state.protocolOf(window).passesOverSilentZones()) {
+      state.updateClock(clock -> clock.clearSilent().addAllSilent(missing()));
+    }
     SortedMap<String, Readings> witnessed = new TreeMap<>();
     charters
         .at(window())
@@ -192,6 +215,7 @@ public record VerificationRecord(
                 .setStage(WindowRecord.Stage.BILLING)
                 .setVerdict(verdict)
                 .addAllAwaited(charters.at(window()).zoneAggregators())
+                .setOutageMillis(state.clock().get().getOutageMillis())
                 .setVerificationEndedMillis(state.timeMillis()));
     state.updateProgress(progress -> progress.clearVerificationRound().setVerifiedThrough(window));
   }

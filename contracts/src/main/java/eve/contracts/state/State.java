@@ -32,6 +32,8 @@ import eve.wire.PricingMessage;
 import eve.wire.PricingRequest;
 import eve.wire.Progress;
 import eve.wire.Proposal;
+import eve.wire.PrunedDispatch;
+import eve.wire.Pruning;
 import eve.wire.Readings;
 import eve.wire.Result;
 import eve.wire.Rules;
@@ -43,6 +45,7 @@ import eve.wire.WindowRecord;
 import eve.wire.ZoneAccount;
 import eve.wire.ZoneClaim;
 import eve.wire.ZoneReport;
+import eve.wire.ZoneVerification;
 import java.util.Optional;
 import java.util.SortedSet;
 import java.util.TreeSet;
@@ -54,7 +57,9 @@ import java.util.function.UnaryOperator;
  * Working data lies under its window first, so that one scan prunes it.
  */
 public final class State {
-  private static final String GLOBAL = "global";
+  /** The global ledger's name. A local ledger has that of its aggregator. */
+  public static final String GLOBAL = "global";
+
   private static final Empty NOTHING = Empty.getDefaultInstance();
 
   private final Overlay overlay;
@@ -120,9 +125,25 @@ public final class State {
     return clock().get().getServedMillis() + 1000L * rules().get().getRoundTimeoutSeconds();
   }
 
-  /** Returns the last window whose working data is gone, or has begun to go. */
-  public long prunedThrough() {
-    return clock().get().getPrunedThrough() + (clock().get().getPrunedKey().isEmpty() ? 0 : 1);
+  public Slot<Pruning> pruning(String ledger) {
+    return global("pruning", Pruning.getDefaultInstance()).at(ledger);
+  }
+
+  /** Returns the last window whose working data is all gone from a ledger. */
+  public long emptiedThrough(String ledger) {
+    return Math.max(clock().get().getPrunedThrough(), pruning(ledger).get().getThrough());
+  }
+
+  /** Returns the last window whose working data is gone from a ledger, or has begun to go. */
+  public long prunedThrough(String ledger) {
+    boolean begun =
+        !clock().get().getPrunedKey().isEmpty() || !pruning(ledger).get().getKey().isEmpty();
+    return emptiedThrough(ledger) + (begun ? 1 : 0);
+  }
+
+  /** Returns the last window for which an aggregator can post no more bills or revisions. */
+  public long billingEndedThrough(String aggregator) {
+    return Math.max(prunedThrough(aggregator), pruning(aggregator).get().getBillingEndedThrough());
   }
 
   public Slot<Rules> rules() {
@@ -230,6 +251,7 @@ public final class State {
                 .ifPresent(
                     record ->
                         overlay.emit(Audience.MEMBERS, Notice.newBuilder().setWindow(record))));
+    changedWindows.clear();
   }
 
   public Slot<ZoneAccount> zoneAccount(long window, String aggregator) {
@@ -350,11 +372,25 @@ public final class State {
     return working(window).at(aggregator).table("bid", SealedBid.getDefaultInstance()).at(prosumer);
   }
 
+  /** By prosumer. */
+  public Slot<Charge> dispatches(long window, String aggregator) {
+    return working(window).at(aggregator).table("dispatch", Charge.getDefaultInstance());
+  }
+
   public Slot<Charge> dispatch(long window, String aggregator, String prosumer) {
+    return dispatches(window, aggregator).at(prosumer);
+  }
+
+  /** By prosumer. */
+  public Slot<PrunedDispatch> prunedDispatches(String aggregator) {
+    return root.at(aggregator).table("pruned dispatch", PrunedDispatch.getDefaultInstance());
+  }
+
+  /** A zone's share of a verification that left the global ledger before the zone had billed. */
+  public Slot<ZoneVerification> keptVerification(long window, String aggregator) {
     return working(window)
         .at(aggregator)
-        .table("dispatch", Charge.getDefaultInstance())
-        .at(prosumer);
+        .table("verification", ZoneVerification.getDefaultInstance());
   }
 
   public Slot<SensorRecord> readings(long window, String aggregator, String sensor) {
