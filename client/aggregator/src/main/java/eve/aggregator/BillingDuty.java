@@ -19,6 +19,7 @@ import eve.wire.Counter;
 import eve.wire.Hold;
 import eve.wire.Name;
 import eve.wire.Operation;
+import eve.wire.Progress;
 import eve.wire.Query;
 import eve.wire.Statement;
 import eve.wire.StatementQuery;
@@ -40,6 +41,7 @@ final class BillingDuty implements Duty {
 
   private final DutyContext context;
   private long billedThrough = -1;
+  private long releasedAt;
   private long errandsSeen = -1;
 
   BillingDuty(DutyContext context) {
@@ -59,7 +61,10 @@ final class BillingDuty implements Duty {
     while (billedThrough < notices.progress().getVerifiedThrough()) {
       bill(billedThrough + 1);
       billedThrough++;
-      releaseCredits(billedThrough - context.rules().getDisputeWindows());
+    }
+    if (releasedAt < billedThrough) {
+      releaseCredits(notices.progress());
+      releasedAt = billedThrough;
     }
     if (notices.errands() != errandsSeen) {
       correct();
@@ -167,45 +172,29 @@ final class BillingDuty implements Duty {
         revisionOf(charter, record, statement, statement.getBillsCount(), estimateKwh));
   }
 
-  /**
-   * Frees the held credits that nobody has contested in the time for disputes. Those of a window in
-   * which this zone had unaccounted energy wait for a person.
-   */
-  private void releaseCredits(long through) {
-    Map<Long, Boolean> doubted = new HashMap<>();
+  private void releaseCredits(Progress progress) {
+    Map<Long, WindowRecord> records = new HashMap<>();
+    HeldCredits credits =
+        new HeldCredits(
+            context.client().network().genesis(),
+            context.name(),
+            progress,
+            window ->
+                records.computeIfAbsent(window, absent -> context.client().window(window).join()));
     Admin reader = new Admin(context.client());
     List<CompletableFuture<?>> released = new ArrayList<>();
     for (List<Hold> page = reader.holds(0).join();
         !page.isEmpty();
         page = reader.holds(page.get(page.size() - 1).getId()).join()) {
       page.stream()
-          .filter(
+          .filter(credits::isDue)
+          .map(
               hold ->
-                  hold.getReason() == Hold.Reason.UNCONFIRMED_CREDIT
-                      && hold.getPayer().equals(context.name())
-                      && hold.getWindow() <= through)
-          .filter(hold -> !doubted.computeIfAbsent(hold.getWindow(), this::hadUnaccountedEnergy))
-          .forEach(
-              hold ->
-                  released.add(
-                      context
-                          .outbox()
-                          .post(
-                              Operation.newBuilder()
-                                  .setReleaseCredit(Counter.newBuilder().setValue(hold.getId()))
-                                  .build())));
+                  Operation.newBuilder()
+                      .setReleaseCredit(Counter.newBuilder().setValue(hold.getId())))
+          .forEach(release -> released.add(context.outbox().post(release.build())));
     }
     CompletableFuture.allOf(released.toArray(CompletableFuture[]::new)).join();
-  }
-
-  private boolean hadUnaccountedEnergy(long window) {
-    return context
-        .client()
-        .window(window)
-        .join()
-        .getVerdict()
-        .getUnaccountedZonesList()
-        .contains(context.zone());
   }
 
   private BillRevision revisionOf(

@@ -9,9 +9,11 @@ import eve.billing.Customers;
 import eve.billing.Micros;
 import eve.numeric.Doubles;
 import eve.sdk.Admin;
+import eve.wire.Account;
 import eve.wire.ChargePost;
 import eve.wire.ClearedEnergy;
 import eve.wire.DispatchBody;
+import eve.wire.Name;
 import eve.wire.OpenRound;
 import eve.wire.Operation;
 import eve.wire.PricingMessage;
@@ -27,6 +29,8 @@ import java.util.List;
 import java.util.Optional;
 import java.util.SortedMap;
 import java.util.TreeMap;
+import java.util.concurrent.CompletableFuture;
+import java.util.stream.IntStream;
 
 /** An aggregator's part in one window's pricing and dispatch. It belongs to one thread. */
 final class MarketSession {
@@ -44,10 +48,15 @@ final class MarketSession {
     this.context = context;
     this.window = window;
     WindowRecord record = context.client().window(window).join();
-    bids =
+    List<Statement> bidders =
         context.statements(window, StatementsQuery.Part.MARKET).stream()
             .filter(Statement::hasBid)
-            .map(statement -> OpenedBid.of(context.sealer(), record, statement))
+            .toList();
+    List<CompletableFuture<Long>> previous = bidders.stream().map(this::previousWindow).toList();
+    bids =
+        IntStream.range(0, bidders.size())
+            .mapToObj(
+                i -> OpenedBid.of(context.sealer(), record, bidders.get(i), previous.get(i).join()))
             .toList();
     SortedMap<String, Bid> funded = new TreeMap<>();
     bids.forEach(
@@ -91,6 +100,28 @@ final class MarketSession {
     }
     context.postCharges(window, posts, charges -> Operation.newBuilder().setPostDispatch(charges));
     context.postOnce(Operation.newBuilder().setPostSchedules(totals.post(window)));
+  }
+
+  /** Where a statement shows no earlier dispatch, the account tells whether one was pruned. */
+  private CompletableFuture<Long> previousWindow(Statement statement) {
+    if (statement.hasDispatch()) {
+      return CompletableFuture.completedFuture(statement.getDispatch().getPreviousWindow());
+    }
+    if (statement.hasPreviousDispatch() || statement.getBid().getFirstWindow() == window) {
+      return CompletableFuture.completedFuture(statement.getPreviousWindow());
+    }
+    String prosumer = statement.getCustomer().getId();
+    return context
+        .client()
+        .query(Query.newBuilder().setBalance(Name.newBuilder().setId(prosumer)), Account.parser())
+        .thenApply(
+            account -> {
+              if (account.getDispatchedWindow() >= window) {
+                throw new IllegalStateException(
+                    prosumer + " was dispatched while the bids were read");
+              }
+              return account.getDispatchedWindow();
+            });
   }
 
   private ChargePost post(WindowRecord record, OpenedBid opened, Optional<Dispatch> dispatch) {

@@ -1,23 +1,16 @@
 package eve.aggregator;
 
 import eve.bids.Bid;
-import eve.bids.BidCodec;
 import eve.bids.BidKind;
-import eve.bids.CarryOver;
-import eve.bids.GridSupply;
 import eve.bids.InvalidBidException;
-import eve.bids.Load;
-import eve.bids.Renewable;
 import eve.billing.Customers;
 import eve.billing.Micros;
 import eve.billing.Sealer;
 import eve.billing.Seals;
+import eve.billing.StandingBid;
 import eve.crypto.CryptoException;
 import eve.ledger.Limits;
-import eve.numeric.Doubles;
 import eve.wire.Customer;
-import eve.wire.DispatchBody;
-import eve.wire.MarketTerms;
 import eve.wire.Statement;
 import eve.wire.WindowRecord;
 import java.util.Optional;
@@ -30,12 +23,18 @@ import java.util.OptionalDouble;
  * @param refusal the reason, or empty
  */
 record OpenedBid(Statement statement, Optional<Bid> bid, String refusal) {
-  /** Opens, checks and carries over a bid. Whatever is wrong with it becomes its refusal. */
-  static OpenedBid of(Sealer sealer, WindowRecord window, Statement statement) {
+  /**
+   * Opens, checks and carries over a bid. Whatever is wrong with it becomes its refusal.
+   *
+   * @param previousWindow that of the prosumer's last dispatch before, even if it is pruned; or 0
+   */
+  static OpenedBid of(
+      Sealer sealer, WindowRecord window, Statement statement, long previousWindow) {
     try {
       Bid placed = sealer.openBid(statement.getCustomer().getId(), statement.getBid());
       check(placed, window, statement.getCustomer());
-      return new OpenedBid(statement, carried(sealer, window, statement, placed), "");
+      return new OpenedBid(
+          statement, StandingBid.carried(sealer, window, statement, placed, previousWindow), "");
     } catch (CryptoException | InvalidBidException e) {
       // Plain ASCII, so that the length in bytes is known and the padding holds.
       String reason = String.valueOf(e.getMessage()).replaceAll("[^ -~]", "?");
@@ -82,52 +81,5 @@ record OpenedBid(Statement statement, Optional<Bid> bid, String refusal) {
     if (bid.peakKw() > limitKw) {
       throw new InvalidBidException("power", "is above the connection limit of " + limitKw + " kW");
     }
-  }
-
-  /**
-   * Brings a standing bid up to this window, from the state that its last dispatch recorded. Meter
-   * readings play no part: those of the window before are not yet in when bidding closes.
-   */
-  private static Optional<Bid> carried(
-      Sealer sealer, WindowRecord window, Statement statement, Bid placed) {
-    MarketTerms terms = window.getTerms();
-    Optional<Bid> bid = Optional.of(placed);
-    long from = statement.getBid().getFirstWindow();
-    double[] idleKw = new double[terms.getIntervals()];
-    double[] followedKw = idleKw;
-    if (statement.hasPreviousDispatch() && statement.getPreviousWindow() >= from) {
-      DispatchBody last =
-          sealer.openDispatch(
-              statement.getCustomer().getId(),
-              statement.getPreviousWindow(),
-              statement.getPreviousDispatch());
-      if (last.getBidSequence() == statement.getBid().getSequence()
-          && last.getRefusal().isEmpty()) {
-        double[] toldKw = Doubles.array(last.getPowerKwList());
-        bid =
-            last.hasCarriedBid()
-                ? CarryOver.next(
-                    BidCodec.fromWire(last.getCarriedBid()),
-                    terms,
-                    toldKw,
-                    Optional.empty(),
-                    Micros.units(statement.getPreviousDispatch().getAmountMicros()))
-                : Optional.empty();
-        from = statement.getPreviousWindow() + 1;
-        followedKw = placed.kind() == BidKind.APPLIANCE ? idleKw : toldKw;
-      } else if (placed.budget().isPresent()
-          || !(placed instanceof Load
-              || placed instanceof Renewable
-              || placed instanceof GridSupply)) {
-        throw new InvalidBidException(
-            "bid",
-            "was overridden or refused in an earlier window, so its state is not known; bid again");
-      }
-    }
-    // In a window with no dispatch, it followed its most recent one.
-    for (long missed = from; missed < window.getWindow() && bid.isPresent(); missed++) {
-      bid = CarryOver.next(bid.get(), terms, followedKw, Optional.empty(), 0);
-    }
-    return bid;
   }
 }

@@ -110,6 +110,15 @@ class OpenedBidTest {
     assertThat(open(3).bid()).contains(Load.of(4));
   }
 
+  @Test
+  void aBudgetIsNotFullAgainAfterItsLastDispatchIsPruned() {
+    place(Load.of(4).withBudget(3));
+    statement.setPreviousWindow(2);
+    assertRefused(9, "pruned, so its state is not known; bid again");
+    place(Load.of(4));
+    assertThat(open(9).bid()).contains(Load.of(4));
+  }
+
   private void assertRefused(long window, String reason) {
     assertThat(open(window).refusal()).contains(reason);
     assertThat(open(window).funded()).isEmpty();
@@ -118,7 +127,7 @@ class OpenedBidTest {
   private OpenedBid open(long window) {
     WindowRecord record =
         WindowRecord.newBuilder().setWindow(window).setTerms(MarketRules.terms(RULES, 1)).build();
-    return OpenedBid.of(SEALER, record, statement.build());
+    return OpenedBid.of(SEALER, record, statement.build(), statement.getPreviousWindow());
   }
 
   private void place(Bid bid) {

@@ -41,6 +41,11 @@ public final class Consortium {
 
   /** Makes the keys and the genesis. Nothing is written yet. */
   public Consortium(Plan plan) {
+    this(plan, Protocol.NEWEST);
+  }
+
+  /** The same, for founders that speak no later version than this. */
+  public Consortium(Plan plan, Protocol protocol) {
     String utilityAdmin = adminId(Charter.UTILITY);
     Genesis.Builder genesis =
         Genesis.newBuilder()
@@ -54,7 +59,7 @@ public final class Consortium {
             .setGrid(plan.grid())
             .addAllSensors(plan.sensors());
     for (int zone = 0; zone <= plan.zones(); zone++) {
-      genesis.addOrganisations(organisation(Charter.nameOf(zone), plan));
+      genesis.addOrganisations(organisation(Charter.nameOf(zone), plan, protocol));
     }
     for (int id = 0; id < plan.ports().size() / 2; id++) {
       // Round the organisations, so that none runs more replicas than it must.
@@ -121,8 +126,8 @@ public final class Consortium {
     GenesisFile.save(network.genesis(), folder.root());
   }
 
-  private Organisation organisation(String name, Plan plan) {
-    authorities.put(name, newAuthority(name));
+  private Organisation organisation(String name, Plan plan, Protocol protocol) {
+    authorities.put(name, newAuthority(name, protocol));
     List<Attributes> first =
         new ArrayList<>(
             List.of(
@@ -151,10 +156,12 @@ public final class Consortium {
   }
 
   public static Authority newAuthority(String organisation) {
+    return newAuthority(organisation, Protocol.NEWEST);
+  }
+
+  private static Authority newAuthority(String organisation, Protocol protocol) {
     return Authority.create(
-        organisation,
-        Validity.starting(Instant.now(), AUTHORITY_LIFETIME),
-        Protocol.NEWEST.version());
+        organisation, Validity.starting(Instant.now(), AUTHORITY_LIFETIME), protocol.version());
   }
 
   public static String adminId(String organisation) {

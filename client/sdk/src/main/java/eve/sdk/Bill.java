@@ -13,8 +13,9 @@ import java.util.List;
  * @param billedMicros what all revisions come to, on top of that
  * @param heldMicros the part of its credit that was put in escrow
  * @param remark why the aggregator set a reading aside, or empty
- * @param problems what is wrong with it; empty if it is right
+ * @param problems what was found to be wrong with it
  * @param overchargeMicros what to dispute, if this is above zero
+ * @param unchecked what could not be checked, and why; no accusation
  */
 public record Bill(
     long window,
@@ -25,10 +26,43 @@ public record Bill(
     long heldMicros,
     String remark,
     List<String> problems,
-    long overchargeMicros) {
-  /** Tells whether the bill is what the SDK works out for itself. */
+    long overchargeMicros,
+    List<String> unchecked) {
+
+  /** Makes a bill that was checked in full. */
+  public Bill(
+      long window,
+      int revision,
+      List<BillLine> lines,
+      long dispatchMicros,
+      long billedMicros,
+      long heldMicros,
+      String remark,
+      List<String> problems,
+      long overchargeMicros) {
+    this(
+        window,
+        revision,
+        lines,
+        dispatchMicros,
+        billedMicros,
+        heldMicros,
+        remark,
+        problems,
+        overchargeMicros,
+        List.of());
+  }
+
+  /** Tells whether the SDK could work all of the bill out for itself, and got the same. */
   public boolean isRight() {
-    return problems.isEmpty();
+    return problems.isEmpty() && unchecked.isEmpty();
+  }
+
+  /**
+   * Tells whether a fault was found. A bill that is neither right nor wrong is {@link #unchecked}.
+   */
+  public boolean isWrong() {
+    return !problems.isEmpty();
   }
 
   /** Returns what the window cost in all. */

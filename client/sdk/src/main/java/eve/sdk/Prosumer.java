@@ -19,6 +19,7 @@ import eve.wire.WindowRecord;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Predicate;
 
 /** The calls of one asset that buys or sells. Amounts are in millionths of the currency. */
 public final class Prosumer {
@@ -119,16 +120,20 @@ public final class Prosumer {
                         (record, charter) -> reader.under(charter).bill(record, statement)));
   }
 
-  /** As {@link #bill}, as soon as this prosumer's aggregator has billed the window. */
+  /**
+   * As {@link #bill}, as soon as this prosumer's aggregator has billed the window or no longer can.
+   */
   public CompletableFuture<Optional<Bill>> awaitBill(long window) {
     String aggregator = client.identity().certificate().attributes().aggregator();
-    return client
-        .awaitWindow(
-            window,
-            record ->
-                record.getStageValue() >= WindowRecord.Stage.BILLING_VALUE
-                    && !record.getAwaitedList().contains(aggregator))
-        .thenCompose(billed -> bill(window));
+    Predicate<WindowRecord> billed =
+        record ->
+            record.getStageValue() >= WindowRecord.Stage.BILLING_VALUE
+                && !record.getAwaitedList().contains(aggregator);
+    // Protocol 1 prunes a window that was never billed, and leaves its record waiting.
+    return statement(window)
+        .thenCompose(
+            now -> client.awaitWindow(window, record -> now.getPruned() || billed.test(record)))
+        .thenCompose(over -> bill(window));
   }
 
   /** Disputes what was paid for a dispatch that is still unbilled a window after verification. */

@@ -1,6 +1,7 @@
 package eve.sdk;
 
 import eve.bids.Bid;
+import eve.bids.BidCodec;
 import eve.bids.InvalidBidException;
 import eve.bids.Terms;
 import eve.billing.BillBasis;
@@ -8,11 +9,13 @@ import eve.billing.BillRevision;
 import eve.billing.Micros;
 import eve.billing.PowerRange;
 import eve.billing.Sealer;
+import eve.billing.StandingBid;
 import eve.crypto.Attributes;
 import eve.crypto.CryptoException;
 import eve.crypto.Identity;
 import eve.genesis.Charter;
 import eve.ledger.Network;
+import eve.wire.BidBody;
 import eve.wire.BillBody;
 import eve.wire.BillLine;
 import eve.wire.Charge;
@@ -82,6 +85,7 @@ public final class StatementReader {
     Charge latest = statement.getBills(statement.getBillsCount() - 1);
     long billedMicros = BillRevision.charged(statement.getBillsList());
     List<String> problems = new ArrayList<>();
+    List<String> unchecked = new ArrayList<>();
     BillBody body = BillBody.getDefaultInstance();
     long overchargeMicros = 0;
     try {
@@ -89,10 +93,15 @@ public final class StatementReader {
       if (BillBasis.total(body.getLinesList()) != billedMicros) {
         problems.add("the lines do not add up to the amount that was charged");
       }
-      if (!statement.getPruned()) {
-        overchargeMicros = checkDispatch(window, statement, problems);
+      if (statement.getPruned()) {
+        unchecked.add("the ledger no longer has this window's bid, dispatch and readings");
+      } else {
+        if (latest.getReadingsSeen() < statement.getReadings().getPartsCount()) {
+          unchecked.add("a reading came after this bill, and the aggregator has yet to revise it");
+        }
+        overchargeMicros = checkDispatch(window, statement, problems, unchecked);
         for (Charge revision : statement.getBillsList()) {
-          overchargeMicros += checkLines(window, statement, revision, problems);
+          overchargeMicros += checkLines(window, statement, revision, problems, unchecked);
           // A dispute claims all that was overcharged up to its revision.
           overchargeMicros = revision.getDispute() == 0 ? overchargeMicros : 0;
         }
@@ -114,11 +123,16 @@ public final class StatementReader {
             heldMicros,
             body.getRemark(),
             List.copyOf(problems),
-            overchargeMicros));
+            overchargeMicros,
+            List.copyOf(unchecked)));
   }
 
   private long checkLines(
-      WindowRecord window, Statement statement, Charge bill, List<String> problems) {
+      WindowRecord window,
+      Statement statement,
+      Charge bill,
+      List<String> problems,
+      List<String> unchecked) {
     BillBody body = sealer.openBill(prosumer, window.getWindow(), bill);
     // An estimate is the aggregator's word, and counts only where there is no reading.
     BillRevision due =
@@ -131,6 +145,11 @@ public final class StatementReader {
             bill.getRevision(),
             bill.getReadingsSeen(),
             BillRevision.estimatesIn(body, rules.getIntervals()));
+    long unread = due.body().getLinesList().stream().filter(line -> !isRead(line)).count();
+    if (unread > 0 && bill.getRevision() == statement.getBillsCount() - 1) {
+      unchecked.add(
+          "the bill has no reading for " + unread + " of " + rules.getIntervals() + " intervals");
+    }
     for (int t = 0; t < rules.getIntervals(); t++) {
       BillLine right = due.body().getLines(t);
       BillLine given = t < body.getLinesCount() ? body.getLines(t) : BillLine.getDefaultInstance();
@@ -159,23 +178,17 @@ public final class StatementReader {
     return Math.max(0, bill.getAmountMicros() - due.amountMicros());
   }
 
-  private long checkDispatch(WindowRecord window, Statement statement, List<String> problems) {
+  private long checkDispatch(
+      WindowRecord window, Statement statement, List<String> problems, List<String> unchecked) {
     if (!statement.hasDispatch()) {
       return 0;
     }
     DispatchBody told = sealer.openDispatch(prosumer, window.getWindow(), statement.getDispatch());
     long dueMicros =
         Micros.cost(told.getPowerKwList(), Terms.hours(window.getTerms()), window.getPricesList());
-    Optional<Bid> bid = ownBid(window, statement).filter(placed -> told.getPowerKwCount() > 0);
-    // A standing bid's budget and powers change as it is carried over.
-    if (bid.isPresent() && statement.getBid().getFirstWindow() == window.getWindow()) {
-      if (bid.get().budget().orElse(Double.POSITIVE_INFINITY) < Micros.units(dueMicros)) {
-        dueMicros = Micros.of(bid.get().budget().getAsDouble());
-      }
-      if (IntStream.range(0, rules.getIntervals())
-          .anyMatch(t -> !PowerRange.of(bid.get(), t).allows(told.getPowerKw(t), TOLERANCE_KW))) {
-        problems.add("the dispatch asks for a power that the bid does not offer");
-      }
+    if (told.getPowerKwCount() > 0) {
+      double budget = checkAgainstBid(window, statement, told, problems, unchecked);
+      dueMicros = budget < Micros.units(dueMicros) ? Micros.of(budget) : dueMicros;
     }
     long paidMicros = statement.getDispatch().getAmountMicros();
     if (paidMicros > dueMicros) {
@@ -187,6 +200,49 @@ public final class StatementReader {
               + " is due");
     }
     return Math.max(0, paidMicros - dueMicros);
+  }
+
+  /**
+   * Returns what the bid had left to spend, which is infinite if that has no bound or is not known.
+   */
+  private double checkAgainstBid(
+      WindowRecord window,
+      Statement statement,
+      DispatchBody told,
+      List<String> problems,
+      List<String> unchecked) {
+    // Protocol 1 forgets a standing bid that is replaced, and may then show one that it had
+    // overridden.
+    boolean replaced =
+        !statement.getDispatch().getBidKept()
+            && told.getBidSequence() > statement.getBid().getSequence();
+    Optional<Bid> placed = ownBid(window, statement).filter(shown -> !replaced);
+    if (placed.isEmpty()) {
+      unchecked.add(
+          "the bid that the dispatch answers is no longer on the ledger, or cannot be read");
+      return Double.POSITIVE_INFINITY;
+    }
+    if (IntStream.range(0, rules.getIntervals())
+        .anyMatch(t -> !PowerRange.of(placed.get(), t).allows(told.getPowerKw(t), TOLERANCE_KW))) {
+      problems.add("the dispatch asks for a power that the bid does not offer");
+    }
+    Optional<Bid> carried;
+    try {
+      carried =
+          StandingBid.carried(
+              sealer, window, statement, placed.get(), statement.getDispatch().getPreviousWindow());
+    } catch (CryptoException | InvalidBidException e) {
+      unchecked.add("what was left of the standing bid is not known");
+      return Double.POSITIVE_INFINITY;
+    }
+    if (statement.getBid().getFirstWindow() < window.getWindow()
+        && !carried
+            .map(BidCodec::toWire)
+            .orElse(BidBody.getDefaultInstance())
+            .equals(told.getCarriedBid())) {
+      problems.add("the dispatch does not start from what was left of the standing bid");
+    }
+    return carried.map(bid -> bid.budget().orElse(Double.POSITIVE_INFINITY)).orElse(0.0);
   }
 
   private Optional<Bid> ownBid(WindowRecord window, Statement statement) {

@@ -10,6 +10,7 @@ import static org.junit.jupiter.params.provider.Arguments.arguments;
 
 import com.google.protobuf.ByteString;
 import eve.bids.Bid;
+import eve.bids.BidCodec;
 import eve.bids.Load;
 import eve.billing.BillBasis;
 import eve.billing.Sealer;
@@ -79,7 +80,7 @@ class StatementReaderTest {
   void aRightBillComesToWhatWasWorkedOutByHand() {
     meter(1, -6);
     post(BILL_MICROS, 0, FIRST, SECOND);
-    assertThat(read().problems()).isEmpty();
+    assertThat(read().isRight()).isTrue();
     assertThat(read().overchargeMicros()).isZero();
     assertThat(read().totalMicros()).isEqualTo(1_687_500);
   }
@@ -238,6 +239,83 @@ class StatementReaderTest {
     statement.setPruned(true).clearBid().clearDispatch().clearReadings();
     assertThat(read().problems()).isEmpty();
     assertThat(read().totalMicros()).isEqualTo(1_687_500);
+  }
+
+  @Test
+  void aPrunedWindowIsNotCalledRight() {
+    meter(1, -6);
+    post(BILL_MICROS, 0, FIRST, SECOND);
+    statement.setPruned(true).clearBid().clearDispatch().clearReadings();
+    assertUnchecked("no longer has this window");
+  }
+
+  @Test
+  void aBillIsNotCalledRightUntilItHasEveryReading() {
+    post(20_000, 0, FIRST, UNREAD);
+    assertUnchecked("no reading for 1 of 2 intervals");
+    meter(1, -6);
+    assertUnchecked("has yet to revise it");
+    post(BILL_MICROS - 20_000, 0, FIRST, SECOND);
+    assertThat(read().isRight()).isTrue();
+  }
+
+  @Test
+  void anEstimateIsNotCalledRight() {
+    post(
+        860_000,
+        0,
+        FIRST,
+        line(0.4, -4, 800_000, 40_000, 0).toBuilder().setBasis(BillLine.Basis.ESTIMATED).build());
+    assertUnchecked("no reading for 1 of 2 intervals");
+  }
+
+  @Test
+  void aDispatchWhoseBidIsGoneIsNeitherRightNorHeldAgainstAnother() {
+    meter(1, -6);
+    post(BILL_MICROS, 0, FIRST, SECOND);
+    bid(Load.of(3));
+    statement.setDispatch(answer(WINDOW, 2, Load.of(4), DISPATCH_MICROS));
+    assertUnchecked("the bid that the dispatch answers");
+    statement.getDispatchBuilder().setBidKept(true);
+    assertThat(read().isWrong()).as("where the ledger vouches for the bid").isTrue();
+    statement.clearBid().getDispatchBuilder().clearBidKept();
+    assertUnchecked("the bid that the dispatch answers");
+  }
+
+  @Test
+  void aStandingBidIsCheckedAgainstWhatItsLastDispatchLeft() {
+    Bid placed = Load.of(4).withBudget(3);
+    SealedBid span = SealedBid.newBuilder().setFirstWindow(1).setLastWindow(9).build();
+    statement.setBid(new Sealer(NETWORK, HOME).sealBid(span, placed, sealingKey(AGGREGATOR)));
+    meter(1, -6);
+    post(BILL_MICROS, 0, FIRST, SECOND);
+    statement.setDispatch(
+        answer(WINDOW, 0, placed.withBudget(2), DISPATCH_MICROS).setPreviousWindow(2));
+    assertUnchecked("what was left of the standing bid");
+    statement.setPreviousWindow(2).setPreviousDispatch(answer(2, 0, placed, 1_000_000));
+    assertThat(read().isRight()).isTrue();
+    statement.setPreviousDispatch(answer(2, 0, placed, 2_000_000));
+    assertThat(read().problems()).anyMatch(problem -> problem.contains("does not start from"));
+    assertThat(read().overchargeMicros()).isEqualTo(200_000);
+  }
+
+  private static Charge.Builder answer(long window, long sequence, Bid carried, long micros) {
+    DispatchBody told =
+        DispatchBody.newBuilder()
+            .addPowerKw(-4)
+            .addPowerKw(-4)
+            .setBidSequence(sequence)
+            .setCarriedBid(BidCodec.toWire(carried))
+            .build();
+    return Charge.newBuilder()
+        .setAmountMicros(micros)
+        .setSealed(BY_AGGREGATOR.sealDispatch(CUSTOMER, window, told));
+  }
+
+  private void assertUnchecked(String reason) {
+    assertThat(read().isRight()).isFalse();
+    assertThat(read().problems()).isEmpty();
+    assertThat(read().unchecked()).anyMatch(gap -> gap.contains(reason));
   }
 
   private Bill read() {

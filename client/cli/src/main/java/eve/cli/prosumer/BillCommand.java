@@ -4,6 +4,7 @@ import static eve.formats.Labels.label;
 
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import eve.billing.Customers;
 import eve.billing.Micros;
 import eve.cli.console.IdentityOptions;
 import eve.cli.console.Output;
@@ -13,6 +14,7 @@ import eve.sdk.Bill;
 import eve.sdk.EveClient;
 import eve.sdk.Prosumer;
 import eve.wire.BillLine;
+import eve.wire.Statement;
 import java.time.Instant;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
@@ -24,9 +26,12 @@ import picocli.CommandLine.Option;
 @Command(
     name = "bill",
     description =
-        "Show a window's bill line by line, worked out again from your own records. Exits with 1 if it is wrong.",
+        "Show a window's bill line by line, worked out again from your own records. Exits with 1 if it is wrong, and with 3 if not all of it could be checked.",
     footer = "%nExample:%n  eve bill --as home --window 12")
 public final class BillCommand implements Callable<Integer> {
+  private static final int UNCHECKED = 3;
+  private static final long POLL_MILLIS = 1000;
+
   @Mixin private final IdentityOptions as = new IdentityOptions();
 
   @Option(
@@ -35,13 +40,15 @@ public final class BillCommand implements Callable<Integer> {
       description = "Default: the latest that is verified.")
   private @Nullable Long chosen;
 
-  @Option(names = "--wait", description = "Wait until the window is billed.")
+  @Option(
+      names = "--wait",
+      description = "Wait until the window is billed, with every reading that is on the ledger.")
   private boolean wait;
 
   @Mixin private final Output output = new Output();
 
   @Override
-  public Integer call() {
+  public Integer call() throws InterruptedException {
     try (EveClient client = as.connect(Role.PROSUMER)) {
       long window =
           Ranges.within(
@@ -50,15 +57,17 @@ public final class BillCommand implements Callable<Integer> {
               1,
               Integer.MAX_VALUE);
       Prosumer prosumer = new Prosumer(client);
+      if (wait) {
+        prosumer.awaitBill(window).join();
+        while (awaitsRevision(Records.own(client, window))) {
+          Thread.sleep(POLL_MILLIS);
+        }
+      }
       Bill bill =
-          (wait ? prosumer.awaitBill(window) : prosumer.bill(window))
+          prosumer
+              .bill(window)
               .join()
-              .orElseThrow(
-                  () ->
-                      new IllegalStateException(
-                          "You have no bill for window "
-                              + window
-                              + (wait ? "." : ". If it is still to come, --wait waits for it.")));
+              .orElseThrow(() -> new IllegalStateException(whyNone(client, window)));
       ObjectNode json = Output.object().put("window", window).put("revision", bill.revision());
       describeLines(client, bill, json.putArray("lines"));
       long balance = prosumer.balance().join();
@@ -70,6 +79,7 @@ public final class BillCommand implements Callable<Integer> {
           .put("remark", bill.remark())
           .put("right", bill.isRight())
           .putPOJO("problems", bill.problems())
+          .putPOJO("unchecked", bill.unchecked())
           .put("overcharge_micros", bill.overchargeMicros());
       output.line(
           "Window %d cost %s: %s at dispatch and %s by this bill. Your balance is %s.",
@@ -85,16 +95,42 @@ public final class BillCommand implements Callable<Integer> {
         output.line("Your aggregator remarks: %s", bill.remark());
       }
       bill.problems().forEach(problem -> output.line("Wrong: %s.", problem));
-      output.line(
-          "%s",
-          bill.isRight()
-              ? "The bill agrees with your bid, dispatch and readings."
-              : bill.overchargeMicros() > 0
-                  ? "Claim the difference with: eve dispute --window " + window
-                  : "The difference is not to your cost.");
+      bill.unchecked().forEach(gap -> output.line("Not checked: %s.", gap));
+      output.line("%s", conclusion(bill));
       as.report(output, json);
-      return bill.isRight() ? 0 : 1;
+      return bill.isRight() ? 0 : bill.isWrong() ? 1 : UNCHECKED;
     }
+  }
+
+  private static boolean awaitsRevision(Statement statement) {
+    return !statement.getPruned()
+        && statement.getBillsCount() > 0
+        && statement.getBills(statement.getBillsCount() - 1).getReadingsSeen()
+            < statement.getReadings().getPartsCount();
+  }
+
+  private String whyNone(EveClient client, long window) {
+    String none = "You have no bill for window " + window;
+    Statement statement = Records.own(client, window);
+    if (statement.getPruned() && Customers.isActive(statement.getCustomer(), window)) {
+      return none + ": your aggregator posted none in time, and no longer can.";
+    }
+    return none + (wait ? "." : ". If it is still to come, --wait waits for it.");
+  }
+
+  private static String conclusion(Bill bill) {
+    if (bill.isRight()) {
+      return "The bill agrees with your bid, dispatch and readings.";
+    }
+    if (!bill.isWrong()) {
+      return "Whether this bill is right cannot be told from your records.";
+    }
+    if (bill.overchargeMicros() > 0) {
+      return "Claim the difference with: eve dispute --window " + bill.window();
+    }
+    return bill.unchecked().isEmpty()
+        ? "The difference is not to your cost."
+        : "What could be checked shows no overcharge.";
   }
 
   private void describeLines(EveClient client, Bill bill, ArrayNode json) {

@@ -9,6 +9,7 @@ import eve.sdk.Bill;
 import eve.sdk.EveClient;
 import eve.sdk.Prosumer;
 import eve.sdk.Schedule;
+import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
@@ -53,6 +54,15 @@ public final class DisputeCommand implements Callable<Integer> {
                               .map(Schedule::amountMicros)
                               .orElse(0L));
       if (micros <= 0) {
+        List<String> unchecked = bill.map(Bill::unchecked).orElse(List.of());
+        if (!unchecked.isEmpty() || Records.own(client, window).getPruned()) {
+          throw new IllegalStateException(
+              "Your records cannot tell whether window "
+                  + window
+                  + " was overcharged: "
+                  + (unchecked.isEmpty() ? "they are pruned" : String.join("; ", unchecked))
+                  + ". While it can be disputed, --amount claims all the same.");
+        }
         throw new IllegalStateException(
             "Nothing was overcharged in window "
                 + window

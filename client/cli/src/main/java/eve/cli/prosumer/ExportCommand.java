@@ -86,6 +86,7 @@ public final class ExportCommand implements Callable<Integer> {
           from == null
               ? Math.max(1, last - USUAL_WINDOWS + 1)
               : Ranges.within("--from", from, Math.max(1, last - MAX_WINDOWS + 1), last);
+      long prunedThrough = 0;
       for (long window = first; window <= last; window++) {
         bar.reached(window - first, last - first + 1);
         tables.add(client.window(window).join());
@@ -101,6 +102,7 @@ public final class ExportCommand implements Callable<Integer> {
         }
         for (Statement statement : statements) {
           tables.add(window, statement);
+          prunedThrough = statement.getPruned() ? window : prunedThrough;
         }
       }
       DurableFile.createFolders(out);
@@ -109,10 +111,20 @@ public final class ExportCommand implements Callable<Integer> {
         output.progress(
             "%d records are sealed for other keys, and were left out.", tables.unreadable());
       }
+      if (prunedThrough > 0) {
+        output.progress(
+            "The ledger no longer has the dispatch and readings up to window %d; only the bills.",
+            prunedThrough);
+      }
       List<String> written = files.keySet().stream().map(name -> path(name).toString()).toList();
       output.line("Wrote windows %d to %d: %s", first, last, String.join(", ", written));
       as.report(
-          output, Output.object().put("from", first).put("to", last).putPOJO("files", written));
+          output,
+          Output.object()
+              .put("from", first)
+              .put("to", last)
+              .put("pruned_through", prunedThrough)
+              .putPOJO("files", written));
     }
     return 0;
   }

@@ -90,11 +90,8 @@ public final class MeterSubmitCommand implements Callable<Integer> {
       eve.genesis.Calendar calendar =
           new eve.genesis.Calendar(genesis.getStartMillis(), genesis.getRules());
       Progress progress = client.progress().join();
-      long first =
-          Math.max(
-              Math.max(
-                  1, progress.getVerifiedThrough() - genesis.getRules().getDisputeWindows() + 1),
-              calendar.windowAt(file.first().toEpochMilli()));
+      long oldest = Math.max(1, calendar.closedThrough(progress) + 1);
+      long first = Math.max(oldest, calendar.windowAt(file.first().toEpochMilli()));
       long last =
           Math.min(progress.getCurrentWindow(), calendar.windowAt(file.last().toEpochMilli()));
       for (long window = first; window <= last; window++) {
@@ -121,12 +118,7 @@ public final class MeterSubmitCommand implements Callable<Integer> {
       if (!useful) {
         output.progress(
             "Nothing was submitted. The file runs from %s to %s, and the ledger takes readings from %s until now.",
-            file.first(),
-            file.last(),
-            client.startOf(
-                Math.max(
-                    1,
-                    progress.getVerifiedThrough() - genesis.getRules().getDisputeWindows() + 1)));
+            file.first(), file.last(), client.startOf(oldest));
       }
       as.report(output, json);
       return useful ? 0 : 1;

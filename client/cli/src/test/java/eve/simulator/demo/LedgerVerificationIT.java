@@ -38,6 +38,9 @@ import org.junit.jupiter.params.provider.ValueSource;
 class LedgerVerificationIT {
   private static final int PROSUMERS = 170;
 
+  private static final List<BillLine.Basis> UNREAD =
+      List.of(BillLine.Basis.ESTIMATED, BillLine.Basis.PENDING);
+
   @TempDir Path dir;
 
   private static Bill billOf(PlayedWindow played, String prosumer) {
@@ -282,7 +285,12 @@ class LedgerVerificationIT {
         assertThat(played.bills())
             .as("%s", cheats)
             .hasSize(PROSUMERS)
-            .allMatch(billed -> billed.bill().isRight() && billed.bill().revision() == 0);
+            .allMatch(billed -> !billed.bill().isWrong() && billed.bill().revision() == 0)
+            .allMatch(
+                billed ->
+                    billed.bill().isRight()
+                        == billed.bill().lines().stream()
+                            .noneMatch(line -> UNREAD.contains(line.getBasis())));
         assertThat(played.bills())
             .as("%s", cheats)
             .allMatch(

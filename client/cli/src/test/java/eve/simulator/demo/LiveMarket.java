@@ -9,6 +9,7 @@ import eve.genesis.MarketRules;
 import eve.grid.Zoning;
 import eve.network.Consortium;
 import eve.network.NetworkFolder;
+import eve.network.Plan;
 import eve.sdk.Admin;
 import eve.sdk.EveClient;
 import eve.sdk.Prosumer;
@@ -21,6 +22,7 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import java.util.function.BiFunction;
+import java.util.function.Function;
 
 /** A market on a real replica process, whose cheats can change from one window to the next. */
 final class LiveMarket implements AutoCloseable {
@@ -40,10 +42,16 @@ final class LiveMarket implements AutoCloseable {
   long window;
 
   LiveMarket(Path dir, int zones, int prosumers, Rules.Builder rules) throws Exception {
+    this(dir, zones, prosumers, rules, Consortium::new);
+  }
+
+  LiveMarket(
+      Path dir, int zones, int prosumers, Rules.Builder rules, Function<Plan, Consortium> founding)
+      throws Exception {
     scenario =
         Scenario.of(
             Zoning.assign(feederFor(prosumers), zones), prosumers, rules.build(), 7, List.of());
-    consortium = new Consortium(scenario.plan(1));
+    consortium = founding.apply(scenario.plan(1));
     folder = new NetworkFolder(dir);
     consortium.save(folder);
     charter = new Charter(consortium.network());

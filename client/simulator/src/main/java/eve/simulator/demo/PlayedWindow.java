@@ -69,7 +69,7 @@ public record PlayedWindow(
   }
 
   public List<Billed> wrongBills() {
-    return bills.stream().filter(billed -> !billed.bill().isRight()).toList();
+    return bills.stream().filter(billed -> billed.bill().isWrong()).toList();
   }
 
   /** Returns the SHA-256 of every prosumer's amounts, in order of window and of prosumer. */

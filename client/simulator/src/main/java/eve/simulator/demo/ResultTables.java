@@ -162,7 +162,7 @@ public final class ResultTables {
           bill.lines().stream().mapToLong(BillLine::getPenaltyMicros).sum(),
           bill.totalMicros(),
           bill.heldMicros(),
-          bill.isRight());
+          bill.isRight() || bill.isWrong() ? bill.isRight() : "");
     }
   }
 

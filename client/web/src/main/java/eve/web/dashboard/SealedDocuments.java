@@ -180,5 +180,6 @@ public final class SealedDocuments {
   /** Adds the result of the prosumer's own check of its bill. */
   public static void noteCheck(ObjectNode statement, Bill bill) {
     bill.problems().forEach(statement.putArray("problems")::add);
+    bill.unchecked().forEach(statement.putArray("unchecked")::add);
   }
 }

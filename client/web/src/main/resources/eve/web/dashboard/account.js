@@ -162,11 +162,13 @@ function bidCard(statement) {
 }
 
 function billTable(record, statement) {
-  const {bill, problems} = statement;
+  const {bill, problems, unchecked} = statement;
   const head = {id: 'bill', title: 'The bill, line by line'};
   if (!bill) {
     return card(head, emptyState(statement.asset === 'grid' ? "The grid is paid through the zones' accounts, and has no bill."
-      : statement.unreadable?.includes('bill') ? 'The bill cannot be opened.' : 'There is no bill for this window yet.'));
+      : statement.unreadable?.includes('bill') ? 'The bill cannot be opened.'
+        : statement.pruned ? 'There is no bill for this window, and it is too late for one.'
+          : 'There is no bill for this window yet.'));
   }
   const lines = range(bill.basis.length);
   const TOTAL = -1;
@@ -185,8 +187,9 @@ function billTable(record, statement) {
       numberColumn('Amount', t => units(sum(charges.map(([, micros]) => micros(t)))), 4),
     ],
   }, el('.remarks', {},
-      problems?.length === 0 && badge('good', "The prosumer's own recomputation agrees"),
+      problems?.length === 0 && !unchecked?.length && badge('good', "The prosumer's own recomputation agrees"),
       problems?.map(problem => badge('bad', capital(problem))),
+      unchecked?.map(gap => badge('warn', `Not checked: ${gap}`)),
       bill.revision > 0 && badge('plain', `Revision ${bill.revision}`),
       bill.held_micros > 0 && badge('warn', `A credit of ${money(bill.held_micros, 4)} was put in escrow`),
       bill.remark && badge('warn', capital(bill.remark))));

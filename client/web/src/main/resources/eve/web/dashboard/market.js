@@ -83,6 +83,7 @@ function stageCard(record, openRound) {
   const news = [
     record.stage === 'pricing' && openRound > 0 && `Round ${openRound} is open.`,
     record.awaited.length > 0 && `Waiting for ${listed(record.awaited)}.`,
+    record.unbilled?.length > 0 && `The time for bills ran out before ${listed(record.unbilled)} had posted all.`,
     record.fell_back && `The market gave no result${
       record.clearing ? ` (${words(record.clearing.status)})` : ''}, so the last prices hold.`,
     !record.fell_back && record.clearing?.status === 'not_converged'

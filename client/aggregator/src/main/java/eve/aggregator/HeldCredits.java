@@ -1,0 +1,35 @@
+package eve.aggregator;
+
+import eve.genesis.Calendar;
+import eve.genesis.Charter;
+import eve.wire.ClockKind;
+import eve.wire.Genesis;
+import eve.wire.Hold;
+import eve.wire.Progress;
+import eve.wire.WindowRecord;
+import java.util.function.LongFunction;
+
+/** Which of an aggregator's held credits it may now pay without asking a person. */
+record HeldCredits(
+    Genesis genesis, String aggregator, Progress progress, LongFunction<WindowRecord> windows) {
+
+  /** Nobody has contested it in the time for disputes, and its zone had no unaccounted energy. */
+  boolean isDue(Hold hold) {
+    Calendar calendar = new Calendar(genesis.getStartMillis(), genesis.getRules());
+    if (hold.getReason() != Hold.Reason.UNCONFIRMED_CREDIT
+        || !hold.getPayer().equals(aggregator)
+        || Math.max(hold.getWindow(), hold.getHeldAt()) > calendar.closedThrough(progress)) {
+      return false;
+    }
+    WindowRecord record = windows.apply(hold.getWindow());
+    long heldMillis =
+        windows.apply(progress.getVerifiedThrough()).getVerificationEndedMillis()
+            - record.getVerificationEndedMillis();
+    // After an outage, protocol 1 closes a window within seconds of verifying it.
+    boolean rushed =
+        genesis.getClock() == ClockKind.WALL
+            && heldMillis < (genesis.getRules().getDisputeWindows() - 1) * calendar.lengthMillis();
+    return !rushed
+        && !record.getVerdict().getUnaccountedZonesList().contains(Charter.zoneNamed(aggregator));
+  }
+}
