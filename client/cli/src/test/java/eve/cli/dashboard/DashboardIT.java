@@ -88,6 +88,7 @@ class DashboardIT {
       }
       assertThat(page.console()).isEmpty();
       checkAProsumersOwnDashboard(bill);
+      checkABillWithoutReadings();
 
       page.open(link);
       page.shows("#stage", "Settled");
@@ -111,14 +112,29 @@ class DashboardIT {
     Authority authority = Authority.load(folder.authority("agg1"));
     Certificate neighbour = Identity.load(prosumer()).certificate();
     int bus = neighbour.attributes().bus();
+    List<Identity> members =
+        Stream.of(ids)
+            .map(id -> new Attributes(Role.PROSUMER, id, "agg1", bus, "load"))
+            .map(who -> authority.newIdentity(who, neighbour.validity()))
+            .toList();
+    members.get(0).save(unmetered());
     new Admin(admin)
-        .enrol(
-            Stream.of(ids)
-                .map(id -> new Attributes(Role.PROSUMER, id, "agg1", bus, "load"))
-                .map(who -> authority.newIdentity(who, neighbour.validity()).certificate())
-                .map(Admin::member)
-                .toList())
+        .enrol(members.stream().map(Identity::certificate).map(Admin::member).toList())
         .join();
+  }
+
+  private Path unmetered() {
+    return folder.member("agg1", "unmetered");
+  }
+
+  private void checkABillWithoutReadings() throws Exception {
+    try (RunningCommand own = new RunningCommand(List.of(), "dashboard", "--as", unmetered())) {
+      page.open(own.printed("The dashboard is at "));
+      page.shows("#stage", "Settled");
+      page.click("#view-account");
+      page.says("#bill", "Not checked: the bill has no reading");
+      assertThat(page.texts("#bill")).noneMatch(text -> text.contains("agrees"));
+    }
   }
 
   private void checkMarket(WindowRecord record, Admin admin) {
