@@ -92,11 +92,11 @@ public final class Admin {
 
   /** Gives a page of the open proposals whose id is above {@code after}; empty after the last. */
   public CompletableFuture<List<Proposal>> proposals(long after) {
-    return client
-        .query(
+    return Futures.map(
+        client.query(
             Query.newBuilder().setProposals(Counter.newBuilder().setValue(after)),
-            Proposals.parser())
-        .thenApply(Proposals::getProposalsList);
+            Proposals.parser()),
+        Proposals::getProposalsList);
   }
 
   /** Gives this organisation's vote to a proposal. The vote that carries it also carries it out. */
@@ -111,9 +111,10 @@ public final class Admin {
 
   /** Gives up to 1,000 of the holds in escrow, of those whose id is above {@code after}. */
   public CompletableFuture<List<Hold>> holds(long after) {
-    return client
-        .query(Query.newBuilder().setHolds(Counter.newBuilder().setValue(after)), Holds.parser())
-        .thenApply(Holds::getHoldsList);
+    return Futures.map(
+        client.query(
+            Query.newBuilder().setHolds(Counter.newBuilder().setValue(after)), Holds.parser()),
+        Holds::getHoldsList);
   }
 
   /** Gives an aggregator's energy and money in one window. */

@@ -35,9 +35,10 @@ public final class Aggregator {
 
   /** Gives a prosumer's balance in millionths, which is negative for a debt. */
   public CompletableFuture<Long> balance(String prosumer) {
-    return client
-        .query(Query.newBuilder().setBalance(Name.newBuilder().setId(prosumer)), Account.parser())
-        .thenApply(Account::getBalanceMicros);
+    return Futures.map(
+        client.query(
+            Query.newBuilder().setBalance(Name.newBuilder().setId(prosumer)), Account.parser()),
+        Account::getBalanceMicros);
   }
 
   /** Takes back a former prosumer's balance, to pay it out beyond the ledger. */
@@ -64,14 +65,13 @@ public final class Aggregator {
 
   private CompletableFuture<List<Statement>> pages(
       StatementsQuery.Builder query, List<Statement> all) {
-    return client
-        .query(Query.newBuilder().setStatements(query), Statements.parser())
-        .thenCompose(
-            page -> {
-              all.addAll(page.getStatementsList());
-              return page.getMore()
-                  ? pages(query.setAfter(all.get(all.size() - 1).getCustomer().getId()), all)
-                  : CompletableFuture.completedFuture(all);
-            });
+    return Futures.then(
+        client.query(Query.newBuilder().setStatements(query), Statements.parser()),
+        page -> {
+          all.addAll(page.getStatementsList());
+          return page.getMore()
+              ? pages(query.setAfter(all.get(all.size() - 1).getCustomer().getId()), all)
+              : CompletableFuture.completedFuture(all);
+        });
   }
 }

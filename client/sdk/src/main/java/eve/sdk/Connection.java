@@ -137,8 +137,9 @@ public final class Connection implements AutoCloseable {
 
   /** Gives one replica's word about itself, or nothing if it does not answer. */
   public CompletableFuture<Optional<ReplicaStatus>> status(int replica, Duration timeout) {
-    return start(new StatusCall(replicas, timeout, links.get(replica)))
-        .exceptionally(silence -> Optional.empty());
+    CompletableFuture<Optional<ReplicaStatus>> asked =
+        start(new StatusCall(replicas, timeout, links.get(replica)));
+    return Futures.tied(asked.exceptionally(silence -> Optional.empty()), asked);
   }
 
   /**

@@ -37,13 +37,13 @@ final class Editions {
     if (known != null) {
       return CompletableFuture.completedFuture(known);
     }
-    return ask.apply(from)
-        .thenApply(
-            edition -> {
-              if (byFirstWindow.size() >= KEPT) {
-                byFirstWindow.clear();
-              }
-              return byFirstWindow.computeIfAbsent(from, absent -> new Charter(network, edition));
-            });
+    return Futures.map(
+        ask.apply(from),
+        edition -> {
+          if (byFirstWindow.size() >= KEPT) {
+            byFirstWindow.clear();
+          }
+          return byFirstWindow.computeIfAbsent(from, absent -> new Charter(network, edition));
+        });
   }
 }

@@ -61,7 +61,8 @@ import org.jspecify.annotations.Nullable;
  * }
  * }</pre>
  *
- * <p>A future fails with {@link RefusedException} or {@link UnavailableException}.
+ * <p>A future fails with {@link RefusedException} or {@link UnavailableException}. To cancel the
+ * future of a read or a wait, or to time it out, ends that work. A transaction goes on regardless.
  */
 public final class EveClient implements AutoCloseable {
   private static final Duration DEFAULT_TIMEOUT = Duration.ofSeconds(30);
@@ -191,19 +192,17 @@ public final class EveClient implements AutoCloseable {
 
   /** Asks a query, and decodes its answer with the parser of the type that the query names. */
   public <T> CompletableFuture<T> query(Query.Builder query, Parser<T> answer) {
-    return observe(query, answer).thenApply(Observed::value);
+    return Futures.map(observe(query, answer), Observed::value);
   }
 
   /** As {@link #query}, with the height of the answer. */
   public <T> CompletableFuture<Observed<T>> observe(Query.Builder query, Parser<T> answer) {
-    return connection
-        .query(read(query.build().toByteString()), timeout)
-        .thenApply(
-            agreed -> {
-              requireAccepted(agreed.getResult(), null);
-              return new Observed<>(
-                  agreed.getHeight(), decode(answer, agreed.getResult().getValue()));
-            });
+    return Futures.map(
+        connection.query(read(query.build().toByteString()), timeout),
+        agreed -> {
+          requireAccepted(agreed.getResult(), null);
+          return new Observed<>(agreed.getHeight(), decode(answer, agreed.getResult().getValue()));
+        });
   }
 
   /** Passes on every notice of the blocks above a height: each once, in order, one at a time. */
@@ -250,19 +249,19 @@ public final class EveClient implements AutoCloseable {
    * latest.
    */
   public CompletableFuture<Charter> charter(long window) {
-    return amendments()
-        .thenCompose(
-            all ->
-                memory
-                    .editions()
-                    .at(
-                        window,
-                        all,
-                        from ->
-                            query(
-                                Query.newBuilder()
-                                    .setEdition(WindowNumber.newBuilder().setWindow(from)),
-                                Edition.parser())));
+    return Futures.then(
+        amendments(),
+        all ->
+            memory
+                .editions()
+                .at(
+                    window,
+                    all,
+                    from ->
+                        query(
+                            Query.newBuilder()
+                                .setEdition(WindowNumber.newBuilder().setWindow(from)),
+                            Edition.parser())));
   }
 
   /** Gives a window's stage, prices and verdict, as far as it has them. */
@@ -277,27 +276,38 @@ public final class EveClient implements AutoCloseable {
 
   /** Gives a window's record as soon as it passes a test, however long that takes. */
   public CompletableFuture<WindowRecord> awaitWindow(long window, Predicate<WindowRecord> test) {
-    return observe(windowQuery(window), WindowRecord.parser())
-        .thenCompose(
-            now -> {
-              if (test.test(now.value())) {
-                return CompletableFuture.completedFuture(now.value());
+    return Futures.then(
+        observe(windowQuery(window), WindowRecord.parser()),
+        now ->
+            test.test(now.value())
+                ? CompletableFuture.completedFuture(now.value())
+                : awaitChange(window, now.height(), test));
+  }
+
+  @SuppressWarnings("FutureReturnValueIgnored") // Both only pass an ending on.
+  private CompletableFuture<WindowRecord> awaitChange(
+      long window, long afterHeight, Predicate<WindowRecord> test) {
+    CompletableFuture<WindowRecord> reached = new CompletableFuture<>();
+    Subscription changes =
+        subscribe(
+            Topics.newBuilder().setWindows(true).build(),
+            afterHeight,
+            notice -> {
+              WindowRecord record = notice.value().getWindow();
+              if (record.getWindow() == window && test.test(record)) {
+                reached.complete(record);
               }
-              CompletableFuture<WindowRecord> reached = new CompletableFuture<>();
-              Subscription changes =
-                  subscribe(
-                      Topics.newBuilder().setWindows(true).build(),
-                      now.height(),
-                      notice -> {
-                        WindowRecord record = notice.value().getWindow();
-                        if (record.getWindow() == window && test.test(record)) {
-                          reached.complete(record);
-                        }
-                      });
-              return reached
-                  .applyToEither(changes.ended().thenApply(closed -> now.value()), record -> record)
-                  .whenComplete((record, failure) -> changes.close());
             });
+    changes
+        .ended()
+        .whenComplete(
+            (closed, failure) -> {
+              if (failure != null) {
+                reached.completeExceptionally(failure);
+              }
+            });
+    reached.whenComplete((record, failure) -> changes.close());
+    return reached;
   }
 
   /** Gives the signed header at a height, or with 0 a recent one. */

@@ -44,7 +44,10 @@ abstract class TimedCall<T> implements Call {
     if (done) {
       return;
     }
-    if (nowMillis >= deadlineMillis) {
+    if (future.isDone()) {
+      // Its caller has given it up.
+      finish(() -> {});
+    } else if (nowMillis >= deadlineMillis) {
       fail(replicas.unavailable(missing() + " within " + timeout.toMillis() + " ms"));
     } else {
       attempt(nowMillis);
