@@ -20,6 +20,7 @@ while [ $# -gt 0 ]; do
 done
 
 cd "$(dirname "${BASH_SOURCE[0]}")/.."
+. client/cli/src/main/package/locale.sh
 mvn --batch-mode --quiet -Dquick -DskipTests package >&2 </dev/null
 
 # It runs from a copy, so that a build in the meantime does not disturb it.

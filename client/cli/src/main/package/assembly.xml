@@ -10,6 +10,11 @@
       <fileMode>0755</fileMode>
     </file>
     <file>
+      <source>src/main/package/locale.sh</source>
+      <outputDirectory>bin</outputDirectory>
+      <fileMode>0644</fileMode>
+    </file>
+    <file>
       <source>src/main/package/scripts-eve</source>
       <outputDirectory>scripts</outputDirectory>
       <destName>eve</destName>

@@ -2,12 +2,14 @@ package eve.cli;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import eve.cli.console.FileNames;
 import eve.cli.console.Output;
 import eve.formats.BadInputException;
 import java.io.OutputStreamWriter;
 import java.io.PrintStream;
 import java.io.PrintWriter;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.concurrent.CompletionException;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
@@ -44,6 +46,12 @@ public final class Eve {
 
   /** Runs a command and returns its exit status. */
   public static int run(PrintWriter out, PrintWriter err, String... arguments) {
+    Optional<String> garbled = FileNames.garbled(arguments);
+    if (garbled.isPresent()) {
+      err.println("eve: " + Output.printable(garbled.get()));
+      err.flush();
+      return ExitCode.USAGE;
+    }
     Eve eve = new Eve();
     CommandLine line = new CommandLine(eve);
     line.getCommandSpec()
@@ -83,9 +91,10 @@ public final class Eve {
 
   private int failed(Exception thrown, CommandLine command, ParseResult parsed) {
     Throwable problem =
-        thrown instanceof CompletionException && thrown.getCause() != null
-            ? thrown.getCause()
-            : thrown;
+        FileNames.explained(
+            thrown instanceof CompletionException && thrown.getCause() != null
+                ? thrown.getCause()
+                : thrown);
     // A file system exception's message is often the bare path; its class gives the cause.
     boolean speaks =
         problem.getMessage() != null && !(problem instanceof java.nio.file.FileSystemException);
