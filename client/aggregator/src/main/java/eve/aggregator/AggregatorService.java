@@ -14,8 +14,12 @@ import eve.wire.Progress;
 import eve.wire.Query;
 import eve.wire.Topics;
 import java.util.ArrayList;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentSkipListSet;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
@@ -27,6 +31,7 @@ import java.util.function.Supplier;
 public final class AggregatorService implements AutoCloseable {
   private final AtomicReference<Notices> notices;
   private final List<DutyThread> workers = new ArrayList<>();
+  private final Set<String> failing = new ConcurrentSkipListSet<>();
   private final Ticker ticker;
   private final Subscription subscription;
 
@@ -53,20 +58,19 @@ public final class AggregatorService implements AutoCloseable {
             new Notices(
                 start.value(), OpenRound.getDefaultInstance(), AdmmRound.getDefaultInstance(), 0));
     Supplier<Notices> latest = () -> requireNonNull(notices.get());
-    workers.add(new DutyThread(context.name() + " market", new MarketDuty(context), latest));
-    workers.add(
-        new DutyThread(
-            context.name() + " audits",
-            context.zone() == 0 ? new AuditorDuty(context) : new AuditedDuty(context),
-            latest));
+    Map<String, Duty> duties = new LinkedHashMap<>();
+    duties.put("market", new MarketDuty(context));
+    duties.put("audits", context.zone() == 0 ? new AuditorDuty(context) : new AuditedDuty(context));
     if (context.zone() != 0) {
-      workers.add(
-          new DutyThread(context.name() + " verification", new VerificationDuty(context), latest));
-      workers.add(new DutyThread(context.name() + " billing", new BillingDuty(context), latest));
+      duties.put("verification", new VerificationDuty(context));
+      duties.put("billing", new BillingDuty(context));
       if (context.rules().getVerificationMethod().equals("admm")) {
-        workers.add(new DutyThread(context.name() + " admm", new AdmmDuty(context), latest));
+        duties.put("admm", new AdmmDuty(context));
       }
     }
+    duties.forEach(
+        (name, duty) ->
+            workers.add(new DutyThread(context.name() + " " + name, watched(name, duty), latest)));
     ticker = new Ticker(outbox, latest);
     subscription =
         client.subscribe(
@@ -79,6 +83,31 @@ public final class AggregatorService implements AutoCloseable {
             });
     workers.forEach(DutyThread::start);
     ticker.start();
+  }
+
+  private Duty watched(String name, Duty duty) {
+    return new Duty() {
+      @Override
+      public void attend(Notices latest) {
+        try {
+          duty.attend(latest);
+        } catch (RuntimeException | Error e) {
+          failing.add(name);
+          throw e;
+        }
+        failing.remove(name);
+      }
+
+      @Override
+      public void forget() {
+        duty.forget();
+      }
+    };
+  }
+
+  /** Returns the names of the duties whose last attempt failed. */
+  public List<String> failingDuties() {
+    return List.copyOf(failing);
   }
 
   /** Returns where the market stood when the service last heard from the ledger. */

@@ -9,6 +9,7 @@ import eve.network.Cleanup;
 import eve.network.NetworkFolder;
 import eve.replica.Replica;
 import eve.replica.Settings;
+import eve.web.monitor.HealthMetrics;
 import eve.web.monitor.Monitor;
 import eve.web.monitor.ReplicaMetrics;
 import java.io.IOException;
@@ -65,7 +66,8 @@ final class ReplicaCommand implements Callable<Integer> {
           dir + " holds the identity of " + identity + ", which is no replica of this network.");
     }
     Path data = dir.resolve(NetworkFolder.DATA);
-    try (Monitor monitor = monitorOption.open(dir, identity.certificate())) {
+    try (Monitor monitor = monitorOption.open(dir, identity.certificate());
+        HealthMetrics health = new HealthMetrics(monitor, network, identity)) {
       ReplicaMetrics metrics =
           new ReplicaMetrics(
               monitor,
@@ -75,12 +77,13 @@ final class ReplicaCommand implements Callable<Integer> {
           Replica.start(
               network, identity, data, new Contracts(network, metrics::fault), settings, metrics),
           monitor,
+          health,
           data);
     }
     return 0;
   }
 
-  private static void serve(Replica replica, Monitor monitor, Path data)
+  private static void serve(Replica replica, Monitor monitor, HealthMetrics health, Path data)
       throws IOException, InterruptedException {
     try (replica;
         Cleanup onSignal =
@@ -89,6 +92,7 @@ final class ReplicaCommand implements Callable<Integer> {
                   replica.close();
                   monitor.stopped();
                 })) {
+      health.watch(replica::status);
       ReplicaMetrics.watch(monitor, replica, data);
       Optional<Throwable> fault = replica.awaitStop();
       onSignal.cancel();

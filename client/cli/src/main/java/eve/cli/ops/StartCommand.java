@@ -4,19 +4,17 @@ import eve.cli.console.Output;
 import eve.ledger.Network;
 import eve.network.Cleanup;
 import eve.network.ServiceProcess;
+import eve.network.health.HealthCheck;
+import eve.network.health.Turnout;
 import eve.sdk.EveClient;
-import eve.wire.ReplicaStatus;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.SortedMap;
 import java.util.concurrent.Callable;
-import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
-import java.util.stream.IntStream;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 
@@ -27,6 +25,8 @@ import picocli.CommandLine.Mixin;
     footer = "%nExample:%n  eve start my-network")
 final class StartCommand implements Callable<Integer> {
   private static final Duration PATIENCE = Duration.ofMinutes(2);
+  private static final Duration LINKING_PATIENCE = Duration.ofSeconds(20);
+  private static final long POLL_MILLIS = 100;
 
   @Mixin private final ServiceChoice choice = new ServiceChoice();
   @Mixin private final Output output = new Output();
@@ -63,20 +63,26 @@ final class StartCommand implements Callable<Integer> {
             .getValue()
             .await(() -> client.replicaStatus(replica.getKey()).join().isPresent(), PATIENCE);
       }
-      if (replicas.size() >= network.quorum()) {
-        return true;
+      HealthCheck check = new HealthCheck(client.withTimeout(Duration.ofSeconds(2)));
+      long deadline = System.nanoTime() + LINKING_PATIENCE.toNanos();
+      Turnout turnout = check.quorum();
+      // Replicas answer a moment before they have found each other.
+      while (Math.max(replicas.size(), turnout.answering()) >= network.quorum()
+          && !turnout.decides()
+          && System.nanoTime() - deadline < 0) {
+        Thread.sleep(POLL_MILLIS);
+        turnout = check.quorum();
       }
-      List<CompletableFuture<Optional<ReplicaStatus>>> asked =
-          IntStream.range(0, network.size())
-              .mapToObj(client.withTimeout(Duration.ofSeconds(2))::replicaStatus)
-              .toList();
-      long up = asked.stream().filter(status -> status.join().isPresent()).count();
-      if (up < network.quorum()) {
+      if (Math.max(replicas.size(), turnout.answering()) < network.quorum()) {
         output.progress(
             "%d of %d replicas answer so far. The market runs once %d do.",
-            up, network.size(), network.quorum());
+            turnout.answering(), network.size(), network.quorum());
+        return false;
       }
-      return up >= network.quorum();
+      if (!turnout.decides()) {
+        output.progress("%s 'eve status' says why.", turnout.summary());
+      }
+      return true;
     }
   }
 

@@ -1,24 +1,24 @@
 package eve.cli.ops;
 
 import static eve.formats.Labels.hex;
-import static java.util.Objects.requireNonNull;
 
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import eve.cli.console.Output;
 import eve.ledger.Network;
 import eve.network.NetworkFolder;
+import eve.network.health.HealthCheck;
+import eve.network.health.MarketHealth;
+import eve.network.health.NetworkHealth;
+import eve.network.health.Turnout;
 import eve.sdk.EveClient;
 import eve.wire.Progress;
 import eve.wire.ReplicaStatus;
 import java.nio.file.Path;
 import java.time.Duration;
-import java.util.List;
+import java.util.Locale;
 import java.util.Optional;
 import java.util.concurrent.Callable;
-import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.CompletionException;
-import java.util.stream.IntStream;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.ExitCode;
 import picocli.CommandLine.Mixin;
@@ -28,7 +28,7 @@ import picocli.CommandLine.Parameters;
 @Command(
     name = "status",
     description =
-        "Show each replica's height, head and leader, and the window and its stage. Exits with 1 if too few replicas are up to make a block.",
+        "Show which replicas vote, how many more faults the network can take, the window and its stage, and any aggregator that is silent or behind with its bills. Exits with 1 unless a block can be decided.",
     footer = "%nExample:%n  eve status my-network")
 final class StatusCommand implements Callable<Integer> {
   private static final Duration PATIENCE = Duration.ofSeconds(5);
@@ -41,38 +41,41 @@ final class StatusCommand implements Callable<Integer> {
   @Override
   public Integer call() {
     Network network = NetworkFolder.network(dir);
-    ObjectNode json = Output.object();
-    try (EveClient connected =
+    NetworkHealth health;
+    try (EveClient client =
         EveClient.connect(network, new NetworkFolder(dir).anyIdentity(network))) {
-      EveClient client = connected.withTimeout(PATIENCE);
-      List<CompletableFuture<Optional<ReplicaStatus>>> asked =
-          IntStream.range(0, network.size()).mapToObj(client::replicaStatus).toList();
-      ArrayNode replicas = json.putArray("replicas");
-      output.line(
-          "%-8s %-5s %10s  %-16s  %-6s  %s",
-          "replica", "up", "height", "head", "leader", "protocol");
-      for (int id = 0; id < asked.size(); id++) {
-        describe(id, asked.get(id).join(), replicas.addObject());
-      }
-      long up = asked.stream().filter(status -> status.join().isPresent()).count();
-      if (up > network.faults()) {
-        describe(client, json);
-      }
-      if (up < network.quorum()) {
-        output.progress(
-            "%d of %d replicas are up, and a block needs %d.",
-            up, network.size(), network.quorum());
-      }
-      output.json(json);
-      return up < network.quorum() ? ExitCode.SOFTWARE : 0;
+      health = new HealthCheck(client.withTimeout(PATIENCE)).all();
     }
+    Turnout turnout = health.turnout();
+    ObjectNode json = Output.object();
+    ArrayNode replicas = json.putArray("replicas");
+    output.line(
+        "%-8s %-5s %-7s %10s  %-16s  %-6s  %s",
+        "replica", "up", "votes", "height", "head", "leader", "protocol");
+    for (int id = 0; id < network.size(); id++) {
+      describe(id, turnout, replicas.addObject());
+    }
+    health.market().map(MarketHealth::progress).ifPresent(progress -> describe(progress, json));
+    if (turnout.decides()) {
+      output.line("%s", turnout.summary());
+    }
+    health.warnings().forEach(warning -> output.line("Warning: %s", warning));
+    health.addTo(json);
+    output.json(json);
+    if (!turnout.decides()) {
+      output.progress("%s", turnout.summary());
+      return ExitCode.SOFTWARE;
+    }
+    return 0;
   }
 
-  private void describe(int id, Optional<ReplicaStatus> answer, ObjectNode json) {
+  private void describe(int id, Turnout turnout, ObjectNode json) {
+    Optional<ReplicaStatus> answer = turnout.answers().get(id);
+    String votes = turnout.findings().get(id).vote().name().toLowerCase(Locale.ROOT);
     json.put("id", id).put("up", answer.isPresent());
     if (answer.isEmpty()) {
       json.putNull("height").putNull("head").putNull("leader");
-      output.line("%-8d no", id);
+      output.line("%-8d %-5s %s", id, "no", votes);
       return;
     }
     ReplicaStatus status = answer.get();
@@ -86,9 +89,10 @@ final class StatusCommand implements Callable<Integer> {
         .put("protocol_version", protocol)
         .put("newest_protocol_version", newest);
     output.line(
-        "%-8d %-5s %10d  %-16.16s  %-6d  %s%s",
+        "%-8d %-5s %-7s %10d  %-16.16s  %-6d  %s%s",
         id,
         "yes",
+        votes,
         status.getHeight(),
         head,
         status.getLeader(),
@@ -96,15 +100,7 @@ final class StatusCommand implements Callable<Integer> {
         status.getTrouble().isEmpty() ? "" : "  " + status.getTrouble());
   }
 
-  private void describe(EveClient client, ObjectNode json) {
-    Progress progress;
-    try {
-      progress = client.progress().join();
-    } catch (CompletionException e) {
-      output.progress(
-          "The window is not known: %s", String.valueOf(requireNonNull(e.getCause()).getMessage()));
-      return;
-    }
+  private void describe(Progress progress, ObjectNode json) {
     String stage =
         progress.getDispatching()
             ? "dispatch"

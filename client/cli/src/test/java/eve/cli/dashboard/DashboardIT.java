@@ -207,6 +207,8 @@ class DashboardIT {
     ServiceProcess.replica(folder, leader).kill();
     page.shows(".replica.down h3", "Replica " + leader + "Down");
     page.shows("#replicas-up", "3 of 4");
+    page.says("#network-health", "One more fault can stop the ledger");
+    page.says("#network-health", "Replica " + leader);
   }
 
   private void checkAProsumersOwnDashboard(Bill bill) throws Exception {

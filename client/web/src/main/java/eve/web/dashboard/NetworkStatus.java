@@ -5,6 +5,10 @@ import static eve.formats.Labels.hex;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import eve.ledger.Network;
+import eve.network.health.HealthCheck;
+import eve.network.health.MarketHealth;
+import eve.network.health.NetworkHealth;
+import eve.network.health.Turnout;
 import eve.sdk.EveClient;
 import eve.sdk.Observed;
 import eve.sdk.Subscription;
@@ -16,6 +20,7 @@ import eve.wire.ReplicaStatus;
 import eve.wire.SignedHeader;
 import eve.wire.Topics;
 import java.time.Duration;
+import java.util.Collections;
 import java.util.List;
 import java.util.NavigableMap;
 import java.util.Objects;
@@ -28,7 +33,6 @@ import java.util.concurrent.CompletionException;
 import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
-import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 import org.jspecify.annotations.Nullable;
 
@@ -53,7 +57,8 @@ public final class NetworkStatus implements AutoCloseable {
   /** The height at which a window last changed, which tells the page what to read again. */
   private final NavigableMap<Long, Long> changedAt = new TreeMap<>();
 
-  private List<Optional<ReplicaStatus>> replicas = List.of();
+  private @Nullable Turnout turnout;
+  private Optional<MarketHealth> market = Optional.empty();
   private @Nullable Observed<Progress> progress;
   private @Nullable Subscription notices;
   private String trouble = "";
@@ -78,15 +83,9 @@ public final class NetworkStatus implements AutoCloseable {
   }
 
   public void askReplicas(Duration patience) {
-    List<Optional<ReplicaStatus>> answers =
-        IntStream.range(0, client.network().size())
-            .mapToObj(client.withTimeout(patience)::replicaStatus)
-            .toList()
-            .stream()
-            .map(CompletableFuture::join)
-            .toList();
+    Turnout heard = new HealthCheck(client.withTimeout(patience)).turnout();
     synchronized (this) {
-      replicas = answers;
+      turnout = heard;
     }
   }
 
@@ -101,9 +100,11 @@ public final class NetworkStatus implements AutoCloseable {
           missing(now.height()).stream().map(client::header).toList().stream()
               .map(CompletableFuture::join)
               .toList();
+      NetworkHealth health = new HealthCheck(client).withMarket(lastTurnout());
       synchronized (this) {
         progress = now;
-        trouble = "";
+        market = health.market();
+        trouble = health.unread();
         fetched.forEach(block -> headers.put(block.getHeader().getHeight(), block));
         headers.keySet().retainAll(wanted(now.height()));
         if (notices == null || notices.ended().isDone()) {
@@ -113,9 +114,17 @@ public final class NetworkStatus implements AutoCloseable {
       }
     } catch (CompletionException e) {
       synchronized (this) {
+        market = Optional.empty();
         trouble = String.valueOf(Objects.requireNonNullElse(e.getCause(), e).getMessage());
       }
     }
+  }
+
+  private synchronized Turnout lastTurnout() {
+    Network network = client.network();
+    return turnout != null
+        ? turnout
+        : Turnout.of(network, Collections.nCopies(network.size(), Optional.empty()));
   }
 
   private synchronized Set<Long> wanted(long height) {
@@ -143,21 +152,27 @@ public final class NetworkStatus implements AutoCloseable {
 
   public synchronized ObjectNode status() {
     Network network = client.network();
+    NetworkHealth health = new NetworkHealth(lastTurnout(), market, trouble);
+    List<Optional<ReplicaStatus>> replicas = turnout == null ? List.of() : turnout.answers();
     ObjectNode json =
         Json.object()
             .put("network", hex(network.id()))
             .put("quorum", network.quorum())
-            .put("trouble", trouble);
+            .put("trouble", health.unread());
     ArrayNode nodes = json.putArray("replicas");
     for (int id = 0; id < replicas.size(); id++) {
+      // With the clock in it, the page would draw each replica anew every second.
       nodes.add(
           replicas
               .get(id)
-              .map(Json::of)
+              .map(own -> Json.of(own.toBuilder().clearClockMillis().clearAbstentions().build()))
               .orElseGet(Json::object)
               .put("replica", id)
               .put("up", replicas.get(id).isPresent())
               .put("operator", network.replica(id).certificate().attributes().aggregator()));
+    }
+    if (turnout != null) {
+      health.addTo(json);
     }
     if (progress != null) {
       json.put("height", progress.height()).set("progress", Json.of(progress.value()));

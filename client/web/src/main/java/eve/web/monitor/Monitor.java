@@ -54,6 +54,7 @@ public final class Monitor implements AutoCloseable {
           });
   private final @Nullable WebServer server;
   private volatile Supplier<String> trouble = () -> "it is starting";
+  private volatile Runnable refresh = () -> {};
 
   @SuppressWarnings("FutureReturnValueIgnored") // The reminder ends with its thread.
   public Monitor(Certificate own, Path dir, Optional<InetSocketAddress> address)
@@ -104,6 +105,11 @@ public final class Monitor implements AutoCloseable {
     Gauge.builder(name, value).description(description).register(registry);
   }
 
+  /** Has gauges that share one inquiry brought up to date before each scrape. */
+  void beforeScrape(Runnable update) {
+    refresh = update;
+  }
+
   /** Notes that the service runs. From now on it is ready whenever this gives an empty text. */
   void serving(Supplier<String> whyNotReady) throws IOException {
     trouble = whyNotReady;
@@ -140,7 +146,10 @@ public final class Monitor implements AutoCloseable {
         String why = trouble.get();
         send(response, why.isEmpty() ? 200 : 503, (why.isEmpty() ? "ready" : why) + "\n");
       }
-      case "/metrics" -> send(response, 200, ((PrometheusMeterRegistry) registry).scrape());
+      case "/metrics" -> {
+        refresh.run();
+        send(response, 200, ((PrometheusMeterRegistry) registry).scrape());
+      }
       default -> send(response, 404, "there are /healthz, /readyz and /metrics\n");
     }
   }

@@ -45,14 +45,14 @@ function drawAlerts() {
   const {status, loss, failure} = app;
   const known = status?.replicas?.length > 0;
   const text = loss
-      || (known && upCount(status) < status.quorum && `${upCount(status)} of ${status.replicas.length
-      } replicas answer, and a block needs ${status.quorum}. The ledger stands still until more are back.`)
+      || (known && healthTone(status) === 'bad' && `${status.summary} The Ledger view says why.`)
       || (status?.trouble && `The ledger cannot be read, so what you see may be out of date. ${status.trouble}`)
       || failure;
   byId('alert').hidden = !text;
   if (byId('alert').textContent !== text) byId('alert').textContent = text;
   const now = loss ? 'Disconnected' : known ? activity(status) : 'Connecting…';
-  const up = known && !loss && `${upCount(status)} of ${status.replicas.length} replicas up`;
+  const up = known && !loss && `${upCount(status)} of ${status.replicas.length} replicas up${
+    status.health === 'ok' ? '' : `. ${healthWords(status)}`}`;
   show(byId('health'), [
     part('now', [now], () => el('span', {id: 'activity'}, now)),
     up && part('up', [up], () => badge(healthTone(status), up)),

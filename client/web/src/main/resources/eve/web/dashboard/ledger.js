@@ -7,7 +7,8 @@ const ledgerView = {
     const samples = viewer.id === (status.driver ?? viewer.id) ? status.samples : [];
     const stamp = JSON.stringify;
     return [
-      part('figures', [stamp([replicas, latency, height, audit])], () => ledgerTiles(status)),
+      part('figures', [stamp([replicas, latency, height, audit, status.health])], () => ledgerTiles(status)),
+      part('health', [status.summary, stamp(status.warnings)], () => healthCard(status)),
       part('replicas', [stamp(replicas), status.recorded], () => replicaCard(status)),
       part('latency', [stamp(latency)], () => latencyCard(latency)),
       part('receipt', [viewer.id, stamp(samples)], () => receiptCard(status, viewer, samples)),
@@ -17,8 +18,18 @@ const ledgerView = {
 };
 
 const upCount = status => status.replicas.filter(replica => replica.up).length;
-const healthTone = status =>
-  (upCount(status) < status.quorum ? 'bad' : upCount(status) < status.replicas.length ? 'warn' : 'good');
+const healthTone = ({health}) => ({ok: 'good', warning: 'warn'})[health] ?? 'bad';
+
+/** The verdict in a few words. */
+const healthWords = ({health, warnings = []}) =>
+  ({ok: 'All is well', warning: count(warnings.length, 'warning'), stopped: 'No block can be decided'})[health]
+    ?? 'Health not known';
+
+function healthCard(status) {
+  return card({id: 'network-health', title: 'Health', note: status.summary},
+      el('p.remarks', {}, badge(healthTone(status), healthWords(status))),
+      (status.warnings ?? []).map(warning => el('p', {}, warning)));
+}
 
 /** The leader that most of the replicas that answer follow. */
 function leaderOf({replicas}) {
@@ -30,10 +41,10 @@ function leaderOf({replicas}) {
 function ledgerTiles(status) {
   const millis = status.latency.map(sample => sample.millis).sort((a, b) => a - b);
   const leader = status.replicas[leaderOf(status)];
-  const spare = upCount(status) - status.quorum;
+  const spare = status.faults_tolerated ?? -1;
   return tiles(
       tile('replicas-up', 'Replicas up', `${upCount(status)} of ${status.replicas.length}`, '',
-          badge(healthTone(status), spare < 0 ? `A block needs ${status.quorum}`
+          badge(healthTone(status), spare < 0 ? `A block needs ${status.quorum} that vote`
             : spare === 0 ? 'None to spare' : `${spare} to spare`)),
       tile('leader', 'Leader', leader ? `Replica ${leader.replica}` : MISSING, '',
           !leader ? 'Nobody answers' : leader.up ? `Run by ${leader.operator}` : badge('warn', 'It does not answer')),
@@ -48,19 +59,20 @@ const shortHash = hash => hash && el('code', {title: hash}, hash.slice(0, 16));
 
 function replicaCard(status) {
   const leader = leaderOf(status);
-  const columns = ['replica', 'operator', 'up', 'height', 'head', 'leader', 'trouble']
+  const columns = ['replica', 'operator', 'up', 'height', 'head', 'leader', 'trouble', 'votes', 'reason']
       .map(field => textColumn(capital(field), replica => replica[field]));
   return card({
     id: 'replicas', title: 'Replicas', tools: csvButton('replicas', columns, () => status.replicas),
-    note: `Each one's own word, ${status.recorded ? 'after the last window' : 'asked every second'}.`,
+    note: `What each says of itself and of the others, ${status.recorded ? 'after the last window' : 'asked every second'}.`,
   }, el('.replicas', {}, status.replicas.map(replica =>
     el(replica.up ? '.replica' : '.replica.down', {id: `replica-${replica.replica}`},
         el('h3', {}, `Replica ${replica.replica}`,
-            !replica.up ? badge('bad', 'Down') : replica.trouble ? badge('warn', 'Troubled')
+            !replica.up ? (replica.votes ? badge('warn', 'Out of reach') : badge('bad', 'Down'))
+              : !replica.votes ? badge('bad', 'Does not vote') : replica.trouble ? badge('warn', 'Troubled')
               : badge('good', replica.replica === leader ? 'Leader' : 'Up')),
         facts([['Run by', replica.operator], ['Height', number(replica.height)],
           ['Head', replica.up ? shortHash(replica.head) : 'no answer'],
-          replica.trouble && ['Trouble', replica.trouble]])))));
+          (replica.reason || replica.trouble) && ['Trouble', replica.reason || replica.trouble]])))));
 }
 
 function latencyCard(latency) {

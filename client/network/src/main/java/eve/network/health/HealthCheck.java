@@ -1,0 +1,74 @@
+package eve.network.health;
+
+import eve.sdk.EveClient;
+import eve.wire.Progress;
+import eve.wire.ReplicaStatus;
+import eve.wire.WindowRecord;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
+import java.util.function.Predicate;
+import java.util.stream.IntStream;
+
+/** Asks a running network what the judgements need. Each question has the client's time-out. */
+public record HealthCheck(EveClient client) {
+  /** Hears every replica. */
+  public Turnout turnout() {
+    return turnoutUntil(enough -> false);
+  }
+
+  /** Hears the replicas only until a quorum is known to vote, so one that hangs costs no time. */
+  public Turnout quorum() {
+    return turnoutUntil(heard -> heard.answering() >= client.network().quorum() && heard.decides());
+  }
+
+  private Turnout turnoutUntil(Predicate<Turnout> enough) {
+    List<CompletableFuture<Optional<ReplicaStatus>>> asked =
+        IntStream.range(0, client.network().size()).mapToObj(client::replicaStatus).toList();
+    while (true) {
+      CompletableFuture<?>[] open =
+          asked.stream().filter(call -> !call.isDone()).toArray(CompletableFuture<?>[]::new);
+      Turnout heard =
+          Turnout.of(
+              client.network(), asked.stream().map(call -> call.getNow(Optional.empty())).toList());
+      if (open.length == 0 || enough.test(heard)) {
+        return heard;
+      }
+      CompletableFuture.anyOf(open).join();
+    }
+  }
+
+  /** Reads the market's records too, unless too few replicas answer to be believed. */
+  public NetworkHealth all() {
+    Turnout turnout = turnout();
+    return turnout.answering() > client.network().faults()
+        ? withMarket(turnout)
+        : new NetworkHealth(turnout, Optional.empty(), "Too few replicas answer.");
+  }
+
+  /** Adds the market's health to what is known of the replicas. */
+  public NetworkHealth withMarket(Turnout turnout) {
+    try {
+      Progress progress = client.progress().join();
+      Map<Long, WindowRecord> read = new HashMap<>();
+      MarketHealth.Records ledger =
+          new MarketHealth.Records(
+              progress,
+              progress.getTiming() ? client.header(0).join().getHeader().getTimeMillis() : 0,
+              client.charter(progress.getDispatchedThrough()).join().aggregators(),
+              window -> read.computeIfAbsent(window, absent -> client.window(window).join()));
+      long nowMillis = turnout.clockMillis().orElseGet(System::currentTimeMillis);
+      return new NetworkHealth(
+          turnout, Optional.of(MarketHealth.judge(ledger, nowMillis, turnout.decides())), "");
+    } catch (CompletionException e) {
+      return new NetworkHealth(
+          turnout,
+          Optional.empty(),
+          String.valueOf(Objects.requireNonNullElse(e.getCause(), e).getMessage()));
+    }
+  }
+}
