@@ -16,8 +16,8 @@ if ! command -v locale >/dev/null; then
 elif ascii_only; then
   names=ascii
   for candidate in C.UTF-8 $(locale -a 2>/dev/null); do
-    if [[ $candidate == *.[Uu][Tt][Ff]*8 ]] && { LC_ALL=$candidate ascii_only || names=any; } 2>/dev/null &&
-      [ $names = any ]; then
+    if [[ $candidate == *.[Uu][Tt][Ff]*8 ]] && ! (export LC_ALL=$candidate && ascii_only) 2>/dev/null; then
+      names=any
       export LC_ALL=$candidate
       break
     fi

@@ -152,6 +152,33 @@ class LocaleIT {
     }
   }
 
+  @Test
+  void aMachineWithNoUtf8LocaleIsNamedAsTheCause() throws Exception {
+    assertThat(
+            bash(
+                JAVA,
+                """
+                mkdir bare; printf '#!/bin/sh\\necho ANSI_X3.4-1968\\n' >bare/locale; chmod +x bare/locale
+                PATH=$TOP/bare:$PATH installé/bin/eve --version
+                """))
+        .contains("has no UTF-8 locale")
+        .endsWith("exit 2");
+  }
+
+  @Test
+  void aFolderThatTheStoreCannotUseIsNamedAsTheCause() throws Exception {
+    assertThat(
+            bash(
+                JAVA,
+                """
+                export EVE_NO_ARCHIVE=1
+                installé/bin/eve init grid🔌 --replicas 1 --aggregators 1
+                installé/bin/eve replica grid🔌/replicas/0
+                """))
+        .contains("with '🔌' in its path. Rename")
+        .endsWith("exit 2");
+  }
+
   /** Returns both streams, and then the exit status. */
   private static String bash(String java, String script) throws Exception {
     Path file = Files.writeString(temp.resolve("script"), "HOME=$TOP/josé\n" + script);

@@ -5,8 +5,10 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import eve.formats.BadInputException;
 import java.nio.charset.Charset;
 import java.nio.file.InvalidPathException;
+import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.Optional;
+import java.util.OptionalInt;
 
 /**
  * Explains a name that Java cannot use, since it reads and writes names in the encoding of the
@@ -38,6 +40,23 @@ public final class FileNames {
       }
     }
     return failure;
+  }
+
+  /**
+   * Refuses a folder that RocksDB would not find. Whatever the locale, it takes names in Java's
+   * variant of UTF-8, which differs from the real one beyond the first 65,536 characters.
+   */
+  public static void requireFitForStore(Path folder) {
+    int limit = encoding().equals(UTF_8) ? Character.MAX_VALUE : Byte.MAX_VALUE;
+    String name = folder.toAbsolutePath().normalize().toString();
+    OptionalInt unfit = name.codePoints().filter(character -> character > limit).findFirst();
+    if (unfit.isPresent()) {
+      throw new BadInputException(
+          name
+              + ": a store cannot lie in a folder with '"
+              + Character.toString(unfit.getAsInt())
+              + "' in its path. Rename the folder.");
+    }
   }
 
   private static String unusable(String name) {

@@ -1,5 +1,6 @@
 package eve.cli.ops;
 
+import eve.cli.console.FileNames;
 import eve.contracts.Contracts;
 import eve.crypto.Identity;
 import eve.formats.BadInputException;
@@ -66,6 +67,7 @@ final class ReplicaCommand implements Callable<Integer> {
           dir + " holds the identity of " + identity + ", which is no replica of this network.");
     }
     Path data = dir.resolve(NetworkFolder.DATA);
+    FileNames.requireFitForStore(data);
     try (Monitor monitor = monitorOption.open(dir, identity.certificate());
         HealthMetrics health = new HealthMetrics(monitor, network, identity)) {
       ReplicaMetrics metrics =

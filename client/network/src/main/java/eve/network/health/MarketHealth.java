@@ -59,6 +59,10 @@ public record MarketHealth(
               + spoken(overdue)
               + (decides ? ", and no aggregator asks for one. Start the aggregators." : "."));
     }
+    if (progress.getDispatchedThrough() == 0 && overdue.isZero()) {
+      warnings.add(
+          "No window has been priced yet, so it is not known whether the aggregators run.");
+    }
     if (priced.getFellBack()) {
       warnings.add(fallback(priced));
     }

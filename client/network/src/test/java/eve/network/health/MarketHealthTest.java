@@ -76,6 +76,13 @@ class MarketHealthTest {
   }
 
   @Test
+  void beforeTheFirstWindowNothingIsKnownOfIt() {
+    progress.clear();
+    assertThat(after(0, true).aggregators().get(0).silent()).isEmpty();
+    assertThat(after(0, true).warnings()).singleElement().asString().contains("not known");
+  }
+
+  @Test
   void aSuspendedOneIsNotAsked() {
     priced.addSuspended("agg1");
     assertThat(after(0, true).aggregators().get(0).silent()).isEmpty();
