@@ -48,7 +48,7 @@ public final class FileNames {
    */
   public static void requireFitForStore(Path folder) {
     int limit = encoding().equals(UTF_8) ? Character.MAX_VALUE : Byte.MAX_VALUE;
-    String name = folder.toAbsolutePath().normalize().toString();
+    String name = folder.toString();
     OptionalInt unfit = name.codePoints().filter(character -> character > limit).findFirst();
     if (unfit.isPresent()) {
       throw new BadInputException(

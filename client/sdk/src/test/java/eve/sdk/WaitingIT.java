@@ -29,7 +29,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 
 /** What a call holds at a replica while it waits, and when it lets go. */
-class WaitingTest {
+class WaitingIT {
   private interface Asking extends Function<EveClient, CompletableFuture<?>> {}
 
   private final ScriptedReplica replica = new ScriptedReplica();
