@@ -3,6 +3,7 @@ package eve.cli;
 import static eve.cli.OfflineRun.eve;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
+import static org.junit.jupiter.api.Assertions.assertTimeoutPreemptively;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import eve.bids.GridSupply;
@@ -123,6 +124,23 @@ class NetworkLifeIT {
     } finally {
       other.destroy();
     }
+  }
+
+  @Test
+  void aReplicaThatGivesUpRepairingEndsWithTheStatusThatSystemdDoesNotRestart() throws Exception {
+    Path dir = temp.resolve("n");
+    assertThat(eve("init", dir, "--replicas", 1).status()).isZero();
+    Path data = dir.resolve("replicas/0/data");
+    for (String store : List.of("chain", "damaged-chain-1", "damaged-chain-2", "damaged-chain-3")) {
+      Files.writeString(Files.createDirectories(data.resolve(store)).resolve("CURRENT"), "garbage");
+    }
+
+    var ended =
+        assertTimeoutPreemptively(Duration.ofMinutes(1), () -> eve("replica", data.getParent()));
+
+    assertThat(ended.status()).isEqualTo(2);
+    assertThat(ended.err()).contains("damaged again after 3 repairs");
+    assertThat(data.resolve("damaged-chain-4")).doesNotExist();
   }
 
   @Test

@@ -236,7 +236,8 @@ class LimitsIT {
 
   /** Long frames that never end, and short requests whose answers are never read. */
   private void loiter(Identity client) {
-    IntStream.range(0, 10).forEach(each -> connect(client).send(1 << 20, new byte[(1 << 20) - 1]));
+    byte[] whole = submission(client, bulk()).toByteArray();
+    IntStream.range(0, 10).forEach(each -> connect(client).send(whole.length + 1, whole));
     RawLink deaf = connect(client);
     deaf.stopReading();
     Request status = Request.newBuilder().setId(1).setStatus(Empty.getDefaultInstance()).build();

@@ -7,6 +7,7 @@ import eve.crypto.Entropy;
 import eve.crypto.Identity;
 import eve.genesis.Calendar;
 import eve.genesis.Charter;
+import eve.ledger.Decoder;
 import eve.ledger.Limits;
 import eve.ledger.Network;
 import eve.ledger.Receipts;
@@ -360,7 +361,8 @@ public final class EveClient implements AutoCloseable {
 
   private static <T> T decode(Parser<T> parser, ByteString bytes) {
     try {
-      return parser.parseFrom(bytes);
+      // A correct replica has given it, and an old chain can hold anything.
+      return Decoder.whole(parser, bytes, Long.MAX_VALUE);
     } catch (InvalidProtocolBufferException e) {
       throw new IllegalArgumentException("the answer is not of the type that was asked for", e);
     }

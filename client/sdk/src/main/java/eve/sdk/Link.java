@@ -27,10 +27,14 @@ import io.netty.channel.SimpleChannelInboundHandler;
 import io.netty.channel.socket.nio.NioSocketChannel;
 import io.netty.handler.codec.LengthFieldBasedFrameDecoder;
 import io.netty.handler.ssl.SslHandler;
+import io.netty.handler.ssl.SslHandshakeCompletionEvent;
+import io.netty.handler.timeout.IdleStateEvent;
+import io.netty.handler.timeout.IdleStateHandler;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -45,6 +49,9 @@ final class Link {
   private static final int CONNECT_TIMEOUT_MILLIS = 3000;
   private static final long RECONNECT_PAUSE_MILLIS = 250;
 
+  /** A link that is silent for this long is probed, and closed after as long again. */
+  private static final long SILENCE_MILLIS = 30_000;
+
   /** A replica that takes no bytes is as good as lost, and must not fill this process's memory. */
   private static final long MAX_UNSENT_BYTES = 64L << 20;
 
@@ -58,6 +65,7 @@ final class Link {
   private final Network.Node node;
   private final Tls tls;
   private final EventLoop loop;
+  private final long silenceMillis;
   private final Map<Long, Listener> listeners = new LinkedHashMap<>();
   private @Nullable Channel channel;
   private long nextId;
@@ -69,6 +77,11 @@ final class Link {
   private SignedHeader lastBlock = SignedHeader.getDefaultInstance();
 
   Link(Network.Node node, Identity identity, EventLoop loop) {
+    this(node, identity, loop, SILENCE_MILLIS);
+  }
+
+  Link(Network.Node node, Identity identity, EventLoop loop, long silenceMillis) {
+    this.silenceMillis = silenceMillis;
     this.node = node;
     this.loop = loop;
     tls = new Tls(identity, peer -> peer.signingKey().equals(node.key()));
@@ -227,6 +240,23 @@ final class Link {
         heardAtMillis = nowMillis();
         trouble = reply.hasRejection() ? reply.getRejection().getMessage() : "no answer";
         listener.reply(reply);
+      }
+    }
+
+    /** A link that a router has forgotten looks idle, and TCP takes hours to notice. */
+    @Override
+    @SuppressWarnings("FutureReturnValueIgnored")
+    public void userEventTriggered(ChannelHandlerContext context, Object event) {
+      if (event instanceof SslHandshakeCompletionEvent handshake && handshake.isSuccess()) {
+        // Ahead of the framing, so that part of a slow reply is a sign of life too.
+        context
+            .pipeline()
+            .addFirst(new IdleStateHandler(silenceMillis, 0, 0, TimeUnit.MILLISECONDS));
+      } else if (event instanceof IdleStateEvent idle && idle.isFirst()) {
+        write(Request.newBuilder().setId(++nextId).setStatus(Empty.getDefaultInstance()).build());
+      } else if (event instanceof IdleStateEvent) {
+        trouble = "no answer";
+        context.close();
       }
     }
 

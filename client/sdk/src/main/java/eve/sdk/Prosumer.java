@@ -89,35 +89,35 @@ public final class Prosumer {
    * be followed as far as the asset can. {@link Schedule#window} tells which.
    */
   public CompletableFuture<Optional<Schedule>> dispatch(long window) {
-    return statement(window)
-        .thenApply(
-            statement ->
-                statement.hasDispatch()
-                    ? Optional.of(reader.schedule(window, statement.getDispatch()))
-                    : statement.hasPreviousDispatch()
-                        ? Optional.of(
-                            reader.schedule(
-                                statement.getPreviousWindow(), statement.getPreviousDispatch()))
-                        : Optional.empty());
+    return Futures.map(
+        statement(window),
+        statement ->
+            statement.hasDispatch()
+                ? Optional.of(reader.schedule(window, statement.getDispatch()))
+                : statement.hasPreviousDispatch()
+                    ? Optional.of(
+                        reader.schedule(
+                            statement.getPreviousWindow(), statement.getPreviousDispatch()))
+                    : Optional.empty());
   }
 
   /** As {@link #dispatch}, as soon as the window's dispatch is over, however long that takes. */
   public CompletableFuture<Optional<Schedule>> awaitDispatch(long window) {
-    return client
-        .awaitStage(window, WindowRecord.Stage.DELIVERY)
-        .thenCompose(over -> dispatch(window));
+    return Futures.then(
+        client.awaitStage(window, WindowRecord.Stage.DELIVERY), over -> dispatch(window));
   }
 
   /** Gives the window's bill, recomputed and compared, once the aggregator has posted it. */
   public CompletableFuture<Optional<Bill>> bill(long window) {
-    return statement(window)
-        .thenCompose(
-            statement ->
-                client
-                    .window(window)
-                    .thenCombine(
+    return Futures.then(
+        statement(window),
+        statement ->
+            Futures.then(
+                client.window(window),
+                record ->
+                    Futures.map(
                         client.charter(window),
-                        (record, charter) -> reader.under(charter).bill(record, statement)));
+                        charter -> reader.under(charter).bill(record, statement))));
   }
 
   /**
@@ -130,10 +130,11 @@ public final class Prosumer {
             record.getStageValue() >= WindowRecord.Stage.BILLING_VALUE
                 && !record.getAwaitedList().contains(aggregator);
     // Protocol 1 prunes a window that was never billed, and leaves its record waiting.
-    return statement(window)
-        .thenCompose(
-            now -> client.awaitWindow(window, record -> now.getPruned() || billed.test(record)))
-        .thenCompose(over -> bill(window));
+    return Futures.then(
+        Futures.then(
+            statement(window),
+            now -> client.awaitWindow(window, record -> now.getPruned() || billed.test(record))),
+        over -> bill(window));
   }
 
   /** Disputes what was paid for a dispatch that is still unbilled a window after verification. */
@@ -162,11 +163,11 @@ public final class Prosumer {
 
   /** Gives the balance, which is negative for a debt. */
   public CompletableFuture<Long> balance() {
-    return client
-        .query(
+    return Futures.map(
+        client.query(
             Query.newBuilder().setBalance(Name.newBuilder().setId(client.identity().id())),
-            Account.parser())
-        .thenApply(Account::getBalanceMicros);
+            Account.parser()),
+        Account::getBalanceMicros);
   }
 
   /** Hands money back to the aggregator, which pays it out beyond the ledger. */

@@ -25,6 +25,7 @@ import io.netty.handler.codec.LengthFieldBasedFrameDecoder;
 import io.netty.handler.codec.LengthFieldPrepender;
 import io.netty.handler.ssl.SslHandler;
 import java.net.InetSocketAddress;
+import java.util.List;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.TimeUnit;
@@ -77,10 +78,10 @@ final class ScriptedReplica implements AutoCloseable {
                 .build());
   }
 
-  /** Waits for the next request, which must be of this kind. */
-  Heard next(Request.KindCase kind) throws InterruptedException {
-    Heard next = requireNonNull(heard.poll(20, TimeUnit.SECONDS), "no request came: " + kind);
-    assertThat(next.request().getKindCase()).isEqualTo(kind);
+  /** Waits for the next request, which must be of one of these kinds. */
+  Heard next(Request.KindCase... kinds) throws InterruptedException {
+    Heard next = requireNonNull(heard.poll(20, TimeUnit.SECONDS), "no request came");
+    assertThat(next.request().getKindCase()).isIn(List.of(kinds));
     return next;
   }
 

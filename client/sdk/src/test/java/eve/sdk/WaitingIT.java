@@ -44,7 +44,9 @@ class WaitingIT {
   static Stream<Named<Asking>> waits() {
     return Stream.of(
         named("awaitStage", client -> client.awaitStage(1, SETTLED)),
-        named("awaitWindow", client -> client.awaitWindow(1, record -> false)));
+        named("awaitWindow", client -> client.awaitWindow(1, record -> false)),
+        named("awaitDispatch", client -> new Prosumer(client).awaitDispatch(1)),
+        named("awaitBill", client -> new Prosumer(client).awaitBill(1)));
   }
 
   static Stream<Named<Asking>> reads() {
@@ -53,6 +55,9 @@ class WaitingIT {
         Stream.of(
             named("progress", EveClient::progress),
             named("charter", client -> client.charter(1)),
+            named("dispatch", client -> new Prosumer(client).dispatch(1)),
+            named("bill", client -> new Prosumer(client).bill(1)),
+            named("balance", client -> new Prosumer(client).balance()),
             named("holds", client -> new Admin(client).holds(0)),
             named("proposals", client -> new Admin(client).proposals(0)),
             named("a customer's balance", client -> new Aggregator(client).balance("home")),
@@ -133,8 +138,12 @@ class WaitingIT {
   }
 
   private Heard subscribed() throws InterruptedException {
-    replica.next(QUERY).reply(Reply.newBuilder().setAnswer(Answer.newBuilder().setHeight(5)));
-    return replica.next(SUBSCRIBE);
+    Heard next = replica.next(QUERY);
+    while (next.request().hasQuery()) {
+      next.reply(Reply.newBuilder().setAnswer(Answer.newBuilder().setHeight(5)));
+      next = replica.next(QUERY, SUBSCRIBE);
+    }
+    return next;
   }
 
   private static Reply.Builder events(long after, long height, WindowRecord.Stage stage) {

@@ -5,6 +5,7 @@ import static eve.formats.Labels.hex;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import eve.cli.console.Bar;
+import eve.cli.console.FileNames;
 import eve.cli.console.Output;
 import eve.ledger.UpgradeNeeded;
 import eve.network.NetworkAudit;
@@ -37,6 +38,7 @@ final class AuditCommand implements Callable<Integer> {
 
   @Override
   public Integer call() throws IOException {
+    FileNames.requireFitForStore(dir);
     NetworkAudit audit;
     try (Bar bar = output.bar("Replaying blocks")) {
       audit = NetworkAudit.of(NetworkFolder.network(dir), dir, bar::reached);

@@ -1,5 +1,6 @@
 package eve.cli.ops;
 
+import eve.cli.console.FileNames;
 import eve.cli.console.Output;
 import eve.crypto.DurableFile;
 import eve.formats.BadInputException;
@@ -52,6 +53,7 @@ public final class BackupCommand implements Callable<Integer> {
       throw new BadInputException(
           dir + " holds no store. Name the folder of a replica that has run.");
     }
+    FileNames.requireFitForStore(backup);
     new NetworkFolder(backup).requireEmpty();
     DurableFile.createFolders(backup.resolve(NetworkFolder.DATA));
     Header head = Backup.take(network, dir.resolve(NetworkFolder.DATA), chainIn(backup));

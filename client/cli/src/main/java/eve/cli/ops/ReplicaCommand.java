@@ -10,6 +10,7 @@ import eve.network.Cleanup;
 import eve.network.NetworkFolder;
 import eve.replica.Replica;
 import eve.replica.Settings;
+import eve.replica.store.DataFolder;
 import eve.web.monitor.HealthMetrics;
 import eve.web.monitor.Monitor;
 import eve.web.monitor.ReplicaMetrics;
@@ -81,6 +82,9 @@ final class ReplicaCommand implements Callable<Integer> {
           monitor,
           health,
           data);
+    } catch (DataFolder.TooOftenDamaged e) {
+      // Its status tells systemd not to start it again.
+      throw new BadInputException(String.valueOf(e.getMessage()), e);
     }
     return 0;
   }
@@ -98,7 +102,9 @@ final class ReplicaCommand implements Callable<Integer> {
       ReplicaMetrics.watch(monitor, replica, data);
       Optional<Throwable> fault = replica.awaitStop();
       onSignal.cancel();
-      if (fault.isPresent()) {
+      if (fault.orElse(null) instanceof DataFolder.TooOftenDamaged givenUp) {
+        throw givenUp;
+      } else if (fault.isPresent()) {
         throw new IOException(
             "the replica has stopped: "
                 + (fault.get() instanceof UpgradeNeeded ? fault.get().getMessage() : fault.get()),

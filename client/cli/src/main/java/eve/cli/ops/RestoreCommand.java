@@ -1,5 +1,6 @@
 package eve.cli.ops;
 
+import eve.cli.console.FileNames;
 import eve.cli.console.Output;
 import eve.formats.BadInputException;
 import eve.ledger.Limits;
@@ -45,6 +46,8 @@ public final class RestoreCommand implements Callable<Integer> {
       throw new BadInputException(dir + " is no replica's folder.");
     }
     Path data = dir.resolve(NetworkFolder.DATA);
+    FileNames.requireFitForStore(data);
+    FileNames.requireFitForStore(backup);
     Backup.Restored restored =
         Backup.isStore(backup)
             ? salvage(network, data)
