@@ -134,7 +134,7 @@ public final class Survey {
   }
 
   private static long skip(CodedInputStream in, int tag) throws IOException {
-    int start = in.getTotalBytesRead();
+    long start = in.getTotalBytesRead();
     in.skipField(tag);
     return in.getTotalBytesRead() - start;
   }

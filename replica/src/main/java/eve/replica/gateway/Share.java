@@ -3,7 +3,8 @@ package eve.replica.gateway;
 import eve.replica.load.Bounds;
 import eve.replica.load.Resource;
 import java.util.Arrays;
-import java.util.concurrent.atomic.AtomicLongArray;
+import java.util.EnumMap;
+import java.util.Map;
 import java.util.function.LongSupplier;
 
 /**
@@ -13,10 +14,14 @@ import java.util.function.LongSupplier;
 final class Share {
   /** What an identity, an organisation or all together hold. */
   static final class Use {
-    private final AtomicLongArray amounts = new AtomicLongArray(Resource.values().length);
+    private final Map<Resource, Long> amounts = new EnumMap<>(Resource.class);
 
-    private long of(Resource resource) {
-      return amounts.get(resource.ordinal());
+    private synchronized long of(Resource resource) {
+      return amounts.getOrDefault(resource, 0L);
+    }
+
+    private synchronized void add(Resource resource, long amount) {
+      amounts.merge(resource, amount, Long::sum);
     }
   }
 
@@ -47,9 +52,9 @@ final class Share {
 
   /** Counts an amount that is taken, or given back if it is negative. */
   void count(Resource resource, long amount) {
-    own.amounts.addAndGet(resource.ordinal(), amount);
-    organisation.amounts.addAndGet(resource.ordinal(), amount);
-    all.amounts.addAndGet(resource.ordinal(), amount);
+    own.add(resource, amount);
+    organisation.add(resource, amount);
+    all.add(resource, amount);
   }
 
   /** Counts a request against the identity's rate, and tells whether it is within it. */

@@ -29,7 +29,7 @@ public final class DataFolder implements AutoCloseable {
 
     TooOftenDamaged(Path database, Damage damage) {
       super(
-          ("%s is damaged again after %d repairs (%s). Check the disk and the release, move the folders %s-%s-* beside it away, and start it again.")
+          "%s is damaged again after %d repairs (%s). Check the disk and the release, move the folders %s-%s-* beside it away, and start it again."
               .formatted(
                   database, MAX_DAMAGED, damage.getMessage(), DAMAGED, database.getFileName()),
           damage);

@@ -1,5 +1,7 @@
 package eve.replica.store;
 
+import com.google.protobuf.ByteString;
+import com.google.protobuf.UnsafeByteOperations;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
@@ -18,7 +20,7 @@ import java.util.zip.CRC32C;
  * @param garbled whether a bad fragment has an impossible type. RocksDB 11 can loop for ever on
  *     one.
  */
-record LogFile(Path path, ByteBuffer bytes, int goodBytes, long lastSequence, boolean garbled) {
+record LogFile(Path path, ByteString bytes, int goodBytes, long lastSequence, boolean garbled) {
   private static final int BLOCK_BYTES = 32 << 10;
   private static final int HEADER_BYTES = 7;
   private static final int WHOLE = 1;
@@ -26,7 +28,8 @@ record LogFile(Path path, ByteBuffer bytes, int goodBytes, long lastSequence, bo
   private static final int CHECKSUM_MASK = 0xa282ead8;
 
   static LogFile read(Path path) throws IOException {
-    ByteBuffer bytes = ByteBuffer.wrap(Files.readAllBytes(path)).order(ByteOrder.LITTLE_ENDIAN);
+    byte[] raw = Files.readAllBytes(path);
+    ByteBuffer bytes = ByteBuffer.wrap(raw).order(ByteOrder.LITTLE_ENDIAN);
     ByteBuffer sequence = ByteBuffer.allocate(Long.BYTES).order(ByteOrder.LITTLE_ENDIAN);
     int goodBytes = 0;
     long lastSequence = 0;
@@ -41,12 +44,12 @@ record LogFile(Path path, ByteBuffer bytes, int goodBytes, long lastSequence, bo
       int length = Short.toUnsignedInt(bytes.getShort(at + Integer.BYTES));
       int type = Byte.toUnsignedInt(bytes.get(at + HEADER_BYTES - 1));
       int end = at + HEADER_BYTES + length;
-      if (end > blockEnd || bytes.getInt(at) != checksum(bytes, at, length)) {
+      if (end > blockEnd || bytes.getInt(at) != checksum(raw, at, length)) {
         good = false;
         garbled |= type > LAST;
         end = blockEnd;
       } else if (good) {
-        sequence.put(bytes.array(), at + HEADER_BYTES, Math.min(length, sequence.remaining()));
+        sequence.put(raw, at + HEADER_BYTES, Math.min(length, sequence.remaining()));
         if (type == WHOLE || type == LAST) {
           goodBytes = end;
           lastSequence = sequence.clear().getLong(0);
@@ -54,18 +57,19 @@ record LogFile(Path path, ByteBuffer bytes, int goodBytes, long lastSequence, bo
       }
       at = end;
     }
-    return new LogFile(path, bytes, goodBytes, lastSequence, garbled);
+    return new LogFile(
+        path, UnsafeByteOperations.unsafeWrap(raw), goodBytes, lastSequence, garbled);
   }
 
   /** It covers the type and the data. */
-  private static int checksum(ByteBuffer bytes, int header, int length) {
+  private static int checksum(byte[] bytes, int header, int length) {
     CRC32C sum = new CRC32C();
-    sum.update(bytes.array(), header + HEADER_BYTES - 1, length + 1);
+    sum.update(bytes, header + HEADER_BYTES - 1, length + 1);
     return Integer.rotateRight((int) sum.getValue(), 15) + CHECKSUM_MASK;
   }
 
   boolean isWhole() {
-    return goodBytes == bytes.limit();
+    return goodBytes == bytes.size();
   }
 
   void cutAt(int length) throws IOException {

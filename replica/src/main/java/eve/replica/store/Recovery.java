@@ -94,7 +94,9 @@ public final class Recovery {
   private boolean wouldLoseSyncedWrites() throws IOException {
     SyncMarks marks = new SyncMarks(folder);
     LongSummaryStatistics synced =
-        spoiled.stream().flatMapToLong(log -> marks.in(log.bytes())).summaryStatistics();
+        spoiled.stream()
+            .flatMapToLong(log -> marks.in(log.bytes().toByteArray()))
+            .summaryStatistics();
     // With no good record to compare with, two different marks show a sync between them.
     return synced.getMax() > (lastGoodSequence > 0 ? lastGoodSequence : synced.getMin());
   }
@@ -107,7 +109,7 @@ public final class Recovery {
       LOG.warn(
           "{} ends in an unfinished write; {} bytes are cut off",
           log.path(),
-          log.bytes().limit() - kept);
+          log.bytes().size() - kept);
       log.cutAt(kept);
     }
   }

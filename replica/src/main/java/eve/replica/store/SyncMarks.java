@@ -42,9 +42,10 @@ final class SyncMarks {
   }
 
   /** Returns the sequence numbers of the marks that are still whole. */
-  LongStream in(ByteBuffer log) {
+  LongStream in(byte[] bytes) {
+    ByteBuffer log = ByteBuffer.wrap(bytes).order(ByteOrder.LITTLE_ENDIAN);
     return IntStream.rangeClosed(0, tag.length == 0 ? -1 : log.limit() - MARK_BYTES)
-        .filter(at -> Arrays.equals(log.array(), at, at + TAG_BYTES, tag, 0, TAG_BYTES))
+        .filter(at -> Arrays.equals(bytes, at, at + TAG_BYTES, tag, 0, TAG_BYTES))
         .filter(at -> log.getLong(at + TAG_BYTES) == ~log.getLong(at + TAG_BYTES + Long.BYTES))
         .mapToLong(at -> log.getLong(at + TAG_BYTES));
   }
