@@ -59,6 +59,7 @@ public final class Contracts implements Application {
 
   private final Charters.Cache cache;
 
+  private final Costs costs;
   private final Execution genesis;
   private final Consumer<ContractFault> faults;
 
@@ -85,7 +86,9 @@ public final class Contracts implements Application {
               + founding.version()
               + ". Install a newer release.");
     }
-    cache = new Charters.Cache(new Charter(network));
+    Charter charter = new Charter(network);
+    cache = new Charters.Cache(charter);
+    costs = new Costs(charter);
     State state = new State(NOTHING);
     try {
       router(state, 0).found(founding);
@@ -194,15 +197,13 @@ public final class Contracts implements Application {
 
   @Override
   public long weight(Transaction transaction) {
-    return Costs.weight(transaction.operation());
+    return costs.weight(transaction.operation());
   }
 
   @Override
   public Optional<Quota> quota(ByteString signer, StateView view) {
-    State state = new State(view);
     try {
-      return Optional.of(
-          Costs.quota(Caller.of(state, signer), new Charters(cache, state).founding().calendar()));
+      return Optional.of(costs.quota(Caller.of(new State(view), signer)));
     } catch (Refusal noMember) {
       return Optional.empty();
     }

@@ -44,6 +44,9 @@ public final class Limits {
   /** How far ahead a bid may start. */
   public static final int MAX_WINDOWS_AHEAD = 1000;
 
+  /** Prosumers that one organisation may ever enrol. Each verification reads them all. */
+  public static final int MAX_PROSUMERS = 100_000;
+
   /** Proposals that one organisation may have open. */
   public static final int MAX_OPEN_PROPOSALS = 16;
 

@@ -57,6 +57,11 @@ public record Protocol(int version) {
     return version >= 2;
   }
 
+  /** No organisation can fill the escrow account or the register, which all depend on. */
+  public boolean limitsEachOrganisation() {
+    return version >= 2;
+  }
+
   /** While later windows queue for verification, it waits for a dead aggregator only once. */
   public boolean passesOverSilentZones() {
     return version >= 2;

@@ -5,6 +5,7 @@ import eve.crypto.Hashes;
 import eve.crypto.SigningKey;
 import eve.wire.Signed;
 import eve.wire.TransactionBody;
+import java.util.function.LongPredicate;
 
 /**
  * A transaction of the right form. That and {@link #isAuthentic} are all that a batch needs of it,
@@ -54,8 +55,15 @@ public final class Transaction {
    * cannot remember it, and a refusal could contradict an earlier or a later receipt.
    */
   public boolean isTimely(long timeMillis) {
-    return expiryMillis() >= timeMillis - Limits.EXPIRY_GRACE_MILLIS
-        && expiryMillis() <= timeMillis + Limits.MAX_LIFETIME_MILLIS;
+    return timely().test(timeMillis);
+  }
+
+  /** Returns the same test, which does not keep this transaction in memory. */
+  public LongPredicate timely() {
+    long expiryMillis = expiryMillis();
+    return timeMillis ->
+        expiryMillis >= timeMillis - Limits.EXPIRY_GRACE_MILLIS
+            && expiryMillis <= timeMillis + Limits.MAX_LIFETIME_MILLIS;
   }
 
   /**

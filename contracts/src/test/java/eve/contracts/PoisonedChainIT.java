@@ -5,21 +5,26 @@ import static org.assertj.core.api.Assertions.assertThat;
 import eve.ledger.Padding;
 import eve.ledger.Transaction;
 import eve.release.ReleasedLedger;
+import eve.wire.ClockKind;
 import eve.wire.Code;
 import eve.wire.Counter;
 import eve.wire.Motion;
 import eve.wire.Operation;
+import eve.wire.SealedBid;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
-import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
-/** A chain on which the first release ran out of memory, and again at every restart. */
+/** Blocks that no new replica would vote for, but that an old chain can hold. */
 public class PoisonedChainIT {
-  @Test
-  void itsLastBlockIsExecutedInAReplicasHeap() throws Exception {
+  @ParameterizedTest
+  @ValueSource(strings = {"approvals", "withdrawals"})
+  void itsLastBlockIsExecutedInAReplicasHeap(String kind) throws Exception {
     Process replay =
         new ProcessBuilder(
                 Path.of(System.getProperty("java.home"), "bin", "java").toString(),
@@ -28,7 +33,8 @@ public class PoisonedChainIT {
                 "-XX:+ExitOnOutOfMemoryError",
                 "-cp",
                 System.getProperty("java.class.path"),
-                PoisonedChainIT.class.getName())
+                PoisonedChainIT.class.getName(),
+                kind)
             .redirectErrorStream(true)
             .start();
     String output = new String(replay.getInputStream().readAllBytes(), StandardCharsets.UTF_8);
@@ -36,10 +42,41 @@ public class PoisonedChainIT {
     assertThat(replay.waitFor()).as(output).isZero();
   }
 
+  public static void main(String[] arguments) throws Exception {
+    if (arguments[0].equals("approvals")) {
+      approve();
+    } else {
+      withdraw();
+    }
+  }
+
+  /** Each of 2,000 short transactions rewrites half a megabyte of standing bids. */
+  private static void withdraw() {
+    TestLedger ledger = new TestLedger(ClockKind.STEPPED);
+    for (int bid = 1; bid <= 15; bid++) {
+      ledger.accept("p1", GreedTest.paddedBid(ledger, 2 * bid, 2 * bid + 1, 32_000));
+    }
+    Transaction[] withdrawals =
+        IntStream.rangeClosed(1, 2000)
+            .mapToObj(
+                sequence ->
+                    ledger.sign(
+                        "p1",
+                        Operation.newBuilder()
+                            .setWithdrawBid(
+                                SealedBid.newBuilder()
+                                    .setFirstWindow(100)
+                                    .setLastWindow(101)
+                                    .setSequence(sequence))))
+            .toArray(Transaction[]::new);
+
+    assertThat(ledger.block(withdrawals)).allMatch(entry -> entry.getResult().getCode() == Code.OK);
+  }
+
   /**
    * Seven grid proposals with a megabyte of unknown fields each, then 14 approvals in one block.
    */
-  public static void main(String[] arguments) throws Exception {
+  private static void approve() throws Exception {
     TestLedger ledger = new TestLedger(ReleasedLedger.everyOperation());
     List<Transaction> approvals = new ArrayList<>();
     for (Transaction proposal : proposals(ledger)) {

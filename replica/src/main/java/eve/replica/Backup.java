@@ -40,8 +40,11 @@ public final class Backup {
   private static final Duration ABANDONED = Duration.ofDays(1);
   private static final long POLL_MILLIS = 100;
 
-  /** The height of a store that was put back, and where the one in its place is kept. */
-  public record Restored(long height, Optional<Path> former) {}
+  /**
+   * The height of a store that was put back, where the one in its place is kept, and whether later
+   * blocks lay behind damage.
+   */
+  public record Restored(long height, Optional<Path> former, boolean cutShort) {}
 
   private Backup() {}
 
@@ -89,7 +92,7 @@ public final class Backup {
     try (DataFolder folder = DataFolder.own(dataDir)) {
       DataFolder.deleteTree(folder.incoming());
       copyFiles(copy, folder.incoming());
-      return new Restored(last.getHeight(), install(network, folder));
+      return new Restored(last.getHeight(), install(network, folder), false);
     }
   }
 
@@ -104,8 +107,9 @@ public final class Backup {
       DataFolder.deleteTree(folder.incoming());
       try {
         copyFiles(setAside, folder.incoming());
-        Recovery.cutBack(folder.incoming());
-        return new Restored(read(network, folder.incoming()).getHeight(), install(network, folder));
+        boolean cutShort = Recovery.cutBack(folder.incoming());
+        return new Restored(
+            read(network, folder.incoming()).getHeight(), install(network, folder), cutShort);
       } catch (Damage damage) {
         throw new IOException(
             "%s cannot be brought back: %s. Use a backup, or another replica's store."

@@ -88,8 +88,14 @@ final class Committer implements Chain {
                     transaction.id(),
                     quotas.isMember(transaction.signer()) ? transaction.signer() : ByteString.EMPTY,
                     setup.application().weight(transaction),
-                    quotas.covers(transaction)))
-        .orElseGet(() -> new Traits(request.digest(), ByteString.EMPTY, 0, false));
+                    quotas.covers(transaction),
+                    transaction.timely()))
+        .orElseGet(() -> new Traits(request.digest(), ByteString.EMPTY, 0, false, any -> false));
+  }
+
+  @Override
+  public long blockMillis(long batchMillis) {
+    return Blocks.timeAfter(store.head(), batchMillis);
   }
 
   /** Returns the vote log with the steps around its sync made visible. */

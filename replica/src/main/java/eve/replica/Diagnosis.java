@@ -3,11 +3,12 @@ package eve.replica;
 import eve.ledger.Network;
 import eve.replica.ordering.Ordering;
 import eve.wire.Abstention;
+import java.util.Collections;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
 import java.util.SortedMap;
 import java.util.TreeMap;
-import java.util.stream.Collectors;
 
 /**
  * How the ordering thread last found things, for any thread to read.
@@ -50,14 +51,14 @@ record Diagnosis(Ordering.Health health, List<Abstention> dissenters, long madeN
       return "it does not vote: " + own.get().getReason();
     }
     if (network.size() - all.size() < network.quorum()) {
-      return "no quorum: %d of the %d replicas vote, and %d are needed. %s"
+      Abstention named = Collections.max(all, Comparator.comparing(Abstention::getCause));
+      return "no quorum: %d of the %d replicas vote, and %d are needed; replica %d: %s"
           .formatted(
               network.size() - all.size(),
               network.size(),
               network.quorum(),
-              all.stream()
-                  .map(each -> "Replica " + each.getReplica() + ": " + each.getReason())
-                  .collect(Collectors.joining(". ")));
+              named.getReplica(),
+              named.getReason());
     }
     return health.stalledMillis() > 2 * setup.settings().timeoutMillis()
         ? "no block has been decided for " + health.stalledMillis() / 1000 + " s"

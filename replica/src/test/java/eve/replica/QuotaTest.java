@@ -86,6 +86,18 @@ class QuotaTest {
   }
 
   @Test
+  void aTransactionThatLapsesWhileItWaitsIsAnswered() {
+    cluster.stop(1);
+    RawClient client = cluster.connect(0);
+    long id = client.submit(sign(client, "a=b").signed());
+    client.status();
+
+    now.addAndGet(3_600_000);
+
+    assertThat(client.next(id).getRejection().getMessage()).contains("the expiry is long past");
+  }
+
+  @Test
   void keysThatAreNotEnrolledShareOneQuotaAndSpendNoMembers() throws Exception {
     RawClient carrier = cluster.connect(0);
     for (int key = 0; key <= Bounds.STRANGERS_DAILY_BYTES >> 20; key++) {

@@ -13,6 +13,7 @@ import eve.wire.Operation;
 import eve.wire.Query;
 import eve.wire.Readings;
 import eve.wire.RoundQuery;
+import eve.wire.SensorRecord;
 import eve.wire.StatementsQuery;
 import eve.wire.ZoneVerification;
 import java.util.HashMap;
@@ -49,7 +50,17 @@ final class AuditorDuty implements Duty {
 
   private Optional<String> failure(Audit audit) {
     long window = audit.getWindow();
+    AuditFile file = file(audit);
+    // The zone may show any number of keys, so only those of its readings are kept.
     Map<Part, ByteString> keys = new HashMap<>();
+    for (SensorRecord record : file.getRecordsList()) {
+      record
+          .getPartsList()
+          .forEach(
+              part ->
+                  keys.put(
+                      new Part(record.getSensor(), part.getFirstInterval()), ByteString.EMPTY));
+    }
     ByteString salt = ByteString.EMPTY;
     for (int part = 0; part < audit.getParts(); part++) {
       AuditOpening opening =
@@ -66,14 +77,13 @@ final class AuditorDuty implements Duty {
         body.getKeysList()
             .forEach(
                 key ->
-                    keys.put(
+                    keys.replace(
                         new Part(key.getSensor(), key.getFirstInterval()), key.getMessageKey()));
         salt = body.getSalt();
       } catch (CryptoException e) {
         return Optional.of("its opening cannot be read");
       }
     }
-    AuditFile file = file(audit);
     ZoneWindow zone =
         new ZoneWindow(
             context.charter(window),

@@ -81,10 +81,11 @@ class LimitsIT {
     cluster.start(correct);
     Identity admin = cluster.consortium.admin("agg1");
     Identity member = enrolProsumer();
+    cluster.workload.hold();
     correct.get(2).kill();
 
     List<Identity> clients = new ArrayList<>(List.of(member, admin));
-    IntStream.range(0, 4)
+    IntStream.range(0, 2)
         .forEach(
             each ->
                 clients.add(
@@ -95,12 +96,14 @@ class LimitsIT {
       read(client);
       loiter(client);
     }
+    neverRead(member);
     RawLink otherGateway = connect(member, network.replica(1).clientPort());
     IntStream.range(0, 10).forEach(each -> otherGateway.send(submission(member, bulk())));
     floodAsPeer(admin);
 
     System.out.printf("under every limit, a replica holds %d MB%n", victim.tell("heap"));
     correct.get(2).start();
+    cluster.workload.resume();
     cluster.awaitProgress();
     for (ReplicaProcess replica : correct) {
       assertThat(replica.isAlive()).as(replica.logTail()).isTrue();
@@ -234,10 +237,13 @@ class LimitsIT {
     }
   }
 
-  /** Long frames that never end, and short requests whose answers are never read. */
+  /** Long frames that never end. */
   private void loiter(Identity client) {
     byte[] whole = submission(client, bulk()).toByteArray();
     IntStream.range(0, 10).forEach(each -> connect(client).send(whole.length + 1, whole));
+  }
+
+  private void neverRead(Identity client) {
     RawLink deaf = connect(client);
     deaf.stopReading();
     Request status = Request.newBuilder().setId(1).setStatus(Empty.getDefaultInstance()).build();

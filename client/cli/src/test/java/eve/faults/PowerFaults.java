@@ -123,15 +123,18 @@ final class PowerFaults {
     cluster.awaitTrouble(cluster.replicas.get(0), "eve restore");
     Cluster.eve(1, "status", cluster.folder.root());
     cluster.killAll();
+    Cluster.eve(1, "audit", cluster.folder.root());
+    cluster.start(cluster.replicas);
     for (ReplicaProcess replica : cluster.replicas) {
       Path home = cluster.folder.replica(replica.id);
+      replica.kill();
       Cluster.eve(2, "restore", replica.data.resolve("damaged-votes-1"), home);
       Cluster.eve(0, "restore", replica.data.resolve("damaged-chain-1"), home);
       for (String kept : List.of("damaged-chain-1", "damaged-votes-1", "before-restore-chain-1")) {
         DataFolder.deleteTree(replica.data.resolve(kept));
       }
+      replica.start();
     }
-    cluster.start(cluster.replicas);
     cluster.workload.resume();
   }
 }

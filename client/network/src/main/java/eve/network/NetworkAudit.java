@@ -8,6 +8,7 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
@@ -54,10 +55,17 @@ public record NetworkAudit(List<Audited> stores, List<String> faults) {
               ? audit.replay(
                   data, height -> progress.reached(height, heights.getOrDefault(folder, 0L)))
               : audit.compare(data, sound);
-      done.put(folder, new Audited(folder, sound == null, report));
-      if (sound == null && report.finding().isEmpty()) {
-        sound = data;
+      boolean replayed = sound == null;
+      if (report.finding().isEmpty()) {
+        sound = replayed ? data : sound;
+        report =
+            new ChainAudit.Report(
+                report.height(),
+                report.transactions(),
+                report.head(),
+                audit.missingBlocks(data, Collections.max(heights.values())));
       }
+      done.put(folder, new Audited(folder, replayed, report));
     }
     return new NetworkAudit(heights.keySet().stream().map(done::get).toList(), List.copyOf(faults));
   }

@@ -1,5 +1,6 @@
 package eve.sdk;
 
+import eve.ledger.Decoder;
 import eve.wire.Code;
 import eve.wire.EventBatch;
 import eve.wire.Read;
@@ -181,8 +182,7 @@ final class AgreedStream implements Call {
     }
 
     private static long weight(EventBatch batch) {
-      // An empty batch takes memory too.
-      return batch.getSerializedSize() + 128L;
+      return Decoder.survey(EventBatch.parser(), batch.toByteString()).weight();
     }
   }
 }

@@ -77,7 +77,7 @@ abstract class TimedCall<T> implements Call {
               @Override
               public void reply(Reply reply) {
                 link.forget(reply.getId());
-                countRejection(link, reply.getRejection());
+                countRejection(link, reply.getRejection(), request.hasSubmit());
                 if (!done) {
                   then.accept(Optional.of(reply));
                 }
@@ -93,14 +93,17 @@ abstract class TimedCall<T> implements Call {
     forgetters.add(() -> link.forget(id));
   }
 
-  private void countRejection(Link link, Rejection rejection) {
+  private void countRejection(Link link, Rejection rejection, boolean ofTransaction) {
     boolean lasting =
         rejection.getReason() == Rejection.Reason.INVALID
             || rejection.getReason() == Rejection.Reason.TOO_LARGE;
     if (lasting && rejecters.add(link) && rejecters.size() >= replicas.enough()) {
+      boolean pastALimit = ofTransaction && rejection.getReason() == Rejection.Reason.TOO_LARGE;
       fail(
           new RefusedException(
-              Code.MALFORMED, "the replicas turned it away: " + rejection.getMessage(), null));
+              pastALimit ? Code.OUT_OF_RANGE : Code.MALFORMED,
+              "the replicas turned it away: " + rejection.getMessage(),
+              null));
     }
   }
 

@@ -9,18 +9,25 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.junit.jupiter.api.Named.named;
 
+import com.google.protobuf.ByteString;
 import eve.sdk.ScriptedReplica.Heard;
 import eve.wire.Answer;
+import eve.wire.Code;
 import eve.wire.EventBatch;
 import eve.wire.Notice;
+import eve.wire.Operation;
+import eve.wire.Rejection;
 import eve.wire.Reply;
+import eve.wire.Request;
 import eve.wire.StatementsQuery;
 import eve.wire.Topics;
 import eve.wire.WindowRecord;
+import java.util.Collections;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 import java.util.function.Function;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Named;
@@ -39,6 +46,38 @@ class WaitingIT {
   void stop() {
     client.close();
     replica.close();
+  }
+
+  @Test
+  void aFeedThatRunsAheadIsDroppedByWhatItTakesInMemory() throws Exception {
+    client.subscribe(Topics.getDefaultInstance(), 1, notice -> {});
+    Heard subscription = replica.next(Request.KindCase.SUBSCRIBE);
+    EventBatch.Builder ahead =
+        EventBatch.newBuilder()
+            .setAfter(8)
+            .setHeight(9)
+            .addAllNotices(Collections.nCopies(40_000, ByteString.copyFromUtf8("x")));
+
+    IntStream.range(0, 10).forEach(each -> subscription.reply(Reply.newBuilder().setEvents(ahead)));
+
+    assertThat(replica.next(CANCEL).request().getId()).isEqualTo(subscription.request().getId());
+  }
+
+  @Test
+  void aTransactionPastAQuotaIsOutOfRangeAndNotMalformed() throws Exception {
+    CompletableFuture<?> sent = client.send(client.sign(Operation.getDefaultInstance()));
+
+    replica
+        .next(Request.KindCase.SUBMIT)
+        .reply(
+            Reply.newBuilder()
+                .setRejection(Rejection.newBuilder().setReason(Rejection.Reason.TOO_LARGE)));
+
+    assertThatThrownBy(sent::join)
+        .cause()
+        .isInstanceOfSatisfying(
+            RefusedException.class,
+            refused -> assertThat(refused.code()).isEqualTo(Code.OUT_OF_RANGE));
   }
 
   static Stream<Named<Asking>> waits() {

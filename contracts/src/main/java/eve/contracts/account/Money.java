@@ -10,6 +10,7 @@ import eve.contracts.state.State;
 import eve.ledger.Limits;
 import eve.wire.Account;
 import eve.wire.Code;
+import eve.wire.Counter;
 import eve.wire.Hold;
 import eve.wire.Progress;
 import java.math.BigInteger;
@@ -100,6 +101,18 @@ public record Money(State state) {
   /** Puts the payer's money in escrow, and returns the hold's id. */
   public long hold(Hold.Reason reason, long window, String payer, String payee, long amountMicros) {
     transfer(payer, ESCROW, amountMicros);
+    long escrowed = countEscrowed(payer, amountMicros);
+    // An aggregator's own credits must leave room for its prosumers' disputes.
+    require(
+        escrowed
+            <= switch (reason) {
+              case UNCONFIRMED_CREDIT -> MAX_BALANCE_MICROS;
+              case DISPUTED_BILL -> 2 * MAX_BALANCE_MICROS;
+              default -> Long.MAX_VALUE;
+            },
+        Code.OUT_OF_RANGE,
+        "%s has too much in escrow",
+        payer);
     long id = state.nextId("hold");
     state
         .holds()
@@ -127,6 +140,17 @@ public record Money(State state) {
   public void settle(Hold hold, boolean uphold) {
     transfer(ESCROW, uphold ? hold.getPayee() : hold.getPayer(), hold.getAmountMicros());
     state.holds().at(hold.getId()).delete();
+    countEscrowed(hold.getPayer(), -hold.getAmountMicros());
+  }
+
+  private long countEscrowed(String payer, long changeMicros) {
+    if (!state.protocol().limitsEachOrganisation()) {
+      return 0;
+    }
+    Slot<Counter> escrowed = state.escrowed(payer);
+    long micros = Math.max(0, Math.addExact(escrowed.get().getValue(), changeMicros));
+    escrowed.put(Counter.newBuilder().setValue(micros).build());
+    return micros;
   }
 
   /** Returns what does not add up. */

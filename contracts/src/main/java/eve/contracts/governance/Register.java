@@ -60,6 +60,12 @@ record Register(Charters charters, State state) {
                             : charters.holdsSince(who.aggregator(), who.bus())))
                 .build());
     countProsumers(who.aggregator(), 1);
+    require(
+        !state.protocol().limitsEachOrganisation()
+            || state.nextId("prosumer of " + who.aggregator()) <= Limits.MAX_PROSUMERS,
+        Code.OUT_OF_RANGE,
+        "an organisation enrols at most %d prosumers, former ones included",
+        Limits.MAX_PROSUMERS);
   }
 
   void addMeter(Attributes who, SensorSpec given) {

@@ -231,8 +231,12 @@ public record VerificationRecord(
         .at(window())
         .metering(
             charters.at(window()).zoneAggregators().stream()
-                .flatMap(name -> state.customers(name).list().stream())
-                .flatMap(customer -> Customers.meter(customer, window).stream())
+                .flatMap(
+                    name ->
+                        state
+                            .customers(name)
+                            .pick(customer -> Customers.meter(customer, window))
+                            .stream())
                 .toList());
   }
 

@@ -65,6 +65,9 @@ public final class Overlay {
   private final List<Event> events = new ArrayList<>();
   private long decodedWeight;
 
+  /** How many pieces of work are under way that could be undone. */
+  private int depth;
+
   Overlay(StateView base) {
     this.base = base;
   }
@@ -92,7 +95,10 @@ public final class Overlay {
 
   /** Sets a key; null deletes it. */
   public void put(byte[] key, @Nullable MessageLite value) {
-    undo.add(new Undo(key, written.put(key, value == null ? ABSENT : kept((Message) value))));
+    Value before = written.put(key, value == null ? ABSENT : kept((Message) value));
+    if (depth > 0) {
+      undo.add(new Undo(key, before));
+    }
   }
 
   private Value kept(Message value) {
@@ -151,11 +157,14 @@ public final class Overlay {
   public <T> T atomically(Supplier<T> work, Function<RuntimeException, T> otherwise) {
     int changes = undo.size();
     int emitted = events.size();
+    depth++;
     try {
       return work.get();
     } catch (RuntimeException failure) {
       rollBack(changes, emitted);
       return otherwise.apply(failure);
+    } finally {
+      leave();
     }
   }
 
@@ -163,10 +172,19 @@ public final class Overlay {
   public void rehearse(Runnable work) {
     int changes = undo.size();
     int emitted = events.size();
+    depth++;
     try {
       work.run();
     } finally {
       rollBack(changes, emitted);
+      leave();
+    }
+  }
+
+  /** Otherwise a block would hold every version of a value that it rewrites. */
+  private void leave() {
+    if (--depth == 0) {
+      undo.clear();
     }
   }
 

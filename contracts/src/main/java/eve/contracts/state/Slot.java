@@ -8,6 +8,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.function.UnaryOperator;
 
@@ -76,6 +77,18 @@ public record Slot<V extends MessageLite>(Overlay overlay, byte[] key, V empty) 
     List<V> values = new ArrayList<>();
     scanAfter(after, value -> values.add(value) && values.size() < most);
     return values;
+  }
+
+  /** Returns what each value below this place gives, and keeps none of the values. */
+  public <T> List<T> pick(Function<V, Optional<T>> picker) {
+    List<T> picked = new ArrayList<>();
+    scanAfter(
+        this,
+        value -> {
+          picker.apply(value).ifPresent(picked::add);
+          return true;
+        });
+    return picked;
   }
 
   public List<V> list() {

@@ -215,6 +215,11 @@ public final class State {
     return global("hold", Hold.getDefaultInstance());
   }
 
+  /** What a payer has in escrow, of the holds that protocol 2 made. */
+  public Slot<Counter> escrowed(String payer) {
+    return global("escrowed", Counter.getDefaultInstance()).at(payer);
+  }
+
   public Slot<Proposal> proposals() {
     return global("proposal", Proposal.getDefaultInstance());
   }

@@ -70,7 +70,7 @@ public final class Blocks {
     List<Transaction> transactions =
         batch.requests().stream().map(request -> transaction(request).orElseThrow()).toList();
     Header previous = store.head();
-    long timeMillis = Math.max(batch.timeMillis(), previous.getTimeMillis() + 1);
+    long timeMillis = timeAfter(previous, batch.timeMillis());
     Execution execution;
     try (StateSnapshot state = store.states().newest()) {
       execution = application.execute(decision.getHeight(), timeMillis, transactions, state);
@@ -90,6 +90,10 @@ public final class Blocks {
             .setBatchHash(batch.hash())
             .build();
     return new Built(store.append(header, decision, execution), transactions, execution.entries());
+  }
+
+  public static long timeAfter(Header previous, long batchMillis) {
+    return Math.max(batchMillis, previous.getTimeMillis() + 1);
   }
 
   private static ByteString root(Merkle tree) {

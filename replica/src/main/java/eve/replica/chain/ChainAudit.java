@@ -9,6 +9,7 @@ import eve.replica.store.Damage;
 import eve.replica.store.DataFolder;
 import eve.replica.store.StateSnapshot;
 import eve.replica.store.Store;
+import eve.replica.store.StoredVotes;
 import eve.wire.Header;
 import eve.wire.peer.Block;
 import java.io.IOException;
@@ -46,6 +47,27 @@ public final class ChainAudit {
       return store.oldest() == 1 ? OptionalLong.of(store.height()) : OptionalLong.empty();
     } catch (Damage e) {
       return OptionalLong.empty();
+    }
+  }
+
+  /** Returns why a data folder suggests that a chain of this height is not the whole chain. */
+  public Optional<Finding> missingBlocks(Path dataDir, long height) throws IOException {
+    try (DataFolder folder = DataFolder.inspect(dataDir)) {
+      long decided =
+          Files.isDirectory(folder.votes())
+              ? StoredVotes.decidedHeight(folder.votes(), network.id())
+              : 0;
+      if (decided > height) {
+        return Optional.of(
+            new Finding(
+                0,
+                "its votes show that block %d was decided, and no store here goes past block %d"
+                    .formatted(decided, height)));
+      }
+      return height == 0 && folder.holdsDamaged()
+          ? Optional.of(
+              new Finding(0, "it is empty, and an earlier one was set aside; see 'eve restore'"))
+          : Optional.empty();
     }
   }
 

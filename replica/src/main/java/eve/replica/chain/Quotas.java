@@ -105,7 +105,6 @@ public final class Quotas {
   /** Tells whether a peer that counts a little differently could have taken this transaction. */
   public synchronized boolean covers(Transaction transaction) {
     return isMember(transaction.signer())
-        && transaction.isTimely(clock.millis())
         && accountsOf(transaction.signer()).stream()
             .allMatch(account -> account.used < 2 * account.quota);
   }

@@ -20,8 +20,6 @@ final class Client {
   /** What a reply takes in a queue besides its bytes. */
   private static final int QUEUED_BYTES = 256;
 
-  private static final int FEW_BYTES = 4096;
-
   private final Channel channel;
   private final Certificate certificate;
   private final Share share;
@@ -69,8 +67,7 @@ final class Client {
       return false;
     }
     // Receipts and rejections are sent whether it reads or not.
-    if (unreadBytes.get() > FEW_BYTES
-        && !share.hasRoom(Resource.UNREAD_BYTES, -Limits.MAX_FRAME_BYTES)) {
+    if (unreadBytes.get() > 0 && !share.hasRoom(Resource.UNREAD_BYTES, -Limits.MAX_FRAME_BYTES)) {
       close();
       return false;
     }

@@ -216,6 +216,7 @@ public final class Gateway implements AutoCloseable {
         client.close();
       }
     }
+    submissions.sweep();
     shares.values().removeIf(Share::isUnused);
   }
 

@@ -29,8 +29,8 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Queries and subscriptions, on a thread of their own where identities take turns. Its methods are
- * for any thread; its collections belong to that one.
+ * Queries and subscriptions, on a thread of their own where organisations take turns, and their
+ * identities within them. Its methods are for any thread; its collections belong to that one.
  */
 final class Readers implements AutoCloseable {
   private static final long TICK_MILLIS = 250;
@@ -179,7 +179,7 @@ final class Readers implements AutoCloseable {
   }
 
   private void inTurn(Client client, Runnable action) {
-    worker.offer(client.share(), 0, action);
+    worker.offer(client.certificate().attributes().aggregator(), client.share(), 0, action);
   }
 
   private void count(Client client, Signed read, int sign) {

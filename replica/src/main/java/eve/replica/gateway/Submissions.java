@@ -24,6 +24,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.Executor;
+import java.util.function.LongPredicate;
 
 /** Follows each transaction from its arrival to its receipt. It belongs to the event loop. */
 final class Submissions {
@@ -31,7 +32,8 @@ final class Submissions {
       "the expiry is long past, or over an hour ahead; check this device's clock";
 
   /** One sending of a transaction. It counts against its identity until it is answered. */
-  record Submission(Client client, long id, ByteString transactionId, ByteString bytes) {}
+  record Submission(
+      Client client, long id, ByteString transactionId, ByteString bytes, LongPredicate timely) {}
 
   private final Network network;
   private final Store store;
@@ -77,7 +79,9 @@ final class Submissions {
         Optional<Rejection> rejection = judge(client, transaction);
         // One that is in the chain gets its receipt, whatever would be said of it now.
         if (rejection.isEmpty() || store.find(transaction.id()).isPresent()) {
-          Submission taken = new Submission(client, id, transaction.id(), signed.toByteString());
+          Submission taken =
+              new Submission(
+                  client, id, transaction.id(), signed.toByteString(), transaction.timely());
           count(taken, 1);
           return Optional.of(taken);
         }
@@ -97,7 +101,7 @@ final class Submissions {
       return Optional.of(
           rejection(
               Rejection.Reason.TOO_LARGE,
-              "decoded, it would take over %d MiB; it has too many fields, or too many that this release does not know"
+              "decoded, it would take over %d MiB; it has too many fields, known or not, or is a standing bid with too much padding"
                   .formatted(Limits.MAX_OPERATION_WEIGHT >> 20)));
     }
     return quotas
@@ -126,7 +130,7 @@ final class Submissions {
   void verify(Share share, List<Submission> chunk) {
     List<ByteString> encoded = chunk.stream().map(Submission::bytes).toList();
     if (!intake.sift(share, encoded, good -> loop.execute(() -> verified(chunk, good)))) {
-      chunk.forEach(this::refuseAsBusy);
+      chunk.forEach(this::refuse);
     }
   }
 
@@ -155,14 +159,18 @@ final class Submissions {
                 () ->
                     refused.forEach(
                         request ->
-                            take(requireNonNull(fresh.get(request))).forEach(this::refuseAsBusy))));
+                            take(requireNonNull(fresh.get(request))).forEach(this::refuse))));
   }
 
-  private void refuseAsBusy(Submission submission) {
+  private void refuse(Submission submission) {
     count(submission, -1);
-    submission
-        .client()
-        .reject(submission.id(), Rejection.Reason.BUSY, "too many transactions are waiting");
+    if (submission.timely().test(clock.millis())) {
+      submission
+          .client()
+          .reject(submission.id(), Rejection.Reason.BUSY, "too many transactions are waiting");
+    } else {
+      submission.client().reject(submission.id(), Rejection.Reason.INVALID, UNTIMELY);
+    }
   }
 
   /** Tells whether a transaction is in a block, and sends its receipt if that block is sealed. */
@@ -184,6 +192,17 @@ final class Submissions {
         }
       }
     }
+  }
+
+  /** Answers for those that have lapsed while they waited, since no leader proposes them. */
+  void sweep() {
+    long nowMillis = clock.millis();
+    passedOver(
+        waiting.values().stream()
+            .map(sendings -> sendings.get(0))
+            .filter(first -> !first.timely().test(nowMillis))
+            .map(Submission::transactionId)
+            .toList());
   }
 
   void sealed(long height) {

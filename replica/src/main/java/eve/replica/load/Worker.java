@@ -1,9 +1,10 @@
 package eve.replica.load;
 
+import static java.util.Objects.requireNonNull;
+
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
-import java.util.Iterator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -29,7 +30,10 @@ public final class Worker implements Executor, AutoCloseable {
   private final Consumer<Throwable> onFailure;
   private final String name;
   private final Object lock = new Object();
-  private final Map<Object, Lane> lanes = new LinkedHashMap<>();
+
+  /** By group, and then in the order of their turns. */
+  private final Map<Object, Map<Object, Lane>> lanes = new LinkedHashMap<>();
+
   private final List<Runnable> urgent = new ArrayList<>();
   private volatile boolean closed;
   private @Nullable Thread thread;
@@ -47,7 +51,7 @@ public final class Worker implements Executor, AutoCloseable {
    *
    * @param tickMillis the pause between ticks. Missed ticks are not made up, so a count of them
    *     leaves out long tasks and any time for which the process stood still.
-   * @param afterRound runs whenever every lane has had its turn
+   * @param afterRound runs whenever every group of lanes has had its turn
    */
   public void start(long tickMillis, Runnable tick, Runnable afterRound) {
     thread = new Thread(() -> run(tickMillis * 1_000_000, tick, afterRound), name);
@@ -57,8 +61,16 @@ public final class Worker implements Executor, AutoCloseable {
 
   /** Queues a task, unless its lane is full. */
   public boolean offer(Object key, int bytes, Runnable action) {
+    return offer(key, key, bytes, action);
+  }
+
+  /** The same, for a lane that shares one turn with the others of its group. */
+  public boolean offer(Object group, Object key, int bytes, Runnable action) {
     synchronized (lock) {
-      Lane lane = lanes.computeIfAbsent(key, unused -> new Lane());
+      Lane lane =
+          lanes
+              .computeIfAbsent(group, unused -> new LinkedHashMap<>())
+              .computeIfAbsent(key, unused -> new Lane());
       if (!lane.tasks.isEmpty()
           && (lane.tasks.size() >= laneTasks || lane.bytes + bytes > laneBytes)) {
         return false;
@@ -114,15 +126,17 @@ public final class Worker implements Executor, AutoCloseable {
       }
       List<Runnable> round = new ArrayList<>(urgent);
       urgent.clear();
-      for (Iterator<Lane> each = lanes.values().iterator(); each.hasNext(); ) {
-        Lane lane = each.next();
+      for (Map<Object, Lane> group : lanes.values()) {
+        Object key = group.keySet().iterator().next();
+        Lane lane = requireNonNull(group.remove(key));
         Task task = lane.tasks.remove();
         lane.bytes -= task.bytes();
         round.add(task.action());
-        if (lane.tasks.isEmpty()) {
-          each.remove();
+        if (!lane.tasks.isEmpty()) {
+          group.put(key, lane);
         }
       }
+      lanes.values().removeIf(Map::isEmpty);
       return round;
     }
   }

@@ -90,7 +90,7 @@ final class Attendance {
       return because(
           replica,
           Cause.STORE_BEHIND,
-          "its store ends at block %d, though it has voted on block %d; if no replica has the rest, use 'eve restore'"
+          "its store ends at block %d, though it has voted on block %d"
               .formatted(position.getHeight(), position.getVoted()));
     } else if (position.getHeight() < ports.chain().height() - Bounds.FETCH_BLOCKS) {
       return because(replica, Cause.CATCHING_UP, "it is catching up");

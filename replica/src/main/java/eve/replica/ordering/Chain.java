@@ -2,6 +2,7 @@ package eve.replica.ordering;
 
 import com.google.protobuf.ByteString;
 import eve.wire.peer.Decision;
+import java.util.function.LongPredicate;
 
 /** The decided blocks, as ordering needs them. */
 public interface Chain {
@@ -12,8 +13,10 @@ public interface Chain {
    * @param sender the member that it is from; all who are none count as one
    * @param weight what executing it costs, as bytes of memory
    * @param covered whether its sender's quota will pay for storing it
+   * @param timely whether a block of a given time gives it an entry, without which nobody pays
    */
-  record Traits(ByteString id, ByteString sender, long weight, boolean covered) {}
+  record Traits(
+      ByteString id, ByteString sender, long weight, boolean covered, LongPredicate timely) {}
 
   /** Returns the height of the last durable block; 0 if there is none. */
   long height();
@@ -31,4 +34,7 @@ public interface Chain {
   boolean isAnswered(Request request);
 
   Traits traits(Request request);
+
+  /** Returns the time of the next block, if its batch has this one. */
+  long blockMillis(long batchMillis);
 }

@@ -22,7 +22,13 @@ final class LostVotes {
   }
 
   void receive(int peer, Position position) {
-    firstHeard.putIfAbsent(peer, position);
+    Position first = firstHeard.get(peer);
+    // It has been restored or has caught up, or has lost its own votes, since.
+    if (first == null
+        || (first.getMemory() != position.getMemory()
+            && !(hasBlocks(first.getMemory()) && position.getMemory() == Memory.KEPT))) {
+      firstHeard.put(peer, position);
+    }
   }
 
   /** Tells whether it cannot have voted at the open height or above. */
@@ -41,11 +47,11 @@ final class LostVotes {
   }
 
   /**
-   * It voted at most one above a decided block. Enough witnesses include a correct one that voted
-   * for that block, and so had the one before. The lowest are taken, so a liar cannot keep it out.
+   * It voted at most one above a decided block. Enough witnesses, f liars among them, include a
+   * correct one that voted for that block, and so had the one before. The lowest are taken.
    */
   private long lastPossible() {
-    int enough = committee.size() - committee.quorum() + Math.max(1, committee.faults());
+    int enough = committee.size() - committee.quorum() + committee.faults() + 1;
     long[] reaches =
         firstHeard.values().stream()
             .filter(peer -> hasBlocks(peer.getMemory()))
@@ -92,13 +98,15 @@ final class LostVotes {
   String reason(Memory own) {
     String lack =
         own == Memory.BLANK
-            ? "it began with an empty folder, so it cannot tell what it has voted for, and "
+            ? "it began with an empty folder, and "
             : "it has lost the record of its votes, and ";
     if (!unheard().isEmpty()) {
       return lack + "waits to hear from replicas " + unheard();
     } else if (!haveEveryReceipt(own)) {
-      return lack + "too few replicas still have their blocks; bring them back with 'eve restore'";
+      return lack
+          + (committee.size() - committee.quorum() + 1)
+          + " replicas must have their own stores back from 'eve restore'";
     }
-    return lack + "waits for the others to decide the blocks that it may have voted on";
+    return lack + "waits for the others to decide a block without it";
   }
 }

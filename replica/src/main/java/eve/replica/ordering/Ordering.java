@@ -211,6 +211,7 @@ public final class Ordering {
   /** Otherwise a request shown to everyone but the leader would depose every correct leader. */
   private void forwardOverdue() {
     long dueMillis = nowMillis - 2 * repeatMillis();
+    pool.dropUntimely(ports.clock().millis());
     pool.oldest(dueMillis).stream().filter(ports.chain()::isAnswered).forEach(pool::remove);
     List<Request> overdue = pool.oldest(dueMillis);
     List<Request> fresh = pool.takeNewlyOverdue(dueMillis);

@@ -4,6 +4,7 @@ import com.google.protobuf.ByteString;
 import eve.ledger.Limits;
 import eve.replica.load.Bounds;
 import eve.replica.load.Resource;
+import java.time.InstantSource;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashMap;
@@ -56,6 +57,7 @@ final class Pool {
   }
 
   private final Chain chain;
+  private final InstantSource clock;
   private final int self;
   private final Map<ByteString, Waiting> waiting = new LinkedHashMap<>();
   private final Set<ByteString> ids = new HashSet<>();
@@ -67,6 +69,7 @@ final class Pool {
   Pool(Ports ports) {
     Committee committee = ports.committee();
     chain = ports.chain();
+    clock = ports.clock();
     passedOn = new DailyAllowance(ports, Bounds.UNCOVERED_DAILY_BYTES);
     proposed = new DailyAllowance(ports, (long) committee.size() * Bounds.UNCOVERED_DAILY_BYTES);
     self = committee.self();
@@ -74,7 +77,9 @@ final class Pool {
     bytes = new long[committee.size()];
   }
 
-  /** Adds a request that a replica has passed on, unless it is too heavy or has no room. */
+  /**
+   * Adds a request that a replica has passed on, unless it is too heavy, untimely or has no room.
+   */
   boolean add(int source, Request request, long nowMillis) {
     if (contains(request)) {
       return true;
@@ -91,6 +96,7 @@ final class Pool {
       return true;
     }
     if (traits.weight() > Limits.MAX_OPERATION_WEIGHT
+        || !traits.timely().test(clock.millis())
         || !(traits.covered() || source == self || passedOn.spend(source, storedBytes(request)))) {
       return false;
     }
@@ -129,6 +135,7 @@ final class Pool {
   /** Tells whether a correct leader could have made this batch, as far as its cost goes. */
   boolean allows(int leader, Batch batch) {
     Set<ByteString> distinct = new HashSet<>();
+    long blockMillis = chain.blockMillis(batch.timeMillis());
     long weight = 0;
     long uncovered = 0;
     for (Request request : batch.requests()) {
@@ -136,7 +143,11 @@ final class Pool {
       Chain.Traits traits = known == null ? chain.traits(request) : known.traits;
       distinct.add(traits.id());
       weight += traits.weight();
-      if (known == null && (!traits.covered() || chain.isAnswered(request))) {
+      if (traits.weight() > FULL_WEIGHT) {
+        return false;
+      }
+      if (!traits.timely().test(blockMillis)
+          || (known == null && (!traits.covered() || chain.isAnswered(request)))) {
         uncovered += storedBytes(request);
       }
     }
@@ -176,9 +187,29 @@ final class Pool {
    * Returns what a leader proposes. If not all fit, senders and sources take turns, and each
    * sender's requests from one source keep their order.
    */
-  List<Request> nextBatch() {
-    List<Waiting> batch = fitting(waiting.values(), any -> true);
-    return requests(batch.size() == waiting.size() ? batch : fitting(inTurn(), any -> true));
+  Batch nextBatch() {
+    long nowMillis = clock.millis();
+    dropUntimely(chain.blockMillis(nowMillis));
+    List<Waiting> line = fitting(waiting.values(), any -> true);
+    List<Request> batch = new ArrayList<>();
+    for (Request request :
+        requests(line.size() == waiting.size() ? line : fitting(inTurn(), any -> true))) {
+      // Its sender's quota may have run out while it waited. Others count half as strictly.
+      if (chain.traits(request).covered() || proposed.spend(self, 2 * storedBytes(request))) {
+        batch.add(request);
+      } else {
+        remove(request);
+      }
+    }
+    return Batch.of(nowMillis, batch);
+  }
+
+  /** Drops what a block of this time would store without an entry. */
+  void dropUntimely(long timeMillis) {
+    waiting.values().stream()
+        .filter(next -> !next.traits.timely().test(timeMillis))
+        .toList()
+        .forEach(next -> remove(next.request));
   }
 
   private List<Waiting> inTurn() {

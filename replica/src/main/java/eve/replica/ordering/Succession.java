@@ -216,7 +216,7 @@ final class Succession {
     if (!bound.isEmpty()) {
       batch = find(bound.get(0)).flatMap(Batch::parse);
     } else if (core.isUnbound(usable, height)) {
-      batch = Optional.of(Batch.of(ports.clock().millis(), pool.nextBatch()));
+      batch = Optional.of(pool.nextBatch());
     }
     if (batch.isPresent()) {
       Sync sync =

@@ -107,9 +107,11 @@ final class Voting {
       if (committee.leaderOf(round.regency) != committee.self()) {
         considerProposal();
       } else if (mayPropose && !pool.isEmpty()) {
-        Batch batch = Batch.of(ports.clock().millis(), pool.nextBatch());
-        outbox.broadcast(proposal(batch));
-        write(batch, () -> core.propose(batch.bytes()));
+        Batch batch = pool.nextBatch();
+        if (!batch.requests().isEmpty()) {
+          outbox.broadcast(proposal(batch));
+          write(batch, () -> core.propose(batch.bytes()));
+        }
       }
     }
     if (round.batch != null) {

@@ -63,6 +63,8 @@ public final class Recovery {
     } else if (recovery.wouldLoseSyncedWrites()) {
       throw new Damage(folder + ": its log is bad before its end, where no power cut reaches");
     } else if (!readOnly) {
+      recovery.spoiled.forEach(
+          log -> LOG.warn("{} ends in an unfinished write, which is cut off", log.path()));
       recovery.cutLogs();
     } else if (recovery.spoiled.stream().anyMatch(LogFile::garbled)) {
       throw new Damage(folder + ": its last write is torn; starting its replica once mends that");
@@ -72,14 +74,18 @@ public final class Recovery {
   /**
    * Gives up all that follows a bad record, synced or not. So this is never done unasked or to the
    * only copy, and the result must be checked in full.
+   *
+   * @return whether synced writes were given up
    */
-  public static void cutBack(Path copy) throws IOException {
+  public static boolean cutBack(Path copy) throws IOException {
     Recovery recovery = new Recovery(copy);
+    boolean loses = recovery.wouldLoseSyncedWrites();
     recovery.cutLogs();
     Optional<LogFile> manifest = recovery.manifest();
     if (manifest.isPresent()) {
       manifest.get().cutAt(manifest.get().goodBytes());
     }
+    return loses;
   }
 
   private Optional<LogFile> manifest() throws IOException {
@@ -105,12 +111,7 @@ public final class Recovery {
   private void cutLogs() throws IOException {
     for (int index = spoiled.size() - 1; index >= 0; index--) {
       LogFile log = spoiled.get(index);
-      int kept = index == 0 ? log.goodBytes() : 0;
-      LOG.warn(
-          "{} ends in an unfinished write; {} bytes are cut off",
-          log.path(),
-          log.bytes().size() - kept);
-      log.cutAt(kept);
+      log.cutAt(index == 0 ? log.goodBytes() : 0);
     }
   }
 }

@@ -36,6 +36,16 @@ public final class StoredVotes implements VoteLog, AutoCloseable {
     }
   }
 
+  /** Returns the height of the last block that a stopped replica's log proves to be decided. */
+  public static long decidedHeight(Path folder, ByteString network) throws IOException {
+    try (Database database = Database.open(folder, network, true)) {
+      VoteRecord record = database.find(RECORD, VoteRecord.parser());
+      return record == null ? 0 : Math.max(0, record.getHeight() - 1);
+    } catch (Damage unreadable) {
+      return 0;
+    }
+  }
+
   private static Contents load(Database database, boolean hadLog) {
     VoteRecord record = database.find(RECORD, VoteRecord.parser());
     if (record == null) {

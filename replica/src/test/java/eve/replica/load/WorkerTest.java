@@ -9,6 +9,21 @@ import org.junit.jupiter.api.Test;
 
 class WorkerTest {
   @Test
+  void aGroupWithManyLanesHasOneTurn() throws InterruptedException {
+    BlockingQueue<String> done = new LinkedBlockingQueue<>();
+    try (Worker worker = new Worker("test", 10, 10, failure -> done.add("failed"))) {
+      for (String lane : List.of("a1", "a1", "a2", "a3", "b1", "b1")) {
+        worker.offer(lane.charAt(0), lane, 0, () -> done.add(lane));
+      }
+      worker.start(1000, () -> {}, () -> {});
+
+      for (String lane : List.of("a1", "b1", "a2", "b1", "a3", "a1")) {
+        assertThat(done.take()).isEqualTo(lane);
+      }
+    }
+  }
+
+  @Test
   void lanesTakeTurnsAndAFullOneRefuses() throws InterruptedException {
     BlockingQueue<String> done = new LinkedBlockingQueue<>();
     try (Worker worker = new Worker("test", 3, 100, failure -> done.add(failure.getMessage()))) {

@@ -120,6 +120,37 @@ class FairnessTest {
     assertThat(pool.add(3, free, 0)).isTrue();
   }
 
+  @Test
+  void aRequestThatLapsesWhileItWaitsIsDroppedByAllAndStoredByNone() {
+    cluster.show("lapses early", 1, 2, 3);
+    pour(0, 1, index -> "lapses late");
+    cluster.nowMillis = SimulatedReplica.LAPSE_MILLIS;
+
+    cluster.pass(10_000);
+
+    assertThat(leader.chain()).isEmpty();
+    assertThat(cluster.replicas)
+        .allMatch(each -> each.ordering.waitingRequests() == 0 && each.regency() == 0);
+  }
+
+  @Test
+  void aLeaderPaysForWhatHasLapsedAtItsBlocksTimeAndACorrectOneStopsInTime() {
+    Pool follower = new Pool(cluster.replica(1).ports());
+    Request lapsing = SimulatedCluster.request("lapses" + "x".repeat(1 << 20));
+    assertThat(follower.add(3, lapsing, 0)).isTrue();
+    Batch late = Batch.of(SimulatedReplica.LAPSE_MILLIS, List.of(lapsing));
+    assertThat(IntStream.range(0, 1000).filter(block -> follower.allows(3, late)).count())
+        .isLessThan(256);
+
+    Pool own = new Pool(leader.ports());
+    Request free = SimulatedCluster.request("free" + "x".repeat(1 << 20));
+    own.add(0, free, 0);
+    for (int block = 0; block < 300 && !own.isEmpty(); block++) {
+      assertThat(follower.allows(0, own.nextBatch())).isTrue();
+    }
+    assertThat(own.isEmpty()).isTrue();
+  }
+
   @ParameterizedTest
   @ValueSource(strings = {"slowly", "one at a time", "old blocks"})
   void aPeerThatServesBadlyIsPassedOverInCatchUp(String how) {

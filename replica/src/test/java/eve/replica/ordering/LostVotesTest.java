@@ -94,15 +94,26 @@ class LostVotesTest {
   }
 
   @Test
-  void whereAllHaveLostTheirBlocksTooNoNewChainBegins() {
+  void whereAllHaveLostTheirBlocksTooNoNewChainBeginsUntilEnoughAreRestoredOneByOne() {
     commit("A");
+    var first = cluster.replica(0).decision(1);
     restart(Memory.ALL_LOST, 0, 1, 2, 3);
 
     cluster.submit("B", 0);
     cluster.pass(20_000);
 
     assertThat(cluster.replica(0).chain()).isEmpty();
-    assertThat(reasonOf(2)).contains("eve restore");
+    assertThat(reasonOf(2))
+        .contains("2 replicas must have their own stores back from 'eve restore'");
+
+    for (int id : new int[] {0, 1}) {
+      cluster.replica(id).rollBackTo(0);
+      cluster.replica(id).blocks.add(first);
+      restart(Memory.VOTES_LOST, id);
+      cluster.pass(1000);
+    }
+    commit("C");
+    assertThat(cluster.replica(3).chain()).startsWith("A").contains("C");
   }
 
   @Test
@@ -117,7 +128,24 @@ class LostVotesTest {
   }
 
   @Test
-  void aLiarCannotKeepItFromVoting() {
+  void aLiarAndALaggardTogetherDoNotPersuadeItThatItHasNeverVoted() {
+    cluster.replica(2).crash();
+    commit("A", "B", "C");
+    cluster.replica(1).crash();
+    restart(Memory.VOTES_LOST, 3);
+    PeerMessage atZero =
+        PeerMessage.newBuilder()
+            .setPosition(Position.newBuilder().setClockMillis(cluster.nowMillis))
+            .build();
+
+    IntStream.of(0, 2)
+        .forEach(peer -> cluster.replica(3).act(ordering -> ordering.receive(peer, atZero)));
+
+    assertThat(cluster.replica(3).read().record().getMemory()).isEqualTo(Memory.VOTES_LOST);
+  }
+
+  @Test
+  void amongSevenOneLiarCannotKeepItFromVoting() {
     cluster = new SimulatedCluster(7);
     commit("A");
     restart(Memory.ALL_LOST, 6);

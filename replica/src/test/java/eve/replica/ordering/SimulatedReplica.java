@@ -25,6 +25,9 @@ final class SimulatedReplica implements Chain, VoteLog, Peers {
     private static final long serialVersionUID = 1L;
   }
 
+  /** When a request that begins with "lapses" does: a second after the start. */
+  static final long LAPSE_MILLIS = 1_800_000_001_000L;
+
   final int id;
   final String name;
   final List<Decision> blocks = new ArrayList<>();
@@ -178,7 +181,13 @@ final class SimulatedReplica implements Chain, VoteLog, Peers {
         request.digest(),
         ByteString.copyFromUtf8(start.substring(0, start.indexOf(':') + 1)),
         begins(request, "heavy") ? 4 << 20 : begins(request, "huge") ? 100 << 20 : 1,
-        !begins(request, "free"));
+        !begins(request, "free"),
+        time -> !begins(request, "lapses") || time < LAPSE_MILLIS);
+  }
+
+  @Override
+  public long blockMillis(long batchMillis) {
+    return batchMillis;
   }
 
   @Override

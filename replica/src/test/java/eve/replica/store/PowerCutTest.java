@@ -180,7 +180,7 @@ class PowerCutTest {
     assertThatThrownBy(() -> open(chain, Store.Mode.DURABLE)).isInstanceOf(Damage.class);
     assertThat(log).hasBinaryContent(damaged);
 
-    Recovery.cutBack(chain);
+    assertThat(Recovery.cutBack(chain)).isTrue();
     try (Store store = open(chain, Store.Mode.DURABLE)) {
       assertThat(store.height()).isEqualTo(2);
     }

@@ -57,7 +57,8 @@ public final class LogSetup extends ContextAwareBase implements Configurator {
     lines.setContext(logs);
     lines.start();
     logs.getLogger("io.netty").setLevel(Level.WARN);
-    // Jetty warns of bad requests, so any client could fill the log.
+    // These warn of bad requests and of clients that do not read, so any client could fill the log.
+    logs.getLogger("io.netty.handler.ssl").setLevel(Level.ERROR);
     logs.getLogger("org.eclipse.jetty").setLevel(Level.ERROR);
     logs.getLogger(Logger.ROOT_LOGGER_NAME)
         .setLevel(Level.toLevel(System.getenv("EVE_LOG"), Level.INFO));

@@ -58,9 +58,14 @@ public final class RestoreCommand implements Callable<Integer> {
         dir,
         restored.height(),
         restored.former().map(old -> " Its former store is kept in " + old + ".").orElse(""));
+    if (restored.cutShort()) {
+      output.line(
+          "Warning: that store was damaged before its end, so its later blocks are not in this copy. Another replica's store may reach further.");
+    }
     output.json(
         Output.object()
             .put("height", restored.height())
+            .put("cut_short", restored.cutShort())
             .put("former_store", restored.former().map(Path::toString).orElse(null)));
     return 0;
   }
@@ -82,7 +87,9 @@ public final class RestoreCommand implements Callable<Integer> {
 
   private BackupLabel label(Network network) {
     Path file = backup.resolve(BackupCommand.LABEL);
-    if (!Files.exists(file)) {
+    if (!Files.isDirectory(backup)) {
+      throw new BadInputException(backup + ": there is no such folder.");
+    } else if (!Files.exists(file)) {
       throw new BadInputException(
           backup
               + " has no "

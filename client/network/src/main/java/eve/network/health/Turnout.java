@@ -215,7 +215,9 @@ public final class Turnout {
       case "unreachable", "no_answer" -> "Check that it runs, and that its ports can be reached.";
       case "clock" -> "Set its machine's clock.";
       case "catching_up" -> "It votes again once it has caught up.";
-      case STALLED -> "Check the other replicas, and its links to them.";
+      case STALLED -> "Look at the other replicas first, then at its links to them.";
+      case "votes_lost", "store_behind" ->
+          "If this lasts, see 'When the ledger waits' in operations.md.";
       default -> "See its log.";
     };
   }
