@@ -96,12 +96,12 @@ public class PoisonedChainIT {
         .hasSize(7);
   }
 
-  private static List<Transaction> proposals(TestLedger ledger) {
+  private static List<Transaction> proposals(TestLedger ledger) throws Exception {
     Operation.Builder padded =
         Operation.newBuilder()
             .setPropose(
                 Motion.newBuilder()
-                    .setGrid(ledger.edition(100).setUnknownFields(Padding.fields(1_000_000))));
+                    .setGrid(ledger.edition(100).setUnknownFields(Padding.groups(1_000_000))));
     return Stream.generate(() -> ledger.sign("admin0", padded)).limit(7).toList();
   }
 }

@@ -1,9 +1,10 @@
 package eve.ledger;
 
 import com.google.protobuf.ByteString;
+import com.google.protobuf.InvalidProtocolBufferException;
 import com.google.protobuf.UnknownFieldSet;
 
-/** Fields that no message has, in the form that takes the most memory. */
+/** Fields that no message has. */
 public final class Padding {
   private Padding() {}
 
@@ -14,6 +15,12 @@ public final class Padding {
       fields.addField(2048 + index, zero);
     }
     return fields.build();
+  }
+
+  /** Groups within groups, which take about a hundred times their length. */
+  public static UnknownFieldSet groups(int bytes) throws InvalidProtocolBufferException {
+    return UnknownFieldSet.parseFrom(
+        ByteString.fromHex(("7b".repeat(25) + "7c".repeat(25)).repeat(bytes / 50)));
   }
 
   public static ByteString bytes(int bytes) {

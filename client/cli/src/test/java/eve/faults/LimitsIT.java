@@ -149,7 +149,7 @@ class LimitsIT {
     return connect(identity, network.replica(0).clientPort());
   }
 
-  /** Fields that no message has, in the form that takes the most memory. */
+  /** Fields that no message has. */
   private static UnknownFieldSet padding(int bytes) {
     UnknownFieldSet.Builder fields = UnknownFieldSet.newBuilder();
     IntStream.range(0, bytes / 4).forEach(index -> fields.mergeVarintField(2048 + index, 0));
