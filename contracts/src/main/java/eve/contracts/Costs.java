@@ -29,7 +29,7 @@ final class Costs {
           Operation.WITHDRAW_PROPOSAL_FIELD_NUMBER,
           Operation.POST_VERIFIED_TOTALS_FIELD_NUMBER);
 
-  private static final long LABORIOUS_WEIGHT = 1 << 20;
+  private static final long LABORIOUS_WEIGHT = 4 << 20;
 
   private static final long HOUR_MILLIS = 3_600_000;
 

@@ -36,6 +36,7 @@ import eve.wire.Holds;
 import eve.wire.Operation;
 import eve.wire.Query;
 import java.util.List;
+import java.util.Optional;
 
 /**
  * The contracts, wired to one view of the state, and the route from each request to its contract.
@@ -230,8 +231,11 @@ final class Router {
           .setStanding(state.standing(name).get())
           .setBalanceMicros(money.balance(name))
           .setProsumersMicros(
-              state.customers(name).list().stream()
-                  .mapToLong(customer -> money.balance(customer.getId()))
+              state
+                  .customers(name)
+                  .pick(customer -> Optional.of(money.balance(customer.getId())))
+                  .stream()
+                  .mapToLong(Long::longValue)
                   .sum());
     }
     return books.build();

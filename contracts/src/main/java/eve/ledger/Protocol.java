@@ -62,6 +62,11 @@ public record Protocol(int version) {
     return version >= 2;
   }
 
+  /** An aggregator that keeps all others waiting for half the time of pricing is left out. */
+  public boolean leavesOutTheSlowest() {
+    return version >= 2;
+  }
+
   /** While later windows queue for verification, it waits for a dead aggregator only once. */
   public boolean passesOverSilentZones() {
     return version >= 2;

@@ -10,6 +10,7 @@ import eve.contracts.account.Money;
 import eve.contracts.state.State;
 import eve.crypto.Attributes;
 import eve.crypto.Role;
+import eve.genesis.MarketRules;
 import eve.ledger.Limits;
 import eve.wire.BusPowers;
 import eve.wire.ClockKind;
@@ -17,8 +18,11 @@ import eve.wire.Code;
 import eve.wire.Enrolee;
 import eve.wire.Hold;
 import eve.wire.Operation;
+import eve.wire.PricingExclusion;
 import java.util.List;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** What one member may take of the things that all depend on. */
 class GreedTest {
@@ -51,7 +55,7 @@ class GreedTest {
   @Test
   void aPostThatReadsTheWholeRegisterIsNeverLight() {
     assertThat(weight(Operation.newBuilder().setPostVerifiedTotals(BusPowers.getDefaultInstance())))
-        .isEqualTo(1 << 20);
+        .isEqualTo(4 << 20);
   }
 
   @Test
@@ -65,7 +69,10 @@ class GreedTest {
     money.settle(money.openHold(last), true);
     money.hold(Hold.Reason.UNCONFIRMED_CREDIT, 1, "agg1", "p1", most);
 
-    assertThat(money.hold(Hold.Reason.DISPUTED_BILL, 1, "agg1", "p1", 1)).isPositive();
+    assertThat(money.hold(Hold.Reason.DISPUTED_BILL, 1, "agg1", "p1", 10_000_000_000L))
+        .isPositive();
+    assertThatThrownBy(() -> money.hold(Hold.Reason.DISPUTED_BILL, 1, "agg1", "p1", most))
+        .hasMessage("agg1 has too much in escrow");
     assertThat(money.hold(Hold.Reason.UNCONFIRMED_CREDIT, 1, "agg2", "p2", most)).isPositive();
     assertThatThrownBy(() -> money.hold(Hold.Reason.UNCONFIRMED_CREDIT, 1, "agg1", "p1", 1))
         .hasMessage("agg1 has too much in escrow");
@@ -81,6 +88,32 @@ class GreedTest {
 
     assertThat(List.of(enrol("last", 1), enrol("one-more", 1), enrol("elsewhere", 2)))
         .containsExactly(Code.OK, Code.OUT_OF_RANGE, Code.OK);
+  }
+
+  @ParameterizedTest
+  @ValueSource(ints = {10, 12})
+  void anAggregatorsDelaysAddUpUntilItIsLeftOutInTimeForTheRestToClear(int seconds) {
+    // Pricing has 108 s, of which one may waste 60, and agg3 has wasted 49 in earlier rounds.
+
+    TestLedger wall =
+        new TestLedger(
+            ClockKind.WALL, MarketRules.defaults().toBuilder().setPricingClosePercent(63));
+    wall.jumpTo(TestLedger.HOUR * 6 / 10);
+    State before = new State(wall.state);
+    before.keptWaiting(1, "agg3").put(TestLedger.counter(49_000));
+    wall.state.apply(before.overlay().finish(2, List.of()));
+
+    List.of("agg0", "agg1", "agg2").forEach(name -> wall.accept(name, wall.idlePricing()));
+    wall.serve(seconds);
+    wall.submit("agg3", wall.idlePricing());
+    wall.price();
+
+    assertThat(wall.window(1).getFellBack()).isFalse();
+    assertThat(wall.window(1).getClearing().getLeftOutList())
+        .extracting(PricingExclusion::getAggregator)
+        .isEqualTo(seconds == 10 ? List.of() : List.of("agg3"));
+    assertThat(new State(wall.state).keptWaiting(1, "agg3").get().getValue() / 1000)
+        .isEqualTo(seconds == 10 ? 59 : 49);
   }
 
   private Code enrol(String id, int zone) {

@@ -88,7 +88,7 @@ class UnknownFieldsTest {
     assertThat(
             ledger.contracts.weight(
                 ledger.sign("admin0", Operation.newBuilder().setApprove(TestLedger.counter(1)))))
-        .isEqualTo(1 << 20);
+        .isEqualTo(4 << 20);
     assertThat(ledger.contracts.weight(ledger.sign("p1", ledger.bid("p1", 1, 1, 1))))
         .isLessThan(4096);
   }

@@ -25,6 +25,8 @@ import java.util.SortedMap;
 final class AuditorDuty implements Duty {
   private record Part(String sensor, int firstInterval) {}
 
+  private static final int MAX_KEY_BYTES = 64;
+
   private final DutyContext context;
   private long errandsSeen = -1;
 
@@ -74,7 +76,8 @@ final class AuditorDuty implements Duty {
               AuditOpening.parser());
       try {
         AuditOpeningBody body = context.sealer().openOpening(audit.getAggregator(), opening);
-        body.getKeysList()
+        body.getKeysList().stream()
+            .filter(key -> key.getMessageKey().size() <= MAX_KEY_BYTES)
             .forEach(
                 key ->
                     keys.replace(

@@ -35,6 +35,9 @@ public record Money(State state) {
    */
   private static final long MAX_BALANCE_MICROS = 10 * Limits.MAX_AMOUNT_MICROS;
 
+  /** Up to this, an aggregator cannot fend off disputes by filling its own share of escrow. */
+  private static final long USUAL_DISPUTE_MICROS = 10_000_000_000L;
+
   public static void requirePositive(long amountMicros) {
     require(amountMicros > 0, Code.OUT_OF_RANGE, "the amount must be above zero");
   }
@@ -102,14 +105,11 @@ public record Money(State state) {
   public long hold(Hold.Reason reason, long window, String payer, String payee, long amountMicros) {
     transfer(payer, ESCROW, amountMicros);
     long escrowed = countEscrowed(payer, amountMicros);
-    // An aggregator's own credits must leave room for its prosumers' disputes.
+    boolean limited =
+        reason == Hold.Reason.UNCONFIRMED_CREDIT
+            || (reason == Hold.Reason.DISPUTED_BILL && amountMicros > USUAL_DISPUTE_MICROS);
     require(
-        escrowed
-            <= switch (reason) {
-              case UNCONFIRMED_CREDIT -> MAX_BALANCE_MICROS;
-              case DISPUTED_BILL -> 2 * MAX_BALANCE_MICROS;
-              default -> Long.MAX_VALUE;
-            },
+        !limited || escrowed <= MAX_BALANCE_MICROS,
         Code.OUT_OF_RANGE,
         "%s has too much in escrow",
         payer);

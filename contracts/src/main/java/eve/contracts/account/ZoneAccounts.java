@@ -19,6 +19,7 @@ import eve.wire.Code;
 import eve.wire.Payment;
 import eve.wire.WindowRecord;
 import java.util.List;
+import java.util.Optional;
 import java.util.SortedMap;
 import java.util.TreeMap;
 
@@ -149,9 +150,13 @@ public record ZoneAccounts(Charters charters, State state, Money money) {
         Code.WRONG_STAGE,
         "windows are billed in order, once they are verified");
     long due =
-        state.customers(aggregator.id()).list().stream()
-            .filter(customer -> Customers.isActive(customer, window))
-            .count();
+        state
+            .customers(aggregator.id())
+            .pick(
+                customer ->
+                    Optional.of(customer.getBus())
+                        .filter(bus -> Customers.isActive(customer, window)))
+            .size();
     require(
         state.zoneAccount(window, aggregator.id()).get().getBills() >= due,
         Code.NOT_FOUND,

@@ -67,6 +67,7 @@ public record PricingRecord(
     Slot<PricingMessage> message = state.pricingMessage(window(), round, aggregator.id());
     require(
         !message.exists(), Code.ALREADY_DONE, "%s has posted in round %d", aggregator.id(), round);
+    patience().posted(missing());
     message.put(post.getMessage());
   }
 
@@ -90,13 +91,20 @@ public record PricingRecord(
 
   @Override
   public int missingPosts() {
+    return missing().size();
+  }
+
+  private List<String> missing() {
     int round = state.progress().getPricingRound();
     return round == 0
-        ? 0
-        : (int)
-            Clearing.awaited(state.clearing().get()).stream()
-                .filter(name -> !state.pricingMessage(window(), round, name).exists())
-                .count();
+        ? List.of()
+        : Clearing.awaited(state.clearing().get()).stream()
+            .filter(name -> !state.pricingMessage(window(), round, name).exists())
+            .toList();
+  }
+
+  private Patience patience() {
+    return new Patience(charters.founding(), state, window());
   }
 
   @Override
@@ -127,7 +135,7 @@ public record PricingRecord(
                   .pricingMessage(window(), progress.getPricingRound(), name)
                   .find()
                   .ifPresent(message -> posted.put(name, message)));
-      if (!timedOut && posted.size() < awaited.size()) {
+      if (!timedOut && posted.size() < awaited.size() && !patience().isSpentOn(missing())) {
         return false;
       }
       publishOrGiveUp(() -> Clearing.step(state.clearing().get(), posted));
@@ -200,6 +208,7 @@ public record PricingRecord(
     state.pricingRequest(window(), request.getRound()).put(request);
     state.updateProgress(progress -> progress.setPricingRound(request.getRound()));
     restartTimeout();
+    patience().restart();
     state
         .overlay()
         .emit(

@@ -292,6 +292,19 @@ public final class State {
         .at(aggregator);
   }
 
+  /** The served time of a window's latest pricing post. */
+  public Slot<Counter> lastPricingPost(long window) {
+    return working(window).at(GLOBAL).table("last post", Counter.getDefaultInstance());
+  }
+
+  /** For how long an aggregator's posts were the only ones that a window's rounds lacked. */
+  public Slot<Counter> keptWaiting(long window, String aggregator) {
+    return working(window)
+        .at(GLOBAL)
+        .table("kept waiting", Counter.getDefaultInstance())
+        .at(aggregator);
+  }
+
   public Slot<ZoneReport> report(long window, int zone) {
     return working(window).at(GLOBAL).table("report", ZoneReport.getDefaultInstance()).at(zone);
   }

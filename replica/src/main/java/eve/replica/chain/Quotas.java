@@ -21,10 +21,8 @@ import java.util.stream.Collectors;
  * thread may ask. A restart forgets the count.
  */
 public final class Quotas {
-  /** A transaction's entry and its place in the index, and a block's headers and signatures. */
+  /** A transaction's entry and its place in the index. */
   private static final int ENTRY_BYTES = 256;
-
-  private static final int BLOCK_BYTES = 1024;
 
   private static final class Account {
     final String holder;
@@ -63,7 +61,7 @@ public final class Quotas {
         block.entries().stream().map(Entry::getTransactionId).collect(Collectors.toSet());
     for (Transaction transaction : block.transactions()) {
       if (fresh.remove(transaction.id())) {
-        long bytes = bytesOf(transaction) + BLOCK_BYTES / block.entries().size();
+        long bytes = bytesOf(transaction) + Bounds.BLOCK_BYTES / block.entries().size();
         accountsOf(transaction.signer()).forEach(account -> account.used += bytes);
       }
     }
@@ -92,7 +90,7 @@ public final class Quotas {
       }
     }
     if (own.isEmpty()) {
-      accounts.get(0).used += bytes + BLOCK_BYTES;
+      accounts.get(0).used += bytes + Bounds.BLOCK_BYTES;
     }
     return Optional.empty();
   }

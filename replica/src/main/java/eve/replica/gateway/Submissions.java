@@ -101,7 +101,7 @@ final class Submissions {
       return Optional.of(
           rejection(
               Rejection.Reason.TOO_LARGE,
-              "decoded, it would take over %d MiB; it has too many fields, known or not, or is a standing bid with too much padding"
+              "it is a standing bid with too much padding, or has so many fields, known or not, that decoded, it would take over %d MiB"
                   .formatted(Limits.MAX_OPERATION_WEIGHT >> 20)));
     }
     return quotas

@@ -47,6 +47,9 @@ public final class Bounds {
   /** Each of the gateway's caches of recent blocks. */
   public static final int RECENT_WEIGHT = 8 << 20;
 
+  /** What a block's header and signatures take on the disk. */
+  public static final int BLOCK_BYTES = 1024;
+
   /** The period of the quotas, which begins at midnight UTC. */
   public static final long DAY_MILLIS = 86_400_000;
 

@@ -212,7 +212,7 @@ public final class Ordering {
   private void forwardOverdue() {
     long dueMillis = nowMillis - 2 * repeatMillis();
     pool.dropUntimely(ports.clock().millis());
-    pool.oldest(dueMillis).stream().filter(ports.chain()::isAnswered).forEach(pool::remove);
+    pool.oldest(dueMillis).forEach(pool::review);
     List<Request> overdue = pool.oldest(dueMillis);
     List<Request> fresh = pool.takeNewlyOverdue(dueMillis);
     int leader = committee.leaderOf(core.regency());
@@ -235,15 +235,21 @@ public final class Ordering {
     boolean judges = mayVote() && catchUp.vouchedHeight() <= ports.chain().height();
     // Just after a start, no connection is up yet.
     boolean connected = leads || ports.peers().isConnected(leader) || nowMillis < timeoutMillis;
+    Optional<Long> owedSince = pool.owedSinceMillis();
+    long silentMillis = leads ? 0 : attendance.silentMillis(leader, nowMillis);
+    // A living leader may drop what no quota covers.
     boolean hasWork =
-        !pool.isEmpty() || !succession.isSynced() || !outbox.ballots(ports.openHeight()).isEmpty();
+        owedSince.isPresent()
+            || (!pool.isEmpty() && (!connected || silentMillis >= timeoutMillis))
+            || !succession.isSynced()
+            || !outbox.ballots(ports.openHeight()).isEmpty();
     LeaderTimeout.Signs signs =
         new LeaderTimeout.Signs(
             judges && hasWork,
             connected,
             voting.isExamining() || succession.isExamining(),
-            leads ? 0 : attendance.silentMillis(leader, nowMillis),
-            judges && !pool.isEmpty() ? nowMillis - pool.oldestMillis() : 0);
+            silentMillis,
+            judges ? nowMillis - owedSince.orElse(nowMillis) : 0);
     Optional<String> complaint = leaderTimeout.tick(signs);
     if (complaint.isPresent() && core.wanted() == core.regency() && committee.size() > 1) {
       LOG.warn("asking to replace the leader, replica {}: {}", leader, complaint.get());
@@ -308,9 +314,9 @@ public final class Ordering {
     // The peers may still need this replica's ACCEPT, and should not wait for its execution.
     flush();
     ports.chain().append(decision, batch);
-    Optional<Request> oldest = pool.first();
+    Optional<Request> oldest = pool.firstOwed();
     boolean crowded = pool.isCrowded(batch);
-    batch.requests().forEach(pool::remove);
+    pool.remove(batch);
     leaderTimeout.decided(crowded && oldest.filter(pool::contains).isEmpty());
     core.advance();
     replayVotes();

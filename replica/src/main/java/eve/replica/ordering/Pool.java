@@ -32,7 +32,7 @@ final class Pool {
     final Request request;
     final int source;
     final long sinceMillis;
-    final Chain.Traits traits;
+    Chain.Traits traits;
     boolean overdue;
 
     /** How many batches its sender, or its source, would fill up to and with it. */
@@ -60,7 +60,10 @@ final class Pool {
   private final InstantSource clock;
   private final int self;
   private final Map<ByteString, Waiting> waiting = new LinkedHashMap<>();
-  private final Set<ByteString> ids = new HashSet<>();
+
+  /** One transaction can have many encodings and signatures. Only the first is kept. */
+  private final Map<ByteString, Request> byId = new HashMap<>();
+
   private final DailyAllowance passedOn;
   private final DailyAllowance proposed;
   private final int[] counts;
@@ -92,7 +95,7 @@ final class Pool {
       return false;
     }
     Chain.Traits traits = chain.traits(request);
-    if (ids.contains(traits.id())) {
+    if (byId.containsKey(traits.id())) {
       return true;
     }
     if (traits.weight() > Limits.MAX_OPERATION_WEIGHT
@@ -101,7 +104,7 @@ final class Pool {
       return false;
     }
     Waiting added = new Waiting(request, source, nowMillis, traits);
-    ids.add(traits.id());
+    byId.put(traits.id(), request);
     count(added, 1);
     waiting.put(request.digest(), added);
     return true;
@@ -119,8 +122,28 @@ final class Pool {
   void remove(Request request) {
     Waiting removed = waiting.remove(request.digest());
     if (removed != null) {
-      ids.remove(removed.traits.id());
+      byId.remove(removed.traits.id());
       count(removed, -1);
+    }
+  }
+
+  /** Removes a decided batch's transactions, in whatever encoding they wait here. */
+  void remove(Batch batch) {
+    for (Request request : batch.requests()) {
+      remove(
+          isEmpty() || contains(request)
+              ? request
+              : byId.getOrDefault(chain.traits(request).id(), request));
+    }
+  }
+
+  /** Looks again at a request that has waited long. */
+  void review(Request request) {
+    Waiting known = waiting.get(request.digest());
+    if (chain.isAnswered(request)) {
+      remove(request);
+    } else if (known != null) {
+      known.traits = chain.traits(request);
     }
   }
 
@@ -158,7 +181,7 @@ final class Pool {
 
   /** It may be given a block of its own. */
   private static long storedBytes(Request request) {
-    return request.bytes().size() + 1024L;
+    return (long) request.bytes().size() + Bounds.BLOCK_BYTES;
   }
 
   /** Tells whether the leader can have left requests out of a batch for want of room. */
@@ -174,20 +197,25 @@ final class Pool {
         || 2 * weight >= FULL_WEIGHT;
   }
 
-  Optional<Request> first() {
-    return waiting.values().stream().findFirst().map(first -> first.request);
+  /** Returns the oldest request that a leader must propose: one that a quota covers. */
+  Optional<Request> firstOwed() {
+    return owed().map(first -> first.request);
   }
 
-  /** Returns when the oldest request came. The pool must not be empty. */
-  long oldestMillis() {
-    return waiting.values().iterator().next().sinceMillis;
+  /** Returns when that request came. */
+  Optional<Long> owedSinceMillis() {
+    return owed().map(first -> first.sinceMillis);
+  }
+
+  private Optional<Waiting> owed() {
+    return waiting.values().stream().filter(next -> next.traits.covered()).findFirst();
   }
 
   /**
-   * Returns what a leader proposes. If not all fit, senders and sources take turns, and each
-   * sender's requests from one source keep their order.
+   * Makes a leader's proposal, and drops what it must not propose. If not all fit, senders and
+   * sources take turns, and each sender's requests from one source keep their order.
    */
-  Batch nextBatch() {
+  Batch makeBatch() {
     long nowMillis = clock.millis();
     dropUntimely(chain.blockMillis(nowMillis));
     List<Waiting> line = fitting(waiting.values(), any -> true);

@@ -216,7 +216,7 @@ final class Succession {
     if (!bound.isEmpty()) {
       batch = find(bound.get(0)).flatMap(Batch::parse);
     } else if (core.isUnbound(usable, height)) {
-      batch = Optional.of(pool.nextBatch());
+      batch = Optional.of(pool.makeBatch());
     }
     if (batch.isPresent()) {
       Sync sync =

@@ -107,7 +107,7 @@ final class Voting {
       if (committee.leaderOf(round.regency) != committee.self()) {
         considerProposal();
       } else if (mayPropose && !pool.isEmpty()) {
-        Batch batch = pool.nextBatch();
+        Batch batch = pool.makeBatch();
         if (!batch.requests().isEmpty()) {
           outbox.broadcast(proposal(batch));
           write(batch, () -> core.propose(batch.bytes()));

@@ -146,9 +146,30 @@ class FairnessTest {
     Request free = SimulatedCluster.request("free" + "x".repeat(1 << 20));
     own.add(0, free, 0);
     for (int block = 0; block < 300 && !own.isEmpty(); block++) {
-      assertThat(follower.allows(0, own.nextBatch())).isTrue();
+      assertThat(follower.allows(0, own.makeBatch())).isTrue();
     }
     assertThat(own.isEmpty()).isTrue();
+  }
+
+  @Test
+  void aTransactionThatIsDecidedInAnotherEncodingLeavesEveryPool() {
+    cluster.show("variant b", 1, 2, 3);
+    cluster.show("variant a", 0);
+    cluster.run();
+
+    assertThat(leader.chain()).containsExactly("variant a");
+    assertThat(cluster.replicas).allMatch(each -> each.ordering.waitingRequests() == 0);
+  }
+
+  @Test
+  void whatNoQuotaCoversDeposesADeadLeaderButNoLivingOne() {
+    cluster.show("free", 1, 2, 3);
+    cluster.pass(20_000, letter -> !(letter.message().hasBundle() && letter.isFor(0)));
+    assertThat(leader.regency()).isZero();
+
+    leader.crash();
+    cluster.pass(5000);
+    assertThat(cluster.replica(1).chain()).containsExactly("free");
   }
 
   @ParameterizedTest

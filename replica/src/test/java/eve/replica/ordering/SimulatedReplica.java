@@ -172,13 +172,18 @@ final class SimulatedReplica implements Chain, VoteLog, Peers {
     return answered.contains(request.digest());
   }
 
-  /** A request's first words give its traits, and its sender stands before a colon. */
+  /**
+   * A request's first words give its traits, and its sender stands before a colon. Variants that
+   * differ in their last letter are one transaction.
+   */
   @Override
   public Traits traits(Request request) {
     String start =
         request.bytes().substring(0, Math.min(20, request.bytes().size())).toStringUtf8();
     return new Traits(
-        request.digest(),
+        begins(request, "variant")
+            ? request.bytes().substring(0, request.bytes().size() - 1)
+            : request.digest(),
         ByteString.copyFromUtf8(start.substring(0, start.indexOf(':') + 1)),
         begins(request, "heavy") ? 4 << 20 : begins(request, "huge") ? 100 << 20 : 1,
         !begins(request, "free"),
