@@ -10,9 +10,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.stream.IntStream;
 
-/**
- * Who takes part in the voting, by what this replica hears. It only informs, and decides nothing.
- */
+/** Who takes part in the voting, by what this replica hears. */
 final class Attendance {
   /** A slow replica misses a vote now and then. */
   private static final int MISSED_BLOCKS = 8;
@@ -52,6 +50,11 @@ final class Attendance {
   void receive(int peer, Position position) {
     positions[peer] = position;
     aheadMillis[peer] = Math.max(0, position.getClockMillis()) - ports.clock().millis();
+  }
+
+  /** Tells whether a peer says that it has lost its votes, on a network that is not new. */
+  boolean hasLostVotes(int peer) {
+    return positions[peer].getMemory() != Memory.KEPT && ports.chain().height() > 0;
   }
 
   void voted(int peer) {

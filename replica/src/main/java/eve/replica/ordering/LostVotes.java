@@ -32,8 +32,10 @@ final class LostVotes {
   }
 
   /** Tells whether it cannot have voted at the open height or above. */
-  boolean areBehindUs(Memory own) {
-    return isFounding(own) || ports.chain().height() >= lastPossible() || isClearedByAll(own);
+  boolean areBehindUs(Memory own, int regency) {
+    return isFounding(own)
+        || ports.chain().height() >= lastPossible()
+        || (isClearedByAll(own) && cannotProposeTwice(regency));
   }
 
   /** A new replica cannot be told from a wiped one, but a network without a block can. */
@@ -75,6 +77,16 @@ final class LostVotes {
                 peer ->
                     peer.getClockMillis() != 0
                         && Math.max(peer.getHeight(), peer.getVoted()) <= ports.chain().height());
+  }
+
+  /** As leader it can have proposed a batch that no peer has seen yet. */
+  private boolean cannotProposeTwice(int regency) {
+    int highest = firstHeard.values().stream().mapToInt(Position::getRegency).max().orElse(0);
+    long lastLed =
+        (long) highest - Math.floorMod((long) highest - committee.self(), committee.size());
+    return regency > lastLed
+        || firstHeard.values().stream()
+            .allMatch(peer -> Math.max(peer.getHeight(), peer.getVoted()) < ports.chain().height());
   }
 
   /** A quorum stored each block that has a receipt. One of them must still have it. */

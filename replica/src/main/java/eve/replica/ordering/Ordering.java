@@ -241,6 +241,7 @@ public final class Ordering {
     boolean hasWork =
         owedSince.isPresent()
             || (!pool.isEmpty() && (!connected || silentMillis >= timeoutMillis))
+            || (!leads && attendance.hasLostVotes(leader))
             || !succession.isSynced()
             || !outbox.ballots(ports.openHeight()).isEmpty();
     LeaderTimeout.Signs signs =
@@ -267,7 +268,7 @@ public final class Ordering {
   }
 
   private void resumeVoting() {
-    if (outbox.memory() != Memory.KEPT && lostVotes.areBehindUs(outbox.memory())) {
+    if (outbox.memory() != Memory.KEPT && lostVotes.areBehindUs(outbox.memory(), core.regency())) {
       if (ports.chain().height() > 0) {
         LOG.info(
             "it cannot have voted on block {} before, and votes from there on", ports.openHeight());

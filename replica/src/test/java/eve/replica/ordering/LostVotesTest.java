@@ -64,11 +64,12 @@ class LostVotesTest {
     assertThat(reasonOf(3)).isEmpty();
   }
 
-  @Test
-  void aLeaderProposesNoSecondBatch() {
+  @ParameterizedTest
+  @ValueSource(booleans = {true, false})
+  void aLeaderProposesNoSecondBatch(boolean isHeard) {
     commit("A");
     cluster.show("X", 0);
-    cluster.runOnly(letter -> letter.isAmong(0, 1));
+    cluster.runOnly(letter -> isHeard && letter.isAmong(0, 1));
     restart(Memory.VOTES_LOST, 0);
 
     cluster.submit("Y", 0);
@@ -88,9 +89,11 @@ class LostVotesTest {
     assertThat(reasonOf(size - 1)).isEmpty();
 
     restart(Memory.VOTES_LOST, IntStream.range(0, size).toArray());
+    cluster.pass(5000);
+    assertThat(reasonOf(0)).isEmpty();
     commit("B");
 
-    assertThat(cluster.replica(size - 1).chain()).containsExactly("A", "B");
+    assertThat(cluster.replica(size - 1).chain()).startsWith("A").endsWith("B");
   }
 
   @Test
@@ -113,6 +116,7 @@ class LostVotesTest {
       cluster.pass(1000);
     }
     commit("C");
+    cluster.pass(5000);
     assertThat(cluster.replica(3).chain()).startsWith("A").contains("C");
   }
 
