@@ -78,7 +78,10 @@ class DemoIT {
         .isLessThan(0.01 * Arrays.stream(powerKw).map(Math::abs).sum());
     assertThat(column(results, "readings", "p_kw")).hasSizeGreaterThan(6 * 840);
     assertThat(column(results, "bills", "total_micros")).hasSize(840);
-    assertThat(column(results, "verdicts", "fine_micros")).containsExactly(0, 0, 1e8, 0, 0, 0, 0);
+    // One zone in fifty is drawn for an audit, which the liar then fails too.
+    boolean audited = window.get("fines").findValuesAsText("reason").contains("failed_audit");
+    assertThat(column(results, "verdicts", "fine_micros"))
+        .containsExactly(0, 0, audited ? 2e8 : 1e8, 0, 0, 0, 0);
   }
 
   private static double[] column(Path results, String table, String name) {
