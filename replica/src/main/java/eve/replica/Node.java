@@ -299,10 +299,10 @@ final class Node implements Backend, PeerLinks.Inbox, AutoCloseable {
     if (ended.isDone()) {
       return Optional.of("it is stopping");
     } else if (behind > Math.min(Bounds.FETCH_BLOCKS, setup.settings().snapshotGap())) {
-      return Optional.of("catching up: " + behind + " blocks behind");
+      return Optional.of(CATCHING_UP + ": " + behind + " blocks behind");
     } else if (store.oldest() > 1) {
       // Without them it could not give the first receipt of a transaction that is sent again.
-      return Optional.of("fetching the " + (store.oldest() - 1) + " oldest blocks");
+      return Optional.of(FETCHING_OLD_BLOCKS + (store.oldest() - 1) + " oldest blocks");
     }
     return Optional.empty();
   }

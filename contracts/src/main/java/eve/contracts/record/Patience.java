@@ -29,12 +29,15 @@ record Patience(Charter charter, State state, long window) {
 
   /** Half of the time is left for the rest to clear again. */
   boolean isSpentOn(List<String> missing) {
+    if (!applies() || missing.size() != 1) {
+      return false;
+    }
     Calendar calendar = charter.calendar();
     long mostMillis =
         Math.max(
             (calendar.pricingClose(window) - calendar.biddingClose(window)) / 2,
             2000L * state.rules().get().getRoundTimeoutSeconds());
-    return applies() && missing.size() == 1 && waitedFor(missing.get(0)) >= mostMillis;
+    return waitedFor(missing.get(0)) >= mostMillis;
   }
 
   private long waitedFor(String aggregator) {

@@ -102,9 +102,9 @@ public final class Quotas {
 
   /** Tells whether a peer that counts a little differently could have taken this transaction. */
   public synchronized boolean covers(Transaction transaction) {
-    return isMember(transaction.signer())
-        && accountsOf(transaction.signer()).stream()
-            .allMatch(account -> account.used < 2 * account.quota);
+    turnDay();
+    List<Account> own = accountsOf(transaction.signer());
+    return !own.isEmpty() && own.stream().allMatch(account -> account.used < 2 * account.quota);
   }
 
   private List<Account> accountsOf(ByteString signer) {

@@ -8,6 +8,10 @@ import java.util.function.Consumer;
 
 /** What the gateway needs from the rest of its replica. Any thread may call it. */
 public interface Backend {
+  // How two troubles begin. Clients tell them by these words, which the first release uses too.
+  String CATCHING_UP = "catching up";
+  String FETCHING_OLD_BLOCKS = "fetching the ";
+
   /** Passes verified requests to ordering, and tells {@code refused} of any without room. */
   void order(List<Request> requests, Consumer<List<Request>> refused);
 

@@ -99,10 +99,15 @@ final class Client {
   }
 
   void reject(long id, Rejection.Reason reason, String message) {
-    send(
-        id,
-        Reply.newBuilder()
-            .setRejection(Rejection.newBuilder().setReason(reason).setMessage(message)));
+    reject(id, rejection(reason, message));
+  }
+
+  void reject(long id, Rejection rejection) {
+    send(id, Reply.newBuilder().setRejection(rejection));
+  }
+
+  static Rejection rejection(Rejection.Reason reason, String message) {
+    return Rejection.newBuilder().setReason(reason).setMessage(message).build();
   }
 
   void close() {

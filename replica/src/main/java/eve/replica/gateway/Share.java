@@ -39,11 +39,6 @@ final class Share {
     refilledNanos = nanoTime.getAsLong();
   }
 
-  /** Returns what the identity itself holds. */
-  long holds(Resource resource) {
-    return own.of(resource);
-  }
-
   boolean hasRoom(Resource resource, long amount) {
     return own.of(resource) + amount <= resource.forIdentity()
         && organisation.of(resource) + amount <= resource.forOrganisation()
@@ -70,7 +65,7 @@ final class Share {
   /** Tells whether forgetting it would give its identity nothing. */
   boolean isUnused() {
     refill();
-    return Arrays.stream(Resource.values()).allMatch(resource -> holds(resource) == 0)
+    return Arrays.stream(Resource.values()).allMatch(resource -> own.of(resource) == 0)
         && tokens == Bounds.IDENTITY_REQUESTS_PER_SECOND;
   }
 

@@ -1,5 +1,6 @@
 package eve.replica.gateway;
 
+import static eve.replica.gateway.Client.rejection;
 import static java.util.Objects.requireNonNull;
 
 import com.google.protobuf.ByteString;
@@ -85,7 +86,7 @@ final class Submissions {
           count(taken, 1);
           return Optional.of(taken);
         }
-        client.reject(id, rejection.get().getReason(), rejection.get().getMessage());
+        client.reject(id, rejection.get());
       } catch (InvalidMessageException e) {
         client.reject(id, Rejection.Reason.INVALID, String.valueOf(e.getMessage()));
       }
@@ -107,10 +108,6 @@ final class Submissions {
     return quotas
         .refusal(transaction, client.certificate().attributes().aggregator())
         .map(why -> rejection(Rejection.Reason.TOO_LARGE, why));
-  }
-
-  private static Rejection rejection(Rejection.Reason reason, String message) {
-    return Rejection.newBuilder().setReason(reason).setMessage(message).build();
   }
 
   static void rejectOversized(Client client, long id) {

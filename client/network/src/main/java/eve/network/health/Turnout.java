@@ -4,6 +4,7 @@ import static java.util.stream.Collectors.joining;
 
 import eve.ledger.Limits;
 import eve.ledger.Network;
+import eve.replica.gateway.Backend;
 import eve.wire.Abstention;
 import eve.wire.ReplicaStatus;
 import java.util.ArrayList;
@@ -20,8 +21,6 @@ import java.util.stream.IntStream;
  * replica is believed against itself. About another, it takes more of them than may lie. Immutable.
  */
 public final class Turnout {
-  /** The one trouble with which a replica still votes. */
-  private static final String FETCHING_OLD_BLOCKS = "fetching the ";
 
   private static final String STALLED = "stalled";
   private static final int HEAD_BYTES = 32;
@@ -180,10 +179,11 @@ public final class Turnout {
           : new Finding(Vote.UNKNOWN, "no_answer", "it does not answer");
     }
     String trouble = answers.get(id).orElseThrow().getTrouble();
-    return trouble.isEmpty() || trouble.startsWith(FETCHING_OLD_BLOCKS)
+    // While it fetches old blocks it still votes.
+    return trouble.isEmpty() || trouble.startsWith(Backend.FETCHING_OLD_BLOCKS)
         ? new Finding(Vote.YES, "", "")
         : new Finding(
-            Vote.NO, trouble.startsWith("catching up") ? "catching_up" : STALLED, trouble);
+            Vote.NO, trouble.startsWith(Backend.CATCHING_UP) ? "catching_up" : STALLED, trouble);
   }
 
   private Optional<String> doubtAbout(int id) {
