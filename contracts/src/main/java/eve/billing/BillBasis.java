@@ -4,6 +4,7 @@ import eve.wire.BillLine;
 import eve.wire.Rates;
 import java.util.List;
 import java.util.stream.IntStream;
+import java.util.stream.LongStream;
 
 /**
  * All that a prosumer's bill for one window follows from, and the arithmetic.
@@ -28,11 +29,15 @@ public record BillBasis(
   /** Returns what the lines come to. */
   public static long total(List<BillLine> lines) {
     return lines.stream()
-        .mapToLong(
+        .flatMapToLong(
             line ->
-                Math.addExact(
-                    Math.addExact(line.getDeviationMicros(), line.getTariffMicros()),
-                    line.getPenaltyMicros()))
+                LongStream.of(
+                    line.getDeviationMicros(),
+                    line.getTariffMicros(),
+                    line.getPenaltyMicros(),
+                    line.getExchangeFeeMicros(),
+                    line.getDuesMicros(),
+                    line.getVatMicros()))
         .reduce(0, Math::addExact);
   }
 

@@ -11,6 +11,7 @@ import eve.contracts.state.Refusal;
 import eve.contracts.state.State;
 import eve.crypto.Role;
 import eve.genesis.Charter;
+import eve.genesis.CommunityRules;
 import eve.wire.Code;
 import eve.wire.Operation;
 import eve.wire.Query;
@@ -48,6 +49,10 @@ record AccessTable(Charters charters, State state) {
               role == AGGREGATOR && !caller.isOfUtility();
           case SUBMIT_READING -> role == METER && !caller.isOfUtility();
           case SUBMIT_BOUNDARY_READING -> role == METER && caller.isOfUtility();
+          case PROPOSE_RESOLUTION, JOIN -> role == ADMIN;
+          case POST_SUPPLIER_PRICES -> role == PROSUMER && caller.isOfUtility();
+          case IMPORT_READINGS -> isMeterOperator(caller);
+          case POST_TOTALS, POST_INVOICES -> role == AGGREGATOR && !caller.isOfUtility();
           case KIND_NOT_SET ->
               throw new Refusal(Code.MALFORMED, "the operation is of no known kind");
         };
@@ -84,6 +89,16 @@ record AccessTable(Charters charters, State state) {
           case AUDIT_FILE ->
               isAuditing(
                   reader, query.getAuditFile().getAggregator(), query.getAuditFile().getWindow());
+          case SUPPLIER_PRICES -> true;
+          case OPERATOR_FILE -> isMeterOperator(reader);
+          case REGISTER ->
+              isMeterOperator(reader)
+                  || ((role == ADMIN || role == AGGREGATOR)
+                      && reader.aggregator().equals(query.getRegister().getAggregator()));
+          case INVOICES ->
+              isOrServes(reader, query.getInvoices().getProsumer())
+                  || (role == AGGREGATOR && query.getInvoices().getProsumer().isEmpty());
+          case REVISED_WINDOWS -> role == AGGREGATOR || role == PROSUMER;
           case CORRECTIONS -> isAggregator(reader, query.getCorrections().getId());
           case KIND_NOT_SET -> throw new Refusal(Code.MALFORMED, "the query is of no known kind");
         };
@@ -95,6 +110,12 @@ record AccessTable(Charters charters, State state) {
         !topics.getDuties() || reader.role() == AGGREGATOR,
         Code.FORBIDDEN,
         "only aggregators have duties to hear of");
+  }
+
+  private static boolean isMeterOperator(Caller caller) {
+    return caller.role() == METER
+        && caller.isOfUtility()
+        && caller.member().getAsset().equals(CommunityRules.OPERATOR);
   }
 
   private static boolean isAggregator(Caller reader, String aggregator) {

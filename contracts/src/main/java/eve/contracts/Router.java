@@ -214,6 +214,8 @@ final class Router {
       case AUDITS -> state.audits().get();
       case AUDIT_OPENING -> audits.opening(query.getAuditOpening());
       case AUDIT_FILE -> verified.auditFile(query.getAuditFile());
+      case SUPPLIER_PRICES, OPERATOR_FILE, REGISTER, INVOICES, REVISED_WINDOWS ->
+          throw Refusal.notFound();
       case PRICING_MESSAGE -> pricing.message(query.getPricingMessage());
     };
   }

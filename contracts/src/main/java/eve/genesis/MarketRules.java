@@ -2,6 +2,7 @@ package eve.genesis;
 
 import eve.bids.Terms;
 import eve.ledger.Limits;
+import eve.wire.FixedPrice;
 import eve.wire.MarketTerms;
 import eve.wire.RateChange;
 import eve.wire.Rates;
@@ -16,7 +17,7 @@ public final class MarketRules {
   public static final int MIN_INTERVAL_SECONDS = 6;
   public static final int MAX_INTERVAL_SECONDS = 86_400;
 
-  private static final double MAX_PRICE_PER_KWH = 1e5;
+  static final double MAX_PRICE_PER_KWH = 1e5;
 
   private MarketRules() {}
 
@@ -92,7 +93,9 @@ public final class MarketRules {
         99);
     within("round_timeout_seconds", rules.getRoundTimeoutSeconds(), 1, 3600);
     oneOf("pricing_method", rules.getPricingMethod(), List.of("newton", "subgradient"));
-    oneOf("verification_method", rules.getVerificationMethod(), List.of("witness", "admm"));
+    if (!rules.hasCommunity() || !rules.getVerificationMethod().equals(CommunityRules.BALANCE)) {
+      oneOf("verification_method", rules.getVerificationMethod(), List.of("witness", "admm"));
+    }
     within("shed_price_per_kwh", rules.getShedPricePerKwh(), 0.001, MAX_PRICE_PER_KWH);
     within("spill_price_per_kwh", rules.getSpillPricePerKwh(), -MAX_PRICE_PER_KWH, -0.001);
     within(
@@ -116,12 +119,30 @@ public final class MarketRules {
     within("max_sigma_kw", rules.getMaxSigmaKw(), rules.getMinSigmaKw(), Limits.MAX_POWER_KW);
     within("min_sigma_v_pu", rules.getMinSigmaVPu(), 1e-6, 1);
     within("max_sigma_v_pu", rules.getMaxSigmaVPu(), rules.getMinSigmaVPu(), 1);
+    if (rules.hasCommunity()) {
+      CommunityRules.check(rules.getCommunity());
+      FixedPrice fixed = rules.getCommunity().getFixedPrice();
+      requireWithin(
+          "supplier_prices.buy_per_kwh",
+          fixed.getBuyPerKwh(),
+          rules.getSpillPricePerKwh(),
+          rules.getShedPricePerKwh());
+      requireWithin(
+          "supplier_prices.sell_per_kwh",
+          fixed.getSellPerKwh(),
+          rules.getSpillPricePerKwh(),
+          rules.getShedPricePerKwh());
+    }
   }
 
   private static void within(String field, double value, double least, double most) {
+    requireWithin("rules." + field, value, least, most);
+  }
+
+  static void requireWithin(String field, double value, double least, double most) {
     if (!(value >= least && value <= most)) {
       throw new IllegalArgumentException(
-          "rules." + field + ": must be from " + plain(least) + " to " + plain(most));
+          field + ": must be from " + plain(least) + " to " + plain(most));
     }
   }
 

@@ -71,4 +71,12 @@ public record Protocol(int version) {
   public boolean passesOverSilentZones() {
     return version >= 2;
   }
+
+  /**
+   * The operations from 100 up are known, and with them passive members, the meter operator,
+   * settlement by the meters and invoices.
+   */
+  public boolean servesCommunities() {
+    return version >= 2;
+  }
 }
