@@ -1,7 +1,9 @@
 package eve.billing;
 
 import eve.bids.BidKind;
+import eve.genesis.CommunityRules;
 import eve.wire.Customer;
+import eve.wire.MembershipSpan;
 import eve.wire.RegisteredMeter;
 import eve.wire.SensorSpec;
 import java.util.Optional;
@@ -30,5 +32,31 @@ public final class Customers {
         .filter(meter -> isActive(customer, window))
         .map(RegisteredMeter::getSpec)
         .findFirst();
+  }
+
+  public static boolean isPassive(Customer customer) {
+    return customer.getAsset().equals(CommunityRules.PASSIVE);
+  }
+
+  /**
+   * Returns its membership as it stood after a change of its local ledger. That is all time if it
+   * has never had dates, and none if it had yet to join.
+   */
+  public static MembershipSpan membership(Customer customer, long serial) {
+    return customer.getMembershipsList().stream()
+        .filter(span -> span.getSerial() <= serial)
+        .reduce((earlier, later) -> later)
+        .orElse(
+            MembershipSpan.newBuilder()
+                .setFromMillis(customer.getMembershipsCount() == 0 ? 0 : Long.MAX_VALUE)
+                .build());
+  }
+
+  public static long end(MembershipSpan span) {
+    return span.getUntilMillis() == 0 ? Long.MAX_VALUE : span.getUntilMillis();
+  }
+
+  public static boolean covers(MembershipSpan span, long timeMillis) {
+    return span.getFromMillis() <= timeMillis && timeMillis < end(span);
   }
 }

@@ -2,6 +2,7 @@ package eve.billing;
 
 import eve.ledger.Limits;
 import java.math.BigDecimal;
+import java.math.BigInteger;
 import java.util.List;
 
 /** Money as a count of millionths of the currency. */
@@ -45,5 +46,15 @@ public final class Micros {
       units -= amounts.get(t) * kwhPerAmount * pricesPerKwh.get(t);
     }
     return of(units);
+  }
+
+  /** Returns an amount's share by a weight, rounded down; 0 if there is no weight at all. */
+  public static long share(long micros, long weight, long allWeight) {
+    return allWeight <= 0
+        ? 0
+        : BigInteger.valueOf(micros)
+            .multiply(BigInteger.valueOf(weight))
+            .divide(BigInteger.valueOf(allWeight))
+            .longValue();
   }
 }

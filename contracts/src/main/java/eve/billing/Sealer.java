@@ -4,6 +4,7 @@ import com.google.protobuf.ByteString;
 import eve.bids.Bid;
 import eve.bids.BidCodec;
 import eve.bids.BidKind;
+import eve.bids.InvalidBidException;
 import eve.crypto.CryptoException;
 import eve.crypto.Identity;
 import eve.crypto.PublicSealingKey;
@@ -17,6 +18,8 @@ import eve.wire.BillBody;
 import eve.wire.Charge;
 import eve.wire.Customer;
 import eve.wire.DispatchBody;
+import eve.wire.InvoiceBody;
+import eve.wire.InvoiceRecord;
 import eve.wire.ReadingBody;
 import eve.wire.ReadingPost;
 import eve.wire.SealedBid;
@@ -78,8 +81,7 @@ public final class Sealer {
 
   public ReadingBody openReading(String sensor, long window, SealedReading part) {
     return Seals.parse(
-        ReadingBody.parser(),
-        open(part.getSealed(), seals.reading(sensor, window, part.getFirstInterval())));
+        ReadingBody.parser(), open(part.getSealed(), seals.reading(sensor, window, part)));
   }
 
   public ByteString sealDispatch(Customer customer, long window, DispatchBody body) {
@@ -91,10 +93,19 @@ public final class Sealer {
   }
 
   public DispatchBody openDispatch(String prosumer, long window, Charge dispatch) {
-    DispatchBody body =
-        Seals.parse(
-            DispatchBody.parser(),
-            open(dispatch.getSealed(), seals.dispatch(aggregator, prosumer, window)));
+    return dispatchIn(open(dispatch.getSealed(), seals.dispatch(aggregator, prosumer, window)));
+  }
+
+  /** Opens a dispatch as an auditor. */
+  public DispatchBody openShownDispatch(
+      String audited, String prosumer, long window, Charge dispatch, ByteString messageKey) {
+    return dispatchIn(
+        new SealedBox(dispatch.getSealed().toByteArray())
+            .openWith(messageKey.toByteArray(), seals.dispatch(audited, prosumer, window)));
+  }
+
+  private DispatchBody dispatchIn(byte[] opened) {
+    DispatchBody body = Seals.parse(DispatchBody.parser(), opened);
     if ((body.getPowerKwCount() != 0 && body.getPowerKwCount() != intervals)
         || !body.getPowerKwList().stream().allMatch(kw -> Math.abs(kw) <= Limits.MAX_POWER_KW)) {
       throw new CryptoException("the dispatch holds no schedule of this market");
@@ -103,11 +114,16 @@ public final class Sealer {
   }
 
   public ByteString sealBill(Customer customer, long window, int revision, BillBody body) {
+    return sealBill(customer, window, revision, body, false);
+  }
+
+  public ByteString sealBill(
+      Customer customer, long window, int revision, BillBody body, boolean metered) {
     return seal(
         List.of(customer.getSealingKey()),
         seals.bill(aggregator, customer.getId(), window, revision),
         body.toByteArray(),
-        Seals.billLength(intervals));
+        Seals.billLength(intervals, metered));
   }
 
   public BillBody openBill(String prosumer, long window, Charge bill) {
@@ -116,9 +132,44 @@ public final class Sealer {
         open(bill.getSealed(), seals.bill(aggregator, prosumer, window, bill.getRevision())));
   }
 
-  /** Returns the key to one reading, for an auditor. */
-  public ByteString messageKey(SealedReading part) {
-    return ByteString.copyFrom(new SealedBox(part.getSealed().toByteArray()).messageKey(key));
+  /** Seals a whole window's power as the meter operator; NaN is a value that it does not give. */
+  public ByteString sealOperatorReading(
+      Customer customer,
+      ByteString aggregatorKey,
+      long window,
+      List<Double> powerKw,
+      int sourceSeconds) {
+    ReadingBody body =
+        ReadingBody.newBuilder()
+            .setSourceSeconds(sourceSeconds)
+            .setValues(SensorValues.missing(intervals).toBuilder().clearPKw().addAllPKw(powerKw))
+            .build();
+    return seal(
+        List.of(aggregatorKey, customer.getSealingKey()),
+        seals.operatorReading(customer.getId(), window),
+        body.toByteArray(),
+        Seals.readingLength(intervals));
+  }
+
+  public ByteString sealInvoice(Customer customer, InvoiceBody body) {
+    return seal(
+        List.of(customer.getSealingKey()),
+        seals.invoice(aggregator, customer.getId(), body.getNumber()),
+        body.toByteArray(),
+        Seals.INVOICE_BYTES);
+  }
+
+  public InvoiceBody openInvoice(InvoiceRecord invoice) {
+    return Seals.parse(
+        InvoiceBody.parser(),
+        open(
+            invoice.getSealed(),
+            seals.invoice(aggregator, invoice.getProsumer(), invoice.getNumber())));
+  }
+
+  /** Returns the key to one box, for an auditor. */
+  public ByteString messageKey(ByteString box) {
+    return ByteString.copyFrom(new SealedBox(box.toByteArray()).messageKey(key));
   }
 
   /** Opens a reading as an auditor. */
@@ -127,8 +178,7 @@ public final class Sealer {
     return Seals.parse(
         ReadingBody.parser(),
         new SealedBox(part.getSealed().toByteArray())
-            .openWith(
-                messageKey.toByteArray(), seals.reading(sensor, window, part.getFirstInterval())));
+            .openWith(messageKey.toByteArray(), seals.reading(sensor, window, part)));
   }
 
   public ByteString sealOpening(

@@ -10,6 +10,7 @@ import eve.ledger.Decoder;
 import eve.ledger.Limits;
 import eve.wire.SealHeader;
 import eve.wire.SealedBid;
+import eve.wire.SealedReading;
 
 /**
  * The header and the padded length of each kind of sealed box. Writer and reader must build the
@@ -19,8 +20,12 @@ public record Seals(ByteString network) {
   /** A refusal's reason or a bill's remark is cut to this many bytes. */
   public static final int MAX_REMARK_BYTES = 160;
 
+  /** Room for 31 days and a few revised months. */
+  public static final int INVOICE_BYTES = 2560;
+
   private static final int FRAMING_BYTES = 40;
   private static final int BILL_LINE_BYTES = 64;
+  private static final int METERED_LINE_BYTES = 136;
 
   public static int readingLength(int intervals) {
     return 3 * Double.BYTES * intervals + FRAMING_BYTES;
@@ -33,8 +38,10 @@ public record Seals(ByteString network) {
         + FRAMING_BYTES;
   }
 
-  public static int billLength(int intervals) {
-    return BILL_LINE_BYTES * intervals + MAX_REMARK_BYTES + FRAMING_BYTES;
+  public static int billLength(int intervals, boolean metered) {
+    return (metered ? METERED_LINE_BYTES : BILL_LINE_BYTES) * intervals
+        + MAX_REMARK_BYTES
+        + FRAMING_BYTES;
   }
 
   public byte[] bid(String prosumer, SealedBid bid) {
@@ -48,6 +55,27 @@ public record Seals(ByteString network) {
   public byte[] reading(String sensor, long window, int firstInterval) {
     return header(SealHeader.Kind.READING, sensor, window)
         .setPart(firstInterval)
+        .build()
+        .toByteArray();
+  }
+
+  public byte[] reading(String sensor, long window, SealedReading part) {
+    return part.getPostedFor().isEmpty()
+        ? reading(sensor, window, part.getFirstInterval())
+        : operatorReading(part.getPostedFor(), window);
+  }
+
+  public byte[] operatorReading(String prosumer, long window) {
+    return header(SealHeader.Kind.OPERATOR_READING, "", window)
+        .setSubject(prosumer)
+        .build()
+        .toByteArray();
+  }
+
+  public byte[] invoice(String aggregator, String prosumer, long number) {
+    return header(SealHeader.Kind.INVOICE, aggregator, 0)
+        .setSubject(prosumer)
+        .setPart(number)
         .build()
         .toByteArray();
   }

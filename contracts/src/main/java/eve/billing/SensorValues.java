@@ -9,6 +9,7 @@ import eve.wire.SealedReading;
 import eve.wire.SensorSpec;
 import java.math.BigInteger;
 import java.util.Arrays;
+import java.util.BitSet;
 import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
@@ -22,8 +23,9 @@ import java.util.stream.IntStream;
  * @param judgedOver for each interval, how many intervals its reading must be judged over: 1, or
  *     more if it was spread from a reading of another length
  * @param setAside why submitted values were not used; empty if all were
+ * @param posted the intervals whose power is the meter operator's
  */
-public record SensorValues(Readings values, int[] judgedOver, String setAside) {
+public record SensorValues(Readings values, int[] judgedOver, String setAside, BitSet posted) {
   public static final double MAX_VOLTAGE_PU = 10;
 
   public static Readings missing(int intervals) {
@@ -33,6 +35,7 @@ public record SensorValues(Readings values, int[] judgedOver, String setAside) {
 
   /**
    * Joins the parts. One that cannot be opened, or lies above the connection limit, is missing.
+   * Those of the meter operator come last, and replace the power where they have one.
    *
    * @param opener throws {@link CryptoException} for a part that it cannot open
    */
@@ -46,6 +49,7 @@ public record SensorValues(Readings values, int[] judgedOver, String setAside) {
     Arrays.fill(judgedOver, 1);
     double limitKw = sensor.getLimitKw() > 0 ? sensor.getLimitKw() : Limits.MAX_POWER_KW;
     String setAside = "";
+    BitSet posted = new BitSet();
     for (SealedReading part : parts) {
       Optional<ReadingBody> body = open(part, opener);
       if (body.isEmpty()) {
@@ -55,6 +59,14 @@ public record SensorValues(Readings values, int[] judgedOver, String setAside) {
       Readings given = body.get().getValues();
       for (int i = 0; i < part.getIntervals(); i++) {
         int t = part.getFirstInterval() + i;
+        if (!part.getPostedFor().isEmpty()) {
+          if (Math.abs(given.getPKw(i)) <= Limits.MAX_POWER_KW) {
+            values.setPKw(t, given.getPKw(i));
+            posted.set(t);
+            judgedOver[t] = span(body.get().getSourceSeconds(), rules.getIntervalSeconds());
+          }
+          continue;
+        }
         if (Math.abs(given.getPKw(i)) > limitKw) {
           setAside = "a reading is above the connection limit";
           continue;
@@ -72,7 +84,7 @@ public record SensorValues(Readings values, int[] judgedOver, String setAside) {
                 rules.getIntervalSeconds());
       }
     }
-    return new SensorValues(values.build(), judgedOver, setAside);
+    return new SensorValues(values.build(), judgedOver, setAside, posted);
   }
 
   private static Optional<ReadingBody> open(

@@ -11,7 +11,6 @@ import eve.contracts.state.Refusal;
 import eve.contracts.state.State;
 import eve.crypto.Role;
 import eve.genesis.Charter;
-import eve.genesis.CommunityRules;
 import eve.wire.Code;
 import eve.wire.Operation;
 import eve.wire.Query;
@@ -51,7 +50,7 @@ record AccessTable(Charters charters, State state) {
           case SUBMIT_BOUNDARY_READING -> role == METER && caller.isOfUtility();
           case PROPOSE_RESOLUTION, JOIN -> role == ADMIN;
           case POST_SUPPLIER_PRICES -> role == PROSUMER && caller.isOfUtility();
-          case IMPORT_READINGS -> isMeterOperator(caller);
+          case IMPORT_READINGS -> caller.isMeterOperator();
           case POST_TOTALS, POST_INVOICES -> role == AGGREGATOR && !caller.isOfUtility();
           case KIND_NOT_SET ->
               throw new Refusal(Code.MALFORMED, "the operation is of no known kind");
@@ -85,14 +84,18 @@ record AccessTable(Charters charters, State state) {
               isAuditing(
                   reader,
                   query.getAuditOpening().getAggregator(),
-                  query.getAuditOpening().getWindow());
+                  query.getAuditOpening().getWindow(),
+                  query.getAuditOpening().getOfTotals());
           case AUDIT_FILE ->
               isAuditing(
-                  reader, query.getAuditFile().getAggregator(), query.getAuditFile().getWindow());
+                  reader,
+                  query.getAuditFile().getAggregator(),
+                  query.getAuditFile().getWindow(),
+                  query.getAuditFile().getOfTotals());
           case SUPPLIER_PRICES -> true;
-          case OPERATOR_FILE -> isMeterOperator(reader);
+          case OPERATOR_FILE -> reader.isMeterOperator();
           case REGISTER ->
-              isMeterOperator(reader)
+              reader.isMeterOperator()
                   || ((role == ADMIN || role == AGGREGATOR)
                       && reader.aggregator().equals(query.getRegister().getAggregator()));
           case INVOICES ->
@@ -112,21 +115,18 @@ record AccessTable(Charters charters, State state) {
         "only aggregators have duties to hear of");
   }
 
-  private static boolean isMeterOperator(Caller caller) {
-    return caller.role() == METER
-        && caller.isOfUtility()
-        && caller.member().getAsset().equals(CommunityRules.OPERATOR);
-  }
-
   private static boolean isAggregator(Caller reader, String aggregator) {
     return reader.role() == AGGREGATOR && reader.id().equals(aggregator);
   }
 
-  private boolean isAuditing(Caller reader, String aggregator, long window) {
+  private boolean isAuditing(Caller reader, String aggregator, long window, boolean ofTotals) {
     return isAggregator(reader, Charter.UTILITY)
         && state.audits().get().getAuditsList().stream()
             .anyMatch(
-                audit -> audit.getWindow() == window && audit.getAggregator().equals(aggregator));
+                audit ->
+                    audit.getWindow() == window
+                        && audit.getAggregator().equals(aggregator)
+                        && audit.getOfTotals() == ofTotals);
   }
 
   private boolean isOrServes(Caller reader, String prosumer) {

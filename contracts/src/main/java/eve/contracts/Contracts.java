@@ -4,12 +4,14 @@ import com.google.protobuf.ByteString;
 import com.google.protobuf.MessageLite;
 import com.google.protobuf.Parser;
 import eve.contracts.account.Money;
+import eve.contracts.settlement.CommunityAudit;
 import eve.contracts.state.Audience;
 import eve.contracts.state.Caller;
 import eve.contracts.state.Charters;
 import eve.contracts.state.Refusal;
 import eve.contracts.state.Slot;
 import eve.contracts.state.State;
+import eve.contracts.v1.FirstOperations;
 import eve.crypto.Certificate;
 import eve.genesis.Charter;
 import eve.ledger.Application;
@@ -22,6 +24,7 @@ import eve.ledger.SignedRead;
 import eve.ledger.StateView;
 import eve.ledger.Transaction;
 import eve.ledger.UpgradeNeeded;
+import eve.pricing.Quota;
 import eve.wire.Code;
 import eve.wire.Entry;
 import eve.wire.Event;
@@ -41,6 +44,7 @@ import java.util.function.BiPredicate;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** EVE's contracts, as a replica runs them. Safe for any thread. */
@@ -87,6 +91,12 @@ public final class Contracts implements Application {
               + ". Install a newer release.");
     }
     Charter charter = new Charter(network);
+    if ((charter.genesis().getRules().hasCommunity() && !founding.servesCommunities())
+        || (!charter.organisations().equals(charter.aggregators())
+            && !founding.allowsPartnersWithoutZone())) {
+      throw new IllegalArgumentException(
+          "organisations: an older release made some of their keys, and it knows neither communities nor partners without a zone");
+    }
     cache = new Charters.Cache(charter);
     costs = new Costs(charter);
     State state = new State(NOTHING);
@@ -216,7 +226,11 @@ public final class Contracts implements Application {
 
   @Override
   public List<String> audit(StateView view) {
-    return new Money(new State(view)).audit();
+    State state = new State(view);
+    return Stream.concat(
+            new Money(state).audit().stream(),
+            new CommunityAudit(new Charters(cache, state), state).problems().stream())
+        .toList();
   }
 
   private State stateAt(long height, StateView view) {
@@ -268,7 +282,14 @@ public final class Contracts implements Application {
       Refusal.requireKnown(TransactionBody.parser(), transaction.signed().getBody());
     }
     return accepted(
-        router.apply(caller, request(state, Operation.parser(), transaction.operation())));
+        router.apply(
+            caller,
+            request(
+                state,
+                Operation.parser(),
+                state.protocol().servesCommunities()
+                    ? transaction.operation()
+                    : FirstOperations.only(transaction.operation()))));
   }
 
   private static <T> T request(State state, Parser<T> parser, ByteString bytes) {

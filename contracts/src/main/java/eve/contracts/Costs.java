@@ -27,7 +27,9 @@ final class Costs {
           Operation.PROPOSE_FIELD_NUMBER,
           Operation.APPROVE_FIELD_NUMBER,
           Operation.WITHDRAW_PROPOSAL_FIELD_NUMBER,
-          Operation.POST_VERIFIED_TOTALS_FIELD_NUMBER);
+          Operation.POST_VERIFIED_TOTALS_FIELD_NUMBER,
+          Operation.PROPOSE_RESOLUTION_FIELD_NUMBER,
+          Operation.JOIN_FIELD_NUMBER);
 
   private static final long LABORIOUS_WEIGHT = 4 << 20;
 
@@ -79,6 +81,9 @@ final class Costs {
   Quota quota(Caller member) {
     String organisation = member.aggregator();
     long zone = (4L << 30) * Math.max(1, HOUR_MILLIS / calendar.lengthMillis());
+    if (member.isMeterOperator()) {
+      return new Quota(zone, "the meter operators", zone);
+    }
     return switch (member.role()) {
       case PROSUMER, METER, REPLICA -> new Quota(64 << 20, "the devices of " + organisation, zone);
       case ADMIN -> new Quota(256 << 20, "the admins of " + organisation, 1 << 30);

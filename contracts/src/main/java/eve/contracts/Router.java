@@ -9,16 +9,22 @@ import eve.contracts.bid.LocalReads;
 import eve.contracts.bid.ProsumerAccounts;
 import eve.contracts.governance.Amending;
 import eve.contracts.governance.Membership;
+import eve.contracts.governance.MembershipDates;
 import eve.contracts.governance.Motions;
 import eve.contracts.governance.Sanctions;
 import eve.contracts.governance.Votes;
 import eve.contracts.measurement.Measurements;
+import eve.contracts.measurement.OperatorImports;
 import eve.contracts.record.AdmmRecord;
 import eve.contracts.record.AuditRecord;
 import eve.contracts.record.PricingRecord;
+import eve.contracts.record.SettlementRecord;
 import eve.contracts.record.VerdictEffects;
 import eve.contracts.record.VerificationReads;
 import eve.contracts.record.VerificationRecord;
+import eve.contracts.settlement.InvoiceBook;
+import eve.contracts.settlement.MeteredAccounts;
+import eve.contracts.settlement.SupplierTariff;
 import eve.contracts.state.Caller;
 import eve.contracts.state.Charters;
 import eve.contracts.state.Refusal;
@@ -34,6 +40,7 @@ import eve.wire.Empty;
 import eve.wire.Genesis;
 import eve.wire.Holds;
 import eve.wire.Operation;
+import eve.wire.Proposal;
 import eve.wire.Query;
 import java.util.List;
 import java.util.Optional;
@@ -60,6 +67,7 @@ final class Router {
   private final VerificationReads verified;
   private final WindowClock clock;
   private final LocalReads local;
+  private final SettlementRecord settlements;
 
   Router(Charters charters, State state, long height) {
     this.charters = charters;
@@ -79,16 +87,20 @@ final class Router {
     pricing = new PricingRecord(charters, state, bids, zones, sanctions);
     admm = new AdmmRecord(charters, state);
     audits = new AuditRecord(state, sanctions);
+    settlements =
+        new SettlementRecord(charters, state, new MeteredAccounts(charters, state, money), audits);
     verification =
         new VerificationRecord(
             charters,
             state,
             new VerdictEffects(charters, state, money, zones, sanctions),
             admm,
-            audits);
+            audits,
+            settlements);
     verified = new VerificationReads(charters, state);
     clock =
-        new WindowClock(charters.founding(), state, List.of(pricing, verification, admm, audits));
+        new WindowClock(
+            charters.founding(), state, List.of(pricing, verification, admm, audits, settlements));
     local = new LocalReads(charters, state, money, bids);
   }
 
@@ -134,16 +146,21 @@ final class Router {
     verification.heardFrom(caller);
     switch (operation.getKindCase()) {
       case PROPOSE -> {
-        return votes.propose(caller, operation.getPropose());
+        return votes.propose(caller, Proposal.newBuilder().setMotion(operation.getPropose()));
+      }
+      case PROPOSE_RESOLUTION -> {
+        return votes.propose(
+            caller, Proposal.newBuilder().setResolution(operation.getProposeResolution()));
       }
       case DISPUTE_BILL -> {
         return prosumers.dispute(caller, operation.getDisputeBill());
       }
       case ENROL -> membership.enrol(caller, operation.getEnrol());
-      case REVOKE -> membership.revoke(caller, operation.getRevoke().getId());
+      case REVOKE -> membership.revoke(caller, state.spelling(operation.getRevoke().getId()));
       case APPROVE -> votes.approve(caller, operation.getApprove().getValue());
       case WITHDRAW_PROPOSAL -> votes.withdraw(caller, operation.getWithdrawProposal().getValue());
-      case CLOSE_ACCOUNT -> prosumers.close(caller, operation.getCloseAccount().getId());
+      case CLOSE_ACCOUNT ->
+          prosumers.close(caller, state.spelling(operation.getCloseAccount().getId()));
       case CLOSE_BIDDING -> clock.closeBidding(operation.getCloseBidding().getWindow());
       case CLOSE_READINGS -> clock.closeReadings(operation.getCloseReadings().getWindow());
       case SUBMIT_BID -> bids.submit(caller, operation.getSubmitBid());
@@ -167,6 +184,13 @@ final class Router {
       case POST_ADMM -> admm.post(caller, operation.getPostAdmm());
       case OPEN_AUDIT -> audits.open(caller, operation.getOpenAudit());
       case CLOSE_AUDIT -> audits.close(operation.getCloseAudit());
+      case JOIN ->
+          new MembershipDates(charters, state, membership).join(caller, operation.getJoin());
+      case POST_SUPPLIER_PRICES -> tariff().post(operation.getPostSupplierPrices());
+      case IMPORT_READINGS ->
+          new OperatorImports(charters, state).submit(caller, operation.getImportReadings());
+      case POST_TOTALS -> settlements.post(caller, operation.getPostTotals());
+      case POST_INVOICES -> new InvoiceBook(state, money).post(caller, operation.getPostInvoices());
       case TICK, KIND_NOT_SET -> {
         // A tick only makes a block, so that time passes.
       }
@@ -174,7 +198,8 @@ final class Router {
     return Empty.getDefaultInstance();
   }
 
-  MessageLite answer(Caller reader, Query query) {
+  MessageLite answer(Caller reader, Query asked) {
+    Query query = respelt(asked);
     access.check(reader, query);
     return switch (query.getKindCase()) {
       case PROGRESS, KIND_NOT_SET -> state.progress();
@@ -214,10 +239,30 @@ final class Router {
       case AUDITS -> state.audits().get();
       case AUDIT_OPENING -> audits.opening(query.getAuditOpening());
       case AUDIT_FILE -> verified.auditFile(query.getAuditFile());
-      case SUPPLIER_PRICES, OPERATOR_FILE, REGISTER, INVOICES, REVISED_WINDOWS ->
-          throw Refusal.notFound();
+      case SUPPLIER_PRICES ->
+          tariff().of(query.getSupplierPrices().getWindow()).orElseThrow(Refusal::notFound);
+      case OPERATOR_FILE -> new OperatorImports(charters, state).file(query.getOperatorFile());
+      case REGISTER -> local.register(query.getRegister());
+      case INVOICES -> new InvoiceBook(state, money).file(reader, query.getInvoices());
+      case REVISED_WINDOWS ->
+          new InvoiceBook(state, money).revised(reader, query.getRevisedWindows());
       case PRICING_MESSAGE -> pricing.message(query.getPricingMessage());
     };
+  }
+
+  /** Returns a query with the id that a person typed as it was enrolled. */
+  private Query respelt(Query query) {
+    Query.Builder exact = query.toBuilder();
+    if (query.hasMember()) {
+      exact.getMemberBuilder().setId(state.spelling(query.getMember().getId()));
+    } else if (query.hasBalance()) {
+      exact.getBalanceBuilder().setId(state.spelling(query.getBalance().getId()));
+    }
+    return exact.build();
+  }
+
+  private SupplierTariff tariff() {
+    return new SupplierTariff(charters.founding(), state);
   }
 
   private Books books() {
@@ -226,6 +271,8 @@ final class Router {
             .setIssuedMicros(-money.balance(Money.OUTSIDE))
             .setClearingMicros(money.balance(Money.CLEARING))
             .setCommunityMicros(money.balance(Money.COMMUNITY))
+            .setGridOwnerMicros(money.balance(Money.GRID_OWNER))
+            .setTaxMicros(money.balance(Money.TAX))
             .setEscrowMicros(money.balance(Money.ESCROW));
     for (String name : charters.latest().aggregators()) {
       books

@@ -113,7 +113,7 @@ record WindowClock(Charter charter, State state, List<Procedure> procedures) {
   private void followCalendar(long lastMillis, long outageMillis) {
     Calendar calendar = charter.calendar();
     long now = state.timeMillis();
-    long dueMillis = calendar.readingsClose(state.progress().getReadingsWindow());
+    long dueMillis = readingsDeadline(state.progress().getReadingsWindow());
     // On a running network, a tick comes at each deadline.
     boolean missedDeadline =
         lastMillis < dueMillis && now > dueMillis + MAX_SERVED_PER_BLOCK_MILLIS;
@@ -125,10 +125,35 @@ record WindowClock(Charter charter, State state, List<Procedure> procedures) {
             progress
                 .setCurrentWindow(calendar.windowAt(now))
                 .setBiddingWindow(calendar.biddingWindowAt(now))
-                .setReadingsWindow(
-                    readingsAreHeldOpen()
-                        ? progress.getReadingsWindow()
-                        : calendar.readingsWindowAt(now)));
+                .setReadingsWindow(readingsWindowAt(now)));
+  }
+
+  private long readingsWindowAt(long now) {
+    long window = state.progress().getReadingsWindow();
+    long due = charter.calendar().readingsWindowAt(now);
+    if (state.community().termsOf(due).isEmpty()) {
+      return readingsAreHeldOpen() ? window : due;
+    }
+    for (long most = window + MAX_STEPS;
+        window < most
+            && now >= readingsDeadline(window)
+            && (!readingsAreHeldOpen() || state.community().complete(window).exists()); ) {
+      window++;
+    }
+    return window;
+  }
+
+  /** Settlement by the meters waits longer, until the meter operator has read every point. */
+  private long readingsDeadline(long window) {
+    Calendar calendar = charter.calendar();
+    return Math.max(
+        calendar.readingsClose(window),
+        state
+            .community()
+            .termsOf(window)
+            .filter(terms -> !state.community().complete(window).exists())
+            .map(terms -> calendar.begin(window + 1) + 1000L * terms.getReadingsDueSeconds())
+            .orElse(0L));
   }
 
   /**
@@ -175,7 +200,7 @@ record WindowClock(Charter charter, State state, List<Procedure> procedures) {
                 calendar.begin(progress.getCurrentWindow() + 1),
                 Math.min(
                     calendar.biddingClose(progress.getBiddingWindow()),
-                    calendar.readingsClose(progress.getReadingsWindow())));
+                    readingsDeadline(progress.getReadingsWindow())));
     state.updateProgress(changed -> changed.setTiming(timing).setNextDeadlineMillis(deadline));
   }
 }

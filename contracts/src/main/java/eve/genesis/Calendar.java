@@ -57,6 +57,15 @@ public record Calendar(long startMillis, Rules rules) {
         : progress.getVerifiedThrough() - rules.getDisputeWindows();
   }
 
+  /** Returns how many windows it takes for so many seconds to pass. */
+  public long windowsIn(long seconds) {
+    return (1000 * seconds + lengthMillis() - 1) / lengthMillis();
+  }
+
+  public long intervalStart(long window, int interval) {
+    return begin(window) + 1000L * interval * rules.getIntervalSeconds();
+  }
+
   private long share(int percent) {
     return lengthMillis() * percent / 100;
   }

@@ -13,6 +13,7 @@ import eve.wire.BusSpec;
 import eve.wire.ClockKind;
 import eve.wire.Edition;
 import eve.wire.Genesis;
+import eve.wire.GridSpec;
 import eve.wire.Organisation;
 import eve.wire.SensorSpec;
 import java.util.List;
@@ -32,6 +33,7 @@ public final class Charter {
   private final Network network;
   private final Network amended;
   private final long firstWindow;
+  private final List<String> organisations;
   private final List<String> aggregators;
   private final Metering fixed;
   private final Overlap overlap;
@@ -67,13 +69,16 @@ public final class Charter {
     require(
         genesis.getStartMillis() >= 0 && genesis.getStartMillis() < 1L << 46,
         "start_millis: must be a time in milliseconds since 1970");
-    aggregators = genesis.getOrganisationsList().stream().map(Organisation::getName).toList();
+    organisations = genesis.getOrganisationsList().stream().map(Organisation::getName).toList();
     require(
-        zones() >= 1 && zones() <= Limits.MAX_ZONES,
+        organisations.size() >= 2 && organisations.size() <= Limits.MAX_ZONES + 1,
         "organisations: there must be the utility and 1 to " + Limits.MAX_ZONES + " aggregators");
-    for (int zone = 0; zone <= zones(); zone++) {
+    aggregators =
+        organisations.subList(
+            0, 1 + Math.max(1, Math.min(zonesOf(genesis.getGrid()), organisations.size() - 1)));
+    for (int zone = 0; zone < organisations.size(); zone++) {
       require(
-          aggregators.get(zone).equals(nameOf(zone)),
+          organisations.get(zone).equals(nameOf(zone)),
           "organisations[" + zone + "].name: must be " + nameOf(zone));
     }
     for (BusSpec bus : genesis.getGrid().getBusesList()) {
@@ -125,6 +130,11 @@ public final class Charter {
 
   public Overlap overlap() {
     return overlap;
+  }
+
+  /** Tells whether the grid is a model of the feeder, against which the zones are verified. */
+  public boolean hasFeederModel() {
+    return !genesis().getRules().getVerificationMethod().equals(CommunityRules.BALANCE);
   }
 
   public boolean runsAdmm() {
@@ -200,7 +210,16 @@ public final class Charter {
     return aggregators.size() - 1;
   }
 
-  /** Returns every organisation, the utility first. Its place in the list is its zone. */
+  public static int zonesOf(GridSpec grid) {
+    return grid.getBusesList().stream().mapToInt(BusSpec::getZone).max().orElse(0);
+  }
+
+  /** Returns all that vote: the aggregators, and then any partners without a zone. */
+  public List<String> organisations() {
+    return organisations;
+  }
+
+  /** Returns the utility, and then each zone's organisation. Its place in the list is its zone. */
   public List<String> aggregators() {
     return aggregators;
   }
@@ -210,7 +229,7 @@ public final class Charter {
     return aggregators.subList(1, aggregators.size());
   }
 
-  /** Returns an organisation's zone: 0 for the utility, and -1 for an unknown name. */
+  /** Returns an organisation's zone: 0 for the utility, and -1 if it has none. */
   public int zoneOf(String aggregator) {
     return aggregators.indexOf(aggregator);
   }

@@ -17,6 +17,9 @@ public final class CommunityRules {
   /** The method of verification where there is no model of the feeder. */
   public static final String BALANCE = "balance";
 
+  /** The round of verification in which the zones post their totals. */
+  public static final int TOTALS_ROUND = 3;
+
   public static final int DAY_SECONDS = 86_400;
 
   private static final int MAX_PERIOD_SECONDS = 400 * DAY_SECONDS;

@@ -2,11 +2,14 @@ package eve.genesis;
 
 import eve.bids.Terms;
 import eve.ledger.Limits;
+import eve.numeric.Doubles;
+import eve.wire.Fees;
 import eve.wire.FixedPrice;
 import eve.wire.MarketTerms;
 import eve.wire.RateChange;
 import eve.wire.Rates;
 import eve.wire.Rules;
+import eve.wire.SupplierPrices;
 import java.math.BigDecimal;
 import java.util.Collections;
 import java.util.List;
@@ -59,6 +62,17 @@ public final class MarketRules {
         .addAllInitialPricesPerKwh(
             Collections.nCopies(rules.getIntervals(), rules.getInitialPricePerKwh()))
         .setMethod(MarketTerms.Method.valueOf(rules.getPricingMethod().toUpperCase(Locale.ROOT)))
+        .build();
+  }
+
+  /** Returns terms in which bids feel the fees, and reckon VAT on the supplier's mean price. */
+  public static MarketTerms withFees(MarketTerms terms, Fees fees, SupplierPrices prices) {
+    return terms.toBuilder()
+        .setFees(fees)
+        .setVatBasePerKwh(
+            Math.max(
+                0,
+                Doubles.sum(Doubles.array(prices.getBuyPerKwhList())) / prices.getBuyPerKwhCount()))
         .build();
   }
 

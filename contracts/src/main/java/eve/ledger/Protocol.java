@@ -79,4 +79,19 @@ public record Protocol(int version) {
   public boolean servesCommunities() {
     return version >= 2;
   }
+
+  /** An organisation may be a partner that votes and has no zone. */
+  public boolean allowsPartnersWithoutZone() {
+    return version >= 2;
+  }
+
+  /** A suspended organisation cannot block a vote by staying away. */
+  public boolean leavesSuspendedOutOfVotes() {
+    return version >= 2;
+  }
+
+  /** Two ids that differ only in how their accents are encoded are the same. */
+  public boolean normalisesIds() {
+    return version >= 2;
+  }
 }

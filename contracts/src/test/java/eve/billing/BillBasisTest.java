@@ -9,6 +9,7 @@ import eve.wire.ReadingBody;
 import eve.wire.Readings;
 import eve.wire.SealedReading;
 import eve.wire.SensorSpec;
+import java.util.BitSet;
 import java.util.List;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
@@ -29,7 +30,8 @@ class BillBasisTest {
         new SensorValues(
             Readings.newBuilder().addAllPKw(meteredKw).build(),
             new int[] {judgedOver, judgedOver},
-            "");
+            "",
+            new BitSet());
     return new BillBasis(RATES, List.of(0.2, 0.4), 0.5, scheduleKw, meter, 0, estimateKwh, false);
   }
 

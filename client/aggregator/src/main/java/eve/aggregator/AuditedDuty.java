@@ -10,14 +10,18 @@ import eve.wire.Member;
 import eve.wire.Name;
 import eve.wire.Operation;
 import eve.wire.Query;
-import eve.wire.SealedReading;
+import eve.wire.SensorRecord;
+import eve.wire.Statement;
+import eve.wire.StatementsQuery;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.stream.Stream;
 
 /** Shows the utility the keys to a window's readings, when the zone is called for audit. */
 final class AuditedDuty implements Duty {
   /** So many, with the longest ids, fit into one sealed box. */
-  private static final int KEYS_PER_PART = 280;
+  private static final int KEYS_PER_PART = 260;
 
   private final DutyContext context;
   private long errandsSeen = -1;
@@ -39,12 +43,11 @@ final class AuditedDuty implements Duty {
   private void open(Audit audit) {
     long window = audit.getWindow();
     List<AuditOpeningBody.Key> keys =
-        ZoneWindow.read(context, window).records().stream()
-            .flatMap(
-                record ->
-                    record.getPartsList().stream()
-                        .flatMap(part -> key(record.getSensor(), part).stream()))
-            .toList();
+        audit.getOfTotals()
+            ? keysOfTotals(audit)
+            : ZoneWindow.read(context, window).records().stream()
+                .flatMap(record -> keys(record, Long.MAX_VALUE))
+                .toList();
     ByteString utilityKey =
         context
             .ask(
@@ -65,20 +68,37 @@ final class AuditedDuty implements Duty {
               .setOpenAudit(
                   AuditOpening.newBuilder()
                       .setWindow(window)
+                      .setOfTotals(audit.getOfTotals())
                       .setPart(part)
                       .setLast(part == parts - 1)
                       .setSealed(context.sealer().sealOpening(window, part, body, utilityKey))));
     }
   }
 
-  private Optional<AuditOpeningBody.Key> key(String sensor, SealedReading part) {
+  private List<AuditOpeningBody.Key> keysOfTotals(Audit audit) {
+    long serial = context.account(audit.getWindow()).getTotals().getSerial();
+    List<AuditOpeningBody.Key> keys = new ArrayList<>();
+    for (Statement statement :
+        context.statements(audit.getWindow(), StatementsQuery.Part.METERING)) {
+      keys(statement.getReadings(), serial).forEach(keys::add);
+      if (audit.getDrawn() && statement.hasDispatch()) {
+        key(ShownKeys.dispatch(statement), statement.getDispatch().getSealed())
+            .ifPresent(keys::add);
+      }
+    }
+    return keys;
+  }
+
+  private Stream<AuditOpeningBody.Key> keys(SensorRecord record, long serial) {
+    return record.getPartsList().stream()
+        .filter(part -> part.getSerial() <= serial)
+        .flatMap(
+            part -> key(ShownKeys.reading(record.getSensor(), part), part.getSealed()).stream());
+  }
+
+  private Optional<AuditOpeningBody.Key> key(AuditOpeningBody.Key name, ByteString box) {
     try {
-      return Optional.of(
-          AuditOpeningBody.Key.newBuilder()
-              .setSensor(sensor)
-              .setFirstInterval(part.getFirstInterval())
-              .setMessageKey(context.sealer().messageKey(part))
-              .build());
+      return Optional.of(name.toBuilder().setMessageKey(context.sealer().messageKey(box)).build());
     } catch (CryptoException sealedForAnOldKey) {
       return Optional.empty();
     }

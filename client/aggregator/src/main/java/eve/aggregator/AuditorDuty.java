@@ -4,6 +4,7 @@ import com.google.protobuf.ByteString;
 import eve.aggregator.verification.ZoneAudit;
 import eve.crypto.CryptoException;
 import eve.genesis.Charter;
+import eve.sdk.Admin;
 import eve.wire.Audit;
 import eve.wire.AuditFile;
 import eve.wire.AuditFinding;
@@ -13,19 +14,13 @@ import eve.wire.Operation;
 import eve.wire.Query;
 import eve.wire.Readings;
 import eve.wire.RoundQuery;
-import eve.wire.SensorRecord;
 import eve.wire.StatementsQuery;
 import eve.wire.ZoneVerification;
-import java.util.HashMap;
-import java.util.Map;
 import java.util.Optional;
 import java.util.SortedMap;
 
 /** The utility's side of an audit: it makes the zone's messages again, and compares. */
 final class AuditorDuty implements Duty {
-  private record Part(String sensor, int firstInterval) {}
-
-  private static final int MAX_KEY_BYTES = 64;
 
   private final DutyContext context;
   private long errandsSeen = -1;
@@ -44,6 +39,7 @@ final class AuditorDuty implements Duty {
                     AuditFinding.newBuilder()
                         .setWindow(audit.getWindow())
                         .setAggregator(audit.getAggregator())
+                        .setOfTotals(audit.getOfTotals())
                         .setFailure(failure(audit).orElse(""))));
       }
       errandsSeen = notices.errands();
@@ -53,16 +49,7 @@ final class AuditorDuty implements Duty {
   private Optional<String> failure(Audit audit) {
     long window = audit.getWindow();
     AuditFile file = file(audit);
-    // The zone may show any number of keys, so only those of its readings are kept.
-    Map<Part, ByteString> keys = new HashMap<>();
-    for (SensorRecord record : file.getRecordsList()) {
-      record
-          .getPartsList()
-          .forEach(
-              part ->
-                  keys.put(
-                      new Part(record.getSensor(), part.getFirstInterval()), ByteString.EMPTY));
-    }
+    ShownKeys keys = new ShownKeys(file);
     ByteString salt = ByteString.EMPTY;
     for (int part = 0; part < audit.getParts(); part++) {
       AuditOpening opening =
@@ -72,20 +59,30 @@ final class AuditorDuty implements Duty {
                       RoundQuery.newBuilder()
                           .setWindow(window)
                           .setAggregator(audit.getAggregator())
+                          .setOfTotals(audit.getOfTotals())
                           .setRound(part)),
               AuditOpening.parser());
       try {
         AuditOpeningBody body = context.sealer().openOpening(audit.getAggregator(), opening);
-        body.getKeysList().stream()
-            .filter(key -> key.getMessageKey().size() <= MAX_KEY_BYTES)
-            .forEach(
-                key ->
-                    keys.replace(
-                        new Part(key.getSensor(), key.getFirstInterval()), key.getMessageKey()));
+        keys.add(body);
         salt = body.getSalt();
       } catch (CryptoException e) {
         return Optional.of("its opening cannot be read");
       }
+    }
+    if (audit.getOfTotals()) {
+      return new TotalsAudit(
+              context.client().network().genesis(),
+              context.sealer(),
+              context.client().window(window).join(),
+              audit,
+              keys)
+          .failure(
+              new Admin(context.client())
+                  .zoneAccount(window, audit.getAggregator())
+                  .join()
+                  .getTotals(),
+              file.getStatementsList());
     }
     ZoneWindow zone =
         new ZoneWindow(
@@ -101,11 +98,7 @@ final class AuditorDuty implements Duty {
                 context
                     .sealer()
                     .openShownReading(
-                        sensor,
-                        window,
-                        part,
-                        keys.getOrDefault(
-                            new Part(sensor, part.getFirstInterval()), ByteString.EMPTY)));
+                        sensor, window, part, keys.of(ShownKeys.reading(sensor, part))));
     ZoneVerification posted = file.getMessages();
     return ZoneAudit.failure(
         zone.metering(),
@@ -126,6 +119,7 @@ final class AuditorDuty implements Duty {
                       StatementsQuery.newBuilder()
                           .setWindow(audit.getWindow())
                           .setAggregator(audit.getAggregator())
+                          .setOfTotals(audit.getOfTotals())
                           .setAfter(whole.getAfter())),
               AuditFile.parser());
       whole.mergeFrom(page).setAfter(page.getAfter());

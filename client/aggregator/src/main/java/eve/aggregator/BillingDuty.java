@@ -8,7 +8,6 @@ import eve.crypto.CryptoException;
 import eve.genesis.Charter;
 import eve.numeric.Doubles;
 import eve.sdk.Admin;
-import eve.wire.AggregatorStanding;
 import eve.wire.BillBody;
 import eve.wire.Charge;
 import eve.wire.ChargePost;
@@ -44,6 +43,9 @@ final class BillingDuty implements Duty {
   private long releasedAt;
   private long errandsSeen = -1;
 
+  /** The window in which the next correction that has to wait can be made. */
+  private long nextCorrection = Long.MAX_VALUE;
+
   BillingDuty(DutyContext context) {
     this.context = context;
   }
@@ -51,23 +53,18 @@ final class BillingDuty implements Duty {
   @Override
   public void attend(Notices notices) {
     if (billedThrough < 0) {
-      billedThrough =
-          context
-              .ask(
-                  Query.newBuilder().setStanding(Name.newBuilder().setId(context.name())),
-                  AggregatorStanding.parser())
-              .getBilledThrough();
+      billedThrough = context.standing().getBilledThrough();
     }
-    while (billedThrough < notices.progress().getVerifiedThrough()) {
-      bill(billedThrough + 1);
+    while (billedThrough < notices.progress().getVerifiedThrough() && bill(billedThrough + 1)) {
       billedThrough++;
     }
     if (releasedAt < billedThrough) {
       releaseCredits(notices.progress());
       releasedAt = billedThrough;
     }
-    if (notices.errands() != errandsSeen) {
-      correct();
+    if (notices.errands() != errandsSeen
+        || notices.progress().getCurrentWindow() >= nextCorrection) {
+      correct(notices.progress());
       errandsSeen = notices.errands();
     }
   }
@@ -77,9 +74,15 @@ final class BillingDuty implements Duty {
     billedThrough = -1;
   }
 
-  /** Posts each bill that the ledger lacks, and then the totals, which end the window's billing. */
-  private void bill(long window) {
+  /**
+   * Posts each bill that the ledger lacks, and then the totals, which end the window's billing.
+   * Tells whether it could.
+   */
+  private boolean bill(long window) {
     WindowRecord record = context.client().window(window).join();
+    if (record.hasCommunity()) {
+      return new MeteredBilling(context).bill(record);
+    }
     List<Statement> statements = context.statements(window, StatementsQuery.Part.METERING);
     Charter charter = context.charter(window);
     Map<String, MeterEnergy> estimates = estimates(record, statements);
@@ -106,6 +109,7 @@ final class BillingDuty implements Duty {
     context.postCharges(window, posts, BillingDuty::operation);
     context.postOnce(Operation.newBuilder().setPostVerifiedTotals(totals.post(window)));
     LOG.info("{} billed window {}", context.name(), window);
+    return true;
   }
 
   /** Fits the zone again only if it has a dead meter to estimate, and a fit that was accepted. */
@@ -120,8 +124,10 @@ final class BillingDuty implements Duty {
         .meterEnergy(verified.getAgreement(), verified.getJudgement());
   }
 
-  private void correct() {
-    for (List<Correction> due = corrections(); !due.isEmpty(); due = corrections()) {
+  private void correct(Progress progress) {
+    List<Correction> due = corrections();
+    // Those of single bills are of earlier windows than any that go by the meters.
+    for (; !due.isEmpty() && !due.get(0).getProsumer().isEmpty(); due = corrections()) {
       long window = due.get(0).getWindow();
       WindowRecord record = context.client().window(window).join();
       Charter charter = context.charter(window);
@@ -147,6 +153,13 @@ final class BillingDuty implements Duty {
               .toList(),
           BillingDuty::operation);
     }
+    due.forEach(window -> new MeteredBilling(context).revise(window, progress));
+    nextCorrection =
+        due.stream()
+            .mapToLong(Correction::getFromWindow)
+            .filter(from -> from > progress.getCurrentWindow())
+            .min()
+            .orElse(Long.MAX_VALUE);
   }
 
   private List<Correction> corrections() {
@@ -215,12 +228,16 @@ final class BillingDuty implements Duty {
           estimateKwh.get());
     } catch (CryptoException sealedForAnOldKey) {
       // Billing goes in order, so a window that cannot be read must not hold up all later ones.
-      BillBody.Builder body =
-          BillBody.newBuilder()
-              .setRemark("the aggregator has lost the key to this window; nothing more is charged");
-      record.getPricesList().forEach(price -> body.addLinesBuilder().setPricePerKwh(price));
-      return new BillRevision(body.build(), 0, 0);
+      return new BillRevision(unreadable(record), 0, 0);
     }
+  }
+
+  static BillBody unreadable(WindowRecord record) {
+    BillBody.Builder body =
+        BillBody.newBuilder()
+            .setRemark("the aggregator has lost the key to this window; nothing more is charged");
+    record.getPricesList().forEach(price -> body.addLinesBuilder().setPricePerKwh(price));
+    return body.build();
   }
 
   private ChargePost post(long window, Statement statement, BillRevision due) {

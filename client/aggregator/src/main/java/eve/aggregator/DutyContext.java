@@ -4,20 +4,24 @@ import com.google.protobuf.Parser;
 import eve.billing.Sealer;
 import eve.genesis.Charter;
 import eve.ledger.Limits;
+import eve.sdk.Admin;
 import eve.sdk.Aggregator;
 import eve.sdk.EveClient;
 import eve.sdk.RefusedException;
+import eve.wire.AggregatorStanding;
 import eve.wire.Audit;
 import eve.wire.Audits;
 import eve.wire.ChargePost;
 import eve.wire.Charges;
 import eve.wire.Code;
 import eve.wire.Empty;
+import eve.wire.Name;
 import eve.wire.Operation;
 import eve.wire.Query;
 import eve.wire.Rules;
 import eve.wire.Statement;
 import eve.wire.StatementsQuery;
+import eve.wire.ZoneAccount;
 import eve.wire.ZoneQuery;
 import eve.wire.ZoneVerification;
 import java.util.ArrayList;
@@ -58,6 +62,16 @@ record DutyContext(EveClient client, Outbox outbox, Sealer sealer) {
 
   ZoneQuery own(long window) {
     return ZoneQuery.newBuilder().setAggregator(name()).setWindow(window).build();
+  }
+
+  AggregatorStanding standing() {
+    return ask(
+        Query.newBuilder().setStanding(Name.newBuilder().setId(name())),
+        AggregatorStanding.parser());
+  }
+
+  ZoneAccount account(long window) {
+    return new Admin(client).zoneAccount(window, name()).join();
   }
 
   ZoneVerification verification(long window) {

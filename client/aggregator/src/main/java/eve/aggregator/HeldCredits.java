@@ -13,22 +13,34 @@ import java.util.function.LongFunction;
 record HeldCredits(
     Genesis genesis, String aggregator, Progress progress, LongFunction<WindowRecord> windows) {
 
-  /** Nobody has contested it in the time for disputes, and its zone had no unaccounted energy. */
+  /** Nobody has contested it in its time, and its zone had no unaccounted energy. */
   boolean isDue(Hold hold) {
     Calendar calendar = new Calendar(genesis.getStartMillis(), genesis.getRules());
-    if (hold.getReason() != Hold.Reason.UNCONFIRMED_CREDIT
-        || !hold.getPayer().equals(aggregator)
-        || Math.max(hold.getWindow(), hold.getHeldAt()) > calendar.closedThrough(progress)) {
+    if (hold.getReason() != Hold.Reason.UNCONFIRMED_CREDIT || !hold.getPayer().equals(aggregator)) {
+      return false;
+    }
+    boolean closed =
+        Math.max(hold.getWindow(), hold.getHeldAt()) <= calendar.closedThrough(progress);
+    if (!closed && !windows.apply(progress.getVerifiedThrough()).hasCommunity()) {
       return false;
     }
     WindowRecord record = windows.apply(hold.getWindow());
+    long holdWindows =
+        record.hasCommunity()
+            ? calendar.windowsIn(record.getCommunity().getHoldSeconds())
+            : genesis.getRules().getDisputeWindows();
+    if (record.hasCommunity()
+        ? hold.getHeldAt() + holdWindows > progress.getVerifiedThrough()
+        : !closed) {
+      return false;
+    }
     long heldMillis =
         windows.apply(progress.getVerifiedThrough()).getVerificationEndedMillis()
             - record.getVerificationEndedMillis();
     // After an outage, protocol 1 closes a window within seconds of verifying it.
     boolean rushed =
         genesis.getClock() == ClockKind.WALL
-            && heldMillis < (genesis.getRules().getDisputeWindows() - 1) * calendar.lengthMillis();
+            && heldMillis < (holdWindows - 1) * calendar.lengthMillis();
     return !rushed
         && !record.getVerdict().getUnaccountedZonesList().contains(Charter.zoneNamed(aggregator));
   }

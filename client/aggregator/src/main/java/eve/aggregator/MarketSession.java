@@ -8,7 +8,6 @@ import eve.bids.Terms;
 import eve.billing.Customers;
 import eve.billing.Micros;
 import eve.numeric.Doubles;
-import eve.sdk.Admin;
 import eve.wire.Account;
 import eve.wire.ChargePost;
 import eve.wire.ClearedEnergy;
@@ -61,6 +60,9 @@ final class MarketSession {
     SortedMap<String, Bid> funded = new TreeMap<>();
     bids.forEach(
         opened -> opened.funded().ifPresent(bid -> funded.put(opened.customer().getId(), bid)));
+    if (record.hasCommunity()) {
+      CommunityBids.addTo(funded, context, record);
+    }
     portfolio = new Portfolio(record.getTerms(), funded);
   }
 
@@ -82,8 +84,7 @@ final class MarketSession {
   /** Posts each dispatch that the ledger lacks, and then the bus schedules, which end the stage. */
   void dispatch(WindowRecord record) {
     answerUpTo(record.getClearing().getRounds(), OpenRound.getDefaultInstance());
-    ClearedEnergy own =
-        new Admin(context.client()).zoneAccount(window, context.name()).join().getCleared();
+    ClearedEnergy own = context.account(window).getCleared();
     SortedMap<String, Dispatch> dispatches =
         portfolio.dispatch(
             record.getClearing().toBuilder().addCleared(own).build(), context.name());

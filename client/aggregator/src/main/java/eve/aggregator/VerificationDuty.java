@@ -1,13 +1,14 @@
 package eve.aggregator;
 
 import eve.aggregator.verification.ZoneVerifier;
+import eve.genesis.CommunityRules;
 import eve.wire.ClaimPost;
 import eve.wire.Operation;
 import eve.wire.ReportPost;
 import eve.wire.ZoneAgreement;
 import org.jspecify.annotations.Nullable;
 
-/** The zone's two messages in each window's verification. */
+/** The zone's messages in each window's verification. */
 final class VerificationDuty implements Duty {
   private final DutyContext context;
   private @Nullable ZoneVerifier verifier;
@@ -28,11 +29,16 @@ final class VerificationDuty implements Duty {
     if (round <= postedRound) {
       return;
     }
+    if (verifier == null && context.charter(window).zoneOf(context.name()) < 0) {
+      // It has joined, but its zone begins with a later window.
+      return;
+    }
+    if (round == CommunityRules.TOTALS_ROUND) {
+      new MeteredBilling(context).postTotals(window);
+      postedRound = round;
+      return;
+    }
     if (verifier == null) {
-      if (context.charter(window).zoneOf(context.name()) < 0) {
-        // It has joined, but its zone begins with a later window.
-        return;
-      }
       verifier = ZoneWindow.read(context, window).verifier(context.sealer());
     }
     if (round == 1) {

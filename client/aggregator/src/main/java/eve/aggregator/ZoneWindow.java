@@ -67,7 +67,12 @@ record ZoneWindow(
             .toList(),
         Stream.concat(
                 flows.stream(),
-                statements.stream().filter(Statement::hasReadings).map(Statement::getReadings))
+                statements.stream()
+                    .filter(
+                        statement ->
+                            statement.hasReadings()
+                                && Customers.meter(statement.getCustomer(), window).isPresent())
+                    .map(Statement::getReadings))
             .toList());
   }
 

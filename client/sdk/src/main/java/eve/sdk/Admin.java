@@ -9,6 +9,8 @@ import eve.wire.Enrolee;
 import eve.wire.Enrolment;
 import eve.wire.Hold;
 import eve.wire.Holds;
+import eve.wire.Joining;
+import eve.wire.Joinings;
 import eve.wire.Motion;
 import eve.wire.Name;
 import eve.wire.Operation;
@@ -17,6 +19,7 @@ import eve.wire.Proposal;
 import eve.wire.Proposals;
 import eve.wire.Query;
 import eve.wire.Receipt;
+import eve.wire.Resolution;
 import eve.wire.SensorSpec;
 import eve.wire.WindowNumber;
 import eve.wire.ZoneAccount;
@@ -46,6 +49,11 @@ public final class Admin {
   /** Enrols or renews up to 1,000 members of this organisation: all of them, or none. */
   public CompletableFuture<Receipt> enrol(List<Enrolee> members) {
     return submit(Operation.newBuilder().setEnrol(Enrolment.newBuilder().addAllMembers(members)));
+  }
+
+  /** Enrols up to 1,000 members of a community, or changes their dates: all of them, or none. */
+  public CompletableFuture<Receipt> join(List<Joining> members) {
+    return submit(Operation.newBuilder().setJoin(Joinings.newBuilder().addAllMembers(members)));
   }
 
   /** Bars a member of this organisation from the next block on. */
@@ -82,6 +90,12 @@ public final class Admin {
   /** Puts a motion to the organisations, and gives the proposal's id. */
   public CompletableFuture<Long> propose(Motion motion) {
     return submit(Operation.newBuilder().setPropose(motion)).thenApply(EveClient::idIn);
+  }
+
+  /** The same, for the motions of protocol 2. */
+  public CompletableFuture<Long> propose(Resolution resolution) {
+    return submit(Operation.newBuilder().setProposeResolution(resolution))
+        .thenApply(EveClient::idIn);
   }
 
   /** Takes back a proposal of this organisation. */

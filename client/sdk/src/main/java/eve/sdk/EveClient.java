@@ -17,6 +17,8 @@ import eve.sdk.internal.GenesisFile;
 import eve.wire.Amendments;
 import eve.wire.Code;
 import eve.wire.Counter;
+import eve.wire.Customer;
+import eve.wire.CustomerPage;
 import eve.wire.Edition;
 import eve.wire.Empty;
 import eve.wire.Genesis;
@@ -33,6 +35,7 @@ import eve.wire.Result;
 import eve.wire.Rules;
 import eve.wire.SavedReceipt;
 import eve.wire.SignedHeader;
+import eve.wire.StatementsQuery;
 import eve.wire.Topics;
 import eve.wire.TransactionBody;
 import eve.wire.WindowNumber;
@@ -41,7 +44,9 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.ArrayList;
 import java.util.HexFormat;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
@@ -390,5 +395,22 @@ public final class EveClient implements AutoCloseable {
     if (result.getCode() != Code.OK) {
       throw new RefusedException(result.getCode(), result.getMessage(), receipt);
     }
+  }
+
+  /** Internal. Gives an aggregator's prosumers, to its own staff and to the meter operator. */
+  public CompletableFuture<List<Customer>> register(String aggregator) {
+    return register(StatementsQuery.newBuilder().setAggregator(aggregator), new ArrayList<>());
+  }
+
+  private CompletableFuture<List<Customer>> register(
+      StatementsQuery.Builder query, List<Customer> all) {
+    return Futures.then(
+        query(Query.newBuilder().setRegister(query), CustomerPage.parser()),
+        page -> {
+          all.addAll(page.getCustomersList());
+          return page.getMore()
+              ? register(query.setAfter(all.get(all.size() - 1).getId()), all)
+              : CompletableFuture.completedFuture(all);
+        });
   }
 }

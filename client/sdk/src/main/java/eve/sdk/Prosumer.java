@@ -182,7 +182,10 @@ public final class Prosumer {
     return client.query(
         Query.newBuilder()
             .setStatement(
-                StatementQuery.newBuilder().setProsumer(client.identity().id()).setWindow(window)),
+                StatementQuery.newBuilder()
+                    .setProsumer(client.identity().id())
+                    .setWindow(window)
+                    .setReadsSettlements(true)),
         Statement.parser());
   }
 

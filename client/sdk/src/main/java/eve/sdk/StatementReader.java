@@ -95,6 +95,15 @@ public final class StatementReader {
       }
       if (statement.getPruned()) {
         unchecked.add("the ledger no longer has this window's bid, dispatch and readings");
+      } else if (latest.getSettlement() != 0) {
+        long dispatchOver = checkDispatch(window, statement, problems, unchecked);
+        long billOver =
+            new MeteredCheck(genesis, sealer, who.aggregator(), problems, unchecked)
+                .check(window, statement, body);
+        boolean disputed =
+            statement.getBillsList().stream().anyMatch(bill -> bill.getDispute() != 0);
+        overchargeMicros =
+            (disputed ? 0 : dispatchOver) + (latest.getDispute() != 0 ? 0 : billOver);
       } else {
         if (latest.getReadingsSeen() < statement.getReadings().getPartsCount()) {
           unchecked.add("a reading came after this bill, and the aggregator has yet to revise it");

@@ -28,6 +28,8 @@ public record Money(State state) {
 
   public static final String CLEARING = POOL + "clearing";
   public static final String COMMUNITY = POOL + "community";
+  public static final String GRID_OWNER = POOL + "grid";
+  public static final String TAX = POOL + "tax";
   public static final String ESCROW = POOL + "escrow";
 
   /**
@@ -54,11 +56,17 @@ public record Money(State state) {
         : 0;
   }
 
-  /** Returns what a prosumer may spend in the frozen window: its balance when bidding closed. */
+  /**
+   * Returns what a prosumer may spend in the frozen window: its balance when bidding closed, and
+   * any credit.
+   */
   public long budget(String prosumer) {
     Account account = state.accounts().at(prosumer).get();
     boolean changed = frozenWindow() != 0 && account.getFrozenWindow() == frozenWindow();
-    return Math.max(0, changed ? account.getFrozenMicros() : account.getBalanceMicros());
+    return Math.max(
+        0,
+        (changed ? account.getFrozenMicros() : account.getBalanceMicros())
+            + state.rules().get().getCommunity().getCreditLimitMicros());
   }
 
   /** Moves money at the contract's own word. A negative amount goes the other way. */

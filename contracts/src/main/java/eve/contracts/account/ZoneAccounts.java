@@ -16,6 +16,7 @@ import eve.wire.BusPowers;
 import eve.wire.ClearedEnergy;
 import eve.wire.ClearingResult;
 import eve.wire.Code;
+import eve.wire.Counter;
 import eve.wire.Payment;
 import eve.wire.WindowRecord;
 import java.util.List;
@@ -39,6 +40,19 @@ public record ZoneAccounts(Charters charters, State state, Money money) {
   }
 
   public void payOut(Payment payment) {
+    if (state.community().exists()
+        && List.of(Money.GRID_OWNER, Money.TAX).contains(payment.getAccount())) {
+      money.pay(payment.getAccount(), Money.OUTSIDE, payment.getAmountMicros());
+      state
+          .community()
+          .paidOut(payment.getAccount())
+          .update(
+              paid ->
+                  Counter.newBuilder()
+                      .setValue(paid.getValue() + payment.getAmountMicros())
+                      .build());
+      return;
+    }
     require(
         charters.latest().zoneOf(payment.getAccount()) >= 0
             || payment.getAccount().equals(Money.COMMUNITY),
@@ -49,12 +63,15 @@ public record ZoneAccounts(Charters charters, State state, Money money) {
     money.pay(payment.getAccount(), Money.OUTSIDE, payment.getAmountMicros());
   }
 
-  /** Each zone pays for its cleared energy, and the supplier gets exactly what they pay. */
+  /**
+   * Each zone pays for its cleared energy, and the supplier gets exactly what they pay. Under
+   * settlement by the meters that waits for the readings, as nobody pays for a forecast.
+   */
   public void settleClearing(long window, ClearingResult result) {
     for (ClearedEnergy cleared : result.getClearedList()) {
       String aggregator = cleared.getAggregator();
       state.updateZoneAccount(window, aggregator, account -> account.setCleared(cleared));
-      if (!aggregator.equals(Charter.UTILITY)) {
+      if (!aggregator.equals(Charter.UTILITY) && !state.window(window).get().hasCommunity()) {
         long amountMicros = Micros.cost(cleared.getEnergyKwhList(), 1, result.getPricesList());
         paySupplier(aggregator, amountMicros);
         state.updateZoneAccount(
@@ -114,7 +131,7 @@ public record ZoneAccounts(Charters charters, State state, Money money) {
           .getSchedulesList()
           .forEach(bus -> injectionKw.put(bus.getBus(), Doubles.array(bus.getPowerKwList())));
     }
-    if (!injectionKw.isEmpty()) {
+    if (!injectionKw.isEmpty() && charters.founding().hasFeederModel()) {
       state
           .window(window)
           .update(
@@ -139,14 +156,17 @@ public record ZoneAccounts(Charters charters, State state, Money money) {
         aggregator.id(),
         window);
     long billed = state.standing(aggregator.id()).get().getBilledThrough();
+    int settlement = state.window(window).get().getSettlement().getNumber();
+    int billedSettlement = state.zoneAccount(window, aggregator.id()).get().getBilledSettlement();
+    boolean again = billedSettlement != 0 && billedSettlement < settlement;
     require(
-        window > billed,
+        again || window > billed,
         Code.ALREADY_DONE,
         "%s has finished billing window %d",
         aggregator.id(),
         window);
     require(
-        window == billed + 1 && window <= state.progress().getVerifiedThrough(),
+        again || (window == billed + 1 && window <= state.progress().getVerifiedThrough()),
         Code.WRONG_STAGE,
         "windows are billed in order, once they are verified");
     long due =
@@ -163,8 +183,20 @@ public record ZoneAccounts(Charters charters, State state, Money money) {
         "some of the %d prosumers have no bill for window %d",
         due,
         window);
-    state.updateZoneAccount(window, aggregator.id(), account -> account.addAllVerified(buses));
-    state.updateStanding(aggregator.id(), standing -> standing.setBilledThrough(window));
+    state.updateZoneAccount(
+        window,
+        aggregator.id(),
+        account -> account.clearVerified().addAllVerified(buses).setBilledSettlement(settlement));
+    if (settlement != 0) {
+      state
+          .community()
+          .remind(
+              window,
+              aggregator.id(),
+              state.community().reminder(window, aggregator.id()).get().getFromWindow());
+    }
+    state.updateStanding(
+        aggregator.id(), standing -> standing.setBilledThrough(Math.max(billed, window)));
     state.updateWindow(window, changed -> endBilling(changed, aggregator.id()));
   }
 

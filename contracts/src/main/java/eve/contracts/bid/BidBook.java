@@ -29,12 +29,31 @@ public record BidBook(State state) {
         "%s may bid only for the asset kind %s",
         prosumer.id(),
         prosumer.member().getAsset());
+    if (state.community().exists()) {
+      requireMember(state.customer(prosumer.aggregator(), prosumer.id()), bid);
+    }
     if (state.amendments().get().getEditionsCount() > 0) {
       requireInZone(prosumer, bid);
     }
     Boxes.requireAddressed(
         bid.getSealed(), prosumer, List.of(Boxes.keyOf(state, prosumer.aggregator())));
     place(prosumer, known(bid).setAsset(bid.getAsset()).setSealed(bid.getSealed()).build());
+  }
+
+  private static void requireMember(Customer customer, SealedBid bid) {
+    require(
+        !Customers.isPassive(customer),
+        Code.WRONG_ASSET,
+        "%s is a passive member, and does not bid",
+        customer.getId());
+    require(
+        customer.getMembershipsCount() == 0
+            || (bid.getLastWindow() >= customer.getFirstWindow()
+                && (!customer.hasLastWindow() || bid.getFirstWindow() <= customer.getLastWindow())),
+        Code.FORBIDDEN,
+        "%s is no member in window %d",
+        customer.getId(),
+        bid.getFirstWindow());
   }
 
   private void requireInZone(Caller prosumer, SealedBid bid) {

@@ -1,22 +1,25 @@
 package eve.contracts.bid;
 
-import eve.billing.Customers;
 import eve.contracts.account.Money;
 import eve.contracts.state.Caller;
 import eve.contracts.state.Charters;
+import eve.contracts.state.Refusal;
 import eve.contracts.state.Slot;
 import eve.contracts.state.State;
 import eve.ledger.Limits;
 import eve.wire.Charge;
+import eve.wire.Code;
 import eve.wire.Correction;
 import eve.wire.Corrections;
 import eve.wire.Customer;
+import eve.wire.CustomerPage;
 import eve.wire.PrunedDispatch;
 import eve.wire.SensorRecords;
 import eve.wire.Statement;
 import eve.wire.StatementQuery;
 import eve.wire.Statements;
 import eve.wire.StatementsQuery;
+import eve.wire.WindowSettlement;
 import eve.wire.ZoneQuery;
 import java.util.Optional;
 
@@ -24,11 +27,39 @@ import java.util.Optional;
 public record LocalReads(Charters charters, State state, Money money, BidBook bids) {
 
   public Statement statement(Caller reader, StatementQuery query) {
-    return statement(
-        reader.aggregator(),
-        state.customer(reader.aggregator(), query.getProsumer()),
-        query.getWindow(),
-        StatementsQuery.Part.WHOLE);
+    long window = query.getWindow();
+    Statement statement =
+        statement(
+            reader.aggregator(),
+            state.customer(reader.aggregator(), query.getProsumer()),
+            window,
+            StatementsQuery.Part.WHOLE);
+    int followed =
+        statement.getBillsCount() == 0
+            ? 0
+            : statement.getBills(statement.getBillsCount() - 1).getSettlement();
+    if (followed == 0) {
+      return statement;
+    }
+    // The first release would work the bill out by the cleared price, and call it wrong.
+    Refusal.require(
+        query.getReadsSettlements(),
+        Code.FORBIDDEN,
+        "window %d is billed by the meters; install a newer release of EVE to check that",
+        window);
+    WindowSettlement latest = state.window(window).get().getSettlement();
+    return (latest.getNumber() == followed
+            ? Optional.of(latest)
+            : state.community().formerSettlement(window, followed).find())
+        .map(settlement -> statement.toBuilder().setSettlement(settlement).build())
+        .orElse(statement);
+  }
+
+  public CustomerPage register(StatementsQuery query) {
+    Slot<Customer> customers = state.customers(query.getAggregator());
+    CustomerPage.Builder page = CustomerPage.newBuilder();
+    page.setMore(customers.page(customers.at(query.getAfter()), page::addCustomers));
+    return page.build();
   }
 
   public Statements statements(StatementsQuery query) {
@@ -98,9 +129,7 @@ public record LocalReads(Charters charters, State state, Money money, BidBook bi
           .ifPresent(charge -> statement.setPreviousDispatch(charge).setPreviousWindow(previous));
     }
     if (part != StatementsQuery.Part.MARKET) {
-      Customers.meter(customer, window)
-          .flatMap(meter -> state.readings(window, aggregator, meter.getId()).find())
-          .ifPresent(statement::setReadings);
+      state.community().readings(window, aggregator, customer).ifPresent(statement::setReadings);
       statement.addAllBills(state.bills(window, aggregator, prosumer).get().getRevisionsList());
     }
     return statement.build();

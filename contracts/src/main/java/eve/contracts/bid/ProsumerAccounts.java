@@ -5,6 +5,7 @@ import static eve.contracts.state.Refusal.require;
 import eve.billing.Customers;
 import eve.billing.Micros;
 import eve.contracts.account.Money;
+import eve.contracts.settlement.BillLevies;
 import eve.contracts.state.Boxes;
 import eve.contracts.state.Caller;
 import eve.contracts.state.Periods;
@@ -30,6 +31,7 @@ import eve.wire.Payment;
 import eve.wire.Payments;
 import eve.wire.SealedBid;
 import eve.wire.SealedReading;
+import eve.wire.SensorRecord;
 import eve.wire.SensorSpec;
 import eve.wire.WindowRecord;
 import java.util.List;
@@ -38,14 +40,45 @@ import java.util.List;
 public record ProsumerAccounts(Charter charter, State state, Money money, BidBook bids) {
   private static final int MAX_REVISIONS = Limits.MAX_INTERVALS + 1;
 
+  /** An invoice rounds its sum to the currency's smallest coin, which is at most a unit. */
+  private static final long ROUNDING_MICROS = 500_000;
+
   public void fund(Caller aggregator, Payments payments) {
     Refusal.requireItems(payments.getPaymentsCount());
     for (Payment payment : payments.getPaymentsList()) {
-      money.pay(
-          aggregator.id(),
-          state.customer(aggregator.id(), payment.getAccount()).getId(),
-          payment.getAmountMicros());
+      String prosumer =
+          state.customer(aggregator.id(), state.spelling(payment.getAccount())).getId();
+      long amountMicros = payment.getAmountMicros();
+      if (!state.community().exists()) {
+        money.pay(aggregator.id(), prosumer, amountMicros);
+      } else if (amountMicros < 0) {
+        payOut(aggregator.id(), prosumer, Math.negateExact(amountMicros));
+      } else {
+        Money.requirePositive(amountMicros);
+        // It has paid the supplier before its members pay, and so may be in debt.
+        money.charge(aggregator.id(), prosumer, amountMicros);
+      }
     }
+  }
+
+  /**
+   * Records that an invoice's credit was paid out, since a passive member withdraws nothing itself.
+   */
+  private void payOut(String aggregator, String prosumer, long amountMicros) {
+    Slot<Account> account = state.accounts().at(prosumer);
+    require(
+        amountMicros <= account.get().getPayableMicros() + ROUNDING_MICROS
+            && account.get().getPayableMicros() > 0,
+        Code.INSUFFICIENT_FUNDS,
+        "invoices have credited %s only %s",
+        prosumer,
+        Micros.text(account.get().getPayableMicros()));
+    money.charge(prosumer, aggregator, amountMicros);
+    account.update(
+        old ->
+            old.toBuilder()
+                .setPayableMicros(Math.max(0, old.getPayableMicros() - amountMicros))
+                .build());
   }
 
   /** Hands money back to the aggregator, which pays it out beyond the ledger. */
@@ -141,9 +174,14 @@ public record ProsumerAccounts(Charter charter, State state, Money money, BidBoo
         Code.WRONG_STAGE,
         "window %d takes no bills now",
         window);
-    posts.getChargesList().forEach(post -> postBill(aggregator, window, post));
+    boolean metered = state.window(window).get().hasCommunity();
+    long serial = metered ? new BillLevies(state, money).begin(aggregator.id(), window) : 0;
+    posts.getChargesList().forEach(post -> postBill(aggregator, window, post, serial));
     int first =
-        (int) posts.getChargesList().stream().filter(post -> post.getRevision() == 0).count();
+        (int)
+            posts.getChargesList().stream()
+                .filter(post -> metered || post.getRevision() == 0)
+                .count();
     state.updateZoneAccount(
         window, aggregator.id(), account -> account.setBills(account.getBills() + first));
     if (state.protocol().prunesEachLedgerWhenFinal()) {
@@ -154,7 +192,8 @@ public record ProsumerAccounts(Charter charter, State state, Money money, BidBoo
     }
   }
 
-  private void postBill(Caller aggregator, long window, ChargePost post) {
+  /** Posts a bill. Only one by the meters has a serial. */
+  private void postBill(Caller aggregator, long window, ChargePost post, long serial) {
     Customer customer = addressee(aggregator, post);
     String prosumer = customer.getId();
     require(
@@ -173,27 +212,18 @@ public record ProsumerAccounts(Charter charter, State state, Money money, BidBoo
         window,
         next);
     require(
-        next < MAX_REVISIONS && post.getHeldMicros() >= 0,
+        (next < MAX_REVISIONS || serial != 0) && post.getHeldMicros() >= 0,
         Code.OUT_OF_RANGE,
         "a bill has at most %d revisions, and holds no negative credit",
         MAX_REVISIONS);
-    List<SealedReading> parts =
-        Customers.meter(customer, window)
-            .map(
-                meter ->
-                    state.readings(window, aggregator.id(), meter.getId()).get().getPartsList())
-            .orElse(List.of());
-    require(
-        post.getReadingsSeen() >= parts.stream().filter(part -> !part.getLate()).count()
-            && post.getReadingsSeen() <= parts.size(),
-        Code.OUT_OF_RANGE,
-        "the bill of %s must take in every reading that came in time",
-        prosumer);
-    require(
-        next == 0 || post.getReadingsSeen() > bills.get().getRevisions(next - 1).getReadingsSeen(),
-        Code.ALREADY_DONE,
-        "only a new reading revises the bill of %s",
-        prosumer);
+    Charge.Builder bill =
+        serial != 0
+            ? new BillLevies(state, money)
+                .take(aggregator.id(), window, post, bills.get().getRevisionsList())
+                .setSerial(serial)
+            : Charge.newBuilder().setReadingsSeen(post.getReadingsSeen());
+    int parts =
+        serial != 0 ? 0 : requireReadings(aggregator.id(), customer, window, post, bills.get());
     money.charge(prosumer, aggregator.id(), post.getAmountMicros());
     if (post.getHeldMicros() > 0) {
       holdCredit(aggregator.id(), window, post);
@@ -202,8 +232,7 @@ public record ProsumerAccounts(Charter charter, State state, Money money, BidBoo
         old ->
             old.toBuilder()
                 .addRevisions(
-                    Charge.newBuilder()
-                        .setAmountMicros(post.getAmountMicros())
+                    bill.setAmountMicros(post.getAmountMicros())
                         .setSealed(post.getSealed())
                         .setRevision(next)
                         .setDispatchMicros(
@@ -212,17 +241,41 @@ public record ProsumerAccounts(Charter charter, State state, Money money, BidBoo
                                 .get()
                                 .getAmountMicros())
                         .setHeldMicros(post.getHeldMicros())
-                        .setReadingsSeen(post.getReadingsSeen())
                         .setDisputableUntil(
                             state.progress().getVerifiedThrough()
-                                + state.rules().get().getDisputeWindows()))
+                                + new Periods(charter, state).disputeWindows(window)))
                 .build());
     Slot<Correction> due = state.corrections(aggregator.id()).at(window).at(prosumer);
-    if (post.getReadingsSeen() < parts.size()) {
+    if (bill.getReadingsSeen() < parts) {
       askForCorrection(state, aggregator.id(), window, prosumer);
-    } else if (next > 0) {
+    } else if (next > 0 && serial == 0) {
       due.delete();
     }
+  }
+
+  /** Returns how many parts its meter's record has. */
+  private int requireReadings(
+      String aggregator, Customer customer, long window, ChargePost post, Bills earlier) {
+    List<SealedReading> parts =
+        state
+            .community()
+            .readings(window, aggregator, customer)
+            .map(SensorRecord::getPartsList)
+            .orElse(List.of());
+    require(
+        post.getReadingsSeen() >= parts.stream().filter(part -> !part.getLate()).count()
+            && post.getReadingsSeen() <= parts.size(),
+        Code.OUT_OF_RANGE,
+        "the bill of %s must take in every reading that came in time",
+        customer.getId());
+    require(
+        post.getRevision() == 0
+            || post.getReadingsSeen()
+                > earlier.getRevisions(post.getRevision() - 1).getReadingsSeen(),
+        Code.ALREADY_DONE,
+        "only a new reading revises the bill of %s",
+        customer.getId());
+    return parts.size();
   }
 
   private void holdCredit(String aggregator, long window, ChargePost post) {
@@ -270,9 +323,8 @@ public record ProsumerAccounts(Charter charter, State state, Money money, BidBoo
         window);
     Charge bill = bills.get().getRevisions(dispute.getRevision());
     require(bill.getDispute() == 0, Code.ALREADY_DONE, "this bill has been disputed");
-    Periods periods = new Periods(charter, state);
     require(
-        periods.closedThrough() + periods.disputeWindows() < bill.getDisputableUntil(),
+        new Periods(charter, state).canBeDisputed(window, bill),
         Code.WRONG_STAGE,
         "the time to dispute this bill is over");
     Money.requirePositive(dispute.getAmountMicros());
@@ -328,7 +380,11 @@ public record ProsumerAccounts(Charter charter, State state, Money money, BidBoo
             .map(SensorSpec::getLimitKw)
             .orElse(0.0);
     long earnings = 0;
-    for (double price : state.window(window).get().getPricesList()) {
+    WindowRecord record = state.window(window).get();
+    for (double price :
+        record.hasSettlement()
+            ? record.getSettlement().getPrices().getBuyPerKwhList()
+            : record.getPricesList()) {
       earnings += Micros.of(Math.abs(price) * limitKw * charter.calendar().intervalHours());
     }
     return earnings

@@ -15,9 +15,11 @@ import eve.ledger.Limits;
 import eve.ledger.Protocol;
 import eve.wire.Amendments;
 import eve.wire.Code;
+import eve.wire.CommunityChange;
+import eve.wire.Counter;
 import eve.wire.Edition;
-import eve.wire.Organisation;
 import eve.wire.RateChange;
+import eve.wire.Rules;
 import eve.wire.SensorSpec;
 import eve.wire.Upgrade;
 import java.util.ArrayList;
@@ -30,6 +32,9 @@ import java.util.stream.Stream;
  * effect as soon as it can, and never in a window whose bidding has closed.
  */
 public record Amending(Charters charters, State state, Membership membership, long height) {
+
+  private static final String MISFIT =
+      "this grid, its sensors and the organisations do not fit together";
 
   void changeRates(RateChange change) {
     try {
@@ -48,9 +53,41 @@ public record Amending(Charters charters, State state, Membership membership, lo
     state.updateAmendments(all -> all.clearRates().addAllRates(coming));
   }
 
-  /** Puts the rates that are due by this window into the rules. */
+  /** A later vote replaces one that has not begun. */
+  void changeCommunity(CommunityChange change) {
+    Rules rules = state.rules().get();
+    try {
+      MarketRules.check(rules.toBuilder().setCommunity(change.getTerms()).build());
+    } catch (IllegalArgumentException e) {
+      throw new Refusal(Code.OUT_OF_RANGE, "%s", String.valueOf(e.getMessage()));
+    }
+    require(
+        !rules.hasCommunity()
+            || (rules.getCommunity().getCurrency().equals(change.getTerms().getCurrency())
+                && rules.getCommunity().getTimeZone().equals(change.getTerms().getTimeZone())
+                && rules.getCommunity().getSummerOffsetMinutes()
+                    == change.getTerms().getSummerOffsetMinutes()),
+        Code.FORBIDDEN,
+        "a community keeps its currency and its time zone");
+    long asked = start(change.getFromWindow());
+    // The window that takes bids may have opened under protocol 1.
+    long from = state.protocolOf(asked).servesCommunities() ? asked : asked + 1;
+    state.updateAmendments(all -> all.setCommunity(change.toBuilder().setFromWindow(from)));
+  }
+
+  /** Puts the rates and the terms that are due by this window into the rules. */
   public static void beginRates(State state, long window) {
     Slot<Amendments> all = state.amendments();
+    if (all.get().hasCommunity() && all.get().getCommunity().getFromWindow() <= window) {
+      if (!state.community().exists()) {
+        state.community().lastCleared().put(Counter.newBuilder().setValue(window - 1).build());
+      }
+      state
+          .rules()
+          .update(
+              rules -> rules.toBuilder().setCommunity(all.get().getCommunity().getTerms()).build());
+      state.updateAmendments(Amendments.Builder::clearCommunity);
+    }
     while (all.get().getRatesCount() > 0 && all.get().getRates(0).getFromWindow() <= window) {
       state.rules().update(rules -> MarketRules.changed(rules, all.get().getRates(0)));
       all.update(old -> old.toBuilder().removeRates(0).build());
@@ -81,7 +118,7 @@ public record Amending(Charters charters, State state, Membership membership, lo
             .addAllSensors(motion.getSensorsList());
     Stream.concat(
             before.genesis().getOrganisationsList().stream()
-                .skip(charters.founding().aggregators().size()),
+                .skip(charters.founding().organisations().size()),
             motion.getJoinedList().stream())
         .forEach(
             joined ->
@@ -89,12 +126,20 @@ public record Amending(Charters charters, State state, Membership membership, lo
                     .addJoinedBuilder()
                     .setName(joined.getName())
                     .setAuthority(joined.getAuthority()));
+    int zones = Charter.zonesOf(motion.getGrid());
+    require(
+        zones >= before.zones()
+            && (state.protocol().allowsPartnersWithoutZone()
+                || zones == before.zones() + motion.getJoinedCount()),
+        Code.MALFORMED,
+        MISFIT);
     Charter after = store(edition.build());
     motion.getSensorsList().forEach(this::requireOwnName);
-    for (Organisation joining : motion.getJoinedList()) {
-      membership.found(joining);
-      state.updateStanding(joining.getName(), standing -> standing.setBilledThrough(from - 1));
-    }
+    motion.getJoinedList().forEach(membership::found);
+    after.aggregators().stream()
+        .skip(before.aggregators().size())
+        .forEach(
+            name -> state.updateStanding(name, standing -> standing.setBilledThrough(from - 1)));
     for (String aggregator : before.zoneAggregators()) {
       state.customers(aggregator).list().stream()
           .filter(customer -> !after.isLoadBus(aggregator, customer.getBus()))
@@ -114,8 +159,7 @@ public record Amending(Charters charters, State state, Membership membership, lo
       return charters.latest();
     } catch (IllegalArgumentException e) {
       // The cause may quote a library or a fraction, which a block must not. Clients check first.
-      throw new Refusal(
-          Code.MALFORMED, "this grid, its sensors and the organisations do not fit together");
+      throw new Refusal(Code.MALFORMED, MISFIT);
     }
   }
 

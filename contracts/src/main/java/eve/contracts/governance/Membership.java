@@ -21,6 +21,7 @@ import eve.wire.Enrolee;
 import eve.wire.Enrolment;
 import eve.wire.Member;
 import eve.wire.MemberKey;
+import eve.wire.Name;
 import eve.wire.Organisation;
 import eve.wire.SensorSpec;
 import java.util.Objects;
@@ -45,28 +46,31 @@ public final class Membership {
 
   public void enrol(Caller admin, Enrolment enrolment) {
     Refusal.requireItems(enrolment.getMembersCount());
-    for (Enrolee enrolee : enrolment.getMembersList()) {
-      Certificate certificate = certificate(admin.aggregator(), enrolee.getCertificate());
-      requireCurrent(certificate);
-      Optional<Member> known = state.findMember(certificate.attributes().id());
+    enrolment.getMembersList().forEach(enrolee -> enrol(admin, enrolee, false));
+  }
+
+  /** Enrols or renews a member. A passive one comes only with its membership. */
+  void enrol(Caller admin, Enrolee enrolee, boolean mayBePassive) {
+    Certificate certificate = certificate(admin.aggregator(), enrolee.getCertificate());
+    requireCurrent(certificate);
+    Optional<Member> known = state.findMember(certificate.attributes().id());
+    require(
+        !state.reserved(ByteString.copyFrom(certificate.signingKey().bytes())).exists()
+            && (known.isPresent()
+                || charters.latest().sensor(certificate.attributes().id()).isPresent()
+                || !state.reserved(certificate.attributes().id()).exists()),
+        Code.ALREADY_DONE,
+        "an open proposal names the id or the key of %s",
+        certificate.attributes().id());
+    if (known.isPresent()) {
+      register.requireSameEntry(known.get(), enrolee);
+      renew(known.get(), certificate, enrolee.getConsent());
+    } else {
       require(
-          !state.reserved(ByteString.copyFrom(certificate.signingKey().bytes())).exists()
-              && (known.isPresent()
-                  || charters.latest().sensor(certificate.attributes().id()).isPresent()
-                  || !state.reserved(certificate.attributes().id()).exists()),
-          Code.ALREADY_DONE,
-          "an open proposal names the id or the key of %s",
-          certificate.attributes().id());
-      if (known.isPresent()) {
-        register.requireSameEntry(known.get(), enrolee);
-        renew(known.get(), certificate, enrolee.getConsent());
-      } else {
-        require(
-            certificate.attributes().role() != Role.REPLICA,
-            Code.BAD_CERTIFICATE,
-            "genesis fixes the replicas");
-        admit(certificate, enrolee.getMeter());
-      }
+          certificate.attributes().role() != Role.REPLICA,
+          Code.BAD_CERTIFICATE,
+          "genesis fixes the replicas");
+      admit(certificate, enrolee.getMeter(), mayBePassive);
     }
   }
 
@@ -102,7 +106,7 @@ public final class Membership {
         Code.ALREADY_DONE,
         "two members are named %s",
         certificate.attributes().id());
-    admit(certificate, SensorSpec.getDefaultInstance());
+    admit(certificate, SensorSpec.getDefaultInstance(), false);
   }
 
   public void revoke(Caller admin, String id) {
@@ -176,6 +180,10 @@ public final class Membership {
         certificate.attributes().id());
   }
 
+  static String idOf(Enrolee enrolee) {
+    return parse(enrolee.getCertificate()).attributes().id();
+  }
+
   private static Certificate parse(ByteString der) {
     try {
       return Certificate.parse(der.toByteArray());
@@ -196,8 +204,9 @@ public final class Membership {
     return certificate;
   }
 
-  private void admit(Certificate certificate, SensorSpec meter) {
+  private void admit(Certificate certificate, SensorSpec meter, boolean mayBePassive) {
     Attributes who = certificate.attributes();
+    claimSpelling(who.id());
     require(
         !who.id().startsWith(Money.POOL),
         Code.BAD_CERTIFICATE,
@@ -230,13 +239,28 @@ public final class Membership {
           who.id(),
           Charter.holderOf(sensor.get()),
           sensor.get().getBus());
-    } else if (who.role() == Role.METER) {
+    } else if (who.role() == Role.METER && !isMeterOperator(member.build())) {
       register.addMeter(who, meter);
       member.setProsumer(meter.getProsumer());
     } else if (who.role() == Role.PROSUMER) {
-      register.addCustomer(who, member.getSealingKey());
+      register.addCustomer(who, member.getSealingKey(), mayBePassive);
     }
     store(member.build());
+  }
+
+  private boolean isMeterOperator(Member meter) {
+    return state.protocol().servesCommunities() && new Caller(Role.METER, meter).isMeterOperator();
+  }
+
+  private void claimSpelling(String id) {
+    require(
+        state.spelling(id).equals(id),
+        Code.ALREADY_DONE,
+        "the id %s is taken, with its accents encoded in another way",
+        id);
+    if (state.protocol().normalisesIds() && !Attributes.normal(id).equals(id)) {
+      state.oddSpelling(Attributes.normal(id)).put(Name.newBuilder().setId(id).build());
+    }
   }
 
   /** An authority alone can extend a certificate, but not move its id to keys of its own. */

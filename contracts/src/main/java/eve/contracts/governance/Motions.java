@@ -9,8 +9,13 @@ import eve.contracts.state.State;
 import eve.wire.Admission;
 import eve.wire.Code;
 import eve.wire.Hold;
+import eve.wire.Member;
 import eve.wire.Motion;
+import eve.wire.NewKeys;
+import eve.wire.Proposal;
+import eve.wire.Resolution;
 import eve.wire.Ruling;
+import java.util.List;
 
 /** What each kind of motion does, and whose case it is. */
 public record Motions(
@@ -21,7 +26,44 @@ public record Motions(
     Membership membership,
     Amending amending) {
   /** Returns the organisation that is being judged and so has no vote, or an empty name. */
-  String judged(Motion motion) {
+  String judged(Proposal proposal) {
+    if (proposal.getResolution().hasNewKeys()) {
+      return holders(proposal.getResolution().getNewKeys()).get(0).getAggregator();
+    }
+    return proposal.hasResolution() ? "" : judged(proposal.getMotion());
+  }
+
+  void carryOut(Proposal proposal) {
+    if (!proposal.hasResolution()) {
+      carryOut(proposal.getMotion());
+      return;
+    }
+    Resolution resolution = proposal.getResolution();
+    switch (resolution.getKindCase()) {
+      case COMMUNITY -> amending.changeCommunity(resolution.getCommunity());
+      case NEW_KEYS -> {
+        holders(resolution.getNewKeys());
+        resolution.getNewKeys().getCertificatesList().forEach(membership::replaceKeys);
+      }
+      case KIND_NOT_SET -> throw new Refusal(Code.MALFORMED, "the motion is of no known kind");
+    }
+  }
+
+  private List<Member> holders(NewKeys keys) {
+    List<Member> holders = keys.getCertificatesList().stream().map(membership::holderOf).toList();
+    require(
+        holders.size() == 1
+            || (holders.size() == 2 && holders.get(1).getProsumer().equals(holders.get(0).getId())),
+        Code.MALFORMED,
+        "a motion gives new keys to one member, and then to its meter");
+    return holders;
+  }
+
+  boolean isSuspended(String organisation) {
+    return sanctions.isSuspended(organisation, state.progress().getBiddingWindow());
+  }
+
+  private String judged(Motion motion) {
     return switch (motion.getKindCase()) {
       case RULING -> money.openHold(motion.getRuling().getHold()).getPayer();
       case SUSPEND -> subject(motion.getSuspend());
@@ -32,7 +74,7 @@ public record Motions(
     };
   }
 
-  void carryOut(Motion motion) {
+  private void carryOut(Motion motion) {
     switch (motion.getKindCase()) {
       case RULING -> rule(motion.getRuling());
       case SUSPEND ->

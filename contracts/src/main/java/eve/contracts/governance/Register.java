@@ -6,10 +6,10 @@ import com.google.protobuf.ByteString;
 import eve.bids.BidKind;
 import eve.billing.Customers;
 import eve.contracts.state.Charters;
-import eve.contracts.state.Refusal;
 import eve.contracts.state.State;
 import eve.crypto.Attributes;
 import eve.genesis.Charter;
+import eve.genesis.CommunityRules;
 import eve.ledger.Limits;
 import eve.wire.Code;
 import eve.wire.Customer;
@@ -24,12 +24,15 @@ import java.util.List;
 record Register(Charters charters, State state) {
   private static final int MAX_METERS_REMEMBERED = 8;
 
-  void addCustomer(Attributes who, ByteString sealingKey) {
-    BidKind kind =
-        BidKind.ofLabel(who.asset())
-            .orElseThrow(
-                () -> new Refusal(Code.BAD_CERTIFICATE, "%s has no known kind of asset", who.id()));
-    if (kind == BidKind.GRID) {
+  void addCustomer(Attributes who, ByteString sealingKey, boolean mayBePassive) {
+    require(
+        BidKind.ofLabel(who.asset()).isPresent()
+            || (mayBePassive && who.asset().equals(CommunityRules.PASSIVE)),
+        Code.BAD_CERTIFICATE,
+        "%s has no known kind of asset",
+        who.id());
+    boolean grid = who.asset().equals(BidKind.GRID.label());
+    if (grid) {
       require(
           who.aggregator().equals(Charter.UTILITY),
           Code.BAD_CERTIFICATE,
@@ -55,9 +58,7 @@ record Register(Charters charters, State state) {
                 .setFirstWindow(
                     Math.max(
                         state.progress().getBiddingWindow(),
-                        kind == BidKind.GRID
-                            ? 1
-                            : charters.holdsSince(who.aggregator(), who.bus())))
+                        grid ? 1 : charters.holdsSince(who.aggregator(), who.bus())))
                 .build());
     countProsumers(who.aggregator(), 1);
     require(
@@ -172,7 +173,7 @@ record Register(Charters charters, State state) {
             });
   }
 
-  private void countProsumers(String aggregator, int change) {
+  void countProsumers(String aggregator, int change) {
     state.updateStanding(
         aggregator, standing -> standing.setProsumers(standing.getProsumers() + change));
   }

@@ -21,19 +21,23 @@ import java.util.stream.Stream;
 
 /**
  * Decisions of the admins. Each organisation has one vote; more than two thirds carry a motion,
- * leaving out the one that is being judged.
+ * leaving out the one that is being judged, and any that are suspended.
  */
 public record Votes(Charters charters, State state, Motions motions) {
 
   /** Opens a proposal, which counts as its proposer's approval, and returns its id. */
-  public Counter propose(Caller admin, Motion motion) {
+  public Counter propose(Caller admin, Proposal.Builder proposal) {
+    Motion motion = proposal.getMotion();
     require(
-        motion.hasGrid() || motion.getSerializedSize() <= Limits.MAX_READ_BYTES,
+        motion.hasGrid()
+            || proposal.getResolution().hasCommunity()
+            || motion.getSerializedSize() + proposal.getResolution().getSerializedSize()
+                <= Limits.MAX_READ_BYTES,
         Code.OUT_OF_RANGE,
         "a motion has at most %d bytes",
         Limits.MAX_READ_BYTES);
     // Nobody should have to vote on what cannot be done.
-    state.overlay().rehearse(() -> motions.carryOut(motion));
+    state.overlay().rehearse(() -> motions.carryOut(proposal.build()));
     Slot<Counter> open = state.openProposals(admin.aggregator());
     require(
         open.get().getValue() < Limits.MAX_OPEN_PROPOSALS,
@@ -41,12 +45,11 @@ public record Votes(Charters charters, State state, Motions motions) {
         "%s has %d open proposals; withdraw one first",
         admin.aggregator(),
         Limits.MAX_OPEN_PROPOSALS);
-    countOpen(admin.aggregator(), motion, 1);
+    countOpen(admin.aggregator(), proposal.build(), 1);
     long id = state.nextId("proposal");
-    Proposal.Builder proposal =
-        Proposal.newBuilder().setId(id).setMotion(motion).setProposer(admin.aggregator());
+    proposal.setId(id).setProposer(admin.aggregator());
     // The one that is judged may ask, but its own voice does not count.
-    if (voters(motion).contains(admin.aggregator())) {
+    if (voters(proposal.build()).contains(admin.aggregator())) {
       proposal.addApprovals(admin.aggregator());
     }
     count(proposal.build());
@@ -56,9 +59,14 @@ public record Votes(Charters charters, State state, Motions motions) {
   public void approve(Caller admin, long id) {
     Proposal proposal = open(id);
     require(
-        voters(proposal.getMotion()).contains(admin.aggregator()),
+        !motions.judged(proposal).equals(admin.aggregator()),
         Code.FORBIDDEN,
         "%s cannot vote on its own case",
+        admin.aggregator());
+    require(
+        voters(proposal).contains(admin.aggregator()),
+        Code.FORBIDDEN,
+        "%s has no vote while it is suspended",
         admin.aggregator());
     require(
         !proposal.getApprovalsList().contains(admin.aggregator()),
@@ -104,9 +112,11 @@ public record Votes(Charters charters, State state, Motions motions) {
   }
 
   private void count(Proposal proposal) {
-    if (3 * proposal.getApprovalsCount() > 2 * voters(proposal.getMotion()).size()) {
+    List<String> voters = voters(proposal);
+    if (3 * proposal.getApprovalsList().stream().filter(voters::contains).count()
+        > 2L * voters.size()) {
       close(proposal);
-      motions.carryOut(proposal.getMotion());
+      motions.carryOut(proposal);
     } else {
       state.proposals().at(proposal.getId()).put(proposal);
     }
@@ -114,10 +124,11 @@ public record Votes(Charters charters, State state, Motions motions) {
 
   private void close(Proposal proposal) {
     state.proposals().at(proposal.getId()).delete();
-    countOpen(proposal.getProposer(), proposal.getMotion(), -1);
+    countOpen(proposal.getProposer(), proposal, -1);
   }
 
-  private void countOpen(String organisation, Motion motion, int change) {
+  private void countOpen(String organisation, Proposal proposal, int change) {
+    Motion motion = proposal.getMotion();
     List<Slot<Counter>> counters = new ArrayList<>(List.of(state.openProposals(organisation)));
     motion
         .getGrid()
@@ -126,7 +137,10 @@ public record Votes(Charters charters, State state, Motions motions) {
     Stream.concat(
             motion.getGrid().getJoinedList().stream()
                 .flatMap(joining -> joining.getMembersList().stream()),
-            Stream.of(motion.getNewKeys()).filter(der -> !der.isEmpty()))
+            Stream.concat(
+                    Stream.of(motion.getNewKeys()),
+                    proposal.getResolution().getNewKeys().getCertificatesList().stream())
+                .filter(der -> !der.isEmpty()))
         .map(der -> Certificate.parse(der.toByteArray()))
         .forEach(
             member -> {
@@ -143,8 +157,12 @@ public record Votes(Charters charters, State state, Motions motions) {
     }
   }
 
-  private List<String> voters(Motion motion) {
-    String judged = motions.judged(motion);
-    return charters.latest().aggregators().stream().filter(name -> !name.equals(judged)).toList();
+  private List<String> voters(Proposal proposal) {
+    String judged = motions.judged(proposal);
+    List<String> all =
+        charters.latest().organisations().stream().filter(name -> !name.equals(judged)).toList();
+    List<String> active = all.stream().filter(name -> !motions.isSuspended(name)).toList();
+    // Otherwise one of two partners could suspend the other, and then decide everything alone.
+    return state.protocol().leavesSuspendedOutOfVotes() && active.size() >= 2 ? active : all;
   }
 }

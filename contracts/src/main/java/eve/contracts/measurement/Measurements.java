@@ -25,7 +25,7 @@ import eve.wire.SensorRecord;
 import java.util.ArrayList;
 import java.util.List;
 
-/** The Measurement contract. A reading, once given, is never replaced. */
+/** The Measurement contract. A meter never replaces a reading that it has given. */
 public record Measurements(Charters charters, State state) {
 
   /** Takes a sealed reading from a prosumer's meter or a zone's flow sensor. */
@@ -49,7 +49,7 @@ public record Measurements(Charters charters, State state) {
           meter.id(),
           window);
       require(
-          window > new Periods(charters.founding(), state).closedThrough(),
+          new Periods(charters.founding(), state).canBeCorrected(window),
           Code.READINGS_CLOSED,
           "window %d is too old to correct",
           window);
@@ -72,6 +72,8 @@ public record Measurements(Charters charters, State state) {
         Code.ALREADY_DONE,
         "%s has a reading for one of these intervals",
         meter.id());
+    boolean metered = !prosumer.isEmpty() && state.community().termsOf(window).isPresent();
+    long serial = metered ? state.community().nextSerial(meter.aggregator()) : 0;
     record.update(
         old ->
             old.toBuilder()
@@ -81,9 +83,12 @@ public record Measurements(Charters charters, State state) {
                         .setFirstInterval(given.getFirstInterval())
                         .setIntervals(given.getIntervals())
                         .setSealed(given.getSealed())
-                        .setLate(late))
+                        .setLate(late)
+                        .setSerial(serial))
                 .build());
-    if (late && state.bills(window, meter.aggregator(), prosumer).exists()) {
+    if (metered) {
+      state.community().noteChange(window, meter.aggregator(), serial, false);
+    } else if (late && state.bills(window, meter.aggregator(), prosumer).exists()) {
       ProsumerAccounts.askForCorrection(state, meter.aggregator(), window, prosumer);
     }
   }
@@ -151,7 +156,7 @@ public record Measurements(Charters charters, State state) {
   }
 
   /** Every missing value becomes the one NaN, whose bits are the same on every processor. */
-  private static double bounded(double value, double most) {
+  static double bounded(double value, double most) {
     require(!(Math.abs(value) > most), Code.OUT_OF_RANGE, "a reading is out of range");
     return Double.isNaN(value) ? Double.NaN : value;
   }

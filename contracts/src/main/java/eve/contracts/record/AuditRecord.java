@@ -7,6 +7,7 @@ import eve.contracts.state.Boxes;
 import eve.contracts.state.Caller;
 import eve.contracts.state.Procedure;
 import eve.contracts.state.Refusal;
+import eve.contracts.state.Slot;
 import eve.contracts.state.State;
 import eve.crypto.Hashes;
 import eve.genesis.Charter;
@@ -16,13 +17,16 @@ import eve.wire.Audit;
 import eve.wire.AuditFinding;
 import eve.wire.AuditOpening;
 import eve.wire.Code;
+import eve.wire.Counter;
 import eve.wire.Empty;
 import eve.wire.FailedStep;
 import eve.wire.Hold;
 import eve.wire.Notice;
 import eve.wire.RoundQuery;
+import eve.wire.SensorRecord;
 import eve.wire.Verdict;
 import eve.wire.ZoneClaim;
+import eve.wire.ZoneTotals;
 import java.nio.ByteBuffer;
 import java.security.MessageDigest;
 import java.util.List;
@@ -49,30 +53,67 @@ public record AuditRecord(State state, Sanctions sanctions) implements Procedure
           Hashes.sha256(claims.getOrDefault(zone, ZoneClaim.getDefaultInstance()).toByteArray()));
     }
     byte[] seed = messages.digest();
-    int oneIn = state.rules().get().getAuditOneIn();
     for (int zone : reporting) {
-      long lot =
-          ByteBuffer.wrap(Hashes.tagged("eve audit draw", seed, new byte[] {(byte) zone}))
-              .getLong();
-      boolean drawn = oneIn > 0 && Long.remainderUnsigned(lot, oneIn) == 0;
-      if ((drawn || verdict.getAuditZonesList().contains(zone))
-          && state.audits().get().getAuditsCount() < Limits.MAX_ITEMS) {
-        Audit audit =
+      boolean drawn = isDrawn(seed, zone);
+      if (drawn || verdict.getAuditZonesList().contains(zone)) {
+        begin(
             Audit.newBuilder()
                 .setWindow(window)
                 .setAggregator(Charter.nameOf(zone))
-                .setDrawn(drawn)
-                .setTimeoutMillis(deadline())
-                .build();
-        state.audits().update(open -> open.toBuilder().addAudits(audit).build());
-        state.window(window).update(record -> record.toBuilder().addAudits(audit).build());
-        call(audit.getAggregator());
+                .setDrawn(drawn));
       }
     }
   }
 
+  /**
+   * Calls a zone to show that its totals follow from its readings. That is always, where the meter
+   * operator has read them, since the utility then learns nothing new. The lot adds the dispatches.
+   */
+  void callOnTotals(String aggregator, ZoneTotals totals) {
+    byte[] seed =
+        Hashes.tagged(
+            "eve totals",
+            totals.toByteArray(),
+            Counter.newBuilder().setValue(state.timeMillis()).build().toByteArray());
+    boolean drawn = isDrawn(seed, Charter.zoneNamed(aggregator));
+    Slot<SensorRecord> read = state.community().operatorReadings(totals.getWindow(), aggregator);
+    if (drawn || (state.rules().get().getAuditOneIn() > 0 && !read.listAfter(read, 1).isEmpty())) {
+      begin(
+          Audit.newBuilder()
+              .setWindow(totals.getWindow())
+              .setAggregator(aggregator)
+              .setDrawn(drawn)
+              .setOfTotals(true));
+    }
+  }
+
+  boolean isOpenOnTotals(long window, String aggregator) {
+    return find(window, aggregator, true).isPresent();
+  }
+
+  private boolean isDrawn(byte[] seed, int zone) {
+    int oneIn = state.rules().get().getAuditOneIn();
+    long lot =
+        ByteBuffer.wrap(Hashes.tagged("eve audit draw", seed, new byte[] {(byte) zone})).getLong();
+    return oneIn > 0 && Long.remainderUnsigned(lot, oneIn) == 0;
+  }
+
+  private void begin(Audit.Builder called) {
+    if (state.audits().get().getAuditsCount() < Limits.MAX_ITEMS) {
+      Audit audit = called.setTimeoutMillis(deadline()).build();
+      state.audits().update(open -> open.toBuilder().addAudits(audit).build());
+      state.updateWindow(audit.getWindow(), record -> record.addAudits(audit));
+      call(audit.getAggregator());
+    }
+  }
+
   public void open(Caller aggregator, AuditOpening opening) {
-    Audit audit = find(opening.getWindow(), aggregator.id(), Audit.Outcome.AWAITING_OPENING);
+    Audit audit =
+        awaiting(
+            opening.getWindow(),
+            aggregator.id(),
+            opening.getOfTotals(),
+            Audit.Outcome.AWAITING_OPENING);
     require(
         opening.getPart() == audit.getParts() && opening.getPart() < MAX_PARTS,
         opening.getPart() < audit.getParts() ? Code.ALREADY_DONE : Code.OUT_OF_RANGE,
@@ -82,7 +123,7 @@ public record AuditRecord(State state, Sanctions sanctions) implements Procedure
     Boxes.requireAddressed(
         opening.getSealed(), aggregator, List.of(Boxes.keyOf(state, Charter.UTILITY)));
     state
-        .auditOpening(audit.getWindow(), aggregator.id(), opening.getPart())
+        .auditOpening(audit.getWindow(), aggregator.id(), audit.getOfTotals(), opening.getPart())
         .put(
             AuditOpening.newBuilder()
                 .setWindow(audit.getWindow())
@@ -105,14 +146,19 @@ public record AuditRecord(State state, Sanctions sanctions) implements Procedure
         "a reason has at most %d bytes",
         MAX_REASON_BYTES);
     end(
-        find(finding.getWindow(), finding.getAggregator(), Audit.Outcome.AWAITING_UTILITY),
+        awaiting(
+            finding.getWindow(),
+            finding.getAggregator(),
+            finding.getOfTotals(),
+            Audit.Outcome.AWAITING_UTILITY),
         finding.getFailure().isEmpty() ? Audit.Outcome.PASSED : Audit.Outcome.FAILED,
         finding.getFailure());
   }
 
   public AuditOpening opening(RoundQuery query) {
     return state
-        .auditOpening(query.getWindow(), query.getAggregator(), query.getRound())
+        .auditOpening(
+            query.getWindow(), query.getAggregator(), query.getOfTotals(), query.getRound())
         .find()
         .orElseThrow(Refusal::notFound);
   }
@@ -147,14 +193,19 @@ public record AuditRecord(State state, Sanctions sanctions) implements Procedure
     }
   }
 
-  private Audit find(long window, String aggregator, Audit.Outcome stage) {
+  private Optional<Audit> find(long window, String aggregator, boolean ofTotals) {
     return state.audits().get().getAuditsList().stream()
         .filter(
             audit ->
                 audit.getWindow() == window
                     && audit.getAggregator().equals(aggregator)
-                    && audit.getOutcome() == stage)
-        .findFirst()
+                    && audit.getOfTotals() == ofTotals)
+        .findFirst();
+  }
+
+  private Audit awaiting(long window, String aggregator, boolean ofTotals, Audit.Outcome stage) {
+    return find(window, aggregator, ofTotals && state.protocol().servesCommunities())
+        .filter(audit -> audit.getOutcome() == stage)
         .orElseThrow(
             () ->
                 new Refusal(
@@ -171,6 +222,9 @@ public record AuditRecord(State state, Sanctions sanctions) implements Procedure
     replace(
         audit,
         audit.toBuilder().setOutcome(outcome).setReason(reason).clearTimeoutMillis().build());
+    if (audit.getOfTotals()) {
+      state.community().remind(audit.getWindow(), audit.getAggregator(), 0);
+    }
   }
 
   private void replace(Audit audit, Audit changed) {

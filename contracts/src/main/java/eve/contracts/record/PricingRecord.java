@@ -7,6 +7,8 @@ import eve.contracts.account.ZoneAccounts;
 import eve.contracts.bid.BidBook;
 import eve.contracts.governance.Amending;
 import eve.contracts.governance.Sanctions;
+import eve.contracts.settlement.PassiveForecast;
+import eve.contracts.settlement.SupplierTariff;
 import eve.contracts.state.Audience;
 import eve.contracts.state.Caller;
 import eve.contracts.state.Charters;
@@ -32,9 +34,11 @@ import eve.wire.PricingRequest;
 import eve.wire.Progress;
 import eve.wire.RoundQuery;
 import eve.wire.Rules;
+import eve.wire.SupplierPrices;
 import eve.wire.WindowRecord;
 import java.util.List;
 import java.util.Locale;
+import java.util.Optional;
 import java.util.SortedMap;
 import java.util.TreeMap;
 import java.util.function.Supplier;
@@ -160,8 +164,16 @@ public record PricingRecord(
             .mapToInt(name -> state.standing(name).get().getProsumers())
             .sum();
     MarketTerms cold = MarketRules.terms(rules, prosumers);
-    MarketTerms terms =
+    MarketTerms warm =
         window == 1 ? cold : Terms.warm(cold, state.window(window - 1).get().getPricesList());
+    Optional<SupplierPrices> offered =
+        rules.hasCommunity()
+            ? new SupplierTariff(charters.founding(), state).freeze(window)
+            : Optional.empty();
+    MarketTerms terms =
+        offered
+            .map(prices -> MarketRules.withFees(warm, rules.getCommunity().getFees(), prices))
+            .orElse(warm);
     List<String> suspended =
         charters.at(window).aggregators().stream()
             .filter(name -> sanctions.isSuspended(name, window))
@@ -175,13 +187,26 @@ public record PricingRecord(
                 .setRates(rules.getRates())
                 .addAllSuspended(suspended)
                 .setPricingStartedMillis(state.timeMillis()));
+    if (rules.hasCommunity()) {
+      state.updateWindow(
+          window,
+          record ->
+              record.setCommunity(
+                  rules.getCommunity().toBuilder()
+                      .clearName()
+                      .clearBoundaryPoints()
+                      .clearFixedPrice()));
+      new PassiveForecast(charters.at(window), state).make(window);
+    }
     if (isPast(charters.founding().calendar().pricingClose(window))) {
       giveUp();
       return;
     }
     boolean supplied =
-        state.customers(Charter.UTILITY).list().stream()
-            .anyMatch(grid -> bids.bidFor(window, Charter.UTILITY, grid).isPresent());
+        rules.hasCommunity()
+            ? offered.isPresent()
+            : state.customers(Charter.UTILITY).list().stream()
+                .anyMatch(grid -> bids.bidFor(window, Charter.UTILITY, grid).isPresent());
     publishOrGiveUp(
         () ->
             Clearing.open(

@@ -49,6 +49,19 @@ public record VerdictEffects(
 
   private void settle(long window, ZoneJudgement zone) {
     String aggregator = Charter.nameOf(zone.getZone());
+    if (state.window(window).get().hasCommunity()) {
+      // The supplier is paid for the members' readings, and the lines' losses are the grid's
+      // owner's.
+      state.updateZoneAccount(
+          window,
+          aggregator,
+          account ->
+              account
+                  .addAllInflowKwh(zone.getInflowKwhList())
+                  .setLossKwh(sum(zone.getLossKwhList()))
+                  .setUnaccountedKwh(sum(zone.getUnaccountedKwhList())));
+      return;
+    }
     // With no figure for what flowed in, the cleared total stands.
     if (zone.getInflowMeasured() || zone.getClaimAccepted()) {
       Steps.attemptPayment(

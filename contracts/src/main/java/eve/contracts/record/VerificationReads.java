@@ -18,6 +18,7 @@ import eve.wire.Code;
 import eve.wire.Customer;
 import eve.wire.SensorRecord;
 import eve.wire.SensorSpec;
+import eve.wire.Statement;
 import eve.wire.StatementsQuery;
 import eve.wire.ZoneAgreement;
 import eve.wire.ZoneVerification;
@@ -107,6 +108,9 @@ public record VerificationReads(Charters charters, State state) {
   public AuditFile auditFile(StatementsQuery query) {
     long window = query.getWindow();
     String aggregator = query.getAggregator();
+    if (query.getOfTotals()) {
+      return totalsFile(query);
+    }
     AuditFile.Builder page = AuditFile.newBuilder();
     if (query.getAfter().isEmpty()) {
       page.setMessages(zone(window, aggregator));
@@ -129,12 +133,41 @@ public record VerificationReads(Charters charters, State state) {
               .ifPresent(
                   meter -> {
                     Optional<SensorRecord> record =
-                        state.readings(window, aggregator, meter.getId()).find();
+                        state.community().readings(window, aggregator, customer);
                     page.addMeters(meter).addAllRecords(record.stream().toList());
                     bytes[0] +=
                         meter.getSerializedSize()
                             + record.map(SensorRecord::getSerializedSize).orElse(0);
                   });
+          page.setAfter(bytes[0] < Limits.PAGE_BYTES ? "" : customer.getId());
+          return page.getAfter().isEmpty();
+        });
+    return page.build();
+  }
+
+  private AuditFile totalsFile(StatementsQuery query) {
+    long window = query.getWindow();
+    String aggregator = query.getAggregator();
+    Slot<Customer> customers = state.customers(aggregator);
+    AuditFile.Builder page = AuditFile.newBuilder();
+    int[] bytes = {0};
+    customers.scanAfter(
+        customers.at(query.getAfter()),
+        customer -> {
+          if (Customers.isActive(customer, window)) {
+            Statement.Builder statement = Statement.newBuilder().setCustomer(customer);
+            state
+                .community()
+                .readings(window, aggregator, customer)
+                .ifPresent(statement::setReadings);
+            state
+                .dispatch(window, aggregator, customer.getId())
+                .find()
+                .ifPresent(
+                    dispatch -> statement.getDispatchBuilder().setSealed(dispatch.getSealed()));
+            page.addStatements(statement);
+            bytes[0] += statement.build().getSerializedSize();
+          }
           page.setAfter(bytes[0] < Limits.PAGE_BYTES ? "" : customer.getId());
           return page.getAfter().isEmpty();
         });

@@ -10,6 +10,7 @@ import eve.contracts.state.Procedure;
 import eve.contracts.state.Slot;
 import eve.contracts.state.State;
 import eve.genesis.Charter;
+import eve.genesis.CommunityRules;
 import eve.verification.Metering;
 import eve.verification.Witness;
 import eve.wire.ClaimPost;
@@ -27,12 +28,21 @@ import java.util.TreeMap;
 import java.util.function.IntFunction;
 import java.util.stream.IntStream;
 
-/** The Record contract's two rounds of verification: one window at a time, in order. */
+/**
+ * The Record contract's verification: one window at a time, in order. It has two rounds where there
+ * is a model of the feeder, and one for the totals where the window goes by the meters.
+ */
 public record VerificationRecord(
-    Charters charters, State state, VerdictEffects effects, AdmmRecord admm, AuditRecord audits)
+    Charters charters,
+    State state,
+    VerdictEffects effects,
+    AdmmRecord admm,
+    AuditRecord audits,
+    SettlementRecord settlements)
     implements Procedure {
   private static final int REPORTS = 1;
   private static final int CLAIMS = 2;
+  private static final int TOTALS = CommunityRules.TOTALS_ROUND;
 
   public void post(Caller aggregator, ReportPost post) {
     record(
@@ -71,7 +81,7 @@ public record VerificationRecord(
 
   @Override
   public boolean isUnderWay() {
-    return window() < state.progress().getReadingsWindow();
+    return window() < state.progress().getReadingsWindow() && settlements.isPriced(window());
   }
 
   @Override
@@ -105,7 +115,7 @@ public record VerificationRecord(
               record
                   .setStage(WindowRecord.Stage.VERIFICATION)
                   .setVerificationStartedMillis(state.timeMillis()));
-      openRound(REPORTS);
+      openRound(charters.founding().hasFeederModel() ? REPORTS : TOTALS);
       return true;
     }
     if (missingPosts() > 0
@@ -113,7 +123,11 @@ public record VerificationRecord(
             < state.clock().get().getVerificationTimeoutMillis()) {
       return false;
     }
-    if (!Steps.attemptSettling(
+    if (round() == TOTALS) {
+      noteSilent();
+      settlements.settleFirst(window);
+      finish();
+    } else if (!Steps.attemptSettling(
         state,
         window,
         FailedStep.Kind.VERIFICATION,
@@ -138,19 +152,27 @@ public record VerificationRecord(
     }
     List<String> suspended = state.window(window()).get().getSuspendedList();
     return charters.at(window()).zoneAggregators().stream()
-        .filter(name -> !suspended.contains(name))
+        .filter(name -> round() == TOTALS || !suspended.contains(name))
         .map(charters.latest()::zoneOf)
         .toList();
   }
 
   private List<String> missing() {
-    return awaited().stream()
-        .filter(
-            zone ->
-                !(round() == REPORTS ? state.report(window(), zone) : state.claim(window(), zone))
-                    .exists())
-        .map(Charter::nameOf)
-        .toList();
+    return awaited().stream().filter(zone -> !hasPosted(zone)).map(Charter::nameOf).toList();
+  }
+
+  private boolean hasPosted(int zone) {
+    return switch (round()) {
+      case REPORTS -> state.report(window(), zone).exists();
+      case CLAIMS -> state.claim(window(), zone).exists();
+      default -> state.zoneAccount(window(), Charter.nameOf(zone)).get().hasTotals();
+    };
+  }
+
+  private void noteSilent() {
+    if (state.protocolOf(window()).passesOverSilentZones()) {
+      state.updateClock(clock -> clock.clearSilent().addAllSilent(missing()));
+    }
   }
 
   /** Never in the block that opened the round, so that a block verifies few windows. */
@@ -162,9 +184,7 @@ public record VerificationRecord(
 
   private void agree() {
     long window = window();
-    if (state.protocolOf(window).passesOverSilentZones()) {
-      state.updateClock(clock -> clock.clearSilent().addAllSilent(missing()));
-    }
+    noteSilent();
     SortedMap<String, Readings> witnessed = new TreeMap<>();
     charters
         .at(window())
@@ -207,13 +227,21 @@ public record VerificationRecord(
   }
 
   private void conclude(Verdict verdict) {
+    state.updateWindow(window(), record -> record.setVerdict(verdict));
+    if (state.window(window()).get().hasCommunity()) {
+      openRound(TOTALS);
+    } else {
+      finish();
+    }
+  }
+
+  private void finish() {
     long window = window();
     state.updateWindow(
         window,
         record ->
             record
                 .setStage(WindowRecord.Stage.BILLING)
-                .setVerdict(verdict)
                 .addAllAwaited(charters.at(window()).zoneAggregators())
                 .setOutageMillis(state.clock().get().getOutageMillis())
                 .setVerificationEndedMillis(state.timeMillis()));

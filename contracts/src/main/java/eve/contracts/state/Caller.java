@@ -3,6 +3,7 @@ package eve.contracts.state;
 import com.google.protobuf.ByteString;
 import eve.crypto.Role;
 import eve.genesis.Charter;
+import eve.genesis.CommunityRules;
 import eve.wire.Code;
 import eve.wire.Member;
 import java.util.Locale;
@@ -37,5 +38,9 @@ public record Caller(Role role, Member member) {
 
   public boolean isOfUtility() {
     return aggregator().equals(Charter.UTILITY);
+  }
+
+  public boolean isMeterOperator() {
+    return role == Role.METER && isOfUtility() && member.getAsset().equals(CommunityRules.OPERATOR);
   }
 }

@@ -1,6 +1,7 @@
 package eve.contracts.state;
 
 import eve.genesis.Charter;
+import eve.wire.Charge;
 import eve.wire.ClockState;
 import eve.wire.WindowRecord;
 
@@ -19,7 +20,7 @@ public record Periods(Charter charter, State state) {
 
   /** Tells whether a window's bills are so late that they can no longer be posted. */
   public boolean isTooLateToBill(long window) {
-    return havePassed(disputeWindows() + MAX_UNBILLED_WINDOWS, window);
+    return havePassed(openWindows(window) + MAX_UNBILLED_WINDOWS, window);
   }
 
   /** Tells whether so many windows have passed since this one was verified. */
@@ -49,12 +50,52 @@ public record Periods(Charter charter, State state) {
     long most = closedThrough() + MAX_CLOSED_PER_BLOCK;
     while (state.protocol().extendsPeriodsByOutages()
         && closedThrough() < most
-        && havePassed(disputeWindows(), closedThrough() + 1)) {
+        && havePassed(openWindows(closedThrough() + 1), closedThrough() + 1)) {
       state.updateProgress(progress -> progress.setClosedThrough(closedThrough() + 1));
     }
   }
 
-  public int disputeWindows() {
+  /** Returns for how many windows a bill of this window can be disputed. */
+  public long disputeWindows(long window) {
+    return state
+        .community()
+        .termsOf(window)
+        .map(terms -> charter.calendar().windowsIn(terms.getDisputeSeconds()))
+        .orElse((long) disputeWindows());
+  }
+
+  public boolean canBeDisputed(long window, Charge bill) {
+    return bill.getSettlement() == 0
+        ? closedThrough() + disputeWindows() < bill.getDisputableUntil()
+        : !havePassed(disputeWindows(window), bill.getDisputableUntil() - disputeWindows(window));
+  }
+
+  public boolean canBeCorrected(long window) {
+    return window > closedThrough()
+        && state
+            .community()
+            .termsOf(window)
+            .map(
+                terms ->
+                    !havePassed(
+                        charter.calendar().windowsIn(terms.getCorrectionsSeconds()), window))
+            .orElse(true);
+  }
+
+  /** Returns how long a window stays open after its verification. */
+  private long openWindows(long window) {
+    return state
+        .community()
+        .termsOf(window)
+        .map(
+            terms ->
+                charter
+                    .calendar()
+                    .windowsIn(Math.max(terms.getDisputeSeconds(), terms.getCorrectionsSeconds())))
+        .orElse((long) disputeWindows());
+  }
+
+  private int disputeWindows() {
     return state.rules().get().getDisputeWindows();
   }
 }

@@ -2,12 +2,14 @@ package eve.contracts.state;
 
 import com.google.protobuf.ByteString;
 import com.google.protobuf.MessageLite;
+import eve.ledger.Limits;
 import eve.wire.Code;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.function.UnaryOperator;
@@ -77,6 +79,25 @@ public record Slot<V extends MessageLite>(Overlay overlay, byte[] key, V empty) 
     List<V> values = new ArrayList<>();
     scanAfter(after, value -> values.add(value) && values.size() < most);
     return values;
+  }
+
+  /**
+   * Hands over a page of the values that follow {@code after}, and tells whether there are more.
+   */
+  public boolean page(Slot<V> after, Consumer<V> taker) {
+    int[] bytes = {0};
+    boolean[] more = {false};
+    scanAfter(
+        after,
+        value -> {
+          more[0] = bytes[0] >= Limits.PAGE_BYTES;
+          if (!more[0]) {
+            taker.accept(value);
+            bytes[0] += value.getSerializedSize();
+          }
+          return !more[0];
+        });
+    return more[0];
   }
 
   /** Returns what each value below this place gives, and keeps none of the values. */

@@ -2,6 +2,7 @@ package eve.contracts.state;
 
 import com.google.protobuf.ByteString;
 import com.google.protobuf.MessageLite;
+import eve.crypto.Attributes;
 import eve.ledger.Protocol;
 import eve.ledger.StateView;
 import eve.wire.Account;
@@ -27,6 +28,7 @@ import eve.wire.Hold;
 import eve.wire.Judgement;
 import eve.wire.Member;
 import eve.wire.MemberKey;
+import eve.wire.Name;
 import eve.wire.Notice;
 import eve.wire.PricingMessage;
 import eve.wire.PricingRequest;
@@ -51,6 +53,7 @@ import java.util.SortedSet;
 import java.util.TreeSet;
 import java.util.function.BiConsumer;
 import java.util.function.UnaryOperator;
+import java.util.stream.Stream;
 
 /**
  * The layout of the state. Each aggregator's local ledger and the global ledger are key spaces.
@@ -194,6 +197,24 @@ public final class State {
     return global("name", MemberKey.getDefaultInstance()).at(id);
   }
 
+  /** Returns an id as it was enrolled, however its accents are encoded. */
+  public String spelling(String id) {
+    String normal = Attributes.normal(id);
+    if (!protocol().normalisesIds() || memberKey(id).exists()) {
+      return id;
+    }
+    return Stream.of(normal, Attributes.decomposed(id))
+        .filter(form -> memberKey(form).exists())
+        .findFirst()
+        .or(() -> oddSpelling(normal).find().map(Name::getId))
+        .orElse(id);
+  }
+
+  /** By its normal form: an id that protocol 2 enrolled in another. */
+  public Slot<Name> oddSpelling(String normal) {
+    return global("spelling", Name.getDefaultInstance()).at(normal);
+  }
+
   public Optional<Member> findMember(String id) {
     return memberKey(id).find().map(key -> member(key.getSigningKey()).get());
   }
@@ -237,8 +258,12 @@ public final class State {
     return global("open proposals", Counter.getDefaultInstance()).at(organisation);
   }
 
+  public Slot<WindowRecord> windows() {
+    return global("window", WindowRecord.getDefaultInstance());
+  }
+
   public Slot<WindowRecord> window(long window) {
-    return global("window", WindowRecord.getDefaultInstance()).at(window);
+    return windows().at(window);
   }
 
   /** Changes a window's record, and notes it for the subscribers. */
@@ -346,10 +371,11 @@ public final class State {
     return global("audits", Audits.getDefaultInstance());
   }
 
-  public Slot<AuditOpening> auditOpening(long window, String aggregator, int part) {
+  public Slot<AuditOpening> auditOpening(
+      long window, String aggregator, boolean ofTotals, int part) {
     return working(window)
         .at(GLOBAL)
-        .table("opening", AuditOpening.getDefaultInstance())
+        .table(ofTotals ? "totals opening" : "opening", AuditOpening.getDefaultInstance())
         .at(aggregator)
         .at(part);
   }
@@ -377,8 +403,13 @@ public final class State {
         .at(prosumer);
   }
 
+  /** By window and then prosumer. */
+  public Slot<Bills> bills(String aggregator) {
+    return local(aggregator, "bill", Bills.getDefaultInstance());
+  }
+
   public Slot<Bills> bills(long window, String aggregator, String prosumer) {
-    return root.at(aggregator).table("bill", Bills.getDefaultInstance()).at(window).at(prosumer);
+    return bills(aggregator).at(window).at(prosumer);
   }
 
   /** By window and then prosumer. */
@@ -418,7 +449,15 @@ public final class State {
         .at(sensor);
   }
 
-  private <V extends MessageLite> Slot<V> global(String table, V empty) {
+  public CommunityState community() {
+    return new CommunityState(this);
+  }
+
+  <V extends MessageLite> Slot<V> local(String aggregator, String table, V empty) {
+    return root.at(aggregator).table(table, empty);
+  }
+
+  <V extends MessageLite> Slot<V> global(String table, V empty) {
     return root.at(GLOBAL).table(table, empty);
   }
 }

@@ -2,6 +2,7 @@ package eve.aggregator.pricing;
 
 import eve.bids.Appliance;
 import eve.bids.Bid;
+import eve.bids.BidKind;
 import eve.bids.GridSupply;
 import eve.bids.Load;
 import eve.bids.Renewable;
@@ -10,6 +11,7 @@ import eve.bids.Terms;
 import eve.bids.Thermostat;
 import eve.bids.Vehicle;
 import eve.numeric.Doubles;
+import eve.wire.Fees;
 import eve.wire.MarketTerms;
 import java.util.Arrays;
 import java.util.OptionalDouble;
@@ -64,12 +66,25 @@ final class BidCompiler {
       case STORAGE -> compiler.storage((Storage) bid);
       case THERMOSTAT -> compiler.thermostat((Thermostat) bid);
     }
+    Fees fees = terms.getFees();
+    if (bid.kind() == BidKind.GRID) {
+      compiler.out.levy(fees.getExportPerKwh(), fees.getImportPerKwh());
+    } else {
+      compiler.out.levy(buyerFee(terms), fees.getSellPerKwh());
+    }
     if (isIdle(bid)) {
       compiler.out.limitPurchases(0);
     } else if (rationed) {
       compiler.out.limitPurchases(compiler.rationKwh());
     }
     return new Program(compiler.out);
+  }
+
+  /** VAT is on a stated price: on the real one, a battery's bid would not be convex below zero. */
+  private static double buyerFee(MarketTerms terms) {
+    Fees fees = terms.getFees();
+    return fees.getBuyPerKwh()
+        + fees.getVatRate() * (fees.getBuyPerKwh() + terms.getVatBasePerKwh());
   }
 
   static boolean isIdle(Bid bid) {
@@ -84,7 +99,7 @@ final class BidCompiler {
   }
 
   private double rationKwh() {
-    return ration < IDLE_BUDGET ? 0 : ration / terms.getShedPricePerKwh();
+    return ration < IDLE_BUDGET ? 0 : ration / (terms.getShedPricePerKwh() + buyerFee(terms));
   }
 
   private double margin() {

@@ -52,7 +52,7 @@ final class BidSolver {
   /** The same, setting out from the answer to other prices that {@code out} holds, if it does. */
   double answerFrom(
       Program program, double budget, double[] prices, double smoothing, Position out) {
-    program.earnings(-1, prices, system.billRate);
+    program.billRates(prices, system.billRate);
     boolean warm = out.smoothing > 0 && !out.held;
     out.held = false;
     out.moneyValue = 0;

@@ -67,7 +67,7 @@ final class CentralModel {
       program.earnings(balanced ? 0 : -1, chargedPrices, paid);
       for (int j = 0; j < program.size; j++) {
         Variable x = model.addVariable().lower(0).upper(program.upper[j]);
-        add(cost, x, program.linear[j] + paid[j]);
+        add(cost, x, program.linear[j] + program.fee[j] + paid[j]);
         addSquare(cost, x, program.quadratic[j] / 2);
         add(bill, x, billRate[j]);
         for (int r = program.row[j]; r < Math.min(program.rows, program.row[j] + 2); r++) {
@@ -108,7 +108,10 @@ final class CentralModel {
         Expression marginal =
             model
                 .addExpression()
-                .lower(-program.linear[j] - program.quadratic[j] * dispatch.values()[next++]);
+                .lower(
+                    -program.linear[j]
+                        - program.fee[j]
+                        - program.quadratic[j] * dispatch.values()[next++]);
         Variable ceilingPrice = model.addVariable().lower(0);
         add(marginal, ceilingPrice, 1);
         add(negatedBound, ceilingPrice, program.upper[j]);
@@ -127,7 +130,9 @@ final class CentralModel {
 
   private double[] billRate(Holding holding) {
     double[] billRate = new double[holding.program.size];
-    holding.program.earnings(Double.isFinite(holding.budget) ? -1 : 0, chargedPrices, billRate);
+    if (Double.isFinite(holding.budget)) {
+      holding.program.billRates(chargedPrices, billRate);
+    }
     return billRate;
   }
 

@@ -105,7 +105,7 @@ final class OfferMaker {
   }
 
   private void linearise(Holding holding, double[] prices, double smoothing) {
-    holding.program.earnings(-1, prices, system.billRate);
+    holding.program.billRates(prices, system.billRate);
     slopes.linearise(holding.program, holding.offer, holding.offer, smoothing);
   }
 
@@ -143,7 +143,7 @@ final class OfferMaker {
     Program program = holding.program;
     double[] rows = Arrays.copyOf(program.target, program.rows + 2);
     program.addRows(-1, holding.offer.x, rows);
-    program.earnings(-1, prices, system.billRate);
+    program.billRates(prices, system.billRate);
     // At prices near zero a little money buys much, so the slack is the worth of a little energy.
     double slack = MOST_VIOLATION * Math.min(1, Doubles.maxAbs(prices));
     return Doubles.maxAbs(rows) <= MOST_VIOLATION

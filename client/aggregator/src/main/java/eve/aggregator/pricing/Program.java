@@ -22,6 +22,9 @@ final class Program {
   final double[] linear;
   final double[] quadratic;
 
+  /** What a unit of each variable pays beside the price. It counts in the cost and in the bill. */
+  final double[] fee;
+
   /** How strongly smoothing keeps each variable off its bounds. */
   final double[] weight;
 
@@ -63,6 +66,7 @@ final class Program {
     upper = variables.stream().mapToDouble(variable -> variable.upper).toArray();
     linear = variables.stream().mapToDouble(variable -> variable.linear).toArray();
     quadratic = variables.stream().mapToDouble(variable -> variable.quadratic).toArray();
+    fee = variables.stream().mapToDouble(variable -> variable.fee).toArray();
     weight =
         variables.stream()
             .mapToDouble(variable -> Math.min(variable.upper, built.sizeKwh))
@@ -97,7 +101,7 @@ final class Program {
   double cost(double[] x) {
     double cost = constant;
     for (int j = 0; j < size; j++) {
-      cost += x[j] * (linear[j] + quadratic[j] * x[j] / 2);
+      cost += x[j] * (linear[j] + fee[j] + quadratic[j] * x[j] / 2);
     }
     return cost;
   }
@@ -108,6 +112,14 @@ final class Program {
       for (int k = energyStart[j]; k < energyStart[j + 1]; k++) {
         energyKwh[energyInterval[k]] += energyShare[k] * x[j];
       }
+    }
+  }
+
+  /** Sets {@code out} to what a unit of each variable adds to the bill. */
+  void billRates(double[] prices, double[] out) {
+    earnings(-1, prices, out);
+    for (int j = 0; j < size; j++) {
+      out[j] += fee[j];
     }
   }
 

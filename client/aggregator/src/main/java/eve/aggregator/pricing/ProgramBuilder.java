@@ -29,6 +29,7 @@ final class ProgramBuilder {
     double upper;
     double linear;
     double quadratic;
+    double fee;
     int row;
     double inRow;
     boolean isState;
@@ -78,6 +79,14 @@ final class ProgramBuilder {
   void row(double target, double decay) {
     targets.add(target);
     decays.add(decay);
+  }
+
+  /** Puts a fee on each kWh that a variable takes from the grid, and on each that it gives. */
+  void levy(double takingPerKwh, double givingPerKwh) {
+    for (Variable variable : variables) {
+      double givenKwh = Doubles.sum(variable.shares);
+      variable.fee = Math.abs(givenKwh) * (givenKwh < 0 ? takingPerKwh : givingPerKwh);
+    }
   }
 
   /** Shrinks the variables that buy, so that all together they buy at most this much. */

@@ -90,7 +90,7 @@ final class Slice {
     holding.heldLate |=
         request.getRoundInAttempt() > Clearing.LATE_ROUND
             && (at.held || holding.answer(Math.max(0, request.getBase() - 1)).held);
-    holding.program.earnings(-1, basePrices, system.billRate);
+    holding.program.billRates(basePrices, system.billRate);
     slopes.linearise(holding.program, at, usesTangents(last) ? at : holding.aim, at.smoothing);
     slopes.predict(holding.program, at, priceStep, request.getSmoothingStep(), holding.aim);
   }

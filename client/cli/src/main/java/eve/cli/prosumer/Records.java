@@ -16,7 +16,8 @@ final class Records {
                 .setStatement(
                     StatementQuery.newBuilder()
                         .setProsumer(client.identity().id())
-                        .setWindow(window)),
+                        .setWindow(window)
+                        .setReadsSettlements(true)),
             Statement.parser())
         .join();
   }

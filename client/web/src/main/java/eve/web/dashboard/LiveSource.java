@@ -110,7 +110,11 @@ public final class LiveSource implements Source {
   private static JsonNode statement(EveClient client, Charter charter, long window, String id) {
     Query.Builder statement =
         Query.newBuilder()
-            .setStatement(StatementQuery.newBuilder().setProsumer(id).setWindow(window));
+            .setStatement(
+                StatementQuery.newBuilder()
+                    .setProsumer(id)
+                    .setWindow(window)
+                    .setReadsSettlements(true));
     Query.Builder balance = Query.newBuilder().setBalance(Name.newBuilder().setId(id));
     ObjectNode json =
         new SealedDocuments(client, charter, window)

@@ -1,0 +1,73 @@
+package eve.aggregator;
+
+import eve.bids.Bid;
+import eve.bids.GridSupply;
+import eve.bids.Load;
+import eve.bids.Renewable;
+import eve.bids.Terms;
+import eve.numeric.Doubles;
+import eve.wire.Query;
+import eve.wire.SupplierPrices;
+import eve.wire.WindowNumber;
+import eve.wire.WindowRecord;
+import java.util.Arrays;
+import java.util.SortedMap;
+import java.util.stream.IntStream;
+
+/** The bids that settlement by the meters adds to a market. They are nobody's, and cost nothing. */
+final class CommunityBids {
+  /** No id holds a control character, so these names are free. */
+  private static final String OWN = "\t";
+
+  private static final double MAX_FORECAST_KW = 1e6;
+
+  private CommunityBids() {}
+
+  static void addTo(SortedMap<String, Bid> bids, DutyContext context, WindowRecord record) {
+    if (context.zone() == 0) {
+      addSupplier(
+          bids,
+          context.ask(
+              Query.newBuilder()
+                  .setSupplierPrices(WindowNumber.newBuilder().setWindow(record.getWindow())),
+              SupplierPrices.parser()));
+      return;
+    }
+    double[] forecastKw =
+        context.account(record.getWindow()).getForecastKwhList().stream()
+            .mapToDouble(
+                kwh ->
+                    Doubles.clip(
+                        kwh / Terms.hours(record.getTerms()), -MAX_FORECAST_KW, MAX_FORECAST_KW))
+            .toArray();
+    if (forecastKw.length > 0) {
+      bids.put(
+          OWN + "passive load",
+          Load.of(Arrays.stream(forecastKw).map(kw -> Math.max(0, -kw)).toArray()));
+      bids.put(
+          OWN + "passive surplus",
+          Renewable.of(Arrays.stream(forecastKw).map(kw -> Math.max(0, kw)).toArray()));
+    }
+  }
+
+  /** The supplier trades at its public prices. Of a sealed bid of its own, the limits count. */
+  private static void addSupplier(SortedMap<String, Bid> bids, SupplierPrices prices) {
+    double[] buy = Doubles.array(prices.getBuyPerKwhList());
+    double[] sell =
+        IntStream.range(0, buy.length)
+            .mapToDouble(t -> Math.min(buy[t], prices.getSellPerKwh(t)))
+            .toArray();
+    if (bids.isEmpty()) {
+      bids.put(OWN + "supplier", GridSupply.builder().pricePerKwh(0).build());
+    }
+    bids.replaceAll(
+        (id, own) ->
+            ((GridSupply) own)
+                .toBuilder()
+                    .scheduleKw(0)
+                    .quadraticPerKw2H(0)
+                    .upPricePerKwh(buy)
+                    .downPricePerKwh(sell)
+                    .build());
+  }
+}

@@ -1,0 +1,96 @@
+package eve.aggregator;
+
+import eve.billing.MemberWindow;
+import eve.billing.Sealer;
+import eve.billing.ZoneSums;
+import eve.crypto.CryptoException;
+import eve.wire.Audit;
+import eve.wire.BillLine;
+import eve.wire.Genesis;
+import eve.wire.IntervalTotals;
+import eve.wire.ReadingBody;
+import eve.wire.SealedReading;
+import eve.wire.Statement;
+import eve.wire.WindowRecord;
+import eve.wire.ZoneTotals;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Function;
+
+/** The utility's audit of a zone's D and G: its totals, made again from the opened records. */
+record TotalsAudit(
+    Genesis genesis, Sealer sealer, WindowRecord window, Audit audit, ShownKeys keys) {
+  /** Returns why the zone fails; empty if it passes. */
+  Optional<String> failure(ZoneTotals posted, List<Statement> statements) {
+    List<MemberWindow> members = new ArrayList<>();
+    for (Statement statement : statements) {
+      try {
+        members.add(open(statement, posted.getSerial()));
+      } catch (CryptoException e) {
+        return Optional.of("it did not open a dispatch, or a reading of the meter operator");
+      }
+    }
+    ZoneTotals due =
+        ZoneSums.of(posted.getWindow(), posted.getSerial(), posted.getIntervalsCount(), members);
+    for (int t = 0; t < due.getIntervalsCount(); t++) {
+      if (!known(due, t, members).equals(known(posted, t, members))) {
+        return Optional.of(
+            "its totals of interval " + t + " do not follow from its members' records");
+      }
+    }
+    return Optional.of("it miscounts the readings that are missing or provisional")
+        .filter(
+            wrong ->
+                due.getMissing() != posted.getMissing()
+                    || due.getProvisional() != posted.getProvisional());
+  }
+
+  /** Returns those of an interval's totals that the opened records determine. */
+  private IntervalTotals known(ZoneTotals totals, int t, List<MemberWindow> members) {
+    IntervalTotals.Builder known = totals.getIntervals(t).toBuilder();
+    List<MemberWindow> closed =
+        members.stream().filter(member -> member.dispatched() && !audit.getDrawn()).toList();
+    if (!closed.isEmpty()) {
+      known.clearDeficitMwh().clearSurplusMwh();
+    }
+    // Without a reading a member's schedule stands.
+    if (closed.stream()
+        .map(member -> member.usages().get(t).basis())
+        .anyMatch(basis -> basis == BillLine.Basis.PENDING || basis == BillLine.Basis.NO_MEMBER)) {
+      known.clearImportMwh().clearExportMwh();
+    }
+    return known.build();
+  }
+
+  private MemberWindow open(Statement statement, long serial) {
+    String sensor = statement.getReadings().getSensor();
+    Function<SealedReading, ReadingBody> opener =
+        part ->
+            sealer.openShownReading(
+                sensor, window.getWindow(), part, keys.of(ShownKeys.reading(sensor, part)));
+    // A member's meter may have sealed its reading badly. The utility's own operator has not.
+    for (SealedReading part : statement.getReadings().getPartsList()) {
+      if (!part.getPostedFor().isEmpty() && part.getSerial() <= serial) {
+        sealer.openShownReading(
+            sensor, window.getWindow(), part, keys.of(ShownKeys.reading(sensor, part)));
+      }
+    }
+    return MemberWindow.of(
+        genesis,
+        window,
+        statement,
+        serial,
+        opener,
+        audit.getDrawn() && statement.hasDispatch()
+            ? sealer
+                .openShownDispatch(
+                    audit.getAggregator(),
+                    statement.getCustomer().getId(),
+                    window.getWindow(),
+                    statement.getDispatch(),
+                    keys.of(ShownKeys.dispatch(statement)))
+                .getPowerKwList()
+            : List.of());
+  }
+}

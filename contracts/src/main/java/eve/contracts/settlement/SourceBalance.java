@@ -1,0 +1,87 @@
+package eve.contracts.settlement;
+
+import eve.billing.Sharing;
+import eve.contracts.state.Charters;
+import eve.contracts.state.State;
+import eve.genesis.Charter;
+import eve.numeric.Doubles;
+import eve.wire.EnergyBalance;
+import eve.wire.IntervalTotals;
+import eve.wire.SensorSpec;
+import eve.wire.Verdict;
+import eve.wire.ZoneAccount;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.IntStream;
+
+/** Sets the members' readings against the utility's meter at the source, with each settlement. */
+public record SourceBalance(Charters charters, State state) {
+  /** The lines' losses, as a share of the energy that was moved. */
+  private static final double LOSS_SHARE = 0.05;
+
+  private static final double SIGMAS = 6;
+
+  /** Where there is no model of the feeder, this is also the window's verdict. */
+  public void check(long window) {
+    if (!state.window(window).get().hasSettlement()) {
+      return;
+    }
+    Charter charter = charters.at(window);
+    EnergyBalance balance =
+        charter.metering().metersAt(0).stream()
+            .filter(meter -> meter.getHolder() <= 0)
+            .flatMap(meter -> balance(window, meter).stream())
+            .findFirst()
+            .orElse(EnergyBalance.getDefaultInstance());
+    state.updateWindow(
+        window,
+        record ->
+            charter.hasFeederModel()
+                ? record.setBalance(balance)
+                : record.setBalance(balance).setVerdict(verdict(balance, charter)));
+  }
+
+  private Optional<EnergyBalance> balance(long window, SensorSpec meter) {
+    List<Double> inflowKw = state.boundaryReading(window, meter.getId()).get().getPKwList();
+    if (inflowKw.isEmpty() || inflowKw.stream().anyMatch(kw -> kw.isNaN())) {
+      return Optional.empty();
+    }
+    double hours = charters.founding().calendar().intervalHours();
+    double gapKwh = hours * Doubles.sum(Doubles.array(inflowKw));
+    double movedKwh = 0;
+    boolean complete = true;
+    for (String aggregator : charters.at(window).zoneAggregators()) {
+      ZoneAccount account = state.zoneAccount(window, aggregator).get();
+      complete &= account.hasTotals() && account.getTotals().getMissing() == 0;
+      for (IntervalTotals sums : account.getTotals().getIntervalsList()) {
+        gapKwh -= Sharing.kwh(sums.getImportMwh() - sums.getExportMwh());
+        movedKwh += Sharing.kwh(Math.max(sums.getImportMwh(), sums.getExportMwh()));
+      }
+    }
+    double allowedKwh =
+        LOSS_SHARE * movedKwh + SIGMAS * meter.getSigmaKw() * hours * Math.sqrt(inflowKw.size());
+    return Optional.of(
+        EnergyBalance.newBuilder()
+            .setGapKwh(gapKwh)
+            .setFinding(
+                !complete
+                    ? EnergyBalance.Finding.INCOMPLETE
+                    : Math.abs(gapKwh) <= allowedKwh
+                        ? EnergyBalance.Finding.BALANCED
+                        : EnergyBalance.Finding.UNACCOUNTED)
+            .build());
+  }
+
+  private static Verdict.Builder verdict(EnergyBalance balance, Charter charter) {
+    List<Integer> zones = IntStream.rangeClosed(1, charter.zones()).boxed().toList();
+    Verdict.Builder verdict = Verdict.newBuilder().setRounds(1);
+    return switch (balance.getFinding()) {
+      case BALANCED -> verdict.setStatus(Verdict.Status.CLEAN);
+      case UNACCOUNTED ->
+          verdict.setStatus(Verdict.Status.UNACCOUNTED).addAllUnaccountedZones(zones);
+      case INCOMPLETE -> verdict.setStatus(Verdict.Status.DEGRADED).addAllUnverifiedZones(zones);
+      case NOT_CHECKED, UNRECOGNIZED ->
+          verdict.setStatus(Verdict.Status.NOT_CHECKED).addAllUnverifiedZones(zones);
+    };
+  }
+}
