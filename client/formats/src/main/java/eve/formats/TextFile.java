@@ -31,13 +31,21 @@ public record TextFile(String name, String text) {
   public static byte[] bytes(Path path) {
     try (InputStream in = Files.newInputStream(path)) {
       return in.readNBytes(MAX_BYTES + 1);
-    } catch (NoSuchFileException e) {
-      throw new BadInputException(path + ": no such file", e);
-    } catch (AccessDeniedException e) {
-      throw new BadInputException(path + ": permission denied", e);
     } catch (IOException e) {
-      throw new BadInputException(path + ": cannot be read: " + e.getMessage(), e);
+      throw unreadable(path, e);
     }
+  }
+
+  static BadInputException unreadable(Path path, IOException e) {
+    if (e instanceof NoSuchFileException) {
+      return new BadInputException(path + ": no such file", e);
+    }
+    return new BadInputException(
+        path
+            + (e instanceof AccessDeniedException
+                ? ": permission denied"
+                : ": cannot be read: " + e.getMessage()),
+        e);
   }
 
   /** Decodes what is not a file of its own, such as part of an archive. */

@@ -5,9 +5,17 @@ import eve.formats.TextFile;
 import eve.formats.table.CsvNumbers;
 import eve.formats.table.CsvTable;
 import eve.formats.table.Stamp;
+import eve.formats.table.TimeColumn;
 import eve.sdk.internal.Spelling;
+import java.time.Duration;
+import java.time.Instant;
+import java.time.ZoneId;
 import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.Optional;
 import java.util.function.Predicate;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
@@ -15,9 +23,9 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * What the columns of a meter's table mean, from the options, their names and their content. An
- * empty name is a column that the table lacks.
+ * empty name is a column that the table lacks. Belongs to one thread.
  */
-final class MeterColumns {
+public final class MeterColumns {
   private static final int SAMPLED_ROWS = 200;
   private static final Pattern END =
       words("end\\w*|\\w*end(e|time|date)|to|until|bis|fin|tot|eind\\w*");
@@ -39,7 +47,7 @@ final class MeterColumns {
           "price|cost|preis|kosten|tarif|rate(?!d)|per_k|/_?[km]wh|[$\u20ac\u00a3]|k?varh?(?![a-z])|kva|reactive|blind|co2");
   private static final Pattern METER =
       Pattern.compile(
-          "(meter|z.{1,2}hler)_?(id|no\\.?|number|nummer|name|point|serial)?|nmi|mpan|mprn|ean|esiid|z.{1,2}hlpunkt\\w*");
+          "(meter|z.{1,2}hler)_?(id|no\\.?|number|nummer|name|point|serial)?|meter(ing)?[_.]?point(_?id)?|messlokation\\w*|nmi|mpan|mprn|ean|esiid|z.{1,2}hlpunkt\\w*");
   private static final Pattern UNIT =
       Pattern.compile("units?|uom|unit_of_measure\\w*|einheit|unit\u00e9");
   private static final Pattern QUALITY =
@@ -48,21 +56,29 @@ final class MeterColumns {
       Pattern.compile("(?i)[esf]\\d{0,2}|l[23]|.*(estim|ersatz|subst|gesch|interpol).*");
   private static final Pattern NO = Pattern.compile("(?i)|-|0|n|no|nein|non|false|falsch|a|actual");
 
-  final String date;
-  final String start;
-  final String end;
-  final String endDate;
-  final String imported;
-  final String exported;
-  final String meter;
+  private static final Pattern NO_VALUE =
+      Pattern.compile("(?i)|-+|\u2013|#?n/?a|nan|null|none|\\?");
+  private static final TimeColumn.Advice ADVICE =
+      new TimeColumn.Advice(
+          "Give it with --time-zone, such as --time-zone Europe/Vienna or --time-zone UTC.",
+          "Say which with --date-order dmy or --date-order mdy.");
+
+  public final String date;
+  public final String start;
+  public final String end;
+  public final String endDate;
+  public final String imported;
+  public final String exported;
+  public final String meter;
 
   private final TextFile file;
   private final MeterSettings settings;
   private final CsvTable table;
   private final String unit;
   private final List<String> qualities;
+  private final Map<String, Optional<Unit>> namedUnits = new HashMap<>();
 
-  MeterColumns(TextFile file, CsvTable table, MeterSettings settings) {
+  public MeterColumns(TextFile file, CsvTable table, MeterSettings settings) {
     this.file = file;
     this.table = table;
     this.settings = settings;
@@ -148,11 +164,67 @@ final class MeterColumns {
         .toList();
   }
 
-  List<String> values() {
+  /** The column of a reading's start, or else of its end. */
+  public String time() {
+    return start.isEmpty() ? end : start;
+  }
+
+  /** A row's time with its date, as it is written. */
+  public String timeOf(CsvTable.Row row) {
+    return date.isEmpty() ? row.text(time()) : row.text(date) + " " + row.text(time());
+  }
+
+  /** Settles from these rows how times are read. */
+  public TimeColumn times(List<CsvTable.Row> rows, Optional<ZoneId> zone) {
+    return new TimeColumn(
+        rows, time(), this::timeOf, Optional.ofNullable(settings.dateOrder()), zone, ADVICE);
+  }
+
+  /** The first instant after the start that the written end can mean. */
+  public Instant statedEnd(TimeColumn times, CsvTable.Row row, Instant began) {
+    String written = row.text(end);
+    Stamp from = times.stamp(row);
+    boolean dateless = Stamp.isClock(written) && endDate.isEmpty();
+    String day =
+        dateless
+            ? from.local().toLocalDate().toString()
+            : endDate.isEmpty() ? "" : row.text(endDate);
+    Stamp stated = times.stamp(row, end, (day + " " + written).strip());
+    List<Instant> meanings = new ArrayList<>(times.candidates(stated));
+    if (meanings.isEmpty() || times.candidates(from).size() > 1) {
+      // At a change of the clocks, the end may still be on the start's clock.
+      meanings.add(began.plus(Duration.between(from.local(), stated.local())));
+    }
+    if (dateless) {
+      meanings.addAll(times.candidates(new Stamp(stated.local().plusDays(1), stated.offset())));
+    }
+    return meanings.stream()
+        .filter(began::isBefore)
+        .min(Comparator.naturalOrder())
+        .orElseThrow(() -> row.refuse(end, TextFile.quote(written) + " is not after the start"));
+  }
+
+  /** Tells the table what the options say of its decimal mark. */
+  public void prepareNumbers() {
+    table.numbers().adviseWhenInDoubt("Say which with --decimal comma or --decimal point.");
+    if (settings.decimal() != null) {
+      table
+          .numbers()
+          .useMark(settings.decimal() == MeterSettings.Decimal.COMMA ? ',' : '.', "--decimal");
+    }
+  }
+
+  public static boolean isEmpty(CsvTable.Row row, String column) {
+    String cell = row.text(column);
+    return cell.isEmpty()
+        || (!Character.isDigit(cell.charAt(0)) && NO_VALUE.matcher(cell).matches());
+  }
+
+  public List<String> values() {
     return Stream.of(imported, exported).filter(name -> !name.isEmpty()).toList();
   }
 
-  Unit unitOf(CsvTable.Row row, String column) {
+  public Unit unitOf(CsvTable.Row row, String column) {
     Unit given = settings.unit();
     if (given != null) {
       return given;
@@ -164,7 +236,8 @@ final class MeterColumns {
                   row.refuse(
                       unit, TextFile.quote(row.text(unit)) + " is not Wh, kWh, MWh, W, kW or MW"));
     }
-    return Unit.in(column)
+    return namedUnits
+        .computeIfAbsent(column, Unit::in)
         .orElseThrow(
             () ->
                 file.refuse(

@@ -9,7 +9,6 @@ import java.time.Duration;
 import java.time.Instant;
 import java.time.ZoneId;
 import java.time.ZoneOffset;
-import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
@@ -21,15 +20,9 @@ import java.util.stream.IntStream;
 
 /** A meter's table, with a row for each reading. */
 final class MeterCsv {
-  private static final Pattern NO_VALUE =
-      Pattern.compile("(?i)|-+|\u2013|#?n/?a|nan|null|none|\\?");
   private static final Pattern REGISTER =
       Pattern.compile("register|cumul|counter|stand(?![a-z])|index");
   private static final Duration DAY = Duration.ofDays(1);
-  private static final TimeColumn.Advice ADVICE =
-      new TimeColumn.Advice(
-          "Give it with --time-zone, such as --time-zone Europe/Vienna or --time-zone UTC.",
-          "Say which with --date-order dmy or --date-order mdy.");
 
   private final TextFile file;
   private final MeterSettings settings;
@@ -45,24 +38,12 @@ final class MeterCsv {
     this.findings = findings;
     CsvTable table = CsvTable.dated(file);
     columns = new MeterColumns(file, table, settings);
-    table.numbers().adviseWhenInDoubt("Say which with --decimal comma or --decimal point.");
-    if (settings.decimal() != null) {
-      table
-          .numbers()
-          .useMark(settings.decimal() == MeterSettings.Decimal.COMMA ? ',' : '.', "--decimal");
-    }
+    columns.prepareNumbers();
     table.learnDecimalMark(columns.values());
-    String time = columns.start.isEmpty() ? columns.end : columns.start;
-    String date = columns.date;
-    rows = withoutFooter(table.rows(), date.isEmpty() ? time : date, file, findings);
-    times =
-        new TimeColumn(
-            rows,
-            time,
-            row -> date.isEmpty() ? row.text(time) : row.text(date) + " " + row.text(time),
-            Optional.ofNullable(settings.dateOrder()),
-            zone,
-            ADVICE);
+    rows =
+        withoutFooter(
+            table.rows(), columns.date.isEmpty() ? columns.time() : columns.date, file, findings);
+    times = columns.times(rows, zone);
   }
 
   static void read(
@@ -102,14 +83,10 @@ final class MeterCsv {
     return columns.values().stream()
             .allMatch(
                 column ->
-                    isEmpty(row, column)
+                    MeterColumns.isEmpty(row, column)
                         || (row.text(column).startsWith("0") && row.number(column) == 0))
         && times.candidates(times.stamp(row)).isEmpty()
-        && (!columns.start.isEmpty() || isEmpty(row, columns.values().get(0)));
-  }
-
-  private static boolean isEmpty(Row row, String column) {
-    return NO_VALUE.matcher(row.text(column)).matches();
+        && (!columns.start.isEmpty() || MeterColumns.isEmpty(row, columns.values().get(0)));
   }
 
   private void readMeter(String meter, List<Row> own) {
@@ -121,7 +98,8 @@ final class MeterCsv {
     List<Integer> inOrder =
         IntStream.range(0, own.size()).boxed().sorted(Comparator.comparing(instants::get)).toList();
     for (String column : columns.values()) {
-      List<Integer> filled = inOrder.stream().filter(k -> !isEmpty(own.get(k), column)).toList();
+      List<Integer> filled =
+          inOrder.stream().filter(k -> !MeterColumns.isEmpty(own.get(k), column)).toList();
       double[] values = filled.stream().mapToDouble(k -> own.get(k).number(column)).toArray();
       if (filled.size() < own.size()) {
         findings.problem(
@@ -132,7 +110,11 @@ final class MeterCsv {
                 + " in "
                 + (own.size() - filled.size())
                 + " of its rows, first on line "
-                + own.stream().filter(row -> isEmpty(row, column)).findFirst().orElseThrow().line()
+                + own.stream()
+                    .filter(row -> MeterColumns.isEmpty(row, column))
+                    .findFirst()
+                    .orElseThrow()
+                    .line()
                 + ".");
       }
       boolean export = column.equals(columns.exported);
@@ -206,38 +188,13 @@ final class MeterCsv {
     if (columns.start.isEmpty() || columns.end.isEmpty()) {
       return columns.start.isEmpty() ? at : shifted(at, step, 1);
     }
-    Instant end = statedEnd(row, at);
+    Instant end = columns.statedEnd(times, row, at);
     // Some write the last minute or second of a reading as its end: 00:14 for 00:15.
     long shortBy =
         step.map(length -> Duration.between(end, at.plus(length)).toSeconds()).orElse(0L);
     return (shortBy == 1 || shortBy == 60) && step.orElseThrow().toSeconds() % 300 == 0
         ? end.plusSeconds(shortBy)
         : end;
-  }
-
-  /** The first instant after the start that the written end can mean. */
-  private Instant statedEnd(Row row, Instant start) {
-    String written = row.text(columns.end);
-    Stamp from = times.stamp(row);
-    boolean dateless = Stamp.isClock(written) && columns.endDate.isEmpty();
-    String date =
-        dateless
-            ? from.local().toLocalDate().toString()
-            : columns.endDate.isEmpty() ? "" : row.text(columns.endDate);
-    Stamp end = times.stamp(row, columns.end, (date + " " + written).strip());
-    List<Instant> meanings = new ArrayList<>(times.candidates(end));
-    if (meanings.isEmpty() || times.candidates(from).size() > 1) {
-      // At a change of the clocks, the end may still be on the start's clock.
-      meanings.add(start.plus(Duration.between(from.local(), end.local())));
-    }
-    if (dateless) {
-      meanings.addAll(times.candidates(new Stamp(end.local().plusDays(1), end.offset())));
-    }
-    return meanings.stream()
-        .filter(start::isBefore)
-        .min(Comparator.naturalOrder())
-        .orElseThrow(
-            () -> row.refuse(columns.end, TextFile.quote(written) + " is not after the start"));
   }
 
   /** A day runs from midnight to midnight, also when it has 23 or 25 hours. */

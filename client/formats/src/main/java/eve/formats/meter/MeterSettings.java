@@ -30,6 +30,24 @@ public record MeterSettings(
     @Nullable Integer readingMinutes,
     Stamp.@Nullable DateOrder dateOrder,
     @Nullable Decimal decimal) {
+  /** Leaves everything to be found from the file. */
+  public static MeterSettings none() {
+    return ofColumn(null);
+  }
+
+  /** Names only the column of values. */
+  public static MeterSettings ofColumn(@Nullable String column) {
+    return new MeterSettings(
+        null, null, List.of(), null, null, null, column, null, null, null, null, null, null, null);
+  }
+
+  /** The zone of times without an offset, if one is given. */
+  public Optional<ZoneId> zone() {
+    return Optional.ofNullable(timeZone)
+        .map(
+            name -> TimeColumn.zone(name, cause -> new BadInputException("--time-zone: " + cause)));
+  }
+
   /** What a table's values are. */
   public enum Values {
     INTERVAL,
@@ -48,11 +66,7 @@ public record MeterSettings(
    * @throws BadInputException naming the file, the place and the cause
    */
   public MeterFile read(Path path) {
-    Optional<ZoneId> zone =
-        Optional.ofNullable(timeZone)
-            .map(
-                name ->
-                    TimeColumn.zone(name, cause -> new BadInputException("--time-zone: " + cause)));
+    Optional<ZoneId> zone = zone();
     Findings findings = new Findings();
     for (TextFile file : Archive.unpack(path, findings)) {
       if (file.text().stripLeading().startsWith("<")) {

@@ -47,7 +47,7 @@ public enum Unit {
     return name().endsWith("H");
   }
 
-  double kwh(double value, Duration length) {
+  public double kwh(double value, Duration length) {
     return value * thousands * (isEnergy() ? 1 : (double) length.toMillis() / 3_600_000);
   }
 }

@@ -17,6 +17,8 @@ public final class CsvNumbers {
       Pattern.compile("[-+]?[1-9]\\d{0,2}([.,' ])\\d{3}(\\1\\d{3}){0,4}((?!\\1)[.,]\\d+)?");
   private static final Pattern EITHER = Pattern.compile("[-+]?[1-9]\\d{0,2}[.,]\\d{3}");
 
+  private static final int LONGEST_SIMPLE = 20;
+
   private final char delimiter;
 
   /** The first decimal mark that is beyond doubt, or a space; and where it comes from. */
@@ -45,6 +47,11 @@ public final class CsvNumbers {
     advice = sentence;
   }
 
+  /** Tells whether the decimal mark is settled. */
+  public boolean knowsMark() {
+    return fileMark != ' ';
+  }
+
   void learn(String cell, long line) {
     char mark = fileMark == ' ' ? markOf(plain(cell)) : ' ';
     if (mark == '.' || mark == ',') {
@@ -57,6 +64,9 @@ public final class CsvNumbers {
     String text = plain(cell);
     if (text.isEmpty()) {
       throw refusal.apply("it is empty");
+    }
+    if (fileMark != ' ' && isSimple(text)) {
+      return Double.parseDouble(text.replace(',', '.'));
     }
     char mark = markOf(text);
     if (mark == '?') {
@@ -89,6 +99,17 @@ public final class CsvNumbers {
       throw refusal.apply(TextFile.quote(text) + " is not a finite number");
     }
     return value;
+  }
+
+  /** Digits with at most the file's own mark among them: nearly every number of a long table. */
+  private boolean isSimple(String text) {
+    int mark = text.indexOf(fileMark);
+    for (int k = 0; k < text.length(); k++) {
+      if ((k != mark || k == 0) && (text.charAt(k) < '0' || text.charAt(k) > '9')) {
+        return false;
+      }
+    }
+    return text.length() < LONGEST_SIMPLE;
   }
 
   private static String plain(String cell) {

@@ -1,6 +1,7 @@
 package eve.formats.table;
 
 import eve.formats.BadInputException;
+import eve.formats.LongFile;
 import eve.formats.TextFile;
 import eve.sdk.internal.Spelling;
 import java.util.ArrayList;
@@ -24,6 +25,7 @@ public final class CsvTable {
   private static final int MAX_ROWS = 1_000_000;
 
   private final TextFile file;
+  private final Header found;
   private final List<String> header;
   private final List<Row> rows = new ArrayList<>();
 
@@ -81,6 +83,7 @@ public final class CsvTable {
 
   private CsvTable(TextFile file, Header found, List<String> columns) {
     this.file = file;
+    this.found = found;
     header = found.names();
     numbers = new CsvNumbers(found.delimiter());
     for (String column : columns) {
@@ -100,13 +103,33 @@ public final class CsvTable {
     }
     int lastNeeded = columns.stream().mapToInt(header::indexOf).max().orElse(0);
     CsvLines.read(
-        file,
-        found.index() + 1,
-        found.delimiter(),
-        (cells, line) -> add(line, cells, found, lastNeeded));
+        file, found.index() + 1, found.delimiter(), (cells, line) -> add(line, cells, lastNeeded));
     if (rows.isEmpty()) {
       throw file.refuse("has no rows below its header");
     }
+  }
+
+  private CsvTable(CsvTable first, LongFile.Part part) {
+    file = part.text();
+    found = first.found;
+    header = first.header;
+    numbers = first.numbers;
+    CsvLines.read(
+        file,
+        part.linesBefore(),
+        part.linesBefore() == 0 ? found.index() + 1 : 0,
+        found.delimiter(),
+        (cells, line) -> add(line, cells, 0));
+  }
+
+  /** Reads any part of a long file, of whose first part this is the {@link #dated} table. */
+  public CsvTable over(LongFile.Part part) {
+    return new CsvTable(this, part);
+  }
+
+  /** Returns another part's row as one of this table's, so that the part need not be kept. */
+  public Row adopt(Row row) {
+    return new Row(row.line, row.cells);
   }
 
   /**
@@ -248,12 +271,13 @@ public final class CsvTable {
         .toList();
   }
 
-  private void add(long line, List<String> cells, Header found, int lastNeeded) {
+  private void add(long line, List<String> cells, int lastNeeded) {
     if (isHeader(cells)) {
       return;
     }
     if (cells.size() <= lastNeeded
-        || cells.stream().skip(header.size()).anyMatch(cell -> !cell.isEmpty())) {
+        || (cells.size() > header.size()
+            && cells.stream().skip(header.size()).anyMatch(cell -> !cell.isEmpty()))) {
       throw file.refuse(
           line,
           "this row has "
@@ -273,7 +297,8 @@ public final class CsvTable {
   /** Files that were joined repeat their header. */
   private boolean isHeader(List<String> cells) {
     return cells.size() == header.size()
-        && IntStream.range(0, cells.size())
+        && Spelling.same(cells.get(0), header.get(0))
+        && IntStream.range(1, cells.size())
             .allMatch(k -> Spelling.same(cells.get(k), header.get(k)));
   }
 }

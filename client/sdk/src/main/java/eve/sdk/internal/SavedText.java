@@ -19,7 +19,19 @@ public final class SavedText {
    * @param name the file, for messages
    */
   public static String decode(String name, byte[] bytes) throws IOException {
-    Charset charset = charsetOf(bytes);
+    String text = decodePart(name, bytes, charsetOf(bytes));
+    if (text.startsWith("```") && text.stripTrailing().endsWith("\n```")) {
+      // Pasted from a page with its fence. The line numbers stay.
+      text = text.substring(text.indexOf('\n'), text.lastIndexOf("```"));
+    }
+    if (text.isBlank()) {
+      throw new IOException(name + ": is empty");
+    }
+    return text;
+  }
+
+  /** Decodes some whole lines of a file, whose first bytes gave the charset. */
+  public static String decodePart(String name, byte[] bytes, Charset charset) throws IOException {
     String text;
     try {
       text = charset.newDecoder().decode(ByteBuffer.wrap(bytes)).toString();
@@ -35,23 +47,14 @@ public final class SavedText {
     }
     // A byte-order mark turns up inside files that were joined, also as three letters of the code
     // page, and DOS ends a file with Ctrl-Z.
-    text =
-        text.replace("\ufeff", "")
-            .replace("\u00ef\u00bb\u00bf", "")
-            .replace("\u001a", "")
-            .replaceAll("\r{0,2}\n|\r", "\n");
-    if (text.startsWith("```") && text.stripTrailing().endsWith("\n```")) {
-      // Pasted from a page with its fence. The line numbers stay.
-      text = text.substring(text.indexOf('\n'), text.lastIndexOf("```"));
-    }
-    if (text.isBlank()) {
-      throw new IOException(name + ": is empty");
-    }
-    return text;
+    return text.replace("\ufeff", "")
+        .replace("\u00ef\u00bb\u00bf", "")
+        .replace("\u001a", "")
+        .replaceAll("\r{0,2}\n|\r", "\n");
   }
 
   /** Our files open with ASCII or a byte-order mark, so the zeros among the first bytes tell. */
-  private static Charset charsetOf(byte[] bytes) {
+  public static Charset charsetOf(byte[] bytes) {
     String head = HexFormat.of().formatHex(bytes, 0, Math.min(4, bytes.length));
     if (head.matches("fffe0000|..000000")) {
       return Charset.forName("UTF-32LE");

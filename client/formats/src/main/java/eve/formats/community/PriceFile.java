@@ -1,0 +1,97 @@
+package eve.formats.community;
+
+import eve.formats.BadInputException;
+import eve.formats.TextFile;
+import eve.wire.FixedPrice;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.time.Instant;
+import java.time.ZoneId;
+import java.util.List;
+import java.util.Map;
+import java.util.NavigableMap;
+import java.util.Optional;
+import java.util.OptionalDouble;
+import java.util.TreeMap;
+
+/** What the supplier asks and pays for a kWh over time: from a table, or a fixed tariff. */
+public final class PriceFile {
+  /** Prices that hold from a start to just before an end. */
+  public record Period(Instant start, Instant end, double buyPerKwh, double sellPerKwh) {}
+
+  private final String name;
+  private final Optional<String> currency;
+  private final NavigableMap<Instant, Period> periods = new TreeMap<>();
+
+  PriceFile(String name, Optional<String> currency, List<Period> periods) {
+    this.name = name;
+    this.currency = currency;
+    periods.forEach(period -> this.periods.put(period.start(), period));
+  }
+
+  /** Reads a table with both prices. Times without an offset are those of {@code zone}. */
+  public static PriceFile read(Path path, ZoneId zone) {
+    return new PriceTable(TextFile.read(path), zone).withBothPrices();
+  }
+
+  /**
+   * Reads a day-ahead table, with one price, or a table with both.
+   *
+   * @param markupPerKwh is added to the price at which the community buys
+   * @param feedInPerKwh at which it sells; without one, it sells at the file's price
+   */
+  public static PriceFile read(
+      Path path, ZoneId zone, double markupPerKwh, OptionalDouble feedInPerKwh) {
+    return new PriceTable(TextFile.read(path), zone).prices(markupPerKwh, feedInPerKwh);
+  }
+
+  /** A tariff that holds at all times, from {@link Instant#MIN} to {@link Instant#MAX}. */
+  public static PriceFile fixed(String name, FixedPrice price) {
+    return new PriceFile(
+        name,
+        Optional.empty(),
+        List.of(new Period(Instant.MIN, Instant.MAX, price.getBuyPerKwh(), price.getSellPerKwh())));
+  }
+
+  /** The file as the user named it. */
+  public String name() {
+    return name;
+  }
+
+  /** In the order of time, and never empty. There may be gaps between them. */
+  public List<Period> periods() {
+    return List.copyOf(periods.values());
+  }
+
+  /** Refuses a table whose header names another currency. */
+  public void requireCurrency(String code) {
+    if (currency.isPresent() && !currency.get().equals(code)) {
+      throw new BadInputException(
+          name
+              + ": its prices are in "
+              + currency.get()
+              + ", but the community's currency is "
+              + code);
+    }
+  }
+
+  /** The mean prices of an interval, weighted by time; empty unless all of it is covered. */
+  public Optional<FixedPrice> during(Instant start, Duration length) {
+    Instant end = start.plus(length);
+    double buy = 0;
+    double sell = 0;
+    for (Instant at = start; at.isBefore(end); ) {
+      Map.Entry<Instant, Period> entry = periods.floorEntry(at);
+      if (entry == null || !entry.getValue().end().isAfter(at)) {
+        return Optional.empty();
+      }
+      Period period = entry.getValue();
+      Instant next = period.end().isBefore(end) ? period.end() : end;
+      double share = (double) Duration.between(at, next).toMillis() / (double) length.toMillis();
+      buy += share * period.buyPerKwh();
+      sell += share * period.sellPerKwh();
+      at = next;
+    }
+    return Optional.of(FixedPrice.newBuilder().setBuyPerKwh(buy).setSellPerKwh(sell).build());
+  }
+}
