@@ -95,7 +95,11 @@ public record Seals(ByteString network) {
         .toByteArray();
   }
 
-  public byte[] auditOpening(String aggregator, long window, int part) {
+  public byte[] resealedKeys(String aggregator, String prosumer, long window, int month) {
+ return header(SealHeader.Kind.RESEALED_KEYS, aggregator, window).setSubject(prosumer).setPart(month).build().toByteArray();
+}
+
+public byte[] auditOpening(String aggregator, long window, int part) {
     return header(SealHeader.Kind.AUDIT_OPENING, aggregator, window)
         .setPart(part)
         .build()

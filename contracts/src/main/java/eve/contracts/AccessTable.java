@@ -51,7 +51,7 @@ record AccessTable(Charters charters, State state) {
           case PROPOSE_RESOLUTION, JOIN -> role == ADMIN;
           case POST_SUPPLIER_PRICES -> role == PROSUMER && caller.isOfUtility();
           case IMPORT_READINGS -> caller.isMeterOperator();
-          case POST_TOTALS, POST_INVOICES -> role == AGGREGATOR && !caller.isOfUtility();
+          case POST_TOTALS, POST_INVOICES, POST_RESEALED -> role == AGGREGATOR && !caller.isOfUtility();
           case KIND_NOT_SET ->
               throw new Refusal(Code.MALFORMED, "the operation is of no known kind");
         };
@@ -66,7 +66,7 @@ record AccessTable(Charters charters, State state) {
           case MEMBER -> knows(reader, query.getMember().getId());
           case PROPOSALS -> role == ADMIN;
           case BOOKS, ZONE_ACCOUNT, HOLDS, STANDING, AUDITS -> role == ADMIN || role == AGGREGATOR;
-          case PRICING_REQUEST, PRICING_MESSAGE -> role == AGGREGATOR;
+          case PRICING_REQUEST, PRICING_MESSAGE, RESEALINGS -> role == AGGREGATOR;
           case STATEMENT -> isOrServes(reader, query.getStatement().getProsumer());
           case BALANCE -> isOrServes(reader, query.getBalance().getId());
           case STATEMENTS -> isAggregator(reader, query.getStatements().getAggregator());

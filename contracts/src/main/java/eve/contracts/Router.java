@@ -1,5 +1,6 @@
 package eve.contracts;
 
+import eve.contracts.governance.PastKeys;
 import com.google.protobuf.ByteString;
 import com.google.protobuf.MessageLite;
 import eve.contracts.account.Money;
@@ -191,7 +192,8 @@ final class Router {
           new OperatorImports(charters, state).submit(caller, operation.getImportReadings());
       case POST_TOTALS -> settlements.post(caller, operation.getPostTotals());
       case POST_INVOICES -> new InvoiceBook(state, money).post(caller, operation.getPostInvoices());
-      case TICK, KIND_NOT_SET -> {
+      case POST_RESEALED -> new PastKeys(state).post(caller, operation.getPostResealed());
+case TICK, KIND_NOT_SET -> {
         // A tick only makes a block, so that time passes.
       }
     }
@@ -213,7 +215,8 @@ final class Router {
       case AMENDMENTS -> state.amendments().get();
       case EDITION ->
           state.editions().at(query.getEdition().getWindow()).find().orElseThrow(Refusal::notFound);
-      case STATEMENT -> local.statement(reader, query.getStatement());
+      case STATEMENT -> new PastKeys(state).addTo(local.statement(reader, query.getStatement()), reader.aggregator(), query.getStatement().getWindow());
+case RESEALINGS -> new PastKeys(state).owedBy(reader);
       case STATEMENTS -> local.statements(query.getStatements());
       case BALANCE -> state.accounts().at(query.getBalance().getId()).get();
       case SENSOR_RECORDS -> local.sensorRecords(query.getSensorRecords());

@@ -94,4 +94,7 @@ public record Protocol(int version) {
   public boolean normalisesIds() {
     return version >= 2;
   }
+
+/** The aggregator of a prosumer with new keys seals its past again. */
+public boolean sealsPastAgain() { return version >= 2; }
 }

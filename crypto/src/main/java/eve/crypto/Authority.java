@@ -24,17 +24,21 @@ public final class Authority {
 
   /** The same, for an organisation that is ready to found a network at this protocol version. */
   public static Authority create(String organisation, Validity validity, int protocolVersion) {
-    SigningKey key = SigningKey.generate();
+ return create(organisation, validity, protocolVersion, "");
+}
+
+/** The same, with a name that people read, unless that is empty. */
+public static Authority create(String organisation, Validity validity, int protocolVersion, String title) {
+ SigningKey key = SigningKey.generate();
     X500Name name = name(organisation);
     Extension mayIssue =
         new Extension(Extension.basicConstraints, true, X509.der(new BasicConstraints(0)));
     Extension speaks =
         new Extension(
             AuthorityCertificate.PROTOCOL, false, X509.der(new ASN1Integer(protocolVersion)));
-    return new Authority(
-        key,
-        AuthorityCertificate.parse(
-            X509.sign(key, name, name, key.publicKey(), validity, mayIssue, speaks)));
+    Extension titled = new Extension(AuthorityCertificate.TITLE, false, X509.der(new DERUTF8String(title)));
+Extension[] extensions = title.isEmpty() ? new Extension[] {mayIssue, speaks} : new Extension[] {mayIssue, speaks, titled};
+return new Authority(key, AuthorityCertificate.parse(X509.sign(key, name, name, key.publicKey(), validity, extensions)));
   }
 
   /** Reads an authority from the folder that {@link #save} wrote. */

@@ -101,7 +101,17 @@ public final class SealedBox {
         && IntStream.range(0, readers).mapToObj(i -> keyAt(readerAt(i))).toList().equals(expected);
   }
 
-  /** Opens the box as its sender or one of its readers. */
+  /** Tells whether the box names this key, as its sender or as a reader. */
+public boolean names(PublicSealingKey key) {
+ return keyAt(SENDER_AT).equals(key) || IntStream.range(0, readers).anyMatch(i -> keyAt(readerAt(i)).equals(key));
+}
+
+/** Tells whether this is the key of its message. */
+public boolean hasMessageKey(byte[] messageKey) {
+ return MessageDigest.isEqual(commitment(messageKey), slice(COMMITMENT_AT));
+}
+
+/** Opens the box as its sender or one of its readers. */
   public byte[] open(SealingKey key, byte[] header) {
     return openWith(messageKey(key), header);
   }
@@ -121,7 +131,7 @@ public final class SealedBox {
 
   /** Opens the box with its message key. */
   public byte[] openWith(byte[] messageKey, byte[] header) {
-    if (!MessageDigest.isEqual(commitment(messageKey), slice(COMMITMENT_AT))) {
+    if (!hasMessageKey(messageKey)) {
       throw new CryptoException("the key does not belong to this box");
     }
     byte[] sealed = Arrays.copyOfRange(box, readerAt(readers), box.length);

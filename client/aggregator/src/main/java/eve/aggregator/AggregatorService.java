@@ -26,7 +26,7 @@ import java.util.function.Supplier;
 
 /**
  * Drives every window for one aggregator. Each duty has a thread of its own, so that verification
- * never delays a price.
+ * never delays a price. For a partner without a zone it only keeps the clock going.
  */
 public final class AggregatorService implements AutoCloseable {
   private final AtomicReference<Notices> notices;
@@ -64,13 +64,15 @@ public final class AggregatorService implements AutoCloseable {
     if (context.zone() != 0) {
       duties.put("verification", new VerificationDuty(context));
       duties.put("billing", new BillingDuty(context));
+duties.put("resealing", new ResealingDuty(context));
       if (context.rules().getVerificationMethod().equals("admm")) {
         duties.put("admm", new AdmmDuty(context));
       }
     }
-    duties.forEach(
+    ZoneWatch zone = new ZoneWatch(context);
+duties.forEach(
         (name, duty) ->
-            workers.add(new DutyThread(context.name() + " " + name, watched(name, duty), latest)));
+            workers.add(new DutyThread(context.name() + " " + name, watched(name, duty, zone), latest)));
     ticker = new Ticker(outbox, latest);
     subscription =
         client.subscribe(
@@ -85,12 +87,12 @@ public final class AggregatorService implements AutoCloseable {
     ticker.start();
   }
 
-  private Duty watched(String name, Duty duty) {
+  private Duty watched(String name, Duty duty, ZoneWatch zone) {
     return new Duty() {
       @Override
       public void attend(Notices latest) {
         try {
-          duty.attend(latest);
+          if (zone.hasZone(latest.progress())) { duty.attend(latest); }
         } catch (RuntimeException | Error e) {
           failing.add(name);
           throw e;

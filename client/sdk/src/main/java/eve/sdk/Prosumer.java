@@ -93,11 +93,10 @@ public final class Prosumer {
         statement(window),
         statement ->
             statement.hasDispatch()
-                ? Optional.of(reader.schedule(window, statement.getDispatch()))
+                ? Optional.of(reader.reading(statement).schedule(window, statement.getDispatch()))
                 : statement.hasPreviousDispatch()
                     ? Optional.of(
-                        reader.schedule(
-                            statement.getPreviousWindow(), statement.getPreviousDispatch()))
+                        reader.reading(statement).schedule(statement.getPreviousWindow(), statement.getPreviousDispatch()))
                     : Optional.empty());
   }
 

@@ -1,5 +1,7 @@
 package eve.sdk;
 
+import eve.wire.SealedReading;
+import java.util.stream.Stream;
 import eve.bids.Bid;
 import eve.bids.BidCodec;
 import eve.bids.InvalidBidException;
@@ -57,7 +59,12 @@ public final class StatementReader {
     return new StatementReader(charter.genesis(), sealer, who);
   }
 
-  /** Opens a dispatch. One that cannot be opened reads as a refusal. */
+  /** Returns a reader that also opens what a statement holds for the prosumer's former keys. */
+public StatementReader reading(Statement statement) {
+ return new StatementReader(genesis, sealer.reading(statement), who);
+}
+
+/** Opens a dispatch. One that cannot be opened reads as a refusal. */
   public Schedule schedule(long window, Charge dispatch) {
     try {
       DispatchBody body = sealer.openDispatch(prosumer, window, dispatch);
@@ -79,9 +86,10 @@ public final class StatementReader {
 
   /** Opens a bill and checks every revision of it; of a pruned window, only its own sums. */
   public Optional<Bill> bill(WindowRecord window, Statement statement) {
-    if (statement.getBillsCount() == 0) {
-      return Optional.empty();
-    }
+    return statement.getBillsCount() == 0 ? Optional.empty() : Optional.of(reading(statement).check(window, statement));
+}
+
+private Bill check(WindowRecord window, Statement statement) {
     Charge latest = statement.getBills(statement.getBillsCount() - 1);
     long billedMicros = BillRevision.charged(statement.getBillsList());
     List<String> problems = new ArrayList<>();
@@ -89,11 +97,15 @@ public final class StatementReader {
     BillBody body = BillBody.getDefaultInstance();
     long overchargeMicros = 0;
     try {
-      body = sealer.openBill(prosumer, window.getWindow(), latest);
-      if (BillBasis.total(body.getLinesList()) != billedMicros) {
-        problems.add("the lines do not add up to the amount that was charged");
-      }
-      if (statement.getPruned()) {
+      if (!sealer.isForFormerKey(latest.getSealed())) {
+ body = sealer.openBill(prosumer, window.getWindow(), latest);
+ if (BillBasis.total(body.getLinesList()) != billedMicros) {
+  problems.add("the lines do not add up to the amount that was charged");
+ }
+}
+if (needsFormerKey(statement)) {
+ unchecked.add("some of this window's records are sealed for your former keys, and have not been sealed again");
+} else if (statement.getPruned()) {
         unchecked.add("the ledger no longer has this window's bid, dispatch and readings");
       } else if (latest.getSettlement() != 0) {
         long dispatchOver = checkDispatch(window, statement, problems, unchecked);
@@ -122,8 +134,7 @@ public final class StatementReader {
               + Math.max(0, statement.getDispatch().getAmountMicros());
     }
     long heldMicros = statement.getBillsList().stream().mapToLong(Charge::getHeldMicros).sum();
-    return Optional.of(
-        new Bill(
+    return new Bill(
             window.getWindow(),
             latest.getRevision(),
             body.getLinesList(),
@@ -133,8 +144,15 @@ public final class StatementReader {
             body.getRemark(),
             List.copyOf(problems),
             overchargeMicros,
-            List.copyOf(unchecked)));
-  }
+            List.copyOf(unchecked)); }
+
+/** A reading that stays closed would otherwise count as missing, and make a right bill wrong. */
+private boolean needsFormerKey(Statement statement) {
+ return Stream.concat(
+    Stream.concat(statement.getBillsList().stream(), Stream.of(statement.getDispatch())).map(Charge::getSealed),
+    statement.getReadings().getPartsList().stream().map(SealedReading::getSealed))
+   .anyMatch(sealer::isForFormerKey);
+}
 
   private long checkLines(
       WindowRecord window,

@@ -159,7 +159,7 @@ public final class Membership {
     return old;
   }
 
-  /** Gives a member new keys. What was sealed for a lost sealing key stays closed to it. */
+  /** Gives a member new keys. What was sealed for the old ones takes {@link PastKeys} to open. */
   void replaceKeys(ByteString der) {
     Member old = holderOf(der);
     Member fresh = successor(old, parse(der));
@@ -169,6 +169,9 @@ public final class Membership {
           .customers(old.getAggregator())
           .at(old.getId())
           .update(customer -> customer.toBuilder().setSealingKey(fresh.getSealingKey()).build());
+if (state.protocol().sealsPastAgain() && !old.getAggregator().equals(Charter.UTILITY) && !fresh.getSealingKey().equals(old.getSealingKey())) {
+ new PastKeys(state).owe(old.getAggregator(), state.customer(old.getAggregator(), old.getId()));
+}
     }
   }
 

@@ -70,7 +70,7 @@ record Register(Charters charters, State state) {
   }
 
   void addMeter(Attributes who, SensorSpec given) {
-    Customer customer = state.customer(who.aggregator(), given.getProsumer());
+    Customer customer = state.customer(who.aggregator(), state.spelling(given.getProsumer()));
     Rules rules = state.rules().get();
     require(
         who.bus() == customer.getBus() && !Customers.isGrid(customer),

@@ -1,5 +1,7 @@
 package eve.contracts.state;
 
+import eve.wire.Resealing;
+import eve.wire.ResealedKeys;
 import eve.billing.Customers;
 import eve.wire.Amendments;
 import eve.wire.Code;
@@ -202,7 +204,22 @@ public record CommunityState(State state) {
     return state.local(aggregator, "revised", RevisedWindow.getDefaultInstance());
   }
 
-  private Slot<Empty> working(long window) {
+  /** By prosumer. */
+public Slot<Resealing> resealings(String aggregator) {
+ return state.local(aggregator, "resealing", Resealing.getDefaultInstance());
+}
+
+/** By window. */
+public Slot<ResealedKeys> resealedWindows(String aggregator, String prosumer) {
+ return state.local(aggregator, "resealed window", ResealedKeys.getDefaultInstance()).at(prosumer);
+}
+
+/** By month. */
+public Slot<ResealedKeys> resealedInvoices(String aggregator, String prosumer) {
+ return state.local(aggregator, "resealed invoice", ResealedKeys.getDefaultInstance()).at(prosumer);
+}
+
+private Slot<Empty> working(long window) {
     return state.working(window).at(State.GLOBAL);
   }
 }
