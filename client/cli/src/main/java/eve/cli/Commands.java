@@ -11,6 +11,7 @@ final class Commands {
       List.of(
           "trial.Demo",
           "trial.Init",
+          "community.Settle",
           "ops.Start",
           "ops.Stop",
           "ops.Status",

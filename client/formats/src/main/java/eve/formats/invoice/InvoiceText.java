@@ -1,0 +1,183 @@
+package eve.formats.invoice;
+
+import java.util.ArrayList;
+import java.math.BigDecimal;
+import eve.wire.BillSums;
+import eve.wire.CommunityTerms;
+import eve.wire.InvoiceBody;
+import eve.formats.community.Language;
+import java.util.List;
+import java.time.LocalDate;
+import java.util.Locale;
+import java.math.RoundingMode;
+import eve.billing.Tally;
+import java.time.YearMonth;
+import eve.formats.invoice.InvoiceAmounts.Item;
+
+/**
+ * The words and figures of an invoice that need no name: what is printed, and what a member checks.
+ * Java's locale data is not used, since it changes between releases.
+ */
+final class InvoiceText {
+  private static final int PRICE_DECIMALS = 4;
+
+  /** A line of the table. A cell that does not apply is empty. */
+  record Line(String label, String kwh, String price, String amount) {
+    String text() {
+      return String.join(" ", label, kwh, price, amount);
+    }
+  }
+
+  private final InvoiceBody body;
+  private final CommunityTerms terms;
+  private final Language language;
+  private final InvoiceAmounts amounts;
+
+  InvoiceText(InvoiceBody body, CommunityTerms terms, Language language) {
+    this.body = body;
+    this.terms = terms;
+    this.language = language;
+    amounts = new InvoiceAmounts(body, terms.getCurrency());
+  }
+
+  String say(Phrase phrase, Object... parts) {
+    return String.format(Locale.ROOT, phrase.in(language), parts);
+  }
+
+  String title() {
+    return body.getNumber() == 0 ? say(Phrase.PREVIEW) : say(Phrase.INVOICE, body.getNumber());
+  }
+
+  List<String> facts() {
+    List<String> facts = new ArrayList<>();
+    if (!body.getIssued().isEmpty()) {
+      facts.add(say(Phrase.ISSUED, date(LocalDate.parse(body.getIssued()))));
+    }
+    facts.add(say(Phrase.PERIOD, date(firstDay(body)), date(lastDay(body))));
+    facts.add(say(Phrase.MEMBER, body.getMember()));
+    if (!body.getMeteringPoint().isEmpty()) {
+      facts.add(say(Phrase.POINT, body.getMeteringPoint()));
+    }
+    return facts;
+  }
+
+  static LocalDate firstDay(InvoiceBody body) {
+    return body.getDaysCount() == 0 ? YearMonth.parse(body.getMonth()).atDay(1) : LocalDate.parse(body.getDays(0).getDate());
+  }
+
+  static LocalDate lastDay(InvoiceBody body) {
+    return body.getDaysCount() == 0 ? YearMonth.parse(body.getMonth()).atEndOfMonth() : LocalDate.parse(body.getDays(body.getDaysCount() - 1).getDate());
+  }
+
+  Line header() {
+    return new Line(say(Phrase.ITEM), "kWh", say(Phrase.MEAN_PRICE, terms.getCurrency()), terms.getCurrency());
+  }
+
+  List<Line> lines() {
+    BillSums sums = body.getSums();
+    List<Line> lines = new ArrayList<>();
+    // The sums do not hold how much of a bidder's energy was its schedule's, and how much the supplier's.
+    boolean bids = sums.getDispatchMicros() != 0;
+    long boughtMwh = sums.getImportMwh() - sums.getLocalImportMwh();
+    long soldMwh = sums.getExportMwh() - sums.getLocalExportMwh();
+    lines.add(energy(Phrase.LOCAL_PURCHASE, sums.getLocalImportMwh(), sums.getLocalPurchaseMicros(), 1));
+    lines.add(bids ? plain(say(Phrase.SUPPLIER_PURCHASE), amounts.of(Item.SUPPLIER_PURCHASE)) : energy(Phrase.SUPPLIER_PURCHASE, boughtMwh, sums.getSupplierPurchaseMicros(), 1));
+    if (sums.getExportMwh() != 0 || sums.getLocalSaleMicros() != 0 || sums.getSupplierSaleMicros() != 0) {
+      lines.add(energy(Phrase.LOCAL_SALE, sums.getLocalExportMwh(), sums.getLocalSaleMicros(), -1));
+      lines.add(bids ? plain(say(Phrase.SUPPLIER_SALE), amounts.of(Item.SUPPLIER_SALE)) : energy(Phrase.SUPPLIER_SALE, soldMwh, sums.getSupplierSaleMicros(), -1));
+    }
+    addUnlessZero(lines, Phrase.DISPATCH, Item.DISPATCH);
+    lines.add(plain(say(Phrase.FEES), amounts.of(Item.FEES)));
+    lines.add(plain(say(Phrase.DUES, body.getDaysCount()), amounts.of(Item.DUES)));
+    addUnlessZero(lines, Phrase.PENALTY, Item.PENALTY);
+    lines.add(plain(vatLabel(), amounts.of(Item.VAT)));
+    for (InvoiceBody.Revised revised : body.getRevisedList()) {
+      BillSums difference = revised.getDifference();
+      lines.add(plain(
+          say(Phrase.REVISED, month(YearMonth.parse(revised.getMonth())), money(amounts.round(difference.getVatMicros()))),
+          amounts.round(Tally.totalMicros(difference))));
+    }
+    addUnlessZero(lines, Phrase.GAIN, Item.GAIN);
+    addUnlessZero(lines, Phrase.ROUNDING, Item.ROUNDING);
+    return lines;
+  }
+
+  /** A vote may have changed the rate since some of the lines, and then no one rate is true. */
+  private String vatLabel() {
+    BillSums sums = body.getSums();
+    double rate = terms.getFees().getVatRate();
+    String base = money(amounts.round(sums.getTaxedMicros()));
+    // Each interval's VAT is rounded to a millionth, and a month has at most 44,700 intervals.
+    return Math.abs(rate * (double) sums.getTaxedMicros() - (double) sums.getVatMicros()) > 25_000
+        ? say(Phrase.MIXED_VAT, base)
+        : say(Phrase.VAT, number(BigDecimal.valueOf(rate).movePointRight(2).stripTrailingZeros()), base);
+  }
+
+  private void addUnlessZero(List<Line> lines, Phrase label, Item item) {
+    if (amounts.of(item).signum() != 0) {
+      lines.add(plain(say(label), amounts.of(item)));
+    }
+  }
+
+  private Line plain(String label, BigDecimal amount) {
+    return new Line(label, "", "", number(amount));
+  }
+
+  private Line energy(Phrase label, long mwh, long micros, int sign) {
+    return new Line(
+        say(label),
+        number(kwh(mwh)),
+        kwh(mwh).signum() == 0 ? "" : number(BigDecimal.valueOf(sign * micros).divide(BigDecimal.valueOf(mwh), PRICE_DECIMALS, RoundingMode.HALF_UP)),
+        number(amounts.round(micros)));
+  }
+
+  static BigDecimal kwh(long mwh) {
+    return BigDecimal.valueOf(mwh, 6).setScale(2, RoundingMode.HALF_UP);
+  }
+
+  BigDecimal due() {
+    return amounts.due();
+  }
+
+  Line total() {
+    return new Line(say(due().signum() < 0 ? Phrase.CREDIT : Phrase.DUE), "", "", money(due().abs()));
+  }
+
+  String saving() {
+    return say(amounts.saved().signum() < 0 ? Phrase.LOST : Phrase.SAVED, money(amounts.saved().abs()));
+  }
+
+  String alone() {
+    return say(amounts.alone().signum() < 0 ? Phrase.ALONE_EARNED : Phrase.ALONE_PAID, money(amounts.alone().abs()));
+  }
+
+  List<String> cautions() {
+    List<String> cautions = new ArrayList<>();
+    if (body.getSums().getMissingIntervals() > 0) {
+      cautions.add(say(Phrase.MISSING, body.getSums().getMissingIntervals()));
+    }
+    if (body.getSums().getProvisionalIntervals() > 0) {
+      cautions.add(say(Phrase.UNCONFIRMED, body.getSums().getProvisionalIntervals()));
+    }
+    return cautions;
+  }
+
+  String date(LocalDate day) {
+    return day.getDayOfMonth() + (language == Language.DE ? ". " : " ") + month(YearMonth.from(day));
+  }
+
+  private String month(YearMonth month) {
+    return say(Phrase.MONTHS).split(" ", -1)[month.getMonthValue() - 1] + " " + month.getYear();
+  }
+
+  private String money(BigDecimal amount) {
+    return number(amount) + " " + terms.getCurrency();
+  }
+
+  String number(BigDecimal value) {
+    String[] parts = value.toPlainString().split("\\.", -1);
+    boolean german = language == Language.DE;
+    String whole = parts[0].replaceAll("(?<=\\d)(?=(\\d{3})+$)", german ? "." : ",");
+    return parts.length == 1 ? whole : whole + (german ? "," : ".") + parts[1];
+  }
+}
