@@ -1,39 +1,44 @@
 package eve.cli.community;
 
 import com.fasterxml.jackson.databind.node.ArrayNode;
-import java.math.BigDecimal;
-import eve.wire.BillSums;
-import java.util.stream.Collectors;
-import eve.formats.community.CommunityFile;
-import java.time.format.DateTimeFormatter;
-import java.time.Instant;
-import eve.formats.invoice.InvoiceAmounts;
-import eve.wire.InvoiceBody;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import eve.billing.Sharing;
+import eve.cli.console.Output;
 import eve.formats.Labels;
+import eve.formats.community.CommunityFile;
+import eve.formats.community.Member;
+import eve.formats.community.RowAccount;
+import eve.formats.community.SettlementJson;
+import eve.formats.invoice.InvoiceAmounts;
+import eve.formats.invoice.MonthSettlement;
+import eve.wire.BillSums;
+import eve.wire.InvoiceBody;
+import java.math.BigDecimal;
+import java.nio.file.Path;
+import java.time.Instant;
+import java.time.OffsetDateTime;
+import java.time.format.DateTimeFormatter;
+import java.time.format.TextStyle;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
-import eve.formats.invoice.MonthSettlement;
-import com.fasterxml.jackson.databind.node.ObjectNode;
-import java.time.OffsetDateTime;
 import java.util.Optional;
-import eve.cli.console.Output;
-import java.nio.file.Path;
-import eve.formats.community.RowAccount;
-import eve.formats.community.SettlementJson;
-import eve.billing.Sharing;
-import eve.formats.community.Member;
-import java.time.format.TextStyle;
+import java.util.stream.Collectors;
 
 /**
  * What {@code eve settle} prints.
  *
  * @param table the bookkeeper's, if invoices were written
  */
-record SettleReport(CommunityFile community, MonthSettlement settlement, List<RowAccount> accounts, Optional<Path> table) {
+record SettleReport(
+    CommunityFile community,
+    MonthSettlement settlement,
+    List<RowAccount> accounts,
+    Optional<Path> table) {
   private static final int MOST_GAPS_SHOWN = 30;
   private static final int WIDEST_NAME = 32;
-  private static final DateTimeFormatter CLOCK = DateTimeFormatter.ofPattern("uuuu-MM-dd HH:mm", Locale.ROOT);
+  private static final DateTimeFormatter CLOCK =
+      DateTimeFormatter.ofPattern("uuuu-MM-dd HH:mm", Locale.ROOT);
 
   ObjectNode json() {
     ObjectNode json =
@@ -49,53 +54,105 @@ record SettleReport(CommunityFile community, MonthSettlement settlement, List<Ro
     }
     ArrayNode missing = json.putArray("missing");
     for (MonthSettlement.Gap gap : settlement.gaps()) {
-      missing.addObject()
+      missing
+          .addObject()
           .put("member", gap.member().id())
           .put("metering_point", gap.member().meteringPoint())
           .put("from", local(gap.from()).toString())
           .put("until", local(gap.until()).toString())
           .put("intervals", gap.intervals());
     }
-    settlement.balance().ifPresent(balance -> json.putObject("transformer").put("intervals", balance.intervals()).put("gap_kwh", Sharing.kwh(balance.gapMwh())));
+    settlement
+        .balance()
+        .ifPresent(
+            balance ->
+                json.putObject("transformer")
+                    .put("intervals", balance.intervals())
+                    .put("gap_kwh", Sharing.kwh(balance.gapMwh())));
     table.ifPresent(path -> json.put("table", path.toString()));
     return json;
   }
 
   void print(Output output) {
     String currency = community.terms().getCurrency();
-    output.line("%s, %s %d%s", community.terms().getName(), settlement.month().getMonth().getDisplayName(TextStyle.FULL, Locale.ENGLISH), settlement.month().getYear(), settlement.isProvisional() ? ": PROVISIONAL, since readings are missing" : "");
+    output.line(
+        "%s, %s %d%s",
+        community.terms().getName(),
+        settlement.month().getMonth().getDisplayName(TextStyle.FULL, Locale.ENGLISH),
+        settlement.month().getYear(),
+        settlement.isProvisional() ? ": PROVISIONAL, since readings are missing" : "");
     output.line("");
     BigDecimal saved = printMembers(output, currency);
     BillSums all = SettlementJson.total(settlement.sums().values());
     output.line("");
-    output.line("Members shared %,.1f kWh: %.0f %% of what they took, and %.0f %% of what they gave.",
-        Sharing.kwh(all.getLocalImportMwh()), 100 * SettlementJson.selfSufficiency(all), 100 * SettlementJson.selfConsumption(all));
-    output.line("Together they %s %s %s, dues included. A negative sum to pay is a credit.", saved.signum() < 0 ? "lost" : "saved", saved.abs(), currency);
-    settlement.balance().ifPresent(balance -> output.line(
-        "The transformer let in %,.1f kWh %s than the members' meters show, over %,d of the %,d intervals.",
-        Math.abs(Sharing.kwh(balance.gapMwh())), balance.gapMwh() < 0 ? "less" : "more", balance.intervals(), settlement.span().count()));
+    output.line(
+        "Members shared %,.1f kWh: %.0f %% of what they took, and %.0f %% of what they gave.",
+        Sharing.kwh(all.getLocalImportMwh()),
+        100 * SettlementJson.selfSufficiency(all),
+        100 * SettlementJson.selfConsumption(all));
+    output.line(
+        "Together they %s %s %s, dues included. A negative sum to pay is a credit.",
+        saved.signum() < 0 ? "lost" : "saved", saved.abs(), currency);
+    settlement
+        .balance()
+        .ifPresent(
+            balance ->
+                output.line(
+                    "The transformer let in %,.1f kWh %s than the members' meters show, over %,d of the %,d intervals.",
+                    Math.abs(Sharing.kwh(balance.gapMwh())),
+                    balance.gapMwh() < 0 ? "less" : "more",
+                    balance.intervals(),
+                    settlement.span().count()));
     output.line("");
     accounts.forEach(account -> printAccount(output, account));
     printGaps(output);
-    output.line("%s", table.map(path -> "Wrote a preview of each invoice beside the bookkeeper's table, " + path + ".").orElse("Add --out DIR for the invoices."));
+    output.line(
+        "%s",
+        table
+            .map(
+                path ->
+                    "Wrote a preview of each invoice beside the bookkeeper's table, " + path + ".")
+            .orElse("Add --out DIR for the invoices."));
   }
 
   /** Returns what all have saved. The sums are those of the rounded amounts, as on the invoices. */
   private BigDecimal printMembers(Output output, String currency) {
-    Map<String, String> names = community.members().stream().collect(Collectors.toMap(Member::id, Member::name));
+    Map<String, String> names =
+        community.members().stream().collect(Collectors.toMap(Member::id, Member::name));
     String row = "%-" + WIDEST_NAME + "." + WIDEST_NAME + "s %10s %10s %10s %12s %11s";
-    output.line(row, "Member", "Took kWh", "Gave kWh", "Shared kWh", "Pays " + currency, "Saved " + currency);
+    output.line(
+        row,
+        "Member",
+        "Took kWh",
+        "Gave kWh",
+        "Shared kWh",
+        "Pays " + currency,
+        "Saved " + currency);
     BigDecimal due = BigDecimal.ZERO;
     BigDecimal saved = BigDecimal.ZERO;
     for (InvoiceBody body : settlement.invoices()) {
       BillSums sums = body.getSums();
       InvoiceAmounts amounts = new InvoiceAmounts(body, currency);
-      output.line(row, names.getOrDefault(body.getMember(), body.getMember()), kwh(sums.getImportMwh()), kwh(sums.getExportMwh()), kwh(sums.getLocalImportMwh() + sums.getLocalExportMwh()), amounts.due(), amounts.saved());
+      output.line(
+          row,
+          names.getOrDefault(body.getMember(), body.getMember()),
+          kwh(sums.getImportMwh()),
+          kwh(sums.getExportMwh()),
+          kwh(sums.getLocalImportMwh() + sums.getLocalExportMwh()),
+          amounts.due(),
+          amounts.saved());
       due = due.add(amounts.due());
       saved = saved.add(amounts.saved());
     }
     BillSums all = SettlementJson.total(settlement.sums().values());
-    output.line(row, "All " + settlement.invoices().size(), kwh(all.getImportMwh()), kwh(all.getExportMwh()), "", due, saved);
+    output.line(
+        row,
+        "All " + settlement.invoices().size(),
+        kwh(all.getImportMwh()),
+        kwh(all.getExportMwh()),
+        "",
+        due,
+        saved);
     return saved;
   }
 
@@ -103,11 +160,15 @@ record SettleReport(CommunityFile community, MonthSettlement settlement, List<Ro
     String fates =
         account.counts().entrySet().stream()
             .filter(count -> count.getValue() > 0)
-            .map(count -> String.format(Locale.ROOT, "%,d %s", count.getValue(), words(count.getKey())))
+            .map(
+                count ->
+                    String.format(Locale.ROOT, "%,d %s", count.getValue(), words(count.getKey())))
             .collect(Collectors.joining(", "));
     output.line("%s has %,d rows: %s.", account.file(), account.rows(), fates);
     if (!account.unknownPoints().isEmpty()) {
-      output.line("  Points that the members table lacks include %s.", String.join(", ", account.unknownPoints()));
+      output.line(
+          "  Points that the members table lacks include %s.",
+          String.join(", ", account.unknownPoints()));
     }
     account.notes().forEach(note -> output.line("  %s", note));
   }
@@ -129,19 +190,30 @@ record SettleReport(CommunityFile community, MonthSettlement settlement, List<Ro
       output.line("No reading is missing.");
       return;
     }
-    output.line("Missing readings: %,d. They count as no energy, so every sum is provisional. Ask the meter operator for:", missingIntervals());
+    output.line(
+        "Missing readings: %,d. They count as no energy, so every sum is provisional. Ask the meter operator for:",
+        missingIntervals());
     List<MonthSettlement.Gap> shown = settlement.gaps().stream().limit(MOST_GAPS_SHOWN).toList();
     for (MonthSettlement.Gap gap : shown) {
-      output.line("  %s (%s), from %s to %s", gap.member().name(), gap.member().meteringPoint(), CLOCK.format(local(gap.from())), CLOCK.format(local(gap.until())));
+      output.line(
+          "  %s (%s), from %s to %s",
+          gap.member().name(),
+          gap.member().meteringPoint(),
+          CLOCK.format(local(gap.from())),
+          CLOCK.format(local(gap.until())));
     }
     long rest = missingIntervals() - shown.stream().mapToLong(MonthSettlement.Gap::intervals).sum();
     if (rest > 0) {
-      output.line("  and %,d more readings. --json lists up to %d gaps of each member.", rest, MonthSettlement.MAX_GAPS_EACH);
+      output.line(
+          "  and %,d more readings. --json lists up to %d gaps of each member.",
+          rest, MonthSettlement.MAX_GAPS_EACH);
     }
   }
 
   private long missingIntervals() {
-    return settlement.invoices().stream().mapToLong(body -> body.getSums().getMissingIntervals()).sum();
+    return settlement.invoices().stream()
+        .mapToLong(body -> body.getSums().getMissingIntervals())
+        .sum();
   }
 
   private OffsetDateTime local(Instant instant) {

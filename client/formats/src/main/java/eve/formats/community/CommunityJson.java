@@ -106,7 +106,7 @@ final class CommunityJson {
     String currency = currency();
     CommunityTerms.Builder terms =
         CommunityRules.defaults().toBuilder()
-            .setName(Details.normal(top.required("name").text()))
+            .setName(name())
             .setCurrency(currency)
             .setTimeZone(zone.getId())
             .setSummerOffsetMinutes(summerOffsetMinutes(zone));
@@ -174,6 +174,14 @@ final class CommunityJson {
       throw window.refuse("must be a whole number of intervals of " + intervalMinutes + " minutes");
     }
     return (int) (minutes / intervalMinutes);
+  }
+
+  private String name() {
+    JsonFile value = top.required("name");
+    if (value.text().chars().anyMatch(Character::isISOControl)) {
+      throw value.refuse("must be one line, without control characters");
+    }
+    return Details.normal(value.text());
   }
 
   private String currency() {

@@ -1,13 +1,14 @@
 package eve.formats.invoice;
 
-import java.math.BigDecimal;
-import eve.wire.BillSums;
-import java.util.Currency;
-import eve.wire.InvoiceBody;
-import java.math.RoundingMode;
-import java.util.stream.Stream;
 import eve.billing.Tally;
+import eve.wire.BillSums;
+import eve.wire.InvoiceBody;
+import java.math.BigDecimal;
+import java.math.RoundingMode;
+import java.util.Currency;
 import java.util.function.ToLongFunction;
+import java.util.stream.Stream;
+
 /** An invoice's amounts as they are printed: in the currency's own decimals, and adding up. */
 public final class InvoiceAmounts {
   private static final int MICRO_DIGITS = 6;
@@ -74,13 +75,19 @@ public final class InvoiceAmounts {
       case VAT -> round(sums.getVatMicros());
       case REVISED -> revised(Tally::totalMicros);
       case GAIN -> round(-body.getGainMicros());
-      case ROUNDING -> Stream.of(Item.values()).filter(other -> other != Item.ROUNDING).map(this::of).reduce(due(), BigDecimal::subtract);
+      case ROUNDING ->
+          Stream.of(Item.values())
+              .filter(other -> other != Item.ROUNDING)
+              .map(this::of)
+              .reduce(due(), BigDecimal::subtract);
     };
   }
 
   /** Sums one amount of the revised months, each of which is rounded on its own line. */
   BigDecimal revised(ToLongFunction<BillSums> amount) {
-    return body.getRevisedList().stream().map(month -> round(amount.applyAsLong(month.getDifference()))).reduce(round(0), BigDecimal::add);
+    return body.getRevisedList().stream()
+        .map(month -> round(amount.applyAsLong(month.getDifference())))
+        .reduce(round(0), BigDecimal::add);
   }
 
   /** Negative for a credit. */

@@ -1,15 +1,16 @@
 package eve.formats.invoice;
 
+import eve.billing.Tally;
 import eve.wire.BillLine;
 import eve.wire.BillSums;
-import java.time.Instant;
 import eve.wire.InvoiceBody;
+import java.time.Instant;
 import java.time.LocalDate;
-import java.util.NavigableMap;
-import eve.billing.Tally;
-import java.util.TreeMap;
 import java.time.YearMonth;
 import java.time.ZoneId;
+import java.util.NavigableMap;
+import java.util.TreeMap;
+
 /** Folds one member's bill lines of a month into an invoice's figures. Belongs to one thread. */
 public final class InvoiceBuilder {
   public static final int VERSION = 1;
@@ -21,7 +22,13 @@ public final class InvoiceBuilder {
 
   public InvoiceBuilder(String member, String meteringPoint, YearMonth month, ZoneId zone) {
     this.zone = zone;
-    head = InvoiceBody.newBuilder().setVersion(VERSION).setMember(member).setMeteringPoint(meteringPoint).setMonth(month.toString()).build();
+    head =
+        InvoiceBody.newBuilder()
+            .setVersion(VERSION)
+            .setMember(member)
+            .setMeteringPoint(meteringPoint)
+            .setMonth(month.toString())
+            .build();
   }
 
   /** Adds the line of the interval that begins at {@code start}, in any order. */
@@ -40,9 +47,12 @@ public final class InvoiceBuilder {
     dispatchMicros += micros;
   }
 
-  /** Returns the sums and the days. The caller sets the number, the date, revisions and the gain. */
+  /**
+   * Returns the sums and the days. The caller sets the number, the date, revisions and the gain.
+   */
   public InvoiceBody.Builder body() {
-    InvoiceBody.Builder body = head.toBuilder().setSums(BillSums.newBuilder().setDispatchMicros(dispatchMicros));
+    InvoiceBody.Builder body =
+        head.toBuilder().setSums(BillSums.newBuilder().setDispatchMicros(dispatchMicros));
     days.forEach(
         (date, sums) ->
             body.setSums(Tally.plus(body.getSums(), sums.build()))

@@ -1,18 +1,19 @@
 package eve.formats.invoice;
 
-import java.util.ArrayList;
 import eve.formats.BadInputException;
-import eve.wire.CommunityTerms;
-import java.util.Comparator;
-import java.io.IOException;
-import eve.wire.InvoiceBody;
 import eve.formats.community.Language;
-import java.util.List;
-import org.apache.pdfbox.Loader;
+import eve.wire.CommunityTerms;
+import eve.wire.InvoiceBody;
+import java.io.IOException;
 import java.text.Normalizer;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
+import java.util.stream.Stream;
+import org.apache.pdfbox.Loader;
 import org.apache.pdfbox.pdmodel.PDDocument;
 import org.apache.pdfbox.text.PDFTextStripper;
-import java.util.stream.Stream;
+
 /**
  * Checks that a PDF's text shows an invoice's figures. It needs no names. It reads the text, and
  * cannot tell whether something is drawn over it.
@@ -30,7 +31,8 @@ public final class InvoiceCheck {
    *
    * @param name the file, for messages
    */
-  public static List<String> problems(String name, byte[] pdf, InvoiceBody body, CommunityTerms terms) throws IOException {
+  public static List<String> problems(
+      String name, byte[] pdf, InvoiceBody body, CommunityTerms terms) throws IOException {
     List<String> shown = text(name, pdf).lines().toList();
     Typeface typeface = new Typeface();
     return Stream.of(Language.values())
@@ -41,7 +43,10 @@ public final class InvoiceCheck {
 
   private static List<String> problems(List<String> shown, InvoiceText text, Typeface typeface) {
     List<String> table =
-        Stream.of(List.of(text.header()), text.lines(), List.of(text.total())).flatMap(List::stream).map(InvoiceText.Line::text).toList();
+        Stream.of(List.of(text.header()), text.lines(), List.of(text.total()))
+            .flatMap(List::stream)
+            .map(InvoiceText.Line::text)
+            .toList();
     List<String> wanted = new ArrayList<>(List.of(text.title()));
     wanted.addAll(text.facts());
     wanted.addAll(table);
@@ -86,9 +91,11 @@ public final class InvoiceCheck {
       throw new BadInputException(name + ": is larger than an invoice's limit of 1 MiB");
     }
     try (PDDocument document = Loader.loadPDF(pdf)) {
-      String text = document.getNumberOfPages() > MAX_PAGES ? "" : new PDFTextStripper().getText(document);
+      String text =
+          document.getNumberOfPages() > MAX_PAGES ? "" : new PDFTextStripper().getText(document);
       if (document.getNumberOfPages() > MAX_PAGES || text.length() > MAX_CHARACTERS) {
-        throw new BadInputException(name + ": is longer than an invoice's limit of 10 pages and 50,000 characters");
+        throw new BadInputException(
+            name + ": is longer than an invoice's limit of 10 pages and 50,000 characters");
       }
       return text;
     } catch (IOException e) {

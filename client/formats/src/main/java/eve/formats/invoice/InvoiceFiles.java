@@ -1,22 +1,23 @@
 package eve.formats.invoice;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import eve.crypto.DurableFile;
+import eve.formats.BadInputException;
+import eve.formats.TextFile;
+import eve.formats.community.CommunityFile;
+import eve.formats.community.Member;
+import eve.wire.CommunityTerms;
+import eve.wire.InvoiceBody;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.text.Normalizer;
+import java.time.YearMonth;
 import java.util.ArrayList;
 import java.util.Arrays;
-import eve.formats.BadInputException;
-import eve.formats.community.CommunityFile;
-import eve.wire.CommunityTerms;
-import eve.crypto.DurableFile;
-import java.nio.file.Files;
-import java.io.IOException;
-import eve.wire.InvoiceBody;
 import java.util.List;
 import java.util.Locale;
-import eve.formats.community.Member;
-import java.text.Normalizer;
-import java.nio.file.Path;
-import eve.formats.TextFile;
-import java.time.YearMonth;
-import static java.nio.charset.StandardCharsets.UTF_8;
 import java.util.UUID;
 
 /**
@@ -38,16 +39,26 @@ public final class InvoiceFiles {
   public static String name(InvoiceBody body) {
     String id = body.getMember();
     String plain =
-        Normalizer.normalize(id, Normalizer.Form.NFD).replaceAll("\\p{M}", "").toLowerCase(Locale.ROOT).replaceAll("[^a-z0-9-]+", "-");
+        Normalizer.normalize(id, Normalizer.Form.NFD)
+            .replaceAll("\\p{M}", "")
+            .toLowerCase(Locale.ROOT)
+            .replaceAll("[^a-z0-9-]+", "-");
     if (!plain.equals(id) || plain.length() > LONGEST_PART) {
       // No plain name has an underscore, so none can be mistaken for this one.
-      plain = plain.substring(0, Math.min(plain.length(), LONGEST_PART)) + "_" + UUID.nameUUIDFromBytes(id.getBytes(UTF_8)).toString().replace("-", "").substring(0, 12);
+      plain =
+          plain.substring(0, Math.min(plain.length(), LONGEST_PART))
+              + "_"
+              + UUID.nameUUIDFromBytes(id.getBytes(UTF_8))
+                  .toString()
+                  .replace("-", "")
+                  .substring(0, 12);
     }
     return (body.getNumber() == 0 ? "preview-" : "invoice-") + stem(body) + "-" + plain + ".pdf";
   }
 
   private static String stem(InvoiceBody body) {
-    return YearMonth.parse(body.getMonth()) + (body.getNumber() == 0 ? "" : String.format(Locale.ROOT, "-%06d", body.getNumber()));
+    return YearMonth.parse(body.getMonth())
+        + (body.getNumber() == 0 ? "" : String.format(Locale.ROOT, "-%06d", body.getNumber()));
   }
 
   /**
@@ -55,7 +66,9 @@ public final class InvoiceFiles {
    *
    * @return the table's path
    */
-  public static Path write(Path folder, CommunityFile community, CommunityTerms terms, List<Invoice> invoices) throws IOException {
+  public static Path write(
+      Path folder, CommunityFile community, CommunityTerms terms, List<Invoice> invoices)
+      throws IOException {
     if (Files.exists(folder) && !Files.isDirectory(folder)) {
       throw new BadInputException(folder + ": is a file. Name a folder for the invoices.");
     }
@@ -66,14 +79,22 @@ public final class InvoiceFiles {
       List<Printed> batch = new ArrayList<>();
       for (Invoice invoice : invoices.subList(from, Math.min(invoices.size(), from + BATCH))) {
         InvoiceBody body = invoice.body();
-        batch.add(new Printed(folder.resolve(name(body)), body.getNumber() == 0, printer.render(body, invoice.member(), invoice.options())));
+        batch.add(
+            new Printed(
+                folder.resolve(name(body)),
+                body.getNumber() == 0,
+                printer.render(body, invoice.member(), invoice.options())));
         table.add(body, invoice.member(), invoice.options().othersMissing());
       }
       DurableFile.inBulk(batch, InvoiceFiles::save);
     }
     InvoiceBody first = invoices.get(0).body();
     boolean preview = first.getNumber() == 0;
-    return save(new Printed(folder.resolve((preview ? "previews-" : "invoices-") + stem(first) + ".csv"), preview, table.text().getBytes(UTF_8)));
+    return save(
+        new Printed(
+            folder.resolve((preview ? "previews-" : "invoices-") + stem(first) + ".csv"),
+            preview,
+            table.text().getBytes(UTF_8)));
   }
 
   private static Path save(Printed file) throws IOException {
@@ -82,7 +103,9 @@ public final class InvoiceFiles {
     } else if (Files.notExists(file.path())) {
       DurableFile.create(file.path(), out -> out.write(file.bytes()));
     } else if (!Arrays.equals(TextFile.bytes(file.path()), file.bytes())) {
-      throw new BadInputException(file.path() + ": is there already with other content, and a final invoice is never replaced");
+      throw new BadInputException(
+          file.path()
+              + ": is there already with other content, and a final invoice is never replaced");
     }
     return file.path();
   }

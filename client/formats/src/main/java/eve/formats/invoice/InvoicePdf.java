@@ -1,27 +1,26 @@
 package eve.formats.invoice;
 
-import java.util.Arrays;
-import java.io.ByteArrayOutputStream;
-import org.apache.pdfbox.cos.COSArray;
-import org.apache.pdfbox.cos.COSString;
-import eve.formats.community.CommunityFile;
-import eve.wire.CommunityTerms;
-import org.apache.pdfbox.pdfwriter.compress.CompressParameters;
-import java.io.IOException;
-import eve.wire.InvoiceBody;
-import eve.formats.Labels;
-import eve.formats.community.Language;
-import java.util.List;
-import java.time.LocalDate;
-import eve.formats.community.Member;
-import org.apache.pdfbox.pdmodel.PDDocument;
-import org.apache.pdfbox.cos.COSName;
 import com.google.protobuf.ByteString;
-import java.security.MessageDigest;
-import java.security.NoSuchAlgorithmException;
-
+import eve.formats.Labels;
+import eve.formats.community.CommunityFile;
+import eve.formats.community.Language;
+import eve.formats.community.Member;
 import eve.formats.invoice.Sheet.Ink;
 import eve.formats.invoice.Sheet.Style;
+import eve.wire.CommunityTerms;
+import eve.wire.InvoiceBody;
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
+import java.security.MessageDigest;
+import java.security.NoSuchAlgorithmException;
+import java.time.LocalDate;
+import java.util.Arrays;
+import java.util.List;
+import org.apache.pdfbox.cos.COSArray;
+import org.apache.pdfbox.cos.COSName;
+import org.apache.pdfbox.cos.COSString;
+import org.apache.pdfbox.pdfwriter.compress.CompressParameters;
+import org.apache.pdfbox.pdmodel.PDDocument;
 
 /**
  * Prints a community's invoices. The same input gives the same bytes, so that a hash can stand for
@@ -73,7 +72,8 @@ public final class InvoicePdf {
     try (PDDocument document = new PDDocument()) {
       try (Sheet sheet = new Sheet(document, typeface)) {
         parties(sheet, member, text);
-        sheet.paragraph(text.title(), new Style(17, true, body.getNumber() == 0 ? Ink.RED : Ink.BLACK));
+        sheet.paragraph(
+            text.title(), new Style(17, true, body.getNumber() == 0 ? Ink.RED : Ink.BLACK));
         sheet.down(3);
         paragraphs(sheet, text.facts(), TEXT);
         table(sheet, text);
@@ -101,7 +101,9 @@ public final class InvoicePdf {
   /** Without an id of its own, PDFBox would make one from the clock. */
   private static COSArray id(InvoiceBody body, ByteString salt) {
     try {
-      byte[] digest = MessageDigest.getInstance("SHA-256").digest(salt.concat(body.toByteString()).toByteArray());
+      byte[] digest =
+          MessageDigest.getInstance("SHA-256")
+              .digest(salt.concat(body.toByteString()).toByteArray());
       byte[] id = Arrays.copyOf(digest, ID_BYTES);
       return new COSArray(List.of(new COSString(id), new COSString(id)));
     } catch (NoSuchAlgorithmException e) {
@@ -148,14 +150,21 @@ public final class InvoicePdf {
       return List.of(text.say(Phrase.NOTHING_DUE));
     }
     if (text.due().signum() < 0) {
-      return List.of(text.say(Phrase.CREDITED), member.iban().isEmpty() ? "" : text.say(Phrase.YOUR_ACCOUNT, spaced(member.iban())));
+      return List.of(
+          text.say(Phrase.CREDITED),
+          member.iban().isEmpty() ? "" : text.say(Phrase.YOUR_ACCOUNT, spaced(member.iban())));
     }
     CommunityFile.Issuer issuer = community.issuer();
     return List.of(
         body.getNumber() == 0
             ? text.say(Phrase.PAY_LATER)
-            : text.say(Phrase.PAY, text.date(LocalDate.parse(body.getIssued()).plusDays(issuer.paymentDays())), text.title()),
-        issuer.iban().isEmpty() ? "" : text.say(Phrase.PAY_TO, terms.getName(), spaced(issuer.iban())));
+            : text.say(
+                Phrase.PAY,
+                text.date(LocalDate.parse(body.getIssued()).plusDays(issuer.paymentDays())),
+                text.title()),
+        issuer.iban().isEmpty()
+            ? ""
+            : text.say(Phrase.PAY_TO, terms.getName(), spaced(issuer.iban())));
   }
 
   private static String spaced(String iban) {

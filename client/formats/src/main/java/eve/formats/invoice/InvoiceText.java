@@ -1,18 +1,18 @@
 package eve.formats.invoice;
 
-import java.util.ArrayList;
-import java.math.BigDecimal;
+import eve.billing.Tally;
+import eve.formats.community.Language;
+import eve.formats.invoice.InvoiceAmounts.Item;
 import eve.wire.BillSums;
 import eve.wire.CommunityTerms;
 import eve.wire.InvoiceBody;
-import eve.formats.community.Language;
-import java.util.List;
-import java.time.LocalDate;
-import java.util.Locale;
+import java.math.BigDecimal;
 import java.math.RoundingMode;
-import eve.billing.Tally;
+import java.time.LocalDate;
 import java.time.YearMonth;
-import eve.formats.invoice.InvoiceAmounts.Item;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
 
 /**
  * The words and figures of an invoice that need no name: what is printed, and what a member checks.
@@ -62,29 +62,44 @@ final class InvoiceText {
   }
 
   static LocalDate firstDay(InvoiceBody body) {
-    return body.getDaysCount() == 0 ? YearMonth.parse(body.getMonth()).atDay(1) : LocalDate.parse(body.getDays(0).getDate());
+    return body.getDaysCount() == 0
+        ? YearMonth.parse(body.getMonth()).atDay(1)
+        : LocalDate.parse(body.getDays(0).getDate());
   }
 
   static LocalDate lastDay(InvoiceBody body) {
-    return body.getDaysCount() == 0 ? YearMonth.parse(body.getMonth()).atEndOfMonth() : LocalDate.parse(body.getDays(body.getDaysCount() - 1).getDate());
+    return body.getDaysCount() == 0
+        ? YearMonth.parse(body.getMonth()).atEndOfMonth()
+        : LocalDate.parse(body.getDays(body.getDaysCount() - 1).getDate());
   }
 
   Line header() {
-    return new Line(say(Phrase.ITEM), "kWh", say(Phrase.MEAN_PRICE, terms.getCurrency()), terms.getCurrency());
+    return new Line(
+        say(Phrase.ITEM), "kWh", say(Phrase.MEAN_PRICE, terms.getCurrency()), terms.getCurrency());
   }
 
   List<Line> lines() {
     BillSums sums = body.getSums();
     List<Line> lines = new ArrayList<>();
-    // The sums do not hold how much of a bidder's energy was its schedule's, and how much the supplier's.
+    // The sums do not hold how much of a bidder's energy was its schedule's, and how much the
+    // supplier's.
     boolean bids = sums.getDispatchMicros() != 0;
     long boughtMwh = sums.getImportMwh() - sums.getLocalImportMwh();
     long soldMwh = sums.getExportMwh() - sums.getLocalExportMwh();
-    lines.add(energy(Phrase.LOCAL_PURCHASE, sums.getLocalImportMwh(), sums.getLocalPurchaseMicros(), 1));
-    lines.add(bids ? plain(say(Phrase.SUPPLIER_PURCHASE), amounts.of(Item.SUPPLIER_PURCHASE)) : energy(Phrase.SUPPLIER_PURCHASE, boughtMwh, sums.getSupplierPurchaseMicros(), 1));
-    if (sums.getExportMwh() != 0 || sums.getLocalSaleMicros() != 0 || sums.getSupplierSaleMicros() != 0) {
+    lines.add(
+        energy(Phrase.LOCAL_PURCHASE, sums.getLocalImportMwh(), sums.getLocalPurchaseMicros(), 1));
+    lines.add(
+        bids
+            ? plain(say(Phrase.SUPPLIER_PURCHASE), amounts.of(Item.SUPPLIER_PURCHASE))
+            : energy(Phrase.SUPPLIER_PURCHASE, boughtMwh, sums.getSupplierPurchaseMicros(), 1));
+    if (sums.getExportMwh() != 0
+        || sums.getLocalSaleMicros() != 0
+        || sums.getSupplierSaleMicros() != 0) {
       lines.add(energy(Phrase.LOCAL_SALE, sums.getLocalExportMwh(), sums.getLocalSaleMicros(), -1));
-      lines.add(bids ? plain(say(Phrase.SUPPLIER_SALE), amounts.of(Item.SUPPLIER_SALE)) : energy(Phrase.SUPPLIER_SALE, soldMwh, sums.getSupplierSaleMicros(), -1));
+      lines.add(
+          bids
+              ? plain(say(Phrase.SUPPLIER_SALE), amounts.of(Item.SUPPLIER_SALE))
+              : energy(Phrase.SUPPLIER_SALE, soldMwh, sums.getSupplierSaleMicros(), -1));
     }
     addUnlessZero(lines, Phrase.DISPATCH, Item.DISPATCH);
     lines.add(plain(say(Phrase.FEES), amounts.of(Item.FEES)));
@@ -93,9 +108,13 @@ final class InvoiceText {
     lines.add(plain(vatLabel(), amounts.of(Item.VAT)));
     for (InvoiceBody.Revised revised : body.getRevisedList()) {
       BillSums difference = revised.getDifference();
-      lines.add(plain(
-          say(Phrase.REVISED, month(YearMonth.parse(revised.getMonth())), money(amounts.round(difference.getVatMicros()))),
-          amounts.round(Tally.totalMicros(difference))));
+      lines.add(
+          plain(
+              say(
+                  Phrase.REVISED,
+                  month(YearMonth.parse(revised.getMonth())),
+                  money(amounts.round(difference.getVatMicros()))),
+              amounts.round(Tally.totalMicros(difference))));
     }
     addUnlessZero(lines, Phrase.GAIN, Item.GAIN);
     addUnlessZero(lines, Phrase.ROUNDING, Item.ROUNDING);
@@ -110,7 +129,10 @@ final class InvoiceText {
     // Each interval's VAT is rounded to a millionth, and a month has at most 44,700 intervals.
     return Math.abs(rate * (double) sums.getTaxedMicros() - (double) sums.getVatMicros()) > 25_000
         ? say(Phrase.MIXED_VAT, base)
-        : say(Phrase.VAT, number(BigDecimal.valueOf(rate).movePointRight(2).stripTrailingZeros()), base);
+        : say(
+            Phrase.VAT,
+            number(BigDecimal.valueOf(rate).movePointRight(2).stripTrailingZeros()),
+            base);
   }
 
   private void addUnlessZero(List<Line> lines, Phrase label, Item item) {
@@ -127,7 +149,11 @@ final class InvoiceText {
     return new Line(
         say(label),
         number(kwh(mwh)),
-        kwh(mwh).signum() == 0 ? "" : number(BigDecimal.valueOf(sign * micros).divide(BigDecimal.valueOf(mwh), PRICE_DECIMALS, RoundingMode.HALF_UP)),
+        kwh(mwh).signum() == 0
+            ? ""
+            : number(
+                BigDecimal.valueOf(sign * micros)
+                    .divide(BigDecimal.valueOf(mwh), PRICE_DECIMALS, RoundingMode.HALF_UP)),
         number(amounts.round(micros)));
   }
 
@@ -140,15 +166,19 @@ final class InvoiceText {
   }
 
   Line total() {
-    return new Line(say(due().signum() < 0 ? Phrase.CREDIT : Phrase.DUE), "", "", money(due().abs()));
+    return new Line(
+        say(due().signum() < 0 ? Phrase.CREDIT : Phrase.DUE), "", "", money(due().abs()));
   }
 
   String saving() {
-    return say(amounts.saved().signum() < 0 ? Phrase.LOST : Phrase.SAVED, money(amounts.saved().abs()));
+    return say(
+        amounts.saved().signum() < 0 ? Phrase.LOST : Phrase.SAVED, money(amounts.saved().abs()));
   }
 
   String alone() {
-    return say(amounts.alone().signum() < 0 ? Phrase.ALONE_EARNED : Phrase.ALONE_PAID, money(amounts.alone().abs()));
+    return say(
+        amounts.alone().signum() < 0 ? Phrase.ALONE_EARNED : Phrase.ALONE_PAID,
+        money(amounts.alone().abs()));
   }
 
   List<String> cautions() {
@@ -163,7 +193,9 @@ final class InvoiceText {
   }
 
   String date(LocalDate day) {
-    return day.getDayOfMonth() + (language == Language.DE ? ". " : " ") + month(YearMonth.from(day));
+    return day.getDayOfMonth()
+        + (language == Language.DE ? ". " : " ")
+        + month(YearMonth.from(day));
   }
 
   private String month(YearMonth month) {

@@ -1,12 +1,12 @@
 package eve.formats.invoice;
 
-import java.io.IOException;
-import eve.wire.InvoiceBody;
-import java.time.LocalDate;
-import java.math.RoundingMode;
-import java.time.YearMonth;
 import eve.formats.invoice.Sheet.Ink;
 import eve.formats.invoice.Sheet.Style;
+import eve.wire.InvoiceBody;
+import java.io.IOException;
+import java.math.RoundingMode;
+import java.time.LocalDate;
+import java.time.YearMonth;
 
 /** A bar for each day: what a member took and gave, and the community's part of each. */
 final class MonthChart {
@@ -27,8 +27,10 @@ final class MonthChart {
     sheet.down(height + LABELS);
     float bottom = sheet.y() + 12;
     legend(sheet, text, bottom + height + 12);
-    long takenMwh = body.getDaysList().stream().mapToLong(InvoiceBody.Day::getImportMwh).max().orElse(0);
-    long givenMwh = body.getDaysList().stream().mapToLong(InvoiceBody.Day::getExportMwh).max().orElse(0);
+    long takenMwh =
+        body.getDaysList().stream().mapToLong(InvoiceBody.Day::getImportMwh).max().orElse(0);
+    long givenMwh =
+        body.getDaysList().stream().mapToLong(InvoiceBody.Day::getExportMwh).max().orElse(0);
     float perMwh = height / (float) Math.max(LEAST_RANGE_MWH, takenMwh + givenMwh);
     float zero = bottom + perMwh * (float) givenMwh;
     int days = YearMonth.parse(body.getMonth()).lengthOfMonth();
@@ -38,20 +40,35 @@ final class MonthChart {
       float width = 0.76f * step;
       sheet.box(x, zero, width, perMwh * (float) day.getImportMwh(), Ink.PALE);
       sheet.box(x, zero, width, -perMwh * (float) day.getExportMwh(), Ink.PALE);
-      sheet.box(x, zero, width, perMwh * (float) Math.min(day.getLocalImportMwh(), day.getImportMwh()), Ink.GREEN);
-      sheet.box(x, zero, width, -perMwh * (float) Math.min(day.getLocalExportMwh(), day.getExportMwh()), Ink.GREEN);
+      sheet.box(
+          x,
+          zero,
+          width,
+          perMwh * (float) Math.min(day.getLocalImportMwh(), day.getImportMwh()),
+          Ink.GREEN);
+      sheet.box(
+          x,
+          zero,
+          width,
+          -perMwh * (float) Math.min(day.getLocalExportMwh(), day.getExportMwh()),
+          Ink.GREEN);
     }
     sheet.box(AXIS, zero - 0.4f, Sheet.RIGHT - AXIS, 0.8f, Ink.BLACK);
     sheet.writeEndingAt("0", AXIS - 4, zero - 3, SMALL);
     for (long mwh : new long[] {takenMwh, -givenMwh}) {
       if (Math.abs(perMwh * (float) mwh) > SMALL.height()) {
-        String label = text.number(InvoiceText.kwh(Math.abs(mwh)).setScale(1, RoundingMode.HALF_UP));
+        String label =
+            text.number(InvoiceText.kwh(Math.abs(mwh)).setScale(1, RoundingMode.HALF_UP));
         sheet.writeEndingAt(label, AXIS - 4, zero + perMwh * (float) mwh - 3, SMALL);
       }
     }
     for (int day = 1; day <= days; day++) {
       String label = Integer.toString(day);
-      sheet.write(label, AXIS + step * ((float) day - 0.5f) - sheet.width(label, SMALL) / 2, sheet.y(), SMALL);
+      sheet.write(
+          label,
+          AXIS + step * ((float) day - 0.5f) - sheet.width(label, SMALL) / 2,
+          sheet.y(),
+          SMALL);
     }
   }
 

@@ -1,31 +1,32 @@
 package eve.formats.invoice;
 
-import java.util.ArrayList;
+import eve.billing.Micros;
+import eve.billing.Sharing;
 import eve.formats.BadInputException;
+import eve.formats.TextFile;
+import eve.formats.community.CommunityFile;
+import eve.formats.community.IntervalSpan;
+import eve.formats.community.Member;
+import eve.formats.community.ReadingStore;
 import eve.wire.BillLine;
 import eve.wire.BillSums;
-import java.util.BitSet;
 import eve.wire.BoundaryPoint;
-import eve.formats.community.CommunityFile;
 import eve.wire.FixedPrice;
-import java.util.HashMap;
-import java.time.Instant;
-import java.util.stream.IntStream;
-import eve.formats.community.IntervalSpan;
 import eve.wire.InvoiceBody;
+import java.time.Instant;
+import java.time.LocalDate;
+import java.time.OffsetDateTime;
+import java.time.YearMonth;
+import java.util.ArrayList;
+import java.util.BitSet;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
-import java.time.LocalDate;
 import java.util.Map;
-import eve.formats.community.Member;
-import eve.billing.Micros;
-import java.time.OffsetDateTime;
 import java.util.Optional;
 import java.util.OptionalLong;
-import eve.formats.community.ReadingStore;
-import eve.billing.Sharing;
-import eve.formats.TextFile;
-import java.time.YearMonth;
+import java.util.stream.IntStream;
+
 /**
  * A month of passive members, settled from their readings by the contract's own arithmetic.
  *
@@ -33,7 +34,12 @@ import java.time.YearMonth;
  * @param gaps where members have no reading
  * @param balance against the transformer, if it and all members were read in any interval
  */
-public record MonthSettlement(YearMonth month, IntervalSpan span, List<InvoiceBody> invoices, List<Gap> gaps, Optional<Balance> balance) {
+public record MonthSettlement(
+    YearMonth month,
+    IntervalSpan span,
+    List<InvoiceBody> invoices,
+    List<Gap> gaps,
+    Optional<Balance> balance) {
   /** So many of each member's gaps are listed. Its sums count all missing intervals. */
   public static final int MAX_GAPS_EACH = 20;
 
@@ -48,10 +54,12 @@ public record MonthSettlement(YearMonth month, IntervalSpan span, List<InvoiceBo
   public record Balance(int intervals, long gapMwh) {}
 
   /** Settles the intervals of the store, which must be those of the month. */
-  public static MonthSettlement of(CommunityFile community, YearMonth month, ReadingStore readings) {
+  public static MonthSettlement of(
+      CommunityFile community, YearMonth month, ReadingStore readings) {
     Work work = new Work(community, month, readings);
     List<InvoiceBody> invoices = work.members.stream().map(work::invoice).toList();
-    return new MonthSettlement(month, readings.span(), invoices, List.copyOf(work.gaps), work.balance());
+    return new MonthSettlement(
+        month, readings.span(), invoices, List.copyOf(work.gaps), work.balance());
   }
 
   /** One missing reading moves everybody's share, so it makes every invoice provisional. */
@@ -87,7 +95,10 @@ public record MonthSettlement(YearMonth month, IntervalSpan span, List<InvoiceBo
       span = readings.span();
       starts = IntStream.range(0, span.count()).mapToObj(span::startOf).toList();
       days = starts.stream().map(start -> LocalDate.ofInstant(start, community.zone())).toList();
-      members = community.members().stream().filter(member -> starts.stream().anyMatch(member::isMemberAt)).toList();
+      members =
+          community.members().stream()
+              .filter(member -> starts.stream().anyMatch(member::isMemberAt))
+              .toList();
       deficitMwh = new long[span.count()];
       surplusMwh = new long[span.count()];
       members.forEach(this::count);
@@ -114,19 +125,35 @@ public record MonthSettlement(YearMonth month, IntervalSpan span, List<InvoiceBo
     }
 
     private Sharing sharing(int t) {
-      FixedPrice price = community.prices().during(starts.get(t), span.interval()).orElseThrow(() -> noPrice(t));
-      return new Sharing(community.terms(), price.getBuyPerKwh(), price.getSellPerKwh(), deficitMwh[t], surplusMwh[t]);
+      FixedPrice price =
+          community.prices().during(starts.get(t), span.interval()).orElseThrow(() -> noPrice(t));
+      return new Sharing(
+          community.terms(),
+          price.getBuyPerKwh(),
+          price.getSellPerKwh(),
+          deficitMwh[t],
+          surplusMwh[t]);
     }
 
     private BadInputException noPrice(int t) {
-      long lacking = billed.stream().filter(k -> community.prices().during(starts.get(k), span.interval()).isEmpty()).count();
+      long lacking =
+          billed.stream()
+              .filter(k -> community.prices().during(starts.get(k), span.interval()).isEmpty())
+              .count();
       return new BadInputException(
-          community.prices().name() + ": has no price for " + lacking + " of the intervals of " + month + ", such as the one from "
-              + OffsetDateTime.ofInstant(starts.get(t), community.zone()) + ". Add them.");
+          community.prices().name()
+              + ": has no price for "
+              + lacking
+              + " of the intervals of "
+              + month
+              + ", such as the one from "
+              + OffsetDateTime.ofInstant(starts.get(t), community.zone())
+              + ". Add them.");
     }
 
     InvoiceBody invoice(Member member) {
-      InvoiceBuilder invoice = new InvoiceBuilder(member.id(), member.meteringPoint(), month, community.zone());
+      InvoiceBuilder invoice =
+          new InvoiceBuilder(member.id(), member.meteringPoint(), month, community.zone());
       for (int t = 0; t < span.count(); t++) {
         if (member.isMemberAt(starts.get(t))) {
           OptionalLong energy = readings.energyMwh(member.meteringPoint(), t);
@@ -140,7 +167,11 @@ public record MonthSettlement(YearMonth month, IntervalSpan span, List<InvoiceBo
             invoice.add(days.get(t), sharings.computeIfAbsent(t, this::sharing).line(usage, 0));
           } catch (Micros.OutOfRange e) {
             throw new BadInputException(
-                TextFile.quote(member.id()) + " would pay over 1,000,000,000 for one interval of " + days.get(t) + ". Check its reading and the prices.", e);
+                TextFile.quote(member.id())
+                    + " would pay over 1,000,000,000 for one interval of "
+                    + days.get(t)
+                    + ". Check its reading and the prices.",
+                e);
           }
         }
       }
@@ -155,7 +186,10 @@ public record MonthSettlement(YearMonth month, IntervalSpan span, List<InvoiceBo
           OptionalLong energy = readings.energyMwh(point.getMeteringPoint(), t);
           if (energy.isPresent() && !incomplete.get(t)) {
             intervals++;
-            gapMwh += (point.getImportFlowsToSource() ? 1 : -1) * energy.getAsLong() - deficitMwh[t] + surplusMwh[t];
+            gapMwh +=
+                (point.getImportFlowsToSource() ? 1 : -1) * energy.getAsLong()
+                    - deficitMwh[t]
+                    + surplusMwh[t];
           }
         }
       }

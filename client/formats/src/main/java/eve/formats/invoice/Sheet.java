@@ -1,7 +1,6 @@
 package eve.formats.invoice;
 
 import java.io.Closeable;
-
 import java.io.IOException;
 import org.apache.pdfbox.pdmodel.PDDocument;
 import org.apache.pdfbox.pdmodel.PDPage;
@@ -9,6 +8,7 @@ import org.apache.pdfbox.pdmodel.PDPageContentStream;
 import org.apache.pdfbox.pdmodel.common.PDRectangle;
 import org.apache.pdfbox.pdmodel.font.PDType0Font;
 import org.apache.pdfbox.pdmodel.graphics.state.RenderingMode;
+
 /** A4 pages that are filled from the top down. Lengths are in points. Belongs to one thread. */
 final class Sheet implements Closeable {
   static final float LEFT = 57;

@@ -1,20 +1,22 @@
 package eve.formats.invoice;
 
-import org.apache.fontbox.ttf.CmapLookup;
 import java.io.IOException;
 import java.io.InputStream;
-import org.apache.pdfbox.pdmodel.PDDocument;
-import org.apache.pdfbox.pdmodel.font.PDType0Font;
 import java.util.regex.Pattern;
-import org.apache.pdfbox.io.RandomAccessReadBuffer;
+import org.apache.fontbox.ttf.CmapLookup;
 import org.apache.fontbox.ttf.TTFParser;
 import org.apache.fontbox.ttf.TrueTypeFont;
+import org.apache.pdfbox.io.RandomAccessReadBuffer;
+import org.apache.pdfbox.pdmodel.PDDocument;
+import org.apache.pdfbox.pdmodel.font.PDType0Font;
+
 /**
  * Liberation Sans, which comes inside PDFBox under the SIL Open Font License, and has Latin, Greek
  * and Cyrillic letters. Belongs to one thread.
  */
 final class Typeface {
-  private static final String RESOURCE = "/org/apache/pdfbox/resources/ttf/LiberationSans-Regular.ttf";
+  private static final String RESOURCE =
+      "/org/apache/pdfbox/resources/ttf/LiberationSans-Regular.ttf";
   private static final Pattern SPACES = Pattern.compile("[\\s\\p{Z}]+");
 
   private final TrueTypeFont font;
@@ -39,7 +41,11 @@ final class Typeface {
   /** Returns a text on one line, with a question mark for each letter that the font lacks. */
   String printable(String text) {
     StringBuilder shown = new StringBuilder();
-    SPACES.matcher(text).replaceAll(" ").strip().codePoints()
+    SPACES
+        .matcher(text)
+        .replaceAll(" ")
+        .strip()
+        .codePoints()
         .filter(letter -> Character.getType(letter) != Character.FORMAT)
         .forEach(letter -> shown.appendCodePoint(has(letter) ? letter : '?'));
     return shown.toString();

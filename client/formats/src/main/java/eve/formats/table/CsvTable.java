@@ -296,9 +296,20 @@ public final class CsvTable {
 
   /** Files that were joined repeat their header. */
   private boolean isHeader(List<String> cells) {
-    return cells.size() == header.size()
-        && Spelling.same(cells.get(0), header.get(0))
-        && IntStream.range(1, cells.size())
-            .allMatch(k -> Spelling.same(cells.get(k), header.get(k)));
+    if (cells.size() != header.size()) {
+      return false;
+    }
+    // Comparing names is slow, and nearly every row gives itself away by a number.
+    for (int k = 0; k < cells.size(); k++) {
+      if (opensWithDigit(cells.get(k)) && !opensWithDigit(header.get(k))) {
+        return false;
+      }
+    }
+    return IntStream.range(0, cells.size())
+        .allMatch(k -> Spelling.same(cells.get(k), header.get(k)));
+  }
+
+  private static boolean opensWithDigit(String cell) {
+    return !cell.isEmpty() && Character.isDigit(cell.charAt(0));
   }
 }

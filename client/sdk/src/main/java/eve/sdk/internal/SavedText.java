@@ -47,10 +47,8 @@ public final class SavedText {
     }
     // A byte-order mark turns up inside files that were joined, also as three letters of the code
     // page, and DOS ends a file with Ctrl-Z.
-    return text.replace("\ufeff", "")
-        .replace("\u00ef\u00bb\u00bf", "")
-        .replace("\u001a", "")
-        .replaceAll("\r{0,2}\n|\r", "\n");
+    text = text.replace("\ufeff", "").replace("\u00ef\u00bb\u00bf", "").replace("\u001a", "");
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', '\n');
   }
 
   /** Our files open with ASCII or a byte-order mark, so the zeros among the first bytes tell. */
