@@ -62,7 +62,7 @@ public record Seals(ByteString network) {
   public byte[] reading(String sensor, long window, SealedReading part) {
     return part.getPostedFor().isEmpty()
         ? reading(sensor, window, part.getFirstInterval())
-        : operatorReading(part.getPostedFor(), window);
+        : operatorReading(part.getPostedFor().toStringUtf8(), window);
   }
 
   public byte[] operatorReading(String prosumer, long window) {

@@ -12,6 +12,7 @@ import eve.crypto.Attributes;
 import eve.crypto.Authority;
 import eve.crypto.Role;
 import eve.crypto.Validity;
+import eve.genesis.CommunityRules;
 import eve.genesis.MarketRules;
 import eve.ledger.Application;
 import eve.wire.Admission;
@@ -24,14 +25,21 @@ import eve.wire.BusPower;
 import eve.wire.BusPowers;
 import eve.wire.ClockKind;
 import eve.wire.Code;
+import eve.wire.CommunityChange;
 import eve.wire.Dispute;
 import eve.wire.Empty;
 import eve.wire.Enrolee;
+import eve.wire.InvoiceQuery;
+import eve.wire.InvoiceRun;
+import eve.wire.InvoicesPost;
 import eve.wire.Motion;
 import eve.wire.Notice;
 import eve.wire.Operation;
+import eve.wire.OperatorQuery;
 import eve.wire.Payments;
 import eve.wire.Query;
+import eve.wire.Resolution;
+import eve.wire.RevisedQuery;
 import eve.wire.RoundQuery;
 import eve.wire.SealedBid;
 import eve.wire.StatementQuery;
@@ -62,7 +70,7 @@ class AccessTableTest {
   private static final String EVERYONE = STAFF + " " + PROSUMERS + " m1 m2 down1 sealed3 replica";
   private static final Empty NOTHING = Empty.getDefaultInstance();
 
-  private final TestLedger ledger =
+  private TestLedger ledger =
       new TestLedger(
           ClockKind.STEPPED,
           MarketRules.defaults().toBuilder().setVerificationMethod("admm").setAuditOneIn(1));
@@ -78,10 +86,57 @@ class AccessTableTest {
     verification();
     audits();
     billing();
+    community();
+
     assertThat(misses).isEmpty();
     assertThat(covered)
         .containsAll(EnumSet.complementOf(EnumSet.of(Operation.KindCase.KIND_NOT_SET)))
         .containsAll(EnumSet.complementOf(EnumSet.of(Query.KindCase.KIND_NOT_SET)));
+  }
+
+  private void community() {
+    TestCommunity community =
+        new TestCommunity(ClockKind.STEPPED, TestCommunity.monthEndsWithWindowOne());
+    ledger = community.ledger;
+    write(
+        ADMINS,
+        who ->
+            op().setProposeResolution(
+                    Resolution.newBuilder()
+                        .setCommunity(
+                            CommunityChange.newBuilder()
+                                .setTerms(TestCommunity.monthEndsWithWindowOne()))));
+    write("admin1", who -> TestCommunity.joining(TestCommunity.dates("p1", 0, 0)));
+    community.join(TestCommunity.dates("p1", 0, 0));
+    write("grid", who -> TestCommunity.prices(1, 0.2, 0.1));
+    read(EVERYONE + " operator", query().setSupplierPrices(number(1)));
+    read(
+        "operator admin1 agg1",
+        query().setRegister(StatementsQuery.newBuilder().setAggregator("agg1")));
+    ledger.deliver();
+    write("operator", who -> community.reading(1, "p1", 1, 1));
+    read("operator", query().setOperatorFile(OperatorQuery.newBuilder().setWindow(1)));
+    read(
+        "p1 agg1",
+        query().setStatement(StatementQuery.newBuilder().setProsumer("p1").setWindow(1)));
+    ledger.closeReadings();
+    write(
+        ZONES,
+        who ->
+            op().setPostTotals(community.totals("agg3", 1).setSerial(who.equals("agg1") ? 1 : 0)));
+    community.settle(1);
+    write(
+        ZONES,
+        who ->
+            op().setPostInvoices(
+                    InvoicesPost.newBuilder()
+                        .setRun(
+                            InvoiceRun.newBuilder()
+                                .setMonth(CommunityRules.monthNumber(2026, 2)))));
+    read("p1 agg1", query().setInvoices(InvoiceQuery.newBuilder().setProsumer("p1")));
+    read(
+        AGGREGATORS + " " + PROSUMERS,
+        query().setRevisedWindows(RevisedQuery.getDefaultInstance()));
   }
 
   private void membership() {
@@ -343,7 +398,8 @@ class AccessTableTest {
 
   private void check(Enum<?> kind, String allowed, Function<String, Code> outcome) {
     covered.add(kind);
-    for (String who : names(EVERYONE)) {
+    for (String who :
+        names(EVERYONE + (ledger.identities.containsKey("operator") ? " operator" : ""))) {
       Code code = outcome.apply(who);
       if (code != (names(allowed).contains(who) ? Code.OK : Code.FORBIDDEN)) {
         misses.add(who + " " + kind + ": " + code);

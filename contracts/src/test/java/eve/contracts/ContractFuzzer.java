@@ -8,6 +8,7 @@ import eve.contracts.state.State;
 import eve.crypto.Attributes;
 import eve.crypto.Role;
 import eve.genesis.Charter;
+import eve.genesis.CommunityRules;
 import eve.genesis.MarketRules;
 import eve.ledger.Execution;
 import eve.ledger.SignedRead;
@@ -21,13 +22,18 @@ import eve.wire.BusPowers;
 import eve.wire.Charges;
 import eve.wire.ClaimPost;
 import eve.wire.ClockKind;
+import eve.wire.CommunityChange;
 import eve.wire.Dispute;
 import eve.wire.Enrolee;
+import eve.wire.InvoiceRun;
+import eve.wire.InvoicesPost;
+import eve.wire.Joining;
 import eve.wire.Motion;
 import eve.wire.Operation;
 import eve.wire.Payments;
 import eve.wire.Query;
 import eve.wire.RateChange;
+import eve.wire.Resolution;
 import eve.wire.Ruling;
 import eve.wire.Upgrade;
 import eve.wire.ZoneClaim;
@@ -113,6 +119,69 @@ public final class ContractFuzzer {
             Operation.newBuilder()
                 .setDisputeBill(Dispute.newBuilder().setWindow(1).setAmountMicros(1))),
         sample("m1", LEDGER.reading("m1", 1, 0, 2)));
+    rememberCommunity();
+  }
+
+  /** Window 2 goes by the meters, and is the last of its month. */
+  private static void rememberCommunity() {
+    TestCommunity community = new TestCommunity(LEDGER);
+    Operation.Builder vote =
+        Operation.newBuilder()
+            .setProposeResolution(
+                Resolution.newBuilder()
+                    .setCommunity(
+                        CommunityChange.newBuilder()
+                            .setTerms(
+                                TestCommunity.terms()
+                                    .setTimeZone("-03:00")
+                                    .setSummerOffsetMinutes(-180))));
+    remember(sample("admin0", vote));
+    LEDGER.accept("admin0", vote);
+    Stream.of("admin1", "admin2")
+        .forEach(
+            admin ->
+                LEDGER.accept(admin, Operation.newBuilder().setApprove(TestLedger.counter(1))));
+    remember(sample("grid", TestCommunity.prices(2, 0.3, 0.1)));
+    community.deliver(Map.of("p1", new double[] {-2, -2}));
+    Joining.Builder passive = community.passive("taker", 1);
+    remember(sample("admin1", TestCommunity.joining(passive)));
+    community.join(passive);
+    Sample reading = sample("operator", community.reading(2, "taker", -3, 1));
+    remember(reading, sample("m1", LEDGER.reading("m1", 2, 0, 2)));
+    community.read(2, "taker", -1, 1);
+    LEDGER.closeReadings();
+    while (LEDGER.progress().getVerificationRound() != CommunityRules.TOTALS_ROUND) {
+      LEDGER.serve(1);
+    }
+
+    Stream.of("agg2", "agg3")
+        .forEach(
+            zone ->
+                LEDGER.submit(
+                    zone, Operation.newBuilder().setPostTotals(community.totals(zone, 2))));
+    remember(sample("agg1", Operation.newBuilder().setPostTotals(community.totals("agg1", 2))));
+    community.postTotals(2);
+    InvoiceRun.Builder run =
+        InvoiceRun.newBuilder().setMonth(CommunityRules.monthNumber(2026, 2)).setInvoices(1);
+    remember(
+        reading,
+        sample(
+            "admin1",
+            TestCommunity.joining(TestCommunity.dates("taker", 0, community.begin(2) + 1))),
+        sample(
+            "agg1",
+            Operation.newBuilder().setPostBills(TestLedger.charges(2, community.bill("taker", 2)))),
+        sample(
+            "agg1",
+            Operation.newBuilder()
+                .setPostInvoices(
+                    InvoicesPost.newBuilder()
+                        .setRun(run)
+                        .addInvoices(community.invoice("taker", 1)))),
+        sample(
+            "agg1",
+            Operation.newBuilder()
+                .setFund(Payments.newBuilder().addPayments(TestLedger.payment("taker", -5)))));
   }
 
   private static void rememberGovernance() {

@@ -33,9 +33,6 @@ import java.util.stream.Stream;
  */
 public record Amending(Charters charters, State state, Membership membership, long height) {
 
-  private static final String MISFIT =
-      "this grid, its sensors and the organisations do not fit together";
-
   void changeRates(RateChange change) {
     try {
       MarketRules.check(MarketRules.changed(state.rules().get(), change));
@@ -127,12 +124,11 @@ public record Amending(Charters charters, State state, Membership membership, lo
                     .setName(joined.getName())
                     .setAuthority(joined.getAuthority()));
     int zones = Charter.zonesOf(motion.getGrid());
-    require(
-        zones >= before.zones()
-            && (state.protocol().allowsPartnersWithoutZone()
-                || zones == before.zones() + motion.getJoinedCount()),
-        Code.MALFORMED,
-        MISFIT);
+    if (zones < before.zones()
+        || (!state.protocol().allowsPartnersWithoutZone()
+            && zones != before.zones() + motion.getJoinedCount())) {
+      throw misfit();
+    }
     Charter after = store(edition.build());
     motion.getSensorsList().forEach(this::requireOwnName);
     motion.getJoinedList().forEach(membership::found);
@@ -159,8 +155,13 @@ public record Amending(Charters charters, State state, Membership membership, lo
       return charters.latest();
     } catch (IllegalArgumentException e) {
       // The cause may quote a library or a fraction, which a block must not. Clients check first.
-      throw new Refusal(Code.MALFORMED, MISFIT);
+      throw misfit();
     }
+  }
+
+  private static Refusal misfit() {
+    return new Refusal(
+        Code.MALFORMED, "this grid, its sensors and the organisations do not fit together");
   }
 
   private void requireOwnName(SensorSpec sensor) {

@@ -140,7 +140,7 @@ public record OperatorImports(Charters charters, State state) {
                     SealedReading.newBuilder()
                         .setIntervals(intervals)
                         .setSealed(reading.getSealed())
-                        .setPostedFor(id)
+                        .setPostedFor(customer.getIdBytes())
                         .setSerial(serial)
                         .setLate(window < state.progress().getReadingsWindow()))
                 .build());
