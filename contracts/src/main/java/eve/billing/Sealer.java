@@ -1,12 +1,5 @@
 package eve.billing;
 
-import java.util.stream.Stream;
-import eve.wire.ResealedKeys;
-import eve.wire.Statement;
-import eve.wire.InvoiceFile;
-import eve.wire.Resealing;
-import eve.wire.MessageKeys;
-import java.util.Optional;
 import com.google.protobuf.ByteString;
 import eve.bids.Bid;
 import eve.bids.BidCodec;
@@ -26,24 +19,31 @@ import eve.wire.Charge;
 import eve.wire.Customer;
 import eve.wire.DispatchBody;
 import eve.wire.InvoiceBody;
+import eve.wire.InvoiceFile;
 import eve.wire.InvoiceRecord;
+import eve.wire.MessageKeys;
 import eve.wire.ReadingBody;
 import eve.wire.ReadingPost;
+import eve.wire.ResealedKeys;
+import eve.wire.Resealing;
 import eve.wire.SealedBid;
 import eve.wire.SealedReading;
+import eve.wire.Statement;
 import java.util.List;
+import java.util.Optional;
+import java.util.stream.Stream;
 
 /** One member's sealing and opening of the boxes on its local ledger. */
 public final class Sealer {
   /** More than a window's bills and readings can be. */
-private static final int MAX_PAST_KEYS = 900;
+  private static final int MAX_PAST_KEYS = 900;
 
-private final Seals seals;
+  private final Seals seals;
   private final SealingKey key;
   private final String self;
   private final String aggregator;
   private final int intervals;
-private final List<ByteString> pastKeys;
+  private final List<ByteString> pastKeys;
 
   public Sealer(Network network, Identity identity) {
     seals = new Seals(network.id());
@@ -51,54 +51,80 @@ private final List<ByteString> pastKeys;
     self = identity.id();
     aggregator = identity.certificate().attributes().aggregator();
     intervals = network.genesis().getRules().getIntervals();
-pastKeys = List.of();
-}
+    pastKeys = List.of();
+  }
 
-private Sealer(Sealer own, List<ByteString> pastKeys) {
- seals = own.seals; key = own.key; self = own.self; aggregator = own.aggregator; intervals = own.intervals;
- this.pastKeys = pastKeys;
-}
+  private Sealer(Sealer own, List<ByteString> pastKeys) {
+    seals = own.seals;
+    key = own.key;
+    self = own.self;
+    aggregator = own.aggregator;
+    intervals = own.intervals;
+    this.pastKeys = pastKeys;
+  }
 
-/** Returns a sealer that also opens those of a statement's boxes that were for a former key. */
-public Sealer reading(Statement statement) {
- return statement.hasResealed() ? with(statement.getResealed()) : this;
-}
+  /** Returns a sealer that also opens those of a statement's boxes that were for a former key. */
+  public Sealer reading(Statement statement) {
+    return statement.hasResealed() ? with(statement.getResealed()) : this;
+  }
 
-/** The same for an invoice. */
-public Sealer reading(InvoiceFile file) {
- return file.hasResealed() ? with(file.getResealed()) : this;
-}
+  /** The same for an invoice. */
+  public Sealer reading(InvoiceFile file) {
+    return file.hasResealed() ? with(file.getResealed()) : this;
+  }
 
-/** Tells whether a box is for a former key, and has not been sealed again. That is nobody's fault. */
-public boolean isForFormerKey(ByteString box) {
- try {
-  SealedBox sealed = new SealedBox(box.toByteArray());
-  return !sealed.names(key.publicKey()) && pastKeyOf(sealed).isEmpty();
- } catch (CryptoException noBox) {
-  return false;
- }
-}
+  /**
+   * Tells whether a box is for a former key, and has not been sealed again. That is nobody's fault.
+   */
+  public boolean isForFormerKey(ByteString box) {
+    try {
+      SealedBox sealed = new SealedBox(box.toByteArray());
+      return !sealed.names(key.publicKey()) && pastKeyOf(sealed).isEmpty();
+    } catch (CryptoException noBox) {
+      return false;
+    }
+  }
 
-/** As the aggregator, seals the keys of a window's boxes; empty if the prosumer needs none. */
-public Optional<ResealedKeys> reseal(Resealing owed, long window, Statement statement) {
- String id = owed.getProsumer();
- Stream.Builder<Optional<ByteString>> keys = Stream.builder();
- keys.add(keyFor(owed, statement.getBid().getSealed(), seals.bid(id, statement.getBid())));
- keys.add(keyFor(owed, statement.getDispatch().getSealed(), seals.dispatch(aggregator, id, window)));
- keys.add(keyFor(owed, statement.getPreviousDispatch().getSealed(), seals.dispatch(aggregator, id, statement.getPreviousWindow())));
- for (Charge bill : statement.getBillsList()) {
-  keys.add(keyFor(owed, bill.getSealed(), seals.bill(aggregator, id, window, bill.getRevision())));
- }
- for (SealedReading part : statement.getReadings().getPartsList()) {
-  keys.add(keyFor(owed, part.getSealed(), seals.reading(statement.getReadings().getSensor(), window, part)));
- }
- return sealKeys(owed, window, 0, keys.build().flatMap(Optional::stream).limit(MAX_PAST_KEYS).toList());
-}
+  /** As the aggregator, seals the keys of a window's boxes; empty if the prosumer needs none. */
+  public Optional<ResealedKeys> reseal(Resealing owed, long window, Statement statement) {
+    String id = owed.getProsumer();
+    Stream.Builder<Optional<ByteString>> keys = Stream.builder();
+    keys.add(keyFor(owed, statement.getBid().getSealed(), seals.bid(id, statement.getBid())));
+    keys.add(
+        keyFor(owed, statement.getDispatch().getSealed(), seals.dispatch(aggregator, id, window)));
+    keys.add(
+        keyFor(
+            owed,
+            statement.getPreviousDispatch().getSealed(),
+            seals.dispatch(aggregator, id, statement.getPreviousWindow())));
+    for (Charge bill : statement.getBillsList()) {
+      keys.add(
+          keyFor(owed, bill.getSealed(), seals.bill(aggregator, id, window, bill.getRevision())));
+    }
+    for (SealedReading part : statement.getReadings().getPartsList()) {
+      keys.add(
+          keyFor(
+              owed,
+              part.getSealed(),
+              seals.reading(statement.getReadings().getSensor(), window, part)));
+    }
+    return sealKeys(
+        owed, window, 0, keys.build().flatMap(Optional::stream).limit(MAX_PAST_KEYS).toList());
+  }
 
-/** The same for a month's invoice. */
-public Optional<ResealedKeys> reseal(Resealing owed, int month, InvoiceRecord invoice) {
- return sealKeys(owed, 0, month, keyFor(owed, invoice.getSealed(), seals.invoice(aggregator, owed.getProsumer(), invoice.getNumber())).stream().toList());
-}
+  /** The same for a month's invoice. */
+  public Optional<ResealedKeys> reseal(Resealing owed, int month, InvoiceRecord invoice) {
+    return sealKeys(
+        owed,
+        0,
+        month,
+        keyFor(
+                owed,
+                invoice.getSealed(),
+                seals.invoice(aggregator, owed.getProsumer(), invoice.getNumber()))
+            .stream()
+            .toList());
+  }
 
   /** Fills in the box of a bid whose windows and sequence number are set. */
   public SealedBid sealBid(SealedBid span, Bid bid, ByteString aggregatorKey) {
@@ -265,41 +291,64 @@ public Optional<ResealedKeys> reseal(Resealing owed, int month, InvoiceRecord in
 
   private byte[] open(ByteString box, byte[] header) {
     SealedBox sealed = new SealedBox(box.toByteArray());
-return pastKeyOf(sealed).map(past -> sealed.openWith(past, header)).orElseGet(() -> sealed.open(key, header));
-}
+    return pastKeyOf(sealed)
+        .map(past -> sealed.openWith(past, header))
+        .orElseGet(() -> sealed.open(key, header));
+  }
 
-private Optional<byte[]> pastKeyOf(SealedBox box) {
- return pastKeys.stream().map(ByteString::toByteArray).filter(box::hasMessageKey).findFirst();
-}
+  private Optional<byte[]> pastKeyOf(SealedBox box) {
+    return pastKeys.stream().map(ByteString::toByteArray).filter(box::hasMessageKey).findFirst();
+  }
 
-private Sealer with(ResealedKeys box) {
- try {
-  byte[] opened = open(box.getSealed(), seals.resealedKeys(aggregator, self, box.getWindow(), box.getMonth()));
-  return new Sealer(this, Seals.parse(MessageKeys.parser(), opened).getKeysList().stream().limit(MAX_PAST_KEYS).toList());
- } catch (CryptoException forAnotherKey) {
-  return this;
- }
-}
+  private Sealer with(ResealedKeys box) {
+    try {
+      byte[] opened =
+          open(
+              box.getSealed(),
+              seals.resealedKeys(aggregator, self, box.getWindow(), box.getMonth()));
+      return new Sealer(
+          this,
+          Seals.parse(MessageKeys.parser(), opened).getKeysList().stream()
+              .limit(MAX_PAST_KEYS)
+              .toList());
+    } catch (CryptoException forAnotherKey) {
+      return this;
+    }
+  }
 
-/**
- * Only a box that opens under this prosumer's header is its own. Enrolment proves no sealing key, so
- * a member could claim another's, and post a copy of that one's box.
- */
-private Optional<ByteString> keyFor(Resealing owed, ByteString box, byte[] header) {
- try {
-  SealedBox sealed = new SealedBox(box.toByteArray());
-  if (sealed.names(new PublicSealingKey(owed.getSealingKey().toByteArray()))) { return Optional.empty(); }
-  byte[] messageKey = sealed.messageKey(key);
-  sealed.openWith(messageKey, header);
-  return Optional.of(ByteString.copyFrom(messageKey));
- } catch (CryptoException absentOrNotItsOwn) {
-  return Optional.empty();
- }
-}
+  /**
+   * Only a box that opens under this prosumer's header is its own. Enrolment proves no sealing key,
+   * so a member could claim another's, and post a copy of that one's box.
+   */
+  private Optional<ByteString> keyFor(Resealing owed, ByteString box, byte[] header) {
+    try {
+      SealedBox sealed = new SealedBox(box.toByteArray());
+      if (sealed.names(new PublicSealingKey(owed.getSealingKey().toByteArray()))) {
+        return Optional.empty();
+      }
+      byte[] messageKey = sealed.messageKey(key);
+      sealed.openWith(messageKey, header);
+      return Optional.of(ByteString.copyFrom(messageKey));
+    } catch (CryptoException absentOrNotItsOwn) {
+      return Optional.empty();
+    }
+  }
 
-private Optional<ResealedKeys> sealKeys(Resealing owed, long window, int month, List<ByteString> keys) {
- if (keys.isEmpty()) { return Optional.empty(); }
- return Optional.of(ResealedKeys.newBuilder().setWindow(window).setMonth(month)
-   .setSealed(seal(List.of(owed.getSealingKey()), seals.resealedKeys(aggregator, owed.getProsumer(), window, month), MessageKeys.newBuilder().addAllKeys(keys).build().toByteArray(), 0)).build());
-}
+  private Optional<ResealedKeys> sealKeys(
+      Resealing owed, long window, int month, List<ByteString> keys) {
+    if (keys.isEmpty()) {
+      return Optional.empty();
+    }
+    return Optional.of(
+        ResealedKeys.newBuilder()
+            .setWindow(window)
+            .setMonth(month)
+            .setSealed(
+                seal(
+                    List.of(owed.getSealingKey()),
+                    seals.resealedKeys(aggregator, owed.getProsumer(), window, month),
+                    MessageKeys.newBuilder().addAllKeys(keys).build().toByteArray(),
+                    0))
+            .build());
+  }
 }

@@ -96,10 +96,14 @@ public record Seals(ByteString network) {
   }
 
   public byte[] resealedKeys(String aggregator, String prosumer, long window, int month) {
- return header(SealHeader.Kind.RESEALED_KEYS, aggregator, window).setSubject(prosumer).setPart(month).build().toByteArray();
-}
+    return header(SealHeader.Kind.RESEALED_KEYS, aggregator, window)
+        .setSubject(prosumer)
+        .setPart(month)
+        .build()
+        .toByteArray();
+  }
 
-public byte[] auditOpening(String aggregator, long window, int part) {
+  public byte[] auditOpening(String aggregator, long window, int part) {
     return header(SealHeader.Kind.AUDIT_OPENING, aggregator, window)
         .setPart(part)
         .build()

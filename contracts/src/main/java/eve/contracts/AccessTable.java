@@ -51,7 +51,8 @@ record AccessTable(Charters charters, State state) {
           case PROPOSE_RESOLUTION, JOIN -> role == ADMIN;
           case POST_SUPPLIER_PRICES -> role == PROSUMER && caller.isOfUtility();
           case IMPORT_READINGS -> caller.isMeterOperator();
-          case POST_TOTALS, POST_INVOICES, POST_RESEALED -> role == AGGREGATOR && !caller.isOfUtility();
+          case POST_TOTALS, POST_INVOICES, POST_RESEALED ->
+              role == AGGREGATOR && !caller.isOfUtility();
           case KIND_NOT_SET ->
               throw new Refusal(Code.MALFORMED, "the operation is of no known kind");
         };

@@ -1,6 +1,5 @@
 package eve.contracts;
 
-import eve.contracts.governance.PastKeys;
 import com.google.protobuf.ByteString;
 import com.google.protobuf.MessageLite;
 import eve.contracts.account.Money;
@@ -12,6 +11,7 @@ import eve.contracts.governance.Amending;
 import eve.contracts.governance.Membership;
 import eve.contracts.governance.MembershipDates;
 import eve.contracts.governance.Motions;
+import eve.contracts.governance.PastKeys;
 import eve.contracts.governance.Sanctions;
 import eve.contracts.governance.Votes;
 import eve.contracts.measurement.Measurements;
@@ -193,7 +193,7 @@ final class Router {
       case POST_TOTALS -> settlements.post(caller, operation.getPostTotals());
       case POST_INVOICES -> new InvoiceBook(state, money).post(caller, operation.getPostInvoices());
       case POST_RESEALED -> new PastKeys(state).post(caller, operation.getPostResealed());
-case TICK, KIND_NOT_SET -> {
+      case TICK, KIND_NOT_SET -> {
         // A tick only makes a block, so that time passes.
       }
     }
@@ -215,8 +215,13 @@ case TICK, KIND_NOT_SET -> {
       case AMENDMENTS -> state.amendments().get();
       case EDITION ->
           state.editions().at(query.getEdition().getWindow()).find().orElseThrow(Refusal::notFound);
-      case STATEMENT -> new PastKeys(state).addTo(local.statement(reader, query.getStatement()), reader.aggregator(), query.getStatement().getWindow());
-case RESEALINGS -> new PastKeys(state).owedBy(reader);
+      case STATEMENT ->
+          new PastKeys(state)
+              .addTo(
+                  local.statement(reader, query.getStatement()),
+                  reader.aggregator(),
+                  query.getStatement().getWindow());
+      case RESEALINGS -> new PastKeys(state).owedBy(reader);
       case STATEMENTS -> local.statements(query.getStatements());
       case BALANCE -> state.accounts().at(query.getBalance().getId()).get();
       case SENSOR_RECORDS -> local.sensorRecords(query.getSensorRecords());

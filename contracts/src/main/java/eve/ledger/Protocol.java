@@ -95,6 +95,8 @@ public record Protocol(int version) {
     return version >= 2;
   }
 
-/** The aggregator of a prosumer with new keys seals its past again. */
-public boolean sealsPastAgain() { return version >= 2; }
+  /** The aggregator of a prosumer with new keys seals its past again. */
+  public boolean sealsPastAgain() {
+    return version >= 2;
+  }
 }

@@ -3,6 +3,7 @@ package eve.crypto;
 import java.io.IOException;
 import java.nio.file.Path;
 import org.bouncycastle.asn1.ASN1Integer;
+import org.bouncycastle.asn1.DERUTF8String;
 import org.bouncycastle.asn1.x500.X500Name;
 import org.bouncycastle.asn1.x509.BasicConstraints;
 import org.bouncycastle.asn1.x509.Extension;
@@ -24,21 +25,29 @@ public final class Authority {
 
   /** The same, for an organisation that is ready to found a network at this protocol version. */
   public static Authority create(String organisation, Validity validity, int protocolVersion) {
- return create(organisation, validity, protocolVersion, "");
-}
+    return create(organisation, validity, protocolVersion, "");
+  }
 
-/** The same, with a name that people read, unless that is empty. */
-public static Authority create(String organisation, Validity validity, int protocolVersion, String title) {
- SigningKey key = SigningKey.generate();
+  /** The same, with a name that people read, unless that is empty. */
+  public static Authority create(
+      String organisation, Validity validity, int protocolVersion, String title) {
+    SigningKey key = SigningKey.generate();
     X500Name name = name(organisation);
     Extension mayIssue =
         new Extension(Extension.basicConstraints, true, X509.der(new BasicConstraints(0)));
     Extension speaks =
         new Extension(
             AuthorityCertificate.PROTOCOL, false, X509.der(new ASN1Integer(protocolVersion)));
-    Extension titled = new Extension(AuthorityCertificate.TITLE, false, X509.der(new DERUTF8String(title)));
-Extension[] extensions = title.isEmpty() ? new Extension[] {mayIssue, speaks} : new Extension[] {mayIssue, speaks, titled};
-return new Authority(key, AuthorityCertificate.parse(X509.sign(key, name, name, key.publicKey(), validity, extensions)));
+    Extension titled =
+        new Extension(AuthorityCertificate.TITLE, false, X509.der(new DERUTF8String(title)));
+    Extension[] extensions =
+        title.isEmpty()
+            ? new Extension[] {mayIssue, speaks}
+            : new Extension[] {mayIssue, speaks, titled};
+    return new Authority(
+        key,
+        AuthorityCertificate.parse(
+            X509.sign(key, name, name, key.publicKey(), validity, extensions)));
   }
 
   /** Reads an authority from the folder that {@link #save} wrote. */

@@ -1,11 +1,11 @@
 package eve.crypto;
 
-import org.bouncycastle.asn1.x509.Extension;
 import org.bouncycastle.asn1.ASN1Encodable;
 import org.bouncycastle.asn1.ASN1Integer;
 import org.bouncycastle.asn1.ASN1ObjectIdentifier;
 import org.bouncycastle.asn1.ASN1UTF8String;
 import org.bouncycastle.asn1.x500.style.BCStyle;
+import org.bouncycastle.asn1.x509.Extension;
 import org.bouncycastle.asn1.x509.Extensions;
 
 /** The self-signed certificate of an organisation's authority. */
@@ -13,9 +13,10 @@ public final class AuthorityCertificate {
   static final ASN1ObjectIdentifier PROTOCOL =
       new ASN1ObjectIdentifier("2.25.184467310923750918273645509182736450917.1");
 
-  static final ASN1ObjectIdentifier TITLE = new ASN1ObjectIdentifier("2.25.184467310923750918273645509182736450917.2");
+  static final ASN1ObjectIdentifier TITLE =
+      new ASN1ObjectIdentifier("2.25.184467310923750918273645509182736450917.2");
 
-private final byte[] der;
+  private final byte[] der;
   private final String organisation;
   private final PublicSigningKey key;
 
@@ -61,20 +62,25 @@ private final byte[] der;
   }
 
   /** Returns the name that people read; empty if it has none that is fit to be shown. */
-public String title() {
- return X509.parse(der, (x509, parsed) -> {
-   Extensions all = x509.getTBSCertificate().getExtensions();
-   Extension stated = all == null ? null : all.getExtension(TITLE);
-   try {
-     String title = stated == null ? "" : ASN1UTF8String.getInstance(stated.getParsedValue()).getString();
-     return Attributes.isName(title) ? title : "";
-   } catch (IllegalArgumentException noText) {
-     return "";
-   }
- });
-}
+  public String title() {
+    return X509.parse(
+        der,
+        (x509, parsed) -> {
+          Extensions all = x509.getTBSCertificate().getExtensions();
+          Extension stated = all == null ? null : all.getExtension(TITLE);
+          try {
+            String title =
+                stated == null
+                    ? ""
+                    : ASN1UTF8String.getInstance(stated.getParsedValue()).getString();
+            return Attributes.isName(title) ? title : "";
+          } catch (IllegalArgumentException noText) {
+            return "";
+          }
+        });
+  }
 
-public PublicSigningKey key() {
+  public PublicSigningKey key() {
     return key;
   }
 

@@ -102,16 +102,17 @@ public final class SealedBox {
   }
 
   /** Tells whether the box names this key, as its sender or as a reader. */
-public boolean names(PublicSealingKey key) {
- return keyAt(SENDER_AT).equals(key) || IntStream.range(0, readers).anyMatch(i -> keyAt(readerAt(i)).equals(key));
-}
+  public boolean names(PublicSealingKey key) {
+    return keyAt(SENDER_AT).equals(key)
+        || IntStream.range(0, readers).anyMatch(i -> keyAt(readerAt(i)).equals(key));
+  }
 
-/** Tells whether this is the key of its message. */
-public boolean hasMessageKey(byte[] messageKey) {
- return MessageDigest.isEqual(commitment(messageKey), slice(COMMITMENT_AT));
-}
+  /** Tells whether this is the key of its message. */
+  public boolean hasMessageKey(byte[] messageKey) {
+    return MessageDigest.isEqual(commitment(messageKey), slice(COMMITMENT_AT));
+  }
 
-/** Opens the box as its sender or one of its readers. */
+  /** Opens the box as its sender or one of its readers. */
   public byte[] open(SealingKey key, byte[] header) {
     return openWith(messageKey(key), header);
   }

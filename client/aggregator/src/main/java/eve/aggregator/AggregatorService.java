@@ -64,15 +64,16 @@ public final class AggregatorService implements AutoCloseable {
     if (context.zone() != 0) {
       duties.put("verification", new VerificationDuty(context));
       duties.put("billing", new BillingDuty(context));
-duties.put("resealing", new ResealingDuty(context));
+      duties.put("resealing", new ResealingDuty(context));
       if (context.rules().getVerificationMethod().equals("admm")) {
         duties.put("admm", new AdmmDuty(context));
       }
     }
     ZoneWatch zone = new ZoneWatch(context);
-duties.forEach(
+    duties.forEach(
         (name, duty) ->
-            workers.add(new DutyThread(context.name() + " " + name, watched(name, duty, zone), latest)));
+            workers.add(
+                new DutyThread(context.name() + " " + name, watched(name, duty, zone), latest)));
     ticker = new Ticker(outbox, latest);
     subscription =
         client.subscribe(
@@ -92,7 +93,9 @@ duties.forEach(
       @Override
       public void attend(Notices latest) {
         try {
-          if (zone.hasZone(latest.progress())) { duty.attend(latest); }
+          if (zone.hasZone(latest.progress())) {
+            duty.attend(latest);
+          }
         } catch (RuntimeException | Error e) {
           failing.add(name);
           throw e;

@@ -43,6 +43,7 @@ class ConsortiumIT {
     try {
       found();
       trade();
+      loseKeys();
       govern();
       stop();
     } finally {
@@ -126,6 +127,29 @@ class ConsortiumIT {
         .anyMatch(line -> line.startsWith(page.window + ",0,") && line.contains(",flat-7,-1.4"));
     assertThat(eve("dispute", "--as", pilot.resolve("home"), "--window", page.window).err())
         .contains("Nothing was overcharged");
+  }
+
+  /** Six commands, after which the old bill is right again. */
+  private void loseKeys() throws Exception {
+    page.done("eve request");
+    assertThat(page.done("eve propose keys").get("motion").asText())
+        .contains("flat-7 ", "flat-7-meter");
+    page.done("eve approve", 3);
+    page.done("eve accept");
+    OfflineRun bill = page.next("eve bill");
+    assertThat(bill.status()).as(bill.out()).isIn(0, 3);
+    await().atMost(Duration.ofMinutes(1)).until(() -> page.again().status() == 0);
+    assertThat(
+            eve(
+                    "meter",
+                    "submit",
+                    "--as",
+                    pilot.resolve("new-home"),
+                    pilot.resolve("readings.csv"),
+                    "--reading-minutes",
+                    60)
+                .status())
+        .isZero();
   }
 
   private void receiptsProveWhatHappenedAndNothingElse(Path receipt) throws IOException {

@@ -14,9 +14,11 @@ import eve.formats.Ranges;
 import eve.formats.TextFile;
 import eve.formats.market.BidJson;
 import eve.genesis.MarketRules;
+import eve.network.CommunityLink;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.LocalDate;
 import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
@@ -179,6 +181,75 @@ class FoundingTest {
         new String(altered, java.nio.charset.StandardCharsets.ISO_8859_1).lastIndexOf("home")]++;
     assertThatThrownBy(() -> SigningRequest.parse(altered))
         .hasMessageContaining("changed after it was signed");
+  }
+
+  @Test
+  void twoReplicasEachMustBeSaidAndAreThenInTheGenesis() throws IOException {
+    Path community = CONFIG.resolve("community/community.json");
+    Path[] two = {member(0, 7400, 7402), member(1, 7404, 7406)};
+    refused(make(community, two), "agg0 runs 2 of the 4", "--two-replicas-each");
+    Path flag = Path.of("--two-replicas-each");
+    assertThat(make(community, two[0], two[1], flag).json().get("trust").asText())
+        .contains("halt the chain");
+    assertThat(eve("genesis", "show", genesis()).out())
+        .contains("sign two histories", "transformer at bus 1");
+    refused(make(community, member(0, 7400), member(1, 7402, 7404, 7406), flag), "none more");
+
+    assertThat(
+            make(settings("\"aggregators\": 2"), four())
+                .json()
+                .get("members")
+                .findValuesAsText("has_zone"))
+        .containsExactly("false", "true", "true", "false");
+    assertThat(Files.readString(genesis())).doesNotContain("two_replicas_each");
+    refused(make(settings("\"aggregators\": 4"), four()), "aggregators must be from 1 to 3");
+  }
+
+  @Test
+  void aCommunitysFolderRemembersItsFileAndBeginsAtMidnight() throws IOException {
+    Village village = new Village(temp, 1);
+    Path net = village.at("net");
+    refused(
+        eve("init", net, "--community", village.file, "--replicas", 7),
+        "--replicas does not go with");
+    refused(
+        eve("init", net, "--community", village.file, "--start", "2017-03-01"),
+        "--start must lie within");
+    LocalDate day = village.today.minusDays(3);
+    village.run("init", net, "--community", village.file, "--start", day);
+    assertThat(village.run("genesis", "show", net).get("first_window").asText())
+        .isEqualTo(day.atStartOfDay(Village.ZONE).toInstant().toString());
+    assertThat(List.of("admin", "aggregator", "supplier", "meter-operator", "utility/admin"))
+        .allSatisfy(
+            name -> {
+              assertThat(net.resolve(name).resolve("keys.pem")).exists();
+              assertThat(CommunityLink.find(net.resolve(name))).contains(village.file.toRealPath());
+            });
+    Files.delete(village.file);
+    assertThatThrownBy(() -> CommunityLink.find(net)).hasMessageContaining("community-link.json");
+  }
+
+  @Test
+  void aSensorsRequestSaysWhichWayItsImportFlows() throws IOException {
+    Object[] sensor = {
+      "request",
+      temp,
+      "--id",
+      "b1-up",
+      "--aggregator",
+      "agg0",
+      "--role",
+      "meter",
+      "--bus",
+      1,
+      "--import-flows",
+      "up"
+    };
+    refused(eve(sensor), "away from the source");
+    sensor[sensor.length - 1] = "towards the source";
+    assertThat(eve(sensor).status()).isZero();
+    assertThat(CertificateFiles.requestsIn(temp.resolve("request.pem")).get(0).attributes().asset())
+        .isEqualTo("import-towards");
   }
 
   @ParameterizedTest

@@ -11,6 +11,7 @@ import eve.crypto.Identity;
 import eve.crypto.Role;
 import eve.crypto.Validity;
 import eve.genesis.Charter;
+import eve.genesis.CommunityRules;
 import eve.ledger.Network;
 import eve.ledger.Protocol;
 import eve.sdk.internal.GenesisFile;
@@ -18,6 +19,7 @@ import eve.wire.ClockKind;
 import eve.wire.Genesis;
 import eve.wire.Organisation;
 import java.io.IOException;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -29,6 +31,9 @@ import java.util.Map;
 public final class Consortium {
   /** The id of the utility's bidder. */
   public static final String GRID = "grid";
+
+  /** The id of a community's meter operator. */
+  public static final String METER_OPERATOR = "meter-operator";
 
   public static final Duration MEMBER_LIFETIME = Duration.ofDays(2 * 365);
   private static final Duration AUTHORITY_LIFETIME = Duration.ofDays(20 * 365);
@@ -46,6 +51,11 @@ public final class Consortium {
 
   /** The same, for founders that speak no later version than this. */
   public Consortium(Plan plan, Protocol protocol) {
+    this(plan, protocol, List.of());
+  }
+
+  /** The same, with the organisations' titles. Those beyond the zones are partners without one. */
+  Consortium(Plan plan, Protocol protocol, List<String> titles) {
     String utilityAdmin = adminId(Charter.UTILITY);
     Genesis.Builder genesis =
         Genesis.newBuilder()
@@ -58,8 +68,11 @@ public final class Consortium {
             .setRules(plan.rules())
             .setGrid(plan.grid())
             .addAllSensors(plan.sensors());
-    for (int zone = 0; zone <= plan.zones(); zone++) {
-      genesis.addOrganisations(organisation(Charter.nameOf(zone), plan, protocol));
+    for (int zone = 0; zone < Math.max(plan.zones() + 1, titles.size()); zone++) {
+      String name = Charter.nameOf(zone);
+      authorities.put(
+          name, newAuthority(name, protocol, zone < titles.size() ? titles.get(zone) : ""));
+      genesis.addOrganisations(organisation(name, plan));
     }
     for (int id = 0; id < plan.ports().size() / 2; id++) {
       // Round the organisations, so that none runs more replicas than it must.
@@ -75,6 +88,11 @@ public final class Consortium {
           .setPeerPort(plan.ports().get(2 * id))
           .setClientPort(plan.ports().get(2 * id + 1));
     }
+    if (plan.rules().hasCommunity()
+        && replicas.size() == Partners.LEAST_REPLICAS
+        && authorities.size() < replicas.size()) {
+      genesis.setTwoReplicasEach(true);
+    }
     network = new Network(genesis.build());
     new Contracts(network).genesis();
   }
@@ -83,7 +101,7 @@ public final class Consortium {
     return network;
   }
 
-  /** Returns an aggregator, a flow sensor or the grid's bidder. */
+  /** Returns an aggregator, a flow sensor, the grid's bidder or the meter operator. */
   public Identity member(String id) {
     return requireNonNull(members.get(id), id);
   }
@@ -108,6 +126,17 @@ public final class Consortium {
   /** Writes the network into a folder that is new or empty. The genesis comes last. */
   public void save(NetworkFolder folder) throws IOException {
     folder.requireEmpty();
+    write(folder);
+  }
+
+  /** The same, in the plainer layout of a community, which remembers where its file is. */
+  public void saveCommunity(NetworkFolder folder, Path communityFile) throws IOException {
+    folder.requireEmpty();
+    CommunityLink.write(folder.root(), communityFile);
+    write(folder);
+  }
+
+  private void write(NetworkFolder folder) throws IOException {
     for (Map.Entry<String, Authority> authority : authorities.entrySet()) {
       authority.getValue().save(folder.authority(authority.getKey()));
     }
@@ -126,8 +155,7 @@ public final class Consortium {
     GenesisFile.save(network.genesis(), folder.root());
   }
 
-  private Organisation organisation(String name, Plan plan, Protocol protocol) {
-    authorities.put(name, newAuthority(name, protocol));
+  private Organisation organisation(String name, Plan plan) {
     List<Attributes> first =
         new ArrayList<>(
             List.of(
@@ -137,9 +165,17 @@ public final class Consortium {
       first.add(
           new Attributes(
               Role.PROSUMER, GRID, name, plan.grid().getBuses(0).getId(), BidKind.GRID.label()));
+      if (plan.rules().hasCommunity()) {
+        first.add(new Attributes(Role.METER, METER_OPERATOR, name, 0, CommunityRules.OPERATOR));
+      }
     }
     plan.sensors().stream()
         .filter(sensor -> Charter.holderOf(sensor).equals(name))
+        // The meter operator sends the readings of these.
+        .filter(
+            sensor ->
+                plan.rules().getCommunity().getBoundaryPointsList().stream()
+                    .noneMatch(point -> point.getSensor().equals(sensor.getId())))
         .forEach(
             sensor ->
                 first.add(new Attributes(Role.METER, sensor.getId(), name, sensor.getBus(), "")));
@@ -155,13 +191,16 @@ public final class Consortium {
     return organisation.build();
   }
 
-  public static Authority newAuthority(String organisation) {
-    return newAuthority(organisation, Protocol.NEWEST);
+  public static Authority newAuthority(String organisation, String title) {
+    return newAuthority(organisation, Protocol.NEWEST, title);
   }
 
-  private static Authority newAuthority(String organisation, Protocol protocol) {
+  private static Authority newAuthority(String organisation, Protocol protocol, String title) {
     return Authority.create(
-        organisation, Validity.starting(Instant.now(), AUTHORITY_LIFETIME), protocol.version());
+        organisation,
+        Validity.starting(Instant.now(), AUTHORITY_LIFETIME),
+        protocol.version(),
+        title);
   }
 
   public static String adminId(String organisation) {

@@ -15,7 +15,10 @@ import java.util.List;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
-/** Where things lie in the folder of a whole network, or of one member's part of it. */
+/**
+ * Where things lie in the folder of a whole network, or of one member's part of it. A community's
+ * has the identities of its daily work at the top.
+ */
 public record NetworkFolder(Path root) {
   /** The folder, below a replica's or a backup's, that holds its store. */
   public static final String DATA = "data";
@@ -26,6 +29,8 @@ public record NetworkFolder(Path root) {
   /** The folder, below an identity's, that holds the proofs of its transactions. */
   public static final String RECEIPTS = "receipts";
 
+  private static final String FIRST_ZONE = Charter.nameOf(1);
+
   public NetworkFolder {
     root = root.toAbsolutePath().normalize();
   }
@@ -35,7 +40,9 @@ public record NetworkFolder(Path root) {
   }
 
   public Path aggregator(String name) {
-    return root.resolve("aggregators").resolve(name);
+    return isCommunity()
+        ? organisation(name).resolve("aggregator")
+        : root.resolve("aggregators").resolve(name);
   }
 
   /** Returns the aggregators whose identities are here, in the order of their zones. */
@@ -69,7 +76,16 @@ public record NetworkFolder(Path root) {
 
   /** The identity of a prosumer or a sensor that the program itself named. */
   public Path member(String organisation, String id) {
-    return organisation(organisation).resolve("members").resolve(id);
+    if (isCommunity()
+        && organisation.equals(Charter.UTILITY)
+        && List.of(Consortium.GRID, Consortium.METER_OPERATOR).contains(id)) {
+      return root.resolve(id.equals(Consortium.GRID) ? "supplier" : id);
+    }
+    return members(organisation).resolve(id);
+  }
+
+  public Path members(String organisation) {
+    return organisation(organisation).resolve("members");
   }
 
   public Path log(String service) {
@@ -118,6 +134,17 @@ public record NetworkFolder(Path root) {
   }
 
   private Path organisation(String name) {
-    return root.resolve("organisations").resolve(name);
+    if (!isCommunity()) {
+      return root.resolve("organisations").resolve(name);
+    }
+    return name.equals(FIRST_ZONE)
+        ? root
+        : name.equals(Charter.UTILITY)
+            ? root.resolve("utility")
+            : root.resolve("partners").resolve(name);
+  }
+
+  private boolean isCommunity() {
+    return Files.isRegularFile(root.resolve(CommunityLink.NAME));
   }
 }

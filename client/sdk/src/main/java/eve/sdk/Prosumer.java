@@ -96,7 +96,10 @@ public final class Prosumer {
                 ? Optional.of(reader.reading(statement).schedule(window, statement.getDispatch()))
                 : statement.hasPreviousDispatch()
                     ? Optional.of(
-                        reader.reading(statement).schedule(statement.getPreviousWindow(), statement.getPreviousDispatch()))
+                        reader
+                            .reading(statement)
+                            .schedule(
+                                statement.getPreviousWindow(), statement.getPreviousDispatch()))
                     : Optional.empty());
   }
 

@@ -1,7 +1,5 @@
 package eve.sdk;
 
-import eve.wire.SealedReading;
-import java.util.stream.Stream;
 import eve.bids.Bid;
 import eve.bids.BidCodec;
 import eve.bids.InvalidBidException;
@@ -24,12 +22,14 @@ import eve.wire.Charge;
 import eve.wire.DispatchBody;
 import eve.wire.Genesis;
 import eve.wire.Rules;
+import eve.wire.SealedReading;
 import eve.wire.Statement;
 import eve.wire.WindowRecord;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /** Internal. Opens a prosumer's sealed records, and checks its aggregator's arithmetic. */
 public final class StatementReader {
@@ -60,11 +60,11 @@ public final class StatementReader {
   }
 
   /** Returns a reader that also opens what a statement holds for the prosumer's former keys. */
-public StatementReader reading(Statement statement) {
- return new StatementReader(genesis, sealer.reading(statement), who);
-}
+  public StatementReader reading(Statement statement) {
+    return new StatementReader(genesis, sealer.reading(statement), who);
+  }
 
-/** Opens a dispatch. One that cannot be opened reads as a refusal. */
+  /** Opens a dispatch. One that cannot be opened reads as a refusal. */
   public Schedule schedule(long window, Charge dispatch) {
     try {
       DispatchBody body = sealer.openDispatch(prosumer, window, dispatch);
@@ -86,10 +86,12 @@ public StatementReader reading(Statement statement) {
 
   /** Opens a bill and checks every revision of it; of a pruned window, only its own sums. */
   public Optional<Bill> bill(WindowRecord window, Statement statement) {
-    return statement.getBillsCount() == 0 ? Optional.empty() : Optional.of(reading(statement).check(window, statement));
-}
+    return statement.getBillsCount() == 0
+        ? Optional.empty()
+        : Optional.of(reading(statement).check(window, statement));
+  }
 
-private Bill check(WindowRecord window, Statement statement) {
+  private Bill check(WindowRecord window, Statement statement) {
     Charge latest = statement.getBills(statement.getBillsCount() - 1);
     long billedMicros = BillRevision.charged(statement.getBillsList());
     List<String> problems = new ArrayList<>();
@@ -98,14 +100,15 @@ private Bill check(WindowRecord window, Statement statement) {
     long overchargeMicros = 0;
     try {
       if (!sealer.isForFormerKey(latest.getSealed())) {
- body = sealer.openBill(prosumer, window.getWindow(), latest);
- if (BillBasis.total(body.getLinesList()) != billedMicros) {
-  problems.add("the lines do not add up to the amount that was charged");
- }
-}
-if (needsFormerKey(statement)) {
- unchecked.add("some of this window's records are sealed for your former keys, and have not been sealed again");
-} else if (statement.getPruned()) {
+        body = sealer.openBill(prosumer, window.getWindow(), latest);
+        if (BillBasis.total(body.getLinesList()) != billedMicros) {
+          problems.add("the lines do not add up to the amount that was charged");
+        }
+      }
+      if (needsFormerKey(statement)) {
+        unchecked.add(
+            "some of this window's records are sealed for your former keys, and have not been sealed again");
+      } else if (statement.getPruned()) {
         unchecked.add("the ledger no longer has this window's bid, dispatch and readings");
       } else if (latest.getSettlement() != 0) {
         long dispatchOver = checkDispatch(window, statement, problems, unchecked);
@@ -135,24 +138,26 @@ if (needsFormerKey(statement)) {
     }
     long heldMicros = statement.getBillsList().stream().mapToLong(Charge::getHeldMicros).sum();
     return new Bill(
-            window.getWindow(),
-            latest.getRevision(),
-            body.getLinesList(),
-            latest.getDispatchMicros(),
-            billedMicros,
-            heldMicros,
-            body.getRemark(),
-            List.copyOf(problems),
-            overchargeMicros,
-            List.copyOf(unchecked)); }
+        window.getWindow(),
+        latest.getRevision(),
+        body.getLinesList(),
+        latest.getDispatchMicros(),
+        billedMicros,
+        heldMicros,
+        body.getRemark(),
+        List.copyOf(problems),
+        overchargeMicros,
+        List.copyOf(unchecked));
+  }
 
-/** A reading that stays closed would otherwise count as missing, and make a right bill wrong. */
-private boolean needsFormerKey(Statement statement) {
- return Stream.concat(
-    Stream.concat(statement.getBillsList().stream(), Stream.of(statement.getDispatch())).map(Charge::getSealed),
-    statement.getReadings().getPartsList().stream().map(SealedReading::getSealed))
-   .anyMatch(sealer::isForFormerKey);
-}
+  /** A reading that stays closed would otherwise count as missing, and make a right bill wrong. */
+  private boolean needsFormerKey(Statement statement) {
+    return Stream.concat(
+            Stream.concat(statement.getBillsList().stream(), Stream.of(statement.getDispatch()))
+                .map(Charge::getSealed),
+            statement.getReadings().getPartsList().stream().map(SealedReading::getSealed))
+        .anyMatch(sealer::isForFormerKey);
+  }
 
   private long checkLines(
       WindowRecord window,

@@ -14,6 +14,7 @@ import eve.bids.BidCodec;
 import eve.bids.Load;
 import eve.billing.BillBasis;
 import eve.billing.Sealer;
+import eve.crypto.Identity;
 import eve.genesis.MarketRules;
 import eve.wire.BillBody;
 import eve.wire.BillLine;
@@ -23,6 +24,7 @@ import eve.wire.DispatchBody;
 import eve.wire.ReadingBody;
 import eve.wire.Readings;
 import eve.wire.RegisteredMeter;
+import eve.wire.Resealing;
 import eve.wire.Rules;
 import eve.wire.SealedBid;
 import eve.wire.SensorSpec;
@@ -297,6 +299,39 @@ class StatementReaderTest {
     statement.setPreviousDispatch(answer(2, 0, placed, 2_000_000));
     assertThat(read().problems()).anyMatch(problem -> problem.contains("does not start from"));
     assertThat(read().overchargeMicros()).isEqualTo(200_000);
+  }
+
+  @Test
+  void whatIsSealedForFormerKeysIsUncheckedUntilItIsSealedAgain() {
+    meter(1, -6);
+    post(BILL_MICROS, 0, FIRST, SECOND);
+    Identity renewed = TinyNetwork.issue(HOME.certificate().attributes());
+    StatementReader after = new StatementReader(NETWORK, renewed);
+    Bill closed = after.bill(window.build(), statement.build()).orElseThrow();
+    assertThat(closed.problems()).isEmpty();
+    assertThat(closed.overchargeMicros()).isZero();
+    assertThat(closed.unchecked()).singleElement().asString().contains("former keys");
+
+    // The bill came after the change, and only the readings before it.
+    Customer now = CUSTOMER.toBuilder().setSealingKey(sealingKey(renewed)).build();
+    statement
+        .getBillsBuilder(0)
+        .setSealed(
+            BY_AGGREGATOR.sealBill(
+                now, WINDOW, 0, BillBody.newBuilder().addLines(FIRST).addLines(SECOND).build()));
+    statement
+        .getDispatchBuilder()
+        .setSealed(
+            BY_AGGREGATOR.sealDispatch(
+                now, WINDOW, DispatchBody.newBuilder().addPowerKw(-4).addPowerKw(-4).build()));
+    assertThat(after.bill(window.build(), statement.build()).orElseThrow())
+        .matches(bill -> !bill.isWrong() && !bill.isRight());
+
+    statement.getReadingsBuilder().setSensor("home-meter");
+    Resealing owed =
+        Resealing.newBuilder().setProsumer("home").setSealingKey(sealingKey(renewed)).build();
+    statement.setResealed(BY_AGGREGATOR.reseal(owed, WINDOW, statement.build()).orElseThrow());
+    assertThat(after.bill(window.build(), statement.build()).orElseThrow().isRight()).isTrue();
   }
 
   private static Charge.Builder answer(long window, long sequence, Bid carried, long micros) {

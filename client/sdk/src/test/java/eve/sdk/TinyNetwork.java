@@ -36,7 +36,7 @@ final class TinyNetwork {
     return issue(Attributes.of(role, id, "agg1"));
   }
 
-  private static Identity issue(Attributes who) {
+  static Identity issue(Attributes who) {
     return AUTHORITY.newIdentity(who, DAY);
   }
 

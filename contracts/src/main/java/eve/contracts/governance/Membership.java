@@ -169,9 +169,12 @@ public final class Membership {
           .customers(old.getAggregator())
           .at(old.getId())
           .update(customer -> customer.toBuilder().setSealingKey(fresh.getSealingKey()).build());
-if (state.protocol().sealsPastAgain() && !old.getAggregator().equals(Charter.UTILITY) && !fresh.getSealingKey().equals(old.getSealingKey())) {
- new PastKeys(state).owe(old.getAggregator(), state.customer(old.getAggregator(), old.getId()));
-}
+      if (state.protocol().sealsPastAgain()
+          && !old.getAggregator().equals(Charter.UTILITY)
+          && !fresh.getSealingKey().equals(old.getSealingKey())) {
+        new PastKeys(state)
+            .owe(old.getAggregator(), state.customer(old.getAggregator(), old.getId()));
+      }
     }
   }
 

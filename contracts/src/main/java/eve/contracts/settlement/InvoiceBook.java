@@ -62,8 +62,12 @@ public record InvoiceBook(State state, Money money) {
         .at(query.getProsumer())
         .find()
         .ifPresent(file::setInvoice);
-    community.resealedInvoices(aggregator, query.getProsumer()).at(month).find().ifPresent(file::setResealed);
-return file.build();
+    community
+        .resealedInvoices(aggregator, query.getProsumer())
+        .at(month)
+        .find()
+        .ifPresent(file::setResealed);
+    return file.build();
   }
 
   public RevisedWindows revised(Caller reader, RevisedQuery query) {

@@ -1,7 +1,5 @@
 package eve.contracts.state;
 
-import eve.wire.Resealing;
-import eve.wire.ResealedKeys;
 import eve.billing.Customers;
 import eve.wire.Amendments;
 import eve.wire.Code;
@@ -18,6 +16,8 @@ import eve.wire.Notice;
 import eve.wire.OpenGain;
 import eve.wire.PointHolders;
 import eve.wire.Reopened;
+import eve.wire.ResealedKeys;
+import eve.wire.Resealing;
 import eve.wire.RevisedWindow;
 import eve.wire.SensorRecord;
 import eve.wire.SensorSpec;
@@ -205,21 +205,25 @@ public record CommunityState(State state) {
   }
 
   /** By prosumer. */
-public Slot<Resealing> resealings(String aggregator) {
- return state.local(aggregator, "resealing", Resealing.getDefaultInstance());
-}
+  public Slot<Resealing> resealings(String aggregator) {
+    return state.local(aggregator, "resealing", Resealing.getDefaultInstance());
+  }
 
-/** By window. */
-public Slot<ResealedKeys> resealedWindows(String aggregator, String prosumer) {
- return state.local(aggregator, "resealed window", ResealedKeys.getDefaultInstance()).at(prosumer);
-}
+  /** By window. */
+  public Slot<ResealedKeys> resealedWindows(String aggregator, String prosumer) {
+    return state
+        .local(aggregator, "resealed window", ResealedKeys.getDefaultInstance())
+        .at(prosumer);
+  }
 
-/** By month. */
-public Slot<ResealedKeys> resealedInvoices(String aggregator, String prosumer) {
- return state.local(aggregator, "resealed invoice", ResealedKeys.getDefaultInstance()).at(prosumer);
-}
+  /** By month. */
+  public Slot<ResealedKeys> resealedInvoices(String aggregator, String prosumer) {
+    return state
+        .local(aggregator, "resealed invoice", ResealedKeys.getDefaultInstance())
+        .at(prosumer);
+  }
 
-private Slot<Empty> working(long window) {
+  private Slot<Empty> working(long window) {
     return state.working(window).at(State.GLOBAL);
   }
 }

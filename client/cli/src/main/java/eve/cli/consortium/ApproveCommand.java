@@ -4,9 +4,11 @@ import eve.cli.console.IdentityOptions;
 import eve.cli.console.Output;
 import eve.crypto.Role;
 import eve.formats.Ranges;
+import eve.network.consortium.MotionText;
 import eve.sdk.Admin;
 import eve.sdk.EveClient;
 import eve.wire.Motion;
+import eve.wire.Proposal;
 import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -30,7 +32,7 @@ public final class ApproveCommand implements Callable<Integer> {
     Ranges.within("PROPOSAL", id, 1, Long.MAX_VALUE);
     try (EveClient client = as.connect(Role.ADMIN)) {
       Admin admin = new Admin(client);
-      Motion motion =
+      Proposal open =
           admin.proposals(id - 1).join().stream()
               .filter(proposal -> proposal.getId() == id)
               .findAny()
@@ -39,13 +41,13 @@ public final class ApproveCommand implements Callable<Integer> {
                       new IllegalStateException(
                           "There is no open proposal "
                               + id
-                              + ". It may have been carried already."))
-              .getMotion();
+                              + ". It may have been carried already."));
+      Motion motion = open.getMotion();
       if (motion.hasUpgrade()) {
         ProposeCommand.requireSpoken(motion.getUpgrade().getProtocolVersion());
       }
       admin.approve(id).join();
-      as.report(output, Ballot.outcome(admin, id, motion, output));
+      as.report(output, Ballot.outcome(client, id, MotionText.of(open), output));
     }
     return 0;
   }

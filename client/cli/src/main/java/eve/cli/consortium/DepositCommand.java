@@ -1,6 +1,7 @@
 package eve.cli.consortium;
 
 import eve.billing.Micros;
+import eve.cli.console.Amounts;
 import eve.cli.console.IdentityOptions;
 import eve.cli.console.Output;
 import eve.crypto.Role;
@@ -28,6 +29,7 @@ import picocli.CommandLine.Parameters;
     name = "deposit",
     description = {
       "Record money that was paid in: by an aggregator, as the treasurer; by a prosumer, as its aggregator.",
+      "In a community, a negative amount records that the aggregator paid out an invoice's credit.",
       "Running it again records it again."
     },
     footer =
@@ -52,19 +54,40 @@ public final class DepositCommand implements Callable<Integer> {
 
   @Override
   public Integer call() {
-    Map<String, Long> micros = amount == null ? table() : Map.of(account, Ranges.micros(amount));
+    Map<String, Long> micros =
+        amount == null
+            ? table()
+            : Map.of(
+                account,
+                amount.startsWith("-")
+                    ? -Ranges.micros(amount.substring(1))
+                    : Ranges.micros(amount));
     try (EveClient client =
         amount == null ? as.connect(Role.AGGREGATOR) : as.connect(Role.ADMIN, Role.AGGREGATOR)) {
       long total = micros.values().stream().mapToLong(Long::longValue).sum();
-      if (client.identity().certificate().attributes().role() == Role.ADMIN) {
+      boolean treasurer = client.identity().certificate().attributes().role() == Role.ADMIN;
+      Amounts amounts = Amounts.of(client);
+      long paidOut = -micros.values().stream().mapToLong(each -> Math.min(0, each)).sum();
+      if (paidOut > 0 && (treasurer || !amounts.isCommunity())) {
+        throw new BadInputException(
+            account
+                + ": an amount must be above 0. Only a community's aggregator records a pay-out here; for others there is 'eve withdraw'.");
+      }
+      if (treasurer) {
         new Admin(client).credit(account, total).join();
       } else {
         new Aggregator(client).fund(micros).join();
       }
-      output.line(
-          "Deposited %s for %s.",
-          Micros.text(total), amount == null ? micros.size() + " prosumers" : account);
-      as.report(output, Output.object().put("accounts", micros.size()).put("amount_micros", total));
+      String whom = amount == null ? micros.size() + " prosumers" : account;
+      if (paidOut == 0) {
+        output.line("Deposited %s for %s.", amounts.text(total), whom);
+      } else {
+        output.line(
+            "Recorded %s paid in and %s paid out for %s.",
+            amounts.text(total + paidOut), amounts.text(paidOut), whom);
+      }
+      as.report(
+          output, amounts.document().put("accounts", micros.size()).put("amount_micros", total));
     }
     return 0;
   }
@@ -79,8 +102,10 @@ public final class DepositCommand implements Callable<Integer> {
     Map<String, Long> micros = new LinkedHashMap<>();
     for (CsvTable.Row row : new CsvTable(file, List.of("id", "amount"), List.of("amount")).rows()) {
       double units = row.number("amount");
-      if (!(units >= 1e-6 && units <= Micros.units(Limits.MAX_AMOUNT_MICROS))) {
-        throw row.refuse("amount", "it must be above 0 and at most 1000000000");
+      if (!(Math.abs(units) >= 1e-6 && Math.abs(units) <= Micros.units(Limits.MAX_AMOUNT_MICROS))) {
+        throw row.refuse(
+            "amount",
+            "it must be above 0 and at most 1000000000, or the negative of that for a pay-out");
       }
       if (micros.put(row.text("id"), Micros.of(units)) != null) {
         throw row.refuse("id", TextFile.quote(row.text("id")) + " is listed twice");

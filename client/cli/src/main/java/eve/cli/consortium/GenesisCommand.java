@@ -8,6 +8,7 @@ import eve.cli.console.Output;
 import eve.genesis.Charter;
 import eve.ledger.Network;
 import eve.network.NetworkFolder;
+import eve.network.Partners;
 import eve.network.consortium.Founding;
 import eve.network.consortium.GenesisCopy;
 import eve.network.consortium.MotionText;
@@ -19,6 +20,7 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.util.List;
+import java.util.Optional;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -38,7 +40,8 @@ public final class GenesisCommand {
       @Parameters(
               index = "0",
               paramLabel = "SETTINGS",
-              description = "The agreed settings; see config/network.json.")
+              description =
+                  "The agreed settings, as in config/network.json; or a community.json, for a community without a feeder.")
           Path settings,
       @Parameters(
               index = "1..*",
@@ -52,9 +55,20 @@ public final class GenesisCommand {
               defaultValue = ".",
               description = "Where to write genesis.json (default: here).")
           Path out,
+      @Option(
+              names = "--start",
+              paramLabel = "DATE",
+              description =
+                  "A community's first day (default: that on which the last member made its keys).")
+          Optional<String> start,
+      @Option(
+              names = "--two-replicas-each",
+              description =
+                  "Let a member run two of four replicas, so that two partners are enough. Either can then halt the chain or sign two histories.")
+          boolean twoEach,
       @Mixin Output output)
       throws IOException {
-    Network network = Founding.assemble(settings, members);
+    Network network = Founding.assemble(settings, members, start, twoEach);
     GenesisCopy.put(network, out);
     output.line("Wrote %s.", out.resolve(GenesisFile.NAME));
     describe(network, output);
@@ -89,7 +103,23 @@ public final class GenesisCommand {
     output.line(
         "Rates: %s. The treasurer is %s.",
         MotionText.of(rules.getRates()), network.genesis().getTreasurer());
-    ArrayNode members = json.putArray("members");
+    if (rules.hasCommunity()) {
+      output.line("It settles by the meters, as %s.", MotionText.of(rules.getCommunity()));
+      json.put("community", rules.getCommunity().getName());
+    }
+    new Partners(network.genesis())
+        .trust()
+        .ifPresent(
+            trust -> {
+              output.line("Trust: %s", trust);
+              json.put("trust", trust);
+            });
+    describeMembers(charter, json.putArray("members"), output);
+    output.json(json);
+  }
+
+  private static void describeMembers(Charter charter, ArrayNode members, Output output) {
+    Network network = charter.network();
     for (Organisation organisation : network.genesis().getOrganisationsList()) {
       String name = organisation.getName();
       List<String> replicas =
@@ -101,6 +131,8 @@ public final class GenesisCommand {
           members
               .addObject()
               .put("name", name)
+              .put("title", Partners.titleOf(organisation))
+              .put("has_zone", charter.zoneOf(name) > 0)
               .put("fingerprint", PublicFiles.fingerprint(organisation))
               .putPOJO("replicas", replicas)
               .putPOJO("load_buses", charter.loadBuses(name));
@@ -110,7 +142,12 @@ public final class GenesisCommand {
           .forEach(
               sensor -> sensors.addObject().put("id", sensor.getId()).put("bus", sensor.getBus()));
       output.line(
-          "%s  fingerprint %s  replicas %s", name, PublicFiles.fingerprint(organisation), replicas);
+          "%s  fingerprint %s  replicas %s",
+          Partners.label(organisation), PublicFiles.fingerprint(organisation), replicas);
+      if (charter.zoneOf(name) < 0) {
+        output.line("      a partner without a zone");
+        continue;
+      }
       output.line(
           "      load buses %s, sensors %s",
           charter.loadBuses(name),
@@ -118,6 +155,5 @@ public final class GenesisCommand {
               .map(sensor -> sensor.getId() + " at bus " + sensor.getBus())
               .toList());
     }
-    output.json(json);
   }
 }

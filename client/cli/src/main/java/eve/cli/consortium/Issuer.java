@@ -4,6 +4,7 @@ import eve.cli.console.IdentityOptions;
 import eve.crypto.Authority;
 import eve.crypto.Certificate;
 import eve.crypto.CertificateFiles;
+import eve.crypto.DurableFile;
 import eve.crypto.Validity;
 import eve.formats.BadInputException;
 import eve.formats.Ranges;
@@ -15,6 +16,7 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
@@ -35,8 +37,9 @@ final class Issuer {
   @Option(
       names = "--out",
       paramLabel = "DIR",
-      description = "Where to write what goes back to the members (default: here).")
-  private Path out = Path.of(".");
+      description =
+          "Where to write what goes back to the members (default: here; for a community's table, its folder 'members').")
+  private @Nullable Path out;
 
   Authority authority(IdentityOptions admin) {
     Path where =
@@ -60,12 +63,18 @@ final class Issuer {
   }
 
   Path out() {
-    return out;
+    return outOr(Optional.empty());
+  }
+
+  Path outOr(Optional<Path> usual) {
+    return out != null ? out : usual.orElse(Path.of("."));
   }
 
   /** Writes a member's certificates into one file, for {@code eve accept}. */
   Path write(List<Certificate> certificates) throws IOException {
-    Path file = Applicant.place(out, certificates.get(0).attributes().id(), ".pem");
+    Path file =
+        Applicant.place(
+            DurableFile.createFolders(out()), certificates.get(0).attributes().id(), ".pem");
     TextFile.write(file, CertificateFiles.certificatesAsPem(certificates));
     return file;
   }

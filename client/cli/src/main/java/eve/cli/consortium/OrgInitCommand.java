@@ -14,6 +14,7 @@ import eve.genesis.Charter;
 import eve.ledger.Limits;
 import eve.network.Consortium;
 import eve.network.NetworkFolder;
+import eve.network.Partners;
 import eve.network.consortium.PublicFiles;
 import eve.sdk.internal.ProtoJson;
 import eve.wire.PublicFile;
@@ -28,6 +29,7 @@ import java.util.Objects;
 import java.util.concurrent.Callable;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -52,8 +54,15 @@ final class OrgInitCommand implements Callable<Integer> {
       names = "--name",
       required = true,
       paramLabel = "aggK",
-      description = "agg0 for the utility; aggK for the aggregator of zone K.")
+      description =
+          "agg0 for the utility; aggK for the aggregator of zone K. Partners without a zone take the next numbers.")
   private String name = "";
+
+  @Option(
+      names = "--title",
+      paramLabel = "TEXT",
+      description = "The name that people read. It is public, and cannot be changed.")
+  private @Nullable String title;
 
   @Option(
       names = "--replica",
@@ -75,11 +84,18 @@ final class OrgInitCommand implements Callable<Integer> {
       throw new BadInputException(
           "--name must be agg0 for the utility, or agg1 to agg" + Limits.MAX_ZONES + ".");
     }
+    String shown = title == null ? "" : Attributes.normal(title.strip());
+    if (title != null && !Attributes.isName(shown)) {
+      throw new BadInputException(
+          "--title must have 1 to "
+              + Attributes.MAX_NAME_BYTES
+              + " bytes and no control characters.");
+    }
     PublicFile.Builder file = PublicFile.newBuilder().setFormatVersion(PublicFiles.FORMAT);
     replicas.forEach(address -> file.addReplicas(replicaAt(address)));
     NetworkFolder folder = new NetworkFolder(dir);
     folder.requireEmpty();
-    Authority authority = Consortium.newAuthority(name);
+    Authority authority = Consortium.newAuthority(name, shown);
     authority.save(dir.resolve("authority"));
     file.getOrganisationBuilder()
         .setName(name)
@@ -98,11 +114,14 @@ final class OrgInitCommand implements Callable<Integer> {
     Path handed = dir.resolve(name + PUBLIC_SUFFIX);
     TextFile.write(handed, ProtoJson.write(file.build()));
     String fingerprint = PublicFiles.fingerprint(file.getOrganisation());
-    output.line("Made %s in %s. Its authority's fingerprint is %s.", name, dir, fingerprint);
+    output.line(
+        "Made %s in %s. Its authority's fingerprint is %s.",
+        Partners.label(file.getOrganisation()), dir, fingerprint);
     output.line("Hand over %s and nothing else. Keep a safe copy of the folder.", handed);
     output.json(
         Output.object()
             .put("name", name)
+            .put("title", shown)
             .put("fingerprint", fingerprint)
             .put("public_file", handed.toString()));
     return 0;

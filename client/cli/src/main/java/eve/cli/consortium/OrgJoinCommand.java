@@ -4,8 +4,10 @@ import static eve.formats.Labels.hex;
 
 import eve.cli.console.Output;
 import eve.formats.BadInputException;
+import eve.genesis.Charter;
 import eve.ledger.Network;
 import eve.network.NetworkFolder;
+import eve.network.Partners;
 import eve.network.consortium.GenesisCopy;
 import eve.network.consortium.PublicFiles;
 import eve.wire.PublicFile;
@@ -87,6 +89,10 @@ final class OrgJoinCommand implements Callable<Integer> {
             output.line(
                 "%s runs replica %d, from %s.",
                 name, number, new NetworkFolder(dir).replica(number)));
+    new Partners(network.genesis()).trust().ifPresent(trust -> output.line("Trust: %s", trust));
+    if (founder && new Charter(network).zoneOf(name) < 0) {
+      output.line("%s is a partner without a zone: it votes, and serves no prosumers.", name);
+    }
     if (!founder) {
       output.line(
           "%s is no founder. It can start once the admins have voted it in, and runs no replica.",

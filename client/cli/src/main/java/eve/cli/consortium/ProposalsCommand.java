@@ -8,6 +8,7 @@ import eve.billing.Micros;
 import eve.cli.console.IdentityOptions;
 import eve.cli.console.Output;
 import eve.crypto.Role;
+import eve.network.Partners;
 import eve.network.consortium.MotionText;
 import eve.sdk.Admin;
 import eve.sdk.EveClient;
@@ -15,6 +16,7 @@ import eve.wire.Amendments;
 import eve.wire.Hold;
 import eve.wire.Motion;
 import eve.wire.Proposal;
+import eve.wire.Resolution;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.Callable;
@@ -47,12 +49,16 @@ public final class ProposalsCommand implements Callable<Integer> {
         admin.withdrawProposal(withdrawn).join();
       }
       ObjectNode json = Output.object();
+      Partners partners = new Partners(client.charter(Long.MAX_VALUE).join().genesis());
       ArrayNode open = json.putArray("proposals");
       for (Proposal proposal : Ballot.open(admin)) {
-        String motion = MotionText.of(proposal.getMotion());
+        String motion = MotionText.of(proposal);
         output.line(
             "Proposal %d by %s: %s. Votes: %s",
-            proposal.getId(), proposal.getProposer(), motion, proposal.getApprovalsList());
+            proposal.getId(),
+            partners.label(proposal.getProposer()),
+            motion,
+            partners.labels(proposal.getApprovalsList()));
         open.addObject()
             .put("proposal", proposal.getId())
             .put("proposer", proposal.getProposer())
@@ -76,6 +82,9 @@ public final class ProposalsCommand implements Callable<Integer> {
         .forEach(mark -> voted.add("a new grid from window " + mark.getFromWindow()));
     all.getRatesList()
         .forEach(change -> voted.add(MotionText.of(Motion.newBuilder().setRates(change).build())));
+    if (all.hasCommunity()) {
+      voted.add(MotionText.of(Resolution.newBuilder().setCommunity(all.getCommunity()).build()));
+    }
     if (all.hasUpgrade()) {
       voted.add(MotionText.of(Motion.newBuilder().setUpgrade(all.getUpgrade()).build()));
     }

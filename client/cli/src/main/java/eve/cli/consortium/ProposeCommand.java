@@ -1,19 +1,29 @@
 package eve.cli.consortium;
 
-import com.google.protobuf.ByteString;
-import eve.crypto.Certificate;
-import eve.crypto.CertificateFiles;
+import eve.crypto.Role;
 import eve.formats.BadInputException;
 import eve.formats.Ranges;
+import eve.formats.community.CommunityFile;
+import eve.genesis.Charter;
 import eve.genesis.MarketRules;
 import eve.ledger.Protocol;
+import eve.network.consortium.PublicFiles;
+import eve.sdk.EveClient;
 import eve.wire.Admission;
+import eve.wire.CommunityChange;
+import eve.wire.CommunityTerms;
+import eve.wire.Edition;
+import eve.wire.Genesis;
 import eve.wire.Motion;
+import eve.wire.Proposal;
 import eve.wire.RateChange;
+import eve.wire.Resolution;
 import eve.wire.Ruling;
+import eve.wire.SensorSpec;
 import eve.wire.Upgrade;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
@@ -28,7 +38,7 @@ import picocli.CommandLine.Parameters;
     description =
         "Put a change to the admins' vote. More than two thirds of the organisations carry it.",
     footer = "%nExample:%n  eve propose rates --as north/admin --tariff-per-kwh 0.02",
-    subcommands = ProposeGridCommand.class)
+    subcommands = {ProposeGridCommand.class, ProposeKeysCommand.class})
 public final class ProposeCommand {
   static final String FROM =
       "The first window (default: the first that is open when it is carried).";
@@ -169,27 +179,79 @@ public final class ProposeCommand {
   }
 
   @Command(
-      description =
-          "Give a member new keys, after its old ones were lost, stolen or left to expire.",
-      footer = "%nExample:%n  eve propose keys --as south/admin agg1.pem")
-  void keys(
-      @Parameters(
-              paramLabel = "CERTIFICATE",
-              description = "From 'eve sign', by the member's own authority.")
-          Path file,
+      description = {
+        "Begin settlement by the meters, or change its fees and periods. The file's terms replace all earlier ones.",
+        "A community keeps its currency, its time zone and the length of its intervals."
+      },
+      footer = "%nExample:%n  eve propose community --as north/admin community.json")
+  void community(
+      @Parameters(paramLabel = "FILE", description = "The community.json.") Path path,
+      @Option(names = "--from-window", paramLabel = "N", description = FROM) long from,
+      @Mixin Ballot ballot) {
+    CommunityFile file = CommunityFile.read(path);
+    try (EveClient client = ballot.as.connect(Role.ADMIN)) {
+      Ballot.require(Ballot.protocol(client).servesCommunities(), "Settlement by the meters");
+      Charter charter = client.charter(Long.MAX_VALUE).join();
+      int seconds = charter.genesis().getRules().getIntervalSeconds();
+      if (file.interval().toSeconds() != seconds) {
+        throw new BadInputException(
+            path
+                + ": interval_minutes is "
+                + file.interval().toMinutes()
+                + ", but this network's intervals last "
+                + seconds
+                + " s, which no vote changes.");
+      }
+      CommunityTerms.Builder terms = file.terms().toBuilder();
+      terms
+          .getBoundaryPointsBuilderList()
+          .forEach(point -> point.setSensor(sourceMeter(charter, path)));
+      ballot.report(
+          ballot.put(
+              client,
+              Proposal.newBuilder()
+                  .setResolution(
+                      Resolution.newBuilder()
+                          .setCommunity(
+                              CommunityChange.newBuilder().setFromWindow(from).setTerms(terms)))
+                  .build()));
+    }
+  }
+
+  /** A network with a feeder has its own name for the meter at the transformer. */
+  private static String sourceMeter(Charter charter, Path path) {
+    return charter.sensorsOf(Charter.UTILITY).stream()
+        .filter(sensor -> sensor.getBus() == charter.feeder().id(0))
+        .max(Comparator.comparingInt(SensorSpec::getHolder))
+        .orElseThrow(
+            () ->
+                new BadInputException(
+                    path
+                        + ": transformer names a meter, but the utility has no sensor at the source of this network."))
+        .getId();
+  }
+
+  @Command(
+      description = "Admit a partner that votes and has no zone. No vote adds a replica.",
+      footer = "%nExample:%n  eve propose partner --as north/admin agg4.public.json")
+  void partner(
+      @Parameters(paramLabel = "PUBLIC_FILE", description = "From its 'eve org init'.") Path file,
       @Mixin Ballot ballot)
       throws IOException {
-    List<Certificate> certificates =
-        BadInputException.unlessRead(() -> CertificateFiles.certificatesIn(file));
-    if (certificates.size() != 1) {
-      throw new BadInputException(
-          file
-              + " holds "
-              + certificates.size()
-              + " certificates, and a motion is for one. Make the request with --no-meter.");
-    }
     ballot.put(
-        client ->
-            Motion.newBuilder().setNewKeys(ByteString.copyFrom(certificates.get(0).encoded())));
+        client -> {
+          Ballot.require(
+              Ballot.protocol(client).allowsPartnersWithoutZone(), "A partner without a zone");
+          Genesis now = client.charter(Long.MAX_VALUE).join().genesis();
+          return Motion.newBuilder()
+              .setGrid(
+                  Edition.newBuilder()
+                      .setGrid(now.getGrid())
+                      .addAllSensors(now.getSensorsList())
+                      .addJoined(
+                          PublicFiles.readAll(List.of(file), now.getOrganisationsCount())
+                              .get(0)
+                              .getOrganisation()));
+        });
   }
 }

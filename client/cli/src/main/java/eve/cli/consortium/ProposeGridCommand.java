@@ -26,6 +26,7 @@ import picocli.CommandLine.Parameters;
     name = "grid",
     description = {
       "Replace the grid, its zones and its sensors; with --add, admit an aggregator for a new zone.",
+      "A further zone goes to the first partner without one.",
       "Prosumers whose bus changes zone must enrol with its new aggregator."
     },
     footer =
@@ -66,13 +67,16 @@ final class ProposeGridCommand implements Callable<Integer> {
   }
 
   private Edition edition(Charter latest) {
-    List<PublicFile> joiners = PublicFiles.readAll(joining, latest.zones() + 1);
+    List<PublicFile> joiners = PublicFiles.readAll(joining, latest.organisations().size());
+    // Zones go to the organisations in their order, so partners get theirs before any joiner.
+    int mostZones = latest.organisations().size() - 1 + joiners.size();
     Layout layout =
         Layout.read(
             feeder,
             Optional.of(zones),
             Optional.ofNullable(sensors),
-            latest.zones() + joiners.size());
+            joiners.isEmpty() ? latest.zones() : mostZones,
+            mostZones);
     Edition.Builder edition = Edition.newBuilder().setFromWindow(from).setGrid(layout.grid());
     layout
         .sensors()

@@ -5,8 +5,10 @@ import static eve.formats.Labels.hex;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import eve.cli.console.Output;
+import eve.genesis.Charter;
 import eve.ledger.Network;
 import eve.network.NetworkFolder;
+import eve.network.Partners;
 import eve.network.health.HealthCheck;
 import eve.network.health.MarketHealth;
 import eve.network.health.NetworkHealth;
@@ -16,9 +18,12 @@ import eve.wire.Progress;
 import eve.wire.ReplicaStatus;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
 import java.util.concurrent.Callable;
+import java.util.concurrent.CompletionException;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.ExitCode;
 import picocli.CommandLine.Mixin;
@@ -28,7 +33,7 @@ import picocli.CommandLine.Parameters;
 @Command(
     name = "status",
     description =
-        "Show which replicas vote, how many more faults the network can take, the window and its stage, and any aggregator that is silent or behind with its bills. Exits with 1 unless a block can be decided.",
+        "Show which replicas vote, how many more faults the network can take, the window and its stage, and any aggregator that is silent or behind with its bills. For a community, also missing prices and overdue readings. Exits with 1 unless a block can be decided.",
     footer = "%nExample:%n  eve status my-network")
 final class StatusCommand implements Callable<Integer> {
   private static final Duration PATIENCE = Duration.ofSeconds(5);
@@ -41,11 +46,15 @@ final class StatusCommand implements Callable<Integer> {
   @Override
   public Integer call() {
     Network network = NetworkFolder.network(dir);
-    NetworkHealth health;
     try (EveClient client =
         EveClient.connect(network, new NetworkFolder(dir).anyIdentity(network))) {
-      health = new HealthCheck(client.withTimeout(PATIENCE)).all();
+      return report(new HealthCheck(client.withTimeout(PATIENCE)));
     }
+  }
+
+  private int report(HealthCheck check) {
+    Network network = check.client().network();
+    NetworkHealth health = check.all();
     Turnout turnout = health.turnout();
     ObjectNode json = Output.object();
     ArrayNode replicas = json.putArray("replicas");
@@ -56,6 +65,7 @@ final class StatusCommand implements Callable<Integer> {
       describe(id, turnout, replicas.addObject());
     }
     health.market().map(MarketHealth::progress).ifPresent(progress -> describe(progress, json));
+    describePartners(check, health, json);
     if (turnout.decides()) {
       output.line("%s", turnout.summary());
     }
@@ -114,5 +124,42 @@ final class StatusCommand implements Callable<Integer> {
     output.line(
         "Window %d is under way. Stage: %s for window %d. Windows verified: %d.",
         progress.getCurrentWindow(), stage, staged, progress.getVerifiedThrough());
+  }
+
+  private void describePartners(HealthCheck check, NetworkHealth health, ObjectNode json) {
+    Charter charter = new Charter(check.client().network());
+    try {
+      if (health.market().isPresent()) {
+        charter = check.client().charter(Long.MAX_VALUE).join();
+        check
+            .community(health.market().get().progress())
+            .ifPresent(
+                community -> {
+                  output.line("%s", community.summary());
+                  json.put("community", community.summary());
+                });
+      }
+    } catch (CompletionException e) {
+      output.progress("The ledger stopped answering, so these are the partners of the genesis.");
+    }
+    Partners partners = new Partners(charter.genesis());
+    ArrayNode listed = json.putArray("organisations");
+    List<String> words = new ArrayList<>();
+    for (String name : charter.organisations()) {
+      listed
+          .addObject()
+          .put("name", name)
+          .put("title", partners.title(name))
+          .put("has_zone", charter.zoneOf(name) > 0);
+      words.add(partners.label(name) + (charter.zoneOf(name) < 0 ? " without a zone" : ""));
+    }
+    output.line("Partners: %s.", String.join(", ", words));
+    partners
+        .trust()
+        .ifPresent(
+            trust -> {
+              output.line("Trust: %s", trust);
+              json.put("trust", trust);
+            });
   }
 }

@@ -2,10 +2,12 @@ package eve.cli.prosumer;
 
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import eve.billing.Micros;
+import eve.cli.console.Amounts;
 import eve.cli.console.IdentityOptions;
 import eve.cli.console.Output;
+import eve.contracts.account.Money;
 import eve.crypto.Role;
+import eve.network.Partners;
 import eve.sdk.Admin;
 import eve.sdk.EveClient;
 import eve.sdk.Prosumer;
@@ -28,20 +30,27 @@ public final class BalanceCommand implements Callable<Integer> {
   @Override
   public Integer call() {
     try (EveClient client = as.connect(Role.PROSUMER, Role.ADMIN, Role.AGGREGATOR)) {
+      Amounts amounts = Amounts.of(client);
       if (client.identity().certificate().attributes().role() == Role.PROSUMER) {
         long micros = new Prosumer(client).balance().join();
-        output.line("%s has %s.", client.identity().id(), Micros.text(micros));
-        as.report(output, Output.object().put("balance_micros", micros));
+        output.line("%s has %s.", client.identity().id(), amounts.text(micros));
+        as.report(output, amounts.document().put("balance_micros", micros));
       } else {
-        as.report(output, describe(new Admin(client).books().join()));
+        as.report(
+            output,
+            describe(
+                new Admin(client).books().join(),
+                amounts,
+                new Partners(client.charter(Long.MAX_VALUE).join().genesis())));
       }
     }
     return 0;
   }
 
-  private ObjectNode describe(Books books) {
+  private ObjectNode describe(Books books, Amounts amounts, Partners partners) {
     ObjectNode json =
-        Output.object()
+        amounts
+            .document()
             .put("issued_micros", books.getIssuedMicros())
             .put("community_micros", books.getCommunityMicros())
             .put("escrow_micros", books.getEscrowMicros());
@@ -49,15 +58,18 @@ public final class BalanceCommand implements Callable<Integer> {
     output.line("%-8s %18s %10s %18s %8s", "", "balance", "prosumers", "their balances", "strikes");
     for (AggregatorBooks entry : books.getAggregatorsList()) {
       AggregatorStanding standing = entry.getStanding();
+      String title = partners.title(standing.getAggregator());
       output.line(
-          "%-8s %18s %10d %18s %8d",
+          "%-8s %18s %10d %18s %8d%s",
           standing.getAggregator(),
-          Micros.text(entry.getBalanceMicros()),
+          amounts.text(entry.getBalanceMicros()),
           standing.getProsumers(),
-          Micros.text(entry.getProsumersMicros()),
-          standing.getStrikes());
+          amounts.text(entry.getProsumersMicros()),
+          standing.getStrikes(),
+          title.isEmpty() ? "" : "  " + title);
       rows.addObject()
           .put("aggregator", standing.getAggregator())
+          .put("title", title)
           .put("balance_micros", entry.getBalanceMicros())
           .put("prosumers", standing.getProsumers())
           .put("prosumers_micros", entry.getProsumersMicros())
@@ -71,9 +83,19 @@ public final class BalanceCommand implements Callable<Integer> {
     }
     output.line(
         "Paid in, less paid out: %s. Community: %s. Escrow: %s.",
-        Micros.text(books.getIssuedMicros()),
-        Micros.text(books.getCommunityMicros()),
-        Micros.text(books.getEscrowMicros()));
+        amounts.text(books.getIssuedMicros()),
+        amounts.text(books.getCommunityMicros()),
+        amounts.text(books.getEscrowMicros()));
+    if (amounts.isCommunity()) {
+      output.line(
+          "Owed to the grid's owner (%s): %s. Owed as VAT (%s): %s.",
+          Money.GRID_OWNER,
+          amounts.text(books.getGridOwnerMicros()),
+          Money.TAX,
+          amounts.text(books.getTaxMicros()));
+      json.put("grid_owner_micros", books.getGridOwnerMicros())
+          .put("tax_micros", books.getTaxMicros());
+    }
     return json;
   }
 }

@@ -1,6 +1,6 @@
 package eve.cli.prosumer;
 
-import eve.billing.Micros;
+import eve.cli.console.Amounts;
 import eve.cli.console.IdentityOptions;
 import eve.cli.console.Output;
 import eve.crypto.Role;
@@ -38,7 +38,7 @@ public final class WithdrawCommand implements Callable<Integer> {
       names = "--account",
       paramLabel = "ID",
       description =
-          "For the treasurer: an aggregator, or pool:community. For an aggregator: its former prosumer.")
+          "For the treasurer: an aggregator, pool:community, pool:grid (the grid owner's fees) or pool:tax (VAT). For an aggregator: its former prosumer.")
   private @Nullable String account;
 
   @Mixin private final IdentityOptions as = new IdentityOptions();
@@ -56,13 +56,14 @@ public final class WithdrawCommand implements Callable<Integer> {
       String whose = Objects.requireNonNullElse(account, client.identity().id());
       long micros =
           amount == null ? new Aggregator(client).balance(whose).join() : Ranges.micros(amount);
+      Amounts amounts = Amounts.of(client);
       switch (role) {
         case PROSUMER -> new Prosumer(client).withdraw(micros).join();
         case ADMIN -> new Admin(client).payOut(whose, micros).join();
         default -> new Aggregator(client).closeAccount(whose).join();
       }
-      output.line("Took %s off the account of %s.", Micros.text(micros), whose);
-      as.report(output, Output.object().put("account", whose).put("amount_micros", micros));
+      output.line("Took %s off the account of %s.", amounts.text(micros), whose);
+      as.report(output, amounts.document().put("account", whose).put("amount_micros", micros));
     }
     return 0;
   }

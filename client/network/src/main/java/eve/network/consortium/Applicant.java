@@ -5,12 +5,12 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import eve.bids.BidKind;
 import eve.crypto.Attributes;
 import eve.crypto.Certificate;
-import eve.crypto.CertificateFiles;
-import eve.crypto.DurableFile;
+import eve.crypto.DraftKeys;
 import eve.crypto.Role;
 import eve.crypto.SigningRequest;
 import eve.formats.BadInputException;
 import eve.genesis.Charter;
+import eve.genesis.CommunityRules;
 import eve.ledger.Limits;
 import eve.network.NetworkFolder;
 import eve.numeric.Doubles;
@@ -20,7 +20,6 @@ import eve.wire.Rules;
 import eve.wire.SensorSpec;
 import java.io.IOException;
 import java.nio.file.Path;
-import java.util.ArrayList;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Optional;
@@ -30,12 +29,25 @@ import java.util.Optional;
  *
  * @param source the file and line, for messages
  * @param meter the register entry for a prosumer's meter, as far as the admin gave it
- * @param keys the folder of its keys, if they were made here
+ * @param keys one for each request, if they are made here; otherwise none
  */
 public record Applicant(
-    String source, List<SigningRequest> requests, SensorSpec meter, Optional<Path> keys) {
+    String source, List<SigningRequest> requests, SensorSpec meter, List<DraftKeys> keys) {
   private static final double SIGMA_SHARE_OF_LIMIT = 0.005;
   private static final double SIGMA_V_PU = 0.002;
+
+  /** Drafts the keys of a member, and of any meter, for a folder. Nothing is written. */
+  public static Applicant drafted(String source, Path folder, Attributes who, SensorSpec meter)
+      throws IOException {
+    List<DraftKeys> keys = draft(folder, who, hasMeter(who));
+    return new Applicant(source, keys.stream().map(DraftKeys::request).toList(), meter, keys);
+  }
+
+  /** Tells whether this is a prosumer with a meter of its own. */
+  public static boolean hasMeter(Attributes who) {
+    return who.role() == Role.PROSUMER
+        && !List.of(BidKind.GRID.label(), CommunityRules.PASSIVE).contains(who.asset());
+  }
 
   public Attributes who() {
     return requests.get(0).attributes();
@@ -50,11 +62,16 @@ public record Applicant(
             || (requests.size() == 2
                 && who().role() == Role.PROSUMER
                 && last.id().equals(who().id() + "-meter")
+                && last.asset().isEmpty()
                 && isProsumersMeter(charter, last)),
         "it holds requests for others than " + who().id() + " and its meter");
     require(
-        charter.sensor(who().id()).isEmpty() || keys.isPresent() || allowed.isPresent(),
+        charter.sensor(who().id()).isEmpty() || !keys.isEmpty() || allowed.isPresent(),
         who().id() + " is one of the grid's sensors. If that is meant, say --role meter");
+    require(
+        !isOperator(who()) || allowed.isPresent(),
+        who().id()
+            + " asks to send everybody's readings as the meter operator. If that is meant, say --role meter");
     for (SigningRequest request : requests) {
       Attributes asked = request.attributes();
       require(
@@ -84,6 +101,11 @@ public record Applicant(
                 + charter.loadBuses(organisation));
       }
       if (isProsumersMeter(charter, asked)) {
+        require(
+            asked.asset().isEmpty(),
+            asked.id()
+                + " is none of the utility's meter operators or the grid's sensors, so it cannot be "
+                + asked.asset());
         require(
             who().role() == Role.PROSUMER || !meter.getProsumer().isEmpty(),
             asked.id() + " is none of the grid's sensors, so name the prosumer whose meter it is");
@@ -117,24 +139,30 @@ public record Applicant(
   /** Makes the keys of a member and, if wanted, those of its meter. */
   public static List<SigningRequest> prepare(Path dir, Attributes who, boolean withMeter)
       throws IOException {
-    List<SigningRequest> requests = new ArrayList<>();
-    Optional<Attributes> meter =
-        withMeter
-            ? Optional.of(
-                new Attributes(Role.METER, who.id() + "-meter", who.aggregator(), who.bus(), ""))
-            : Optional.empty();
-    requests.add(CertificateFiles.request(dir, who));
-    if (meter.isPresent()) {
-      requests.add(CertificateFiles.request(dir.resolve(NetworkFolder.METER), meter.get()));
+    List<DraftKeys> keys = draft(dir, who, withMeter);
+    for (DraftKeys each : keys) {
+      each.write();
     }
-    return requests;
+    return keys.stream().map(DraftKeys::request).toList();
+  }
+
+  private static List<DraftKeys> draft(Path dir, Attributes who, boolean withMeter)
+      throws IOException {
+    DraftKeys own = new DraftKeys(dir, who);
+    return withMeter
+        ? List.of(
+            own,
+            new DraftKeys(
+                dir.resolve(NetworkFolder.METER),
+                new Attributes(Role.METER, who.id() + "-meter", who.aggregator(), who.bus(), "")))
+        : List.of(own);
   }
 
   /**
    * Returns a place for one member. Its id is a user's text, so it is escaped, and ids never
    * collide.
    */
-  public static Path place(Path out, String id, String suffix) throws IOException {
+  public static Path place(Path out, String id, String suffix) {
     StringBuilder name = new StringBuilder();
     for (byte letter : id.getBytes(UTF_8)) {
       boolean plain =
@@ -144,11 +172,17 @@ public record Applicant(
               || (letter == '-' && !name.isEmpty());
       name.append(plain ? Character.toString(letter) : "%" + HexFormat.of().toHexDigits(letter));
     }
-    return DurableFile.createFolders(out).resolve(name + suffix);
+    return out.resolve(name + suffix);
   }
 
   private static boolean isProsumersMeter(Charter charter, Attributes who) {
-    return who.role() == Role.METER && charter.sensor(who.id()).isEmpty();
+    return who.role() == Role.METER && charter.sensor(who.id()).isEmpty() && !isOperator(who);
+  }
+
+  private static boolean isOperator(Attributes who) {
+    return who.role() == Role.METER
+        && who.aggregator().equals(Charter.UTILITY)
+        && who.asset().equals(CommunityRules.OPERATOR);
   }
 
   private void require(boolean holds, String problem) {

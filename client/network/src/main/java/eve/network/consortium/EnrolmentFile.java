@@ -12,13 +12,13 @@ import eve.formats.table.CsvTable;
 import eve.sdk.internal.Spelling;
 import eve.wire.SensorSpec;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.stream.Stream;
 
 /** A table of members to enrol: a row names a signing request, or says what keys to make. */
@@ -36,7 +36,9 @@ public final class EnrolmentFile {
 
   private EnrolmentFile() {}
 
-  /** Reads every row before it makes any keys. Keys from an earlier try are kept. */
+  /**
+   * Reads the rows and drafts their keys, but writes nothing. Keys from an earlier try are kept.
+   */
   public static List<Applicant> read(Path path, String organisation, SensorSpec defaults, Path out)
       throws IOException {
     TextFile file = TextFile.read(path);
@@ -59,26 +61,15 @@ public final class EnrolmentFile {
     Map<String, Long> lines = new HashMap<>();
     List<BadInputException.Reading<Applicant>> rows = new ArrayList<>();
     for (CsvTable.Row row : table.rows()) {
-      Long first = lines.put(row.text("id"), row.line());
+      Long first = lines.put(Attributes.normal(row.text("id")), row.line());
       if (first != null) {
         throw row.refuse("id", TextFile.quote(row.text("id")) + " is already on line " + first);
       }
       String source = file.name() + " line " + row.line();
       SensorSpec meter = meter(row, defaults);
       if (row.text("request").isEmpty()) {
-        Attributes who = attributes(row, organisation);
-        rows.add(
-            () -> {
-              Path keys = Applicant.place(out, who.id(), "");
-              return new Applicant(
-                  source,
-                  Applicant.prepare(
-                      keys,
-                      who,
-                      who.role() == Role.PROSUMER && !who.asset().equals(BidKind.GRID.label())),
-                  meter,
-                  Optional.of(keys));
-            });
+        Attributes who = attributes(row, organisation, out);
+        rows.add(() -> Applicant.drafted(source, Applicant.place(out, who.id(), ""), who, meter));
       } else {
         Applicant applicant =
             new Applicant(
@@ -86,7 +77,7 @@ public final class EnrolmentFile {
                 BadInputException.unlessRead(
                     () -> CertificateFiles.requestsIn(path.resolveSibling(row.text("request")))),
                 meter,
-                Optional.empty());
+                List.of());
         requireSame(row, applicant.who());
         rows.add(() -> applicant);
       }
@@ -94,7 +85,7 @@ public final class EnrolmentFile {
     return DurableFile.inBulk(rows, BadInputException.Reading::read);
   }
 
-  private static Attributes attributes(CsvTable.Row row, String organisation) {
+  private static Attributes attributes(CsvTable.Row row, String organisation, Path out) {
     String kind =
         Spelling.match(row.text("asset"), KINDS)
             .orElseThrow(
@@ -105,20 +96,24 @@ public final class EnrolmentFile {
                             + " is unknown. "
                             + Spelling.hint(row.text("asset"), KINDS)));
     boolean prosumer = BidKind.ofLabel(kind).isPresent();
-    if (!Attributes.isName(row.text("id"))
-        || (prosumer && !Attributes.isName(row.text("id") + "-meter"))) {
+    // A sensor's id is the grid's, and keys that were made before keep the spelling that they have.
+    String id =
+        !prosumer || Files.exists(Applicant.place(out, row.text("id"), ""))
+            ? row.text("id")
+            : Attributes.normal(row.text("id"));
+    if (!Attributes.isName(id) || (prosumer && !Attributes.isName(id + "-meter"))) {
       throw row.refuse("id", "an id has 1 to 58 bytes and no control characters");
     }
     return new Attributes(
         prosumer ? Role.PROSUMER : Role.METER,
-        row.text("id"),
+        id,
         organisation,
         row.counting("bus"),
         prosumer ? kind : "");
   }
 
   private static void requireSame(CsvTable.Row row, Attributes asked) {
-    if (!asked.id().equals(row.text("id"))) {
+    if (!Attributes.normal(asked.id()).equals(Attributes.normal(row.text("id")))) {
       throw row.refuse("id", "the request is for " + TextFile.quote(asked.id()));
     }
     if (!row.text("bus").isEmpty() && row.counting("bus") != asked.bus()) {

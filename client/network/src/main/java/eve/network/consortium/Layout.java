@@ -29,21 +29,21 @@ public record Layout(GridSpec grid, List<SensorSpec> sensors) {
    * Without a zones file the feeder is cut evenly; without a sensors file it gets the default plan.
    */
   public static Layout read(
-      Path feeder, Optional<Path> zones, Optional<Path> sensors, int aggregators) {
+      Path feeder, Optional<Path> zones, Optional<Path> sensors, int leastZones, int mostZones) {
     GridSpec plain = MatpowerFile.read(TextFile.read(feeder));
     try {
       GridSpec grid =
           zones
               .map(file -> ZonesFile.read(TextFile.read(file), plain))
-              .orElseGet(() -> Zoning.assign(plain, aggregators));
+              .orElseGet(() -> Zoning.assign(plain, leastZones));
       Feeder zoned = Feeder.of(grid);
-      if (zoned.zoneCount() != aggregators) {
+      if (zoned.zoneCount() < leastZones || zoned.zoneCount() > mostZones) {
         throw new BadInputException(
             zones.orElse(feeder)
                 + ": it has "
                 + zoned.zoneCount()
                 + " zones, but there are "
-                + aggregators
+                + (zoned.zoneCount() < leastZones ? leastZones : mostZones)
                 + " aggregators beside the utility. Each needs exactly one zone.");
       }
       return new Layout(

@@ -3,17 +3,91 @@ package eve.network.consortium;
 import eve.billing.Micros;
 import eve.crypto.Certificate;
 import eve.crypto.Hashes;
+import eve.network.Partners;
+import eve.wire.BoundaryPoint;
+import eve.wire.CommunityTerms;
 import eve.wire.Edition;
+import eve.wire.Fees;
 import eve.wire.Motion;
+import eve.wire.Proposal;
 import eve.wire.RateChange;
 import eve.wire.Rates;
+import eve.wire.Resolution;
 import java.math.BigDecimal;
+import java.time.Duration;
+import java.util.ArrayList;
 import java.util.HexFormat;
+import java.util.List;
 import java.util.stream.Collectors;
 
 /** Motions in the words that an admin reads before voting. */
 public final class MotionText {
+  private static final String UNKNOWN =
+      "something that this release does not know; upgrade to read it";
+
   private MotionText() {}
+
+  public static String of(Proposal proposal) {
+    return proposal.hasResolution() ? of(proposal.getResolution()) : of(proposal.getMotion());
+  }
+
+  public static String of(Resolution resolution) {
+    return switch (resolution.getKindCase()) {
+      case COMMUNITY ->
+          "settle by the meters as "
+              + of(resolution.getCommunity().getTerms())
+              + from(resolution.getCommunity().getFromWindow());
+      case NEW_KEYS ->
+          resolution.getNewKeys().getCertificatesList().stream()
+              .map(der -> newKeys(Certificate.parse(der.toByteArray())))
+              .collect(Collectors.joining(", and "));
+      case KIND_NOT_SET -> UNKNOWN;
+    };
+  }
+
+  /** Names every term, since a vote replaces them all. */
+  public static String of(CommunityTerms terms) {
+    Fees fees = terms.getFees();
+    List<String> parts =
+        new ArrayList<>(
+            List.of(
+                "local_price_share " + plain(terms.getLocalPriceShare()),
+                "buy_per_kwh " + plain(fees.getBuyPerKwh()),
+                "import_per_kwh " + plain(fees.getImportPerKwh()),
+                "sell_per_kwh " + plain(fees.getSellPerKwh()),
+                "export_per_kwh " + plain(fees.getExportPerKwh()),
+                "member_per_day " + plain(fees.getMemberPerDay()),
+                "vat_rate " + plain(fees.getVatRate()),
+                "credit_limit " + plain(Micros.units(terms.getCreditLimitMicros())),
+                "readings due in " + period(terms.getReadingsDueSeconds()),
+                "corrections for " + period(terms.getCorrectionsSeconds()),
+                "disputes for " + period(terms.getDisputeSeconds()),
+                "credits held for " + period(terms.getHoldSeconds())));
+    if (terms.hasFixedPrice()) {
+      parts.add(
+          "a supplier who sells at "
+              + plain(terms.getFixedPrice().getBuyPerKwh())
+              + " and buys at "
+              + plain(terms.getFixedPrice().getSellPerKwh()));
+    }
+    for (BoundaryPoint point : terms.getBoundaryPointsList()) {
+      parts.add(
+          point.getSensor()
+              + " read as "
+              + point.getMeteringPoint()
+              + " with import "
+              + (point.getImportFlowsToSource() ? "towards" : "away from")
+              + " the source");
+    }
+    return "\""
+        + terms.getName()
+        + "\" ("
+        + terms.getCurrency()
+        + ", "
+        + terms.getTimeZone()
+        + ") with "
+        + String.join(", ", parts);
+  }
 
   public static String of(Motion motion) {
     return switch (motion.getKindCase()) {
@@ -39,7 +113,7 @@ public final class MotionText {
               + motion.getUpgrade().getFromHeight();
       case TREASURER -> "make " + motion.getTreasurer() + " the treasurer";
       case NEW_KEYS -> newKeys(Certificate.parse(motion.getNewKeys().toByteArray()));
-      case KIND_NOT_SET -> "something that this release does not know; upgrade to read it";
+      case KIND_NOT_SET -> UNKNOWN;
     };
   }
 
@@ -82,7 +156,7 @@ public final class MotionText {
             .map(
                 joining ->
                     ", admit "
-                        + joining.getName()
+                        + Partners.label(joining)
                         + " (fingerprint "
                         + PublicFiles.fingerprint(joining)
                         + ")")
@@ -96,6 +170,14 @@ public final class MotionText {
         + " new keys (digest "
         + digest(certificate.signingKey().bytes())
         + ")";
+  }
+
+  private static String period(int seconds) {
+    Duration span = Duration.ofSeconds(seconds);
+    if (span.equals(Duration.ofDays(span.toDays()))) {
+      return span.toDays() + (span.toDays() == 1 ? " day" : " days");
+    }
+    return span.equals(Duration.ofHours(span.toHours())) ? span.toHours() + " h" : seconds + " s";
   }
 
   private static String digest(byte[] bytes) {

@@ -1,8 +1,14 @@
 package eve.network.health;
 
 import eve.sdk.EveClient;
+import eve.sdk.RefusedException;
+import eve.wire.Code;
 import eve.wire.Progress;
+import eve.wire.Query;
 import eve.wire.ReplicaStatus;
+import eve.wire.Rules;
+import eve.wire.SupplierPrices;
+import eve.wire.WindowNumber;
 import eve.wire.WindowRecord;
 import java.util.HashMap;
 import java.util.List;
@@ -63,12 +69,49 @@ public record HealthCheck(EveClient client) {
               window -> read.computeIfAbsent(window, absent -> client.window(window).join()));
       long nowMillis = turnout.clockMillis().orElseGet(System::currentTimeMillis);
       return new NetworkHealth(
-          turnout, Optional.of(MarketHealth.judge(ledger, nowMillis, turnout.decides())), "");
+          turnout,
+          Optional.of(
+              MarketHealth.judge(ledger, nowMillis, turnout.decides())
+                  .with(community(progress).map(CommunityHealth::warnings).orElse(List.of()))),
+          "");
     } catch (CompletionException e) {
       return new NetworkHealth(
           turnout,
           Optional.empty(),
           String.valueOf(Objects.requireNonNullElse(e.getCause(), e).getMessage()));
+    }
+  }
+
+  /** Returns the judge of a community's prices and readings, if the network is one. */
+  public Optional<CommunityHealth> community(Progress progress) {
+    Rules rules = client.rules().join();
+    return Optional.of(rules.getCommunity())
+        .filter(terms -> rules.hasCommunity())
+        .map(
+            terms ->
+                new CommunityHealth(
+                    terms,
+                    new eve.genesis.Calendar(client.network().genesis().getStartMillis(), rules),
+                    progress,
+                    this::isPriced,
+                    window -> client.window(window).join()));
+  }
+
+  private boolean isPriced(long window) {
+    try {
+      client
+          .query(
+              Query.newBuilder().setSupplierPrices(WindowNumber.newBuilder().setWindow(window)),
+              SupplierPrices.parser())
+          .join();
+      return true;
+    } catch (CompletionException e) {
+      if (!(e.getCause() instanceof RefusedException refused && refused.code() == Code.NOT_FOUND)) {
+        throw e;
+      }
+      // One from before the vote goes by the cleared price.
+      WindowRecord record = client.window(window).join();
+      return record.hasTerms() && !record.hasCommunity();
     }
   }
 }

@@ -10,6 +10,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
 import java.util.function.LongFunction;
+import java.util.stream.Stream;
 
 /**
  * Whether the market keeps its time, and each aggregator its duties, judged from the records that
@@ -70,9 +71,10 @@ public record MarketHealth(
     for (String name : ledger.aggregators()) {
       long first = firstUnbilled(ledger, name);
       long unbilled = progress.getVerifiedThrough() + 1 - first;
+      // A community's windows are verified a day's worth at a time.
       boolean behind =
-          unbilled > 1
-              || (unbilled == 1
+          (unbilled > 1 && !priced.hasCommunity())
+              || (unbilled >= 1
                   && nowMillis - ledger.windows().apply(first).getVerificationEndedMillis()
                       > BILLING_GRACE_MILLIS);
       Optional<Boolean> silent =
@@ -92,6 +94,14 @@ public record MarketHealth(
       }
     }
     return new MarketHealth(progress, overdue, List.copyOf(aggregators), List.copyOf(warnings));
+  }
+
+  MarketHealth with(List<String> further) {
+    return new MarketHealth(
+        progress,
+        overdue,
+        aggregators,
+        Stream.concat(warnings.stream(), further.stream()).toList());
   }
 
   private static Duration overdue(Records ledger, long nowMillis) {

@@ -27,10 +27,16 @@ class EnrolmentFileTest {
   @Test
   void membersKeepTheirOrderAndASecondTryKeepsTheirKeys() throws IOException {
     List<String> ids = IntStream.range(0, 40).mapToObj(row -> "flat-" + row).toList();
-    assertThat(read(ids)).extracting(applicant -> applicant.who().id()).isEqualTo(ids);
+    List<Applicant> drafted = read(ids);
+    assertThat(drafted).extracting(applicant -> applicant.who().id()).isEqualTo(ids);
+    assertThat(dir.resolve("out")).doesNotExist();
+    drafted.get(7).keys().get(0).write();
     Path keys = dir.resolve("out/flat-7/keys.pem");
     String first = Files.readString(keys);
     assertThat(read(ids)).allMatch(applicant -> applicant.requests().size() == 2);
+    assertThat(read(ids).get(7).requests().get(0).signingKey())
+        .isEqualTo(drafted.get(7).requests().get(0).signingKey());
+    read(ids).get(7).keys().get(0).write();
     assertThat(Files.readString(keys)).isEqualTo(first);
     assertThat(Files.getPosixFilePermissions(keys))
         .isEqualTo(PosixFilePermissions.fromString("rw-------"));
@@ -48,5 +54,12 @@ class EnrolmentFileTest {
   void anIdNamesNoOtherFolder() throws IOException {
     assertThat(Applicant.place(dir, "../A b", ".pem"))
         .isEqualTo(dir.resolve("%2e%2e%2f%41%20b.pem"));
+  }
+
+  @Test
+  void aNewIdHasItsAccentsComposed() throws IOException {
+    assertThat(read(List.of("Mu\u0308ller")).get(0).who().id()).isEqualTo("M\u00fcller");
+    assertThatThrownBy(() -> read(List.of("Mu\u0308ller", "M\u00fcller")))
+        .hasMessageContaining("already on line 2");
   }
 }

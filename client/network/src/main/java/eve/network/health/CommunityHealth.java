@@ -1,0 +1,127 @@
+package eve.network.health;
+
+import eve.genesis.CommunityRules;
+import eve.wire.CommunityTerms;
+import eve.wire.Progress;
+import eve.wire.WindowRecord;
+import java.time.Instant;
+import java.time.ZoneId;
+import java.time.format.DateTimeFormatter;
+import java.util.List;
+import java.util.Locale;
+import java.util.Optional;
+import java.util.function.LongFunction;
+import java.util.function.LongPredicate;
+import java.util.stream.LongStream;
+import java.util.stream.Stream;
+
+/**
+ * Whether a community gets its prices and its readings in time. To wait for the next day's readings
+ * is no fault.
+ *
+ * @param priced tells whether a window has the supplier's prices, or needs none
+ */
+public record CommunityHealth(
+    CommunityTerms terms,
+    eve.genesis.Calendar calendar,
+    Progress progress,
+    LongPredicate priced,
+    LongFunction<WindowRecord> windows) {
+  /** How many windows each search looks at. */
+  private static final int MOST_WINDOWS = 100;
+
+  private static final DateTimeFormatter TIME =
+      DateTimeFormatter.ofPattern("uuuu-MM-dd HH:mm", Locale.ROOT);
+
+  public List<String> warnings() {
+    return Stream.of(missingPrices(), endingPrices(), overdueReadings())
+        .flatMap(Optional::stream)
+        .toList();
+  }
+
+  /** Says how far the community is settled, and until when it waits for readings. */
+  public String summary() {
+    long waiting = progress.getReadingsWindow();
+    return terms.getName()
+        + (progress.getVerifiedThrough() == 0
+            ? " has settled nothing yet."
+            : " is settled up to " + begin(progress.getVerifiedThrough() + 1) + ".")
+        + " Readings from "
+        + begin(waiting)
+        + " on are due by "
+        + time(calendar.begin(waiting + 1) + 1000L * terms.getReadingsDueSeconds())
+        + " ("
+        + terms.getTimeZone()
+        + ").";
+  }
+
+  private Optional<String> missingPrices() {
+    return LongStream.range(progress.getVerifiedThrough() + 1, progress.getBiddingWindow())
+        .limit(MOST_WINDOWS)
+        .filter(priced.negate())
+        .boxed()
+        .findFirst()
+        .map(
+            window ->
+                "The supplier's prices are missing from "
+                    + begin(window)
+                    + " (window "
+                    + window
+                    + "), and verification waits for them. Post them with 'eve bid --prices'.");
+  }
+
+  /** Prices are posted in order, so halving finds their end. */
+  private Optional<String> endingPrices() {
+    long known = progress.getBiddingWindow() - 1;
+    long lacking =
+        Math.max(
+            known + 1,
+            progress.getCurrentWindow() + calendar.windowsIn(CommunityRules.DAY_SECONDS));
+    if (priced.test(lacking)) {
+      return Optional.empty();
+    }
+    while (lacking - known > 1) {
+      long middle = (known + lacking) / 2;
+      if (priced.test(middle)) {
+        known = middle;
+      } else {
+        lacking = middle;
+      }
+    }
+    return known > progress.getVerifiedThrough() && !priced.test(known)
+        ? Optional.empty()
+        : Optional.of(
+            "The supplier's prices run out at "
+                + begin(lacking)
+                + ". Post the next with 'eve bid --prices'.");
+  }
+
+  /** A window is settled without its readings only once they are past due. */
+  private Optional<String> overdueReadings() {
+    long last = progress.getVerifiedThrough();
+    List<Long> lacking =
+        LongStream.rangeClosed(Math.max(1, last - MOST_WINDOWS + 1), last)
+            .filter(
+                window ->
+                    windows.apply(window).getSettlement().getZonesList().stream()
+                        .anyMatch(zone -> zone.getMissing() + zone.getProvisional() > 0))
+            .boxed()
+            .toList();
+    return lacking.isEmpty()
+        ? Optional.empty()
+        : Optional.of(
+            "Readings are overdue: between "
+                + begin(lacking.get(0))
+                + " and "
+                + begin(lacking.get(lacking.size() - 1) + 1)
+                + ", windows were settled without some. Import them with 'eve meter import'; those windows are then settled again within a day.");
+  }
+
+  private String begin(long window) {
+    return time(calendar.begin(window));
+  }
+
+  private String time(long millis) {
+    return TIME.format(Instant.ofEpochMilli(millis).atZone(ZoneId.of(terms.getTimeZone())));
+  }
+}
