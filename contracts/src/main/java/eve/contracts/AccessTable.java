@@ -93,7 +93,7 @@ record AccessTable(Charters charters, State state) {
                   query.getAuditFile().getWindow(),
                   query.getAuditFile().getOfTotals());
           case SUPPLIER_PRICES -> true;
-          case OPERATOR_FILE -> reader.isMeterOperator();
+          case POSTED_FILE -> role == METER;
           case REGISTER ->
               reader.isMeterOperator()
                   || ((role == ADMIN || role == AGGREGATOR)

@@ -241,7 +241,10 @@ final class Router {
       case AUDIT_FILE -> verified.auditFile(query.getAuditFile());
       case SUPPLIER_PRICES ->
           tariff().of(query.getSupplierPrices().getWindow()).orElseThrow(Refusal::notFound);
-      case OPERATOR_FILE -> new OperatorImports(charters, state).file(query.getOperatorFile());
+      case POSTED_FILE ->
+          reader.isMeterOperator()
+              ? new OperatorImports(charters, state).file(query.getPostedFile())
+              : measurements.posted(reader, query.getPostedFile().getWindow());
       case REGISTER -> local.register(query.getRegister());
       case INVOICES -> new InvoiceBook(state, money).file(reader, query.getInvoices());
       case REVISED_WINDOWS ->

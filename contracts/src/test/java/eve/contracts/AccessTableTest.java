@@ -35,8 +35,8 @@ import eve.wire.InvoicesPost;
 import eve.wire.Motion;
 import eve.wire.Notice;
 import eve.wire.Operation;
-import eve.wire.OperatorQuery;
 import eve.wire.Payments;
+import eve.wire.PostedQuery;
 import eve.wire.Query;
 import eve.wire.Resolution;
 import eve.wire.RevisedQuery;
@@ -115,7 +115,9 @@ class AccessTableTest {
         query().setRegister(StatementsQuery.newBuilder().setAggregator("agg1")));
     ledger.deliver();
     write("operator", who -> community.reading(1, "p1", 1, 1));
-    read("operator", query().setOperatorFile(OperatorQuery.newBuilder().setWindow(1)));
+    read(
+        "operator m1 m2 down1 sealed3",
+        query().setPostedFile(PostedQuery.newBuilder().setWindow(1)));
     read(
         "p1 agg1",
         query().setStatement(StatementQuery.newBuilder().setProsumer("p1").setWindow(1)));

@@ -18,6 +18,7 @@ import eve.ledger.Limits;
 import eve.wire.BoundaryPost;
 import eve.wire.Code;
 import eve.wire.Customer;
+import eve.wire.PostedFile;
 import eve.wire.ReadingPost;
 import eve.wire.Readings;
 import eve.wire.SealedReading;
@@ -123,6 +124,25 @@ public record Measurements(Charters charters, State state) {
           .setVPu(t, bounded(given.getVPu(i), SensorValues.MAX_VOLTAGE_PU));
     }
     stored.put(values.build());
+  }
+
+  /** Returns what a meter has itself submitted for a window. */
+  public PostedFile posted(Caller meter, long window) {
+    PostedFile.Builder file = PostedFile.newBuilder();
+    state.readings(window, meter.aggregator(), meter.id()).find().ifPresent(file::addRecords);
+    state
+        .boundaryReading(window, meter.id())
+        .find()
+        .ifPresent(values -> file.addSensorsBuilder().setSensor(meter.id()).setReadings(values));
+    state
+        .customers(meter.aggregator())
+        .at(meter.member().getProsumer())
+        .get()
+        .getMetersList()
+        .stream()
+        .filter(entry -> entry.getSpec().getId().equals(meter.id()))
+        .forEach(entry -> file.setFirstWindow(entry.getFirstWindow()));
+    return file.build();
   }
 
   private void requireSpan(long window, int first, int count) {

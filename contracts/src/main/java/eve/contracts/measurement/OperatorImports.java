@@ -20,9 +20,9 @@ import eve.ledger.Limits;
 import eve.wire.Code;
 import eve.wire.Customer;
 import eve.wire.Empty;
-import eve.wire.OperatorFile;
-import eve.wire.OperatorQuery;
 import eve.wire.OperatorReadings;
+import eve.wire.PostedFile;
+import eve.wire.PostedQuery;
 import eve.wire.Readings;
 import eve.wire.SealedReading;
 import eve.wire.SensorRecord;
@@ -77,10 +77,10 @@ public record OperatorImports(Charters charters, State state) {
     }
   }
 
-  public OperatorFile file(OperatorQuery query) {
+  public PostedFile file(PostedQuery query) {
     long window = query.getWindow();
-    OperatorFile.Builder file =
-        OperatorFile.newBuilder().setComplete(state.community().complete(window).exists());
+    PostedFile.Builder file =
+        PostedFile.newBuilder().setComplete(state.community().complete(window).exists());
     if (query.getAggregator().isEmpty()) {
       for (SensorSpec sensor : charters.at(window).sensorsOf(Charter.UTILITY)) {
         state

@@ -202,10 +202,13 @@ public record PricingRecord(
       giveUp();
       return;
     }
+    if (rules.hasCommunity() && offered.isEmpty()) {
+      conclude(ClearingResult.newBuilder().setStatus(ClearingResult.Status.NO_SUPPLIER).build());
+      return;
+    }
     boolean supplied =
         rules.hasCommunity()
-            ? offered.isPresent()
-            : state.customers(Charter.UTILITY).list().stream()
+            || state.customers(Charter.UTILITY).list().stream()
                 .anyMatch(grid -> bids.bidFor(window, Charter.UTILITY, grid).isPresent());
     publishOrGiveUp(
         () ->

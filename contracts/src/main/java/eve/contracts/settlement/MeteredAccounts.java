@@ -53,12 +53,12 @@ public record MeteredAccounts(Charters charters, State state, Money money) {
                     state.zoneAccount(window, name).get().toBuilder().setAggregator(name).build())
             .toList();
     SupplierPrices prices = new SupplierTariff(charter, state).forSettlement(window).orElseThrow();
-    // A zone that was silent may catch up at any time, and that is no correction.
+    // The first readings of a zone are no correction, however late they or its totals come.
     boolean corrected =
         before.getZonesList().stream()
             .anyMatch(
                 zone ->
-                    !zone.getSilent()
+                    zone.getMeteredMwh() > 0
                         && zone.getSerial()
                             != state
                                 .zoneAccount(window, zone.getAggregator())

@@ -1,6 +1,7 @@
 package eve.cli.community;
 
 import com.google.protobuf.ByteString;
+import eve.cli.console.OperatorOptions;
 import eve.cli.console.Output;
 import eve.formats.BadInputException;
 import eve.formats.TextFile;

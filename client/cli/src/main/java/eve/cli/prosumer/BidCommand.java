@@ -9,6 +9,7 @@ import com.google.protobuf.Descriptors.FieldDescriptor;
 import eve.bids.Bid;
 import eve.bids.BidCodec;
 import eve.bids.BidKind;
+import eve.bids.GridSupply;
 import eve.bids.InvalidBidException;
 import eve.cli.console.IdentityOptions;
 import eve.cli.console.Output;
@@ -17,6 +18,7 @@ import eve.formats.BadInputException;
 import eve.formats.JsonFile;
 import eve.formats.TextFile;
 import eve.formats.market.BidJson;
+import eve.genesis.CommunityRules;
 import eve.genesis.MarketRules;
 import eve.sdk.EveClient;
 import eve.sdk.Prosumer;
@@ -102,6 +104,8 @@ public final class BidCommand implements Callable<Integer> {
           "Take back the bids for these windows; without --window or --until, all of them.")
   private boolean withdraw;
 
+  @Mixin private final SupplierOptions supplier = new SupplierOptions();
+
   @Mixin private final Output output = new Output();
 
   private static Map<String, List<String>> fields() {
@@ -127,7 +131,17 @@ public final class BidCommand implements Callable<Integer> {
       throw new BadInputException("Give --standing or --until, not both.");
     }
     try (EveClient client = as.connect(Role.PROSUMER)) {
+      if (supplier.isGiven()) {
+        return supplier.post(client, as, output);
+      }
+      if (client.identity().certificate().attributes().asset().equals(CommunityRules.PASSIVE)) {
+        throw new BadInputException(
+            as.folder() + " is a passive member, whose aggregator bids for it.");
+      }
       Optional<Bid> bid = bid(client);
+      if (bid.orElse(null) instanceof GridSupply grid && client.rules().join().hasCommunity()) {
+        SupplierOptions.publish(client, grid, standing && window == null);
+      }
       ObjectNode json;
       try {
         json = place(client, bid);

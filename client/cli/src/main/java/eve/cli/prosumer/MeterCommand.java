@@ -10,5 +10,6 @@ import picocli.CommandLine.Command;
     subcommands = {
       MeterReadCommand.class,
       MeterSubmitCommand.class,
+      MeterImportCommand.class,
     })
 final class MeterCommand {}

@@ -1,5 +1,6 @@
 package eve.cli.trial;
 
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import eve.cli.console.Bar;
 import eve.cli.console.LogSetup;
 import eve.cli.console.Output;
@@ -11,6 +12,7 @@ import eve.network.ServiceProcess;
 import eve.network.ShortRun;
 import eve.replica.store.DataFolder;
 import eve.simulator.demo.Cheats;
+import eve.simulator.demo.CommunityDemo;
 import eve.simulator.demo.Demo;
 import eve.simulator.demo.DemoPage;
 import eve.simulator.demo.ResultTables;
@@ -40,10 +42,20 @@ import picocli.CommandLine.Option;
     name = "demo",
     description = "Make a network, start its replicas, and play whole windows from bids to bills.",
     footer =
-        "%nExamples:%n  eve demo%n  eve demo --cheat lie:agg3 --fault kill-leader%n  eve demo --scenario config/scenario.json",
+        "%nExamples:%n  eve demo%n  eve demo --cheat lie:agg3 --fault kill-leader%n  eve demo --scenario config/scenario.json%n  eve demo --community config/community/community.json --readings config/community/readings.csv",
     sortOptions = false)
 final class DemoCommand implements Callable<Integer> {
+  /** What a demo leaves, with its own fields of the JSON. */
+  private record Played(Demo.Outcome outcome, ObjectNode json) {}
+
+  private interface Play {
+    Played run(NetworkFolder folder, Consumer<String> progress, Bar bar, DemoPage page)
+        throws IOException, InterruptedException;
+  }
+
   @Mixin private final ScenarioOptions scenarioOptions = new ScenarioOptions();
+
+  @Mixin private final CommunityOptions communityOptions = new CommunityOptions();
 
   @Mixin private final NetworkOptions options = new NetworkOptions();
 
@@ -90,17 +102,51 @@ final class DemoCommand implements Callable<Integer> {
   @Override
   public Integer call() throws IOException, InterruptedException {
     long startNanos = System.nanoTime();
-    Scenario scenario = scenario();
-    List<ScheduledFault> strikes = ScheduledFault.of(faults, options.replicas());
+    Play play =
+        communityOptions
+            .demo(options.replicas(), cheats)
+            .map(this::playOf)
+            .orElseGet(() -> playOf(scenario()));
     results = scenarioOptions.results(dir);
     LogSetup.quietAggregators();
     ShortRun.tuneThisJvm();
     try (DemoPage page = new DemoPage()) {
       pageOptions.open(page, dir, output);
-      int status = playInFolder(scenario, strikes, page, startNanos);
+      int status = playInFolder(play, page, startNanos);
       pageOptions.linger(output);
       return status;
     }
+  }
+
+  private Play playOf(Scenario scenario) {
+    List<ScheduledFault> strikes = ScheduledFault.of(faults, options.replicas());
+    return (folder, progress, bar, page) -> {
+      Optional<ResultTables> tables = results.map(path -> new ResultTables(path, scenario));
+      bar.reached(0, windows);
+      Demo.Outcome outcome =
+          new Demo(scenario, options.replicas(), windows, strikes, folder, dir != null)
+              .run(
+                  progress,
+                  (window, delivery) -> {
+                    new DemoReport(output).describe(window);
+                    bar.reached(window.record().getWindow(), windows);
+                    tables.ifPresent(table -> table.add(window, delivery));
+                  },
+                  page);
+      return new Played(
+          outcome, Output.object().put("prosumers", scenario.population().prosumers().size()));
+    };
+  }
+
+  private Play playOf(CommunityDemo demo) {
+    return (folder, progress, bar, page) -> {
+      CommunityDemo.Outcome outcome =
+          demo.run(
+              folder, dir != null, progress, window -> bar.reached(window, demo.windows()), page);
+      return new Played(
+          outcome.network(),
+          CommunityOptions.describe(demo, outcome, output).put("prosumers", outcome.sums().size()));
+    };
   }
 
   private Scenario scenario() {
@@ -121,15 +167,14 @@ final class DemoCommand implements Callable<Integer> {
             cheats);
   }
 
-  private int playInFolder(
-      Scenario scenario, List<ScheduledFault> strikes, DemoPage page, long startNanos)
+  private int playInFolder(Play play, DemoPage page, long startNanos)
       throws IOException, InterruptedException {
     NetworkFolder folder =
         new NetworkFolder(dir == null ? Files.createTempDirectory("eve-demo") : dir);
     try (Cleanup discarding = new Cleanup(() -> discard(folder))) {
       boolean passed = false;
       try {
-        passed = play(scenario, strikes, folder, page, startNanos);
+        passed = play(play, folder, page, startNanos);
         return passed ? 0 : ExitCode.SOFTWARE;
       } finally {
         // The logs of a failed run are worth keeping.
@@ -143,31 +188,15 @@ final class DemoCommand implements Callable<Integer> {
   }
 
   /** Tells whether the audit passed. */
-  private boolean play(
-      Scenario scenario,
-      List<ScheduledFault> strikes,
-      NetworkFolder folder,
-      DemoPage page,
-      long startNanos)
+  private boolean play(Play play, NetworkFolder folder, DemoPage page, long startNanos)
       throws IOException, InterruptedException {
-    DemoReport report = new DemoReport(output);
     Consumer<String> progress =
         step -> output.progress("[%5.1f s] %s", secondsSince(startNanos), step);
-    Optional<ResultTables> tables = results.map(path -> new ResultTables(path, scenario));
-    Demo.Outcome outcome;
+    Played played;
     try (Bar bar = output.bar("Windows")) {
-      bar.reached(0, windows);
-      outcome =
-          new Demo(scenario, options.replicas(), windows, strikes, folder, dir != null)
-              .run(
-                  progress,
-                  (window, delivery) -> {
-                    report.describe(window);
-                    bar.reached(window.record().getWindow(), windows);
-                    tables.ifPresent(table -> table.add(window, delivery));
-                  },
-                  page);
+      played = play.run(folder, progress, bar, page);
     }
+    Demo.Outcome outcome = played.outcome();
     progress.accept("Auditing the chain");
     NetworkAudit audit;
     try (Bar bar = output.bar("Replaying blocks")) {
@@ -175,13 +204,8 @@ final class DemoCommand implements Callable<Integer> {
     }
     Path file = pageOptions.report(dir);
     page.writeReport(file, audit.passed());
-    report.conclude(
-        outcome,
-        audit,
-        scenario.population().prosumers().size(),
-        secondsSince(startNanos),
-        file,
-        results);
+    new DemoReport(output)
+        .conclude(outcome, audit, played.json(), secondsSince(startNanos), file, results);
     return audit.passed();
   }
 

@@ -126,7 +126,7 @@ final class DemoReport {
   void conclude(
       Demo.Outcome outcome,
       NetworkAudit audit,
-      int prosumers,
+      ObjectNode json,
       double seconds,
       Path report,
       Optional<Path> results) {
@@ -136,12 +136,18 @@ final class DemoReport {
     long members =
         books.getAggregatorsList().stream().mapToLong(AggregatorBooks::getProsumersMicros).sum();
     output.line(
-        "Money: %s came in = prosumers %s + aggregators and utility %s + community %s + escrow %s.",
+        "Money: %s came in = prosumers %s + aggregators and utility %s + community %s + escrow %s%s.",
         money(books.getIssuedMicros()),
         money(members),
         money(aggregators),
         money(books.getCommunityMicros()),
-        money(books.getEscrowMicros()));
+        money(books.getEscrowMicros()),
+        books.getGridOwnerMicros() == 0 && books.getTaxMicros() == 0
+            ? ""
+            : " + the grid's owner "
+                + money(books.getGridOwnerMicros())
+                + " + VAT "
+                + money(books.getTaxMicros()));
     audit.problems().forEach(problem -> output.progress("%s", problem));
     output.line(
         "The audit %s: %,d blocks and %,d transactions on %d replicas, in %.1f s.",
@@ -153,22 +159,21 @@ final class DemoReport {
     output.progress("The report is in %s", report);
     results.ifPresent(folder -> output.progress("The results are in %s, as CSV", folder));
     if (output.isJson()) {
-      ObjectNode json =
-          Output.object()
-              .put("replicas", outcome.network().size())
-              .put("prosumers", prosumers)
-              .put("height", audit.longest().height())
-              .put("transactions", audit.longest().transactions())
-              .put("seconds", seconds)
-              .put("audit", audit.passed() ? "ok" : "failed")
-              .put("report", report.toString())
-              .put("bills_digest", PlayedWindow.digest(outcome.windows()));
+      json.put("replicas", outcome.network().size())
+          .put("height", audit.longest().height())
+          .put("transactions", audit.longest().transactions())
+          .put("seconds", seconds)
+          .put("audit", audit.passed() ? "ok" : "failed")
+          .put("report", report.toString())
+          .put("bills_digest", PlayedWindow.digest(outcome.windows()));
       results.ifPresent(folder -> json.put("results", folder.toString()));
       json.putObject("money")
           .put("issued_micros", books.getIssuedMicros())
           .put("prosumers_micros", members)
           .put("aggregators_micros", aggregators)
           .put("community_micros", books.getCommunityMicros())
+          .put("grid_owner_micros", books.getGridOwnerMicros())
+          .put("tax_micros", books.getTaxMicros())
           .put("escrow_micros", books.getEscrowMicros());
       ArrayNode windows = json.putArray("windows");
       outcome.windows().forEach(window -> json(window, windows.addObject()));

@@ -19,6 +19,9 @@ final class Findings {
   private static final double MAX_KWH = 1e9;
   private static final Duration LONGEST = Duration.ofDays(366);
 
+  /** A column p_kw was read. */
+  boolean signedPower;
+
   final Set<String> formats = new TreeSet<>();
 
   /** By meter, and then by channel. */

@@ -145,6 +145,7 @@ final class MeterCsv {
                   + " falls, or its time is repeated. That step does not count.");
           continue;
         }
+        findings.signedPower |= export && column.equals("p_kw");
         findings.add(
             meter,
             export ? "export" : "import",

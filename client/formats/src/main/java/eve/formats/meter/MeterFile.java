@@ -20,6 +20,7 @@ import java.util.stream.IntStream;
  * @param last when the last one ends
  * @param problems gaps, duplicates and overlaps, as sentences
  * @param notes what was passed over on purpose, as sentences
+ * @param signedPower it has a column p_kw, whose sign is the ledger's own for any kind of meter
  */
 public record MeterFile(
     String name,
@@ -28,7 +29,8 @@ public record MeterFile(
     Instant first,
     Instant last,
     List<String> problems,
-    List<String> notes) {
+    List<String> notes,
+    boolean signedPower) {
 
   static MeterFile of(String name, Findings findings) {
     List<Channel> channels = new ArrayList<>();
@@ -53,7 +55,8 @@ public record MeterFile(
         bounds.first(),
         bounds.last(),
         findings.problems(),
-        List.copyOf(findings.notes));
+        List.copyOf(findings.notes),
+        findings.signedPower);
   }
 
   public List<String> meters() {

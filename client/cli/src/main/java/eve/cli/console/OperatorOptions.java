@@ -1,4 +1,4 @@
-package eve.cli.community;
+package eve.cli.console;
 
 import eve.formats.meter.MeterSettings;
 import eve.formats.meter.Unit;

@@ -1,0 +1,115 @@
+package eve.cli.prosumer;
+
+import static java.util.Objects.requireNonNull;
+
+import eve.bids.BidKind;
+import eve.bids.GridSupply;
+import eve.cli.console.IdentityOptions;
+import eve.cli.console.Output;
+import eve.formats.BadInputException;
+import eve.formats.community.PriceFile;
+import eve.network.community.CommunityLedger;
+import eve.network.community.PricesImport;
+import eve.sdk.EveClient;
+import eve.wire.FixedPrice;
+import eve.wire.Operation;
+import eve.wire.SupplierPricesPost;
+import java.nio.file.Path;
+import java.time.ZoneId;
+import java.util.Objects;
+import java.util.OptionalDouble;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Option;
+
+/** The supplier's public prices, for a network that settles by the meters. */
+final class SupplierOptions {
+  @Option(
+      names = "--prices",
+      paramLabel = "FILE",
+      description =
+          "As a community's supplier: offer energy at this table's prices, for all that it covers.")
+  private @Nullable Path file;
+
+  @Option(
+      names = "--markup",
+      paramLabel = "PRICE",
+      description = "Added to the table's price for what the community buys.")
+  private @Nullable Double markup;
+
+  @Option(
+      names = "--feed-in",
+      paramLabel = "PRICE",
+      description = "What the community gets for a kWh (default: the table's price).")
+  private @Nullable Double feedIn;
+
+  /** Tells whether a price file is named; the other two options need one. */
+  boolean isGiven() {
+    if (file == null && (markup != null || feedIn != null)) {
+      throw new BadInputException("--markup and --feed-in need --prices.");
+    }
+    return file != null;
+  }
+
+  /** Posts the file's prices, and returns the exit status. */
+  int post(EveClient client, IdentityOptions as, Output output) {
+    if (!client.identity().certificate().attributes().asset().equals(BidKind.GRID.label())) {
+      throw new BadInputException(
+          as.folder() + " is not the supplier, and only that posts --prices.");
+    }
+    ZoneId zone = ZoneId.of(CommunityLedger.terms(client).getTimeZone());
+    PriceFile prices =
+        PriceFile.read(
+            requireNonNull(file),
+            zone,
+            Objects.requireNonNullElse(markup, 0.0),
+            feedIn == null ? OptionalDouble.empty() : OptionalDouble.of(feedIn));
+    PricesImport done = PricesImport.post(client, prices);
+    if (done.through() == 0) {
+      output.progress("%s has the prices of no window that is yet to be settled.", file);
+    } else {
+      output.line(
+          "Posted the prices of %,d windows. They are known until %s.",
+          done.posted(), CommunityLedger.local(client.startOf(done.through() + 1), zone));
+    }
+    if (done.late() > 0) {
+      output.line(
+          "Bidding had closed for %,d of them, so those count only for the bills.", done.late());
+    }
+    if (done.fixed() > 0) {
+      output.line("%,d windows keep other prices, since their bidding has closed.", done.fixed());
+    }
+    if (done.partial() > 0) {
+      output.line(
+          "%,d windows got none, since the file covers only a part of each.", done.partial());
+    }
+    as.report(
+        output,
+        Output.object()
+            .put("posted", done.posted())
+            .put("late", done.late())
+            .put("same", done.same())
+            .put("different", done.fixed())
+            .put("partial", done.partial())
+            .put("last_window", done.through()));
+    return done.through() == 0 || done.fixed() > 0 || done.partial() > 0 ? 1 : 0;
+  }
+
+  /** Makes a supplier's standing bid its public price too, and refuses one that cannot be that. */
+  static void publish(EveClient client, GridSupply bid, boolean standsFromNow) {
+    if (!standsFromNow || bid.upPricePerKwh().size() > 1 || bid.downPricePerKwh().size() > 1) {
+      throw new BadInputException(
+          "A community's supplier has public prices. Give one for buying and one for selling with --standing, or a table with --prices.");
+    }
+    client
+        .submit(
+            Operation.newBuilder()
+                .setPostSupplierPrices(
+                    SupplierPricesPost.newBuilder()
+                        .setFixed(
+                            FixedPrice.newBuilder()
+                                .setBuyPerKwh(bid.upPricePerKwh().at(0))
+                                .setSellPerKwh(bid.downPricePerKwh().at(0))))
+                .build())
+        .join();
+  }
+}

@@ -1,0 +1,41 @@
+package eve.network.community;
+
+import eve.sdk.EveClient;
+import eve.wire.Amendments;
+import eve.wire.CommunityTerms;
+import eve.wire.Rules;
+import java.time.Instant;
+import java.time.ZoneId;
+import java.time.format.DateTimeFormatter;
+import java.util.Locale;
+import java.util.Optional;
+
+/** What every command on a community's ledger needs of it. */
+public final class CommunityLedger {
+  private static final DateTimeFormatter MINUTE =
+      DateTimeFormatter.ofPattern("uuuu-MM-dd HH:mm", Locale.ROOT);
+
+  private CommunityLedger() {}
+
+  /** Returns the terms that hold or are voted; empty if the network goes by the cleared price. */
+  public static Optional<CommunityTerms> findTerms(EveClient client) {
+    Rules rules = client.rules().join();
+    return rules.hasCommunity()
+        ? Optional.of(rules.getCommunity())
+        : Optional.of(client.amendments().join())
+            .filter(Amendments::hasCommunity)
+            .map(voted -> voted.getCommunity().getTerms());
+  }
+
+  public static CommunityTerms terms(EveClient client) {
+    return findTerms(client)
+        .orElseThrow(
+            () ->
+                new IllegalStateException(
+                    "This network does not settle by the meters. Its admins can vote for that with 'eve propose community'."));
+  }
+
+  public static String local(Instant time, ZoneId zone) {
+    return MINUTE.format(time.atZone(zone));
+  }
+}
