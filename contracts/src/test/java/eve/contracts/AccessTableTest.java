@@ -38,6 +38,8 @@ import eve.wire.Operation;
 import eve.wire.Payments;
 import eve.wire.PostedQuery;
 import eve.wire.Query;
+import eve.wire.ResealedPost;
+import eve.wire.Resealing;
 import eve.wire.Resolution;
 import eve.wire.RevisedQuery;
 import eve.wire.RoundQuery;
@@ -139,6 +141,12 @@ class AccessTableTest {
     read(
         AGGREGATORS + " " + PROSUMERS,
         query().setRevisedWindows(RevisedQuery.getDefaultInstance()));
+    ledger.carry(
+        Motion.newBuilder()
+            .setNewKeys(ledger.issue(ledger.identities.get("p1").certificate().attributes())));
+    Resealing owed = community.state().community().resealings("agg1").at("p1").get();
+    write("agg1", who -> op().setPostResealed(ResealedPost.newBuilder().setOwed(owed)));
+    read(AGGREGATORS, query().setResealings(NOTHING));
   }
 
   private void membership() {

@@ -29,10 +29,14 @@ import eve.wire.InvoiceRun;
 import eve.wire.InvoicesPost;
 import eve.wire.Joining;
 import eve.wire.Motion;
+import eve.wire.NewKeys;
 import eve.wire.Operation;
 import eve.wire.Payments;
 import eve.wire.Query;
 import eve.wire.RateChange;
+import eve.wire.ResealedKeys;
+import eve.wire.ResealedPost;
+import eve.wire.Resealing;
 import eve.wire.Resolution;
 import eve.wire.Ruling;
 import eve.wire.Upgrade;
@@ -182,6 +186,29 @@ public final class ContractFuzzer {
             "agg1",
             Operation.newBuilder()
                 .setFund(Payments.newBuilder().addPayments(TestLedger.payment("taker", -5)))));
+    rememberNewKeys(community);
+  }
+
+  private static void rememberNewKeys(TestCommunity community) {
+    ByteString certificate =
+        LEDGER.issue(LEDGER.identities.get("taker").certificate().attributes());
+    remember(
+        sample(
+            "admin1",
+            Operation.newBuilder()
+                .setProposeResolution(
+                    Resolution.newBuilder()
+                        .setNewKeys(NewKeys.newBuilder().addCertificates(certificate)))));
+    LEDGER.carry(Motion.newBuilder().setNewKeys(certificate));
+    Resealing owed = community.state().community().resealings("agg1").at("taker").get();
+    ResealedKeys box =
+        LEDGER.sealer("agg1").reseal(owed, 2, LEDGER.statement("taker", 2)).orElseThrow();
+    remember(
+        sample(
+            "agg1",
+            Operation.newBuilder()
+                .setPostResealed(
+                    ResealedPost.newBuilder().setOwed(owed).setWindows(1).addBoxes(box))));
   }
 
   private static void rememberGovernance() {

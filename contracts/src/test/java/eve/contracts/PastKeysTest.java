@@ -104,7 +104,7 @@ class PastKeysTest {
     assertThat(opensBid(1)).isFalse();
 
     Operation.Builder first = part(1);
-    assertThat(ledger.submit("agg2", first)).isEqualTo(Code.ALREADY_DONE);
+    assertThat(ledger.submit("agg2", first)).isEqualTo(Code.FORBIDDEN);
     assertThat(ledger.submit("p1", first)).isEqualTo(Code.FORBIDDEN);
     assertThat(ledger.submit("agg1", part(3))).isEqualTo(Code.OUT_OF_RANGE);
     ledger.accept("agg1", first);

@@ -59,7 +59,11 @@ public record PastKeys(State state) {
 
   public void post(Caller aggregator, ResealedPost post) {
     Resealing owed = post.getOwed();
-    Slot<Resealing> slot = state.community().resealings(aggregator.id()).at(owed.getProsumer());
+    Slot<Resealing> slot =
+        state
+            .community()
+            .resealings(aggregator.id())
+            .at(state.customer(aggregator.id(), owed.getProsumer()).getId());
     require(
         slot.exists() && slot.get().equals(owed),
         Code.ALREADY_DONE,

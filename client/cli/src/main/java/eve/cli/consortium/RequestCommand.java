@@ -12,6 +12,7 @@ import eve.formats.TextFile;
 import eve.genesis.Charter;
 import eve.genesis.CommunityRules;
 import eve.network.CommunityPlan;
+import eve.network.community.MeterSubmission;
 import eve.network.consortium.Applicant;
 import eve.sdk.internal.Spelling;
 import java.io.IOException;
@@ -138,7 +139,7 @@ public final class RequestCommand implements Callable<Integer> {
     }
     return choice("--import-flows", importFlows, FLOWS).equals(FLOWS.get(0))
         ? "import-away"
-        : "import-towards";
+        : MeterSubmission.IMPORT_TOWARDS;
   }
 
   private static String choice(String option, String typed, List<String> known) {
