@@ -60,7 +60,10 @@ final class ProposeKeysCommand implements Callable<Integer> {
   @Mixin private final Ballot ballot = new Ballot();
   @Mixin private final Issuer issuer = new Issuer();
 
-  @Override
+  /** One of two motions is on the ledger, so its keys must stay. */
+private boolean proposed;
+
+@Override
   public Integer call() throws IOException {
     if (make && ballot.isDryRun()) {
       throw new BadInputException(
@@ -140,7 +143,7 @@ final class ProposeKeysCommand implements Callable<Integer> {
     try {
       json = put(client, certificates);
     } catch (CompletionException e) {
-      if (Handover.isRefusal(e)) {
+      if (Handover.isRefusal(e) && !proposed) {
         handover.discard();
       }
       throw e;
@@ -169,16 +172,11 @@ final class ProposeKeysCommand implements Callable<Integer> {
                       .setNewKeys(NewKeys.newBuilder().addAllCertificates(encoded)))
               .build());
     }
-    List<ObjectNode> outcomes =
-        encoded.stream()
-            .map(
-                der ->
-                    ballot.put(
-                        client,
-                        Proposal.newBuilder()
-                            .setMotion(Motion.newBuilder().setNewKeys(der))
-                            .build()))
-            .toList();
+    List<ObjectNode> outcomes = new ArrayList<>();
+for (ByteString der : encoded) {
+ outcomes.add(ballot.put(client, Proposal.newBuilder().setMotion(Motion.newBuilder().setNewKeys(der)).build()));
+ proposed = true;
+}
     return outcomes.size() == 1 ? outcomes.get(0) : outcomes.get(0).set("meter", outcomes.get(1));
   }
 

@@ -123,7 +123,7 @@ final class TableEnrolment {
     }
     plan.absent().forEach(this::noteAbsent);
     output.line(
-        "%d enrolled, %d changed, %d unchanged.",
+        "Rows enrolled: %d. Changed: %d. Needing nothing: %d.",
         applicants.size(), plan.changes().size() - applicants.size(), plan.unchanged());
     return json.put("unchanged", plan.unchanged());
   }

@@ -106,12 +106,9 @@ public record MarketHealth(
 
   private static Duration overdue(Records ledger, long nowMillis) {
     Progress progress = ledger.progress();
-    long lateMillis =
-        Math.max(
-            progress.getTiming() ? nowMillis - ledger.lastBlockMillis() : 0,
-            progress.getNextDeadlineMillis() == 0
-                ? 0
-                : nowMillis - progress.getNextDeadlineMillis());
+    // Readings that are held open after an outage leave their deadline behind, while blocks still come.
+long dueMillis = progress.getTiming() ? ledger.lastBlockMillis() : progress.getNextDeadlineMillis();
+long lateMillis = progress.getTiming() || dueMillis != 0 ? nowMillis - dueMillis : 0;
     return Duration.ofMillis(lateMillis > TICK_GRACE_MILLIS ? lateMillis : 0);
   }
 
