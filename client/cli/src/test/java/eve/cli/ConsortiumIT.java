@@ -139,17 +139,26 @@ class ConsortiumIT {
     OfflineRun bill = page.next("eve bill");
     assertThat(bill.status()).as(bill.out()).isIn(0, 3);
     await().atMost(Duration.ofMinutes(1)).until(() -> page.again().status() == 0);
-    assertThat(
-            eve(
-                    "meter",
-                    "submit",
-                    "--as",
-                    pilot.resolve("new-home"),
-                    pilot.resolve("readings.csv"),
-                    "--reading-minutes",
-                    60)
-                .status())
-        .isZero();
+    // The meter's new keys send further readings, but cannot compare those that the old ones sent.
+    Object[] submit = {
+      "meter",
+      "submit",
+      "--as",
+      pilot.resolve("new-home"),
+      pilot.resolve("readings.csv"),
+      "--reading-minutes",
+      60,
+      "--json"
+    };
+    JsonNode sent =
+        await()
+            .atMost(Duration.ofSeconds(30))
+            .pollInterval(Duration.ofSeconds(1))
+            .until(
+                () -> new ObjectMapper().readTree(eve(submit).out()),
+                report -> report.get("submitted").asInt() > 0);
+    assertThat(sent.at("/readings/not_compared").asInt()).isPositive();
+    assertThat(sent.at("/readings/different").asInt()).isZero();
   }
 
   private void receiptsProveWhatHappenedAndNothingElse(Path receipt) throws IOException {

@@ -46,7 +46,12 @@ class LostKeyIT {
       Path old = net.resolve("members/home-1");
       await().atMost(Duration.ofMinutes(2)).until(() -> bill(old, WINDOWS).status() == 0);
       // By the time of day, yesterday's other readings may be overdue, and the last pricing missed.
-assertThat(village.run("status", net).get("warnings")).allMatch(warning -> warning.asText().matches("Readings are overdue.*|Window \\d+ did not clear \\(timed out.*"));
+      assertThat(village.run("status", net).get("warnings"))
+          .allMatch(
+              warning ->
+                  warning
+                      .asText()
+                      .matches("Readings are overdue.*|Window \\d+ did not clear \\(timed out.*"));
       village.run("stop", net, "agg1");
 
       assertThat(

@@ -111,7 +111,9 @@ class TwoPartnersIT {
     assertThat(eve("status", village.at("works")).out())
         .contains(
             "agg1 (Gemeinde Oberdorf)",
-            "either can halt the chain or sign two histories", "Readings are overdue").doesNotContain("stands still");
+            "either can halt the chain or sign two histories",
+            "Readings are overdue")
+        .doesNotContain("stands still");
     village.run("deposit", "--as", village.at("village/aggregators/agg1"), "home-1", "12.50");
     assertThat(eve("balance", "--as", village.at("homes/home-1")).out()).contains("12.50 EUR");
     assertThat(eve("deposit", "--as", village.at("village/aggregators/agg1"), "home-1", "-3").err())

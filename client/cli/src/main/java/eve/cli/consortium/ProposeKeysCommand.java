@@ -61,9 +61,9 @@ final class ProposeKeysCommand implements Callable<Integer> {
   @Mixin private final Issuer issuer = new Issuer();
 
   /** One of two motions is on the ledger, so its keys must stay. */
-private boolean proposed;
+  private boolean proposed;
 
-@Override
+  @Override
   public Integer call() throws IOException {
     if (make && ballot.isDryRun()) {
       throw new BadInputException(
@@ -173,10 +173,13 @@ private boolean proposed;
               .build());
     }
     List<ObjectNode> outcomes = new ArrayList<>();
-for (ByteString der : encoded) {
- outcomes.add(ballot.put(client, Proposal.newBuilder().setMotion(Motion.newBuilder().setNewKeys(der)).build()));
- proposed = true;
-}
+    for (ByteString der : encoded) {
+      outcomes.add(
+          ballot.put(
+              client,
+              Proposal.newBuilder().setMotion(Motion.newBuilder().setNewKeys(der)).build()));
+      proposed = true;
+    }
     return outcomes.size() == 1 ? outcomes.get(0) : outcomes.get(0).set("meter", outcomes.get(1));
   }
 

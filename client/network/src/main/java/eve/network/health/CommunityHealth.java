@@ -34,7 +34,8 @@ public record CommunityHealth(
       DateTimeFormatter.ofPattern("uuuu-MM-dd HH:mm", Locale.ROOT);
 
   public List<String> warnings() {
-    return Stream.of(missingPrices(), endingPrices(), lateReadings(), overdueReadings()).flatMap(Optional::stream)
+    return Stream.of(missingPrices(), endingPrices(), lateReadings(), overdueReadings())
+        .flatMap(Optional::stream)
         .toList();
   }
 
@@ -47,7 +48,10 @@ public record CommunityHealth(
             : " is settled up to " + begin(progress.getVerifiedThrough() + 1) + ".")
         + " Readings from "
         + begin(waiting)
-        + " on " + (isPastDue() ? "were" : "are") + " due by " + time(dueMillis())
+        + " on "
+        + (isPastDue() ? "were" : "are")
+        + " due by "
+        + time(dueMillis())
         + " ("
         + terms.getTimeZone()
         + ").";
@@ -95,17 +99,24 @@ public record CommunityHealth(
   }
 
   private long dueMillis() {
- return calendar.begin(progress.getReadingsWindow() + 1) + 1000L * terms.getReadingsDueSeconds();
-}
+    return calendar.begin(progress.getReadingsWindow() + 1) + 1000L * terms.getReadingsDueSeconds();
+  }
 
-private boolean isPastDue() { return dueMillis() < calendar.begin(progress.getCurrentWindow() - 1); }
+  private boolean isPastDue() {
+    return dueMillis() < calendar.begin(progress.getCurrentWindow() - 1);
+  }
 
-/** After an outage, or a start in the past, readings are held open for a little longer. */
-private Optional<String> lateReadings() {
- return isPastDue() ? Optional.of("Readings are overdue from " + begin(progress.getReadingsWindow()) + " on. Import them with 'eve meter import' now: within minutes, their windows are settled without them.") : Optional.empty();
-}
+  /** After an outage, or a start in the past, readings are held open for a little longer. */
+  private Optional<String> lateReadings() {
+    return isPastDue()
+        ? Optional.of(
+            "Readings are overdue from "
+                + begin(progress.getReadingsWindow())
+                + " on. Import them with 'eve meter import' now: within minutes, their windows are settled without them.")
+        : Optional.empty();
+  }
 
-/** A window is settled without its readings only once they are past due. */
+  /** A window is settled without its readings only once they are past due. */
   private Optional<String> overdueReadings() {
     long last = progress.getVerifiedThrough();
     List<Long> lacking =

@@ -106,9 +106,11 @@ public record MarketHealth(
 
   private static Duration overdue(Records ledger, long nowMillis) {
     Progress progress = ledger.progress();
-    // Readings that are held open after an outage leave their deadline behind, while blocks still come.
-long dueMillis = progress.getTiming() ? ledger.lastBlockMillis() : progress.getNextDeadlineMillis();
-long lateMillis = progress.getTiming() || dueMillis != 0 ? nowMillis - dueMillis : 0;
+    // Readings that are held open after an outage leave their deadline behind, while blocks still
+    // come.
+    long dueMillis =
+        progress.getTiming() ? ledger.lastBlockMillis() : progress.getNextDeadlineMillis();
+    long lateMillis = progress.getTiming() || dueMillis != 0 ? nowMillis - dueMillis : 0;
     return Duration.ofMillis(lateMillis > TICK_GRACE_MILLIS ? lateMillis : 0);
   }
 
