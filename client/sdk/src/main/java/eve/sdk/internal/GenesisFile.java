@@ -1,5 +1,6 @@
 package eve.sdk.internal;
 
+import eve.ledger.LaterSettings;
 import eve.crypto.DurableFile;
 import eve.ledger.Network;
 import eve.wire.Genesis;
@@ -32,7 +33,7 @@ public final class GenesisFile {
 
   /** Writes the file whole or not at all, and never over another. */
   public static void save(Genesis genesis, Path folder) throws IOException {
-    DurableFile.create(folder.resolve(NAME), DurableFile.text(ProtoJson.write(genesis)));
+    DurableFile.create(folder.resolve(NAME), DurableFile.text(ProtoJson.write(LaterSettings.fold(genesis))));
   }
 
   /** Returns the file that {@link #load} reads. */
