@@ -12,6 +12,7 @@ public final class Tally {
   public static void add(BillSums.Builder sums, BillLine line) {
     long energyMwh = Sharing.mwh(line.getEnergyKwh());
     long localMwh = Sharing.mwh(line.getLocalKwh());
+    long deviationMwh = energyMwh - Sharing.mwh(line.getScheduledKwh());
     long supplierMicros = line.getDeviationMicros() - line.getLocalMicros();
     if (line.getEnergyKwh() < line.getScheduledKwh()) {
       sums.setLocalPurchaseMicros(sums.getLocalPurchaseMicros() + line.getLocalMicros())
@@ -22,6 +23,8 @@ public final class Tally {
     }
     sums.setImportMwh(sums.getImportMwh() + Math.max(0, -energyMwh))
         .setExportMwh(sums.getExportMwh() + Math.max(0, energyMwh))
+        .setDeficitMwh(sums.getDeficitMwh() + Math.max(0, -deviationMwh))
+        .setSurplusMwh(sums.getSurplusMwh() + Math.max(0, deviationMwh))
         .setLocalImportMwh(sums.getLocalImportMwh() + Math.max(0, -localMwh))
         .setLocalExportMwh(sums.getLocalExportMwh() + Math.max(0, localMwh))
         .setFeesMicros(sums.getFeesMicros() + line.getTariffMicros() + line.getExchangeFeeMicros())

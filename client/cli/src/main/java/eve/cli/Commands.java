@@ -12,6 +12,7 @@ final class Commands {
           "trial.Demo",
           "trial.Init",
           "community.Settle",
+          "community.Invoice",
           "ops.Start",
           "ops.Stop",
           "ops.Status",

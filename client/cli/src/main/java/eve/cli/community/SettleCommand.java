@@ -1,10 +1,10 @@
 package eve.cli.community;
 
 import com.google.protobuf.ByteString;
+import eve.cli.console.LocalTimes;
 import eve.cli.console.OperatorOptions;
 import eve.cli.console.Output;
 import eve.formats.BadInputException;
-import eve.formats.TextFile;
 import eve.formats.community.CommunityFile;
 import eve.formats.community.IntervalSpan;
 import eve.formats.community.Language;
@@ -80,7 +80,7 @@ final class SettleCommand implements Callable<Integer> {
       throw new BadInputException(
           "At most " + MAX_FILES + " files of readings can be settled at once. Join some.");
     }
-    Optional<YearMonth> asked = Optional.ofNullable(month).map(SettleCommand::month);
+    Optional<YearMonth> asked = Optional.ofNullable(month).map(LocalTimes::month);
     CommunityFile community = CommunityFile.read(path);
     OperatorFile first = open(readings.get(0), community);
     YearMonth settled = asked.orElseGet(() -> YearMonth.from(first.days().first()));
@@ -112,14 +112,6 @@ final class SettleCommand implements Callable<Integer> {
 
   private OperatorFile open(Path file, CommunityFile community) {
     return OperatorFile.open(file, community.zone(), community.interval(), options.settings());
-  }
-
-  private static YearMonth month(String typed) {
-    if (!typed.matches("(19[7-9]|2\\d\\d)\\d-(0[1-9]|1[0-2])")) {
-      throw new BadInputException(
-          "--month must be a month such as 2026-02, not " + TextFile.quote(typed) + ".");
-    }
-    return YearMonth.parse(typed);
   }
 
   private static void requireWithin(YearMonth month, OperatorFile file) {

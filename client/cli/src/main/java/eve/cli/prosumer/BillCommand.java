@@ -1,21 +1,23 @@
 package eve.cli.prosumer;
 
-import static eve.formats.Labels.label;
-
-import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import eve.billing.Customers;
-import eve.billing.Micros;
+import eve.billing.MeteredBill;
+import eve.cli.console.Amounts;
 import eve.cli.console.IdentityOptions;
+import eve.cli.console.LocalTimes;
 import eve.cli.console.Output;
 import eve.crypto.Role;
+import eve.formats.BadInputException;
 import eve.formats.Ranges;
+import eve.network.community.TimeSpan;
 import eve.sdk.Bill;
 import eve.sdk.EveClient;
 import eve.sdk.Prosumer;
-import eve.wire.BillLine;
+import eve.wire.Charge;
 import eve.wire.Statement;
-import java.time.Instant;
+import eve.wire.WindowSettlement;
+import java.time.ZoneId;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -26,11 +28,12 @@ import picocli.CommandLine.Option;
 @Command(
     name = "bill",
     description =
-        "Show a window's bill line by line, worked out again from your own records. Exits with 1 if it is wrong, and with 3 if not all of it could be checked.",
-    footer = "%nExample:%n  eve bill --as home --window 12")
+        "Show a window's bill line by line, or the sums of a span of time, worked out again from your own records. Exits with 1 if it is wrong, and with 3 if not all of it could be checked.",
+    footer = "%nExamples:%n  eve bill --as home --window 12%n  eve bill --as home --month 2027-03")
 public final class BillCommand implements Callable<Integer> {
   private static final int UNCHECKED = 3;
   private static final long POLL_MILLIS = 1000;
+  private static final int MAX_WINDOWS = 100_000;
 
   @Mixin private final IdentityOptions as = new IdentityOptions();
 
@@ -42,71 +45,112 @@ public final class BillCommand implements Callable<Integer> {
 
   @Option(
       names = "--wait",
-      description = "Wait until the window is billed, with every reading that is on the ledger.")
+      description = "Wait until the window is billed, and for any revision that can be made now.")
   private boolean wait;
 
+  @Mixin private final SpanOptions span = new SpanOptions();
+  @Mixin private final LocalTimes times = new LocalTimes();
   @Mixin private final Output output = new Output();
 
   @Override
   public Integer call() throws InterruptedException {
+    if (chosen != null && span.isGiven()) {
+      throw new BadInputException("--window does not go with --month, --from or --to.");
+    }
     try (EveClient client = as.connect(Role.PROSUMER)) {
-      long window =
-          Ranges.within(
-              "--window",
-              chosen != null ? chosen : Math.max(1, client.progress().join().getVerifiedThrough()),
-              1,
-              Integer.MAX_VALUE);
-      Prosumer prosumer = new Prosumer(client);
-      if (wait) {
-        prosumer.awaitBill(window).join();
-        while (awaitsRevision(Records.own(client, window))) {
-          Thread.sleep(POLL_MILLIS);
-        }
-      }
-      Bill bill =
-          prosumer
-              .bill(window)
-              .join()
-              .orElseThrow(() -> new IllegalStateException(whyNone(client, window)));
-      ObjectNode json = Output.object().put("window", window).put("revision", bill.revision());
-      describeLines(client, bill, json.putArray("lines"));
-      long balance = prosumer.balance().join();
-      json.put("dispatch_micros", bill.dispatchMicros())
-          .put("billed_micros", bill.billedMicros())
-          .put("total_micros", bill.totalMicros())
-          .put("held_micros", bill.heldMicros())
-          .put("balance_micros", balance)
-          .put("remark", bill.remark())
-          .put("right", bill.isRight())
-          .putPOJO("problems", bill.problems())
-          .putPOJO("unchecked", bill.unchecked())
-          .put("overcharge_micros", bill.overchargeMicros());
-      output.line(
-          "Window %d cost %s: %s at dispatch and %s by this bill. Your balance is %s.",
-          window,
-          Micros.text(bill.totalMicros()),
-          Micros.text(bill.dispatchMicros()),
-          Micros.text(bill.billedMicros()),
-          Micros.text(balance));
-      if (bill.heldMicros() > 0) {
-        output.line("A credit of %s waits in escrow.", Micros.text(bill.heldMicros()));
-      }
-      if (!bill.remark().isEmpty()) {
-        output.line("Your aggregator remarks: %s", bill.remark());
-      }
-      bill.problems().forEach(problem -> output.line("Wrong: %s.", problem));
-      bill.unchecked().forEach(gap -> output.line("Not checked: %s.", gap));
-      output.line("%s", conclusion(bill));
-      as.report(output, json);
-      return bill.isRight() ? 0 : bill.isWrong() ? 1 : UNCHECKED;
+      ZoneId zone = times.zone(client);
+      return span.isGiven() ? showSpan(client, zone) : showWindow(client, zone);
     }
   }
 
-  private static boolean awaitsRevision(Statement statement) {
-    return !statement.getPruned()
-        && statement.getBillsCount() > 0
-        && statement.getBills(statement.getBillsCount() - 1).getReadingsSeen()
-            < statement.getReadings().getPartsCount();
+  private int showSpan(EveClient client, ZoneId zone) throws InterruptedException {
+    TimeSpan asked =
+        span.span(client, zone, client.progress().join().getVerifiedThrough(), MAX_WINDOWS);
+    for (long window = asked.firstWindow(); wait && window <= asked.lastWindow(); window++) {
+      await(client, window);
+    }
+    BillSummary summary = new BillSummary(client, asked, zone);
+    as.report(output, summary.show(output));
+    return summary.checks().wrong() > 0 ? 1 : summary.checks().unchecked() > 0 ? UNCHECKED : 0;
+  }
+
+  private int showWindow(EveClient client, ZoneId zone) throws InterruptedException {
+    long window =
+        Ranges.within(
+            "--window",
+            chosen != null ? chosen : Math.max(1, client.progress().join().getVerifiedThrough()),
+            1,
+            Integer.MAX_VALUE);
+    Prosumer prosumer = new Prosumer(client);
+    if (wait) {
+      await(client, window);
+    }
+    Bill bill =
+        prosumer
+            .bill(window)
+            .join()
+            .orElseThrow(() -> new IllegalStateException(whyNone(client, window)));
+    Amounts amounts = Amounts.of(client);
+    ObjectNode json = amounts.document().put("window", window).put("revision", bill.revision());
+    new BillLines(client, zone, output)
+        .show(bill, client.window(window).join().hasCommunity(), json);
+    long balance = prosumer.balance().join();
+    json.put("dispatch_micros", bill.dispatchMicros())
+        .put("billed_micros", bill.billedMicros())
+        .put("total_micros", bill.totalMicros())
+        .put("held_micros", bill.heldMicros())
+        .put("balance_micros", balance)
+        .put("remark", bill.remark())
+        .put("right", bill.isRight())
+        .putPOJO("problems", bill.problems())
+        .putPOJO("unchecked", bill.unchecked())
+        .put("overcharge_micros", bill.overchargeMicros());
+    output.line(
+        "Window %d cost %s: %s at dispatch and %s by this bill. Your balance is %s.",
+        window,
+        amounts.text(bill.totalMicros()),
+        amounts.text(bill.dispatchMicros()),
+        amounts.text(bill.billedMicros()),
+        amounts.text(balance));
+    if (bill.heldMicros() > 0) {
+      output.line("A credit of %s waits in escrow.", amounts.text(bill.heldMicros()));
+    }
+    if (!bill.remark().isEmpty()) {
+      output.line("Your aggregator remarks: %s", bill.remark());
+    }
+    bill.problems().forEach(problem -> output.line("Wrong: %s.", problem));
+    bill.unchecked().forEach(gap -> output.line("Not checked: %s.", gap));
+    output.line("%s", conclusion(bill));
+    as.report(output, json);
+    return bill.isRight() ? 0 : bill.isWrong() ? 1 : UNCHECKED;
+  }
+
+  private static void await(EveClient client, long window) throws InterruptedException {
+    new Prosumer(client).awaitBill(window).join();
+    while (awaitsRevision(client, window)) {
+      Thread.sleep(POLL_MILLIS);
+    }
+  }
+
+  private static boolean awaitsRevision(EveClient client, long window) {
+    Statement statement = Records.own(client, window);
+    if (statement.getPruned() || statement.getBillsCount() == 0) {
+      return false;
+    }
+    Charge latest = statement.getBills(statement.getBillsCount() - 1);
+    if (latest.getSettlement() == 0) {
+      return latest.getReadingsSeen() < statement.getReadings().getPartsCount();
+    }
+    WindowSettlement settlement = client.window(window).join().getSettlement();
+    long seenSerial =
+        MeteredBill.zoneIn(settlement, client.identity().certificate().attributes().aggregator())
+            .map(WindowSettlement.Zone::getSerial)
+            .orElse(Long.MAX_VALUE);
+    // A window is settled again at most once a day, and that is not waited for.
+    return latest.getSettlement() < settlement.getNumber()
+        || (statement.getReadings().getPartsList().stream()
+                .anyMatch(part -> part.getSerial() > seenSerial)
+            && client.progress().join().getCurrentWindow() >= settlement.getNextFromWindow());
   }
 
   private String whyNone(EveClient client, long window) {
@@ -131,35 +175,5 @@ public final class BillCommand implements Callable<Integer> {
     return bill.unchecked().isEmpty()
         ? "The difference is not to your cost."
         : "What could be checked shows no overcharge.";
-  }
-
-  private void describeLines(EveClient client, Bill bill, ArrayNode json) {
-    output.line(
-        "%-20s %-11s %10s %10s %9s %11s %10s %10s",
-        "from", "basis", "sched. kWh", "kWh", "price", "deviation", "tariff", "penalty");
-    for (int t = 0; t < bill.lines().size(); t++) {
-      BillLine line = bill.lines().get(t);
-      Instant from = Intervals.start(client, bill.window(), t);
-      String basis = label(line.getBasis());
-      output.line(
-          "%-20s %-11s %10.4f %10.4f %9.4f %11s %10s %10s",
-          from,
-          basis,
-          line.getScheduledKwh(),
-          line.getEnergyKwh(),
-          line.getPricePerKwh(),
-          Micros.text(line.getDeviationMicros()),
-          Micros.text(line.getTariffMicros()),
-          Micros.text(line.getPenaltyMicros()));
-      json.addObject()
-          .put("from", from.toString())
-          .put("basis", basis)
-          .put("scheduled_kwh", line.getScheduledKwh())
-          .put("energy_kwh", line.getEnergyKwh())
-          .put("price_per_kwh", line.getPricePerKwh())
-          .put("deviation_micros", line.getDeviationMicros())
-          .put("tariff_micros", line.getTariffMicros())
-          .put("penalty_micros", line.getPenaltyMicros());
-    }
   }
 }

@@ -1,6 +1,6 @@
 package eve.cli.prosumer;
 
-import eve.billing.Micros;
+import eve.cli.console.Amounts;
 import eve.cli.console.IdentityOptions;
 import eve.cli.console.Output;
 import eve.crypto.Role;
@@ -71,7 +71,7 @@ public final class DisputeCommand implements Callable<Integer> {
       long hold = prosumer.dispute(window, bill.map(Bill::revision).orElse(0), micros).join();
       output.line(
           "%s waits in escrow as hold %d, for your aggregator or the admins to settle.",
-          Micros.text(micros), hold);
+          Amounts.of(client).text(micros), hold);
       as.report(output, Output.object().put("hold", hold).put("amount_micros", micros));
     }
     return 0;

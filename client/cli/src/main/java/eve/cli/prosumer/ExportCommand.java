@@ -2,12 +2,13 @@ package eve.cli.prosumer;
 
 import eve.cli.console.Bar;
 import eve.cli.console.IdentityOptions;
+import eve.cli.console.LocalTimes;
 import eve.cli.console.Output;
 import eve.crypto.DurableFile;
 import eve.crypto.Role;
 import eve.formats.BadInputException;
-import eve.formats.Ranges;
 import eve.formats.table.CsvWriter;
+import eve.network.community.TimeSpan;
 import eve.sdk.Aggregator;
 import eve.sdk.EveClient;
 import eve.wire.Statement;
@@ -15,10 +16,10 @@ import eve.wire.StatementsQuery;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.ZoneId;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.Callable;
-import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -27,12 +28,12 @@ import picocli.CommandLine.Option;
 @Command(
     name = "export",
     description = {
-      "Write prices and verdicts as CSV; for a prosumer also its dispatch, readings and bills, and for an aggregator those of all its prosumers.",
-      "Dispatch and readings are kept only for the time of disputes."
+      "Write prices and verdicts as CSV; for a prosumer also its dispatch, readings, bills and totals, and for an aggregator those of all its prosumers.",
+      "Without --from, it writes 24 windows. Dispatch and readings are kept only for the time of disputes."
     },
-    footer = "%nExample:%n  eve export --as home --out march --from 1 --to 744")
+    footer = "%nExample:%n  eve export --as home --out march --month 2027-03")
 public final class ExportCommand implements Callable<Integer> {
-  private static final int USUAL_WINDOWS = 24;
+
   private static final int MAX_WINDOWS = 10_000;
   private static final long MAX_ROWS = 2_000_000;
 
@@ -44,17 +45,8 @@ public final class ExportCommand implements Callable<Integer> {
       description = "Where to write the files (default: ${DEFAULT-VALUE}).")
   private Path out = Path.of("export");
 
-  @Option(
-      names = "--from",
-      paramLabel = "N",
-      description = "The first window (default: 24 windows in all).")
-  private @Nullable Long from;
-
-  @Option(
-      names = "--to",
-      paramLabel = "N",
-      description = "The last window (default: the latest that is dispatched).")
-  private long to = Long.MAX_VALUE;
+  @Mixin private final SpanOptions span = new SpanOptions();
+  @Mixin private final LocalTimes times = new LocalTimes();
 
   @Option(names = "--force", description = "Replace files that are there.")
   private boolean force;
@@ -66,7 +58,13 @@ public final class ExportCommand implements Callable<Integer> {
     try (EveClient client = as.connect();
         Bar bar = output.bar("Windows")) {
       Role role = client.identity().certificate().attributes().role();
-      ExportTables tables = new ExportTables(client);
+      ZoneId zone = times.zone(client);
+      long dispatched = client.progress().join().getDispatchedThrough();
+      if (dispatched < 1) {
+        throw new IllegalStateException("No window up to that one has been dispatched.");
+      }
+      TimeSpan asked = span.spanUpTo(client, zone, dispatched, MAX_WINDOWS);
+      ExportTables tables = new ExportTables(client, asked, zone);
       Map<String, CsvWriter> files =
           tables.byName(role == Role.PROSUMER || role == Role.AGGREGATOR);
       files.keySet().stream()
@@ -78,14 +76,8 @@ public final class ExportCommand implements Callable<Integer> {
                 throw new BadInputException(
                     file + " is there already. Name another --out, or add --force.");
               });
-      long last = Math.min(to, client.progress().join().getDispatchedThrough());
-      if (last < 1) {
-        throw new IllegalStateException("No window up to that one has been dispatched.");
-      }
-      long first =
-          from == null
-              ? Math.max(1, last - USUAL_WINDOWS + 1)
-              : Ranges.within("--from", from, Math.max(1, last - MAX_WINDOWS + 1), last);
+      long first = asked.firstWindow();
+      long last = asked.lastWindow();
       long prunedThrough = 0;
       for (long window = first; window <= last; window++) {
         bar.reached(window - first, last - first + 1);
@@ -105,6 +97,7 @@ public final class ExportCommand implements Callable<Integer> {
           prunedThrough = statement.getPruned() ? window : prunedThrough;
         }
       }
+      tables.addTotals();
       DurableFile.createFolders(out);
       files.forEach((name, table) -> table.write(path(name)));
       if (tables.unreadable() > 0) {
@@ -123,6 +116,7 @@ public final class ExportCommand implements Callable<Integer> {
           Output.object()
               .put("from", first)
               .put("to", last)
+              .put("time_zone", zone.getId())
               .put("pruned_through", prunedThrough)
               .putPOJO("files", written));
     }

@@ -1,12 +1,15 @@
 package eve.cli.prosumer;
 
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import eve.cli.console.IdentityOptions;
+import eve.cli.console.LocalTimes;
 import eve.cli.console.Output;
 import eve.formats.Ranges;
 import eve.sdk.EveClient;
 import eve.wire.Progress;
 import eve.wire.WindowRecord;
 import java.time.Instant;
+import java.time.ZoneId;
 import java.util.List;
 import java.util.Locale;
 import java.util.concurrent.Callable;
@@ -42,6 +45,8 @@ public final class PricesCommand implements Callable<Integer> {
       description = "With --follow, stop after this window.")
   private long until = Long.MAX_VALUE;
 
+  @Mixin private final LocalTimes times = new LocalTimes();
+
   @Mixin private final Output output = new Output();
 
   @Override
@@ -56,28 +61,54 @@ public final class PricesCommand implements Callable<Integer> {
         throw new IllegalStateException(
             "Window " + window + " has no prices yet. Add --follow to wait for them.");
       }
+      ZoneId zone = times.zone(client);
       do {
-        describe(client, client.awaitStage(window, WindowRecord.Stage.DISPATCH).join());
+        describe(client, zone, client.awaitStage(window, WindowRecord.Stage.DISPATCH).join());
       } while (follow && window++ < until);
     }
     return 0;
   }
 
-  private void describe(EveClient client, WindowRecord record) {
+  private void describe(EveClient client, ZoneId zone, WindowRecord record) {
     Instant begins = client.startOf(record.getWindow());
     output.line(
         "Window %d from %s: %s%s",
         record.getWindow(),
-        begins,
-        record.getPricesList().stream()
-            .map(price -> String.format(Locale.ROOT, "%.4f", price))
-            .collect(Collectors.joining(" ")),
+        LocalTimes.text(begins, zone),
+        row(record.getPricesList()),
         record.getFellBack() ? " (no result, so the prices before it stand)" : "");
-    output.json(
+    ObjectNode json =
         Output.object()
             .put("window", record.getWindow())
             .put("begins", begins.toString())
+            .put("begins_local", LocalTimes.text(begins, zone))
             .putPOJO("prices", List.copyOf(record.getPricesList()))
-            .put("fell_back", record.getFellBack()));
+            .put("fell_back", record.getFellBack());
+    if (record.hasCommunity()) {
+      CommunityPrices prices = CommunityPrices.of(client, record);
+      output.line(
+          "  Those are for schedules. By the meters, in %s a kWh before fees and VAT:",
+          record.getCommunity().getCurrency());
+      output.line(
+          "  the supplier asks %s",
+          prices.buy().isEmpty() ? "(not yet posted)" : row(prices.buy()));
+      output.line(
+          "  the supplier pays %s",
+          prices.sell().isEmpty() ? "(not yet posted)" : row(prices.sell()));
+      output.line(
+          "  among members     %s",
+          prices.local().isEmpty() ? "(not yet settled)" : row(prices.local()));
+      json.put("currency", record.getCommunity().getCurrency())
+          .putPOJO("supplier_buy_per_kwh", prices.buy())
+          .putPOJO("supplier_sell_per_kwh", prices.sell())
+          .putPOJO("local_per_kwh", prices.local());
+    }
+    output.json(json);
+  }
+
+  private static String row(List<Double> prices) {
+    return prices.stream()
+        .map(price -> String.format(Locale.ROOT, "%.4f", price))
+        .collect(Collectors.joining(" "));
   }
 }

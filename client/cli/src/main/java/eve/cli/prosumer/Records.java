@@ -1,24 +1,14 @@
 package eve.cli.prosumer;
 
+import eve.network.community.OwnBills;
 import eve.sdk.EveClient;
-import eve.wire.Query;
 import eve.wire.Statement;
-import eve.wire.StatementQuery;
 
 /** A prosumer's sealed records. */
 final class Records {
   private Records() {}
 
   static Statement own(EveClient client, long window) {
-    return client
-        .query(
-            Query.newBuilder()
-                .setStatement(
-                    StatementQuery.newBuilder()
-                        .setProsumer(client.identity().id())
-                        .setWindow(window)
-                        .setReadsSettlements(true)),
-            Statement.parser())
-        .join();
+    return OwnBills.statement(client, window).join();
   }
 }

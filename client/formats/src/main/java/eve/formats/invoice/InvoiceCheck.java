@@ -9,6 +9,7 @@ import java.text.Normalizer;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
+import java.util.Locale;
 import java.util.stream.Stream;
 import org.apache.pdfbox.Loader;
 import org.apache.pdfbox.pdmodel.PDDocument;
@@ -50,7 +51,9 @@ public final class InvoiceCheck {
     List<String> wanted = new ArrayList<>(List.of(text.title()));
     wanted.addAll(text.facts());
     wanted.addAll(table);
-    wanted.addAll(List.of(text.saving(), text.alone()));
+    if (text.showsSaving()) {
+      wanted.addAll(List.of(text.saving(), text.alone()));
+    }
     wanted.addAll(text.cautions());
     List<String> problems = new ArrayList<>();
     for (String line : wanted) {
@@ -62,6 +65,30 @@ public final class InvoiceCheck {
       problems.add("Its table has other lines too, or another order.");
     }
     return problems;
+  }
+
+  /** Returns what an invoice shows without a name, in English, as lines for a terminal. */
+  public static List<String> figures(InvoiceBody body, CommunityTerms terms) {
+    InvoiceText text = new InvoiceText(body, terms, Language.EN);
+    List<String> lines = new ArrayList<>(List.of(text.title()));
+    lines.addAll(text.facts());
+    Stream.of(List.of(text.header()), text.lines(), List.of(text.total()))
+        .flatMap(List::stream)
+        .map(
+            line ->
+                String.format(
+                    Locale.ROOT,
+                    "%-54s %10s %13s %14s",
+                    line.label(),
+                    line.kwh(),
+                    line.price(),
+                    line.amount()))
+        .forEach(lines::add);
+    if (text.showsSaving()) {
+      lines.addAll(List.of(text.saving(), text.alone()));
+    }
+    lines.addAll(text.cautions());
+    return lines;
   }
 
   /** Tells whether whole lines in a row say just this, however it was wrapped. */

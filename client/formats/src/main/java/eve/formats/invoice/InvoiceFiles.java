@@ -69,10 +69,7 @@ public final class InvoiceFiles {
   public static Path write(
       Path folder, CommunityFile community, CommunityTerms terms, List<Invoice> invoices)
       throws IOException {
-    if (Files.exists(folder) && !Files.isDirectory(folder)) {
-      throw new BadInputException(folder + ": is a file. Name a folder for the invoices.");
-    }
-    DurableFile.createFolders(folder);
+    prepare(folder);
     InvoicePdf printer = new InvoicePdf(community, terms);
     InvoiceTable table = new InvoiceTable(terms);
     for (int from = 0; from < invoices.size(); from += BATCH) {
@@ -89,20 +86,41 @@ public final class InvoiceFiles {
       DurableFile.inBulk(batch, InvoiceFiles::save);
     }
     InvoiceBody first = invoices.get(0).body();
-    boolean preview = first.getNumber() == 0;
     return save(
         new Printed(
-            folder.resolve((preview ? "previews-" : "invoices-") + stem(first) + ".csv"),
-            preview,
+            folder.resolve(tableName(first)),
+            first.getNumber() == 0,
             table.text().getBytes(UTF_8)));
+  }
+
+  /** Returns the name of the bookkeeper's table of the run that begins with this invoice. */
+  public static String tableName(InvoiceBody first) {
+    return (first.getNumber() == 0 ? "previews-" : "invoices-") + stem(first) + ".csv";
+  }
+
+  /** Makes the folder, and refuses one that cannot take a run. */
+  public static void prepare(Path folder) throws IOException {
+    if (Files.exists(folder) && !Files.isDirectory(folder)) {
+      throw new BadInputException(folder + ": is a file. Name a folder for the invoices.");
+    }
+    if (!Files.isWritable(DurableFile.createFolders(folder))) {
+      throw new BadInputException(folder + ": cannot be written to. Name another folder.");
+    }
+  }
+
+  /** Writes a final file unless one is there, and tells whether that then has these bytes. */
+  public static boolean create(Path file, byte[] bytes) throws IOException {
+    if (Files.exists(file)) {
+      return Arrays.equals(TextFile.bytes(file), bytes);
+    }
+    DurableFile.create(file, out -> out.write(bytes));
+    return true;
   }
 
   private static Path save(Printed file) throws IOException {
     if (file.preview()) {
       DurableFile.replace(file.path(), out -> out.write(file.bytes()));
-    } else if (Files.notExists(file.path())) {
-      DurableFile.create(file.path(), out -> out.write(file.bytes()));
-    } else if (!Arrays.equals(TextFile.bytes(file.path()), file.bytes())) {
+    } else if (!create(file.path(), file.bytes())) {
       throw new BadInputException(
           file.path()
               + ": is there already with other content, and a final invoice is never replaced");

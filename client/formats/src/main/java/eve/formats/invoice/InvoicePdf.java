@@ -79,9 +79,11 @@ public final class InvoicePdf {
         table(sheet, text);
         paragraphs(sheet, payment(body, member, text), TEXT);
         sheet.down(10);
-        boolean saves = new InvoiceAmounts(body, terms.getCurrency()).saved().signum() >= 0;
-        sheet.paragraph(text.saving(), new Style(11, true, saves ? Ink.GREEN : Ink.BLACK));
-        sheet.paragraph(text.alone(), TEXT);
+        if (text.showsSaving()) {
+          boolean saves = new InvoiceAmounts(body, terms.getCurrency()).saved().signum() >= 0;
+          sheet.paragraph(text.saving(), new Style(11, true, saves ? Ink.GREEN : Ink.BLACK));
+          sheet.paragraph(text.alone(), TEXT);
+        }
         sheet.down(4);
         paragraphs(sheet, text.cautions(), CAUTION);
         if (options.othersMissing() && text.cautions().isEmpty()) {

@@ -53,7 +53,9 @@ final class InvoiceText {
     if (!body.getIssued().isEmpty()) {
       facts.add(say(Phrase.ISSUED, date(LocalDate.parse(body.getIssued()))));
     }
-    facts.add(say(Phrase.PERIOD, date(firstDay(body)), date(lastDay(body))));
+    if (!isOfCorrectionsOnly()) {
+      facts.add(say(Phrase.PERIOD, date(firstDay(body)), date(lastDay(body))));
+    }
     facts.add(say(Phrase.MEMBER, body.getMember()));
     if (!body.getMeteringPoint().isEmpty()) {
       facts.add(say(Phrase.POINT, body.getMeteringPoint()));
@@ -79,33 +81,7 @@ final class InvoiceText {
   }
 
   List<Line> lines() {
-    BillSums sums = body.getSums();
-    List<Line> lines = new ArrayList<>();
-    // The sums do not hold how much of a bidder's energy was its schedule's, and how much the
-    // supplier's.
-    boolean bids = sums.getDispatchMicros() != 0;
-    long boughtMwh = sums.getImportMwh() - sums.getLocalImportMwh();
-    long soldMwh = sums.getExportMwh() - sums.getLocalExportMwh();
-    lines.add(
-        energy(Phrase.LOCAL_PURCHASE, sums.getLocalImportMwh(), sums.getLocalPurchaseMicros(), 1));
-    lines.add(
-        bids
-            ? plain(say(Phrase.SUPPLIER_PURCHASE), amounts.of(Item.SUPPLIER_PURCHASE))
-            : energy(Phrase.SUPPLIER_PURCHASE, boughtMwh, sums.getSupplierPurchaseMicros(), 1));
-    if (sums.getExportMwh() != 0
-        || sums.getLocalSaleMicros() != 0
-        || sums.getSupplierSaleMicros() != 0) {
-      lines.add(energy(Phrase.LOCAL_SALE, sums.getLocalExportMwh(), sums.getLocalSaleMicros(), -1));
-      lines.add(
-          bids
-              ? plain(say(Phrase.SUPPLIER_SALE), amounts.of(Item.SUPPLIER_SALE))
-              : energy(Phrase.SUPPLIER_SALE, soldMwh, sums.getSupplierSaleMicros(), -1));
-    }
-    addUnlessZero(lines, Phrase.DISPATCH, Item.DISPATCH);
-    lines.add(plain(say(Phrase.FEES), amounts.of(Item.FEES)));
-    lines.add(plain(say(Phrase.DUES, body.getDaysCount()), amounts.of(Item.DUES)));
-    addUnlessZero(lines, Phrase.PENALTY, Item.PENALTY);
-    lines.add(plain(vatLabel(), amounts.of(Item.VAT)));
+    List<Line> lines = isOfCorrectionsOnly() ? new ArrayList<>() : ownLines();
     for (InvoiceBody.Revised revised : body.getRevisedList()) {
       BillSums difference = revised.getDifference();
       lines.add(
@@ -118,6 +94,53 @@ final class InvoiceText {
     }
     addUnlessZero(lines, Phrase.GAIN, Item.GAIN);
     addUnlessZero(lines, Phrase.ROUNDING, Item.ROUNDING);
+    return lines;
+  }
+
+  /** One who has left may still get an invoice, when a month of its membership is corrected. */
+  private boolean isOfCorrectionsOnly() {
+    return body.getDaysCount() == 0
+        && body.getRevisedCount() > 0
+        && body.getSums().equals(BillSums.getDefaultInstance());
+  }
+
+  private List<Line> ownLines() {
+    BillSums sums = body.getSums();
+    List<Line> lines = new ArrayList<>();
+    lines.add(
+        energy(Phrase.LOCAL_PURCHASE, sums.getLocalImportMwh(), sums.getLocalPurchaseMicros(), 1));
+    lines.add(
+        energy(
+            Phrase.SUPPLIER_PURCHASE,
+            sums.getDeficitMwh() - sums.getLocalImportMwh(),
+            sums.getSupplierPurchaseMicros(),
+            1));
+    if (sums.getSurplusMwh() != 0
+        || sums.getLocalSaleMicros() != 0
+        || sums.getSupplierSaleMicros() != 0) {
+      lines.add(energy(Phrase.LOCAL_SALE, sums.getLocalExportMwh(), sums.getLocalSaleMicros(), -1));
+      lines.add(
+          energy(
+              Phrase.SUPPLIER_SALE,
+              sums.getSurplusMwh() - sums.getLocalExportMwh(),
+              sums.getSupplierSaleMicros(),
+              -1));
+    }
+    // What its schedules took, less what they gave. A mean price of the two would say nothing.
+    long scheduledMwh =
+        sums.getImportMwh() - sums.getExportMwh() - sums.getDeficitMwh() + sums.getSurplusMwh();
+    if (amounts.of(Item.DISPATCH).signum() != 0 || kwh(scheduledMwh).signum() != 0) {
+      lines.add(
+          new Line(
+              say(Phrase.DISPATCH),
+              number(kwh(scheduledMwh)),
+              "",
+              number(amounts.of(Item.DISPATCH))));
+    }
+    lines.add(plain(say(Phrase.FEES), amounts.of(Item.FEES)));
+    lines.add(plain(say(Phrase.DUES, body.getDaysCount()), amounts.of(Item.DUES)));
+    addUnlessZero(lines, Phrase.PENALTY, Item.PENALTY);
+    lines.add(plain(vatLabel(), amounts.of(Item.VAT)));
     return lines;
   }
 
@@ -168,6 +191,11 @@ final class InvoiceText {
   Line total() {
     return new Line(
         say(due().signum() < 0 ? Phrase.CREDIT : Phrase.DUE), "", "", money(due().abs()));
+  }
+
+  /** Tells whether it has a month of its own to compare. */
+  boolean showsSaving() {
+    return !isOfCorrectionsOnly();
   }
 
   String saving() {

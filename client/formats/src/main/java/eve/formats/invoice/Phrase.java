@@ -17,7 +17,7 @@ enum Phrase {
   SUPPLIER_PURCHASE("Energy from the supplier", "Strom vom Lieferanten"),
   LOCAL_SALE("Energy sold to the community", "An die Gemeinschaft verkauft"),
   SUPPLIER_SALE("Energy sold to the supplier", "An den Lieferanten verkauft"),
-  DISPATCH("Energy traded by your bids", "Über Ihre Gebote gehandelter Strom"),
+  DISPATCH("Energy by your bids, bought less sold", "Strom über Ihre Gebote, Kauf minus Verkauf"),
   FEES("Fees by the kWh", "Entgelte je kWh"),
   DUES("Membership dues, days: %s", "Mitgliedsbeitrag, Tage: %s"),
   PENALTY("Penalty for leaving the schedule", "Pönale für Abweichungen vom Fahrplan"),

@@ -31,6 +31,7 @@ class InvoicePdfTest {
           .setSums(
               BillSums.newBuilder()
                   .setImportMwh(5_100_000_000L)
+                  .setDeficitMwh(5_100_000_000L)
                   .setLocalImportMwh(100_000_000)
                   .setLocalPurchaseMicros(20_004_000)
                   .setSupplierPurchaseMicros(1_500_004_000)

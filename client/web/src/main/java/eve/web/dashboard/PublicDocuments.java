@@ -69,7 +69,8 @@ public record PublicDocuments(EveClient client) {
   }
 
   public static JsonNode layout(Charter charter) {
-    ObjectNode json = Json.of(charter.feeder().spec());
+    ObjectNode json =
+        Json.of(charter.feeder().spec()).put("feeder_model", charter.hasFeederModel());
     charter.aggregators().forEach(json.putArray("aggregators")::add);
     ArrayNode sensors = json.putArray("sensors");
     charter.aggregators().stream()

@@ -91,9 +91,14 @@ public final class SealedDocuments {
     if (statement.hasDispatch()) {
       add(json, "dispatch", () -> dispatch(statement));
     }
-    Customers.meter(customer, window)
-        .filter(meter -> statement.hasReadings())
-        .ifPresent(meter -> json.set("meter_kw", meterKw(meter, statement.getReadings())));
+    if (statement.hasReadings()) {
+      // The meter operator also reads a member that joined on a past date, and had no meter then.
+      json.set(
+          "meter_kw",
+          meterKw(
+              Customers.meter(customer, window).orElse(SensorSpec.getDefaultInstance()),
+              statement));
+    }
     if (statement.getBillsCount() > 0) {
       add(json, "bill", () -> bill(statement));
     }
@@ -109,7 +114,8 @@ public final class SealedDocuments {
   }
 
   private JsonNode bid(Statement statement) {
-    Bid bid = sealer.openBid(statement.getCustomer().getId(), statement.getBid());
+    Bid bid =
+        sealer.reading(statement).openBid(statement.getCustomer().getId(), statement.getBid());
     ObjectNode json = Json.of((Message) BidCodec.toWire(bid).getField(BidCodec.slotOf(bid.kind())));
     if (statement.getBid().getFirstWindow() != window) {
       json.put("standing_since_window", statement.getBid().getFirstWindow());
@@ -119,7 +125,9 @@ public final class SealedDocuments {
 
   private JsonNode dispatch(Statement statement) {
     DispatchBody body =
-        sealer.openDispatch(statement.getCustomer().getId(), window, statement.getDispatch());
+        sealer
+            .reading(statement)
+            .openDispatch(statement.getCustomer().getId(), window, statement.getDispatch());
     ObjectNode json = Json.object().put("amount_micros", statement.getDispatch().getAmountMicros());
     json.set("power_kw", kw(body.getPowerKwList()));
     if (!body.getRefusal().isEmpty()) {
@@ -128,13 +136,15 @@ public final class SealedDocuments {
     return body.getHeldByBudget() ? json.put("held_by_budget", true) : json;
   }
 
-  private JsonNode meterKw(SensorSpec meter, SensorRecord record) {
+  private JsonNode meterKw(SensorSpec meter, Statement statement) {
+    SensorRecord record = statement.getReadings();
+    Sealer opener = sealer.reading(statement);
     return kw(
         SensorValues.of(
                 rules,
                 meter,
                 record.getPartsList(),
-                part -> sealer.openReading(meter.getId(), window, part))
+                part -> opener.openReading(record.getSensor(), window, part))
             .values()
             .getPKwList());
   }
@@ -142,7 +152,8 @@ public final class SealedDocuments {
   private JsonNode bill(Statement statement) {
     List<Charge> revisions = statement.getBillsList();
     Charge latest = revisions.get(revisions.size() - 1);
-    BillBody body = sealer.openBill(statement.getCustomer().getId(), window, latest);
+    BillBody body =
+        sealer.reading(statement).openBill(statement.getCustomer().getId(), window, latest);
     List<BillLine> lines = body.getLinesList();
     ObjectNode json =
         Json.object()
@@ -159,6 +170,12 @@ public final class SealedDocuments {
     json.set("deviation_micros", micros(lines, BillLine::getDeviationMicros));
     json.set("tariff_micros", micros(lines, BillLine::getTariffMicros));
     json.set("penalty_micros", micros(lines, BillLine::getPenaltyMicros));
+    if (latest.getSettlement() != 0) {
+      json.set("local_kwh", column(lines, BillLine::getLocalKwh, KWH_DECIMALS));
+      json.set("exchange_fee_micros", micros(lines, BillLine::getExchangeFeeMicros));
+      json.set("dues_micros", micros(lines, BillLine::getDuesMicros));
+      json.set("vat_micros", micros(lines, BillLine::getVatMicros));
+    }
     return json;
   }
 

@@ -43,8 +43,10 @@ function standingOf(statement) {
   if (dispatch?.refusal) return ['bad', 'Bid refused'];
   if (!bill) return ['plain', dispatch ? 'Dispatched' : statement.bid ? 'Bid placed' : 'No bid'];
   if (bill.penalty_micros.some(Boolean)) return ['warn', 'Penalty'];
-  const doubt = bill.basis.find(basis => basis !== 'metered');
-  return doubt ? ['warn', capital(doubt)] : ['good', 'Billed'];
+  if (bill.basis.every(basis => basis === 'no_member')) return ['plain', 'No member'];
+  const doubt = bill.basis.find(basis => !['metered', 'no_member'].includes(basis));
+  if (doubt) return ['warn', capital(doubt)];
+  return statement.unchecked?.length ? ['warn', 'Not checked'] : ['good', 'Billed'];
 }
 
 function prosumerTable(record, rows, chosen, leftOut) {
@@ -104,11 +106,11 @@ function statementTiles(record, statement) {
           dispatch ? `${size(energyKwh(record, dispatch.power_kw))} kWh dispatched` : 'No dispatch'),
       tile('paid', paid < 0 ? 'Earned at dispatch' : 'Paid at dispatch', money(Math.abs(paid), 4), '',
           'Schedule × price'),
-      tile('budget', 'Budget', bid?.budget === undefined ? 'Balance' : number(bid.budget, 4), '',
+      statement.asset !== 'passive' && tile('budget', 'Budget', bid?.budget === undefined ? 'Balance' : number(bid.budget, 4), '',
           dispatch?.held_by_budget ? badge('warn', 'More would have bought more')
             : bid?.budget === undefined ? 'The bid sets no lower limit' : 'Set by the bid'),
       balance !== undefined && tile('balance', 'Balance now', money(balance, 4), '',
-          balance < 0 ? badge('bad', 'In debt') : 'With its aggregator'));
+          balance >= 0 ? 'With its aggregator' : record.community ? 'To be paid by invoice' : badge('bad', 'In debt')));
 }
 
 const lackOf = (statement, name, otherwise) =>
@@ -173,16 +175,20 @@ function billTable(record, statement) {
   const lines = range(bill.basis.length);
   const TOTAL = -1;
   const of = field => t => (t === TOTAL ? sum(bill[field]) : bill[field][t]);
-  const charges = ['deviation', 'tariff', 'penalty'].map(name => [capital(name), of(name + '_micros')]);
+  const names = bill.vat_micros
+    ? {deviation: 'Energy', tariff: 'Fee', exchange_fee: 'Import or export fee', dues: 'Dues', vat: 'VAT', penalty: 'Penalty'}
+    : {deviation: 'Deviation', tariff: 'Tariff', penalty: 'Penalty'};
+  const charges = Object.entries(names).map(([field, name]) => [name, of(field + '_micros')]);
   return tableCard({
     ...head, file: `bill-window-${record.window}`, rows: lines, total: TOTAL,
     note: 'What is due on top of the dispatch. A negative amount is a credit.',
     columns: [
       {...intervalColumn(record), show: (_, t) => (t === TOTAL ? 'Total' : intervalLabel(record, t))},
-      minor(textColumn('Basis', t => bill.basis[t])),
-      minor({...numberColumn('Price per kWh', t => bill.price_per_kwh[t]), show: (value, t) => t !== TOTAL && price(value)}),
+      minor(textColumn('Basis', t => bill.basis[t] && words(bill.basis[t]))),
+      minor({...numberColumn(bill.vat_micros ? 'Local price' : 'Price per kWh', t => bill.price_per_kwh[t]), show: (value, t) => t !== TOTAL && price(value)}),
       minor(numberColumn('Scheduled (kWh)', of('scheduled_kwh'), 3)),
       minor(numberColumn('Billed (kWh)', of('energy_kwh'), 3)),
+      ...(bill.local_kwh ? [minor(numberColumn('Shared (kWh)', of('local_kwh'), 3))] : []),
       ...charges.map(([name, micros]) => numberColumn(name, t => units(micros(t)), 4)),
       numberColumn('Amount', t => units(sum(charges.map(([, micros]) => micros(t)))), 4),
     ],
@@ -196,10 +202,12 @@ function billTable(record, statement) {
 }
 
 function booksTable(books) {
+  const levies = books.grid_owner_micros || books.tax_micros
+    ? `, the grid's owner ${money(books.grid_owner_micros)}, the tax account ${money(books.tax_micros)}` : '';
   return tableCard({
     id: 'books', title: "The aggregators' books", rows: books.aggregators,
     note: `The latest balances. Of ${money(books.issued_micros)} brought in, the community holds ${
-      money(books.community_micros)} and escrow ${money(books.escrow_micros)}.`,
+      money(books.community_micros)}${levies} and escrow ${money(books.escrow_micros)}.`,
     columns: [
       textColumn('Aggregator', row => row.standing.aggregator),
       minor(numberColumn('Prosumers', row => row.standing.prosumers)),

@@ -29,6 +29,8 @@ const least = values => values.reduce((a, b) => Math.min(a, b), Infinity);
 const most = values => values.reduce((a, b) => Math.max(a, b), -Infinity);
 const range = length => Array.from({length}, (_, index) => index);
 const aggregatorOf = zone => 'agg' + zone;
+/** A network without a model of its feeder checks no voltage, and only the energy balance. */
+const balanceOnly = layout => !layout.feeder_model;
 const iso = millis => new Date(millis).toISOString().replace('.000', '');
 const clock = (millis, seconds = false) => iso(millis).slice(11, seconds ? 19 : 16);
 const day = millis => new Date(millis).toLocaleDateString('en-GB',
@@ -69,4 +71,4 @@ const KINDS = {
   storage: {name: 'Storage', colour: COLOUR.green},
   grid: {name: 'Grid', colour: '#aab4c3'},
 };
-const kindName = kind => KINDS[kind]?.name ?? kind;
+const kindName = kind => KINDS[kind]?.name ?? (kind === 'passive' ? 'Passive member' : kind);

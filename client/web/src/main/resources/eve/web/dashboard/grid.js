@@ -75,6 +75,12 @@ function gridTiles(record, layout) {
   const pending = 'Not dispatched yet';
   const faults = grid && grid.violations.length + grid.unsolved_intervals.length;
   const suspects = verdict?.suspect_buses.length;
+  if (balanceOnly(layout)) {
+    return tiles(
+        tile('bus-count', 'Buses', number(layout.buses.length), '', 'There is no model of the feeder'),
+        tile('sensor-count', 'Flow sensors', number(layout.sensors.length), '', 'At the source'),
+        tile('violation-count', 'Broken limits', MISSING, '', badge('plain', 'Not checked')));
+  }
   return tiles(
       tile('bus-count', 'Buses', number(layout.buses.length), '', `In ${count(layout.aggregators.length - 1, 'zone')}`),
       tile('sensor-count', 'Flow sensors', number(layout.sensors.length), '', 'At boundaries and sections'),
@@ -218,7 +224,8 @@ function gridFindings(record, buses) {
   return tableCard({
     id: 'findings', span: 5, title: 'Broken limits and suspect buses', rows, pageSize: 6,
     file: `findings-window-${record.window}`,
-    empty: record.verdict ? 'No limit is broken, and no bus is suspect.'
+    empty: balanceOnly(layout) ? 'Without a model of the feeder, no limit and no bus is checked.'
+      : record.verdict ? 'No limit is broken, and no bus is suspect.'
       : 'Nothing so far. Limits are checked at dispatch, and meters after delivery.',
     columns: [textColumn('Bus', row => row.bus),
       textColumn('Finding', row => row.finding, (text, row) => badge(row.tone, text)),

@@ -8,10 +8,10 @@ const verificationView = {
         [reader.record(), reader.layout(), reader.zones(), reader.books(), reader.history()]);
     const basis = [record, layout, zones];
     return [
-      part('verdict', [record], () => verdictCard(record)),
+      part('verdict', [record], () => verdictCard(record, layout)),
       part('suspicion', [...basis, ...history.pages], () => suspicionCard(record, layout, history.records)),
       part('neighbours', basis, () => neighbourCard(record, layout)),
-      part('unaccounted', basis, () => unaccountedCard(record, zones)),
+      part('unaccounted', basis, () => unaccountedCard(record, layout, zones)),
       part('zones', [...basis, JSON.stringify(books?.aggregators.map(each => each.standing))],
           () => zoneTable(record, layout, zones, books)),
     ];
@@ -32,7 +32,8 @@ const verdictTone = ({status}) => ({clean: 'good', accused: 'bad', disputed: 'ba
 const accusedNames = verdict => verdict.accused.map(({zone}) => aggregatorOf(zone));
 const accusedLine = verdict => (verdict.accused.length
   ? badge('bad', `It names ${listed(accusedNames(verdict), 2)}`)
-  : badge(verdict.status === 'clean' ? 'good' : 'plain', 'Nobody is accused'));
+  : verdict.status === 'not_checked' ? badge('warn', 'No meter to check against')
+    : badge(verdict.status === 'clean' ? 'good' : 'plain', 'Nobody is accused'));
 const CHARGES = {
   bad_message: 'posting a false message', shading: 'shading its readings',
   disagreement: 'disagreeing with its neighbours',
@@ -60,7 +61,10 @@ function suspicionOf(record, layout, zone) {
 
 const zoneNames = zones => listed(zones.map(aggregatorOf));
 
-function verdictSentence(verdict) {
+function verdictSentence(verdict, byBalance = false) {
+  if (byBalance && verdict.status === 'clean') {
+    return "The members' readings add up to the transformer's, and nobody is accused.";
+  }
   switch (verdict.status) {
     case 'clean':
       return 'The readings fit the physics of the feeder, and nobody is accused.';
@@ -73,6 +77,8 @@ function verdictSentence(verdict) {
     case 'unaccounted':
       return `Energy is unaccounted for${verdict.unaccounted_zones.length
         ? ` under ${zoneNames(verdict.unaccounted_zones)}` : ''}. Nobody is accused.`;
+    case 'not_checked':
+      return "Nothing was checked: no meter at the source stands against the members' readings.";
     case 'degraded':
       return 'Some readings are missing or in doubt, so the check is incomplete. Nobody is accused.';
     default:
@@ -101,19 +107,20 @@ function evidenceOf(record) {
     ...about(verdict.outvoted_sensors, 'Outvoted', `The other meters at the boundary contradict ${
       listed(verdict.outvoted_sensors)}.`),
     ...about(record.suspended, 'Suspended', `${listed(record.suspended)} may not take part in this window.`),
-    ...about(verdict.unverified_zones, 'Unverified', `There is no accepted claim from ${
+    ...about(verdict.unverified_zones, 'Unverified', `${
+      record.community ? 'Nothing confirms the readings under' : 'There is no accepted claim from'} ${
       zoneNames(verdict.unverified_zones)}.`),
     ...about(verdict.repair_zones, 'Repair', `Readings are missing or were set aside under ${
       zoneNames(verdict.repair_zones)}.`),
     ...record.audits.map(audit => [{passed: 'good', failed: 'bad'}[audit.outcome] ?? 'plain', 'Audit',
-      `${audit.aggregator}, ${audit.drawn ? 'drawn by lot' : 'for its high loss'}: ${
+      `${audit.aggregator}, ${audit.drawn ? 'drawn by lot' : audit.of_totals ? 'of its totals' : 'for its high loss'}: ${
         words(audit.outcome)}${audit.reason && ', ' + audit.reason}.`]),
     ...(admm ? [['plain', 'By ADMM', `${admm.status === 'clean' ? 'The zones agree.' : verdictSentence(admm)} It took ${
       count(admm.rounds, 'round')}, and counts for comparison only.`]] : []),
   ];
 }
 
-function verdictCard(record) {
+function verdictCard(record, layout) {
   const {verdict} = record;
   if (!verdict) {
     return card({id: 'verdict', title: 'No verdict yet'}, emptyState(
@@ -124,7 +131,7 @@ function verdictCard(record) {
   return el(`section.card.span12.verdict.${verdictTone(verdict)}`, {id: 'verdict'},
       el('p.note', {}, badge(verdictTone(verdict), capital(words(verdict.status))),
           ` after ${count(verdict.rounds, 'round')} and ${number(seconds, 1)} s`),
-      el('h2', {id: 'sentence'}, verdictSentence(verdict)),
+      el('h2', {id: 'sentence'}, verdictSentence(verdict, balanceOnly(layout))),
       evidence.length > 0 && facts(evidence.map(([tone, heading, text]) => [badge(tone, heading), text])));
 }
 
@@ -224,8 +231,15 @@ function neighbourCard(record, layout) {
   });
 }
 
-function unaccountedCard(record, zones) {
+function gapSentence(balance) {
+  if (!balance || balance.finding === 'not_checked') return 'Not known: no meter at the source was read.';
+  return balance.finding === 'incomplete' ? 'Not known: some members were not read.'
+    : `The transformer's inflow, less the members' readings, is ${amount(balance.gap_kwh)} kWh. That includes the lines' losses.`;
+}
+
+function unaccountedCard(record, layout, zones) {
   const head = {id: 'unaccounted', span: 5, title: 'Unaccounted energy per zone'};
+  if (record.verdict && balanceOnly(layout)) return card(head, emptyState(gapSentence(record.balance)));
   if (!zones) return card(head, emptyState("Only aggregators and admins may read the zones' accounts."));
   if (!record.verdict) return card(head, emptyState('This comes with the verdict.'));
   const accounts = zones.accounts.slice(1);
@@ -258,7 +272,7 @@ function zoneTable(record, layout, zones, books) {
     columns: [
       textColumn('Zone', row => aggregatorOf(row.zone)),
       textColumn('Suspicion', row => row.suspicion.name, (name, row) => badge(row.suspicion.tone, name)),
-      ...(zones ? [
+      ...(zones && !balanceOnly(layout) ? [
         minor(numberColumn('Inflow (kWh)', row => sum(row.account.inflow_kwh), 1)),
         minor(numberColumn('Loss (kWh)', row => row.account.loss_kwh, 1)),
         numberColumn('Unaccounted (kWh)', row => row.account.unaccounted_kwh, 1),
