@@ -122,7 +122,7 @@ class ConsortiumIT {
     assertThat(bill.at("/lines/0/energy_kwh").asDouble()).isCloseTo(-kwh / 2, within(1e-9));
     assertThat(bill.get("total_micros").asDouble())
         .isCloseTo(1e6 * kwh * (dispatch.at("/prices/0").asDouble() + 0.01), within(5.0));
-    assertThat(page.done("eve export").get("files")).hasSize(5);
+    assertThat(page.done("eve export").get("files")).hasSize(6);
     assertThat(Files.readAllLines(pilot.resolve("export/readings.csv")))
         .anyMatch(line -> line.startsWith(page.window + ",0,") && line.contains(",flat-7,-1.4"));
     assertThat(eve("dispute", "--as", pilot.resolve("home"), "--window", page.window).err())

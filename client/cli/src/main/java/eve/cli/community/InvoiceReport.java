@@ -146,8 +146,8 @@ record InvoiceReport(Output output, CommunityTerms terms) {
     } else {
       output.line(
           withPdf
-              ? "This PDF is the one on the ledger, and its figures follow from your %d bills."
-              : "These figures follow from your %d bills. To check the PDF too, name it.",
+              ? "This PDF is the one on the ledger, and its figures follow from your own bills (%d checked)."
+              : "These figures follow from your own bills (%d checked). To check the PDF too, name it.",
           result.bills());
     }
     return json.put("pdf_given", withPdf)

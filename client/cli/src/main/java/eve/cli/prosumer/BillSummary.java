@@ -152,7 +152,9 @@ final class BillSummary {
     if (checks.wrong() + checks.unchecked() == 0) {
       return checks.right() == 0
           ? "You were not enrolled in that time, and have no bills."
-          : "All " + checks.right() + " bills agree with your bids, dispatch and readings.";
+          : "Every bill agrees with your bids, dispatch and readings ("
+              + checks.right()
+              + " checked).";
     }
     return "Bills that are right: "
         + checks.right()

@@ -14,7 +14,7 @@ const gridView = {
       part('figures', basis, () => gridTiles(record, layout)),
       part('feeder', basis, () => feederCard(record, buses, choice, lack)),
       part('profile', basis, () => profileCard(record, layout, buses, choice, lack)),
-      part('findings', basis, () => gridFindings(record, buses)),
+      part('findings', basis, () => gridFindings(record, layout, buses)),
       part('buses', basis, () => busTable(record, buses)),
     ];
   },
@@ -79,7 +79,7 @@ function gridTiles(record, layout) {
     return tiles(
         tile('bus-count', 'Buses', number(layout.buses.length), '', 'There is no model of the feeder'),
         tile('sensor-count', 'Flow sensors', number(layout.sensors.length), '', 'At the source'),
-        tile('violation-count', 'Broken limits', MISSING, '', badge('plain', 'Not checked')));
+        tile('violation-count', 'Broken limits', 'Not checked', '', 'Nor are voltages'));
   }
   return tiles(
       tile('bus-count', 'Buses', number(layout.buses.length), '', `In ${count(layout.aggregators.length - 1, 'zone')}`),
@@ -207,7 +207,7 @@ function profileCard(record, layout, buses, choice, lack) {
   });
 }
 
-function gridFindings(record, buses) {
+function gridFindings(record, layout, buses) {
   const figure = (broken, value) =>
     (broken.kind === 'overload' ? `${amount(value)} kVA` : `${number(value, 4)} p.u.`);
   const rows = [
