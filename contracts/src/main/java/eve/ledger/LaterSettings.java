@@ -1,8 +1,8 @@
 package eve.ledger;
 
 import com.google.protobuf.ByteString;
-import eve.wire.Genesis;
 import com.google.protobuf.InvalidProtocolBufferException;
+import eve.wire.Genesis;
 import java.util.List;
 
 /**
@@ -42,19 +42,30 @@ public final class LaterSettings {
 
   /** Returns a genesis with every setting in its place, whichever way it is given. */
   static Genesis unfold(Genesis stored) {
-    List<ByteString> members = stored.getOrganisationsCount() == 0 ? List.of() : stored.getOrganisations(0).getMembersList();
+    List<ByteString> members =
+        stored.getOrganisationsCount() == 0
+            ? List.of()
+            : stored.getOrganisations(0).getMembersList();
     if (members.isEmpty() || !members.get(members.size() - 1).startsWith(MARK)) {
       return stored;
     }
     Genesis.Builder whole = stored.toBuilder();
-    whole.getOrganisationsBuilder(0).clearMembers().addAllMembers(members.subList(0, members.size() - 1));
+    whole
+        .getOrganisationsBuilder(0)
+        .clearMembers()
+        .addAllMembers(members.subList(0, members.size() - 1));
     try {
-      whole.mergeFrom(Decoder.known(Genesis.parser(), members.get(members.size() - 1).substring(MARK.size()), MAX_WEIGHT));
+      whole.mergeFrom(
+          Decoder.known(
+              Genesis.parser(),
+              members.get(members.size() - 1).substring(MARK.size()),
+              MAX_WEIGHT));
     } catch (InvalidProtocolBufferException e) {
       throw new IllegalArgumentException("organisations[0].members: its last entry is damaged", e);
     }
     if (!fold(whole.build()).equals(stored)) {
-      throw new IllegalArgumentException("organisations[0].members: its last entry is damaged, or holds the settings of a newer release. Install that.");
+      throw new IllegalArgumentException(
+          "organisations[0].members: its last entry is damaged, or holds the settings of a newer release. Install that.");
     }
     return whole.build();
   }

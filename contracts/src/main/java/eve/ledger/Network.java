@@ -42,7 +42,8 @@ public final class Network {
   private final SortedMap<String, AuthorityCertificate> authorities = new TreeMap<>();
 
   /** Reads a genesis; throws {@link IllegalArgumentException} naming the field that is wrong. */
-  public Network(Genesis given) { Genesis genesis = LaterSettings.unfold(given);
+  public Network(Genesis given) {
+    Genesis genesis = LaterSettings.unfold(given);
     require(
         genesis.getFormatVersion() == GENESIS_FORMAT,
         "format_version",
@@ -59,7 +60,9 @@ public final class Network {
         "replicas",
         "there must be 1 to " + Limits.MAX_REPLICAS);
     this.genesis = genesis;
-    id = ByteString.copyFrom(Hashes.tagged("eve genesis", LaterSettings.fold(genesis).toByteArray()));
+    id =
+        ByteString.copyFrom(
+            Hashes.tagged("eve genesis", LaterSettings.fold(genesis).toByteArray()));
     for (Organisation organisation : genesis.getOrganisationsList()) {
       String place = "organisations[" + authorities.size() + "].authority";
       AuthorityCertificate authority =

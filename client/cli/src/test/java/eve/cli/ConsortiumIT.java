@@ -39,7 +39,7 @@ class ConsortiumIT {
   @Timeout(600)
   void theWalkThroughRunsAsItIsWritten() throws Exception {
     pilot = Files.createDirectories(temp.resolve("a pilot/pilot"));
-    page = new WalkThrough(pilot.getParent());
+    page = new WalkThrough(pilot.getParent(), "consortium.md");
     try {
       found();
       trade();

@@ -13,11 +13,12 @@ import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.HashMap;
 import java.util.Map;
+import java.util.TreeMap;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
 /**
- * The commands of docs/consortium.md, to be run in their order, with free ports and a temporary
+ * The commands of a page of the manual, to be run in their order, with free ports and a temporary
  * folder.
  */
 final class WalkThrough {
@@ -25,15 +26,18 @@ final class WalkThrough {
 
   long window;
 
+  /** What to put in place of words of the page, such as its variables. */
+  final Map<String, String> variables = new TreeMap<>();
+
   private final Path dir;
   private final Deque<String> lines = new ArrayDeque<>();
   private final Map<String, Integer> ports = new HashMap<>();
   private String last;
 
-  WalkThrough(Path dir) throws IOException {
+  WalkThrough(Path dir, String page) throws IOException {
     this.dir = dir;
     Pattern.compile("```sh\n(.*?)```", Pattern.DOTALL)
-        .matcher(Files.readString(ROOT.resolve("docs/consortium.md")))
+        .matcher(Files.readString(ROOT.resolve("docs").resolve(page)))
         .results()
         .forEach(block -> lines.addAll(block.group(1).lines().toList()));
   }
@@ -64,6 +68,9 @@ final class WalkThrough {
     }
     String line =
         last.replace("$((window + 2))", "" + (window + 2)).replace("$window", "" + window);
+    for (Map.Entry<String, String> variable : variables.entrySet()) {
+      line = line.replace(variable.getKey(), variable.getValue());
+    }
     return eve(
         Stream.concat(Stream.of(line.split(" ")).skip(1).flatMap(this::expand), Stream.of("--json"))
             .toArray());
@@ -93,7 +100,7 @@ final class WalkThrough {
       return Stream.of("127.0.0.1:" + ports.computeIfAbsent(word, this::freePair));
     }
     return Stream.of(
-        word.startsWith("pilot")
+        word.matches("(pilot|village|own|invoices|previews)(/.*)?")
             ? dir.resolve(word).toString()
             : word.startsWith("config/") ? ROOT.resolve(word).toString() : word);
   }

@@ -1,20 +1,20 @@
 package eve.release;
 
-import eve.sdk.Admin;
-import eve.wire.ClockKind;
-import eve.formats.community.CommunityFile;
-import eve.network.CommunityPlan;
-import eve.network.Consortium;
-import eve.sdk.EveClient;
-import java.nio.file.Files;
-import java.time.Instant;
-import eve.network.NetworkFolder;
-import eve.network.Plan;
 import static eve.release.Build.PRESENT;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import eve.formats.community.CommunityFile;
 import eve.ledger.Protocol;
+import eve.network.CommunityPlan;
+import eve.network.Consortium;
+import eve.network.NetworkFolder;
+import eve.network.Plan;
+import eve.sdk.Admin;
+import eve.sdk.EveClient;
+import eve.wire.ClockKind;
+import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Instant;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -79,37 +79,63 @@ class MixedNetworkIT {
   }
 
   @Test
-void theReleasedSdkBidsInACommunityAndIsToldThatItCannotCheckTheBill() throws Exception {
-  CommunityFile file = CommunityFile.read(Build.ROOT.resolve("config/community/community.json"));
-  Consortium consortium = CommunityPlan.consortium(file, ClockKind.STEPPED, Instant.parse("2026-02-01T00:00:00Z"), file.rules(), Plan.freePorts(4));
-  NetworkFolder folder = new NetworkFolder(temp.resolve("village"));
-  consortium.save(folder);
-  Path home = folder.root().resolve("home");
-  assertThat(release.eve("replica", folder.replica(0)).status()).as("its replica refuses to run").isEqualTo(2);
-  try (EveClient client = EveClient.connect(consortium.network(), consortium.admin("agg0"))) {
-    PRESENT.eve("start", folder.root()).succeeded();
-    release.eve("request", home, "--id=flat", "--aggregator=agg1", "--bus=1", "--asset=load").succeeded();
-    PRESENT.eve("enroll", "--as", folder.admin("agg1"), home.resolve("request.pem"), "--limit-kw=25", "--out", temp).succeeded();
-    PRESENT.eve("accept", home, temp.resolve("flat.pem")).succeeded();
-    try (Program device = release.device(home)) {
-      assertThat(device.awaitFirstLine()).startsWith("Bid for window 1,");
-      new Admin(client).closeBidding(1).join();
-      assertThat(device.awaitEnd().succeeded().out()).containsPattern("\\n\\[-2\\.[45]");
+  void theReleasedSdkBidsInACommunityAndIsToldThatItCannotCheckTheBill() throws Exception {
+    CommunityFile file = CommunityFile.read(Build.ROOT.resolve("config/community/community.json"));
+    Consortium consortium =
+        CommunityPlan.consortium(
+            file,
+            ClockKind.STEPPED,
+            Instant.parse("2026-02-01T00:00:00Z"),
+            file.rules(),
+            Plan.freePorts(4));
+    NetworkFolder folder = new NetworkFolder(temp.resolve("village"));
+    consortium.save(folder);
+    Path home = folder.root().resolve("home");
+    assertThat(release.eve("replica", folder.replica(0)).status())
+        .as("its replica refuses to run")
+        .isEqualTo(2);
+    try (EveClient client = EveClient.connect(consortium.network(), consortium.admin("agg0"))) {
+      PRESENT.eve("start", folder.root()).succeeded();
+      release
+          .eve("request", home, "--id=flat", "--aggregator=agg1", "--bus=1", "--asset=load")
+          .succeeded();
+      PRESENT
+          .eve(
+              "enroll",
+              "--as",
+              folder.admin("agg1"),
+              home.resolve("request.pem"),
+              "--limit-kw=25",
+              "--out",
+              temp)
+          .succeeded();
+      PRESENT.eve("accept", home, temp.resolve("flat.pem")).succeeded();
+      try (Program device = release.device(home)) {
+        assertThat(device.awaitFirstLine()).startsWith("Bid for window 1,");
+        new Admin(client).closeBidding(1).join();
+        assertThat(device.awaitEnd().succeeded().out()).containsPattern("\\n\\[-2\\.[45]");
+      }
+      Path readings =
+          Files.writeString(temp.resolve("readings.csv"), "start,kW\n2026-02-01T00:00Z,2.4\n");
+      release.eve("meter", "submit", "--as", home, readings, "--reading-minutes=60").succeeded();
+      new Admin(client).closeReadings(1).join();
+
+      assertThat(
+              PRESENT
+                  .eve("bill", "--as", home, "--window=1", "--wait", "--json")
+                  .json()
+                  .get("right")
+                  .asBoolean())
+          .isTrue();
+      Run old = release.eve("bill", "--as", home, "--window=1");
+      assertThat(old.out()).doesNotContain("Wrong");
+      assertThat(old.err()).contains("install a newer release");
+    } finally {
+      PRESENT.eve("stop", folder.root());
     }
-    Path readings = Files.writeString(temp.resolve("readings.csv"), "start,kW\n2026-02-01T00:00Z,2.4\n");
-    release.eve("meter", "submit", "--as", home, readings, "--reading-minutes=60").succeeded();
-    new Admin(client).closeReadings(1).join();
-
-    assertThat(PRESENT.eve("bill", "--as", home, "--window=1", "--wait", "--json").json().get("right").asBoolean()).isTrue();
-    Run old = release.eve("bill", "--as", home, "--window=1");
-    assertThat(old.out()).doesNotContain("Wrong");
-    assertThat(old.err()).contains("install a newer release");
-  } finally {
-    PRESENT.eve("stop", folder.root());
   }
-}
 
-private static void stop(SteppedNetwork network, String replica) throws Exception {
+  private static void stop(SteppedNetwork network, String replica) throws Exception {
     network.agreedHeight();
     assertThat(PRESENT.eve("stop", network.dir, replica).succeeded().out()).contains(replica);
   }

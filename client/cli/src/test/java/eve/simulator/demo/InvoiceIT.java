@@ -19,6 +19,7 @@ import eve.formats.community.Member;
 import eve.formats.invoice.InvoiceFiles;
 import eve.formats.invoice.InvoicePdf;
 import eve.genesis.CommunityRules;
+import eve.network.Consortium;
 import eve.network.NetworkFolder;
 import eve.network.community.InvoiceDraft;
 import eve.sdk.Admin;
@@ -81,7 +82,10 @@ class InvoiceIT {
             .build();
     try (CommunityMarket started =
         new CommunityMarket(
-            CommunityMarket.found(rules, START.minus(Duration.ofDays(1)), 1),
+            CommunityFile.read(Path.of("../../config/community/community.json")),
+            rules,
+            START,
+            1,
             new NetworkFolder(dir.resolve("network")))) {
       market = started;
       market.start(UnaryOperator.identity());
@@ -320,7 +324,8 @@ class InvoiceIT {
                             .build()))
                 .build()));
     for (String id :
-        Stream.concat(market.members.keySet().stream(), Stream.of("agg1", CommunityMarket.OPERATOR))
+        Stream.concat(
+                market.members.keySet().stream(), Stream.of("agg1", Consortium.METER_OPERATOR))
             .toList()) {
       market.as(id).identity().save(dir.resolve("network/people").resolve(id));
     }
@@ -396,7 +401,7 @@ class InvoiceIT {
             "meter",
             "import",
             "--as",
-            dir.resolve("network/people").resolve(CommunityMarket.OPERATOR),
+            dir.resolve("network/people").resolve(Consortium.METER_OPERATOR),
             file,
             "--reading-minutes",
             360,

@@ -86,7 +86,11 @@ class MixedCommunityIT {
     NetworkFolder folder = new NetworkFolder(dir.resolve("network"));
     try (CommunityMarket started =
         new CommunityMarket(
-            CommunityMarket.found(rules, START.minus(Duration.ofDays(1)), 1), folder)) {
+            CommunityFile.read(Path.of("../../config/community/community.json")),
+            rules,
+            START,
+            1,
+            folder)) {
       market = started;
       market.start(this::filter);
       enrol(folder.root());
@@ -120,7 +124,7 @@ class MixedCommunityIT {
             market.newMember("home", CommunityRules.PASSIVE, point("H")).build(),
             market.newMember("roof", CommunityRules.PASSIVE, point("R")).build(),
             battery.build()));
-    market.as(CommunityMarket.OPERATOR).identity().save(root.resolve("the operator"));
+    market.as(Consortium.METER_OPERATOR).identity().save(root.resolve("the operator"));
     market.as(Consortium.GRID).identity().save(root.resolve("the supplier"));
   }
 

@@ -1,6 +1,5 @@
 package eve.network.health;
 
-import eve.genesis.CommunityRules;
 import eve.wire.CommunityTerms;
 import eve.wire.Progress;
 import eve.wire.WindowRecord;
@@ -27,6 +26,9 @@ public record CommunityHealth(
     Progress progress,
     LongPredicate priced,
     LongFunction<WindowRecord> windows) {
+  /** Tomorrow's prices come at midday, so the next half day is all that is always known. */
+  private static final int PRICES_AHEAD_SECONDS = 8 * 3600;
+
   /** How many windows each search looks at. */
   private static final int MOST_WINDOWS = 100;
 
@@ -76,9 +78,7 @@ public record CommunityHealth(
   private Optional<String> endingPrices() {
     long known = progress.getBiddingWindow() - 1;
     long lacking =
-        Math.max(
-            known + 1,
-            progress.getCurrentWindow() + calendar.windowsIn(CommunityRules.DAY_SECONDS));
+        Math.max(known + 1, progress.getCurrentWindow() + calendar.windowsIn(PRICES_AHEAD_SECONDS));
     if (priced.test(lacking)) {
       return Optional.empty();
     }

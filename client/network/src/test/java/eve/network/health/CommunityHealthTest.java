@@ -37,15 +37,15 @@ class CommunityHealthTest {
 
   @Test
   void waitingForTheNextFileIsNoFault() {
-    assertThat(warnings(window -> window <= 54, 0)).isEmpty();
+    assertThat(warnings(window -> window <= 38, 0)).isEmpty();
   }
 
   @Test
-  void pricesThatEndWithinADayAreNamed() {
-    assertThat(warnings(window -> window < 48, 0))
+  void pricesThatEndWithinHoursAreNamed() {
+    assertThat(warnings(window -> window < 36, 0))
         .singleElement()
         .asString()
-        .contains("run out at 1970-01-03 00:00");
+        .contains("run out at 1970-01-02 12:00");
   }
 
   @Test

@@ -1,7 +1,7 @@
 package eve.sdk.internal;
 
-import eve.ledger.LaterSettings;
 import eve.crypto.DurableFile;
+import eve.ledger.LaterSettings;
 import eve.ledger.Network;
 import eve.wire.Genesis;
 import java.io.IOException;
@@ -33,7 +33,8 @@ public final class GenesisFile {
 
   /** Writes the file whole or not at all, and never over another. */
   public static void save(Genesis genesis, Path folder) throws IOException {
-    DurableFile.create(folder.resolve(NAME), DurableFile.text(ProtoJson.write(LaterSettings.fold(genesis))));
+    DurableFile.create(
+        folder.resolve(NAME), DurableFile.text(ProtoJson.write(LaterSettings.fold(genesis))));
   }
 
   /** Returns the file that {@link #load} reads. */

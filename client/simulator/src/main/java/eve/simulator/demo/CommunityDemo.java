@@ -9,7 +9,6 @@ import eve.formats.BadInputException;
 import eve.formats.community.CommunityFile;
 import eve.formats.community.IntervalSpan;
 import eve.formats.community.OperatorFile;
-import eve.genesis.Calendar;
 import eve.genesis.Charter;
 import eve.genesis.CommunityRules;
 import eve.network.Consortium;
@@ -88,10 +87,9 @@ public record CommunityDemo(
             .setCommunity(
                 community.terms().toBuilder().setFixedPrice(FixedPrice.getDefaultInstance()))
             .build();
-    Instant start = span().start().minus(community.interval().multipliedBy(INTERVALS));
-    List<SupplierPrices> prices = prices(new Calendar(start.toEpochMilli(), rules));
+    List<SupplierPrices> prices = prices();
     try (CommunityMarket market =
-        new CommunityMarket(CommunityMarket.found(rules, start, replicas), folder)) {
+        new CommunityMarket(community, rules, span().start(), replicas, folder)) {
       progress.accept("Starting " + replicas + " replicas");
       market.start(cheats::falsify);
       enrol(market);
@@ -99,7 +97,7 @@ public record CommunityDemo(
         member.save(Applicant.place(folder.root().resolve("members"), member.id(), ""));
       }
       spectator.started(market.consortium, List.copyOf(market.members.values()));
-      EveClient operator = market.as(CommunityMarket.OPERATOR);
+      EveClient operator = market.as(Consortium.METER_OPERATOR);
       ReadingsImport first = new ReadingsImport(operator, files.get(0), false, windows());
       progress.accept(
           "Pricing, reading and billing "
@@ -136,12 +134,12 @@ public record CommunityDemo(
   /**
    * The last window may run past the month, and has its last prices there. Nobody is a member then.
    */
-  private List<SupplierPrices> prices(Calendar calendar) {
+  private List<SupplierPrices> prices() {
     IntervalSpan span = span();
     List<SupplierPrices> windows = new ArrayList<>();
     for (int window = 1; window <= windows(); window++) {
       SupplierPrices.Builder prices = SupplierPrices.newBuilder().setWindow(window);
-      for (int t = 0; t < calendar.rules().getIntervals(); t++) {
+      for (int t = 0; t < INTERVALS; t++) {
         Instant start = span.startOf(Math.min(span.count() - 1, (window - 1) * INTERVALS + t));
         boolean needed = community.members().stream().anyMatch(member -> member.isMemberAt(start));
         FixedPrice price =

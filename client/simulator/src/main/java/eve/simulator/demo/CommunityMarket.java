@@ -3,20 +3,19 @@ package eve.simulator.demo;
 import eve.crypto.Attributes;
 import eve.crypto.Identity;
 import eve.crypto.Role;
+import eve.formats.community.CommunityFile;
 import eve.genesis.Charter;
-import eve.genesis.CommunityRules;
 import eve.ledger.Limits;
+import eve.network.CommunityPlan;
 import eve.network.Consortium;
 import eve.network.NetworkFolder;
 import eve.network.Plan;
 import eve.sdk.Admin;
 import eve.sdk.EveClient;
 import eve.wire.Audit;
-import eve.wire.BusSpec;
 import eve.wire.ClockKind;
 import eve.wire.Correction;
 import eve.wire.Corrections;
-import eve.wire.GridSpec;
 import eve.wire.Joining;
 import eve.wire.MembershipSpan;
 import eve.wire.Name;
@@ -24,7 +23,6 @@ import eve.wire.Operation;
 import eve.wire.Query;
 import eve.wire.Receipt;
 import eve.wire.Rules;
-import eve.wire.SensorSpec;
 import eve.wire.WindowRecord;
 import eve.wire.ZoneAccount;
 import java.io.IOException;
@@ -44,8 +42,6 @@ import java.util.function.UnaryOperator;
 final class CommunityMarket implements AutoCloseable {
   static final String AGGREGATOR = Charter.nameOf(1);
 
-  static final String OPERATOR = "agg0-meters";
-
   private static final Duration PATIENCE = Duration.ofMinutes(5);
 
   final Consortium consortium;
@@ -57,11 +53,14 @@ final class CommunityMarket implements AutoCloseable {
   final Map<String, Identity> members = new LinkedHashMap<>();
 
   private final Admin driver;
-  private final Identity operator;
 
   /** Makes the network's folder, and starts nothing yet. */
-  CommunityMarket(Consortium consortium, NetworkFolder folder) throws IOException {
-    this.consortium = consortium;
+  CommunityMarket(
+      CommunityFile community, Rules rules, Instant firstWindow, int size, NetworkFolder folder)
+      throws IOException {
+    consortium =
+        CommunityPlan.consortium(
+            community, ClockKind.STEPPED, firstWindow, rules, Plan.freePorts(size));
     consortium.save(folder);
     client =
         EveClient.connect(consortium.network(), consortium.admin(Charter.UTILITY))
@@ -69,56 +68,25 @@ final class CommunityMarket implements AutoCloseable {
     replicas = new ReplicaSet(folder, client);
     aggregators = new Aggregators(consortium);
     driver = new Admin(client);
-    operator =
-        consortium.issue(
-            new Attributes(Role.METER, OPERATOR, Charter.UTILITY, 0, CommunityRules.OPERATOR));
-  }
-
-  static Consortium found(Rules rules, Instant start, int replicas) {
-    GridSpec grid =
-        GridSpec.newBuilder()
-            .setSourceVoltagePu(1)
-            .addBuses(BusSpec.newBuilder().setId(1).setZone(1).setRatingKva(1000))
-            .build();
-    return new Consortium(
-        new Plan(
-            grid,
-            rules.getCommunity().getBoundaryPointsList().stream()
-                .map(
-                    point ->
-                        SensorSpec.newBuilder()
-                            .setId(point.getSensor())
-                            .setKind(SensorSpec.Kind.FLOW)
-                            .setBus(1)
-                            .setSigmaKw(0.1)
-                            .setSigmaVPu(0.002)
-                            .build())
-                .toList(),
-            rules,
-            ClockKind.STEPPED,
-            start,
-            Plan.freePorts(replicas)));
   }
 
   /** Starts it, with what the zone's aggregator posts passing through a filter. */
   void start(UnaryOperator<Operation> filter) throws IOException, InterruptedException {
     replicas.start();
     replicas.awaitServing();
-    driver.enrol(List.of(Admin.member(operator.certificate()))).join();
+
     aggregators.start(Charter.UTILITY, own -> own::submit);
     aggregators.start(AGGREGATOR, own -> operation -> own.submit(filter.apply(operation)));
   }
 
   EveClient as(String id) {
-    return client.as(
-        id.equals(OPERATOR)
-            ? operator
-            : members.containsKey(id) ? members.get(id) : consortium.member(id));
+    return client.as(members.containsKey(id) ? members.get(id) : consortium.member(id));
   }
 
   /** Makes a member's keys, and returns its entry for {@link #join}. */
   Joining.Builder newMember(String id, String asset, MembershipSpan span) {
-    Identity identity = consortium.issue(new Attributes(Role.PROSUMER, id, AGGREGATOR, 1, asset));
+    Identity identity =
+        consortium.issue(new Attributes(Role.PROSUMER, id, AGGREGATOR, CommunityPlan.BUS, asset));
     members.put(id, identity);
     return Joining.newBuilder()
         .setProsumer(id)
