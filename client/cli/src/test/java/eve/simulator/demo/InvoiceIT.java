@@ -16,6 +16,7 @@ import eve.crypto.Role;
 import eve.formats.TextFile;
 import eve.formats.community.CommunityFile;
 import eve.formats.community.Member;
+import eve.formats.invoice.InvoiceCheck;
 import eve.formats.invoice.InvoiceFiles;
 import eve.formats.invoice.InvoicePdf;
 import eve.genesis.CommunityRules;
@@ -157,6 +158,8 @@ class InvoiceIT {
     assertThat(made.get("invoices").findValuesAsText("number"))
         .containsExactly("1", "2", "3", "4", "5");
     assertThat(home).hasBinaryContent(first);
+    assertThat(InvoiceCheck.text("home", first))
+        .contains("Energiegemeinschaft Lindenau", "Zoë Lefèvre");
     book(made);
     JsonNode again = run(JANUARY, "copy", "--final", "--language", "de").json();
     assertThat(again.get("anchored").asInt()).isZero();

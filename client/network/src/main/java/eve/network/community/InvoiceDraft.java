@@ -28,8 +28,8 @@ import java.time.ZoneId;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
+import java.util.NavigableSet;
 import java.util.Optional;
-import java.util.SortedSet;
 import java.util.TreeSet;
 import java.util.stream.LongStream;
 
@@ -88,7 +88,7 @@ public record InvoiceDraft(
           .setGainMicros(file.getShare().getGainMicros());
     }
     long last = Math.min(span.lastWindow(), standing.getBilledThrough());
-    SortedSet<Long> windows =
+    NavigableSet<Long> windows =
         new TreeSet<>(
             ledger.earlierWindows(
                 run.build(),
@@ -129,7 +129,7 @@ public record InvoiceDraft(
 
   private static List<InvoiceBody> fold(
       EveClient client,
-      SortedSet<Long> windows,
+      NavigableSet<Long> windows,
       InvoiceSums sums,
       MonthSurvey survey,
       Reading reading) {

@@ -16,8 +16,8 @@ import java.time.LocalDate;
 import java.time.YearMonth;
 import java.time.ZoneId;
 import java.util.List;
+import java.util.NavigableSet;
 import java.util.Optional;
-import java.util.SortedSet;
 import java.util.TreeSet;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.LongStream;
@@ -50,7 +50,10 @@ record InvoiceLedger(EveClient client) {
         InvoiceFile.parser());
   }
 
-  /** Returns the terms of a month's last window, which no later vote changes. */
+  /**
+   * Returns the terms of a month's last window, which no later vote changes. A window keeps no
+   * name, so that is today's.
+   */
   CommunityTerms termsOf(YearMonth month) {
     CommunityTerms present = CommunityLedger.terms(client);
     long last =
@@ -58,13 +61,13 @@ record InvoiceLedger(EveClient client) {
             .lastWindow();
     return Optional.of(client.window(Math.max(1, last)).join())
         .filter(WindowRecord::hasCommunity)
-        .map(WindowRecord::getCommunity)
+        .map(record -> record.getCommunity().toBuilder().setName(present.getName()).build())
         .orElse(present);
   }
 
   /** Returns the windows whose bills were revised after one serial and up to another. */
-  SortedSet<Long> revised(long afterSerial, long throughSerial) {
-    SortedSet<Long> windows = new TreeSet<>();
+  NavigableSet<Long> revised(long afterSerial, long throughSerial) {
+    NavigableSet<Long> windows = new TreeSet<>();
     long after = afterSerial;
     while (after < throughSerial) {
       List<RevisedWindow> page =
@@ -106,9 +109,9 @@ record InvoiceLedger(EveClient client) {
    *
    * @param firstWindow in which the members in question can have a bill
    */
-  SortedSet<Long> earlierWindows(InvoiceRun run, TimeSpan month, long firstWindow) {
-    SortedSet<Long> windows =
-        revised(run.getPreviousSerial(), run.getSerial()).headSet(month.firstWindow());
+  NavigableSet<Long> earlierWindows(InvoiceRun run, TimeSpan month, long firstWindow) {
+    NavigableSet<Long> windows =
+        revised(run.getPreviousSerial(), run.getSerial()).headSet(month.firstWindow(), false);
     if (run.getPreviousSerial() == 0) {
       LongStream.range(Math.max(firstWindow, firstMetered()), month.firstWindow())
           .forEach(windows::add);

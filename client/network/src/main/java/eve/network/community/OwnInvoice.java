@@ -26,9 +26,9 @@ import java.time.YearMonth;
 import java.time.ZoneId;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.NavigableSet;
 import java.util.Objects;
 import java.util.Optional;
-import java.util.SortedSet;
 import java.util.TreeSet;
 import java.util.stream.Collectors;
 import java.util.stream.LongStream;
@@ -175,7 +175,7 @@ public final class OwnInvoice {
     InvoiceRun run = file.getRun();
     TimeSpan span = TimeSpan.of(TimeSpan.calendarOf(client), InvoiceLedger.month(run), zone);
     Customer customer = OwnBills.statement(client, span.firstWindow()).join().getCustomer();
-    SortedSet<Long> windows =
+    NavigableSet<Long> windows =
         new TreeSet<>(ledger.earlierWindows(run, span, customer.getFirstWindow()));
     LongStream.rangeClosed(Math.max(span.firstWindow(), ledger.firstMetered()), span.lastWindow())
         .forEach(windows::add);
@@ -194,7 +194,7 @@ public final class OwnInvoice {
             }
           }
         });
-    SortedSet<Long> toCome = ledger.revised(run.getSerial(), Long.MAX_VALUE);
+    NavigableSet<Long> toCome = ledger.revised(run.getSerial(), Long.MAX_VALUE);
     billedLater.stream()
         .filter(window -> !toCome.contains(window))
         .findFirst()
@@ -211,7 +211,7 @@ public final class OwnInvoice {
                 run,
                 span,
                 body,
-                !toCome.subSet(span.firstWindow(), span.lastWindow() + 1).isEmpty()));
+                !toCome.subSet(span.firstWindow(), true, span.lastWindow(), true).isEmpty()));
     return due.map(
         body ->
             InvoiceSums.withGain(body, run)
