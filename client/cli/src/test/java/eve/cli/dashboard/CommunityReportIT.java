@@ -44,6 +44,7 @@ class CommunityReportIT {
     try (Browser page = new Browser(scratch)) {
       page.open(report + "#view=market");
       page.says("#verdict-status", "Not checked");
+      assertThat(page.texts("#imported")).as("schedules say nothing of passive members").isEmpty();
       page.open(report + "#view=grid");
       page.says("#violation-count", "Not checked");
       page.open(report + "#view=verification");

@@ -41,7 +41,8 @@ function standingOf(statement) {
   if (unreadable) return ['bad', 'Unreadable'];
   if (problems?.length) return ['bad', 'Wrong bill'];
   if (dispatch?.refusal) return ['bad', 'Bid refused'];
-  if (!bill) return ['plain', dispatch ? 'Dispatched' : statement.bid ? 'Bid placed' : 'No bid'];
+  if (!bill) return ['plain', dispatch ? 'Dispatched' : statement.bid ? 'Bid placed'
+    : statement.asset === 'passive' ? 'No bill' : 'No bid'];
   if (bill.penalty_micros.some(Boolean)) return ['warn', 'Penalty'];
   if (bill.basis.every(basis => basis === 'no_member')) return ['plain', 'No member'];
   const doubt = bill.basis.find(basis => !['metered', 'no_member'].includes(basis));
@@ -176,7 +177,8 @@ function billTable(record, statement) {
   const TOTAL = -1;
   const of = field => t => (t === TOTAL ? sum(bill[field]) : bill[field][t]);
   const names = bill.vat_micros
-    ? {deviation: 'Energy', tariff: 'Fee', exchange_fee: 'Import or export fee', dues: 'Dues', vat: 'VAT', penalty: 'Penalty'}
+    ? {deviation: 'Energy', tariff: 'Fee', exchange_fee: 'Exchange fee', dues: 'Dues', vat: 'VAT',
+      ...(bill.penalty_micros.some(Boolean) && {penalty: 'Penalty'})}
     : {deviation: 'Deviation', tariff: 'Tariff', penalty: 'Penalty'};
   const charges = Object.entries(names).map(([field, name]) => [name, of(field + '_micros')]);
   return tableCard({

@@ -67,6 +67,9 @@ async function readPower(reader, record, layout) {
   }
   const supply = add(groups.map(group => group.supply));
   const demand = add(groups.map(group => group.demand)).map(kw => -kw);
+  if (record.community && ![...supply, ...demand].some(Boolean)) {
+    return {...none('Nothing was scheduled. What members took and gave is in their bills.'), documents};
+  }
   const outside = ownZone && !byZone ? 'outside the zone' : 'the grid';
   const [demandName, localName] = byZone ? ['Net demand of buses', 'Traded between buses']
     : ownZone ? ['Demand in the zone', 'Traded in the zone'] : ['Demand', 'Traded locally'];
@@ -81,6 +84,7 @@ async function readPower(reader, record, layout) {
 function stageCard(record, openRound) {
   const at = STAGES.indexOf(record.stage);
   const news = [
+    record.community && 'This window is settled by the meters. The prices and powers here are only those of bids and their schedules.',
     record.stage === 'pricing' && openRound > 0 && `Round ${openRound} is open.`,
     record.awaited.length > 0 && `Waiting for ${listed(record.awaited)}.`,
     record.unbilled?.length > 0 && `The time for bills ran out before ${listed(record.unbilled)} had posted all.`,
