@@ -1,6 +1,7 @@
 package eve.billing;
 
 import eve.bids.BidKind;
+import eve.genesis.Calendar;
 import eve.genesis.CommunityRules;
 import eve.wire.Customer;
 import eve.wire.MembershipSpan;
@@ -54,6 +55,13 @@ public final class Customers {
 
   public static long end(MembershipSpan span) {
     return span.getUntilMillis() == 0 ? Long.MAX_VALUE : span.getUntilMillis();
+  }
+
+  /** Returns when its membership ends, by its dates or because it was revoked. */
+  public static long end(Customer customer, Calendar calendar) {
+    return Math.min(
+        end(membership(customer, Long.MAX_VALUE)),
+        customer.hasLastWindow() ? calendar.begin(customer.getLastWindow() + 1) : Long.MAX_VALUE);
   }
 
   public static boolean covers(MembershipSpan span, long timeMillis) {

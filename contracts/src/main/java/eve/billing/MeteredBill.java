@@ -1,13 +1,16 @@
 package eve.billing;
 
 import eve.bids.Terms;
+import eve.genesis.CommunityRules;
 import eve.numeric.Doubles;
 import eve.wire.BillBody;
 import eve.wire.BillLine;
 import eve.wire.Charge;
 import eve.wire.ChargePost;
+import eve.wire.Rules;
 import eve.wire.SensorSpec;
 import eve.wire.Statement;
+import eve.wire.Verdict;
 import eve.wire.WindowRecord;
 import eve.wire.WindowSettlement;
 import java.util.List;
@@ -22,8 +25,24 @@ import java.util.function.ToLongFunction;
  */
 public record MeteredBill(BillBody body, long unconfirmedMicros) {
   public static MeteredBill of(
-      WindowRecord window, WindowSettlement settlement, Statement statement, MemberWindow member) {
+      Rules rules,
+      WindowRecord window,
+      WindowSettlement settlement,
+      Statement statement,
+      MemberWindow member) {
     List<BillLine> penalties = basis(window, statement, member, member.values()).lines();
+    // Only the zones' verification judges single buses, and no correction changes its verdict.
+    Verdict verdict =
+        rules.getVerificationMethod().equals(CommunityRules.BALANCE)
+            ? Verdict.getDefaultInstance()
+            : window.getVerdict();
+    boolean doubted =
+        verdict.getUnverifiedZonesCount()
+                + verdict.getAccusedCount()
+                + verdict.getUnaccountedZonesCount()
+                + verdict.getBetweenCount()
+                + verdict.getOutvotedSensorsCount()
+            > 0;
     BillBody.Builder body = BillBody.newBuilder().setRemark(member.values().setAside());
     for (int t = 0; t < member.usages().size(); t++) {
       Sharing.Usage usage = member.usages().get(t);
@@ -35,6 +54,7 @@ public record MeteredBill(BillBody body, long unconfirmedMicros) {
           line.toBuilder()
               .setPenaltyMicros(
                   usage.basis() == BillLine.Basis.METERED
+                          && (!doubted || member.values().posted().get(t))
                       ? penalties.get(t).getPenaltyMicros()
                       : 0));
     }
@@ -42,7 +62,10 @@ public record MeteredBill(BillBody body, long unconfirmedMicros) {
         statement.getReadings().getPartsList().stream()
             .anyMatch(part -> part.getLate() && part.getPostedFor().isEmpty());
     return new MeteredBill(
-        body.build(), basis(window, statement, member, member.ownValues()).unconfirmedCredit(late));
+        body.build(),
+        basis(window, statement, member, member.ownValues())
+            .unconfirmedCredit(
+                late || verdict.getSuspectBusesList().contains(statement.getCustomer().getBus())));
   }
 
   /** Returns the zone's entry in a settlement. */

@@ -235,6 +235,11 @@ public final class Sealer {
         Seals.readingLength(intervals));
   }
 
+  /** Tells whether a box that the ledger has taken is from or for this key. */
+  public static boolean names(ByteString box, ByteString sealingKey) {
+    return new SealedBox(box.toByteArray()).names(new PublicSealingKey(sealingKey.toByteArray()));
+  }
+
   public ByteString sealInvoice(Customer customer, InvoiceBody body) {
     return seal(
         List.of(customer.getSealingKey()),

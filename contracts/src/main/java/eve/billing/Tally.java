@@ -14,7 +14,8 @@ public final class Tally {
     long localMwh = Sharing.mwh(line.getLocalKwh());
     long deviationMwh = energyMwh - Sharing.mwh(line.getScheduledKwh());
     long supplierMicros = line.getDeviationMicros() - line.getLocalMicros();
-    if (line.getEnergyKwh() < line.getScheduledKwh()) {
+    if (line.getEnergyKwh() < line.getScheduledKwh()
+        || (line.getEnergyKwh() == line.getScheduledKwh() && supplierMicros > 0)) {
       sums.setLocalPurchaseMicros(sums.getLocalPurchaseMicros() + line.getLocalMicros())
           .setSupplierPurchaseMicros(sums.getSupplierPurchaseMicros() + supplierMicros);
     } else {

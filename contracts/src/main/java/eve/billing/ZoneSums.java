@@ -1,11 +1,15 @@
 package eve.billing;
 
+import eve.wire.Audit;
 import eve.wire.BillLine;
 import eve.wire.IntervalTotals;
 import eve.wire.IntervalTotalsOrBuilder;
+import eve.wire.WindowRecord;
 import eve.wire.ZoneAccount;
 import eve.wire.ZoneTotals;
 import java.util.List;
+import java.util.SortedMap;
+import java.util.TreeMap;
 
 /** A zone's totals for a window, which its aggregator posts and the utility's audit makes again. */
 public final class ZoneSums {
@@ -48,5 +52,25 @@ public final class ZoneSums {
     return account.getSchedulesList().stream()
         .mapToLong(bus -> Sharing.mwh(bus.getPowerKw(interval) * hours))
         .sum();
+  }
+
+  /** Tells whether a zone has posted totals, and something has changed since. */
+  public static boolean areOutdated(ZoneAccount account) {
+    return account.hasTotals() && account.getChangedSerial() > account.getTotals().getSerial();
+  }
+
+  /** Returns, by aggregator, how the latest audit of a window's totals stands, unless it passed. */
+  public static SortedMap<String, Audit.Outcome> unconfirmed(WindowRecord window) {
+    SortedMap<String, Audit.Outcome> latest = new TreeMap<>();
+    window.getAuditsList().stream()
+        .filter(Audit::getOfTotals)
+        .forEach(audit -> latest.put(audit.getAggregator(), audit.getOutcome()));
+    latest.values().removeIf(Audit.Outcome.PASSED::equals);
+    return latest;
+  }
+
+  public static boolean isUnderAudit(WindowRecord window) {
+    return unconfirmed(window).values().stream()
+        .anyMatch(outcome -> outcome.getNumber() < Audit.Outcome.PASSED_VALUE);
   }
 }

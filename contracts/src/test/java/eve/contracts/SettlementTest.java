@@ -8,11 +8,13 @@ import static org.assertj.core.api.Assertions.within;
 import com.google.protobuf.ByteString;
 import com.google.protobuf.UnknownFieldSet;
 import eve.billing.Micros;
+import eve.billing.ZoneSums;
 import eve.contracts.account.Money;
 import eve.contracts.state.State;
 import eve.genesis.CommunityRules;
 import eve.numeric.Doubles;
 import eve.release.ReleasedLedger;
+import eve.wire.Audit;
 import eve.wire.BillLine;
 import eve.wire.Charge;
 import eve.wire.ClearingResult;
@@ -25,11 +27,13 @@ import eve.wire.InvoiceRecord;
 import eve.wire.InvoiceRun;
 import eve.wire.InvoicesPost;
 import eve.wire.Joining;
+import eve.wire.Motion;
 import eve.wire.Operation;
 import eve.wire.OperatorReadings;
 import eve.wire.Payments;
 import eve.wire.Query;
 import eve.wire.Resolution;
+import eve.wire.Ruling;
 import eve.wire.SealedBid;
 import eve.wire.StatementQuery;
 import eve.wire.Verdict;
@@ -234,6 +238,102 @@ class SettlementTest {
     assertThat(attempt("agg1", op().setPostTotals(stale))).isEqualTo(Code.OK);
     community.read(1, "taker", -1, -1);
     assertThat(attempt("agg1", op().setPostTotals(stale))).isEqualTo(Code.SUPERSEDED);
+  }
+
+  @Test
+  void totalsThatFailTheirAuditAreAskedForAgainAndAVoteStrikesThem() {
+    use(
+        new TestCommunity(
+            new TestLedger(
+                ClockKind.STEPPED,
+                TestCommunity.rules()
+                    .setAuditOneIn(1_000_000)
+                    .setCommunity(TestCommunity.terms()))));
+    community.join(community.passive("taker", 1));
+    community.deliver(Map.of());
+    community.read(1, "taker", -8, -8);
+    ledger.closeReadings();
+    ZoneTotals.Builder invented = community.totals("agg1", 1);
+    invented.getIntervalsBuilder(0).setSurplusMwh(900_000_000).setExportMwh(900_000_000);
+    ledger.accept("agg1", op().setPostTotals(invented));
+    community.settle(1);
+    assertThat(ledger.balance("agg0")).isNegative();
+
+    ledger.serve(21);
+    assertThat(ZoneSums.unconfirmed(ledger.window(1)))
+        .containsExactly(Map.entry("agg1", Audit.Outcome.FAILED));
+    assertThat(community.state().corrections("agg1").list()).hasSize(1);
+    ledger.carry(Motion.newBuilder().setRuling(Ruling.newBuilder().setHold(1).setUphold(true)));
+    assertThat(ledger.balance("agg0")).isZero();
+    community.settle(1);
+    assertThat(ledger.balance("agg0")).isEqualTo(8 * 250_000);
+  }
+
+  @Test
+  void aLateReadingMakesGoodTheLossThatItsLackCaused() {
+    use(village(ClockKind.STEPPED, TestCommunity.monthEndsWithWindowOne()));
+    ledger.accept("grid", TestCommunity.prices(1, 3, -0.5));
+    community.deliver(Map.of("p2", new double[] {-2, -2}));
+    community.closeAndSettle();
+    assertThat(ledger.window(1).getSettlement().getGainMicros()).isNegative();
+
+    community.read(1, "giver", 2, 2);
+    community.settle(1);
+    assertThat(TestCommunity.ZONES)
+        .allSatisfy(
+            zone ->
+                assertThat(
+                        community
+                            .state()
+                            .community()
+                            .monthShare(zone, FEBRUARY)
+                            .get()
+                            .getLossMicros())
+                    .isZero());
+    assertThat(community.state().community().openGain().get().getValue())
+        .isEqualTo(ledger.window(1).getSettlement().getGainMicros());
+  }
+
+  @Test
+  void anOwnReadingThatTheOperatorHasReplacedSettlesNothingAgain() {
+    community.join(TestCommunity.dates("p1", 0, 0));
+    community.deliver(Map.of());
+    Operation.Builder all = community.reading(1, "p1", -1, -1);
+    all.getImportReadingsBuilder().setComplete(true);
+    ledger.accept("operator", all);
+    community.closeAndSettle();
+    ledger.accept("m1", ledger.reading("m1", 1, 0, 2));
+
+    assertThat(community.state().corrections("agg1").list()).isEmpty();
+  }
+
+  @Test
+  void oneWhoComesBackCannotUndoItsFirstStay() {
+    community.join(TestCommunity.dates("taker", 0, community.begin(3)));
+
+    assertThat(
+            attempt(
+                "admin1",
+                TestCommunity.joining(TestCommunity.dates("taker", community.begin(5), 0))))
+        .isEqualTo(Code.OUT_OF_RANGE);
+  }
+
+  @Test
+  void whatAMemberHasWithdrawnIsNotPaidOutAgainByItsInvoice() {
+    gainOfAMonth(3);
+    ledger.accept("p1", op().setWithdrawFunds(TestLedger.counter(100)));
+    ledger.accept(
+        "agg1",
+        op().setPostInvoices(
+                InvoicesPost.newBuilder()
+                    .setRun(InvoiceRun.newBuilder().setMonth(FEBRUARY).setInvoices(1))
+                    .addInvoices(community.invoice("p1", 1).setTotalMicros(-100))));
+
+    assertThat(
+            attempt(
+                "agg1",
+                op().setFund(Payments.newBuilder().addPayments(TestLedger.payment("p1", -100)))))
+        .isEqualTo(Code.INSUFFICIENT_FUNDS);
   }
 
   @Test

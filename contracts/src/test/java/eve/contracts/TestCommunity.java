@@ -6,7 +6,6 @@ import eve.billing.MemberWindow;
 import eve.billing.MeteredBill;
 import eve.billing.Micros;
 import eve.billing.ZoneSums;
-import eve.contracts.state.CommunityState;
 import eve.contracts.state.State;
 import eve.crypto.Attributes;
 import eve.crypto.Role;
@@ -275,7 +274,11 @@ final class TestCommunity {
     long serial = MeteredBill.zoneIn(record.getSettlement(), aggregator).orElseThrow().getSerial();
     MeteredBill due =
         MeteredBill.of(
-            record, record.getSettlement(), statement, open(aggregator, window, statement, serial));
+            ledger.network.genesis().getRules(),
+            record,
+            record.getSettlement(),
+            statement,
+            open(aggregator, window, statement, serial));
     return due.after(statement.getBillsList())
         .setProsumer(id)
         .setSettlement(record.getSettlement().getNumber())
@@ -309,7 +312,7 @@ final class TestCommunity {
   void postTotals(long window) {
     for (String aggregator : working) {
       ZoneAccount account = state().zoneAccount(window, aggregator).get();
-      if (!account.hasTotals() || CommunityState.isOutdated(account)) {
+      if (!account.hasTotals() || ZoneSums.areOutdated(account)) {
         ledger.accept(aggregator, op().setPostTotals(totals(aggregator, window)));
       }
     }

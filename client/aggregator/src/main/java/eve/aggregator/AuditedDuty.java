@@ -1,6 +1,7 @@
 package eve.aggregator;
 
 import com.google.protobuf.ByteString;
+import eve.billing.MemberWindow;
 import eve.crypto.CryptoException;
 import eve.genesis.Charter;
 import eve.wire.Audit;
@@ -13,6 +14,7 @@ import eve.wire.Query;
 import eve.wire.SensorRecord;
 import eve.wire.Statement;
 import eve.wire.StatementsQuery;
+import eve.wire.WindowRecord;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
@@ -77,11 +79,25 @@ final class AuditedDuty implements Duty {
 
   private List<AuditOpeningBody.Key> keysOfTotals(Audit audit) {
     long serial = context.account(audit.getWindow()).getTotals().getSerial();
+    WindowRecord record = context.client().window(audit.getWindow()).join();
     List<AuditOpeningBody.Key> keys = new ArrayList<>();
     for (Statement statement :
         context.statements(audit.getWindow(), StatementsQuery.Part.METERING)) {
       keys(statement.getReadings(), serial).forEach(keys::add);
-      if (audit.getDrawn() && statement.hasDispatch()) {
+      if (statement.hasDispatch()
+          && ShownKeys.showsDispatch(
+              audit,
+              MemberWindow.of(
+                  context.client().network().genesis(),
+                  record,
+                  statement,
+                  serial,
+                  part ->
+                      context
+                          .sealer()
+                          .openReading(
+                              statement.getReadings().getSensor(), audit.getWindow(), part),
+                  List.of()))) {
         key(ShownKeys.dispatch(statement), statement.getDispatch().getSealed())
             .ifPresent(keys::add);
       }

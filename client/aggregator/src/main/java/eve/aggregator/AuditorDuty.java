@@ -76,6 +76,7 @@ final class AuditorDuty implements Duty {
               context.sealer(),
               context.client().window(window).join(),
               audit,
+              context.client().member(audit.getAggregator()).join().getSealingKey(),
               keys)
           .failure(
               new Admin(context.client())

@@ -47,11 +47,11 @@ record MeteredBilling(DutyContext context) {
   /** Bills a window by its latest settlement, and tells whether that has this zone's totals. */
   boolean bill(WindowRecord given) {
     long window = given.getWindow();
-    WindowRecord record = given;
-    if (ownEntry(record).isEmpty()) {
+    boolean silent = ownEntry(given).isEmpty();
+    if (silent) {
       postTotals(window);
-      record = context.client().window(window).join();
     }
+    WindowRecord record = silent ? context.client().window(window).join() : given;
     Optional<WindowSettlement.Zone> own = ownEntry(record);
     if (own.isEmpty()) {
       return false;
@@ -61,7 +61,8 @@ record MeteredBilling(DutyContext context) {
     double hours = Terms.hours(record.getTerms());
     int number = record.getSettlement().getNumber();
     for (Statement statement : members(window)) {
-      MeteredBill due = billOf(record, statement, own.get().getSerial());
+      Optional<MeteredBill> known = billOf(record, statement, own.get().getSerial());
+      MeteredBill due = known.orElseGet(() -> new MeteredBill(BillingDuty.unreadable(record), 0));
       totals.add(
           statement.getCustomer().getBus(),
           due.body().getLinesList().stream()
@@ -69,7 +70,9 @@ record MeteredBilling(DutyContext context) {
               .toArray());
       if (statement.getBillsList().stream().allMatch(bill -> bill.getSettlement() < number)) {
         posts.add(
-            due.after(statement.getBillsList())
+            known
+                .map(bill -> bill.after(statement.getBillsList()))
+                .orElseGet(() -> ChargePost.newBuilder().setRevision(statement.getBillsCount()))
                 .setProsumer(statement.getCustomer().getId())
                 .setSettlement(number)
                 .setSealed(
@@ -94,8 +97,7 @@ record MeteredBilling(DutyContext context) {
   void revise(Correction due, Progress progress) {
     long window = due.getWindow();
     ZoneAccount account = context.account(window);
-    if (account.getChangedSerial() > account.getTotals().getSerial()
-        && progress.getCurrentWindow() >= due.getFromWindow()) {
+    if (ZoneSums.areOutdated(account) && progress.getCurrentWindow() >= due.getFromWindow()) {
       postTotals(window);
     }
     WindowRecord record = context.client().window(window).join();
@@ -116,11 +118,20 @@ record MeteredBilling(DutyContext context) {
         .toList();
   }
 
-  /** Billing goes in order, so a window that cannot be read must not hold up all later ones. */
-  private MeteredBill billOf(WindowRecord record, Statement statement, long serial) {
+  /** Is empty where records are sealed for a key that it has lost. The bill then stays as it is. */
+  private Optional<MeteredBill> billOf(WindowRecord record, Statement statement, long serial) {
+    boolean billedWithLostKey =
+        statement.getBillsList().stream()
+            .anyMatch(bill -> context.sealer().isForFormerKey(bill.getSealed()));
     return open(record, statement, serial)
-        .map(member -> MeteredBill.of(record, record.getSettlement(), statement, member))
-        .orElseGet(() -> new MeteredBill(BillingDuty.unreadable(record), 0));
+        .filter(
+            member ->
+                !billedWithLostKey
+                    || member.usages().stream()
+                        .noneMatch(usage -> usage.basis() == BillLine.Basis.PENDING))
+        .map(
+            member ->
+                MeteredBill.of(context.rules(), record, record.getSettlement(), statement, member));
   }
 
   private Optional<MemberWindow> open(WindowRecord record, Statement statement, long serial) {

@@ -1,8 +1,11 @@
 package eve.aggregator;
 
 import com.google.protobuf.ByteString;
+import eve.billing.MemberWindow;
+import eve.wire.Audit;
 import eve.wire.AuditFile;
 import eve.wire.AuditOpeningBody;
+import eve.wire.BillLine;
 import eve.wire.SealedReading;
 import eve.wire.Statement;
 import java.util.HashMap;
@@ -43,6 +46,17 @@ final class ShownKeys {
         .setSensor(statement.getCustomer().getId())
         .setSerial(DISPATCH)
         .build();
+  }
+
+  /** Where a member has no reading its schedule stands, and the sums of all readings need that. */
+  static boolean showsDispatch(Audit audit, MemberWindow member) {
+    return member.dispatched()
+        && (audit.getDrawn()
+            || member.usages().stream()
+                .anyMatch(
+                    usage ->
+                        usage.basis() == BillLine.Basis.PENDING
+                            || usage.basis() == BillLine.Basis.NO_MEMBER));
   }
 
   void add(AuditOpeningBody body) {

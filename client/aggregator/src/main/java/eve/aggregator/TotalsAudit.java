@@ -1,11 +1,11 @@
 package eve.aggregator;
 
+import com.google.protobuf.ByteString;
 import eve.billing.MemberWindow;
 import eve.billing.Sealer;
 import eve.billing.ZoneSums;
 import eve.crypto.CryptoException;
 import eve.wire.Audit;
-import eve.wire.BillLine;
 import eve.wire.Genesis;
 import eve.wire.IntervalTotals;
 import eve.wire.ReadingBody;
@@ -20,7 +20,12 @@ import java.util.function.Function;
 
 /** The utility's audit of a zone's D and G: its totals, made again from the opened records. */
 record TotalsAudit(
-    Genesis genesis, Sealer sealer, WindowRecord window, Audit audit, ShownKeys keys) {
+    Genesis genesis,
+    Sealer sealer,
+    WindowRecord window,
+    Audit audit,
+    ByteString auditedKey,
+    ShownKeys keys) {
   /** Returns why the zone fails; empty if it passes. */
   Optional<String> failure(ZoneTotals posted, List<Statement> statements) {
     List<MemberWindow> members = new ArrayList<>();
@@ -48,19 +53,10 @@ record TotalsAudit(
 
   /** Returns those of an interval's totals that the opened records determine. */
   private IntervalTotals known(ZoneTotals totals, int t, List<MemberWindow> members) {
-    IntervalTotals.Builder known = totals.getIntervals(t).toBuilder();
-    List<MemberWindow> closed =
-        members.stream().filter(member -> member.dispatched() && !audit.getDrawn()).toList();
-    if (!closed.isEmpty()) {
-      known.clearDeficitMwh().clearSurplusMwh();
-    }
-    // Without a reading a member's schedule stands.
-    if (closed.stream()
-        .map(member -> member.usages().get(t).basis())
-        .anyMatch(basis -> basis == BillLine.Basis.PENDING || basis == BillLine.Basis.NO_MEMBER)) {
-      known.clearImportMwh().clearExportMwh();
-    }
-    return known.build();
+    IntervalTotals all = totals.getIntervals(t);
+    return !audit.getDrawn() && members.stream().anyMatch(MemberWindow::dispatched)
+        ? all.toBuilder().clearDeficitMwh().clearSurplusMwh().build()
+        : all;
   }
 
   private MemberWindow open(Statement statement, long serial) {
@@ -71,26 +67,30 @@ record TotalsAudit(
                 sensor, window.getWindow(), part, keys.of(ShownKeys.reading(sensor, part)));
     // A member's meter may have sealed its reading badly. The utility's own operator has not.
     for (SealedReading part : statement.getReadings().getPartsList()) {
-      if (!part.getPostedFor().isEmpty() && part.getSerial() <= serial) {
+      if (!part.getPostedFor().isEmpty()
+          && part.getSerial() <= serial
+          && Sealer.names(part.getSealed(), auditedKey)) {
         sealer.openShownReading(
             sensor, window.getWindow(), part, keys.of(ShownKeys.reading(sensor, part)));
       }
     }
-    return MemberWindow.of(
-        genesis,
-        window,
-        statement,
-        serial,
-        opener,
-        audit.getDrawn() && statement.hasDispatch()
-            ? sealer
+    MemberWindow unscheduled =
+        MemberWindow.of(genesis, window, statement, serial, opener, List.of());
+    return !ShownKeys.showsDispatch(audit, unscheduled)
+        ? unscheduled
+        : MemberWindow.of(
+            genesis,
+            window,
+            statement,
+            serial,
+            opener,
+            sealer
                 .openShownDispatch(
                     audit.getAggregator(),
                     statement.getCustomer().getId(),
                     window.getWindow(),
                     statement.getDispatch(),
                     keys.of(ShownKeys.dispatch(statement)))
-                .getPowerKwList()
-            : List.of());
+                .getPowerKwList());
   }
 }

@@ -99,13 +99,15 @@ class CommunityDemoIT {
                 "--json")
             .json();
 
-    assertThat(demo.at("/checks/totals_audits_failed").asInt()).isEqualTo(28);
+    assertThat(demo.at("/checks/totals_audits_failed").asInt())
+        .as("three tries a day")
+        .isEqualTo(3 * 28);
     assertThat(demo.at("/checks/right").asInt()).isZero();
     assertThat(demo.get("windows"))
         .allSatisfy(
             window -> {
               assertThat(window.get("wrong_bills").asInt()).isPositive();
-              assertThat(window.get("fines")).hasSize(1);
+              assertThat(window.get("fines")).hasSize(3);
             });
   }
 }

@@ -1,23 +1,26 @@
 package eve.sdk;
 
 import eve.billing.BillBasis;
+import eve.billing.Customers;
 import eve.billing.MemberWindow;
 import eve.billing.MeteredBill;
 import eve.billing.Micros;
 import eve.billing.Sealer;
+import eve.billing.ZoneSums;
+import eve.genesis.Calendar;
 import eve.wire.Audit;
 import eve.wire.BillBody;
 import eve.wire.BillLine;
 import eve.wire.Charge;
 import eve.wire.ChargePost;
 import eve.wire.Genesis;
+import eve.wire.MembershipSpan;
 import eve.wire.Statement;
 import eve.wire.WindowRecord;
 import eve.wire.WindowSettlement;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
-import java.util.TreeMap;
+import java.util.stream.IntStream;
 
 /** A member's check of a bill by the meters. The latest revision must make all of them right. */
 record MeteredCheck(
@@ -36,7 +39,8 @@ record MeteredCheck(
     }
     MemberWindow member =
         MemberWindow.of(genesis, sealer, window, statement, zone.get().getSerial());
-    MeteredBill due = MeteredBill.of(window, statement.getSettlement(), statement, member);
+    MeteredBill due =
+        MeteredBill.of(genesis.getRules(), window, statement.getSettlement(), statement, member);
     noteGaps(window, statement, member, zone.get().getSerial());
     for (int t = 0; t < due.body().getLinesCount(); t++) {
       checkLine(
@@ -83,19 +87,24 @@ record MeteredCheck(
       unchecked.add(
           "the bill has no reading for " + unread + " of " + member.usages().size() + " intervals");
     }
-    Map<String, Audit.Outcome> latest = new TreeMap<>();
-    window.getAuditsList().stream()
-        .filter(Audit::getOfTotals)
-        .forEach(audit -> latest.put(audit.getAggregator(), audit.getOutcome()));
-    latest.forEach(
-        (audited, outcome) -> {
-          if (outcome == Audit.Outcome.FAILED) {
-            unchecked.add(
-                "the totals of "
-                    + audited
-                    + ", on which the prices rest, failed the utility's audit");
-          }
-        });
+    ZoneSums.unconfirmed(window)
+        .forEach(
+            (audited, outcome) ->
+                unchecked.add(
+                    "the totals of "
+                        + audited
+                        + ", on which the prices rest, "
+                        + (outcome == Audit.Outcome.FAILED ? "failed" : "have not passed")
+                        + " the utility's audit"));
+    MembershipSpan billed = Customers.membership(statement.getCustomer(), serial);
+    MembershipSpan present = Customers.membership(statement.getCustomer(), Long.MAX_VALUE);
+    Calendar calendar = new Calendar(genesis.getStartMillis(), genesis.getRules());
+    if (IntStream.range(0, member.usages().size())
+        .mapToLong(t -> calendar.intervalStart(window.getWindow(), t))
+        .anyMatch(
+            millis -> Customers.covers(billed, millis) != Customers.covers(present, millis))) {
+      unchecked.add("your dates were changed after this bill, which has yet to be revised");
+    }
   }
 
   private void checkLine(int t, BillLine right, BillLine given) {

@@ -29,6 +29,7 @@ import eve.wire.Hold;
 import eve.wire.Notice;
 import eve.wire.Payment;
 import eve.wire.Payments;
+import eve.wire.RegisteredMeter;
 import eve.wire.SealedBid;
 import eve.wire.SealedReading;
 import eve.wire.SensorRecord;
@@ -89,6 +90,15 @@ public record ProsumerAccounts(Charter charter, State state, Money money, BidBoo
         "balances are frozen until the dispatch of window %d",
         money.frozenWindow());
     money.pay(prosumer.id(), prosumer.aggregator(), amountMicros);
+    // Otherwise the invoice that credits the same earnings could be paid out too.
+    if (state.community().exists()) {
+      state
+          .accounts()
+          .at(prosumer.id())
+          .update(
+              old ->
+                  old.toBuilder().setPayableMicros(old.getPayableMicros() - amountMicros).build());
+    }
   }
 
   /** Hands what is left to a former prosumer back to the aggregator, to pay out likewise. */
@@ -375,8 +385,16 @@ public record ProsumerAccounts(Charter charter, State state, Money money, BidBoo
 
   /** What it was charged, and what its connection could have earned at full power. */
   private long mostAtStake(Caller prosumer, long window, List<Charge> revisions) {
+    Customer customer = state.customer(prosumer.aggregator(), prosumer.id());
+    // A member that joined on a past date has no meter in the register of those windows.
     double limitKw =
-        Customers.meter(state.customer(prosumer.aggregator(), prosumer.id()), window)
+        Customers.meter(customer, window)
+            .or(
+                () ->
+                    customer.getMetersList().stream()
+                        .filter(meter -> customer.getMembershipsCount() > 0)
+                        .map(RegisteredMeter::getSpec)
+                        .findFirst())
             .map(SensorSpec::getLimitKw)
             .orElse(0.0);
     long earnings = 0;

@@ -76,6 +76,13 @@ public record Amending(Charters charters, State state, Membership membership, lo
   public static void beginRates(State state, long window) {
     Slot<Amendments> all = state.amendments();
     if (all.get().hasCommunity() && all.get().getCommunity().getFromWindow() <= window) {
+      if (!all.get()
+          .getCommunity()
+          .getTerms()
+          .getFixedPrice()
+          .equals(state.rules().get().getCommunity().getFixedPrice())) {
+        state.community().fixedPrice().delete();
+      }
       if (!state.community().exists()) {
         state.community().lastCleared().put(Counter.newBuilder().setValue(window - 1).build());
       }

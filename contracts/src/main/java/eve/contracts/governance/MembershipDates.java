@@ -103,13 +103,10 @@ public record MembershipDates(Charters charters, State state, Membership members
         Attributes.MAX_NAME_BYTES);
     Customer.Builder customer = old.toBuilder();
     long first = Math.max(calendar().windowAt(span.getFromMillis()), firstMetered());
+    boolean inZone = charters.at(first).isLoadBus(aggregator, old.getBus());
     if (fresh) {
       mark(id, span.getFromMillis(), Customers.end(span), changed);
-      customer.setFirstWindow(
-          first < charters.latest().firstWindow()
-                  && !charters.at(first).isLoadBus(aggregator, old.getBus())
-              ? old.getFirstWindow()
-              : first);
+      customer.setFirstWindow(inZone ? first : old.getFirstWindow());
       if (Customers.isPassive(old)) {
         customer.addMeters(meterOf(old, aggregator, joining.getLimitKw()));
       }
@@ -121,9 +118,15 @@ public record MembershipDates(Charters charters, State state, Membership members
       if (before.toBuilder().setSerial(serial).build().equals(span)) {
         return id;
       }
+      require(
+          span.getFromMillis() < Customers.end(before),
+          Code.OUT_OF_RANGE,
+          "these dates would undo the whole membership of %s; one who comes back needs a new id",
+          id);
       mark(id, before.getFromMillis(), span.getFromMillis(), changed);
       mark(id, Customers.end(before), Customers.end(span), changed);
-      customer.setFirstWindow(Math.min(old.getFirstWindow(), first));
+      customer.setFirstWindow(
+          inZone ? Math.min(old.getFirstWindow(), first) : old.getFirstWindow());
     }
     require(
         customer.getMembershipsCount() < MAX_SPANS,
@@ -204,10 +207,7 @@ public record MembershipDates(Charters charters, State state, Membership members
     for (String id : holders.get().getProsumersList()) {
       Customer other = state.customer(state.findMember(id).orElseThrow().getAggregator(), id);
       MembershipSpan theirs = Customers.membership(other, Long.MAX_VALUE);
-      long theirEnd =
-          Math.min(
-              Customers.end(theirs),
-              other.hasLastWindow() ? calendar().begin(other.getLastWindow() + 1) : Long.MAX_VALUE);
+      long theirEnd = Customers.end(other, calendar());
       require(
           id.equals(customer.getId())
               || !Attributes.normal(theirs.getMeteringPoint()).equals(point)

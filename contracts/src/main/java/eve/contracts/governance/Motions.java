@@ -3,6 +3,7 @@ package eve.contracts.governance;
 import static eve.contracts.state.Refusal.require;
 
 import eve.contracts.account.Money;
+import eve.contracts.settlement.MeteredAccounts;
 import eve.contracts.state.Charters;
 import eve.contracts.state.Refusal;
 import eve.contracts.state.State;
@@ -97,6 +98,9 @@ public record Motions(
     money.settle(hold, ruling.getUphold());
     if (ruling.getUphold() && hold.getPayee().equals(Money.COMMUNITY)) {
       sanctions.strike(hold.getPayer());
+    }
+    if (ruling.getUphold() && hold.getReason() == Hold.Reason.FAILED_AUDIT) {
+      new MeteredAccounts(charters, state, money).strikeTotals(hold.getWindow(), hold.getPayer());
     }
   }
 

@@ -74,7 +74,11 @@ public record Measurements(Charters charters, State state) {
         "%s has a reading for one of these intervals",
         meter.id());
     boolean metered = !prosumer.isEmpty() && state.community().termsOf(window).isPresent();
-    long serial = metered ? state.community().nextSerial(meter.aggregator()) : 0;
+    boolean counts =
+        metered
+            && !isReadByOperator(
+                window, state.customer(meter.aggregator(), prosumer), meter.aggregator());
+    long serial = counts ? state.community().nextSerial(meter.aggregator()) : 0;
     record.update(
         old ->
             old.toBuilder()
@@ -87,9 +91,9 @@ public record Measurements(Charters charters, State state) {
                         .setLate(late)
                         .setSerial(serial))
                 .build());
-    if (metered) {
+    if (counts) {
       state.community().noteChange(window, meter.aggregator(), serial, false);
-    } else if (late && state.bills(window, meter.aggregator(), prosumer).exists()) {
+    } else if (!metered && late && state.bills(window, meter.aggregator(), prosumer).exists()) {
       ProsumerAccounts.askForCorrection(state, meter.aggregator(), window, prosumer);
     }
   }
@@ -143,6 +147,23 @@ public record Measurements(Charters charters, State state) {
         .filter(entry -> entry.getSpec().getId().equals(meter.id()))
         .forEach(entry -> file.setFirstWindow(entry.getFirstWindow()));
     return file.build();
+  }
+
+  /**
+   * Tells whether the meter operator has read all of a member's window, so that nothing changes.
+   */
+  private boolean isReadByOperator(long window, Customer customer, String aggregator) {
+    return state.community().complete(window).exists()
+        && state
+            .community()
+            .operatorReadings(window, aggregator)
+            .at(customer.getId())
+            .get()
+            .getPartsList()
+            .stream()
+            .anyMatch(
+                part ->
+                    part.getSerial() > Customers.membership(customer, Long.MAX_VALUE).getSerial());
   }
 
   private void requireSpan(long window, int first, int count) {

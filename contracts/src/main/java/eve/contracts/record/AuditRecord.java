@@ -16,6 +16,7 @@ import eve.verification.Witness;
 import eve.wire.Audit;
 import eve.wire.AuditFinding;
 import eve.wire.AuditOpening;
+import eve.wire.Charge;
 import eve.wire.Code;
 import eve.wire.Counter;
 import eve.wire.Empty;
@@ -37,6 +38,11 @@ import java.util.SortedMap;
 public record AuditRecord(State state, Sanctions sanctions) implements Procedure {
   /** Each side has this many rounds' time, so that a restart is no failed audit. */
   private static final int ROUNDS_TO_ANSWER = 10;
+
+  private static final int MAX_OPEN_ON_TOTALS = 100;
+
+  /** Totals that did not pass are asked for again, until so many have not. */
+  private static final int MAX_TRIES = 3;
 
   private static final int MAX_PARTS = 10_000;
   private static final int MAX_REASON_BYTES = 200;
@@ -75,7 +81,22 @@ public record AuditRecord(State state, Sanctions sanctions) implements Procedure
             "eve totals",
             totals.toByteArray(),
             Counter.newBuilder().setValue(state.timeMillis()).build().toByteArray());
-    boolean drawn = isDrawn(seed, Charter.zoneNamed(aggregator));
+    // Without a zone's schedules, nothing else would tie its D and G to its dispatches.
+    Slot<Charge> dispatches = state.dispatches(totals.getWindow(), aggregator);
+    boolean drawn =
+        isDrawn(seed, Charter.zoneNamed(aggregator))
+            || (state.rules().get().getAuditOneIn() > 0
+                && state.zoneAccount(totals.getWindow(), aggregator).get().getSchedulesCount() == 0
+                && !dispatches.listAfter(dispatches, 1).isEmpty());
+    require(
+        state.audits().get().getAuditsList().stream()
+                .filter(audit -> audit.getOfTotals() && audit.getAggregator().equals(aggregator))
+                .count()
+            < MAX_OPEN_ON_TOTALS,
+        Code.OUT_OF_RANGE,
+        "%s has %d totals under audit; post more once some are through",
+        aggregator,
+        MAX_OPEN_ON_TOTALS);
     Slot<SensorRecord> read = state.community().operatorReadings(totals.getWindow(), aggregator);
     if (drawn || (state.rules().get().getAuditOneIn() > 0 && !read.listAfter(read, 1).isEmpty())) {
       begin(
@@ -99,7 +120,7 @@ public record AuditRecord(State state, Sanctions sanctions) implements Procedure
   }
 
   private void begin(Audit.Builder called) {
-    if (state.audits().get().getAuditsCount() < Limits.MAX_ITEMS) {
+    if (called.getOfTotals() || state.audits().get().getAuditsCount() < Limits.MAX_ITEMS) {
       Audit audit = called.setTimeoutMillis(deadline()).build();
       state.audits().update(open -> open.toBuilder().addAudits(audit).build());
       state.updateWindow(audit.getWindow(), record -> record.addAudits(audit));
@@ -223,7 +244,27 @@ public record AuditRecord(State state, Sanctions sanctions) implements Procedure
         audit,
         audit.toBuilder().setOutcome(outcome).setReason(reason).clearTimeoutMillis().build());
     if (audit.getOfTotals()) {
-      state.community().remind(audit.getWindow(), audit.getAggregator(), 0);
+      followUp(audit.getWindow(), audit.getAggregator(), outcome);
+    }
+  }
+
+  private void followUp(long window, String aggregator, Audit.Outcome outcome) {
+    long unpassed =
+        state.window(window).get().getAuditsList().stream()
+            .filter(
+                audit ->
+                    audit.getOfTotals()
+                        && audit.getAggregator().equals(aggregator)
+                        && audit.getOutcome() != Audit.Outcome.PASSED)
+            .count();
+    if (outcome != Audit.Outcome.PASSED
+        && unpassed < MAX_TRIES
+        && state.community().canSettleAgain(window)) {
+      state
+          .community()
+          .noteChange(window, aggregator, state.community().nextSerial(aggregator), false);
+    } else {
+      state.community().remind(window, aggregator, 0);
     }
   }
 

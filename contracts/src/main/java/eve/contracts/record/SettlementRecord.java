@@ -2,11 +2,11 @@ package eve.contracts.record;
 
 import static eve.contracts.state.Refusal.require;
 
+import eve.billing.ZoneSums;
 import eve.contracts.settlement.MeteredAccounts;
 import eve.contracts.settlement.SupplierTariff;
 import eve.contracts.state.Caller;
 import eve.contracts.state.Charters;
-import eve.contracts.state.CommunityState;
 import eve.contracts.state.Procedure;
 import eve.contracts.state.Slot;
 import eve.contracts.state.State;
@@ -52,7 +52,7 @@ public record SettlementRecord(
     }
     Slot<Reopened> reopened = state.community().reopened().at(window);
     if (charters.at(window).zoneAggregators().stream()
-        .noneMatch(name -> CommunityState.isOutdated(state.zoneAccount(window, name).get()))) {
+        .noneMatch(name -> ZoneSums.areOutdated(state.zoneAccount(window, name).get()))) {
       settleAgain(window);
     } else if (!reopened.exists()) {
       reopened.put(

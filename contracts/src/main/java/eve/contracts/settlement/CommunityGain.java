@@ -3,6 +3,7 @@ package eve.contracts.settlement;
 import eve.billing.MeteredBill;
 import eve.billing.Micros;
 import eve.contracts.account.Money;
+import eve.contracts.state.Slot;
 import eve.contracts.state.State;
 import eve.genesis.Charter;
 import eve.genesis.CommunityRules;
@@ -19,16 +20,14 @@ import java.util.List;
  * their metered energy; its loss is the aggregators', by how far their forecasts were off.
  */
 record CommunityGain(Charter charter, State state, Money money) {
-  /** A correction counts in the month in which it is settled. */
-  void add(WindowSettlement before, WindowSettlement after) {
+  /** A correction counts in the month in which it is settled, once it has made good any loss. */
+  void add(long window, WindowSettlement before, WindowSettlement after) {
+    long gainMicros = after.getGainMicros() - before.getGainMicros();
+    long restMicros = gainMicros - repay(monthOf(window, window), gainMicros);
     state
         .community()
         .openGain()
-        .update(
-            open ->
-                Counter.newBuilder()
-                    .setValue(open.getValue() + after.getGainMicros() - before.getGainMicros())
-                    .build());
+        .update(open -> Counter.newBuilder().setValue(open.getValue() + restMicros).build());
     for (WindowSettlement.Zone zone : after.getZonesList()) {
       WindowSettlement.Zone earlier =
           MeteredBill.zoneIn(before, zone.getAggregator())
@@ -44,6 +43,27 @@ record CommunityGain(Charter charter, State state, Money money) {
                       .setErrorMwh(open.getErrorMwh() + zone.getErrorMwh() - earlier.getErrorMwh())
                       .build());
     }
+  }
+
+  /** Gives back what the aggregators paid of a month's loss, up to an amount, and returns that. */
+  private long repay(int month, long mostMicros) {
+    long lossMicros =
+        charter.zoneAggregators().stream()
+            .mapToLong(name -> state.community().monthShare(name, month).get().getLossMicros())
+            .sum();
+    long repaidMicros = 0;
+    for (String name : charter.zoneAggregators()) {
+      Slot<MonthShare> share = state.community().monthShare(name, month);
+      long partMicros =
+          Micros.share(Math.min(mostMicros, lossMicros), share.get().getLossMicros(), lossMicros);
+      if (partMicros > 0) {
+        money.transfer(Money.COMMUNITY, name, partMicros);
+        share.update(
+            old -> old.toBuilder().setLossMicros(old.getLossMicros() - partMicros).build());
+        repaidMicros += partMicros;
+      }
+    }
+    return repaidMicros;
   }
 
   /** Shares it among the zones, if this window is the last of its month. */

@@ -2,14 +2,15 @@ package eve.contracts.settlement;
 
 import static eve.contracts.state.Refusal.require;
 
+import eve.billing.ZoneSums;
 import eve.contracts.account.Money;
 import eve.contracts.state.Caller;
 import eve.contracts.state.Charters;
-import eve.contracts.state.CommunityState;
 import eve.contracts.state.State;
 import eve.genesis.Charter;
 import eve.genesis.CommunityRules;
 import eve.wire.AggregatorStanding;
+import eve.wire.Audit;
 import eve.wire.Code;
 import eve.wire.SupplierPrices;
 import eve.wire.WindowRecord;
@@ -26,7 +27,7 @@ public record MeteredAccounts(Charters charters, State state, Money money) {
     ZoneAccount account = state.zoneAccount(window, aggregator.id()).get();
     AggregatorStanding standing = state.standing(aggregator.id()).get();
     require(
-        !account.hasTotals() || CommunityState.isOutdated(account),
+        !account.hasTotals() || ZoneSums.areOutdated(account),
         Code.ALREADY_DONE,
         "nothing has changed since the last totals of window %d",
         window);
@@ -98,8 +99,21 @@ public record MeteredAccounts(Charters charters, State state, Money money) {
     money.transfer(Money.CLEARING, Money.COMMUNITY, after.getGainMicros() - before.getGainMicros());
     state.updateZoneAccount(
         window, Charter.UTILITY, account -> account.setSettledMicros(-after.getSupplierMicros()));
-    new CommunityGain(charter, state, money).add(before, after);
+    new CommunityGain(charter, state, money).add(window, before, after);
     new SourceBalance(charters, state).check(window);
+  }
+
+  /** Settles a window without a zone's totals, if they are still those that failed their audit. */
+  public void strikeTotals(long window, String aggregator) {
+    WindowRecord record = state.window(window).get();
+    if (ZoneSums.unconfirmed(record).get(aggregator) == Audit.Outcome.FAILED
+        && record.hasSettlement()
+        && window > state.billingEndedThrough(aggregator)
+        && state.zoneAccount(window, aggregator).get().hasTotals()
+        && state.community().canSettleAgain(window)) {
+      state.updateZoneAccount(window, aggregator, ZoneAccount.Builder::clearTotals);
+      settle(window);
+    }
   }
 
   /** Shares out the month's gain or loss, if this window is its last. */

@@ -1,6 +1,7 @@
 package eve.contracts.state;
 
 import eve.billing.Customers;
+import eve.billing.ZoneSums;
 import eve.wire.Amendments;
 import eve.wire.Code;
 import eve.wire.CommunityTerms;
@@ -69,15 +70,18 @@ public record CommunityState(State state) {
    * @param more further changes follow at once, so that a new settlement had better wait
    */
   public void noteChange(long window, String aggregator, long serial, boolean more) {
-    WindowSettlement settlement = state.window(window).get().getSettlement();
     Refusal.require(
-        settlement.getNumber() < MAX_SETTLEMENTS,
+        canSettleAgain(window),
         Code.OUT_OF_RANGE,
         "window %d has been settled %d times",
         window,
         MAX_SETTLEMENTS);
     state.updateZoneAccount(window, aggregator, account -> account.setChangedSerial(serial));
     remind(window, aggregator, more ? state.progress().getCurrentWindow() + 1 : 0);
+  }
+
+  public boolean canSettleAgain(long window) {
+    return state.window(window).get().getSettlement().getNumber() < MAX_SETTLEMENTS;
   }
 
   /** Keeps the note that an aggregator owes new totals or new bills for as long as it does. */
@@ -87,7 +91,7 @@ public record CommunityState(State state) {
     boolean owesBills =
         account.getBilledSettlement() != 0
             && account.getBilledSettlement() < settlement.getNumber();
-    if (!owesBills && !isOutdated(account)) {
+    if (!owesBills && !ZoneSums.areOutdated(account)) {
       if (reminder(window, aggregator).exists()) {
         reminder(window, aggregator).delete();
       }
@@ -102,11 +106,6 @@ public record CommunityState(State state) {
     state
         .overlay()
         .emit(aggregator, Notice.newBuilder().setCorrectionDue(Empty.getDefaultInstance()));
-  }
-
-  /** Tells whether a zone has posted totals, and something has changed since. */
-  public static boolean isOutdated(ZoneAccount account) {
-    return account.hasTotals() && account.getChangedSerial() > account.getTotals().getSerial();
   }
 
   public Slot<Correction> reminder(long window, String aggregator) {

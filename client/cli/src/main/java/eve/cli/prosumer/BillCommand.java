@@ -3,6 +3,7 @@ package eve.cli.prosumer;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import eve.billing.Customers;
 import eve.billing.MeteredBill;
+import eve.billing.ZoneSums;
 import eve.cli.console.Amounts;
 import eve.cli.console.IdentityOptions;
 import eve.cli.console.LocalTimes;
@@ -16,6 +17,7 @@ import eve.sdk.EveClient;
 import eve.sdk.Prosumer;
 import eve.wire.Charge;
 import eve.wire.Statement;
+import eve.wire.WindowRecord;
 import eve.wire.WindowSettlement;
 import java.time.ZoneId;
 import java.util.concurrent.Callable;
@@ -141,13 +143,15 @@ public final class BillCommand implements Callable<Integer> {
     if (latest.getSettlement() == 0) {
       return latest.getReadingsSeen() < statement.getReadings().getPartsCount();
     }
-    WindowSettlement settlement = client.window(window).join().getSettlement();
+    WindowRecord record = client.window(window).join();
+    WindowSettlement settlement = record.getSettlement();
     long seenSerial =
         MeteredBill.zoneIn(settlement, client.identity().certificate().attributes().aggregator())
             .map(WindowSettlement.Zone::getSerial)
             .orElse(Long.MAX_VALUE);
     // A window is settled again at most once a day, and that is not waited for.
-    return latest.getSettlement() < settlement.getNumber()
+    return ZoneSums.isUnderAudit(record)
+        || latest.getSettlement() < settlement.getNumber()
         || (statement.getReadings().getPartsList().stream()
                 .anyMatch(part -> part.getSerial() > seenSerial)
             && client.progress().join().getCurrentWindow() >= settlement.getNextFromWindow());

@@ -121,7 +121,8 @@ class InvoiceIT {
   private void aPreviewSaysWhatStopsAFinalRun() throws IOException {
     OfflineRun preview = run(JANUARY, "out");
     assertThat(preview.status()).isEqualTo(3);
-    assertThat(kinds(preview)).containsExactly("unbilled", "no_row", "missing_readings");
+    assertThat(kinds(preview))
+        .containsExactly("unbilled", "no_row", "missing_readings", "no_balance");
     assertThat(dir.resolve("out/preview-2026-01-leaver.pdf")).exists();
     assertThat(run(JANUARY, "out", "--final", "--accept-provisional").status()).isEqualTo(1);
     assertThat(run(FEBRUARY, "out", "--final").out()).contains("must be that of 2026-01");

@@ -12,6 +12,7 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Map;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -56,7 +57,7 @@ class MeterSubmitIT {
 
   private double flowKw(String sensor, String column) throws IOException {
     submit(sensor, column, 3, 12).json();
-    return new PostedReadings(market.as(sensor), 3, List.of()).powerKw(sensor, 0);
+    return new PostedReadings(market.as(sensor), 3, Map.of()).powerKw(sensor, 0);
   }
 
   private OfflineRun submit(String meter, String column, long window, double kw)

@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.within;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
+import com.google.protobuf.ByteString;
 import eve.bids.Storage;
 import eve.cli.OfflineRun;
 import eve.crypto.Attributes;
@@ -22,9 +23,14 @@ import eve.sdk.Prosumer;
 import eve.wire.Audit;
 import eve.wire.FixedPrice;
 import eve.wire.IntervalTotals;
+import eve.wire.InvoiceFile;
+import eve.wire.InvoiceQuery;
+import eve.wire.InvoiceRecord;
 import eve.wire.Joining;
 import eve.wire.MembershipSpan;
+import eve.wire.Motion;
 import eve.wire.Operation;
+import eve.wire.Query;
 import eve.wire.Rules;
 import eve.wire.SensorSpec;
 import eve.wire.SupplierPrices;
@@ -39,6 +45,7 @@ import java.time.Instant;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -49,17 +56,17 @@ import org.junit.jupiter.api.io.TempDir;
  * throughout.
  */
 class MixedCommunityIT {
-  private static final Instant START = Instant.parse("2026-03-01T00:00:00Z");
+  private static final Instant START = Instant.parse("2026-03-27T00:00:00Z");
   private static final Storage BATTERY =
       Storage.builder().capacityKwh(6).initialKwh(0).maxChargeKw(2).maxDischargeKw(2).build();
 
   @TempDir Path dir;
 
   private CommunityMarket market;
-  private volatile boolean shifting;
+  private final AtomicBoolean shiftsNext = new AtomicBoolean();
 
   private Operation filter(Operation honest) {
-    if (!shifting || !honest.hasPostTotals()) {
+    if (!honest.hasPostTotals() || !shiftsNext.getAndSet(false)) {
       return honest;
     }
     Operation.Builder told = honest.toBuilder();
@@ -102,6 +109,7 @@ class MixedCommunityIT {
       aShiftAmongTheBiddersIsFoundByTheAuditThatOpensDispatches();
       whatIsLostIsSaid();
       theSupplierPostsADayAheadFile();
+      anAggregatorThatHasLostItsKeysStillInvoices();
     }
     assertThat(OfflineRun.eve("audit", folder.root()).status()).isZero();
   }
@@ -154,7 +162,7 @@ class MixedCommunityIT {
 
   private void aCorrectionIsBookedOnlyWhenItIsMeant() throws Exception {
     long before = bill("roof", 1).totalMicros();
-    String file = "H,2026-03-01T06:00Z,12,0\nH,2026-03-01T12:00Z,6,0\n";
+    String file = "H,2026-03-27T06:00Z,12,0\nH,2026-03-27T12:00Z,6,0\n";
     OfflineRun refused = send(file);
     assertThat(refused.status()).isEqualTo(1);
     assertThat(counts(refused))
@@ -175,30 +183,32 @@ class MixedCommunityIT {
         .isEqualTo(before - 6 * 125_000);
   }
 
-  private void aShiftAmongTheBiddersIsFoundByTheAuditThatOpensDispatches() {
-    shifting = true;
+  private void aShiftAmongTheBiddersIsFoundByTheAuditThatOpensDispatches()
+      throws InterruptedException {
+    shiftsNext.set(true);
     Prosumer battery = new Prosumer(market.as("battery"));
     battery.bid(3, BATTERY).join();
     market.play(3, () -> send(day(3, battery.dispatch(3).join().orElseThrow().powerKw())));
 
+    market.awaitSettled(3);
+    market.awaitRevisions();
     assertThat(market.awaitSettled(3).getAuditsList())
         .extracting(Audit::getOutcome)
-        .containsExactly(Audit.Outcome.FAILED);
-    assertThat(bill("home", 3).unchecked()).anyMatch(gap -> gap.contains("audit"));
-    shifting = false;
+        .containsExactly(Audit.Outcome.FAILED, Audit.Outcome.PASSED);
+    assertThat(bill("home", 3).isRight()).as("after the totals that were asked for again").isTrue();
   }
 
   private void whatIsLostIsSaid() throws IOException {
     market.play(
         4,
         () ->
-            assertThat(send("H,2026-03-04T00:00Z,6,0\nH,2026-03-04T06:00Z,6,0\n").status())
+            assertThat(send("H,2026-03-30T00:00Z,6,0\nH,2026-03-30T06:00Z,6,0\n").status())
                 .as("others are missing")
                 .isEqualTo(3));
     market.awaitSettled(4);
     OfflineRun run =
         send(
-            "H,2026-03-01T00:00Z,7,0\nH,2026-03-04T12:00Z,6,0\nH,2026-03-04T18:00Z,,\nH,2026-03-09T00:00Z,6,0\nH,2026-02-01T00:00Z,6,0\nX,2026-03-04T00:00Z,1,0\n",
+            "H,2026-03-27T00:00Z,7,0\nH,2026-03-30T12:00Z,6,0\nH,2026-03-30T18:00Z,,\nH,2026-04-09T00:00Z,6,0\nH,2026-02-01T00:00Z,6,0\nX,2026-03-30T00:00Z,1,0\n",
             "--correct");
 
     assertThat(run.status()).isEqualTo(1);
@@ -224,7 +234,7 @@ class MixedCommunityIT {
     Path file =
         Files.writeString(
             dir.resolve("prices.csv"),
-            "start,EUR/MWh\n2026-03-05T00:00Z,100\n2026-03-05T12:00Z,-20\n");
+            "start,EUR/MWh\n2026-03-31T00:00Z,100\n2026-03-31T12:00Z,-20\n");
     JsonNode posted =
         OfflineRun.eve(
                 "bid",
@@ -246,6 +256,56 @@ class MixedCommunityIT {
         .containsExactly(new double[] {0.2, 0.2, 0.08, 0.08}, within(1e-12));
     assertThat(prices.getSellPerKwhList()).containsOnly(0.09);
     assertThat(market.awaitSettled(5).getFellBack()).isFalse();
+  }
+
+  private void anAggregatorThatHasLostItsKeysStillInvoices() throws Exception {
+    Identity fresh = market.consortium.issue(Attributes.of(Role.AGGREGATOR, "agg1", "agg1"));
+    market.aggregators.stop("agg1");
+    new Admin(market.client)
+        .propose(
+            Motion.newBuilder()
+                .setNewKeys(ByteString.copyFrom(fresh.certificate().encoded()))
+                .build())
+        .join();
+    Path root = dir.resolve("network");
+    fresh.save(root.resolve("new"));
+    market.members.get("roof").save(root.resolve("roof"));
+    Files.copy(Path.of("../../config/community/community.json"), dir.resolve("community.json"));
+    Files.writeString(
+        dir.resolve("community.json"),
+        Files.readString(dir.resolve("community.json")).replace("Europe/Vienna", "UTC"));
+    Files.writeString(
+        dir.resolve("members.csv"), "id,name,metering_point\nhome,H,H\nroof,R,R\nbattery,B,B\n");
+    long owed = -new Prosumer(market.as("roof")).balance().join();
+
+    OfflineRun.eve(
+            "invoice",
+            "--as",
+            root.resolve("new"),
+            "--month",
+            "2026-03",
+            "--out",
+            dir.resolve("invoices"),
+            "--community",
+            dir.resolve("community.json"),
+            "--final",
+            "--accept-provisional",
+            "--json")
+        .json();
+    InvoiceRecord invoice =
+        market
+            .as("roof")
+            .query(
+                Query.newBuilder().setInvoices(InvoiceQuery.newBuilder().setProsumer("roof")),
+                InvoiceFile.parser())
+            .join()
+            .getInvoice();
+    assertThat(invoice.getTotalMicros() + invoice.getGainMicros()).isEqualTo(owed);
+    OfflineRun check = OfflineRun.eve("invoice", "--as", root.resolve("roof"));
+    assertThat(check.status()).as(check.out()).isEqualTo(3);
+    assertThat(counts(send("H,2026-03-30T00:00Z,6,0\n")))
+        .as("it is sent again, for the new key")
+        .containsEntry("new", 1);
   }
 
   private static MembershipSpan point(String name) {

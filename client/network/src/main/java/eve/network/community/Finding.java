@@ -28,7 +28,7 @@ public record Finding(Kind kind, long count, String text) {
     UNBILLED(Weight.BLOCKS),
     MONTH_NOT_CLOSED(Weight.BLOCKS),
     REVISION_DUE(Weight.BLOCKS),
-    UNREADABLE(Weight.BLOCKS),
+
     NO_ROW(Weight.BLOCKS),
     REVISION_WAITING(Weight.PROVISIONAL),
     NEVER_BILLED(Weight.PROVISIONAL),
@@ -36,7 +36,12 @@ public record Finding(Kind kind, long count, String text) {
     PROVISIONAL_READINGS(Weight.PROVISIONAL),
     OTHER_ZONES_READINGS(Weight.PROVISIONAL),
     SILENT_ZONE(Weight.PROVISIONAL),
+    UNREADABLE(Weight.PROVISIONAL),
     FAILED_AUDIT(Weight.PROVISIONAL),
+    NOT_AUDITED(Weight.PROVISIONAL),
+    UNACCOUNTED(Weight.PROVISIONAL),
+    NO_BALANCE(Weight.NOTE),
+    LATE_PRICES(Weight.NOTE),
     PAST_CREDIT_LIMIT(Weight.NOTE),
     LOSS(Weight.NOTE),
     ALREADY_FINAL(Weight.NOTE);

@@ -3,7 +3,6 @@ package eve.network.community;
 import com.google.protobuf.ByteString;
 import eve.billing.Micros;
 import eve.billing.Sealer;
-import eve.crypto.CryptoException;
 import eve.formats.community.CommunityFile;
 import eve.formats.community.Language;
 import eve.formats.invoice.InvoiceFiles;
@@ -139,9 +138,8 @@ public record InvoiceDraft(
         WINDOWS_IN_MEMORY,
         window -> new Aggregator(client).statements(window, StatementsQuery.Part.METERING),
         (window, statements) -> {
-          try {
-            statements.forEach(statement -> sums.add(window, statement));
-          } catch (CryptoException sealedWithOtherKeys) {
+          statements.forEach(statement -> sums.add(window, statement));
+          if (statements.stream().anyMatch(sums::hasClosedBill)) {
             survey.unreadable(window);
           }
           reading.reached(++done[0], windows.size());

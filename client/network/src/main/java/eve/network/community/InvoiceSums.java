@@ -1,9 +1,12 @@
 package eve.network.community;
 
+import eve.billing.BillBasis;
+import eve.billing.BillRevision;
 import eve.billing.Customers;
 import eve.billing.Micros;
 import eve.billing.Sealer;
 import eve.billing.Tally;
+import eve.crypto.CryptoException;
 import eve.formats.invoice.InvoiceBuilder;
 import eve.genesis.Calendar;
 import eve.wire.BillLine;
@@ -123,7 +126,36 @@ final class InvoiceSums {
     return bodies;
   }
 
+  /** Tells whether the bill that counts is sealed for keys that this reader has lost. */
+  boolean hasClosedBill(Statement statement) {
+    return billAt(statement, run.getSerial())
+        .filter(bill -> sealer.reading(statement).isForFormerKey(bill.getSealed()))
+        .isPresent();
+  }
+
+  /**
+   * For a bill that cannot be opened, or leaves out what was charged, the ledger's amounts stand.
+   */
   private List<BillLine> lines(long window, Statement statement, Charge bill) {
+    List<Charge> revisions = statement.getBillsList().subList(0, bill.getRevision() + 1);
+    long chargedMicros = BillRevision.charged(revisions);
+    if (!sealer.reading(statement).isForFormerKey(bill.getSealed())) {
+      List<BillLine> lines = opened(window, statement, bill);
+      if (BillBasis.total(lines) == chargedMicros) {
+        return lines;
+      }
+    }
+    BillLine.Builder line =
+        BillLine.newBuilder()
+            .setTariffMicros(revisions.stream().mapToLong(Charge::getFeesMicros).sum())
+            .setVatMicros(revisions.stream().mapToLong(Charge::getVatMicros).sum())
+            .setDuesMicros(revisions.stream().mapToLong(Charge::getDuesMicros).sum())
+            .setAloneMicros(chargedMicros);
+    return List.of(
+        line.setDeviationMicros(chargedMicros - BillBasis.total(List.of(line.build()))).build());
+  }
+
+  private List<BillLine> opened(long window, Statement statement, Charge bill) {
     return sealer
         .reading(statement)
         .openBill(statement.getCustomer().getId(), window, bill)

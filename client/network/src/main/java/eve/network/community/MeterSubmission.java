@@ -16,6 +16,7 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.SortedSet;
 import java.util.TreeSet;
@@ -195,7 +196,7 @@ public final class MeterSubmission {
   /** Replicas of the first release do not tell a meter what it has sent. */
   private Optional<PostedReadings> posted(long window) {
     try {
-      return Optional.of(new PostedReadings(client, window, List.of()));
+      return Optional.of(new PostedReadings(client, window, Map.of()));
     } catch (CompletionException e) {
       if (codeOf(e) != Code.MALFORMED) {
         throw e;

@@ -56,11 +56,7 @@ final class MeteringPoints implements ReadingStore.Points {
                   Attributes.normal(span.getMeteringPoint()),
                   Math.max(
                       span.getFromMillis(), charter.calendar().begin(customer.getFirstWindow())),
-                  Math.min(
-                      Customers.end(span),
-                      customer.hasLastWindow()
-                          ? charter.calendar().begin(customer.getLastWindow() + 1)
-                          : Long.MAX_VALUE));
+                  Customers.end(customer, charter.calendar()));
           holders.add(holder);
           byPoint.computeIfAbsent(holder.point(), none -> new ArrayList<>()).add(holder);
         }

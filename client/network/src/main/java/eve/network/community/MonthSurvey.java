@@ -1,5 +1,6 @@
 package eve.network.community;
 
+import eve.billing.ZoneSums;
 import eve.formats.invoice.InvoiceAmounts;
 import eve.sdk.Admin;
 import eve.sdk.Aggregator;
@@ -8,6 +9,7 @@ import eve.wire.Audit;
 import eve.wire.BillSums;
 import eve.wire.CommunityTerms;
 import eve.wire.Corrections;
+import eve.wire.EnergyBalance;
 import eve.wire.InvoiceBody;
 import eve.wire.Name;
 import eve.wire.Query;
@@ -17,6 +19,7 @@ import java.time.ZoneId;
 import java.util.ArrayList;
 import java.util.EnumMap;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
@@ -104,11 +107,27 @@ final class MonthSurvey {
       } else if (!name.equals(aggregator) && entry.getMissing() + entry.getProvisional() > 0) {
         note(Finding.Kind.OTHER_ZONES_READINGS, window, name + " in ");
       }
-      record.getAuditsList().stream()
-          .filter(audit -> audit.getOfTotals() && audit.getAggregator().equals(name))
-          .reduce((earlier, later) -> later)
-          .filter(audit -> audit.getOutcome() == Audit.Outcome.FAILED)
-          .ifPresent(audit -> note(Finding.Kind.FAILED_AUDIT, window, name + " in "));
+    }
+    ZoneSums.unconfirmed(record)
+        .forEach(
+            (name, outcome) ->
+                note(
+                    outcome == Audit.Outcome.FAILED
+                        ? Finding.Kind.FAILED_AUDIT
+                        : Finding.Kind.NOT_AUDITED,
+                    window,
+                    name + " in "));
+    if (record.getBalance().getFinding() == EnergyBalance.Finding.UNACCOUNTED) {
+      note(
+          Finding.Kind.UNACCOUNTED,
+          window,
+          String.format(Locale.ROOT, "%+.1f kWh in ", record.getBalance().getGapKwh()));
+    } else if (record.hasBalance()
+        && record.getBalance().getFinding() == EnergyBalance.Finding.NOT_CHECKED) {
+      note(Finding.Kind.NO_BALANCE, window, "");
+    }
+    if (record.getSettlement().getPrices().getLate()) {
+      note(Finding.Kind.LATE_PRICES, window, "");
     }
   }
 
@@ -175,7 +194,23 @@ final class MonthSurvey {
             of(
                 Finding.Kind.UNREADABLE,
                 "Bills that this aggregator's keys do not open",
-                "They were sealed with other keys."),
+                "Their invoices show the amounts, and not the energy."),
+            of(
+                Finding.Kind.NOT_AUDITED,
+                "Totals that the utility has not audited",
+                "Its service does that while it runs."),
+            of(
+                Finding.Kind.UNACCOUNTED,
+                "The transformer's meter has more (+) or less than the members' readings",
+                "Look for a wrong reading, or a customer who is no member."),
+            of(
+                Finding.Kind.NO_BALANCE,
+                "Readings that no transformer's meter stands against",
+                "Nothing has checked them."),
+            of(
+                Finding.Kind.LATE_PRICES,
+                "Prices that the supplier posted after bidding had closed",
+                "Compare them with its contract."),
             of(
                 Finding.Kind.REVISION_WAITING,
                 "Revisions that wait",

@@ -45,8 +45,10 @@ public final class OwnInvoice {
   private final OwnBills bills;
   private final List<String> problems = new ArrayList<>();
   private final List<String> unchecked = new ArrayList<>();
+  private final ByteString aggregatorKey;
   private long revisedSince;
   private boolean allOpened = true;
+  private boolean aggregatorLostKey;
 
   /** A file that claims to be an invoice. */
   public record Pdf(String name, ByteString bytes) {}
@@ -72,6 +74,11 @@ public final class OwnInvoice {
     ledger = new InvoiceLedger(member);
     sealer = new Sealer(member.network(), member.identity());
     bills = new OwnBills(member);
+    aggregatorKey =
+        member
+            .member(member.identity().certificate().attributes().aggregator())
+            .join()
+            .getSealingKey();
   }
 
   /** Without a month it checks that of the PDF, or else the latest. */
@@ -221,17 +228,22 @@ public final class OwnInvoice {
   }
 
   private void add(InvoiceSums sums, OwnBills.Checked checked) {
+    boolean opened = !sums.hasClosedBill(checked.statement());
     try {
       sums.add(checked.window(), checked.statement());
     } catch (CryptoException e) {
-      if (allOpened) {
-        unchecked.add(
-            "a bill of window "
-                + checked.window()
-                + " cannot be opened, so the sums cannot be worked out");
-      }
-      allOpened = false;
+      opened = false;
     }
+    if (allOpened && !opened) {
+      unchecked.add(
+          "a bill of window "
+              + checked.window()
+              + " cannot be opened, so the sums cannot be worked out");
+    }
+    allOpened &= opened;
+    aggregatorLostKey |=
+        checked.statement().getBillsList().stream()
+            .anyMatch(bill -> !Sealer.names(bill.getSealed(), aggregatorKey));
   }
 
   /** A run that overstates all members' energy would make each honest share too small. */
@@ -248,7 +260,8 @@ public final class OwnInvoice {
         (window, record) ->
             MeteredBill.zoneIn(record.getSettlement(), aggregator).ifPresent(entries::add));
     if (run.getMeteredMwh() < InvoiceSums.meteredMwh(own)) {
-      problems.add("the gain is shared by less energy than your own");
+      (aggregatorLostKey ? unchecked : problems)
+          .add("the gain is shared by less energy than your own");
     } else if (run.getMeteredMwh()
         > entries.stream().mapToLong(WindowSettlement.Zone::getMeteredMwh).sum()) {
       if (revised || entries.stream().anyMatch(entry -> entry.getSerial() > run.getSerial())) {
@@ -272,6 +285,14 @@ public final class OwnInvoice {
       return;
     }
     InvoiceBody right = due.get();
+    if (aggregatorLostKey
+        && !anchored.equals(due)
+        && record.getTotalMicros() + record.getGainMicros()
+            == Tally.dueMicros(right) + right.getGainMicros()) {
+      unchecked.add(
+          "its sum follows from your bills, but your aggregator could no longer read the energy in them");
+      return;
+    }
     compareAmount("the ledger has its sum as", record.getTotalMicros(), Tally.dueMicros(right));
     compareAmount(
         "the ledger has your share of the gain as", record.getGainMicros(), right.getGainMicros());

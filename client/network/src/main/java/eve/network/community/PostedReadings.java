@@ -1,5 +1,6 @@
 package eve.network.community;
 
+import com.google.protobuf.ByteString;
 import eve.billing.Sealer;
 import eve.billing.SensorValues;
 import eve.sdk.EveClient;
@@ -17,13 +18,18 @@ import java.util.Map;
 public final class PostedReadings {
   private final Map<String, List<Double>> powerKw = new HashMap<>();
   private final Map<String, BitSet> closed = new HashMap<>();
+  private final Map<String, ByteString> aggregatorKeys;
   private final PostedFile first;
 
-  /** Reads a meter's own readings, or the operator's of the sensors and of these aggregators. */
-  public PostedReadings(EveClient client, long window, List<String> aggregators) {
+  /**
+   * Reads a meter's own readings, or the operator's of the sensors and of some aggregators. What is
+   * not sealed for an aggregator's present key is left out, so that it is sent again.
+   */
+  public PostedReadings(EveClient client, long window, Map<String, ByteString> aggregatorKeys) {
+    this.aggregatorKeys = aggregatorKeys;
     PostedQuery.Builder query = PostedQuery.newBuilder().setWindow(window);
     first = page(client, query);
-    for (String aggregator : aggregators) {
+    for (String aggregator : aggregatorKeys.keySet()) {
       query.setAggregator(aggregator).clearAfter();
       for (PostedFile page = page(client, query); page.getMore(); page = page(client, query)) {
         query.setAfter(page.getRecords(page.getRecordsCount() - 1).getSensor());
@@ -58,6 +64,7 @@ public final class PostedReadings {
     Sealer sealer = new Sealer(client.network(), client.identity());
     page.getSensorsList()
         .forEach(sensor -> powerKw.put(sensor.getSensor(), sensor.getReadings().getPKwList()));
+    ByteString reader = aggregatorKeys.get(query.getAggregator());
     for (SensorRecord record : page.getRecordsList()) {
       String id = record.getSensor();
       powerKw.put(
@@ -65,7 +72,9 @@ public final class PostedReadings {
           SensorValues.of(
                   client.network().genesis().getRules(),
                   SensorSpec.getDefaultInstance(),
-                  record.getPartsList(),
+                  record.getPartsList().stream()
+                      .filter(part -> reader == null || Sealer.names(part.getSealed(), reader))
+                      .toList(),
                   part -> sealer.openReading(id, query.getWindow(), part))
               .values()
               .getPKwList());

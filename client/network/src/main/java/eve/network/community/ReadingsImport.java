@@ -128,8 +128,7 @@ public final class ReadingsImport {
     if (window < firstWindow || window > lastWindow) {
       return;
     }
-    PostedReadings posted =
-        new PostedReadings(client, window, List.copyOf(aggregatorKeys.keySet()));
+    PostedReadings posted = new PostedReadings(client, window, aggregatorKeys);
     List<OperatorReadings.Builder> posts =
         new ArrayList<>(List.of(OperatorReadings.newBuilder().setWindow(window)));
     boolean complete = true;

@@ -30,9 +30,7 @@ public record CommunityCheats(boolean shifts, boolean overcharges) {
     if (shifts && honest.hasPostTotals()) {
       told.getPostTotalsBuilder().getIntervalsBuilderList().forEach(CommunityCheats::shift);
     }
-    if (overcharges
-        && honest.hasPostBills()
-        && honest.getPostBills().getCharges(0).getRevision() == 0) {
+    if (overcharges && honest.hasPostBills()) {
       ChargePost.Builder first = told.getPostBillsBuilder().getChargesBuilder(0);
       first
           .setAmountMicros(first.getAmountMicros() + OVERCHARGE_MICROS)

@@ -118,6 +118,7 @@ public record CommunityDemo(
         market.awaitSettled(offered.getWindow());
         played.accept(offered.getWindow());
       }
+      market.awaitRevisions();
       List<ImportReport> imports = new ArrayList<>(List.of(first.report()));
       for (OperatorFile file : files.subList(1, files.size())) {
         progress.accept("Correcting the bills by " + file.name());

@@ -1,5 +1,6 @@
 package eve.simulator.demo;
 
+import eve.billing.ZoneSums;
 import eve.crypto.Attributes;
 import eve.crypto.Identity;
 import eve.crypto.Role;
@@ -24,7 +25,6 @@ import eve.wire.Query;
 import eve.wire.Receipt;
 import eve.wire.Rules;
 import eve.wire.WindowRecord;
-import eve.wire.ZoneAccount;
 import java.io.IOException;
 import java.time.Duration;
 import java.time.Instant;
@@ -149,8 +149,7 @@ final class CommunityMarket implements AutoCloseable {
   }
 
   private boolean isOutdated(long window) {
-    ZoneAccount account = driver.zoneAccount(window, AGGREGATOR).join();
-    return account.getChangedSerial() > account.getTotals().getSerial();
+    return ZoneSums.areOutdated(driver.zoneAccount(window, AGGREGATOR).join());
   }
 
   private List<Correction> corrections() {
