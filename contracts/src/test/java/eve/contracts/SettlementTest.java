@@ -7,12 +7,9 @@ import static org.assertj.core.api.Assertions.within;
 
 import com.google.protobuf.ByteString;
 import com.google.protobuf.UnknownFieldSet;
-import eve.billing.Micros;
 import eve.billing.ZoneSums;
 import eve.contracts.account.Money;
 import eve.contracts.state.State;
-import eve.genesis.CommunityRules;
-import eve.numeric.Doubles;
 import eve.release.ReleasedLedger;
 import eve.wire.Audit;
 import eve.wire.BillLine;
@@ -23,14 +20,10 @@ import eve.wire.Code;
 import eve.wire.CommunityChange;
 import eve.wire.CommunityTerms;
 import eve.wire.Dispute;
-import eve.wire.InvoiceRecord;
-import eve.wire.InvoiceRun;
-import eve.wire.InvoicesPost;
 import eve.wire.Joining;
 import eve.wire.Motion;
 import eve.wire.Operation;
 import eve.wire.OperatorReadings;
-import eve.wire.Payments;
 import eve.wire.Query;
 import eve.wire.Resolution;
 import eve.wire.Ruling;
@@ -41,20 +34,18 @@ import eve.wire.WindowRecord;
 import eve.wire.ZoneTotals;
 import java.util.List;
 import java.util.Map;
-import java.util.function.Function;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
 /** Settlement by the meters: its arithmetic by hand, its waiting, and what it refuses. */
 class SettlementTest {
-  private static final int FEBRUARY = CommunityRules.monthNumber(2026, 2);
 
   private TestCommunity community = village(ClockKind.STEPPED, TestCommunity.terms());
   private TestLedger ledger = community.ledger;
 
   /** The taker is in zone 1, and the giver in zone 2. */
-  private static TestCommunity village(ClockKind clock, CommunityTerms.Builder terms) {
+  static TestCommunity village(ClockKind clock, CommunityTerms.Builder terms) {
     TestCommunity made = new TestCommunity(clock, terms);
     made.join(made.passive("taker", 1));
     made.join(made.passive("giver", 2));
@@ -270,31 +261,6 @@ class SettlementTest {
   }
 
   @Test
-  void aLateReadingMakesGoodTheLossThatItsLackCaused() {
-    use(village(ClockKind.STEPPED, TestCommunity.monthEndsWithWindowOne()));
-    ledger.accept("grid", TestCommunity.prices(1, 3, -0.5));
-    community.deliver(Map.of("p2", new double[] {-2, -2}));
-    community.closeAndSettle();
-    assertThat(ledger.window(1).getSettlement().getGainMicros()).isNegative();
-
-    community.read(1, "giver", 2, 2);
-    community.settle(1);
-    assertThat(TestCommunity.ZONES)
-        .allSatisfy(
-            zone ->
-                assertThat(
-                        community
-                            .state()
-                            .community()
-                            .monthShare(zone, FEBRUARY)
-                            .get()
-                            .getLossMicros())
-                    .isZero());
-    assertThat(community.state().community().openGain().get().getValue())
-        .isEqualTo(ledger.window(1).getSettlement().getGainMicros());
-  }
-
-  @Test
   void anOwnReadingThatTheOperatorHasReplacedSettlesNothingAgain() {
     community.join(TestCommunity.dates("p1", 0, 0));
     community.deliver(Map.of());
@@ -316,24 +282,6 @@ class SettlementTest {
                 "admin1",
                 TestCommunity.joining(TestCommunity.dates("taker", community.begin(5), 0))))
         .isEqualTo(Code.OUT_OF_RANGE);
-  }
-
-  @Test
-  void whatAMemberHasWithdrawnIsNotPaidOutAgainByItsInvoice() {
-    gainOfAMonth(3);
-    ledger.accept("p1", op().setWithdrawFunds(TestLedger.counter(100)));
-    ledger.accept(
-        "agg1",
-        op().setPostInvoices(
-                InvoicesPost.newBuilder()
-                    .setRun(InvoiceRun.newBuilder().setMonth(FEBRUARY).setInvoices(1))
-                    .addInvoices(community.invoice("p1", 1).setTotalMicros(-100))));
-
-    assertThat(
-            attempt(
-                "agg1",
-                op().setFund(Payments.newBuilder().addPayments(TestLedger.payment("p1", -100)))))
-        .isEqualTo(Code.INSUFFICIENT_FUNDS);
   }
 
   @Test
@@ -466,64 +414,6 @@ class SettlementTest {
     assertThat(community.state().zoneAccount(25, "agg1").get().getForecastKwhList())
         .containsExactly(-4.0, -4.0);
     assertThat(community.state().zoneAccount(24, "agg1").get().getForecastKwhList()).isEmpty();
-  }
-
-  /** A bidder has sold 1 kWh a half hour at the cleared price, which the taker then used. */
-  private long gainOfAMonth(double buy) {
-    use(village(ClockKind.STEPPED, TestCommunity.monthEndsWithWindowOne()));
-    community.join(TestCommunity.dates("p2", 0, 0));
-    ledger.accept("grid", TestCommunity.prices(1, buy, -0.5));
-    community.deliver(Map.of("p2", new double[] {2, 2}));
-    community.read(1, "p2", 2, 2);
-    community.read(1, "taker", -6, -6);
-    community.closeAndSettle();
-    long gainMicros = ledger.window(1).getSettlement().getGainMicros();
-    assertThat(gainMicros)
-        .isCloseTo(
-            Micros.of(
-                2 * (buy + 0.06) - Doubles.sum(Doubles.array(ledger.window(1).getPricesList()))),
-            within(1L));
-    return gainMicros;
-  }
-
-  @Test
-  void aMonthsLossIsTheAggregatorsByTheirErrors() {
-    long gainMicros = gainOfAMonth(-0.4);
-
-    assertThat(gainMicros).isNegative();
-    assertThat(community.state().community().monthShare("agg1", FEBRUARY).get().getLossMicros())
-        .isCloseTo(-gainMicros, within(2L));
-    assertThat(ledger.balance(Money.COMMUNITY)).isZero();
-  }
-
-  @Test
-  void invoicesAreNumberedShareOutNoMoreThanTheGainAndNeverChange() {
-    long shareMicros = gainOfAMonth(3) * 3 / 4;
-    InvoiceRun.Builder run = InvoiceRun.newBuilder().setMonth(FEBRUARY).setInvoices(2);
-    Function<InvoiceRecord.Builder, Operation.Builder> post =
-        invoice -> op().setPostInvoices(InvoicesPost.newBuilder().setRun(run).addInvoices(invoice));
-    long debtMicros = ledger.balance("taker");
-
-    assertThat(attempt("agg1", post.apply(community.invoice("taker", 2))))
-        .isEqualTo(Code.MALFORMED);
-    assertThat(
-            attempt(
-                "agg1", post.apply(community.invoice("taker", 1).setGainMicros(shareMicros + 1))))
-        .isEqualTo(Code.OUT_OF_RANGE);
-    ledger.accept("agg1", post.apply(community.invoice("taker", 1).setGainMicros(shareMicros - 1)));
-    assertThat(ledger.balance("taker")).isEqualTo(debtMicros + shareMicros - 1);
-    assertThat(attempt("agg1", post.apply(community.invoice("taker", 2))))
-        .isEqualTo(Code.ALREADY_DONE);
-
-    Operation.Builder payOut =
-        op().setFund(Payments.newBuilder().addPayments(TestLedger.payment("p1", -2_000_000)));
-    assertThat(attempt("agg1", payOut)).isEqualTo(Code.INSUFFICIENT_FUNDS);
-    ledger.accept("agg1", post.apply(community.invoice("p1", 2).setTotalMicros(-2_000_000)));
-    ledger.accept("agg1", payOut);
-    assertThat(attempt("agg1", payOut)).isEqualTo(Code.INSUFFICIENT_FUNDS);
-    run.setMonth(FEBRUARY + 1);
-    assertThat(attempt("agg1", post.apply(community.invoice("taker", 3))))
-        .isEqualTo(Code.WRONG_STAGE);
   }
 
   @Test

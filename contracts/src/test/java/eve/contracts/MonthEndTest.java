@@ -1,0 +1,132 @@
+package eve.contracts;
+
+import static eve.contracts.TestCommunity.op;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.within;
+
+import eve.billing.Micros;
+import eve.contracts.account.Money;
+import eve.genesis.CommunityRules;
+import eve.numeric.Doubles;
+import eve.wire.ClockKind;
+import eve.wire.Code;
+import eve.wire.InvoiceRecord;
+import eve.wire.InvoiceRun;
+import eve.wire.InvoicesPost;
+import eve.wire.Operation;
+import eve.wire.Payments;
+import java.util.Map;
+import java.util.function.Function;
+import org.junit.jupiter.api.Test;
+
+/** A month's gain or loss, and its invoices. Window 1 is the last of February. */
+class MonthEndTest {
+  private static final int FEBRUARY = CommunityRules.monthNumber(2026, 2);
+
+  private final TestCommunity community =
+      SettlementTest.village(ClockKind.STEPPED, TestCommunity.monthEndsWithWindowOne());
+  private final TestLedger ledger = community.ledger;
+
+  private Code attempt(String who, Operation.Builder operation) {
+    return ledger.attempt(who, operation).getCode();
+  }
+
+  /** A bidder has sold 1 kWh a half hour at the cleared price, which the taker then used. */
+  private long gainOfAMonth(double buy) {
+    community.join(TestCommunity.dates("p2", 0, 0));
+    ledger.accept("grid", TestCommunity.prices(1, buy, -0.5));
+    community.deliver(Map.of("p2", new double[] {2, 2}));
+    community.read(1, "p2", 2, 2);
+    community.read(1, "taker", -6, -6);
+    community.closeAndSettle();
+    long gainMicros = ledger.window(1).getSettlement().getGainMicros();
+    assertThat(gainMicros)
+        .isCloseTo(
+            Micros.of(
+                2 * (buy + 0.06) - Doubles.sum(Doubles.array(ledger.window(1).getPricesList()))),
+            within(1L));
+    return gainMicros;
+  }
+
+  @Test
+  void aMonthsLossIsTheAggregatorsByTheirErrors() {
+    long gainMicros = gainOfAMonth(-0.4);
+
+    assertThat(gainMicros).isNegative();
+    assertThat(community.state().community().monthShare("agg1", FEBRUARY).get().getLossMicros())
+        .isCloseTo(-gainMicros, within(2L));
+    assertThat(ledger.balance(Money.COMMUNITY)).isZero();
+  }
+
+  @Test
+  void aLateReadingMakesGoodTheLossThatItsLackCaused() {
+    ledger.accept("grid", TestCommunity.prices(1, 3, -0.5));
+    community.deliver(Map.of("p2", new double[] {-2, -2}));
+    community.closeAndSettle();
+    assertThat(ledger.window(1).getSettlement().getGainMicros()).isNegative();
+
+    community.read(1, "giver", 2, 2);
+    community.settle(1);
+    assertThat(TestCommunity.ZONES)
+        .allSatisfy(
+            zone ->
+                assertThat(
+                        community
+                            .state()
+                            .community()
+                            .monthShare(zone, FEBRUARY)
+                            .get()
+                            .getLossMicros())
+                    .isZero());
+    assertThat(community.state().community().openGain().get().getValue())
+        .isEqualTo(ledger.window(1).getSettlement().getGainMicros());
+  }
+
+  @Test
+  void invoicesAreNumberedShareOutNoMoreThanTheGainAndNeverChange() {
+    long shareMicros = gainOfAMonth(3) * 3 / 4;
+    InvoiceRun.Builder run = InvoiceRun.newBuilder().setMonth(FEBRUARY).setInvoices(2);
+    Function<InvoiceRecord.Builder, Operation.Builder> post =
+        invoice -> op().setPostInvoices(InvoicesPost.newBuilder().setRun(run).addInvoices(invoice));
+    long debtMicros = ledger.balance("taker");
+
+    assertThat(attempt("agg1", post.apply(community.invoice("taker", 2))))
+        .isEqualTo(Code.MALFORMED);
+    assertThat(
+            attempt(
+                "agg1", post.apply(community.invoice("taker", 1).setGainMicros(shareMicros + 1))))
+        .isEqualTo(Code.OUT_OF_RANGE);
+    ledger.accept("agg1", post.apply(community.invoice("taker", 1).setGainMicros(shareMicros - 1)));
+    assertThat(ledger.balance("taker")).isEqualTo(debtMicros + shareMicros - 1);
+    assertThat(attempt("agg1", post.apply(community.invoice("taker", 2))))
+        .isEqualTo(Code.ALREADY_DONE);
+
+    Operation.Builder payOut =
+        op().setFund(Payments.newBuilder().addPayments(TestLedger.payment("p1", -2_000_000)));
+    assertThat(attempt("agg1", payOut)).isEqualTo(Code.INSUFFICIENT_FUNDS);
+    ledger.accept("agg1", post.apply(community.invoice("p1", 2).setTotalMicros(-2_000_000)));
+    ledger.accept("agg1", payOut);
+    assertThat(attempt("agg1", payOut)).isEqualTo(Code.INSUFFICIENT_FUNDS);
+    run.setMonth(FEBRUARY + 1);
+    assertThat(attempt("agg1", post.apply(community.invoice("taker", 3))))
+        .isEqualTo(Code.WRONG_STAGE);
+  }
+
+  @Test
+  void whatAMemberHasWithdrawnIsNotPaidOutAgainByItsInvoice() {
+    gainOfAMonth(3);
+    ledger.accept("p1", op().setWithdrawFunds(TestLedger.counter(100)));
+    ledger.accept(
+        "agg1",
+        op().setPostInvoices(
+                InvoicesPost.newBuilder()
+                    .setRun(InvoiceRun.newBuilder().setMonth(FEBRUARY).setInvoices(1))
+                    .addInvoices(community.invoice("p1", 1).setTotalMicros(-100))));
+
+    assertThat(
+            attempt(
+                "agg1",
+                op().setFund(Payments.newBuilder().addPayments(TestLedger.payment("p1", -100)))))
+        .isEqualTo(Code.INSUFFICIENT_FUNDS);
+  }
+}
