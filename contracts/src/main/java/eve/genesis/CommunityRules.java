@@ -20,6 +20,9 @@ public final class CommunityRules {
   /** The round of verification in which the zones post their totals. */
   public static final int TOTALS_ROUND = 3;
 
+  /** The lines' losses that a transformer's meter may show, as a share of the energy moved. */
+  public static final double LOSS_SHARE = 0.05;
+
   public static final int DAY_SECONDS = 86_400;
 
   private static final int MAX_PERIOD_SECONDS = 400 * DAY_SECONDS;

@@ -17,6 +17,7 @@ import eve.wire.Operation;
 import eve.wire.Payments;
 import java.util.Map;
 import java.util.function.Function;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
 /** A month's gain or loss, and its invoices. Window 1 is the last of February. */
@@ -113,6 +114,19 @@ class MonthEndTest {
   }
 
   @Test
+  void aDepositThatWasBookedTwiceCanBeTakenBackForTwoWeeks() {
+    Function<Long, Operation.Builder> deposit =
+        micros ->
+            op().setFund(Payments.newBuilder().addPayments(TestLedger.payment("taker", micros)));
+    Stream.of(70L, 70L, -70L).forEach(micros -> ledger.accept("agg1", deposit.apply(micros)));
+
+    assertThat(ledger.balance("taker")).isEqualTo(70);
+    assertThat(attempt("agg1", deposit.apply(-71L))).isEqualTo(Code.INSUFFICIENT_FUNDS);
+    ledger.jumpTo(15 * 24 * TestLedger.HOUR);
+    assertThat(attempt("agg1", deposit.apply(-1L))).isEqualTo(Code.INSUFFICIENT_FUNDS);
+  }
+
+  @Test
   void whatAMemberHasWithdrawnIsNotPaidOutAgainByItsInvoice() {
     gainOfAMonth(3);
     ledger.accept("p1", op().setWithdrawFunds(TestLedger.counter(100)));
@@ -126,7 +140,7 @@ class MonthEndTest {
     assertThat(
             attempt(
                 "agg1",
-                op().setFund(Payments.newBuilder().addPayments(TestLedger.payment("p1", -100)))))
+                op().setFund(Payments.newBuilder().addPayments(TestLedger.payment("p1", -200)))))
         .isEqualTo(Code.INSUFFICIENT_FUNDS);
   }
 }

@@ -326,10 +326,14 @@ class SettlementTest {
     assertThat(ledger.progress().getVerificationRound()).isZero();
 
     ledger.accept("grid", TestCommunity.prices(1, 0.3, 0.1));
-    assertThat(attempt("grid", TestCommunity.prices(1, 0.4, 0.1))).isEqualTo(Code.BIDDING_CLOSED);
     community.settle(1);
-    assertThat(ledger.balance("agg0")).isEqualTo(6 * 300_000);
+    ledger.accept("grid", TestCommunity.prices(1, 0.4, 0.1));
+    community.settle(1);
+    assertThat(ledger.balance("agg0")).as("late prices can be corrected").isEqualTo(6 * 400_000);
     assertThat(ledger.window(1).getSettlement().getPrices().getLate()).isTrue();
+    ledger.accept("grid", TestCommunity.prices(2, 0.3, 0.1));
+    ledger.closeBidding();
+    assertThat(attempt("grid", TestCommunity.prices(2, 0.4, 0.1))).isEqualTo(Code.BIDDING_CLOSED);
   }
 
   @Test

@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import eve.cli.console.FileNames;
 import eve.cli.console.Output;
 import eve.formats.BadInputException;
+import eve.sdk.UnavailableException;
 import java.io.OutputStreamWriter;
 import java.io.PrintStream;
 import java.io.PrintWriter;
@@ -104,6 +105,11 @@ public final class Eve {
             "eve: "
                 + Output.printable(
                     speaks ? String.valueOf(problem.getMessage()) : problem.toString()));
+    if (problem instanceof UnavailableException) {
+      command
+          .getErr()
+          .println("'eve status' shows which replicas are down, and 'eve start' starts your own.");
+    }
     if (debug) {
       thrown.printStackTrace(command.getErr());
     }

@@ -56,6 +56,18 @@ class SettleTest {
   }
 
   @Test
+  void aDayThatTheTransformerContradictsIsNamed() throws IOException {
+    Path wrong =
+        Files.writeString(
+            folder.resolve("wrong.csv"),
+            "metering_point,start,import_kwh,export_kwh\nP01,2026-02-20 12:00,40,0\n");
+    OfflineRun run = eve("settle", COMMUNITY, READINGS, SAMPLE.resolve("corrections.csv"), wrong);
+
+    assertThat(run.status()).isEqualTo(3);
+    assertThat(run.out()).contains("contradicts them on 2026-02-20.");
+  }
+
+  @Test
   void theSampleIsSettledForAPersonToRead() throws IOException {
     OfflineRun run =
         eve(

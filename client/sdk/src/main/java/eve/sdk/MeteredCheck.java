@@ -30,7 +30,14 @@ record MeteredCheck(
     List<String> problems,
     List<String> unchecked) {
   /** Notes what it finds, and returns the overcharge. */
-  long check(WindowRecord window, Statement statement, BillBody billed) {
+  long check(WindowRecord window, Statement given, BillBody billed) {
+    // A zone's statements, unlike a member's own, come without their settlement.
+    Statement statement =
+        !given.hasSettlement()
+                && given.getBills(given.getBillsCount() - 1).getSettlement()
+                    == window.getSettlement().getNumber()
+            ? given.toBuilder().setSettlement(window.getSettlement()).build()
+            : given;
     Optional<WindowSettlement.Zone> zone =
         MeteredBill.zoneIn(statement.getSettlement(), aggregator);
     if (zone.isEmpty()) {

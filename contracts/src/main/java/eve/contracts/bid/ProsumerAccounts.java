@@ -44,6 +44,8 @@ public record ProsumerAccounts(Charter charter, State state, Money money, BidBoo
   /** An invoice rounds its sum to the currency's smallest coin, which is at most a unit. */
   private static final long ROUNDING_MICROS = 500_000;
 
+  private static final long TAKE_BACK_MILLIS = 14 * 86_400_000L;
+
   public void fund(Caller aggregator, Payments payments) {
     Refusal.requireItems(payments.getPaymentsCount());
     for (Payment payment : payments.getPaymentsList()) {
@@ -58,28 +60,54 @@ public record ProsumerAccounts(Charter charter, State state, Money money, BidBoo
         Money.requirePositive(amountMicros);
         // It has paid the supplier before its members pay, and so may be in debt.
         money.charge(aggregator.id(), prosumer, amountMicros);
+        state
+            .accounts()
+            .at(prosumer)
+            .update(
+                old ->
+                    old.toBuilder()
+                        .setDepositedMicros(recentMicros(old) + amountMicros)
+                        .setDepositedSinceMillis(
+                            recentMicros(old) > 0
+                                ? old.getDepositedSinceMillis()
+                                : state.timeMillis())
+                        .build());
       }
     }
   }
 
-  /**
-   * Records that an invoice's credit was paid out, since a passive member withdraws nothing itself.
-   */
+  private long recentMicros(Account account) {
+    return state.timeMillis() - account.getDepositedSinceMillis() <= TAKE_BACK_MILLIS
+        ? account.getDepositedMicros()
+        : 0;
+  }
+
+  /** Takes back a recent deposit, or records that an invoice's credit was paid out. */
   private void payOut(String aggregator, String prosumer, long amountMicros) {
-    Slot<Account> account = state.accounts().at(prosumer);
+    Account before = state.accounts().at(prosumer).get();
+    long takenBackMicros = Math.min(amountMicros, recentMicros(before));
+    long paidMicros = amountMicros - takenBackMicros;
     require(
-        amountMicros <= account.get().getPayableMicros() + ROUNDING_MICROS
-            && account.get().getPayableMicros() > 0,
+        paidMicros == 0
+            || (before.getPayableMicros() > 0
+                && paidMicros <= before.getPayableMicros() + ROUNDING_MICROS),
         Code.INSUFFICIENT_FUNDS,
-        "invoices have credited %s only %s",
+        "invoices have credited %s only %s, and the last two weeks' deposits are %s",
         prosumer,
-        Micros.text(account.get().getPayableMicros()));
+        Micros.text(Math.max(0, before.getPayableMicros())),
+        Micros.text(recentMicros(before)));
     money.charge(prosumer, aggregator, amountMicros);
-    account.update(
-        old ->
-            old.toBuilder()
-                .setPayableMicros(Math.max(0, old.getPayableMicros() - amountMicros))
-                .build());
+    state
+        .accounts()
+        .at(prosumer)
+        .update(
+            old ->
+                old.toBuilder()
+                    .setDepositedMicros(recentMicros(before) - takenBackMicros)
+                    .setPayableMicros(
+                        before.getPayableMicros()
+                            - Math.min(paidMicros, Math.max(0, before.getPayableMicros())))
+                    .build());
   }
 
   /** Hands money back to the aggregator, which pays it out beyond the ledger. */

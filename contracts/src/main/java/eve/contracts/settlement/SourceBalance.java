@@ -4,6 +4,7 @@ import eve.billing.Sharing;
 import eve.contracts.state.Charters;
 import eve.contracts.state.State;
 import eve.genesis.Charter;
+import eve.genesis.CommunityRules;
 import eve.numeric.Doubles;
 import eve.wire.EnergyBalance;
 import eve.wire.IntervalTotals;
@@ -16,8 +17,6 @@ import java.util.stream.IntStream;
 
 /** Sets the members' readings against the utility's meter at the source, with each settlement. */
 public record SourceBalance(Charters charters, State state) {
-  /** The lines' losses, as a share of the energy that was moved. */
-  private static final double LOSS_SHARE = 0.05;
 
   private static final double SIGMAS = 6;
 
@@ -59,7 +58,8 @@ public record SourceBalance(Charters charters, State state) {
       }
     }
     double allowedKwh =
-        LOSS_SHARE * movedKwh + SIGMAS * meter.getSigmaKw() * hours * Math.sqrt(inflowKw.size());
+        CommunityRules.LOSS_SHARE * movedKwh
+            + SIGMAS * meter.getSigmaKw() * hours * Math.sqrt(inflowKw.size());
     return Optional.of(
         EnergyBalance.newBuilder()
             .setGapKwh(gapKwh)

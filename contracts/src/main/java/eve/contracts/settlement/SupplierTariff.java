@@ -2,6 +2,7 @@ package eve.contracts.settlement;
 
 import static eve.contracts.state.Refusal.require;
 
+import eve.contracts.state.Periods;
 import eve.contracts.state.Refusal;
 import eve.contracts.state.Slot;
 import eve.contracts.state.State;
@@ -15,7 +16,10 @@ import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
 
-/** The supplier's public prices. Those of a window never change once its bidding has closed. */
+/**
+ * The supplier's public prices. Those at which a window was bid never change. Those that came later
+ * can be corrected, like a reading.
+ */
 public record SupplierTariff(Charter charter, State state) {
   private static final int MAX_WINDOWS_AHEAD = 10_000;
 
@@ -33,11 +37,11 @@ public record SupplierTariff(Charter charter, State state) {
     for (SupplierPrices prices : post.getWindowsList()) {
       long window = prices.getWindow();
       require(
-          window > state.progress().getVerifiedThrough()
+          new Periods(charter, state).canBeCorrected(window)
               && window <= open + MAX_WINDOWS_AHEAD
               && state.community().termsOf(window).isPresent(),
           Code.OUT_OF_RANGE,
-          "window %d takes no prices: it is settled, does not go by the meters, or is more than %d windows ahead",
+          "window %d takes no prices: it is too old, does not go by the meters, or is more than %d windows ahead",
           window,
           MAX_WINDOWS_AHEAD);
       require(
@@ -50,24 +54,39 @@ public record SupplierTariff(Charter charter, State state) {
       requirePrices(prices.getSellPerKwhList());
       Slot<SupplierPrices> slot = state.community().prices(window);
       require(
-          window >= open || !slot.exists(),
+          window >= open || of(window).filter(old -> !old.getLate()).isEmpty(),
           Code.BIDDING_CLOSED,
           "bidding for window %d has closed, and it keeps its prices",
           window);
       slot.put(prices.toBuilder().setLate(window < open).build());
+      state
+          .window(window)
+          .get()
+          .getSettlement()
+          .getZonesList()
+          .forEach(
+              zone ->
+                  state
+                      .community()
+                      .noteChange(
+                          window,
+                          zone.getAggregator(),
+                          state.community().nextSerial(zone.getAggregator()),
+                          false));
     }
   }
 
   /** Returns a window's prices, or those that it would get if its bidding closed now. */
   public Optional<SupplierPrices> of(long window) {
     WindowRecord record = state.window(window).get();
-    if (record.hasSettlement()) {
-      return Optional.of(record.getSettlement().getPrices());
-    }
     return state
         .community()
         .prices(window)
         .find()
+        .or(
+            () ->
+                Optional.of(record.getSettlement().getPrices())
+                    .filter(kept -> record.hasSettlement()))
         .or(() -> record.hasTerms() ? Optional.empty() : fixed(window));
   }
 

@@ -48,7 +48,9 @@ record InvoiceReport(Output output, CommunityTerms terms) {
           .put("count", finding.count())
           .put("text", finding.text());
     }
-    if (!draft.has(Finding.Weight.BLOCKS) && !draft.has(Finding.Weight.PROVISIONAL)) {
+    if (!draft.begun()
+        && !draft.has(Finding.Weight.BLOCKS)
+        && !draft.has(Finding.Weight.PROVISIONAL)) {
       output.line("Nothing is missing or provisional in %s.", draft.month());
     }
     return json;

@@ -16,6 +16,7 @@ import eve.wire.InvoiceBody;
 import java.math.BigDecimal;
 import java.nio.file.Path;
 import java.time.Instant;
+import java.time.LocalDate;
 import java.time.OffsetDateTime;
 import java.time.format.DateTimeFormatter;
 import java.time.format.TextStyle;
@@ -68,7 +69,10 @@ record SettleReport(
             balance ->
                 json.putObject("transformer")
                     .put("intervals", balance.intervals())
-                    .put("gap_kwh", Sharing.kwh(balance.gapMwh())));
+                    .put("gap_kwh", Sharing.kwh(balance.gapMwh()))
+                    .putPOJO(
+                        "contradicted_days",
+                        balance.contradicted().stream().map(LocalDate::toString).toList()));
     table.ifPresent(path -> json.put("table", path.toString()));
     return json;
   }
@@ -98,11 +102,18 @@ record SettleReport(
         .ifPresent(
             balance ->
                 output.line(
-                    "The transformer let in %,.1f kWh %s than the members' meters show, over %,d of the %,d intervals.",
+                    "The transformer let in %,.1f kWh %s than the members' meters show. It could be compared in %,d of the %,d intervals.",
                     Math.abs(Sharing.kwh(balance.gapMwh())),
                     balance.gapMwh() < 0 ? "less" : "more",
                     balance.intervals(),
                     settlement.span().count()));
+    if (!settlement.contradicted().isEmpty()) {
+      output.line(
+          "CHECK THE READINGS: the transformer contradicts them on %s. Look for a wrong reading, or a customer who is no member.",
+          settlement.contradicted().stream()
+              .map(LocalDate::toString)
+              .collect(Collectors.joining(", ")));
+    }
     output.line("");
     accounts.forEach(account -> printAccount(output, account));
     printGaps(output);
@@ -201,6 +212,10 @@ record SettleReport(
           gap.member().meteringPoint(),
           CLOCK.format(local(gap.from())),
           CLOCK.format(local(gap.until())));
+    }
+    if (shown.stream().anyMatch(gap -> gap.from().equals(settlement.span().start()))) {
+      output.line(
+          "  If one of them joined later, put its first day into the column 'from' of the members table.");
     }
     long rest = missingIntervals() - shown.stream().mapToLong(MonthSettlement.Gap::intervals).sum();
     if (rest > 0) {

@@ -58,7 +58,7 @@ final class Ballot {
                 proposal ->
                     "It is open, with the votes of "
                         + partners.labels(proposal.getApprovalsList())
-                        + ". The others vote with: eve approve "
+                        + ". Each other admin votes with: eve approve --as ITS_FOLDER "
                         + id)
             .orElse("It is carried."));
     return Output.object().put("proposal", id).put("motion", motion).put("carried", open.isEmpty());

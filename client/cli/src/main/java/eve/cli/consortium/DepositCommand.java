@@ -29,7 +29,7 @@ import picocli.CommandLine.Parameters;
     name = "deposit",
     description = {
       "Record money that was paid in: by an aggregator, as the treasurer; by a prosumer, as its aggregator.",
-      "In a community, a negative amount records that the aggregator paid out an invoice's credit.",
+      "In a community, a negative amount records that the aggregator paid out an invoice's credit, or takes back a deposit of the last two weeks.",
       "Running it again records it again."
     },
     footer =
@@ -83,7 +83,7 @@ public final class DepositCommand implements Callable<Integer> {
         output.line("Deposited %s for %s.", amounts.text(total), whom);
       } else {
         output.line(
-            "Recorded %s paid in and %s paid out for %s.",
+            "Recorded %s paid in, and %s paid out or taken back, for %s.",
             amounts.text(total + paidOut), amounts.text(paidOut), whom);
       }
       as.report(

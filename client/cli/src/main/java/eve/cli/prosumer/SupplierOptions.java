@@ -7,7 +7,9 @@ import eve.bids.GridSupply;
 import eve.cli.console.IdentityOptions;
 import eve.cli.console.Output;
 import eve.formats.BadInputException;
+import eve.formats.community.CommunityFile;
 import eve.formats.community.PriceFile;
+import eve.network.CommunityLink;
 import eve.network.community.CommunityLedger;
 import eve.network.community.PricesImport;
 import eve.sdk.EveClient;
@@ -16,6 +18,7 @@ import eve.wire.Operation;
 import eve.wire.SupplierPricesPost;
 import java.nio.file.Path;
 import java.time.ZoneId;
+import java.util.DoubleSummaryStatistics;
 import java.util.Objects;
 import java.util.OptionalDouble;
 import org.jspecify.annotations.Nullable;
@@ -33,13 +36,15 @@ final class SupplierOptions {
   @Option(
       names = "--markup",
       paramLabel = "PRICE",
-      description = "Added to the table's price for what the community buys.")
+      description =
+          "Added to the table's price for what the community buys (default: as in the community.json that 'eve init' was given, or else 0).")
   private @Nullable Double markup;
 
   @Option(
       names = "--feed-in",
       paramLabel = "PRICE",
-      description = "What the community gets for a kWh (default: the table's price).")
+      description =
+          "What the community gets for a kWh (default: likewise, or else the table's price).")
   private @Nullable Double feedIn;
 
   /** Tells whether a price file is named; the other two options need one. */
@@ -57,15 +62,26 @@ final class SupplierOptions {
           as.folder() + " is not the supplier, and only that posts --prices.");
     }
     ZoneId zone = ZoneId.of(CommunityLedger.terms(client).getTimeZone());
+    PriceFile.Margins agreed =
+        CommunityLink.find(as.folder())
+            .map(path -> CommunityFile.read(path).prices().margins())
+            .orElse(PriceFile.Margins.NONE);
     PriceFile prices =
         PriceFile.read(
             requireNonNull(file),
             zone,
-            Objects.requireNonNullElse(markup, 0.0),
-            feedIn == null ? OptionalDouble.empty() : OptionalDouble.of(feedIn));
+            Objects.requireNonNullElse(markup, agreed.markupPerKwh()),
+            feedIn == null ? agreed.feedInPerKwh() : OptionalDouble.of(feedIn));
+    DoubleSummaryStatistics buy =
+        prices.periods().stream().mapToDouble(PriceFile.Period::buyPerKwh).summaryStatistics();
+    DoubleSummaryStatistics sell =
+        prices.periods().stream().mapToDouble(PriceFile.Period::sellPerKwh).summaryStatistics();
+    output.line(
+        "With a markup of %.4f, the community buys at %.4f to %.4f a kWh, and sells at %.4f to %.4f.",
+        prices.margins().markupPerKwh(), buy.getMin(), buy.getMax(), sell.getMin(), sell.getMax());
     PricesImport done = PricesImport.post(client, prices);
     if (done.through() == 0) {
-      output.progress("%s has the prices of no window that is yet to be settled.", file);
+      output.progress("%s has the prices of no window that the ledger still takes.", file);
     } else {
       output.line(
           "Posted the prices of %,d windows. They are known until %s.",

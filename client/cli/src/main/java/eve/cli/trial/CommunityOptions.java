@@ -165,8 +165,8 @@ final class CommunityOptions {
     verdicts.forEach(
         (status, count) ->
             output.line(
-                "Against the transformer's meter, %,d windows are %s.",
-                count, status.replace('_', ' ')));
+                "Windows that are %s against a transformer's meter: %,d.",
+                status.replace('_', ' '), count));
     json.putObject("checks")
         .put("bills", bills.size())
         .put("revised", revised)

@@ -129,7 +129,12 @@ final class LiveMarket implements AutoCloseable {
         books.getAggregatorsList().stream()
             .mapToLong(entry -> entry.getBalanceMicros() + entry.getProsumersMicros())
             .sum();
-    assertThat(members + books.getCommunityMicros() + books.getEscrowMicros())
+    assertThat(
+            members
+                + books.getCommunityMicros()
+                + books.getEscrowMicros()
+                + books.getGridOwnerMicros()
+                + books.getTaxMicros())
         .isEqualTo(books.getIssuedMicros());
     assertThat(books.getClearingMicros()).isZero();
     return books;

@@ -24,6 +24,11 @@ final class Details {
 
   static String id(String typed, Function<String, BadInputException> refusal) {
     String id = normal(typed);
+    if (id.matches("\\d[.,]\\d+E\\+\\d+")) {
+      throw refusal.apply(
+          TextFile.quote(typed)
+              + " is a long number that a spreadsheet has shortened. Type it again, in a column that is formatted as text");
+    }
     if (!Attributes.isName(id)) {
       throw refusal.apply(
           "must have 1 to "

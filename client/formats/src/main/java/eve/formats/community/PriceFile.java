@@ -19,11 +19,18 @@ public final class PriceFile {
   /** Prices that hold from a start to just before an end. */
   public record Period(Instant start, Instant end, double buyPerKwh, double sellPerKwh) {}
 
+  /** What was added to a table's price for buying, and what stood for its price for selling. */
+  public record Margins(double markupPerKwh, OptionalDouble feedInPerKwh) {
+    public static final Margins NONE = new Margins(0, OptionalDouble.empty());
+  }
+
   private final String name;
+  private final Margins margins;
   private final Optional<String> currency;
   private final NavigableMap<Instant, Period> periods = new TreeMap<>();
 
-  PriceFile(String name, Optional<String> currency, List<Period> periods) {
+  PriceFile(String name, Optional<String> currency, Margins margins, List<Period> periods) {
+    this.margins = margins;
     this.name = name;
     this.currency = currency;
     periods.forEach(period -> this.periods.put(period.start(), period));
@@ -50,12 +57,17 @@ public final class PriceFile {
     return new PriceFile(
         name,
         Optional.empty(),
+        Margins.NONE,
         List.of(new Period(Instant.MIN, Instant.MAX, price.getBuyPerKwh(), price.getSellPerKwh())));
   }
 
   /** The file as the user named it. */
   public String name() {
     return name;
+  }
+
+  public Margins margins() {
+    return margins;
   }
 
   /** In the order of time, and never empty. There may be gaps between them. */

@@ -128,7 +128,11 @@ final class PriceTable {
             .results()
             .findFirst()
             .map(found -> found.group().toUpperCase(Locale.ROOT));
-    return new PriceFile(file.name(), currency, List.copyOf(periods.values()));
+    return new PriceFile(
+        file.name(),
+        currency,
+        new PriceFile.Margins(markupPerKwh, feedInPerKwh),
+        List.copyOf(periods.values()));
   }
 
   private void add(

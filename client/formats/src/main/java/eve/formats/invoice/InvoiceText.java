@@ -137,7 +137,20 @@ final class InvoiceText {
               "",
               number(amounts.of(Item.DISPATCH))));
     }
-    lines.add(plain(say(Phrase.FEES), amounts.of(Item.FEES)));
+    // What VAT was not taken on. With a dispatch, the sums do not tell.
+    BigDecimal untaxed =
+        amounts.round(
+            sums.getDispatchMicros() != 0 || sums.getTaxedMicros() == 0
+                ? 0
+                : sums.getLocalPurchaseMicros()
+                    + sums.getSupplierPurchaseMicros()
+                    + sums.getFeesMicros()
+                    + sums.getDuesMicros()
+                    - sums.getTaxedMicros());
+    lines.add(plain(say(Phrase.FEES), amounts.of(Item.FEES).subtract(untaxed)));
+    if (untaxed.signum() != 0) {
+      lines.add(plain(say(Phrase.SELLING_FEES), untaxed));
+    }
     lines.add(plain(say(Phrase.DUES, body.getDaysCount()), amounts.of(Item.DUES)));
     addUnlessZero(lines, Phrase.PENALTY, Item.PENALTY);
     lines.add(plain(vatLabel(), amounts.of(Item.VAT)));
@@ -205,8 +218,9 @@ final class InvoiceText {
 
   String alone() {
     return say(
-        amounts.alone().signum() < 0 ? Phrase.ALONE_EARNED : Phrase.ALONE_PAID,
-        money(amounts.alone().abs()));
+            amounts.alone().signum() < 0 ? Phrase.ALONE_EARNED : Phrase.ALONE_PAID,
+            money(amounts.alone().abs()))
+        + (body.getRevisedCount() == 0 ? "" : " " + say(Phrase.WITHOUT_CORRECTIONS));
   }
 
   List<String> cautions() {

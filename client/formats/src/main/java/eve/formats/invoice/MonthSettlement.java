@@ -8,6 +8,7 @@ import eve.formats.community.CommunityFile;
 import eve.formats.community.IntervalSpan;
 import eve.formats.community.Member;
 import eve.formats.community.ReadingStore;
+import eve.genesis.CommunityRules;
 import eve.wire.BillLine;
 import eve.wire.BillSums;
 import eve.wire.BoundaryPoint;
@@ -25,6 +26,8 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalLong;
+import java.util.SortedMap;
+import java.util.TreeMap;
 import java.util.stream.IntStream;
 
 /**
@@ -43,6 +46,9 @@ public record MonthSettlement(
   /** So many of each member's gaps are listed. Its sums count all missing intervals. */
   public static final int MAX_GAPS_EACH = 20;
 
+  /** By how much a transformer's meter may be off in a day. */
+  private static final double METER_ERROR_KWH = 1.5;
+
   /** Intervals in a row for which a member has no reading. */
   public record Gap(Member member, Instant from, Instant until, int intervals) {}
 
@@ -50,8 +56,9 @@ public record MonthSettlement(
    * The transformer against the members, over the intervals in which all were read.
    *
    * @param gapMwh what flowed in and no member took
+   * @param contradicted the days on which that is more than losses explain, either way
    */
-  public record Balance(int intervals, long gapMwh) {}
+  public record Balance(int intervals, long gapMwh, List<LocalDate> contradicted) {}
 
   /** Settles the intervals of the store, which must be those of the month. */
   public static MonthSettlement of(
@@ -65,6 +72,10 @@ public record MonthSettlement(
   /** One missing reading moves everybody's share, so it makes every invoice provisional. */
   public boolean isProvisional() {
     return !gaps.isEmpty();
+  }
+
+  public List<LocalDate> contradicted() {
+    return balance.map(Balance::contradicted).orElse(List.of());
   }
 
   public Map<String, BillSums> sums() {
@@ -181,19 +192,32 @@ public record MonthSettlement(
     Optional<Balance> balance() {
       int intervals = 0;
       long gapMwh = 0;
+      SortedMap<LocalDate, long[]> gapAndMovedMwh = new TreeMap<>();
       for (BoundaryPoint point : community.transformer().stream().toList()) {
         for (int t = 0; t < span.count(); t++) {
           OptionalLong energy = readings.energyMwh(point.getMeteringPoint(), t);
           if (energy.isPresent() && !incomplete.get(t)) {
             intervals++;
-            gapMwh +=
+            long ownMwh =
                 (point.getImportFlowsToSource() ? 1 : -1) * energy.getAsLong()
                     - deficitMwh[t]
                     + surplusMwh[t];
+            gapMwh += ownMwh;
+            long[] day = gapAndMovedMwh.computeIfAbsent(days.get(t), none -> new long[2]);
+            day[0] += ownMwh;
+            day[1] += Math.max(deficitMwh[t], surplusMwh[t]);
           }
         }
       }
-      return intervals == 0 ? Optional.empty() : Optional.of(new Balance(intervals, gapMwh));
+      gapAndMovedMwh
+          .values()
+          .removeIf(
+              day ->
+                  Math.abs(Sharing.kwh(day[0]))
+                      <= CommunityRules.LOSS_SHARE * Sharing.kwh(day[1]) + METER_ERROR_KWH);
+      return intervals == 0
+          ? Optional.empty()
+          : Optional.of(new Balance(intervals, gapMwh, List.copyOf(gapAndMovedMwh.keySet())));
     }
   }
 }

@@ -19,6 +19,11 @@ enum Phrase {
   SUPPLIER_SALE("Energy sold to the supplier", "An den Lieferanten verkauft"),
   DISPATCH("Energy by your bids, bought less sold", "Strom über Ihre Gebote, Kauf minus Verkauf"),
   FEES("Fees by the kWh", "Entgelte je kWh"),
+  SELLING_FEES(
+      "Fees on energy sold, without VAT", "Entgelte auf verkaufte Energie, ohne Umsatzsteuer"),
+  WITHOUT_CORRECTIONS(
+      "Corrections of earlier months are not counted here.",
+      "Korrekturen früherer Monate zählen hier nicht."),
   DUES("Membership dues, days: %s", "Mitgliedsbeitrag, Tage: %s"),
   PENALTY("Penalty for leaving the schedule", "Pönale für Abweichungen vom Fahrplan"),
   VAT("VAT, %s %% of %s", "Umsatzsteuer, %s %% von %s"),

@@ -13,6 +13,7 @@ import java.util.stream.Stream;
 /** What became of every reading of a file that was sent to the ledger. It belongs to one thread. */
 public final class ImportReport {
   private static final int MOST_EXAMPLES = 3;
+  private static final int MOST_GAPS = 20;
 
   /** What can become of a reading. */
   public enum Fate {
@@ -58,10 +59,10 @@ public final class ImportReport {
   }
 
   /** Notes intervals of which neither the file nor the ledger has a reading. */
-  public void addMissing(long count, Supplier<String> place) {
+  public void addMissing(long count, String place) {
     missing += count;
-    if (gaps.size() < MOST_EXAMPLES) {
-      gaps.add(place.get());
+    if (gaps.size() < MOST_GAPS) {
+      gaps.add(place);
     }
   }
 
@@ -90,12 +91,18 @@ public final class ImportReport {
         (fate, count) -> {
           if (count > 0) {
             sentences.add(
-                sentence(count, unit + " " + fate.words, examples.getOrDefault(fate, List.of())));
+                sentence(
+                    count,
+                    Character.toUpperCase(unit.charAt(0))
+                        + unit.substring(1)
+                        + " that "
+                        + fate.words,
+                    examples.getOrDefault(fate, List.of())));
           }
         });
     if (missing > 0) {
       sentences.add(
-          sentence(missing, "intervals have no reading, in the file or on the ledger", gaps));
+          sentence(missing, "Intervals without a reading, in the file or on the ledger", gaps));
     }
     return sentences;
   }
@@ -108,15 +115,15 @@ public final class ImportReport {
             .put("total", counts.values().stream().mapToLong(Long::longValue).sum());
     Stream.of(Fate.values())
         .forEach(fate -> json.put(fate.name().toLowerCase(Locale.ROOT), count(fate)));
-    return json.put("missing", missing);
+    return json.put("missing", missing).putPOJO("gaps", gaps);
   }
 
   private static String sentence(long count, String what, List<String> places) {
     return String.format(
         Locale.ROOT,
-        "%,d %s%s.",
-        count,
+        "%s: %,d%s.",
         what,
+        count,
         places.isEmpty() ? "" : ", such as " + String.join("; ", places));
   }
 }

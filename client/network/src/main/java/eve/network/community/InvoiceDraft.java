@@ -99,7 +99,7 @@ public record InvoiceDraft(
     LongStream.rangeClosed(span.firstWindow(), last).forEach(windows::add);
     if (!file.hasRun()) {
       ReadAhead.each(
-          windows.tailSet(span.firstWindow()).stream(),
+          windows.stream(),
           ReadAhead.SMALL_ANSWERS,
           client::window,
           (window, record) -> survey.window(record));

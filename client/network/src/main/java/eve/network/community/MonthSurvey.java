@@ -55,7 +55,7 @@ final class MonthSurvey {
                   + count
                   + ", from "
                   + place(first)
-                  + " on. Bills wait for the meter operator's readings and the supplier's prices."));
+                  + " on. 'eve status' says whether they wait for readings or for prices."));
     } else if (!closed) {
       findings.add(
           new Finding(
@@ -94,7 +94,7 @@ final class MonthSurvey {
                 account.getBilledSettlement() < record.getSettlement().getNumber());
   }
 
-  /** Looks at a window of the month that is billed. */
+  /** Looks at a window of the month that is billed, or an earlier one that was revised. */
   void window(WindowRecord record) {
     long window = record.getWindow();
     if (record.hasCommunity() && record.getUnbilledList().contains(aggregator)) {
@@ -164,7 +164,7 @@ final class MonthSurvey {
         });
     Finding.about(
             Finding.Kind.PAST_CREDIT_LIMIT,
-            "Past the credit limit",
+            "Past the credit limit today, with what is yet to be invoiced",
             debtors,
             "Book what they have paid with 'eve deposit'.")
         .ifPresent(findings::add);

@@ -25,7 +25,8 @@ import java.util.stream.Stream;
 /**
  * What became of a supplier's price file on the ledger, counted in windows.
  *
- * @param late of those that were posted, the ones whose bidding had closed without prices
+ * @param late of those that were posted, the ones whose bidding had closed without prices, or with
+ *     such late ones
  * @param fixed whose bidding has closed with other prices, which stay
  * @param partial that the file covers only in part
  * @param through the last window that has the file's prices; 0 if none has
@@ -35,7 +36,7 @@ public record PricesImport(
   private static final int MAX_WINDOWS_AHEAD = 9000;
   private static final int WINDOWS_PER_POST = 200;
 
-  /** Posts the prices of every window that the file covers and that is yet to be settled. */
+  /** Posts the prices of every window that the file covers and that is not too old. */
   public static PricesImport post(EveClient supplier, PriceFile file) {
     file.requireCurrency(CommunityLedger.terms(supplier).getCurrency());
     Rules rules = supplier.rules().join();
@@ -43,7 +44,9 @@ public record PricesImport(
     Progress progress = supplier.progress().join();
     List<PriceFile.Period> periods = file.periods();
     long first =
-        Math.max(progress.getVerifiedThrough() + 1, windowAt(calendar, periods.get(0).start()));
+        Math.max(
+            Math.max(1, calendar.closedThrough(progress) + 1),
+            windowAt(calendar, periods.get(0).start()));
     long last =
         Math.min(
             progress.getBiddingWindow() + MAX_WINDOWS_AHEAD,
@@ -64,7 +67,7 @@ public record PricesImport(
           window < progress.getBiddingWindow() ? onLedger(supplier, window) : Optional.empty();
       if (before.filter(old -> old.toBuilder().clearLate().build().equals(prices)).isPresent()) {
         same++;
-      } else if (before.isPresent()) {
+      } else if (before.filter(old -> !old.getLate()).isPresent()) {
         fixed++;
         continue;
       } else if (rules.hasCommunity()

@@ -24,6 +24,7 @@ import java.time.Duration;
 import java.time.Instant;
 import java.time.ZoneId;
 import java.util.ArrayList;
+import java.util.BitSet;
 import java.util.EnumSet;
 import java.util.HashMap;
 import java.util.List;
@@ -62,6 +63,7 @@ public final class ReadingsImport {
   /** By point, for each interval of the store's span. */
   private final Map<String, Fate[]> fates = new HashMap<>();
 
+  private final Map<String, BitSet> missing = new TreeMap<>();
   private Instant earliest = Instant.MAX;
   private Instant latest = Instant.MIN;
 
@@ -193,6 +195,21 @@ public final class ReadingsImport {
                     1,
                     () -> "line " + row.line() + " (" + place(row.point(), row.start()) + ")"));
     report.add(Fate.EMPTY, summary.emptyRows(), () -> "line " + summary.firstEmptyLine());
+    missing.forEach(
+        (point, gaps) -> {
+          for (int from = gaps.nextSetBit(0);
+              from >= 0;
+              from = gaps.nextSetBit(gaps.nextClearBit(from))) {
+            int until = gaps.nextClearBit(from);
+            report.addMissing(
+                until - from,
+                point
+                    + " from "
+                    + CommunityLedger.local(store.span().startOf(from), zone)
+                    + " to "
+                    + CommunityLedger.local(store.span().startOf(until), zone));
+          }
+        });
     return report;
   }
 
@@ -213,7 +230,7 @@ public final class ReadingsImport {
       IntToDoubleFunction postedKw,
       boolean expected) {
     double[] powerKw = Doubles.filled(intervals(), Double.NaN);
-    int missing = 0;
+
     boolean complete = true;
     for (int t = 0; t < powerKw.length; t++) {
       long startMillis = calendar.intervalStart(window, t);
@@ -239,17 +256,14 @@ public final class ReadingsImport {
         powerKw[t] = Sharing.kwh(sign * givenMwh.orElseThrow()) / calendar.intervalHours();
       } else if (expected && Double.isNaN(beforeKw)) {
         complete = false;
-        missing +=
-            fate == Fate.INCOMPLETE
-                    && startMillis >= earliest.toEpochMilli()
-                    && startMillis < latest.toEpochMilli()
-                ? 1
-                : 0;
+        if (fate == Fate.INCOMPLETE
+            && startMillis >= earliest.toEpochMilli()
+            && startMillis < latest.toEpochMilli()) {
+          missing.computeIfAbsent(point, none -> new BitSet()).set(index);
+        }
       }
     }
-    if (missing > 0) {
-      report.addMissing(missing, () -> place(point, client.startOf(window)));
-    }
+
     return new Change(Doubles.list(powerKw), complete);
   }
 

@@ -1,6 +1,7 @@
 package eve.network.health;
 
 import eve.wire.CommunityTerms;
+import eve.wire.EnergyBalance;
 import eve.wire.Progress;
 import eve.wire.WindowRecord;
 import java.time.Instant;
@@ -36,7 +37,8 @@ public record CommunityHealth(
       DateTimeFormatter.ofPattern("uuuu-MM-dd HH:mm", Locale.ROOT);
 
   public List<String> warnings() {
-    return Stream.of(missingPrices(), endingPrices(), lateReadings(), overdueReadings())
+    return Stream.of(
+            missingPrices(), endingPrices(), lateReadings(), overdueReadings(), unaccounted())
         .flatMap(Optional::stream)
         .toList();
   }
@@ -112,7 +114,7 @@ public record CommunityHealth(
         ? Optional.of(
             "Readings are overdue from "
                 + begin(progress.getReadingsWindow())
-                + " on. Import them with 'eve meter import' now: within minutes, their windows are settled without them.")
+                + " on, for one point or more; 'eve meter import' names those that a file lacks. Import them now: within minutes, their windows are settled without them.")
         : Optional.empty();
   }
 
@@ -135,6 +137,27 @@ public record CommunityHealth(
                 + " and "
                 + begin(lacking.get(lacking.size() - 1) + 1)
                 + ", windows were settled without some. Import them with 'eve meter import'; those windows are then settled again within a day.");
+  }
+
+  private Optional<String> unaccounted() {
+    long last = progress.getVerifiedThrough();
+    List<Long> off =
+        LongStream.rangeClosed(Math.max(1, last - MOST_WINDOWS + 1), last)
+            .filter(
+                window ->
+                    windows.apply(window).getBalance().getFinding()
+                        == EnergyBalance.Finding.UNACCOUNTED)
+            .boxed()
+            .toList();
+    return off.stream()
+        .findFirst()
+        .map(
+            first ->
+                "The transformer's meter disagrees with the members' readings in "
+                    + off.size()
+                    + " of the last windows, from "
+                    + begin(first)
+                    + " on. Look for a wrong reading, or a customer who is no member.");
   }
 
   private String begin(long window) {
