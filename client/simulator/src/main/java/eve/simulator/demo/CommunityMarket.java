@@ -13,10 +13,13 @@ import eve.network.NetworkFolder;
 import eve.network.Plan;
 import eve.sdk.Admin;
 import eve.sdk.EveClient;
+import eve.wire.AggregatorStanding;
 import eve.wire.Audit;
+import eve.wire.Audits;
 import eve.wire.ClockKind;
 import eve.wire.Correction;
 import eve.wire.Corrections;
+import eve.wire.Empty;
 import eve.wire.Joining;
 import eve.wire.MembershipSpan;
 import eve.wire.Name;
@@ -123,9 +126,33 @@ final class CommunityMarket implements AutoCloseable {
   }
 
   /**
-   * Waits until every correction is billed. Where one must wait for its day, further windows pass.
+   * Waits until every correction is billed and audited. Where one must wait for its day, further
+   * windows pass.
    */
   void awaitRevisions() throws InterruptedException {
+    long serial;
+    // An audit that fails asks for a further revision, and so moves the serial.
+    do {
+      serial = serial();
+      awaitCorrections();
+      client
+          .query(Query.newBuilder().setAudits(Empty.getDefaultInstance()), Audits.parser())
+          .join()
+          .getAuditsList()
+          .forEach(audit -> awaitSettled(audit.getWindow()));
+    } while (serial != serial());
+  }
+
+  private long serial() {
+    return client
+        .query(
+            Query.newBuilder().setStanding(Name.newBuilder().setId(AGGREGATOR)),
+            AggregatorStanding.parser())
+        .join()
+        .getSerial();
+  }
+
+  private void awaitCorrections() throws InterruptedException {
     long deadline = System.nanoTime() + PATIENCE.toNanos();
     int before = Integer.MAX_VALUE;
     for (List<Correction> due = corrections(); !due.isEmpty(); due = corrections()) {
