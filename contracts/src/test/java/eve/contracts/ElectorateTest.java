@@ -89,6 +89,20 @@ class ElectorateTest {
         .isEqualTo(blocked ? Code.OK : Code.FORBIDDEN);
   }
 
+  @ParameterizedTest
+  @CsvSource({"1, ALREADY_DONE", "2, OK"})
+  void aProposalThatWasBlockedCarriesOnceTheAbsentAreSuspended(int protocol, Code again) {
+    TestLedger ledger = under(protocol);
+    long id = propose(ledger);
+    approve(ledger, "admin1", id);
+    assertThat(approve(ledger, "admin1", id)).isEqualTo(Code.ALREADY_DONE);
+    ledger.carry(suspend("agg3"));
+    ledger.carry(suspend("agg2"));
+
+    assertThat(approve(ledger, "admin1", id)).isEqualTo(again);
+    assertThat(isOpen(ledger, id)).isEqualTo(again != Code.OK);
+  }
+
   @Test
   void theLastOneLeftDoesNotDecideAlone() {
     TestLedger ledger = under(2);

@@ -68,13 +68,15 @@ public record Votes(Charters charters, State state, Motions motions) {
         Code.FORBIDDEN,
         "%s has no vote while it is suspended",
         admin.aggregator());
+    boolean again = proposal.getApprovalsList().contains(admin.aggregator());
+    // The approvals that it has can be enough, once one that stayed away is suspended.
     require(
-        !proposal.getApprovalsList().contains(admin.aggregator()),
+        !again || (state.protocol().leavesSuspendedOutOfVotes() && isCarried(proposal)),
         Code.ALREADY_DONE,
         "%s has already approved proposal %d",
         admin.aggregator(),
         id);
-    count(proposal.toBuilder().addApprovals(admin.aggregator()).build());
+    count(again ? proposal : proposal.toBuilder().addApprovals(admin.aggregator()).build());
   }
 
   public void withdraw(Caller admin, long id) {
@@ -111,10 +113,14 @@ public record Votes(Charters charters, State state, Motions motions) {
         .orElseThrow(() -> new Refusal(Code.NOT_FOUND, "there is no open proposal %d", id));
   }
 
-  private void count(Proposal proposal) {
+  private boolean isCarried(Proposal proposal) {
     List<String> voters = voters(proposal);
-    if (3 * proposal.getApprovalsList().stream().filter(voters::contains).count()
-        > 2L * voters.size()) {
+    return 3 * proposal.getApprovalsList().stream().filter(voters::contains).count()
+        > 2L * voters.size();
+  }
+
+  private void count(Proposal proposal) {
+    if (isCarried(proposal)) {
       close(proposal);
       motions.carryOut(proposal);
     } else {
