@@ -6,6 +6,7 @@ import eve.bids.BidCodec;
 import eve.bids.BidKind;
 import eve.bids.InvalidBidException;
 import eve.crypto.CryptoException;
+import eve.crypto.Hashes;
 import eve.crypto.Identity;
 import eve.crypto.PublicSealingKey;
 import eve.crypto.SealedBox;
@@ -177,24 +178,35 @@ public final class Sealer {
   }
 
   public DispatchBody openDispatch(String prosumer, long window, Charge dispatch) {
-    return dispatchIn(open(dispatch.getSealed(), seals.dispatch(aggregator, prosumer, window)));
-  }
-
-  /** Opens a dispatch as an auditor. */
-  public DispatchBody openShownDispatch(
-      String audited, String prosumer, long window, Charge dispatch, ByteString messageKey) {
-    return dispatchIn(
-        new SealedBox(dispatch.getSealed().toByteArray())
-            .openWith(messageKey.toByteArray(), seals.dispatch(audited, prosumer, window)));
-  }
-
-  private DispatchBody dispatchIn(byte[] opened) {
-    DispatchBody body = Seals.parse(DispatchBody.parser(), opened);
-    if ((body.getPowerKwCount() != 0 && body.getPowerKwCount() != intervals)
-        || !body.getPowerKwList().stream().allMatch(kw -> Math.abs(kw) <= Limits.MAX_POWER_KW)) {
+    DispatchBody body =
+        Seals.parse(
+            DispatchBody.parser(),
+            open(dispatch.getSealed(), seals.dispatch(aggregator, prosumer, window)));
+    if (!isSchedule(body.getPowerKwList(), intervals)) {
       throw new CryptoException("the dispatch holds no schedule of this market");
     }
     return body;
+  }
+
+  /** That of a refused bid is empty. */
+  public static boolean isSchedule(List<Double> powerKw, int intervals) {
+    return (powerKw.isEmpty() || powerKw.size() == intervals)
+        && powerKw.stream().allMatch(kw -> Math.abs(kw) <= Limits.MAX_POWER_KW);
+  }
+
+  /** Returns a secret that only the two who can open a dispatch know, and that does not open it. */
+  public ByteString scheduleSalt(ByteString dispatch) {
+    SealedBox box = new SealedBox(dispatch.toByteArray());
+    return ByteString.copyFrom(
+        Hashes.tagged("eve schedule salt", pastKeyOf(box).orElseGet(() -> box.messageKey(key))));
+  }
+
+  public static ByteString scheduleHash(ByteString salt, List<Double> powerKw) {
+    return ByteString.copyFrom(
+        Hashes.tagged(
+            "eve schedule",
+            Hashes.sha256(salt.toByteArray()),
+            DispatchBody.newBuilder().addAllPowerKw(powerKw).build().toByteArray()));
   }
 
   public ByteString sealBill(Customer customer, long window, int revision, BillBody body) {

@@ -122,12 +122,13 @@ record AccessTable(Charters charters, State state) {
 
   private boolean isAuditing(Caller reader, String aggregator, long window, boolean ofTotals) {
     return isAggregator(reader, Charter.UTILITY)
-        && state.audits().get().getAuditsList().stream()
-            .anyMatch(
-                audit ->
-                    audit.getWindow() == window
-                        && audit.getAggregator().equals(aggregator)
-                        && audit.getOfTotals() == ofTotals);
+        && ((ofTotals && state.community().lapsedAudit(window, aggregator).exists())
+            || state.audits().get().getAuditsList().stream()
+                .anyMatch(
+                    audit ->
+                        audit.getWindow() == window
+                            && audit.getAggregator().equals(aggregator)
+                            && audit.getOfTotals() == ofTotals));
   }
 
   private boolean isOrServes(Caller reader, String prosumer) {

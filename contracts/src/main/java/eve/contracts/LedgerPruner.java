@@ -14,6 +14,7 @@ import eve.wire.Charge;
 import eve.wire.Correction;
 import eve.wire.PrunedDispatch;
 import eve.wire.Pruning;
+import eve.wire.WindowRecord;
 import eve.wire.ZoneVerification;
 import java.util.Optional;
 import java.util.function.Consumer;
@@ -41,7 +42,10 @@ record LedgerPruner(Charters charters, State state, Periods periods, Sweep sweep
   private void pruneGlobal() {
     Slot<Pruning> pruning = state.pruning(State.GLOBAL);
     for (long window = pruning.get().getThrough() + 1;
-        window <= periods.closedThrough() && !isExamined(window) && takeTurn();
+        window <= periods.closedThrough()
+            && !isExamined(window)
+            && !maySettleAgain(window)
+            && takeTurn();
         window++) {
       for (String aggregator : state.window(window).get().getAwaitedList()) {
         if (state.standing(aggregator).get().getBilledThrough() >= window) {
@@ -50,6 +54,9 @@ record LedgerPruner(Charters charters, State state, Periods periods, Sweep sweep
           keepVerification(window, aggregator);
         }
       }
+      if (state.window(window).get().hasCommunity()) {
+        sweep.delete(state.community().lapsedAudits().at(window), ByteString.EMPTY);
+      }
       empty(State.GLOBAL, window, key -> {});
     }
   }
@@ -57,7 +64,7 @@ record LedgerPruner(Charters charters, State state, Periods periods, Sweep sweep
   /** Billing ends before the first key goes, so nobody bills from half a window. */
   private void endBilling(String aggregator) {
     for (long window = state.billingEndedThrough(aggregator) + 1;
-        window <= periods.closedThrough() && !sweep.isSpent();
+        window <= periods.closedThrough() && !sweep.isSpent() && !maySettleAgain(window);
         window++) {
       if (owesBills(aggregator, window)) {
         if (!periods.isTooLateToBill(window)) {
@@ -96,6 +103,16 @@ record LedgerPruner(Charters charters, State state, Periods periods, Sweep sweep
     return !aggregator.equals(Charter.UTILITY)
         && (state.standing(aggregator).get().getBilledThrough() < window
             || !due.listAfter(due, 1).isEmpty());
+  }
+
+  /** One zone's new totals change the prices of all, which must then be able to bill again. */
+  private boolean maySettleAgain(long window) {
+    WindowRecord record = state.window(window).get();
+    return record.hasSettlement()
+        && !periods.isTooLateToBill(window)
+        && (isExamined(window)
+            || record.getSettlement().getZonesList().stream()
+                .anyMatch(zone -> owesBills(zone.getAggregator(), window)));
   }
 
   private boolean isExamined(long window) {

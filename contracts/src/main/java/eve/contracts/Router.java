@@ -7,6 +7,7 @@ import eve.contracts.account.ZoneAccounts;
 import eve.contracts.bid.BidBook;
 import eve.contracts.bid.LocalReads;
 import eve.contracts.bid.ProsumerAccounts;
+import eve.contracts.bid.ProsumerPayments;
 import eve.contracts.governance.Amending;
 import eve.contracts.governance.Membership;
 import eve.contracts.governance.MembershipDates;
@@ -59,6 +60,7 @@ final class Router {
   private final Votes votes;
   private final BidBook bids;
   private final ProsumerAccounts prosumers;
+  private final ProsumerPayments payments;
   private final Measurements measurements;
   private final ZoneAccounts zones;
   private final PricingRecord pricing;
@@ -83,6 +85,7 @@ final class Router {
             charters, state, new Motions(charters, state, money, sanctions, membership, amending));
     bids = new BidBook(state);
     prosumers = new ProsumerAccounts(charters.founding(), state, money, bids);
+    payments = new ProsumerPayments(state, money);
     measurements = new Measurements(charters, state);
     zones = new ZoneAccounts(charters, state, money);
     pricing = new PricingRecord(charters, state, bids, zones, sanctions);
@@ -161,13 +164,13 @@ final class Router {
       case APPROVE -> votes.approve(caller, operation.getApprove().getValue());
       case WITHDRAW_PROPOSAL -> votes.withdraw(caller, operation.getWithdrawProposal().getValue());
       case CLOSE_ACCOUNT ->
-          prosumers.close(caller, state.spelling(operation.getCloseAccount().getId()));
+          payments.close(caller, state.spelling(operation.getCloseAccount().getId()));
       case CLOSE_BIDDING -> clock.closeBidding(operation.getCloseBidding().getWindow());
       case CLOSE_READINGS -> clock.closeReadings(operation.getCloseReadings().getWindow());
       case SUBMIT_BID -> bids.submit(caller, operation.getSubmitBid());
       case WITHDRAW_BID -> bids.withdraw(caller, operation.getWithdrawBid());
-      case FUND -> prosumers.fund(caller, operation.getFund());
-      case WITHDRAW_FUNDS -> prosumers.withdraw(caller, operation.getWithdrawFunds().getValue());
+      case FUND -> payments.fund(caller, operation.getFund());
+      case WITHDRAW_FUNDS -> payments.withdraw(caller, operation.getWithdrawFunds().getValue());
       case POST_DISPATCH -> prosumers.postDispatch(caller, operation.getPostDispatch());
       case POST_BILLS -> prosumers.postBills(caller, operation.getPostBills());
       case RELEASE_CREDIT -> prosumers.release(caller, operation.getReleaseCredit().getValue());
@@ -244,7 +247,7 @@ final class Router {
       case ZONE_VERIFICATION -> verified.zone(query.getZoneVerification().getWindow(), reader.id());
       case BOUNDARY -> verified.boundary(query.getBoundary());
       case ADMM_ROUND -> admm.round(query.getAdmmRound());
-      case AUDITS -> state.audits().get();
+      case AUDITS -> audits.due();
       case AUDIT_OPENING -> audits.opening(query.getAuditOpening());
       case AUDIT_FILE -> verified.auditFile(query.getAuditFile());
       case SUPPLIER_PRICES ->

@@ -32,6 +32,37 @@ class MonthEndTest {
     return ledger.attempt(who, operation).getCode();
   }
 
+  /** February's run of zone 1. */
+  private InvoiceRun.Builder run(int invoices) {
+    return InvoiceRun.newBuilder()
+        .setMonth(FEBRUARY)
+        .setInvoices(invoices)
+        .setGainMicros(
+            community.state().community().monthShare("agg1", FEBRUARY).get().getGainMicros());
+  }
+
+  /** What all zones were given of a month's gain, less what they paid of its loss. */
+  private long sharedMicros(int month) {
+    return TestCommunity.ZONES.stream()
+        .map(zone -> community.state().community().monthShare(zone, month).get())
+        .mapToLong(share -> share.getGainMicros() - share.getLossMicros())
+        .sum();
+  }
+
+  private static Operation.Builder deposit(String id, long micros) {
+    return op().setFund(Payments.newBuilder().addPayments(TestLedger.payment(id, micros)));
+  }
+
+  /** Invoices February to the taker. */
+  private void invoice(long totalMicros) {
+    ledger.accept(
+        "agg1",
+        op().setPostInvoices(
+                InvoicesPost.newBuilder()
+                    .setRun(run(1))
+                    .addInvoices(community.invoice("taker", 1).setTotalMicros(totalMicros))));
+  }
+
   /** A bidder has sold 1 kWh a half hour at the cleared price, which the taker then used. */
   private long gainOfAMonth(double buy) {
     community.join(TestCommunity.dates("p2", 0, 0));
@@ -79,14 +110,55 @@ class MonthEndTest {
                             .get()
                             .getLossMicros())
                     .isZero());
-    assertThat(community.state().community().openGain().get().getValue())
+    assertThat(sharedMicros(FEBRUARY)).isEqualTo(ledger.window(1).getSettlement().getGainMicros());
+  }
+
+  @Test
+  void aCorrectionBeforeTheInvoicesChangesWhatTheyShareOut() {
+    gainOfAMonth(3);
+    Operation.Builder drafted = op().setPostInvoices(InvoicesPost.newBuilder().setRun(run(0)));
+
+    community.read(1, "p2", 1, 1);
+    community.read(1, "taker", 1, -6);
+    community.settle(1);
+
+    assertThat(sharedMicros(FEBRUARY)).isEqualTo(ledger.window(1).getSettlement().getGainMicros());
+    assertThat(community.state().community().monthGain(FEBRUARY + 1).exists()).isFalse();
+    assertThat(attempt("agg1", drafted)).isEqualTo(Code.SUPERSEDED);
+  }
+
+  @Test
+  void aCorrectionAfterTheInvoicesCountsInTheNextMonth() {
+    long gainMicros = gainOfAMonth(3);
+    ledger.accept("agg1", op().setPostInvoices(InvoicesPost.newBuilder().setRun(run(0))));
+
+    community.read(1, "taker", 1, -6);
+    community.settle(1);
+
+    assertThat(sharedMicros(FEBRUARY)).isEqualTo(gainMicros);
+    assertThat(community.state().community().monthGain(FEBRUARY + 1).get().getValue())
+        .isNegative()
+        .isEqualTo(ledger.window(1).getSettlement().getGainMicros() - gainMicros);
+  }
+
+  @Test
+  void aCorrectionAfterTheInvoicesFirstMakesGoodTheirMonthsLoss() {
+    assertThat(gainOfAMonth(-0.4)).isNegative();
+    ledger.accept("agg1", op().setPostInvoices(InvoicesPost.newBuilder().setRun(run(0))));
+
+    community.read(1, "taker", 0, -6);
+    community.settle(1);
+
+    assertThat(
+            sharedMicros(FEBRUARY)
+                + community.state().community().monthGain(FEBRUARY + 1).get().getValue())
         .isEqualTo(ledger.window(1).getSettlement().getGainMicros());
   }
 
   @Test
   void invoicesAreNumberedShareOutNoMoreThanTheGainAndNeverChange() {
     long shareMicros = gainOfAMonth(3) * 3 / 4;
-    InvoiceRun.Builder run = InvoiceRun.newBuilder().setMonth(FEBRUARY).setInvoices(2);
+    InvoiceRun.Builder run = run(2);
     Function<InvoiceRecord.Builder, Operation.Builder> post =
         invoice -> op().setPostInvoices(InvoicesPost.newBuilder().setRun(run).addInvoices(invoice));
     long debtMicros = ledger.balance("taker");
@@ -102,8 +174,7 @@ class MonthEndTest {
     assertThat(attempt("agg1", post.apply(community.invoice("taker", 2))))
         .isEqualTo(Code.ALREADY_DONE);
 
-    Operation.Builder payOut =
-        op().setFund(Payments.newBuilder().addPayments(TestLedger.payment("p1", -2_000_000)));
+    Operation.Builder payOut = deposit("p1", -2_000_000);
     assertThat(attempt("agg1", payOut)).isEqualTo(Code.INSUFFICIENT_FUNDS);
     ledger.accept("agg1", post.apply(community.invoice("p1", 2).setTotalMicros(-2_000_000)));
     ledger.accept("agg1", payOut);
@@ -114,33 +185,41 @@ class MonthEndTest {
   }
 
   @Test
-  void aDepositThatWasBookedTwiceCanBeTakenBackForTwoWeeks() {
-    Function<Long, Operation.Builder> deposit =
-        micros ->
-            op().setFund(Payments.newBuilder().addPayments(TestLedger.payment("taker", micros)));
-    Stream.of(70L, 70L, -70L).forEach(micros -> ledger.accept("agg1", deposit.apply(micros)));
-
-    assertThat(ledger.balance("taker")).isEqualTo(70);
-    assertThat(attempt("agg1", deposit.apply(-71L))).isEqualTo(Code.INSUFFICIENT_FUNDS);
+  void theLatestDepositCanBeTakenBackForTwoWeeks() {
+    gainOfAMonth(3);
+    invoice(210);
+    ledger.accept("agg1", deposit("taker", 70));
+    ledger.jumpTo(13 * 24 * TestLedger.HOUR);
+    Stream.of(70L, 70L).forEach(micros -> ledger.accept("agg1", deposit("taker", micros)));
     ledger.jumpTo(15 * 24 * TestLedger.HOUR);
-    assertThat(attempt("agg1", deposit.apply(-1L))).isEqualTo(Code.INSUFFICIENT_FUNDS);
+
+    assertThat(attempt("agg1", deposit("taker", -71))).isEqualTo(Code.INSUFFICIENT_FUNDS);
+    ledger.accept("agg1", deposit("taker", -69));
+    assertThat(attempt("agg1", deposit("taker", -69))).isEqualTo(Code.INSUFFICIENT_FUNDS);
+    ledger.jumpTo(28 * 24 * TestLedger.HOUR);
+    assertThat(attempt("agg1", deposit("taker", -1))).isEqualTo(Code.INSUFFICIENT_FUNDS);
   }
 
   @Test
   void whatAMemberHasWithdrawnIsNotPaidOutAgainByItsInvoice() {
-    gainOfAMonth(3);
-    ledger.accept("p1", op().setWithdrawFunds(TestLedger.counter(100)));
-    ledger.accept(
-        "agg1",
-        op().setPostInvoices(
-                InvoicesPost.newBuilder()
-                    .setRun(InvoiceRun.newBuilder().setMonth(FEBRUARY).setInvoices(1))
-                    .addInvoices(community.invoice("p1", 1).setTotalMicros(-100))));
+    community.deliver(Map.of());
+    community.read(1, "taker", 8, 8);
+    community.closeAndSettle();
+    long earnedMicros = ledger.balance("taker");
+    ledger.accept("taker", op().setWithdrawFunds(TestLedger.counter(earnedMicros)));
+    invoice(-earnedMicros);
 
-    assertThat(
-            attempt(
-                "agg1",
-                op().setFund(Payments.newBuilder().addPayments(TestLedger.payment("p1", -200)))))
-        .isEqualTo(Code.INSUFFICIENT_FUNDS);
+    assertThat(attempt("agg1", deposit("taker", -1))).isEqualTo(Code.INSUFFICIENT_FUNDS);
+  }
+
+  @Test
+  void withdrawingOnesOwnDepositLeavesAnInvoicesCreditToBePaidOutOnce() {
+    community.play(1);
+    ledger.accept("agg1", deposit("taker", 100_000_000));
+    ledger.accept("taker", op().setWithdrawFunds(TestLedger.counter(100_000_000)));
+    invoice(-30_000_000);
+
+    ledger.accept("agg1", deposit("taker", -30_000_000));
+    assertThat(attempt("agg1", deposit("taker", -30_000_000))).isEqualTo(Code.INSUFFICIENT_FUNDS);
   }
 }

@@ -6,9 +6,11 @@ import static org.assertj.core.api.Assertions.within;
 import eve.billing.BillBasis;
 import eve.billing.Micros;
 import eve.contracts.account.Money;
+import eve.genesis.CommunityRules;
 import eve.wire.BillLine;
 import eve.wire.ClockKind;
 import eve.wire.CommunityTerms;
+import eve.wire.MonthShare;
 import java.util.List;
 import java.util.Map;
 import java.util.Random;
@@ -31,7 +33,10 @@ class SettlementPropertiesTest {
           .flatMap(List::stream)
           .toList();
 
-  /** One window. Some prices are negative, and now and then the supplier pays more than it asks. */
+  /**
+   * One window, which is every other time the last of its month. Some prices are negative, and now
+   * and then the supplier pays more than it asks.
+   */
   private record Case(
       CommunityTerms terms,
       double buy,
@@ -41,7 +46,8 @@ class SettlementPropertiesTest {
     static Case of(long seed) {
       Random random = new Random(7919 * seed);
       CommunityTerms.Builder terms =
-          TestCommunity.terms().setLocalPriceShare(random.nextInt(5) / 4.0);
+          (seed % 2 == 0 ? TestCommunity.terms() : TestCommunity.monthEndsWithWindowOne())
+              .setLocalPriceShare(random.nextInt(5) / 4.0);
       Map<String, double[]> schedules = new TreeMap<>();
       Map<String, double[]> readings = new TreeMap<>();
       PASSIVE.forEach(id -> readings.put(id, power(random)));
@@ -82,6 +88,14 @@ class SettlementPropertiesTest {
     }
   }
 
+  private static MonthShare february(TestCommunity community, String zone) {
+    return community
+        .state()
+        .community()
+        .monthShare(zone, CommunityRules.monthNumber(2026, 2))
+        .get();
+  }
+
   static LongStream seeds() {
     return LongStream.range(0, 40);
   }
@@ -114,7 +128,7 @@ class SettlementPropertiesTest {
     }
     assertThat(ledger.balance("agg0")).isCloseTo(Micros.of(supplier), within(1L));
     assertThat(ledger.balance(Money.GRID_OWNER)).isCloseTo(Micros.of(fees), within(20L));
-    // An aggregator passes on all that it collects, but for penalties and rounding.
+    // An aggregator passes on all that it collects, but for penalties, a month's loss and rounding.
     for (String zone : TestCommunity.ZONES) {
       long penalties =
           BIDDERS.stream()
@@ -124,7 +138,7 @@ class SettlementPropertiesTest {
               .sum();
       assertThat(ledger.balance(zone) - (zone.equals("agg1") ? 900 : 0))
           .as(zone)
-          .isCloseTo(penalties, within(20L));
+          .isCloseTo(penalties - february(community, zone).getLossMicros(), within(20L));
     }
     if (given.schedulesKw().isEmpty()) {
       assertThat(ledger.window(1).getSettlement().getGainMicros()).isZero();
@@ -151,6 +165,8 @@ class SettlementPropertiesTest {
             account ->
                 assertThat(corrected.ledger.balance(account))
                     .isEqualTo(right.ledger.balance(account)));
+    assertThat(TestCommunity.ZONES)
+        .allSatisfy(zone -> assertThat(february(corrected, zone)).isEqualTo(february(right, zone)));
     assertThat(corrected.state().corrections("agg1").list()).isEmpty();
   }
 }

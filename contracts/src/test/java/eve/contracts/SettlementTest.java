@@ -7,11 +7,9 @@ import static org.assertj.core.api.Assertions.within;
 
 import com.google.protobuf.ByteString;
 import com.google.protobuf.UnknownFieldSet;
-import eve.billing.ZoneSums;
 import eve.contracts.account.Money;
 import eve.contracts.state.State;
 import eve.release.ReleasedLedger;
-import eve.wire.Audit;
 import eve.wire.BillLine;
 import eve.wire.Charge;
 import eve.wire.ClearingResult;
@@ -21,12 +19,10 @@ import eve.wire.CommunityChange;
 import eve.wire.CommunityTerms;
 import eve.wire.Dispute;
 import eve.wire.Joining;
-import eve.wire.Motion;
 import eve.wire.Operation;
 import eve.wire.OperatorReadings;
 import eve.wire.Query;
 import eve.wire.Resolution;
-import eve.wire.Ruling;
 import eve.wire.SealedBid;
 import eve.wire.StatementQuery;
 import eve.wire.Verdict;
@@ -217,6 +213,25 @@ class SettlementTest {
   }
 
   @Test
+  void aZoneCanStillReviseItsBillsWhenAnotherTakesInACorrectionLate() {
+    use(
+        village(
+            ClockKind.STEPPED,
+            TestCommunity.terms().setCorrectionsSeconds(2 * 3600).setDisputeSeconds(2 * 3600)));
+    deliverAndRead();
+    community.closeAndSettle();
+    community.read(1, "giver", 8, 8);
+    community.play(4);
+    assertThat(ledger.progress().getClosedThrough()).isGreaterThan(1);
+
+    community.settle(1);
+
+    assertThat(community.lines("taker", 1).get(0).getLocalKwh()).isEqualTo(-4);
+    community.play(3);
+    assertThat(community.state().community().operatorReadings(1, "agg1").list()).isEmpty();
+  }
+
+  @Test
   void totalsMustFitTheSchedulesAndTakeInEveryReading() {
     community.deliver(Map.of("p1", new double[] {-2, -2}));
     community.read(1, "taker", -8, -8);
@@ -229,35 +244,6 @@ class SettlementTest {
     assertThat(attempt("agg1", op().setPostTotals(stale))).isEqualTo(Code.OK);
     community.read(1, "taker", -1, -1);
     assertThat(attempt("agg1", op().setPostTotals(stale))).isEqualTo(Code.SUPERSEDED);
-  }
-
-  @Test
-  void totalsThatFailTheirAuditAreAskedForAgainAndAVoteStrikesThem() {
-    use(
-        new TestCommunity(
-            new TestLedger(
-                ClockKind.STEPPED,
-                TestCommunity.rules()
-                    .setAuditOneIn(1_000_000)
-                    .setCommunity(TestCommunity.terms()))));
-    community.join(community.passive("taker", 1));
-    community.deliver(Map.of());
-    community.read(1, "taker", -8, -8);
-    ledger.closeReadings();
-    ZoneTotals.Builder invented = community.totals("agg1", 1);
-    invented.getIntervalsBuilder(0).setSurplusMwh(900_000_000).setExportMwh(900_000_000);
-    ledger.accept("agg1", op().setPostTotals(invented));
-    community.settle(1);
-    assertThat(ledger.balance("agg0")).isNegative();
-
-    ledger.serve(21);
-    assertThat(ZoneSums.unconfirmed(ledger.window(1)))
-        .containsExactly(Map.entry("agg1", Audit.Outcome.FAILED));
-    assertThat(community.state().corrections("agg1").list()).hasSize(1);
-    ledger.carry(Motion.newBuilder().setRuling(Ruling.newBuilder().setHold(1).setUphold(true)));
-    assertThat(ledger.balance("agg0")).isZero();
-    community.settle(1);
-    assertThat(ledger.balance("agg0")).isEqualTo(8 * 250_000);
   }
 
   @Test

@@ -13,6 +13,7 @@ import eve.genesis.Charter;
 import eve.genesis.CommunityRules;
 import eve.genesis.MarketRules;
 import eve.numeric.Doubles;
+import eve.wire.AuditFinding;
 import eve.wire.BillLine;
 import eve.wire.BusPowers;
 import eve.wire.ChargePost;
@@ -60,6 +61,9 @@ final class TestCommunity {
 
   /** The zones that post totals and bills. */
   final List<String> working = new ArrayList<>(ZONES);
+
+  /** The utility passes the totals that {@link #postTotals} posts. */
+  boolean utilityAnswers = true;
 
   TestCommunity(ClockKind clock) {
     this(clock, terms());
@@ -314,12 +318,29 @@ final class TestCommunity {
       ZoneAccount account = state().zoneAccount(window, aggregator).get();
       if (!account.hasTotals() || ZoneSums.areOutdated(account)) {
         ledger.accept(aggregator, op().setPostTotals(totals(aggregator, window)));
+        Operation.Builder opening = ledger.opening(aggregator);
+        opening.getOpenAuditBuilder().setWindow(window).setOfTotals(true);
+        ledger.accept(aggregator, opening);
+        if (utilityAnswers) {
+          ledger.accept("agg0", finding(aggregator, window, ""));
+        }
       }
     }
     while (ledger.progress().getVerifiedThrough() < window
         || state().clock().get().getReopened() > 0) {
       ledger.serve(1);
     }
+  }
+
+  /** The utility's word on a zone's present totals; an empty failure passes them. */
+  Operation.Builder finding(String aggregator, long window, String failure) {
+    return op().setCloseAudit(
+            AuditFinding.newBuilder()
+                .setWindow(window)
+                .setAggregator(aggregator)
+                .setOfTotals(true)
+                .setSerial(state().zoneAccount(window, aggregator).get().getTotals().getSerial())
+                .setFailure(failure));
   }
 
   void closeAndSettle() {

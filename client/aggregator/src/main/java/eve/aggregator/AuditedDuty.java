@@ -1,12 +1,12 @@
 package eve.aggregator;
 
 import com.google.protobuf.ByteString;
-import eve.billing.MemberWindow;
 import eve.crypto.CryptoException;
 import eve.genesis.Charter;
 import eve.wire.Audit;
 import eve.wire.AuditOpening;
 import eve.wire.AuditOpeningBody;
+import eve.wire.Charge;
 import eve.wire.Member;
 import eve.wire.Name;
 import eve.wire.Operation;
@@ -14,16 +14,21 @@ import eve.wire.Query;
 import eve.wire.SensorRecord;
 import eve.wire.Statement;
 import eve.wire.StatementsQuery;
-import eve.wire.WindowRecord;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
 
-/** Shows the utility the keys to a window's readings, when the zone is called for audit. */
+/**
+ * Shows the utility the keys to a window's readings, and any schedules, when the zone is called for
+ * audit.
+ */
 final class AuditedDuty implements Duty {
   /** So many, with the longest ids, fit into one sealed box. */
   private static final int KEYS_PER_PART = 260;
+
+  /** A schedule of so many intervals takes no more room than a key. */
+  private static final int INTERVALS_PER_KEY = 12;
 
   private final DutyContext context;
   private long errandsSeen = -1;
@@ -56,14 +61,16 @@ final class AuditedDuty implements Duty {
                 Query.newBuilder().setMember(Name.newBuilder().setId(Charter.UTILITY)),
                 Member.parser())
             .getSealingKey();
-    int parts = keys.size() / KEYS_PER_PART + 1;
+    int perPart =
+        audit.getOfTotals()
+            ? KEYS_PER_PART / (2 + context.rules().getIntervals() / INTERVALS_PER_KEY)
+            : KEYS_PER_PART;
+    int parts = keys.size() / perPart + 1;
     for (int part = audit.getParts(); part < parts; part++) {
       AuditOpeningBody body =
           AuditOpeningBody.newBuilder()
               .setSalt(ByteString.copyFrom(ZoneWindow.salt(context, window)))
-              .addAllKeys(
-                  keys.subList(
-                      part * KEYS_PER_PART, Math.min(keys.size(), (part + 1) * KEYS_PER_PART)))
+              .addAllKeys(keys.subList(part * perPart, Math.min(keys.size(), (part + 1) * perPart)))
               .build();
       context.postOnce(
           Operation.newBuilder()
@@ -78,31 +85,32 @@ final class AuditedDuty implements Duty {
   }
 
   private List<AuditOpeningBody.Key> keysOfTotals(Audit audit) {
-    long serial = context.account(audit.getWindow()).getTotals().getSerial();
-    WindowRecord record = context.client().window(audit.getWindow()).join();
     List<AuditOpeningBody.Key> keys = new ArrayList<>();
     for (Statement statement :
         context.statements(audit.getWindow(), StatementsQuery.Part.METERING)) {
-      keys(statement.getReadings(), serial).forEach(keys::add);
-      if (statement.hasDispatch()
-          && ShownKeys.showsDispatch(
-              audit,
-              MemberWindow.of(
-                  context.client().network().genesis(),
-                  record,
-                  statement,
-                  serial,
-                  part ->
-                      context
-                          .sealer()
-                          .openReading(
-                              statement.getReadings().getSensor(), audit.getWindow(), part),
-                  List.of()))) {
-        key(ShownKeys.dispatch(statement), statement.getDispatch().getSealed())
-            .ifPresent(keys::add);
+      keys(statement.getReadings(), audit.getSerial()).forEach(keys::add);
+      if (statement.hasDispatch()) {
+        schedule(audit.getWindow(), statement).ifPresent(keys::add);
       }
     }
     return keys;
+  }
+
+  private Optional<AuditOpeningBody.Key> schedule(long window, Statement statement) {
+    Charge dispatch = statement.getDispatch();
+    try {
+      return Optional.of(
+          ShownKeys.dispatch(statement).toBuilder()
+              .setMessageKey(context.sealer().scheduleSalt(dispatch.getSealed()))
+              .addAllPowerKw(
+                  context
+                      .sealer()
+                      .openDispatch(statement.getCustomer().getId(), window, dispatch)
+                      .getPowerKwList())
+              .build());
+    } catch (CryptoException sealedForAnOldKey) {
+      return Optional.empty();
+    }
   }
 
   private Stream<AuditOpeningBody.Key> keys(SensorRecord record, long serial) {

@@ -32,7 +32,7 @@ final class AuditorDuty implements Duty {
   @Override
   public void attend(Notices notices) {
     if (notices.errands() != errandsSeen) {
-      for (Audit audit : context.audits(Audit.Outcome.AWAITING_UTILITY)) {
+      for (Audit audit : context.audits(Audit.Outcome.AWAITING_UTILITY, Audit.Outcome.LAPSED)) {
         context.postOnce(
             Operation.newBuilder()
                 .setCloseAudit(
@@ -40,6 +40,7 @@ final class AuditorDuty implements Duty {
                         .setWindow(audit.getWindow())
                         .setAggregator(audit.getAggregator())
                         .setOfTotals(audit.getOfTotals())
+                        .setSerial(audit.getSerial())
                         .setFailure(failure(audit).orElse(""))));
       }
       errandsSeen = notices.errands();
@@ -75,7 +76,6 @@ final class AuditorDuty implements Duty {
               context.client().network().genesis(),
               context.sealer(),
               context.client().window(window).join(),
-              audit,
               context.client().member(audit.getAggregator()).join().getSealingKey(),
               keys)
           .failure(

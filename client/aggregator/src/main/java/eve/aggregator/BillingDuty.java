@@ -58,6 +58,10 @@ final class BillingDuty implements Duty {
     while (billedThrough < notices.progress().getVerifiedThrough() && bill(billedThrough + 1)) {
       billedThrough++;
     }
+    if (billedThrough < notices.progress().getVerifiedThrough()) {
+      // The ledger may have given that window up meanwhile.
+      billedThrough = context.standing().getBilledThrough();
+    }
     if (releasedAt < billedThrough) {
       releaseCredits(notices.progress());
       releasedAt = billedThrough;

@@ -78,11 +78,11 @@ record DutyContext(EveClient client, Outbox outbox, Sealer sealer) {
     return ask(Query.newBuilder().setZoneVerification(own(window)), ZoneVerification.parser());
   }
 
-  List<Audit> audits(Audit.Outcome outcome) {
+  List<Audit> audits(Audit.Outcome... outcomes) {
     return ask(Query.newBuilder().setAudits(Empty.getDefaultInstance()), Audits.parser())
         .getAuditsList()
         .stream()
-        .filter(audit -> audit.getOutcome() == outcome)
+        .filter(audit -> List.of(outcomes).contains(audit.getOutcome()))
         .toList();
   }
 

@@ -1,5 +1,6 @@
 package eve.aggregator;
 
+import com.google.protobuf.ByteString;
 import eve.aggregator.pricing.Dispatch;
 import eve.aggregator.pricing.Portfolio;
 import eve.bids.Bid;
@@ -7,6 +8,7 @@ import eve.bids.BidCodec;
 import eve.bids.Terms;
 import eve.billing.Customers;
 import eve.billing.Micros;
+import eve.billing.Sealer;
 import eve.numeric.Doubles;
 import eve.wire.Account;
 import eve.wire.ChargePost;
@@ -147,11 +149,17 @@ final class MarketSession {
                 opened.budgetMicros(),
                 Micros.cost(
                     body.getPowerKwList(), Terms.hours(record.getTerms()), record.getPricesList()));
-    return ChargePost.newBuilder()
-        .setProsumer(opened.customer().getId())
-        .setAmountMicros(amountMicros)
-        .setSealed(context.sealer().sealDispatch(opened.customer(), window, body.build()))
-        .build();
+    ByteString sealed = context.sealer().sealDispatch(opened.customer(), window, body.build());
+    ChargePost.Builder post =
+        ChargePost.newBuilder()
+            .setProsumer(opened.customer().getId())
+            .setAmountMicros(amountMicros)
+            .setSealed(sealed);
+    if (record.hasCommunity()) {
+      post.setScheduleHash(
+          Sealer.scheduleHash(context.sealer().scheduleSalt(sealed), body.getPowerKwList()));
+    }
+    return post.build();
   }
 
   /** After a restart this replays the earlier rounds, which gives the same answers to the bit. */

@@ -1,23 +1,25 @@
 package eve.aggregator;
 
 import com.google.protobuf.ByteString;
-import eve.billing.MemberWindow;
-import eve.wire.Audit;
+import eve.billing.Sealer;
+import eve.ledger.Limits;
 import eve.wire.AuditFile;
 import eve.wire.AuditOpeningBody;
-import eve.wire.BillLine;
 import eve.wire.SealedReading;
 import eve.wire.Statement;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.stream.Stream;
 
 /** The keys that an audited zone has shown. It belongs to the thread that made it. */
 final class ShownKeys {
   private static final int MAX_KEY_BYTES = 64;
   private static final long DISPATCH = -1;
+  private static final AuditOpeningBody.Key NOT_SHOWN = AuditOpeningBody.Key.getDefaultInstance();
 
-  private final Map<AuditOpeningBody.Key, ByteString> keys = new HashMap<>();
+  private final Map<AuditOpeningBody.Key, AuditOpeningBody.Key> keys = new HashMap<>();
 
   /** The zone may show any number of keys, so only those of this file's boxes are kept. */
   ShownKeys(AuditFile file) {
@@ -28,9 +30,8 @@ final class ShownKeys {
             record ->
                 record
                     .getPartsList()
-                    .forEach(
-                        part -> keys.put(reading(record.getSensor(), part), ByteString.EMPTY)));
-    file.getStatementsList().forEach(statement -> keys.put(dispatch(statement), ByteString.EMPTY));
+                    .forEach(part -> keys.put(reading(record.getSensor(), part), NOT_SHOWN)));
+    file.getStatementsList().forEach(statement -> keys.put(dispatch(statement), NOT_SHOWN));
   }
 
   static AuditOpeningBody.Key reading(String sensor, SealedReading part) {
@@ -48,26 +49,28 @@ final class ShownKeys {
         .build();
   }
 
-  /** Where a member has no reading its schedule stands, and the sums of all readings need that. */
-  static boolean showsDispatch(Audit audit, MemberWindow member) {
-    return member.dispatched()
-        && (audit.getDrawn()
-            || member.usages().stream()
-                .anyMatch(
-                    usage ->
-                        usage.basis() == BillLine.Basis.PENDING
-                            || usage.basis() == BillLine.Basis.NO_MEMBER));
-  }
-
   void add(AuditOpeningBody body) {
     body.getKeysList().stream()
-        .filter(key -> key.getMessageKey().size() <= MAX_KEY_BYTES)
+        .filter(
+            key ->
+                key.getMessageKey().size() <= MAX_KEY_BYTES
+                    && key.getPowerKwCount() <= Limits.MAX_INTERVALS)
         .forEach(
-            key -> keys.replace(key.toBuilder().clearMessageKey().build(), key.getMessageKey()));
+            key -> keys.replace(key.toBuilder().clearMessageKey().clearPowerKw().build(), key));
+  }
+
+  /** Returns a member's schedule, if the one that was shown is the one that its dispatch names. */
+  Optional<List<Double>> schedule(Statement statement) {
+    AuditOpeningBody.Key shown = keys.getOrDefault(dispatch(statement), NOT_SHOWN);
+    return Optional.of(shown.getPowerKwList())
+        .filter(
+            powerKw ->
+                Sealer.scheduleHash(shown.getMessageKey(), powerKw)
+                    .equals(statement.getDispatch().getScheduleHash()));
   }
 
   /** Returns a box's key, which is empty if it was not shown. */
   ByteString of(AuditOpeningBody.Key name) {
-    return keys.getOrDefault(name, ByteString.EMPTY);
+    return keys.getOrDefault(name, NOT_SHOWN).getMessageKey();
   }
 }

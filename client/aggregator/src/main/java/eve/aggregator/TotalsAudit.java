@@ -5,9 +5,7 @@ import eve.billing.MemberWindow;
 import eve.billing.Sealer;
 import eve.billing.ZoneSums;
 import eve.crypto.CryptoException;
-import eve.wire.Audit;
 import eve.wire.Genesis;
-import eve.wire.IntervalTotals;
 import eve.wire.ReadingBody;
 import eve.wire.SealedReading;
 import eve.wire.Statement;
@@ -20,12 +18,7 @@ import java.util.function.Function;
 
 /** The utility's audit of a zone's D and G: its totals, made again from the opened records. */
 record TotalsAudit(
-    Genesis genesis,
-    Sealer sealer,
-    WindowRecord window,
-    Audit audit,
-    ByteString auditedKey,
-    ShownKeys keys) {
+    Genesis genesis, Sealer sealer, WindowRecord window, ByteString auditedKey, ShownKeys keys) {
   /** Returns why the zone fails; empty if it passes. */
   Optional<String> failure(ZoneTotals posted, List<Statement> statements) {
     List<MemberWindow> members = new ArrayList<>();
@@ -33,13 +26,13 @@ record TotalsAudit(
       try {
         members.add(open(statement, posted.getSerial()));
       } catch (CryptoException e) {
-        return Optional.of("it did not open a dispatch, or a reading of the meter operator");
+        return Optional.of("it did not show a schedule, or a reading of the meter operator");
       }
     }
     ZoneTotals due =
         ZoneSums.of(posted.getWindow(), posted.getSerial(), posted.getIntervalsCount(), members);
     for (int t = 0; t < due.getIntervalsCount(); t++) {
-      if (!known(due, t, members).equals(known(posted, t, members))) {
+      if (!due.getIntervals(t).equals(posted.getIntervals(t))) {
         return Optional.of(
             "its totals of interval " + t + " do not follow from its members' records");
       }
@@ -49,14 +42,6 @@ record TotalsAudit(
             wrong ->
                 due.getMissing() != posted.getMissing()
                     || due.getProvisional() != posted.getProvisional());
-  }
-
-  /** Returns those of an interval's totals that the opened records determine. */
-  private IntervalTotals known(ZoneTotals totals, int t, List<MemberWindow> members) {
-    IntervalTotals all = totals.getIntervals(t);
-    return !audit.getDrawn() && members.stream().anyMatch(MemberWindow::dispatched)
-        ? all.toBuilder().clearDeficitMwh().clearSurplusMwh().build()
-        : all;
   }
 
   private MemberWindow open(Statement statement, long serial) {
@@ -74,23 +59,18 @@ record TotalsAudit(
             sensor, window.getWindow(), part, keys.of(ShownKeys.reading(sensor, part)));
       }
     }
-    MemberWindow unscheduled =
-        MemberWindow.of(genesis, window, statement, serial, opener, List.of());
-    return !ShownKeys.showsDispatch(audit, unscheduled)
-        ? unscheduled
-        : MemberWindow.of(
-            genesis,
-            window,
-            statement,
-            serial,
-            opener,
-            sealer
-                .openShownDispatch(
-                    audit.getAggregator(),
-                    statement.getCustomer().getId(),
-                    window.getWindow(),
-                    statement.getDispatch(),
-                    keys.of(ShownKeys.dispatch(statement)))
-                .getPowerKwList());
+    return MemberWindow.of(
+        genesis,
+        window,
+        statement,
+        serial,
+        opener,
+        statement.hasDispatch() ? schedule(statement) : List.of());
+  }
+
+  private List<Double> schedule(Statement statement) {
+    return keys.schedule(statement)
+        .filter(powerKw -> Sealer.isSchedule(powerKw, genesis.getRules().getIntervals()))
+        .orElseThrow(() -> new CryptoException("that is not the schedule of its dispatch"));
   }
 }

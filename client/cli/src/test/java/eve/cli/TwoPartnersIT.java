@@ -116,8 +116,9 @@ class TwoPartnersIT {
         .doesNotContain("stands still");
     village.run("deposit", "--as", village.at("village/aggregators/agg1"), "home-1", "12.50");
     assertThat(eve("balance", "--as", village.at("homes/home-1")).out()).contains("12.50 EUR");
-    assertThat(eve("deposit", "--as", village.at("village/aggregators/agg1"), "home-1", "-3").err())
-        .contains("invoices have credited home-1 only");
+    assertThat(
+            eve("deposit", "--as", village.at("village/aggregators/agg1"), "home-1", "-14").err())
+        .contains("home-1 is owed only 12.5");
     assertThat(eve("balance", "--as", admin).out())
         .contains("Gemeinde Oberdorf", "(pool:tax): 0.00 EUR");
     assertThat(eve("withdraw", "--as", utility, "--account", "pool:tax", 1).err())

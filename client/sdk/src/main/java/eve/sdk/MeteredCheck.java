@@ -49,6 +49,12 @@ record MeteredCheck(
     MeteredBill due =
         MeteredBill.of(genesis.getRules(), window, statement.getSettlement(), statement, member);
     noteGaps(window, statement, member, zone.get().getSerial());
+    if (statement.hasDispatch()
+        && !Sealer.scheduleHash(
+                sealer.scheduleSalt(statement.getDispatch().getSealed()), member.scheduleKw())
+            .equals(statement.getDispatch().getScheduleHash())) {
+      problems.add("the utility's audit was given another schedule than you were");
+    }
     for (int t = 0; t < due.body().getLinesCount(); t++) {
       checkLine(
           t,

@@ -100,6 +100,18 @@ public record Money(State state) {
     charge(from, to, amountMicros);
   }
 
+  /** Changes what a community's member is owed by its invoices and payments. No money moves. */
+  public void owe(String member, long amountMicros) {
+    state
+        .accounts()
+        .at(member)
+        .update(
+            old ->
+                old.toBuilder()
+                    .setPayableMicros(Math.addExact(old.getPayableMicros(), amountMicros))
+                    .build());
+  }
+
   /** Refuses a member's transfer that has left the payer too low or the payee too high. */
   public void requireRoom(String payer, String payee) {
     require(

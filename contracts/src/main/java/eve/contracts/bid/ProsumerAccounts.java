@@ -2,6 +2,7 @@ package eve.contracts.bid;
 
 import static eve.contracts.state.Refusal.require;
 
+import com.google.protobuf.ByteString;
 import eve.billing.Customers;
 import eve.billing.Micros;
 import eve.contracts.account.Money;
@@ -12,6 +13,7 @@ import eve.contracts.state.Periods;
 import eve.contracts.state.Refusal;
 import eve.contracts.state.Slot;
 import eve.contracts.state.State;
+import eve.crypto.Hashes;
 import eve.genesis.Charter;
 import eve.ledger.Limits;
 import eve.wire.Account;
@@ -27,8 +29,6 @@ import eve.wire.Dispute;
 import eve.wire.Empty;
 import eve.wire.Hold;
 import eve.wire.Notice;
-import eve.wire.Payment;
-import eve.wire.Payments;
 import eve.wire.RegisteredMeter;
 import eve.wire.SealedBid;
 import eve.wire.SealedReading;
@@ -37,122 +37,9 @@ import eve.wire.SensorSpec;
 import eve.wire.WindowRecord;
 import java.util.List;
 
-/** The Bid contract's money: all that passes between a prosumer and its aggregator. */
+/** The Bid contract's charges: a prosumer's dispatches and bills, and its disputes of them. */
 public record ProsumerAccounts(Charter charter, State state, Money money, BidBook bids) {
   private static final int MAX_REVISIONS = Limits.MAX_INTERVALS + 1;
-
-  /** An invoice rounds its sum to the currency's smallest coin, which is at most a unit. */
-  private static final long ROUNDING_MICROS = 500_000;
-
-  private static final long TAKE_BACK_MILLIS = 14 * 86_400_000L;
-
-  public void fund(Caller aggregator, Payments payments) {
-    Refusal.requireItems(payments.getPaymentsCount());
-    for (Payment payment : payments.getPaymentsList()) {
-      String prosumer =
-          state.customer(aggregator.id(), state.spelling(payment.getAccount())).getId();
-      long amountMicros = payment.getAmountMicros();
-      if (!state.community().exists()) {
-        money.pay(aggregator.id(), prosumer, amountMicros);
-      } else if (amountMicros < 0) {
-        payOut(aggregator.id(), prosumer, Math.negateExact(amountMicros));
-      } else {
-        Money.requirePositive(amountMicros);
-        // It has paid the supplier before its members pay, and so may be in debt.
-        money.charge(aggregator.id(), prosumer, amountMicros);
-        state
-            .accounts()
-            .at(prosumer)
-            .update(
-                old ->
-                    old.toBuilder()
-                        .setDepositedMicros(recentMicros(old) + amountMicros)
-                        .setDepositedSinceMillis(
-                            recentMicros(old) > 0
-                                ? old.getDepositedSinceMillis()
-                                : state.timeMillis())
-                        .build());
-      }
-    }
-  }
-
-  private long recentMicros(Account account) {
-    return state.timeMillis() - account.getDepositedSinceMillis() <= TAKE_BACK_MILLIS
-        ? account.getDepositedMicros()
-        : 0;
-  }
-
-  /** Takes back a recent deposit, or records that an invoice's credit was paid out. */
-  private void payOut(String aggregator, String prosumer, long amountMicros) {
-    Account before = state.accounts().at(prosumer).get();
-    long takenBackMicros = Math.min(amountMicros, recentMicros(before));
-    long paidMicros = amountMicros - takenBackMicros;
-    require(
-        paidMicros == 0
-            || (before.getPayableMicros() > 0
-                && paidMicros <= before.getPayableMicros() + ROUNDING_MICROS),
-        Code.INSUFFICIENT_FUNDS,
-        "invoices have credited %s only %s, and the last two weeks' deposits are %s",
-        prosumer,
-        Micros.text(Math.max(0, before.getPayableMicros())),
-        Micros.text(recentMicros(before)));
-    money.charge(prosumer, aggregator, amountMicros);
-    state
-        .accounts()
-        .at(prosumer)
-        .update(
-            old ->
-                old.toBuilder()
-                    .setDepositedMicros(recentMicros(before) - takenBackMicros)
-                    .setPayableMicros(
-                        before.getPayableMicros()
-                            - Math.min(paidMicros, Math.max(0, before.getPayableMicros())))
-                    .build());
-  }
-
-  /** Hands money back to the aggregator, which pays it out beyond the ledger. */
-  public void withdraw(Caller prosumer, long amountMicros) {
-    require(
-        money.frozenWindow() == 0,
-        Code.WRONG_STAGE,
-        "balances are frozen until the dispatch of window %d",
-        money.frozenWindow());
-    money.pay(prosumer.id(), prosumer.aggregator(), amountMicros);
-    // Otherwise the invoice that credits the same earnings could be paid out too.
-    if (state.community().exists()) {
-      state
-          .accounts()
-          .at(prosumer.id())
-          .update(
-              old ->
-                  old.toBuilder().setPayableMicros(old.getPayableMicros() - amountMicros).build());
-    }
-  }
-
-  /** Hands what is left to a former prosumer back to the aggregator, to pay out likewise. */
-  public void close(Caller aggregator, String prosumer) {
-    Customer customer = state.customer(aggregator.id(), prosumer);
-    require(
-        customer.hasLastWindow(),
-        Code.FORBIDDEN,
-        "%s is still a prosumer, and withdraws its funds itself",
-        prosumer);
-    require(
-        state.standing(aggregator.id()).get().getBilledThrough()
-            >= customer.getLastWindow() + state.rules().get().getDisputeWindows(),
-        Code.WRONG_STAGE,
-        "the last bill of %s can change until window %d is billed",
-        prosumer,
-        customer.getLastWindow() + state.rules().get().getDisputeWindows());
-    require(
-        !state.protocol().prunesEachLedgerWhenFinal()
-            || state.prunedThrough(aggregator.id()) >= customer.getLastWindow(),
-        Code.WRONG_STAGE,
-        "a bill of %s can still be revised or disputed",
-        prosumer);
-    require(money.balance(prosumer) > 0, Code.INSUFFICIENT_FUNDS, "%s has no money left", prosumer);
-    money.pay(prosumer, aggregator.id(), money.balance(prosumer));
-  }
 
   public void postDispatch(Caller aggregator, Charges posts) {
     long window = posts.getWindow();
@@ -191,6 +78,12 @@ public record ProsumerAccounts(Charter charter, State state, Money money, BidBoo
       if (keepsBid && bid.getFirstWindow() != bid.getLastWindow()) {
         state.bid(window, aggregator.id(), prosumer).put(bid);
       }
+      ByteString scheduleHash = record.hasCommunity() ? post.getScheduleHash() : ByteString.EMPTY;
+      require(
+          scheduleHash.size() <= Hashes.BYTES,
+          Code.MALFORMED,
+          "the hash of a schedule has %d bytes",
+          Hashes.BYTES);
       Slot<Account> account = state.accounts().at(prosumer);
       dispatch.put(
           Charge.newBuilder()
@@ -198,6 +91,7 @@ public record ProsumerAccounts(Charter charter, State state, Money money, BidBoo
               .setSealed(post.getSealed())
               .setPreviousWindow(account.get().getDispatchedWindow())
               .setBidKept(keepsBid)
+              .setScheduleHash(scheduleHash)
               .build());
       account.update(old -> old.toBuilder().setDispatchedWindow(window).build());
     }

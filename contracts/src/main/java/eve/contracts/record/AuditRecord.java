@@ -16,15 +16,13 @@ import eve.verification.Witness;
 import eve.wire.Audit;
 import eve.wire.AuditFinding;
 import eve.wire.AuditOpening;
-import eve.wire.Charge;
+import eve.wire.Audits;
 import eve.wire.Code;
-import eve.wire.Counter;
 import eve.wire.Empty;
 import eve.wire.FailedStep;
 import eve.wire.Hold;
 import eve.wire.Notice;
 import eve.wire.RoundQuery;
-import eve.wire.SensorRecord;
 import eve.wire.Verdict;
 import eve.wire.ZoneClaim;
 import eve.wire.ZoneTotals;
@@ -41,7 +39,10 @@ public record AuditRecord(State state, Sanctions sanctions) implements Procedure
 
   private static final int MAX_OPEN_ON_TOTALS = 100;
 
-  /** Totals that did not pass are asked for again, until so many have not. */
+  /** Few, so that a utility that catches up still gets to its pricing rounds. */
+  private static final int LAPSED_AT_ONCE = 10;
+
+  /** Totals that failed are asked for again, until so many have. */
   private static final int MAX_TRIES = 3;
 
   private static final int MAX_PARTS = 10_000;
@@ -71,23 +72,8 @@ public record AuditRecord(State state, Sanctions sanctions) implements Procedure
     }
   }
 
-  /**
-   * Calls a zone to show that its totals follow from its readings. That is always, where the meter
-   * operator has read them, since the utility then learns nothing new. The lot adds the dispatches.
-   */
+  /** Calls a zone to show that its totals follow from its members' readings and schedules. */
   void callOnTotals(String aggregator, ZoneTotals totals) {
-    byte[] seed =
-        Hashes.tagged(
-            "eve totals",
-            totals.toByteArray(),
-            Counter.newBuilder().setValue(state.timeMillis()).build().toByteArray());
-    // Without a zone's schedules, nothing else would tie its D and G to its dispatches.
-    Slot<Charge> dispatches = state.dispatches(totals.getWindow(), aggregator);
-    boolean drawn =
-        isDrawn(seed, Charter.zoneNamed(aggregator))
-            || (state.rules().get().getAuditOneIn() > 0
-                && state.zoneAccount(totals.getWindow(), aggregator).get().getSchedulesCount() == 0
-                && !dispatches.listAfter(dispatches, 1).isEmpty());
     require(
         state.audits().get().getAuditsList().stream()
                 .filter(audit -> audit.getOfTotals() && audit.getAggregator().equals(aggregator))
@@ -97,15 +83,13 @@ public record AuditRecord(State state, Sanctions sanctions) implements Procedure
         "%s has %d totals under audit; post more once some are through",
         aggregator,
         MAX_OPEN_ON_TOTALS);
-    Slot<SensorRecord> read = state.community().operatorReadings(totals.getWindow(), aggregator);
-    if (drawn || (state.rules().get().getAuditOneIn() > 0 && !read.listAfter(read, 1).isEmpty())) {
-      begin(
-          Audit.newBuilder()
-              .setWindow(totals.getWindow())
-              .setAggregator(aggregator)
-              .setDrawn(drawn)
-              .setOfTotals(true));
-    }
+    state.community().lapsedAudit(totals.getWindow(), aggregator).delete();
+    begin(
+        Audit.newBuilder()
+            .setWindow(totals.getWindow())
+            .setAggregator(aggregator)
+            .setOfTotals(true)
+            .setSerial(totals.getSerial()));
   }
 
   boolean isOpenOnTotals(long window, String aggregator) {
@@ -166,14 +150,43 @@ public record AuditRecord(State state, Sanctions sanctions) implements Procedure
         Code.OUT_OF_RANGE,
         "a reason has at most %d bytes",
         MAX_REASON_BYTES);
+    boolean ofTotals = finding.getOfTotals() && state.protocol().servesCommunities();
+    long window = finding.getWindow();
+    String aggregator = finding.getAggregator();
+    Optional<Audit> lapsed =
+        ofTotals ? state.community().lapsedAudit(window, aggregator).find() : Optional.empty();
+    Audit audit =
+        lapsed.orElseGet(
+            () -> awaiting(window, aggregator, ofTotals, Audit.Outcome.AWAITING_UTILITY));
+    require(
+        !ofTotals || audit.getSerial() == finding.getSerial(),
+        Code.WRONG_STAGE,
+        "%s has posted other totals for window %d since",
+        aggregator,
+        window);
+    if (lapsed.isPresent()) {
+      require(
+          window > state.progress().getClosedThrough(),
+          Code.WRONG_STAGE,
+          "window %d has closed",
+          window);
+      state.community().lapsedAudit(window, aggregator).delete();
+      // Further ones may be waiting.
+      call(Charter.UTILITY);
+    }
     end(
-        awaiting(
-            finding.getWindow(),
-            finding.getAggregator(),
-            finding.getOfTotals(),
-            Audit.Outcome.AWAITING_UTILITY),
+        audit,
         finding.getFailure().isEmpty() ? Audit.Outcome.PASSED : Audit.Outcome.FAILED,
         finding.getFailure());
+  }
+
+  /** Returns the open audits, and then the oldest lapsed ones that the utility can still close. */
+  public Audits due() {
+    Slot<Audit> lapsed = state.community().lapsedAudits();
+    return state.audits().get().toBuilder()
+        .addAllAudits(
+            lapsed.listAfter(lapsed.at(state.progress().getClosedThrough() + 1), LAPSED_AT_ONCE))
+        .build();
   }
 
   public AuditOpening opening(RoundQuery query) {
@@ -237,28 +250,34 @@ public record AuditRecord(State state, Sanctions sanctions) implements Procedure
   }
 
   private void end(Audit audit, Audit.Outcome outcome, String reason) {
-    if (outcome == Audit.Outcome.FAILED) {
+    // A late finding only has the totals posted again: the utility may have changed its keys.
+    if (outcome == Audit.Outcome.FAILED && audit.getOutcome() != Audit.Outcome.LAPSED) {
       sanctions.holdFine(audit.getWindow(), audit.getAggregator(), Hold.Reason.FAILED_AUDIT);
     }
-    replace(
-        audit,
-        audit.toBuilder().setOutcome(outcome).setReason(reason).clearTimeoutMillis().build());
-    if (audit.getOfTotals()) {
-      followUp(audit.getWindow(), audit.getAggregator(), outcome);
+    Audit ended =
+        audit.toBuilder().setOutcome(outcome).setReason(reason).clearTimeoutMillis().build();
+    replace(audit, ended);
+    if (!audit.getOfTotals()) {
+      return;
     }
+    if (outcome == Audit.Outcome.LAPSED && audit.getOutcome() == Audit.Outcome.AWAITING_UTILITY) {
+      state.community().lapsedAudit(audit.getWindow(), audit.getAggregator()).put(ended);
+      call(Charter.UTILITY);
+    }
+    followUp(audit.getWindow(), audit.getAggregator(), outcome);
   }
 
   private void followUp(long window, String aggregator, Audit.Outcome outcome) {
-    long unpassed =
+    long failures =
         state.window(window).get().getAuditsList().stream()
             .filter(
                 audit ->
                     audit.getOfTotals()
                         && audit.getAggregator().equals(aggregator)
-                        && audit.getOutcome() != Audit.Outcome.PASSED)
+                        && audit.getOutcome() == Audit.Outcome.FAILED)
             .count();
-    if (outcome != Audit.Outcome.PASSED
-        && unpassed < MAX_TRIES
+    if (outcome == Audit.Outcome.FAILED
+        && failures < MAX_TRIES
         && state.community().canSettleAgain(window)) {
       state
           .community()
@@ -274,6 +293,9 @@ public record AuditRecord(State state, Sanctions sanctions) implements Procedure
         .update(
             open -> {
               int index = open.getAuditsList().indexOf(audit);
+              if (index < 0) {
+                return open;
+              }
               return (changed.getTimeoutMillis() == 0
                       ? open.toBuilder().removeAudits(index)
                       : open.toBuilder().setAudits(index, changed))

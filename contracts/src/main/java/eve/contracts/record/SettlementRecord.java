@@ -7,6 +7,7 @@ import eve.contracts.settlement.MeteredAccounts;
 import eve.contracts.settlement.SupplierTariff;
 import eve.contracts.state.Caller;
 import eve.contracts.state.Charters;
+import eve.contracts.state.Periods;
 import eve.contracts.state.Procedure;
 import eve.contracts.state.Slot;
 import eve.contracts.state.State;
@@ -33,6 +34,7 @@ public record SettlementRecord(
             && charters.at(window).zoneOf(aggregator.id()) > 0
             && (again
                 ? window > state.billingEndedThrough(aggregator.id())
+                    && !new Periods(charters.founding(), state).isTooLateToBill(window)
                 : window == progress.getVerifiedThrough() + 1
                     && progress.getVerificationRound() == CommunityRules.TOTALS_ROUND),
         Code.WRONG_STAGE,

@@ -164,7 +164,8 @@ public record VerificationReads(Charters charters, State state) {
                 .dispatch(window, aggregator, customer.getId())
                 .find()
                 .ifPresent(
-                    dispatch -> statement.getDispatchBuilder().setSealed(dispatch.getSealed()));
+                    dispatch ->
+                        statement.getDispatchBuilder().setScheduleHash(dispatch.getScheduleHash()));
             page.addStatements(statement);
             bytes[0] += statement.build().getSerializedSize();
           }

@@ -3,13 +3,13 @@ package eve.contracts.settlement;
 import eve.billing.MeteredBill;
 import eve.billing.Micros;
 import eve.contracts.account.Money;
+import eve.contracts.state.Charters;
 import eve.contracts.state.Slot;
 import eve.contracts.state.State;
-import eve.genesis.Charter;
 import eve.genesis.CommunityRules;
 import eve.wire.Counter;
 import eve.wire.MonthShare;
-import eve.wire.OpenGain;
+import eve.wire.MonthWeights;
 import eve.wire.WindowSettlement;
 import java.time.LocalDate;
 import java.util.Arrays;
@@ -19,40 +19,60 @@ import java.util.List;
  * What is left when bidders and passive members have traded. A month's gain goes to the members by
  * their metered energy; its loss is the aggregators', by how far their forecasts were off.
  */
-record CommunityGain(Charter charter, State state, Money money) {
-  /** A correction counts in the month in which it is settled, once it has made good any loss. */
+record CommunityGain(Charters charters, State state, Money money) {
+  /**
+   * A correction counts in its own month until invoices for that are begun. After that it makes
+   * good any loss of that month, and for the rest counts in the next one to be invoiced.
+   */
   void add(long window, WindowSettlement before, WindowSettlement after) {
+    int own = monthOf(window, window);
+    int month = Math.max(own, lastInvoicedMonth() + 1);
     long gainMicros = after.getGainMicros() - before.getGainMicros();
-    long restMicros = gainMicros - repay(monthOf(window, window), gainMicros);
+    long restMicros = month == own ? gainMicros : gainMicros - repay(own, gainMicros);
     state
         .community()
-        .openGain()
-        .update(open -> Counter.newBuilder().setValue(open.getValue() + restMicros).build());
+        .monthGain(month)
+        .update(sum -> Counter.newBuilder().setValue(sum.getValue() + restMicros).build());
     for (WindowSettlement.Zone zone : after.getZonesList()) {
       WindowSettlement.Zone earlier =
           MeteredBill.zoneIn(before, zone.getAggregator())
               .orElse(WindowSettlement.Zone.getDefaultInstance());
       state
           .community()
-          .openGain(zone.getAggregator())
+          .monthWeights(zone.getAggregator(), month)
           .update(
-              open ->
-                  OpenGain.newBuilder()
+              sum ->
+                  MonthWeights.newBuilder()
                       .setMeteredMwh(
-                          open.getMeteredMwh() + zone.getMeteredMwh() - earlier.getMeteredMwh())
-                      .setErrorMwh(open.getErrorMwh() + zone.getErrorMwh() - earlier.getErrorMwh())
+                          sum.getMeteredMwh() + zone.getMeteredMwh() - earlier.getMeteredMwh())
+                      .setErrorMwh(sum.getErrorMwh() + zone.getErrorMwh() - earlier.getErrorMwh())
                       .build());
     }
+    share(month, sharers(month));
+  }
+
+  private int lastInvoicedMonth() {
+    return charters.latest().organisations().stream()
+        .mapToInt(name -> (int) state.community().lastInvoicedMonth(name).get().getValue())
+        .max()
+        .orElse(0);
+  }
+
+  /** Returns those that had a zone when a month ended; none before it has. */
+  private List<String> sharers(int month) {
+    return charters.latest().organisations().stream()
+        .filter(name -> state.community().monthShare(name, month).exists())
+        .toList();
   }
 
   /** Gives back what the aggregators paid of a month's loss, up to an amount, and returns that. */
   private long repay(int month, long mostMicros) {
     long lossMicros =
-        charter.zoneAggregators().stream()
+        sharers(month).stream()
             .mapToLong(name -> state.community().monthShare(name, month).get().getLossMicros())
             .sum();
     long repaidMicros = 0;
-    for (String name : charter.zoneAggregators()) {
+    for (String name : sharers(month)) {
       Slot<MonthShare> share = state.community().monthShare(name, month);
       long partMicros =
           Micros.share(Math.min(mostMicros, lossMicros), share.get().getLossMicros(), lossMicros);
@@ -69,16 +89,17 @@ record CommunityGain(Charter charter, State state, Money money) {
   /** Shares it among the zones, if this window is the last of its month. */
   void closeMonth(long window) {
     int month = monthOf(window, window);
-    if (month == monthOf(window + 1, window)) {
-      return;
+    if (month != monthOf(window + 1, window)) {
+      share(month, charters.at(window).zoneAggregators());
     }
-    long gainMicros = state.community().openGain().get().getValue();
-    List<String> zones = charter.zoneAggregators();
+  }
+
+  private void share(int month, List<String> zones) {
+    long gainMicros = state.community().monthGain(month).get().getValue();
     long[] weights =
         zones.stream()
-            .map(name -> state.community().openGain(name).get())
-            .mapToLong(
-                open -> Math.max(1, gainMicros > 0 ? open.getMeteredMwh() : open.getErrorMwh()))
+            .map(name -> state.community().monthWeights(name, month).get())
+            .mapToLong(sum -> Math.max(1, gainMicros > 0 ? sum.getMeteredMwh() : sum.getErrorMwh()))
             .toArray();
     long leftMicros = Math.abs(gainMicros);
     long leftWeight = Arrays.stream(weights).sum();
@@ -90,11 +111,11 @@ record CommunityGain(Charter charter, State state, Money money) {
           gainMicros > 0
               ? MonthShare.newBuilder().setGainMicros(partMicros).build()
               : MonthShare.newBuilder().setLossMicros(partMicros).build();
-      money.transfer(zones.get(zone), Money.COMMUNITY, share.getLossMicros());
-      state.community().monthShare(zones.get(zone), month).put(share);
-      state.community().openGain(zones.get(zone)).delete();
+      Slot<MonthShare> slot = state.community().monthShare(zones.get(zone), month);
+      money.transfer(
+          zones.get(zone), Money.COMMUNITY, share.getLossMicros() - slot.get().getLossMicros());
+      slot.put(share);
     }
-    state.community().openGain().delete();
   }
 
   private int monthOf(long window, long underTermsOf) {
@@ -103,7 +124,7 @@ record CommunityGain(Charter charter, State state, Money money) {
     LocalDate day =
         LocalDate.ofEpochDay(
             Math.floorDiv(
-                charter.calendar().begin(window) + offsetMillis,
+                charters.founding().calendar().begin(window) + offsetMillis,
                 1000L * CommunityRules.DAY_SECONDS));
     return CommunityRules.monthNumber(day.getYear(), day.getMonthValue());
   }

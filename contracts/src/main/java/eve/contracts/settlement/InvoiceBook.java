@@ -103,6 +103,10 @@ public record InvoiceBook(State state, Money money) {
             && given.getMeteredMwh() >= 0,
         Code.OUT_OF_RANGE,
         "a figure of the run is out of range");
+    require(
+        given.getGainMicros() == share.getGainMicros(),
+        Code.SUPERSEDED,
+        "a correction has just changed this month's gain; run the invoices again");
     last.put(Counter.newBuilder().setValue(given.getMonth()).build());
     return given.toBuilder()
         .setPreviousSerial(before.getSerial())
@@ -110,7 +114,6 @@ public record InvoiceBook(State state, Money money) {
         .clearPosted()
         .clearSharedMicros()
         .setIssuedMillis(state.timeMillis())
-        .setGainMicros(share.getGainMicros())
         .build();
   }
 
@@ -136,16 +139,7 @@ public record InvoiceBook(State state, Money money) {
         "the invoice of %s shares out more than the month's gain, or its sum is out of range",
         customer.getId());
     money.transfer(Money.COMMUNITY, customer.getId(), invoice.getGainMicros());
-    state
-        .accounts()
-        .at(customer.getId())
-        .update(
-            account ->
-                account.toBuilder()
-                    .setPayableMicros(
-                        Math.addExact(
-                            account.getPayableMicros(), Math.max(0, -invoice.getTotalMicros())))
-                    .build());
+    money.owe(customer.getId(), -invoice.getTotalMicros());
     slot.put(invoice);
     run.setPosted(run.getPosted() + 1)
         .setSharedMicros(run.getSharedMicros() + invoice.getGainMicros());

@@ -99,7 +99,7 @@ public record MeteredAccounts(Charters charters, State state, Money money) {
     money.transfer(Money.CLEARING, Money.COMMUNITY, after.getGainMicros() - before.getGainMicros());
     state.updateZoneAccount(
         window, Charter.UTILITY, account -> account.setSettledMicros(-after.getSupplierMicros()));
-    new CommunityGain(charter, state, money).add(window, before, after);
+    new CommunityGain(charters, state, money).add(window, before, after);
     new SourceBalance(charters, state).check(window);
   }
 
@@ -108,7 +108,7 @@ public record MeteredAccounts(Charters charters, State state, Money money) {
     WindowRecord record = state.window(window).get();
     if (ZoneSums.unconfirmed(record).get(aggregator) == Audit.Outcome.FAILED
         && record.hasSettlement()
-        && window > state.billingEndedThrough(aggregator)
+        && window > state.progress().getClosedThrough()
         && state.zoneAccount(window, aggregator).get().hasTotals()
         && state.community().canSettleAgain(window)) {
       state.updateZoneAccount(window, aggregator, ZoneAccount.Builder::clearTotals);
@@ -118,7 +118,7 @@ public record MeteredAccounts(Charters charters, State state, Money money) {
 
   /** Shares out the month's gain or loss, if this window is its last. */
   public void closeMonth(long window) {
-    new CommunityGain(charters.at(window), state, money).closeMonth(window);
+    new CommunityGain(charters, state, money).closeMonth(window);
   }
 
   private TotalsCheck limits(long window) {

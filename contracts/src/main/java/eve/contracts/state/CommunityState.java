@@ -3,6 +3,7 @@ package eve.contracts.state;
 import eve.billing.Customers;
 import eve.billing.ZoneSums;
 import eve.wire.Amendments;
+import eve.wire.Audit;
 import eve.wire.Code;
 import eve.wire.CommunityTerms;
 import eve.wire.Correction;
@@ -13,8 +14,8 @@ import eve.wire.FixedPrice;
 import eve.wire.InvoiceRecord;
 import eve.wire.InvoiceRun;
 import eve.wire.MonthShare;
+import eve.wire.MonthWeights;
 import eve.wire.Notice;
-import eve.wire.OpenGain;
 import eve.wire.PointHolders;
 import eve.wire.Reopened;
 import eve.wire.ResealedKeys;
@@ -162,19 +163,31 @@ public record CommunityState(State state) {
     return state.global("reopened", Reopened.getDefaultInstance());
   }
 
+  /**
+   * By window and zone: the audits of standing totals that the utility has not answered in time.
+   */
+  public Slot<Audit> lapsedAudits() {
+    return state.global("lapsed audit", Audit.getDefaultInstance());
+  }
+
+  public Slot<Audit> lapsedAudit(long window, String aggregator) {
+    return lapsedAudits().at(window).at(aggregator);
+  }
+
   public Slot<PointHolders> holders(String meteringPoint) {
     return state.global("point", PointHolders.getDefaultInstance()).at(meteringPoint);
   }
 
-  /** What the community has gained since a month last ended. */
-  public Slot<Counter> openGain() {
-    return state.global("open gain", Counter.getDefaultInstance());
+  /** What the community has gained in a month, with the late corrections of invoiced ones. */
+  public Slot<Counter> monthGain(int month) {
+    return state.global("month gain", Counter.getDefaultInstance()).at(month);
   }
 
-  public Slot<OpenGain> openGain(String aggregator) {
-    return state.local(aggregator, "open gain", OpenGain.getDefaultInstance());
+  public Slot<MonthWeights> monthWeights(String aggregator, int month) {
+    return state.local(aggregator, "month weights", MonthWeights.getDefaultInstance()).at(month);
   }
 
+  /** It exists once the month's last window is settled. */
   public Slot<MonthShare> monthShare(String aggregator, int month) {
     return state.local(aggregator, "month share", MonthShare.getDefaultInstance()).at(month);
   }

@@ -29,7 +29,7 @@ import picocli.CommandLine.Parameters;
     name = "deposit",
     description = {
       "Record money that was paid in: by an aggregator, as the treasurer; by a prosumer, as its aggregator.",
-      "In a community, a negative amount records that the aggregator paid out an invoice's credit, or takes back a deposit of the last two weeks.",
+      "In a community, a negative amount records that the aggregator paid out what it owed a member, or takes back the latest deposit within two weeks.",
       "Running it again records it again."
     },
     footer =

@@ -7,6 +7,7 @@ import eve.crypto.Attributes;
 import eve.crypto.Identity;
 import eve.crypto.Role;
 import eve.genesis.CommunityRules;
+import eve.network.Consortium;
 import eve.sdk.Admin;
 import eve.sdk.Bill;
 import eve.sdk.Prosumer;
@@ -50,12 +51,33 @@ class FeederCommunityIT {
                           OfflineRun.eve("approve", "--as", market.folder.admin(name), 1).status())
                       .isZero());
 
+      theSupplierPostsAFileThatBeginsBeforeTheChange(market);
       PlayedWindow first = market.play();
       assertThat(first.record().getFellBack()).isFalse();
       assertThat(first.bills()).hasSize(84).allMatch(billed -> billed.bill().isRight());
       assertThat(first.sumOfLines(BillLine::getVatMicros)).isPositive();
       aPassiveMemberJoins(market);
     }
+  }
+
+  private void theSupplierPostsAFileThatBeginsBeforeTheChange(LiveMarket market) throws Exception {
+    Path supplier = market.folder.root().resolve("supplier");
+    market.consortium.member(Consortium.GRID).save(supplier);
+    Path file =
+        Files.writeString(
+            dir.resolve("prices.csv"),
+            "start,end,buy_per_kwh,sell_per_kwh\n"
+                + market.client.startOf(1)
+                + ","
+                + market.client.startOf(3)
+                + ",0.19,0.06\n");
+
+    assertThat(
+            OfflineRun.eve("bid", "--as", supplier, "--prices", file, "--json")
+                .json()
+                .get("posted")
+                .asInt())
+        .isEqualTo(1);
   }
 
   private void aPassiveMemberJoins(LiveMarket market) throws Exception {

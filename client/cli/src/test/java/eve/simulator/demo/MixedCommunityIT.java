@@ -1,26 +1,29 @@
 package eve.simulator.demo;
 
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.tuple;
 import static org.assertj.core.api.Assertions.within;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import com.google.protobuf.ByteString;
 import eve.bids.Storage;
+import eve.billing.Sealer;
 import eve.cli.OfflineRun;
 import eve.crypto.Attributes;
 import eve.crypto.Identity;
 import eve.crypto.Role;
+import eve.crypto.SealedBox;
 import eve.formats.community.CommunityFile;
 import eve.genesis.CommunityRules;
 import eve.network.Consortium;
 import eve.network.NetworkFolder;
+import eve.network.community.OwnBills;
 import eve.numeric.Doubles;
 import eve.sdk.Admin;
 import eve.sdk.Bill;
 import eve.sdk.Prosumer;
 import eve.wire.Audit;
+import eve.wire.AuditOpening;
 import eve.wire.FixedPrice;
 import eve.wire.IntervalTotals;
 import eve.wire.InvoiceFile;
@@ -46,6 +49,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -65,7 +69,20 @@ class MixedCommunityIT {
   private CommunityMarket market;
   private final AtomicBoolean shiftsNext = new AtomicBoolean();
 
+  private final AtomicBoolean hashesAnotherSchedule = new AtomicBoolean();
+  private final AtomicReference<AuditOpening> lastOpening = new AtomicReference<>();
+
   private Operation filter(Operation honest) {
+    if (honest.hasOpenAudit()) {
+      lastOpening.set(honest.getOpenAudit());
+    }
+    if (honest.hasPostDispatch() && hashesAnotherSchedule.getAndSet(false)) {
+      Operation.Builder told = honest.toBuilder();
+      told.getPostDispatchBuilder()
+          .getChargesBuilder(0)
+          .setScheduleHash(Sealer.scheduleHash(ByteString.EMPTY, List.of(0.0, 0.0, 0.0, 0.0)));
+      return told.build();
+    }
     if (!honest.hasPostTotals() || !shiftsNext.getAndSet(false)) {
       return honest;
     }
@@ -82,7 +99,6 @@ class MixedCommunityIT {
         sample.toBuilder()
             .setIntervals(4)
             .setIntervalSeconds(6 * 3600)
-            .setAuditOneIn(1)
             .setCommunity(
                 sample.getCommunity().toBuilder()
                     .setTimeZone("UTC")
@@ -106,9 +122,10 @@ class MixedCommunityIT {
 
       theBatteryMovesTheSurplus();
       aCorrectionIsBookedOnlyWhenItIsMeant();
-      aShiftAmongTheBiddersIsFoundByTheAuditThatOpensDispatches();
+      aShiftAmongTheBiddersIsFoundByTheAudit();
       whatIsLostIsSaid();
       theSupplierPostsADayAheadFile();
+      aScheduleThatIsNotTheMembersFailsItsCheck();
       anAggregatorThatHasLostItsKeysStillInvoices();
     }
     assertThat(OfflineRun.eve("audit", folder.root()).status()).isZero();
@@ -155,8 +172,22 @@ class MixedCommunityIT {
     assertThat(record.getSettlement().getSupplierMicros())
         .isLessThan(market.awaitSettled(1).getSettlement().getSupplierMicros() - 1_000_000);
     assertThat(record.getAuditsList())
-        .extracting(Audit::getDrawn, Audit::getOutcome)
-        .containsExactly(tuple(true, Audit.Outcome.PASSED));
+        .extracting(Audit::getOutcome)
+        .containsExactly(Audit.Outcome.PASSED);
+    SealedBox dispatch =
+        new SealedBox(
+            OwnBills.statement(market.as("battery"), 2)
+                .join()
+                .getDispatch()
+                .getSealed()
+                .toByteArray());
+    assertThat(
+            new Sealer(market.client.network(), market.consortium.member("agg0"))
+                .openOpening("agg1", lastOpening.get())
+                .getKeysList())
+        .as("the utility sees the schedule, and not the box, which can hold a bid")
+        .anyMatch(key -> key.getPowerKwCount() == 4)
+        .noneMatch(key -> dispatch.hasMessageKey(key.getMessageKey().toByteArray()));
     assertThat(market.members.keySet()).allMatch(id -> bill(id, 2).isRight());
   }
 
@@ -183,8 +214,7 @@ class MixedCommunityIT {
         .isEqualTo(before - 6 * 125_000);
   }
 
-  private void aShiftAmongTheBiddersIsFoundByTheAuditThatOpensDispatches()
-      throws InterruptedException {
+  private void aShiftAmongTheBiddersIsFoundByTheAudit() throws InterruptedException {
     shiftsNext.set(true);
     Prosumer battery = new Prosumer(market.as("battery"));
     battery.bid(3, BATTERY).join();
@@ -248,6 +278,8 @@ class MixedCommunityIT {
                 0.09,
                 "--json")
             .json();
+    hashesAnotherSchedule.set(true);
+    new Prosumer(market.as("battery")).bid(5, BATTERY).join();
     market.play(5, () -> {});
 
     assertThat(posted.get("posted").asInt()).isEqualTo(1);
@@ -256,6 +288,15 @@ class MixedCommunityIT {
         .containsExactly(new double[] {0.2, 0.2, 0.08, 0.08}, within(1e-12));
     assertThat(prices.getSellPerKwhList()).containsOnly(0.09);
     assertThat(market.awaitSettled(5).getFellBack()).isFalse();
+  }
+
+  private void aScheduleThatIsNotTheMembersFailsItsCheck() throws InterruptedException {
+    assertThat(market.awaitSettled(5).getAudits(0).getOutcome()).isEqualTo(Audit.Outcome.FAILED);
+    market.awaitRevisions();
+    // The third try had to wait for the next day, which is in April.
+    market.awaitSettled(6);
+    assertThat(bill("battery", 5).problems())
+        .anyMatch(problem -> problem.contains("another schedule"));
   }
 
   private void anAggregatorThatHasLostItsKeysStillInvoices() throws Exception {
@@ -276,7 +317,7 @@ class MixedCommunityIT {
         Files.readString(dir.resolve("community.json")).replace("Europe/Vienna", "UTC"));
     Files.writeString(
         dir.resolve("members.csv"), "id,name,metering_point\nhome,H,H\nroof,R,R\nbattery,B,B\n");
-    long owed = -new Prosumer(market.as("roof")).balance().join();
+    long owed = -new Prosumer(market.as("roof")).balance().join() - bill("roof", 6).totalMicros();
 
     OfflineRun.eve(
             "invoice",

@@ -32,6 +32,7 @@ final class MonthSurvey {
   private final String aggregator;
   private final TimeSpan span;
   private final ZoneId zone;
+  private final boolean hasFeeder;
   private final List<Finding> findings = new ArrayList<>();
   private final Map<Finding.Kind, List<String>> windows = new EnumMap<>(Finding.Kind.class);
 
@@ -40,6 +41,7 @@ final class MonthSurvey {
     this.span = span;
     this.zone = zone;
     aggregator = client.identity().id();
+    hasFeeder = client.charter(Long.MAX_VALUE).join().hasFeederModel();
   }
 
   /** Looks at the windows that are not billed, and at the revisions of this and earlier months. */
@@ -126,6 +128,14 @@ final class MonthSurvey {
         && record.getBalance().getFinding() == EnergyBalance.Finding.NOT_CHECKED) {
       note(Finding.Kind.NO_BALANCE, window, "");
     }
+    // Without a feeder the verdict only repeats the balance.
+    if (record.hasCommunity() && hasFeeder) {
+      switch (record.getVerdict().getStatus()) {
+        case CLEAN -> {}
+        case UNACCOUNTED, DISPUTED, ACCUSED -> note(Finding.Kind.DOUBTED, window, "");
+        default -> note(Finding.Kind.UNVERIFIED, window, "");
+      }
+    }
     if (record.getSettlement().getPrices().getLate()) {
       note(Finding.Kind.LATE_PRICES, window, "");
     }
@@ -203,6 +213,14 @@ final class MonthSurvey {
                 Finding.Kind.UNACCOUNTED,
                 "The transformer's meter has more (+) or less than the members' readings",
                 "Look for a wrong reading, or a customer who is no member."),
+            of(
+                Finding.Kind.DOUBTED,
+                "Windows whose readings do not fit the feeder's physics",
+                "The dashboard's Verification view says where. A correction does not renew that verdict."),
+            of(
+                Finding.Kind.UNVERIFIED,
+                "Windows that could be verified only in part",
+                "The dashboard's Verification view says why."),
             of(
                 Finding.Kind.NO_BALANCE,
                 "Readings that no transformer's meter stands against",

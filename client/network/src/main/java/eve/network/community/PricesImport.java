@@ -43,9 +43,11 @@ public record PricesImport(
     Calendar calendar = new Calendar(supplier.network().genesis().getStartMillis(), rules);
     Progress progress = supplier.progress().join();
     List<PriceFile.Period> periods = file.periods();
+    long metered =
+        rules.hasCommunity() ? 1 : supplier.amendments().join().getCommunity().getFromWindow();
     long first =
         Math.max(
-            Math.max(1, calendar.closedThrough(progress) + 1),
+            Math.max(Math.max(1, metered), calendar.closedThrough(progress) + 1),
             windowAt(calendar, periods.get(0).start()));
     long last =
         Math.min(
@@ -70,8 +72,7 @@ public record PricesImport(
       } else if (before.filter(old -> !old.getLate()).isPresent()) {
         fixed++;
         continue;
-      } else if (rules.hasCommunity()
-          && window <= progress.getDispatchedThrough()
+      } else if (window <= progress.getDispatchedThrough()
           && !supplier.window(window).join().hasCommunity()) {
         continue;
       } else {
