@@ -74,7 +74,9 @@ public final class LongFile {
       if (!parts.test(new Part(new TextFile(path.toString(), text), lines))) {
         return;
       }
-      lines += text.chars().filter(c -> c == '\n').count();
+      for (int at = text.indexOf('\n'); at >= 0; at = text.indexOf('\n', at + 1)) {
+        lines++;
+      }
       held -= end;
       System.arraycopy(buffer, end, buffer, 0, held);
       held += in.readNBytes(buffer, held, PART_BYTES - held);
@@ -90,10 +92,7 @@ public final class LongFile {
     boolean quoted = false;
     int previous = 0;
     for (int at = 0; at < bytes.length; at += width) {
-      int unit = 0;
-      for (int k = 0; k < width; k++) {
-        unit = (unit << 8) | (bytes[at + (bigEndian ? k : width - 1 - k)] & 0xff);
-      }
+      int unit = width == 1 ? bytes[at] : unitAt(bytes, at, width, bigEndian);
       if (previous == '\n' || (previous == '\r' && unit != '\n' && unit != '\r')) {
         anyEnd = at;
         unquotedEnd = quoted ? unquotedEnd : at;
@@ -102,5 +101,13 @@ public final class LongFile {
       previous = unit;
     }
     return unquotedEnd > bytes.length / 2 ? unquotedEnd : anyEnd;
+  }
+
+  private static int unitAt(byte[] bytes, int at, int width, boolean bigEndian) {
+    int unit = 0;
+    for (int k = 0; k < width; k++) {
+      unit = (unit << 8) | (bytes[at + (bigEndian ? k : width - 1 - k)] & 0xff);
+    }
+    return unit;
   }
 }
