@@ -16,6 +16,7 @@ import java.time.LocalDate;
 import java.time.OffsetDateTime;
 import java.time.ZoneId;
 import java.time.ZoneOffset;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -36,6 +37,7 @@ public final class OperatorFile {
   public static final double MAX_POWER_KW = 50_000;
 
   private static final long MAX_READING_MINUTES = 31 * 1440 + 60;
+  private static final int MOST_NAMED_COLUMNS = 10;
 
   /** A value that only ever moves one way, so many times, is a running total. */
   private static final int REGISTER_STEPS = 48;
@@ -107,7 +109,25 @@ public final class OperatorFile {
 
   /** What was passed over or assumed, as sentences. */
   public List<String> notes() {
-    return List.copyOf(survey.notes);
+    List<String> notes = new ArrayList<>(survey.notes);
+    if (rows.values.size() == 1) {
+      notes.add(
+          name
+              + " has no column of "
+              + (columns.exported.isEmpty() ? "exports" : "imports")
+              + ", so they count as 0.");
+    }
+    if (!columns.unused().isEmpty()) {
+      notes.add(
+          name
+              + " has columns that were passed over: "
+              + columns.unused().stream()
+                  .limit(MOST_NAMED_COLUMNS)
+                  .map(TextFile::quote)
+                  .collect(Collectors.joining(", "))
+              + (columns.unused().size() > MOST_NAMED_COLUMNS ? " and more." : "."));
+    }
+    return List.copyOf(notes);
   }
 
   /** The local days to which its readings belong. */

@@ -43,6 +43,20 @@ final class PointRows {
     }
     columns.prepareNumbers();
     values = columns.values();
+    // Any other column may hold the second direction, or say which direction a row has.
+    if (values.size() == 1
+        && settings.importColumn() == null
+        && settings.exportColumn() == null
+        && !columns.unused().isEmpty()) {
+      throw first
+          .get(0)
+          .refuse(
+              "only "
+                  + TextFile.quote(values.get(0))
+                  + " is known to hold energy, and the column "
+                  + TextFile.quote(columns.unused().get(0))
+                  + " would be passed over. Import and export each need their own column: name them with --import-column and --export-column. Name one alone only if every row has that direction.");
+    }
   }
 
   /** Enough lines to tell the columns by, since many files may be open at once. */

@@ -224,6 +224,14 @@ public final class MeterColumns {
     return Stream.of(imported, exported).filter(name -> !name.isEmpty()).toList();
   }
 
+  /** The columns that nothing is read from. */
+  public List<String> unused() {
+    List<String> rest = new ArrayList<>(table.columns());
+    rest.removeAll(List.of("", date, start, end, endDate, meter, unit, imported, exported));
+    rest.removeAll(qualities);
+    return rest;
+  }
+
   public Unit unitOf(CsvTable.Row row, String column) {
     Unit given = settings.unit();
     if (given != null) {

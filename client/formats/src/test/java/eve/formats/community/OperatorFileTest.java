@@ -66,6 +66,23 @@ class OperatorFileTest {
     assertThat(quarterly.energyMwh("P2", 15)).hasValue(-250_000);
   }
 
+  @ParameterizedTest
+  @CsvSource({"'import_kwh,sold', '0,2'", "'kwh,direction', '2,GENERATION'"})
+  void anExportThatIsNotRecognisedIsAskedAbout(String columns, String cells) {
+    String text = "metering_point,start," + columns + "\nP1,2026-10-01 00:00," + cells + "\n";
+
+    assertThatThrownBy(() -> add(store(60), text))
+        .hasMessageContainingAll(columns.split(",")[1], "--export-column");
+  }
+
+  @Test
+  void whatAFileLacksOrHasBesidesIsNamed() {
+    assertThat(add(store(60), "metering_point,start,import_kwh\nP1,2026-10-01 00:00,1\n").notes())
+        .anyMatch(note -> note.contains("no column of exports"));
+    assertThat(add(store(60), HEADER.strip() + ",tariff\nP1,2026-10-01 00:00,1,0,night\n").notes())
+        .anyMatch(note -> note.contains("passed over: \"tariff\""));
+  }
+
   @Test
   void oneCorrectedQuarterChangesOnlyItsPartOfTheHour() {
     ReadingStore store = store(60);
