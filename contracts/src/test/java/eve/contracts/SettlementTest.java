@@ -332,6 +332,7 @@ class SettlementTest {
 
     assertThat(attempt("admin1", TestCommunity.joining(next))).isEqualTo(Code.ALREADY_DONE);
     ledger.accept("admin1", TestCommunity.joining(next, TestCommunity.dates("taker", 0, moved)));
+    community.settle(1);
     community.read(1, "next", Double.NaN, -8);
     community.settle(1);
     community.play(1);

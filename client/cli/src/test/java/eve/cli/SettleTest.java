@@ -68,6 +68,30 @@ class SettleTest {
   }
 
   @Test
+  void aCorrectionOfAMistypedPointIsNotAllWell() throws IOException {
+    Path file =
+        Files.writeString(
+            folder.resolve("c.csv"),
+            "metering_point,start,import_kwh,export_kwh\nPO3,2026-02-10 00:00,1,0\n");
+
+    OfflineRun run = eve("settle", COMMUNITY, READINGS, file);
+
+    assertThat(run.status()).isEqualTo(3);
+    assertThat(run.out()).contains("no member has the point PO3");
+  }
+
+  @Test
+  void aFeedInPriceAboveThePriceForBuyingIsRemarkedOn() throws IOException {
+    Files.copy(SAMPLE.resolve("members.csv"), folder.resolve("members.csv"));
+    Path file =
+        Files.writeString(
+            folder.resolve("community.json"), Files.readString(COMMUNITY).replace("0.06}", "2}"));
+
+    assertThat(eve("settle", file, READINGS).out())
+        .contains("In 672 of the 672 intervals the supplier pays more");
+  }
+
+  @Test
   void theSampleIsSettledForAPersonToRead() throws IOException {
     OfflineRun run =
         eve(

@@ -107,7 +107,7 @@ record MeteredCheck(
                     "the totals of "
                         + audited
                         + ", on which the prices rest, "
-                        + (outcome == Audit.Outcome.FAILED ? "failed" : "have not passed")
+                        + (outcome == Audit.Outcome.FAILED ? "failed" : "still await")
                         + " the utility's audit"));
     MembershipSpan billed = Customers.membership(statement.getCustomer(), serial);
     MembershipSpan present = Customers.membership(statement.getCustomer(), Long.MAX_VALUE);

@@ -54,18 +54,7 @@ public record MeteredAccounts(Charters charters, State state, Money money) {
                     state.zoneAccount(window, name).get().toBuilder().setAggregator(name).build())
             .toList();
     SupplierPrices prices = new SupplierTariff(charter, state).forSettlement(window).orElseThrow();
-    // The first readings of a zone are no correction, however late they or its totals come.
-    boolean corrected =
-        before.getZonesList().stream()
-            .anyMatch(
-                zone ->
-                    zone.getMeteredMwh() > 0
-                        && zone.getSerial()
-                            != state
-                                .zoneAccount(window, zone.getAggregator())
-                                .get()
-                                .getTotals()
-                                .getSerial());
+    boolean corrected = before.getZonesList().stream().anyMatch(zone -> isCorrected(window, zone));
     WindowSettlement after =
         new WindowPayments(record, prices, accounts, limits(window).mostMwh())
             .settlement()
@@ -101,6 +90,17 @@ public record MeteredAccounts(Charters charters, State state, Money money) {
         window, Charter.UTILITY, account -> account.setSettledMicros(-after.getSupplierMicros()));
     new CommunityGain(charters, state, money).add(window, before, after);
     new SourceBalance(charters, state).check(window);
+  }
+
+  /**
+   * Tells whether a zone's new totals make the next ones wait a day. Its first readings do not,
+   * however late; nor does a point's new holder, whose readings are yet to come.
+   */
+  private boolean isCorrected(long window, WindowSettlement.Zone settled) {
+    ZoneTotals totals = state.zoneAccount(window, settled.getAggregator()).get().getTotals();
+    return settled.getMeteredMwh() > 0
+        && settled.getSerial() != totals.getSerial()
+        && totals.getMissing() <= settled.getMissing();
   }
 
   /** Settles a window without a zone's totals, if they are still those that failed their audit. */

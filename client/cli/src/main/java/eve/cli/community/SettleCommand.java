@@ -37,7 +37,7 @@ import picocli.CommandLine.Parameters;
     name = "settle",
     description = "Settle a community's month from its meter files, with no network and no keys.",
     footer =
-        "%nThe exit status is 3 if readings are missing, or the transformer's meter contradicts them.%n%nExample:%n  eve settle config/community/community.json config/community/readings.csv",
+        "%nThe exit status is 3 if readings are missing, the transformer's meter contradicts them, or a correction is of an unknown point.%n%nExample:%n  eve settle config/community/community.json config/community/readings.csv",
     sortOptions = false)
 final class SettleCommand implements Callable<Integer> {
   private static final int PROVISIONAL = 3;
@@ -107,7 +107,11 @@ final class SettleCommand implements Callable<Integer> {
     } else {
       report.print(output);
     }
-    return settlement.isProvisional() || !settlement.contradicted().isEmpty() ? PROVISIONAL : 0;
+    return settlement.isProvisional()
+            || !settlement.contradicted().isEmpty()
+            || !report.strayPoints().isEmpty()
+        ? PROVISIONAL
+        : 0;
   }
 
   private OperatorFile open(Path file, CommunityFile community) {

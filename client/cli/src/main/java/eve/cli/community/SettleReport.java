@@ -41,6 +41,15 @@ record SettleReport(
   private static final DateTimeFormatter CLOCK =
       DateTimeFormatter.ofPattern("uuuu-MM-dd HH:mm", Locale.ROOT);
 
+  /** Returns the points that only later files have, and no member: mistyped, most likely. */
+  List<String> strayPoints() {
+    return accounts.stream()
+        .flatMap(account -> account.unknownPoints().stream())
+        .filter(point -> !accounts.get(0).unknownPoints().contains(point))
+        .distinct()
+        .toList();
+  }
+
   ObjectNode json() {
     ObjectNode json =
         SettlementJson.of(settlement.month(), settlement.span().count(), settlement.sums())
@@ -97,6 +106,11 @@ record SettleReport(
     output.line(
         "Together they %s %s %s, dues included. A negative sum to pay is a credit.",
         saved.signum() < 0 ? "lost" : "saved", saved.abs(), currency);
+    if (settlement.unshared() > 0) {
+      output.line(
+          "In %,d of the %,d intervals the supplier pays more for a kWh than it asks, so nothing was shared in them. If that is not so, check supplier_prices: they are in %s, not in cents.",
+          settlement.unshared(), settlement.span().count(), currency);
+    }
     settlement
         .balance()
         .ifPresent(
@@ -116,6 +130,11 @@ record SettleReport(
     }
     output.line("");
     accounts.forEach(account -> printAccount(output, account));
+    if (!strayPoints().isEmpty()) {
+      output.line(
+          "CHECK THE CORRECTIONS: no member has the point %s, so its rows changed nothing.",
+          String.join(", ", strayPoints()));
+    }
     printGaps(output);
     output.line(
         "%s",

@@ -56,8 +56,10 @@ final class Ballot {
         "%s",
         open.map(
                 proposal ->
-                    "It is open, with the votes of "
-                        + partners.labels(proposal.getApprovalsList())
+                    "It is open, with "
+                        + (proposal.getApprovalsCount() == 0
+                            ? "no vote yet"
+                            : "the votes of " + partners.labels(proposal.getApprovalsList()))
                         + ". Each other admin votes with: eve approve --as ITS_FOLDER "
                         + id)
             .orElse("It is carried."));

@@ -79,6 +79,10 @@ final class SupplierOptions {
     output.line(
         "With a markup of %.4f, the community buys at %.4f to %.4f a kWh, and sells at %.4f to %.4f.",
         prices.margins().markupPerKwh(), buy.getMin(), buy.getMax(), sell.getMin(), sell.getMax());
+    if (prices.periods().stream().allMatch(period -> period.buyPerKwh() <= period.sellPerKwh())) {
+      output.line(
+          "At these prices sharing gains nothing on energy. If the contract has a markup or a feed-in price, post them again now, with --markup and --feed-in.");
+    }
     PricesImport done = PricesImport.post(client, prices);
     if (done.through() == 0) {
       output.progress("%s has the prices of no window that the ledger still takes.", file);

@@ -35,6 +35,7 @@ import java.util.stream.IntStream;
  *
  * @param invoices one for each member with a day in the month, in the table's order, without a date
  * @param gaps where members have no reading
+ * @param unshared the intervals in which the supplier pays more than it asks
  * @param balance against the transformer, if it and all members were read in any interval
  */
 public record MonthSettlement(
@@ -42,6 +43,7 @@ public record MonthSettlement(
     IntervalSpan span,
     List<InvoiceBody> invoices,
     List<Gap> gaps,
+    long unshared,
     Optional<Balance> balance) {
   /** So many of each member's gaps are listed. Its sums count all missing intervals. */
   public static final int MAX_GAPS_EACH = 20;
@@ -66,7 +68,12 @@ public record MonthSettlement(
     Work work = new Work(community, month, readings);
     List<InvoiceBody> invoices = work.members.stream().map(work::invoice).toList();
     return new MonthSettlement(
-        month, readings.span(), invoices, List.copyOf(work.gaps), work.balance());
+        month,
+        readings.span(),
+        invoices,
+        List.copyOf(work.gaps),
+        work.sharings.values().stream().filter(sharing -> !sharing.shares()).count(),
+        work.balance());
   }
 
   /** One missing reading moves everybody's share, so it makes every invoice provisional. */

@@ -84,7 +84,11 @@ final class MonthSurvey {
             note(
                 now ? Finding.Kind.REVISION_DUE : Finding.Kind.REVISION_WAITING,
                 owed.getWindow(),
-                ""));
+                now
+                    ? ""
+                    : "until "
+                        + CommunityLedger.local(span.start(owed.getFromWindow(), 0), zone)
+                        + " for "));
   }
 
   private CompletableFuture<Boolean> owesBills(long window) {

@@ -91,7 +91,7 @@ public final class OwnBills {
   /** Counts windows that are still to come, without asking for them. */
   public void countToCome(long first, long last) {
     if (first <= last) {
-      gaps.put("they are still to come", new Reason(first, last + 1 - first));
+      gaps.put("that time is still to come", new Reason(first, last + 1 - first));
       unchecked += last + 1 - first;
     }
   }

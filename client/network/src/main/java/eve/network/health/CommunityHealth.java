@@ -1,5 +1,7 @@
 package eve.network.health;
 
+import eve.billing.ZoneSums;
+import eve.wire.Audit;
 import eve.wire.CommunityTerms;
 import eve.wire.EnergyBalance;
 import eve.wire.Progress;
@@ -12,6 +14,7 @@ import java.util.Locale;
 import java.util.Optional;
 import java.util.function.LongFunction;
 import java.util.function.LongPredicate;
+import java.util.function.Predicate;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
 
@@ -38,7 +41,12 @@ public record CommunityHealth(
 
   public List<String> warnings() {
     return Stream.of(
-            missingPrices(), endingPrices(), lateReadings(), overdueReadings(), unaccounted())
+            missingPrices(),
+            endingPrices(),
+            lateReadings(),
+            overdueReadings(),
+            unaccounted(),
+            audits())
         .flatMap(Optional::stream)
         .toList();
   }
@@ -120,15 +128,11 @@ public record CommunityHealth(
 
   /** A window is settled without its readings only once they are past due. */
   private Optional<String> overdueReadings() {
-    long last = progress.getVerifiedThrough();
     List<Long> lacking =
-        LongStream.rangeClosed(Math.max(1, last - MOST_WINDOWS + 1), last)
-            .filter(
-                window ->
-                    windows.apply(window).getSettlement().getZonesList().stream()
-                        .anyMatch(zone -> zone.getMissing() + zone.getProvisional() > 0))
-            .boxed()
-            .toList();
+        lastSettled(
+            record ->
+                record.getSettlement().getZonesList().stream()
+                    .anyMatch(zone -> zone.getMissing() + zone.getProvisional() > 0));
     return lacking.isEmpty()
         ? Optional.empty()
         : Optional.of(
@@ -136,19 +140,13 @@ public record CommunityHealth(
                 + begin(lacking.get(0))
                 + " and "
                 + begin(lacking.get(lacking.size() - 1) + 1)
-                + ", windows were settled without some. Import them with 'eve meter import'; those windows are then settled again within a day.");
+                + ", windows were settled without some. Unless you have since, import them with 'eve meter import'. A window is settled again at most once a day.");
   }
 
   private Optional<String> unaccounted() {
-    long last = progress.getVerifiedThrough();
     List<Long> off =
-        LongStream.rangeClosed(Math.max(1, last - MOST_WINDOWS + 1), last)
-            .filter(
-                window ->
-                    windows.apply(window).getBalance().getFinding()
-                        == EnergyBalance.Finding.UNACCOUNTED)
-            .boxed()
-            .toList();
+        lastSettled(
+            record -> record.getBalance().getFinding() == EnergyBalance.Finding.UNACCOUNTED);
     return off.stream()
         .findFirst()
         .map(
@@ -158,6 +156,37 @@ public record CommunityHealth(
                     + " of the last windows, from "
                     + begin(first)
                     + " on. Look for a wrong reading, or a customer who is no member.");
+  }
+
+  private Optional<String> audits() {
+    return audits(Audit.Outcome.FAILED, "failed the utility's audit. Their bills may be wrong.")
+        .or(
+            () ->
+                audits(
+                    Audit.Outcome.LAPSED,
+                    "have not been audited, so members cannot check those bills. Check that agg0 runs; it then catches up."));
+  }
+
+  private Optional<String> audits(Audit.Outcome outcome, String meaning) {
+    List<Long> found = lastSettled(record -> ZoneSums.unconfirmed(record).containsValue(outcome));
+    return found.stream()
+        .findFirst()
+        .map(
+            first ->
+                "The totals of "
+                    + found.size()
+                    + " of the last windows, from "
+                    + begin(first)
+                    + " on, "
+                    + meaning);
+  }
+
+  private List<Long> lastSettled(Predicate<WindowRecord> wanted) {
+    long last = progress.getVerifiedThrough();
+    return LongStream.rangeClosed(Math.max(1, last - MOST_WINDOWS + 1), last)
+        .filter(window -> wanted.test(windows.apply(window)))
+        .boxed()
+        .toList();
   }
 
   private String begin(long window) {

@@ -85,6 +85,7 @@ public record HealthCheck(EveClient client) {
   /** Returns the judge of a community's prices and readings, if the network is one. */
   public Optional<CommunityHealth> community(Progress progress) {
     Rules rules = client.rules().join();
+    Map<Long, WindowRecord> read = new HashMap<>();
     return Optional.of(rules.getCommunity())
         .filter(terms -> rules.hasCommunity())
         .map(
@@ -94,7 +95,8 @@ public record HealthCheck(EveClient client) {
                     new eve.genesis.Calendar(client.network().genesis().getStartMillis(), rules),
                     progress,
                     this::isPriced,
-                    window -> client.window(window).join()));
+                    window ->
+                        read.computeIfAbsent(window, absent -> client.window(window).join())));
   }
 
   private boolean isPriced(long window) {

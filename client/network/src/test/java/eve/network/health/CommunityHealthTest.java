@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import eve.genesis.CommunityRules;
 import eve.genesis.MarketRules;
+import eve.wire.Audit;
 import eve.wire.Progress;
 import eve.wire.WindowRecord;
 import eve.wire.WindowSettlement;
@@ -14,6 +15,11 @@ import org.junit.jupiter.api.Test;
 // Windows are hours from 1970. Window 30 is under way, and 10 is the last that is settled.
 class CommunityHealthTest {
   private static List<String> warnings(LongPredicate priced, long unreadWindow) {
+    return warnings(priced, unreadWindow, Audit.Outcome.PASSED);
+  }
+
+  private static List<String> warnings(
+      LongPredicate priced, long unreadWindow, Audit.Outcome audit) {
     return new CommunityHealth(
             CommunityRules.defaults().toBuilder().setTimeZone("UTC").build(),
             new eve.genesis.Calendar(0, MarketRules.defaults()),
@@ -26,6 +32,7 @@ class CommunityHealthTest {
             priced,
             window ->
                 WindowRecord.newBuilder()
+                    .addAudits(Audit.newBuilder().setOfTotals(true).setOutcome(audit))
                     .setSettlement(
                         WindowSettlement.newBuilder()
                             .addZones(
@@ -58,6 +65,19 @@ class CommunityHealthTest {
         .singleElement()
         .asString()
         .contains("verification waits");
+  }
+
+  @Test
+  void totalsThatFailedOrWereNotAuditedAreNamed() {
+    assertThat(warnings(window -> true, 0, Audit.Outcome.AWAITING_UTILITY)).isEmpty();
+    assertThat(warnings(window -> true, 0, Audit.Outcome.LAPSED))
+        .singleElement()
+        .asString()
+        .contains("10 of the last windows", "Check that agg0 runs");
+    assertThat(warnings(window -> true, 0, Audit.Outcome.FAILED))
+        .singleElement()
+        .asString()
+        .contains("failed the utility's audit");
   }
 
   @Test
