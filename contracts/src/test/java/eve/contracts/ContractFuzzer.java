@@ -164,9 +164,19 @@ public final class ContractFuzzer {
                 LEDGER.submit(
                     zone, Operation.newBuilder().setPostTotals(community.totals(zone, 2))));
     remember(sample("agg1", Operation.newBuilder().setPostTotals(community.totals("agg1", 2))));
+    community.utilityAnswers = false;
     community.postTotals(2);
+    Sample finding = sample("agg0", community.finding("agg1", 2, "no"));
+    remember(finding);
+    LEDGER.serve(21);
+    remember(finding);
+    int february = CommunityRules.monthNumber(2026, 2);
     InvoiceRun.Builder run =
-        InvoiceRun.newBuilder().setMonth(CommunityRules.monthNumber(2026, 2)).setInvoices(1);
+        InvoiceRun.newBuilder()
+            .setMonth(february)
+            .setInvoices(1)
+            .setGainMicros(
+                community.state().community().monthShare("agg1", february).get().getGainMicros());
     remember(
         reading,
         sample(

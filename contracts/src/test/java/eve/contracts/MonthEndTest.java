@@ -194,6 +194,7 @@ class MonthEndTest {
     ledger.jumpTo(15 * 24 * TestLedger.HOUR);
 
     assertThat(attempt("agg1", deposit("taker", -71))).isEqualTo(Code.INSUFFICIENT_FUNDS);
+    assertThat(attempt("agg1", deposit("taker", Long.MIN_VALUE))).isEqualTo(Code.OUT_OF_RANGE);
     ledger.accept("agg1", deposit("taker", -69));
     assertThat(attempt("agg1", deposit("taker", -69))).isEqualTo(Code.INSUFFICIENT_FUNDS);
     ledger.jumpTo(28 * 24 * TestLedger.HOUR);

@@ -102,14 +102,14 @@ public record Money(State state) {
 
   /** Changes what a community's member is owed by its invoices and payments. No money moves. */
   public void owe(String member, long amountMicros) {
-    state
-        .accounts()
-        .at(member)
-        .update(
-            old ->
-                old.toBuilder()
-                    .setPayableMicros(Math.addExact(old.getPayableMicros(), amountMicros))
-                    .build());
+    Slot<Account> account = state.accounts().at(member);
+    long payableMicros = account.get().getPayableMicros() + amountMicros;
+    require(
+        Math.abs(payableMicros) <= MAX_BALANCE_MICROS,
+        Code.OUT_OF_RANGE,
+        "invoices and payments differ by at most %s either way",
+        Micros.text(MAX_BALANCE_MICROS));
+    account.update(old -> old.toBuilder().setPayableMicros(payableMicros).build());
   }
 
   /** Refuses a member's transfer that has left the payer too low or the payee too high. */

@@ -30,7 +30,7 @@ public record ProsumerPayments(State state, Money money) {
       if (!state.community().exists()) {
         money.pay(aggregator.id(), prosumer, amountMicros);
       } else if (amountMicros < 0) {
-        payOut(aggregator.id(), prosumer, Math.negateExact(amountMicros));
+        payOut(aggregator.id(), prosumer, -amountMicros);
       } else {
         deposit(aggregator.id(), prosumer, amountMicros);
       }
@@ -55,6 +55,7 @@ public record ProsumerPayments(State state, Money money) {
 
   /** Records that a member got what it was owed, or takes back its latest deposit. */
   private void payOut(String aggregator, String prosumer, long amountMicros) {
+    Money.requirePositive(amountMicros);
     Slot<Account> account = state.accounts().at(prosumer);
     long payableMicros = Math.max(0, account.get().getPayableMicros());
     long recentMicros =
