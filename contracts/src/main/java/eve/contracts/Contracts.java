@@ -97,6 +97,10 @@ public final class Contracts implements Application {
       throw new IllegalArgumentException(
           "organisations: an older release made some of their keys, and it knows neither communities nor partners without a zone");
     }
+    if (charter.genesis().hasTaps() && !founding.modelsTaps()) {
+      throw new IllegalArgumentException(
+          "organisations: an older release made some of their keys, and it knows no transformer with a tap");
+    }
     cache = new Charters.Cache(charter);
     costs = new Costs(charter);
     State state = new State(NOTHING);

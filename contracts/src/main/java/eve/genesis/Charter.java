@@ -16,10 +16,13 @@ import eve.wire.Genesis;
 import eve.wire.GridSpec;
 import eve.wire.Organisation;
 import eve.wire.SensorSpec;
+import eve.wire.Taps;
 import java.util.List;
 import java.util.Optional;
 import java.util.SortedMap;
+import java.util.SortedSet;
 import java.util.TreeMap;
+import java.util.TreeSet;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
@@ -50,8 +53,10 @@ public final class Charter {
     this(
         network,
         new Network(
-            network.genesis().toBuilder()
-                .setGrid(edition.getGrid())
+            withGrid(
+                    network.genesis().toBuilder(),
+                    edition.getGrid(),
+                    tapsOn(edition.getGrid(), network.genesis().getTaps()))
                 .clearSensors()
                 .addAllSensors(edition.getSensorsList())
                 .addAllOrganisations(edition.getJoinedList())
@@ -99,7 +104,7 @@ public final class Charter {
           "sensors: " + sensor.getId() + " is listed twice");
     }
     try {
-      fixed = metering(List.of());
+      fixed = metering(Feeder.of(genesis.getGrid(), genesis.getTaps()), List.of());
     } catch (InvalidGridException e) {
       throw new IllegalArgumentException("grid: " + e.getMessage(), e);
     }
@@ -110,14 +115,38 @@ public final class Charter {
     }
   }
 
+  /** Puts a feeder into a genesis. */
+  public static Genesis.Builder withFeeder(Genesis.Builder genesis, Feeder feeder) {
+    return withGrid(genesis, feeder.spec(), feeder.taps());
+  }
+
+  private static Genesis.Builder withGrid(Genesis.Builder genesis, GridSpec grid, Taps taps) {
+    genesis.setGrid(grid);
+    return taps.getTapsCount() == 0 ? genesis.clearTaps() : genesis.setTaps(taps);
+  }
+
+  /** An edition has no taps of its own, and keeps those of genesis on the branches that it has. */
+  private static Taps tapsOn(GridSpec grid, Taps founding) {
+    SortedSet<Integer> fed = new TreeSet<>();
+    grid.getBusesList().stream().skip(1).forEach(bus -> fed.add(bus.getId()));
+    return Taps.newBuilder()
+        .addAllTaps(
+            founding.getTapsList().stream().filter(tap -> fed.contains(tap.getBus())).toList())
+        .build();
+  }
+
   public Feeder feeder() {
     return fixed.feeder();
   }
 
   /** Returns the layout of a window with the flow sensors and these prosumers' meters. */
   public Metering metering(List<SensorSpec> meters) {
+    return metering(feeder(), meters);
+  }
+
+  private Metering metering(Feeder feeder, List<SensorSpec> meters) {
     return new Metering(
-        genesis().getGrid(),
+        feeder,
         Stream.concat(sensors.values().stream(), meters.stream()).toList(),
         intervals(),
         genesis().getRules().getIntervalSeconds() / 60.0);

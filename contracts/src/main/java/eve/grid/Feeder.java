@@ -3,6 +3,7 @@ package eve.grid;
 import eve.numeric.Doubles;
 import eve.wire.BusSpec;
 import eve.wire.GridSpec;
+import eve.wire.Taps;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
@@ -14,8 +15,8 @@ import java.util.TreeMap;
 import java.util.stream.Stream;
 
 /**
- * A checked {@link GridSpec}, with its tree laid out by index: the source is 0, and every bus comes
- * after its parent. Immutable.
+ * A checked {@link GridSpec} and its {@link Taps}, with its tree laid out by index: the source is
+ * 0, and every bus comes after its parent. Immutable.
  */
 public final class Feeder {
   public static final int MAX_BUSES = 20_000;
@@ -27,8 +28,11 @@ public final class Feeder {
   public static final int MAX_ZONE_LOAD_BUSES = 400;
 
   private static final double LARGEST = 1e9;
+  private static final double LARGEST_RATIO = 2;
 
   private final GridSpec spec;
+  private final Taps taps;
+  private final double[] ratio;
   private final Map<Integer, Integer> indexById = new TreeMap<>();
   private final int[] parent;
   private final double[] ratingBelowKva;
@@ -42,8 +46,9 @@ public final class Feeder {
 
   private final Map<Integer, List<Integer>> zoneTies = new TreeMap<>();
 
-  private Feeder(GridSpec spec) {
+  private Feeder(GridSpec spec, Taps taps) {
     this.spec = spec;
+    this.taps = taps;
     int size = spec.getBusesCount();
     require(size >= 1 && size <= MAX_BUSES, "a feeder must have from 1 to " + MAX_BUSES + " buses");
     require(
@@ -76,11 +81,11 @@ public final class Feeder {
           Doubles.maxAbs(numbers) <= LARGEST && bus.getRatingKva() >= 0,
           "bus " + bus.getId() + " has a number that is out of range");
     }
-    ratingBelowKva = spec.getBusesList().stream().mapToDouble(BusSpec::getRatingKva).toArray();
-    for (int i = size - 1; i > 0; i--) {
-      ratingBelowKva[parent[i]] += ratingBelowKva[i];
-    }
-    network = new RadialNetwork(spec.getBusesList(), parent);
+    ratio = ratios();
+    network = new RadialNetwork(spec.getBusesList(), parent, ratio);
+    ratingBelowKva =
+        network.sumsBelow(
+            spec.getBusesList().stream().mapToDouble(BusSpec::getRatingKva).toArray());
     if (spec.getBusesList().stream().anyMatch(bus -> bus.getZone() != 0)) {
       findZones();
     }
@@ -91,8 +96,38 @@ public final class Feeder {
    *
    * @throws InvalidGridException with the reason
    */
+  public static Feeder of(GridSpec spec, Taps taps) {
+    return new Feeder(spec, taps);
+  }
+
+  /** The same, for a feeder that has no taps. */
   public static Feeder of(GridSpec spec) {
-    return new Feeder(spec);
+    return of(spec, Taps.getDefaultInstance());
+  }
+
+  /** This feeder's taps on the same buses with other values, such as their zones. */
+  public Feeder with(GridSpec changed) {
+    return of(changed, taps);
+  }
+
+  private double[] ratios() {
+    double[] ratios = Doubles.filled(size(), 1);
+    int last = 0;
+    for (Taps.Tap tap : taps.getTapsList()) {
+      int index = indexOf(tap.getBus());
+      require(
+          index > 0 && tap.getBus() > last,
+          "the tap above bus " + tap.getBus() + " is on no branch, or is out of order");
+      requireAt(
+          index,
+          tap.getRatio() >= 1 / LARGEST_RATIO && tap.getRatio() <= LARGEST_RATIO,
+          "the transformer above bus "
+              + tap.getBus()
+              + " must have a ratio from 0.5 to 2, in per unit of its buses' voltages");
+      ratios[index] = tap.getRatio();
+      last = tap.getBus();
+    }
+    return ratios;
   }
 
   private void findZones() {
@@ -153,6 +188,10 @@ public final class Feeder {
     return spec;
   }
 
+  public Taps taps() {
+    return taps;
+  }
+
   public RadialNetwork network() {
     return network;
   }
@@ -177,6 +216,11 @@ public final class Feeder {
   /** The parent's index, or -1 at the source. */
   public int parent(int index) {
     return parent[index];
+  }
+
+  /** The ratio of the tap on the branch into a bus, or 1. */
+  public double ratio(int index) {
+    return ratio[index];
   }
 
   public boolean isLoadBus(int index) {
@@ -241,7 +285,10 @@ public final class Feeder {
         Arrays.stream(buses)
             .map(bus -> Math.max(-1, Arrays.binarySearch(buses, parent[bus])))
             .toArray();
-    return new RadialNetwork(Arrays.stream(buses).mapToObj(this::bus).toList(), parents);
+    return new RadialNetwork(
+        Arrays.stream(buses).mapToObj(this::bus).toList(),
+        parents,
+        Arrays.stream(buses).mapToDouble(bus -> ratio[bus]).toArray());
   }
 
   /** The power flow with every bus at {@code factor} times its stated load. */

@@ -66,7 +66,7 @@ public final class GridCheck {
       }
       // The same current carries more power at the end with the higher voltage.
       double flowKva =
-          Math.sqrt(flow.squaredCurrent(i)) * Math.max(voltagePu, flow.upstreamVoltagePu(i));
+          Math.sqrt(flow.squaredCurrent(i)) * Math.max(voltagePu, flow.tappedVoltagePu(i));
       if (bus.getBranchLimitKva() > 0 && flowKva > bus.getBranchLimitKva()) {
         note(Violation.Kind.OVERLOAD, bus, interval, flowKva, bus.getBranchLimitKva());
       }

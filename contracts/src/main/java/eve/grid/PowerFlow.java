@@ -6,7 +6,8 @@ package eve.grid;
  * @param flowKw active power at the upstream end of each branch, positive away from the source
  * @param flowKvar reactive power at the same place
  * @param squaredVoltage the square of each bus's voltage, in per unit
- * @param upstreamSquaredVoltage the same at the upstream end of each branch
+ * @param tappedSquaredVoltage the same at the upstream end of each branch, behind its tap
+ * @param ratio each branch's tap, or 1
  * @param lossKw what the branches turn into heat
  * @param shuntKw what the shunts draw
  */
@@ -14,7 +15,8 @@ public record PowerFlow(
     double[] flowKw,
     double[] flowKvar,
     double[] squaredVoltage,
-    double[] upstreamSquaredVoltage,
+    double[] tappedSquaredVoltage,
+    double[] ratio,
     double lossKw,
     double shuntKw) {
 
@@ -22,13 +24,18 @@ public record PowerFlow(
     return Math.sqrt(squaredVoltage[bus]);
   }
 
+  /** The voltage of the bus that a branch leaves from, which its flow sensors read. */
   public double upstreamVoltagePu(int branch) {
-    return Math.sqrt(upstreamSquaredVoltage[branch]);
+    return ratio[branch] * tappedVoltagePu(branch);
+  }
+
+  double tappedVoltagePu(int branch) {
+    return Math.sqrt(tappedSquaredVoltage[branch]);
   }
 
   /** The square of a branch's current, in kVA per unit of voltage. */
   public double squaredCurrent(int branch) {
     return (flowKw[branch] * flowKw[branch] + flowKvar[branch] * flowKvar[branch])
-        / upstreamSquaredVoltage[branch];
+        / tappedSquaredVoltage[branch];
   }
 }

@@ -7,7 +7,8 @@ import java.util.Optional;
 
 /**
  * A tree of branches and its DistFlow equations, with v the squared voltage and c the squared
- * current. Nothing divides by an impedance, so a branch may have none. Immutable.
+ * current. v_up is the parent's v over the square of the branch's tap. Nothing divides by an
+ * impedance, so a branch may have none. Immutable.
  *
  * <pre>
  * P = -p + g v + r c + the children's P      v = v_up - 2 (r P + x Q) + (r^2 + x^2) c
@@ -23,6 +24,7 @@ public final class RadialNetwork {
 
   private final int size;
   private final int[] parent;
+  private final double[] ratio;
   private final double[] resistance;
   private final double[] reactance;
   private final double[] shuntKw;
@@ -32,9 +34,10 @@ public final class RadialNetwork {
   public record Change(double[] flowKw, double[] flowKvar, double[] squaredVoltage) {}
 
   /** Takes the head first and every bus after its parent; the head's parent is -1. */
-  RadialNetwork(List<BusSpec> buses, int[] parent) {
+  RadialNetwork(List<BusSpec> buses, int[] parent, double[] ratio) {
     this.size = buses.size();
     this.parent = parent;
+    this.ratio = ratio;
     resistance = buses.stream().mapToDouble(BusSpec::getR).toArray();
     reactance = buses.stream().mapToDouble(BusSpec::getX).toArray();
     shuntKw = buses.stream().mapToDouble(BusSpec::getShuntKw).toArray();
@@ -62,7 +65,7 @@ public final class RadialNetwork {
       sumFlows(injectionKw, injectionKvar, voltage, current, flowKw, flowKvar);
       boolean settled = sweep > 0;
       for (int i = 0; i < size; i++) {
-        upstream[i] = i == 0 ? head : voltage[parent[i]];
+        upstream[i] = behindTap(i, head, voltage);
         double next = upstream[i] - drop(i, flowKw, flowKvar, current);
         if (!(next >= COLLAPSED_SQUARED_VOLTAGE && next <= Doubles.LARGEST)) {
           return Optional.empty();
@@ -81,6 +84,7 @@ public final class RadialNetwork {
                 flowKvar,
                 voltage,
                 upstream,
+                ratio,
                 Doubles.dot(resistance, current),
                 Doubles.dot(shuntKw, voltage)));
       }
@@ -104,17 +108,43 @@ public final class RadialNetwork {
       sumFlows(kwChange, kvarChange, voltage, current, flowKw, flowKvar);
       settled = sweep > 0;
       for (int i = 0; i < size; i++) {
-        double upstream = i == 0 ? headChange : voltage[parent[i]];
+        double upstream = behindTap(i, headChange, voltage);
         voltage[i] = upstream - drop(i, flowKw, flowKvar, current);
         settled &= Math.abs(flowKw[i] - lastKw[i]) < SLOPE_TOLERANCE;
         lastKw[i] = flowKw[i];
         current[i] =
             (2 * (at.flowKw()[i] * flowKw[i] + at.flowKvar()[i] * flowKvar[i])
                     - at.squaredCurrent(i) * upstream)
-                / at.upstreamSquaredVoltage()[i];
+                / at.tappedSquaredVoltage()[i];
       }
     }
     return new Change(flowKw, flowKvar, voltage);
+  }
+
+  /**
+   * The most that the branches can lose beyond a solution's loss, if each may carry so many kVA
+   * more.
+   */
+  public double furtherLossKw(PowerFlow at, double[] furtherKva) {
+    double lossKw = 0;
+    for (int i = 0; i < size; i++) {
+      double further = furtherKva[i] / at.tappedVoltagePu(i);
+      lossKw += Math.abs(resistance[i]) * further * (further + 2 * Math.sqrt(at.squaredCurrent(i)));
+    }
+    return lossKw;
+  }
+
+  /** For each bus, the sum of the values at and below it. */
+  public double[] sumsBelow(double[] values) {
+    double[] sums = values.clone();
+    for (int i = size - 1; i > 0; i--) {
+      sums[parent[i]] += sums[i];
+    }
+    return sums;
+  }
+
+  private double behindTap(int i, double head, double[] voltage) {
+    return (i == 0 ? head : voltage[parent[i]]) / (ratio[i] * ratio[i]);
   }
 
   /** Linear in all its inputs, so it serves the derivative too; as does {@link #drop}. */

@@ -18,10 +18,10 @@ public final class Zoning {
    *
    * @throws InvalidGridException if it has too few load buses, or a zone would have too many
    */
-  public static GridSpec assign(GridSpec spec, int zones) {
-    GridSpec.Builder zoned = spec.toBuilder();
+  public static Feeder assign(Feeder given, int zones) {
+    GridSpec.Builder zoned = given.spec().toBuilder();
     zoned.getBusesBuilderList().forEach(BusSpec.Builder::clearZone);
-    Feeder feeder = Feeder.of(zoned.build());
+    Feeder feeder = given.with(zoned.build());
     int[] buses = IntStream.range(0, feeder.size()).toArray();
     long most = Math.min(Feeder.MAX_ZONES, Arrays.stream(buses).filter(feeder::isLoadBus).count());
     if (zones < 1 || zones > most) {
@@ -37,7 +37,7 @@ public final class Zoning {
           .getBusesBuilder(i)
           .setZone(i == 0 ? 1 : cut >= 0 ? cut + 2 : zoned.getBuses(feeder.parent(i)).getZone());
     }
-    return Feeder.of(zoned.build()).spec();
+    return given.with(zoned.build());
   }
 
   /**

@@ -13,16 +13,19 @@ import java.util.List;
 public final class LaterSettings {
   private static final ByteString MARK = ByteString.copyFromUtf8("EVE later settings 1\n");
   private static final List<String> FIRST_METHODS = List.of("", "witness", "admm");
-  private static final int MAX_WEIGHT = 1 << 20;
+  private static final int MAX_WEIGHT = 1 << 23;
 
   private LaterSettings() {}
 
   /** Returns a genesis as it is stored and hashed. */
   public static Genesis fold(Genesis whole) {
-    Genesis.Builder first = whole.toBuilder().clearTwoReplicasEach();
+    Genesis.Builder first = whole.toBuilder().clearTwoReplicasEach().clearTaps();
     Genesis.Builder later = Genesis.newBuilder();
     if (whole.hasTwoReplicasEach()) {
       later.setTwoReplicasEach(whole.getTwoReplicasEach());
+    }
+    if (whole.hasTaps()) {
+      later.setTaps(whole.getTaps());
     }
     if (whole.getRules().hasCommunity()) {
       later.getRulesBuilder().setCommunity(whole.getRules().getCommunity());

@@ -95,6 +95,16 @@ public record Protocol(int version) {
     return version >= 2;
   }
 
+  /** A genesis may give its feeder's transformers taps. */
+  public boolean modelsTaps() {
+    return version >= 2;
+  }
+
+  /** A loss that comes of a zone's buses supplying each other does not degrade the verdict. */
+  public boolean allowsForLocalTrade() {
+    return version >= 2;
+  }
+
   /** The aggregator of a prosumer with new keys seals its past again. */
   public boolean sealsPastAgain() {
     return version >= 2;

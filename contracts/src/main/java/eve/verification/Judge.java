@@ -1,5 +1,6 @@
 package eve.verification;
 
+import eve.ledger.Protocol;
 import eve.numeric.Doubles;
 import eve.wire.AgreedBoundary;
 import eve.wire.Agreement;
@@ -24,6 +25,7 @@ import java.util.stream.IntStream;
 final class Judge {
   private static final int ROUNDS = 2;
 
+  private final Protocol protocol;
   private final Metering metering;
   private final Agreement agreement;
   private final Map<Integer, ZoneClaim> claims;
@@ -34,7 +36,8 @@ final class Judge {
   private final Set<Integer> inDispute = new TreeSet<>();
   private final Verdict.Builder verdict = Verdict.newBuilder().setRounds(ROUNDS);
 
-  Judge(Metering metering, Agreement agreement, Map<Integer, ZoneClaim> claims) {
+  Judge(Protocol protocol, Metering metering, Agreement agreement, Map<Integer, ZoneClaim> claims) {
+    this.protocol = protocol;
     this.metering = metering;
     this.agreement = agreement;
     this.claims = claims;
@@ -134,7 +137,11 @@ final class Judge {
     }
     if (claim != null) {
       if (balance.hasDoubtfulLoss()) {
-        verdict.addAuditZones(zone);
+        if (protocol.allowsForLocalTrade() && balance.tradeExplainsLoss()) {
+          result.setLossFromTrade(true);
+        } else {
+          verdict.addAuditZones(zone);
+        }
       }
       for (int t = 0; t < metering.intervals(); t++) {
         result.addAllMultipliers(Doubles.list(join.multipliers(zone, t)));

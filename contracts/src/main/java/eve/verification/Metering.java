@@ -5,7 +5,6 @@ import eve.grid.InvalidGridException;
 import eve.grid.Sensors;
 import eve.numeric.Doubles;
 import eve.wire.BoundaryValues;
-import eve.wire.GridSpec;
 import eve.wire.SensorSpec;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -41,11 +40,11 @@ public final class Metering {
    * its own sensors and the boundary meters. An entry that fails {@link Sensors#flawOf} is passed
    * over, as is a second one with the same id, or of one holder at one boundary.
    *
-   * @throws InvalidGridException if the grid is not valid or has no zones
+   * @throws InvalidGridException if the feeder has no zones
    */
   public Metering(
-      GridSpec grid, Collection<SensorSpec> register, int intervals, double intervalMinutes) {
-    feeder = Feeder.of(grid);
+      Feeder feeder, Collection<SensorSpec> register, int intervals, double intervalMinutes) {
+    this.feeder = feeder;
     if (feeder.zoneCount() == 0 || intervals < 1 || !(intervalMinutes > 0)) {
       throw new InvalidGridException(
           "verification needs a feeder with zones, and at least one interval");

@@ -1,5 +1,6 @@
 package eve.verification;
 
+import eve.ledger.Protocol;
 import eve.wire.Agreement;
 import eve.wire.Judgement;
 import eve.wire.Readings;
@@ -14,10 +15,10 @@ import java.util.Map;
  * Verifies one window in two rounds, as pure functions that never throw on a message's content.
  *
  * <pre>{@code
- * Metering metering = new Metering(grid, register, intervals, intervalMinutes);
+ * Metering metering = new Metering(feeder, register, intervals, intervalMinutes);
  * Agreement agreement = Witness.agree(metering, reports, utilityReadings);
  * // Each of Witness.awaited(agreement) reads Witness.viewOf(agreement, zone) and posts a claim.
- * Judgement judgement = Witness.judge(metering, agreement, claims);
+ * Judgement judgement = Witness.judge(protocol, metering, agreement, claims);
  * // Everybody reads judgement.getVerdict(); each zone reads Witness.viewOf(judgement, zone).
  * }</pre>
  */
@@ -53,8 +54,8 @@ public final class Witness {
    * @param claims by zone number; a zone without one stays unverified
    */
   public static Judgement judge(
-      Metering metering, Agreement agreement, Map<Integer, ZoneClaim> claims) {
-    return new Judge(metering, agreement, claims).judgement();
+      Protocol protocol, Metering metering, Agreement agreement, Map<Integer, ZoneClaim> claims) {
+    return new Judge(protocol, metering, agreement, claims).judgement();
   }
 
   /** What a zone may read of round 1: only the boundaries that it holds. */

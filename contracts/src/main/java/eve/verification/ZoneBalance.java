@@ -5,6 +5,7 @@ import eve.wire.BoundaryValues;
 import eve.wire.ZoneAgreement;
 import eve.wire.ZoneClaim;
 import eve.wire.ZoneJudgement;
+import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
@@ -33,6 +34,7 @@ final class ZoneBalance {
   private final double[] lossKw;
   private final double[] typicalLossKw;
   private final double[] gapKw;
+  private final double[][] boundaries;
   private boolean inflowMeasured = true;
 
   /** Takes the zone's claim only if it was accepted. */
@@ -51,6 +53,7 @@ final class ZoneBalance {
     lossKw = new double[intervals];
     typicalLossKw = new double[intervals];
     gapKw = new double[intervals];
+    boundaries = new double[intervals][];
     meteredKw =
         view.getSilent()
             ? new double[intervals]
@@ -67,6 +70,7 @@ final class ZoneBalance {
               claim == null ? boundary[row] : bounded(join.joined(view.getZone(), t, row));
         }
       }
+      boundaries[t] = boundary;
       inflowKw[t] = ZoneModel.netInflow(boundary, Samples.P);
       typicalLossKw[t] = metering.zone(view.getZone()).typicalLossKw(boundary);
       lossKw[t] = claim == null ? typicalLossKw[t] : claim.getIntervals(t).getLossKw();
@@ -122,12 +126,24 @@ final class ZoneBalance {
    * Whether the loss, which is the zone's own word, is well above what its inflow would explain.
    */
   boolean hasDoubtfulLoss() {
+    return lossExceeds(Doubles.sum(typicalLossKw));
+  }
+
+  /** Whether its meters bear the loss out, and its buses could cause it by supplying each other. */
+  boolean tradeExplainsLoss() {
+    ZoneModel zone = metering.zone(view.getZone());
+    double[] tradeKw = Arrays.stream(boundaries).mapToDouble(zone::mostTradeLossKw).toArray();
+    return !fails() && !lossExceeds(Doubles.sum(typicalLossKw) + Doubles.sum(tradeKw));
+  }
+
+  /** Takes the sum over the intervals of the loss that can be explained. */
+  private boolean lossExceeds(double explainedKw) {
     BoundaryValues head = view.getBoundaries(0).getAgreed();
     double variance = 0;
     for (int t = 0; t < lossKw.length; t++) {
       variance += Doubles.square(head.getSigmas(Samples.slot(t, Samples.P))) / lossKw.length;
     }
-    return (Doubles.sum(lossKw) - AUDIT_LOSS_FACTOR * Doubles.sum(typicalLossKw)) / lossKw.length
+    return (Doubles.sum(lossKw) - AUDIT_LOSS_FACTOR * explainedKw) / lossKw.length
         > Math.sqrt(variance);
   }
 

@@ -182,6 +182,36 @@ public final class ZoneModel {
    * 0 if it cannot be.
    */
   public double typicalLossKw(double[] boundary) {
+    return typicalFlow(boundary).map(flow -> flow.lossKw() + flow.shuntKw()).orElse(0.0);
+  }
+
+  /**
+   * The most by which the load buses can raise the typical loss by supplying each other, within
+   * their ratings. With R the zone's rating, B that below a branch and u the share of R that the
+   * net inflow takes, the branch carries at most min(B (1 - u), (R - B) (1 + u)) more.
+   */
+  double mostTradeLossKw(double[] boundary) {
+    double[] belowKva =
+        network.sumsBelow(
+            Arrays.stream(feeder.busesOf(number))
+                .mapToDouble(bus -> feeder.bus(bus).getRatingKva())
+                .toArray());
+    double ratingKva = belowKva[0];
+    double used =
+        Math.sqrt(
+                Doubles.square(netInflow(boundary, Samples.P))
+                    + Doubles.square(netInflow(boundary, Samples.Q)))
+            / ratingKva;
+    double[] tradeKva =
+        Arrays.stream(belowKva)
+            .map(
+                below ->
+                    Math.max(0, Math.min(below * (1 - used), (ratingKva - below) * (1 + used))))
+            .toArray();
+    return typicalFlow(boundary).map(flow -> network.furtherLossKw(flow, tradeKva)).orElse(0.0);
+  }
+
+  private Optional<PowerFlow> typicalFlow(double[] boundary) {
     double[] rows = new double[rowCount()];
     System.arraycopy(boundary, 0, rows, interiorRows(), boundary.length);
     double ratingKva =
@@ -192,7 +222,7 @@ public final class ZoneModel {
       rows[loadRow(load, Samples.P)] = -share * netInflow(boundary, Samples.P);
       rows[loadRow(load, Samples.Q)] = -share * netInflow(boundary, Samples.Q);
     }
-    return solve(stateFrom(rows)).map(flow -> flow.lossKw() + flow.shuntKw()).orElse(0.0);
+    return solve(stateFrom(rows));
   }
 
   /** P or Q into the head, less that out of the ties. */

@@ -12,6 +12,7 @@ import eve.wire.GridSpec;
 import eve.wire.GridViolations;
 import eve.wire.GridViolations.Violation;
 import eve.wire.SensorSpec;
+import eve.wire.Taps;
 import java.util.List;
 import java.util.Map;
 import java.util.SortedMap;
@@ -40,6 +41,40 @@ class FeederTest {
     return grid;
   }
 
+  private static Taps tap(int bus, double ratio) {
+    return Taps.newBuilder().addTaps(Taps.Tap.newBuilder().setBus(bus).setRatio(ratio)).build();
+  }
+
+  @Test
+  void tapScalesTheVoltageBehindItAndNotThePower() {
+    // 1.25 pu behind the tap: V (1.25 - V) / r = 2500 kW gives V = 1, and 3125 kVA go in.
+    GridSpec grid =
+        GridSpec.newBuilder()
+            .setSourceVoltagePu(1)
+            .addBuses(BusSpec.newBuilder().setId(1))
+            .addBuses(
+                BusSpec.newBuilder()
+                    .setId(2)
+                    .setParent(1)
+                    .setR(1e-4)
+                    .setLoadKw(2500)
+                    .setBranchLimitKva(3000))
+            .build();
+    Feeder feeder = Feeder.of(grid, tap(2, 0.8));
+    PowerFlow flow = feeder.solveAtLoad(1).orElseThrow();
+    assertThat(flow.voltagePu(1)).isCloseTo(1, within(1e-9));
+    assertThat(flow.upstreamVoltagePu(1)).isCloseTo(1, within(1e-9));
+    assertThat(flow.lossKw()).isCloseTo(625, within(1e-6));
+    assertThat(
+            GridCheck.check(feeder, 1, new TreeMap<>(Map.of(2, new double[] {-2500})))
+                .getViolations(0)
+                .getValue())
+        .isCloseTo(3125, within(1e-6));
+    for (Taps wrong : List.of(tap(1, 0.8), tap(3, 0.8), tap(2, 0.4), tap(2, Double.NaN))) {
+      assertThatThrownBy(() -> Feeder.of(grid, wrong)).isInstanceOf(InvalidGridException.class);
+    }
+  }
+
   @Test
   void oneResistiveBranchFollowsTheQuadraticFormula() {
     // V (1 - V) / r = 900 kW gives V = 0.9 and a current of 1000, so 100 kW is lost.
@@ -57,12 +92,12 @@ class FeederTest {
 
   @Test
   void zonesAreConnectedAndNumberedByTheirHeads() {
-    assertThat(Zoning.assign(fork().build(), 3).getBusesList())
+    assertThat(Zoning.assign(Feeder.of(fork().build()), 3).spec().getBusesList())
         .extracting(BusSpec::getZone)
         .containsExactly(1, 1, 1, 3, 2, 3);
-    assertThatThrownBy(() -> Zoning.assign(fork().build(), 6))
+    assertThatThrownBy(() -> Zoning.assign(Feeder.of(fork().build()), 6))
         .hasMessageContaining("from 1 to 5 zones");
-    GridSpec.Builder torn = Zoning.assign(fork().build(), 3).toBuilder();
+    GridSpec.Builder torn = Zoning.assign(Feeder.of(fork().build()), 3).spec().toBuilder();
     torn.getBusesBuilder(5).setZone(2);
     assertThatThrownBy(() -> Feeder.of(torn.build()))
         .hasMessageContaining("zone 2 is not connected");
@@ -72,8 +107,8 @@ class FeederTest {
   void jacobianMatchesCentralDifferences() {
     GridSpec.Builder grid = fork();
     grid.getBusesBuilder(1).setShuntKw(3).setShuntKvar(40);
-    GridSpec zoned = Zoning.assign(grid.build(), 2);
-    List<SensorSpec> register = Sensors.planWithMeters(Feeder.of(zoned));
+    Feeder zoned = Zoning.assign(Feeder.of(grid.build(), tap(2, 0.95)), 2);
+    List<SensorSpec> register = Sensors.planWithMeters(zoned);
     register.add(
         SensorSpec.newBuilder()
             .setId("s")

@@ -3,6 +3,7 @@ package eve.cli;
 import eve.contracts.Contracts;
 import eve.genesis.Charter;
 import eve.genesis.MarketRules;
+import eve.grid.Feeder;
 import eve.grid.Zoning;
 import eve.ledger.Network;
 import eve.network.Consortium;
@@ -16,7 +17,6 @@ import eve.simulator.demo.Aggregators;
 import eve.simulator.grid.FeederGenerator;
 import eve.web.monitor.Monitor;
 import eve.wire.ClockKind;
-import eve.wire.GridSpec;
 import eve.wire.WindowRecord;
 import java.io.IOException;
 import java.io.PrintWriter;
@@ -69,7 +69,7 @@ public final class WarmUp {
   }
 
   private static void play(NetworkFolder folder) {
-    GridSpec grid = Zoning.assign(FeederGenerator.generate(1), 1);
+    Feeder grid = Zoning.assign(FeederGenerator.generate(1), 1);
     Consortium consortium =
         new Consortium(
             new Plan(

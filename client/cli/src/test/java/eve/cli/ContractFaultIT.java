@@ -8,6 +8,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import eve.genesis.Charter;
 import eve.genesis.MarketRules;
+import eve.grid.Feeder;
 import eve.grid.Zoning;
 import eve.network.Consortium;
 import eve.network.NetworkFolder;
@@ -18,7 +19,6 @@ import eve.sdk.Meter;
 import eve.simulator.grid.FeederGenerator;
 import eve.wire.ClockKind;
 import eve.wire.Empty;
-import eve.wire.GridSpec;
 import eve.wire.Operation;
 import eve.wire.Readings;
 import eve.wire.Rules;
@@ -44,7 +44,7 @@ class ContractFaultIT {
 
   @Test
   void aFailedSettlementIsLoggedCountedShownInTheBooksAndListedByTheAudit() throws Exception {
-    GridSpec grid = Zoning.assign(FeederGenerator.generate(1), 1);
+    Feeder grid = Zoning.assign(FeederGenerator.generate(1), 1);
     Rules rules =
         MarketRules.defaults().toBuilder()
             .setIntervals(1)

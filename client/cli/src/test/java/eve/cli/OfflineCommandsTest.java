@@ -170,8 +170,10 @@ class OfflineCommandsTest {
       market.json => "intervals" => "interval" => line 1: "interval" is an unknown field
       feeder.m => mpc.branch = . => mpc.branch = [4 8 1 1 0 0 0 0 0 0 1 0 0 => not radial
       feeder.m => \\t2\\t1\\t0 => ` 2 3 0` => 2 source buses
-      feeder.m => mpc.gen = . => mpc.gen = [5 0 0 0 0 1 1 1 0 0 => line 31: there is a generator at bus 5
-      feeder.m => 0\\t0\\t1\\t-360 => 0.98 0 1 -360 => line 37: this branch has a tap
+      feeder.m => mpc.gen = . => mpc.gen = [50 0 0 0 0 1 1 1 0 0 => line 31: this row names bus 50
+      feeder.m => mpc.gen = . => mpc.gen = [5 NaN 0 0 0 1 1 1 0 0 => line 31: this generator's Pg and Qg
+      feeder.m => mpc.gen = . => mpc.gen = [1 0 0 0 0 1.02 1 1 0 0 => differ in their Vg
+      feeder.m => 0\\t0\\t1\\t-360 => 27.5 0 1 -360 => above bus 2 must have a ratio from 0.5 to 2
       feeder.m => 1\\t-360 => 0 -360 => line 16: the grid is not connected
       feeder.m => mpc.version => mpc.bus(2, PD) => line 10: EVE does not run
       feeder.m => 0.048 => 0.04x => line 17: "0.04x" in column 4

@@ -3,6 +3,7 @@ package eve.faults;
 import com.google.protobuf.InvalidProtocolBufferException;
 import eve.cli.Eve;
 import eve.genesis.MarketRules;
+import eve.grid.Feeder;
 import eve.grid.Zoning;
 import eve.network.Consortium;
 import eve.network.NetworkFolder;
@@ -11,7 +12,6 @@ import eve.sdk.EveClient;
 import eve.sdk.Observed;
 import eve.simulator.grid.FeederGenerator;
 import eve.wire.ClockKind;
-import eve.wire.GridSpec;
 import eve.wire.Notice;
 import eve.wire.ReplicaStatus;
 import eve.wire.Rules;
@@ -59,7 +59,7 @@ final class Cluster implements AutoCloseable {
   /** Makes the network and starts its load. Its replicas are not started yet. */
   Cluster(Path root, int size, long pauseMillis, List<String> jvmOptions) throws IOException {
     this.jvmOptions = jvmOptions;
-    GridSpec grid = Zoning.assign(FeederGenerator.generate(1), 2);
+    Feeder grid = Zoning.assign(FeederGenerator.generate(1), 2);
     Rules rules = MarketRules.defaults().toBuilder().setIntervals(1).setIntervalSeconds(6).build();
     consortium =
         new Consortium(new Plan(grid, rules, ClockKind.WALL, Instant.now(), Plan.freePorts(size)));

@@ -3,6 +3,7 @@ package eve.network;
 import eve.formats.BadInputException;
 import eve.formats.TextFile;
 import eve.formats.community.CommunityFile;
+import eve.grid.Feeder;
 import eve.grid.Sensors;
 import eve.ledger.Protocol;
 import eve.wire.BusSpec;
@@ -79,17 +80,18 @@ public final class CommunityPlan {
     return firstWindow.toEpochMilli() - new eve.genesis.Calendar(0, rules).lengthMillis();
   }
 
-  public static GridSpec grid() {
-    return GridSpec.newBuilder()
-        .setSourceVoltagePu(1)
-        .addBuses(
-            BusSpec.newBuilder()
-                .setId(BUS)
-                .setZone(1)
-                .setRatingKva(RATING_KVA)
-                .setMinVoltagePu(0.9)
-                .setMaxVoltagePu(1.1))
-        .build();
+  public static Feeder grid() {
+    return Feeder.of(
+        GridSpec.newBuilder()
+            .setSourceVoltagePu(1)
+            .addBuses(
+                BusSpec.newBuilder()
+                    .setId(BUS)
+                    .setZone(1)
+                    .setRatingKva(RATING_KVA)
+                    .setMinVoltagePu(0.9)
+                    .setMaxVoltagePu(1.1))
+            .build());
   }
 
   public static List<SensorSpec> sensors(Rules rules) {

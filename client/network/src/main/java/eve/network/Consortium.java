@@ -58,7 +58,7 @@ public final class Consortium {
   Consortium(Plan plan, Protocol protocol, List<String> titles) {
     String utilityAdmin = adminId(Charter.UTILITY);
     Genesis.Builder genesis =
-        Genesis.newBuilder()
+        Charter.withFeeder(Genesis.newBuilder(), plan.grid())
             .setFormatVersion(Network.GENESIS_FORMAT)
             .setProtocolVersion(Network.PROTOCOL_VERSION)
             .setStartMillis(plan.start().toEpochMilli())
@@ -66,7 +66,6 @@ public final class Consortium {
             .setDriver(plan.clock() == ClockKind.STEPPED ? utilityAdmin : "")
             .setTreasurer(utilityAdmin)
             .setRules(plan.rules())
-            .setGrid(plan.grid())
             .addAllSensors(plan.sensors());
     for (int zone = 0; zone < Math.max(plan.zones() + 1, titles.size()); zone++) {
       String name = Charter.nameOf(zone);
@@ -162,9 +161,7 @@ public final class Consortium {
                 Attributes.of(Role.ADMIN, adminId(name), name),
                 Attributes.of(Role.AGGREGATOR, name, name)));
     if (name.equals(Charter.UTILITY)) {
-      first.add(
-          new Attributes(
-              Role.PROSUMER, GRID, name, plan.grid().getBuses(0).getId(), BidKind.GRID.label()));
+      first.add(new Attributes(Role.PROSUMER, GRID, name, plan.grid().id(0), BidKind.GRID.label()));
       if (plan.rules().hasCommunity()) {
         first.add(new Attributes(Role.METER, METER_OPERATOR, name, 0, CommunityRules.OPERATOR));
       }

@@ -2,9 +2,7 @@ package eve.network;
 
 import eve.grid.Feeder;
 import eve.grid.Sensors;
-import eve.wire.BusSpec;
 import eve.wire.ClockKind;
-import eve.wire.GridSpec;
 import eve.wire.Rules;
 import eve.wire.SensorSpec;
 import java.io.IOException;
@@ -23,7 +21,7 @@ import java.util.stream.IntStream;
  * @param ports two for each replica: the one for its peers, then the one for clients
  */
 public record Plan(
-    GridSpec grid,
+    Feeder grid,
     List<SensorSpec> sensors,
     Rules rules,
     ClockKind clock,
@@ -37,8 +35,8 @@ public record Plan(
   private static final int FREE_PORTS = 22_000;
 
   /** Plans the sensors that the grid's zones need. */
-  public Plan(GridSpec grid, Rules rules, ClockKind clock, Instant start, List<Integer> ports) {
-    this(grid, Sensors.plan(Feeder.of(grid)), rules, clock, start, ports);
+  public Plan(Feeder grid, Rules rules, ClockKind clock, Instant start, List<Integer> ports) {
+    this(grid, Sensors.plan(grid), rules, clock, start, ports);
   }
 
   /** Returns ports for so many replicas that are free now. */
@@ -61,6 +59,6 @@ public record Plan(
   }
 
   int zones() {
-    return grid.getBusesList().stream().mapToInt(BusSpec::getZone).max().orElse(0);
+    return grid.zoneCount();
   }
 }

@@ -4,10 +4,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import eve.contracts.Contracts;
-import eve.formats.TextFile;
-import eve.formats.grid.MatpowerFile;
+import eve.formats.grid.FeederFile;
 import eve.genesis.Charter;
 import eve.genesis.MarketRules;
+import eve.grid.Feeder;
 import eve.grid.Zoning;
 import eve.ledger.Network;
 import eve.replica.Replica;
@@ -16,12 +16,12 @@ import eve.replica.Settings;
 import eve.sdk.Admin;
 import eve.sdk.EveClient;
 import eve.wire.ClockKind;
-import eve.wire.GridSpec;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.OptionalInt;
 import java.util.concurrent.CompletableFuture;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -34,8 +34,9 @@ class LaggingReplicaIT {
   /** Each new client starts at a replica by chance, and half of them ask the one that lags. */
   @Test
   void aNewClientSeesWhatAnotherHasAReceiptFor() throws Exception {
-    GridSpec grid =
-        Zoning.assign(MatpowerFile.read(TextFile.read(Path.of("../../config/feeder.m"))), 1);
+    Feeder grid =
+        Zoning.assign(
+            FeederFile.read(Path.of("../../config/feeder.m"), OptionalInt.empty(), note -> {}), 1);
     Consortium consortium =
         new Consortium(
             new Plan(

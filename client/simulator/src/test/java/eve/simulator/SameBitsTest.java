@@ -16,7 +16,6 @@ import eve.simulator.grid.GridSimulator;
 import eve.simulator.grid.SensorNoise;
 import eve.simulator.pricing.RandomMarkets;
 import eve.verification.Metering;
-import eve.wire.GridSpec;
 import eve.wire.MarketTerms;
 import eve.wire.Readings;
 import eve.wire.SensorSpec;
@@ -50,8 +49,8 @@ class SameBitsTest {
 
   @Test
   void verificationIsTheSameToTheLastBit() throws NoSuchAlgorithmException {
-    GridSpec grid = Zoning.assign(FeederGenerator.generate(1), 7);
-    List<SensorSpec> register = Sensors.planWithMeters(Feeder.of(grid));
+    Feeder grid = Zoning.assign(FeederGenerator.generate(1), 7);
+    List<SensorSpec> register = Sensors.planWithMeters(grid);
     GridSimulator simulator = new GridSimulator(grid, register, 6);
     Map<String, Readings> readings =
         simulator.read(

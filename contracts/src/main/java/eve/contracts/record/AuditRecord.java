@@ -21,9 +21,9 @@ import eve.wire.Code;
 import eve.wire.Empty;
 import eve.wire.FailedStep;
 import eve.wire.Hold;
+import eve.wire.Judgement;
 import eve.wire.Notice;
 import eve.wire.RoundQuery;
-import eve.wire.Verdict;
 import eve.wire.ZoneClaim;
 import eve.wire.ZoneTotals;
 import java.nio.ByteBuffer;
@@ -49,9 +49,10 @@ public record AuditRecord(State state, Sanctions sanctions) implements Procedure
   private static final int MAX_REASON_BYTES = 200;
 
   /**
-   * Calls the zones that the verdict flags, and those drawn from a hash of the round's messages.
+   * Calls the zones whose inflow does not explain their loss, and those drawn from a hash of the
+   * round's messages.
    */
-  void draw(long window, Verdict verdict, SortedMap<Integer, ZoneClaim> claims) {
+  void draw(long window, Judgement judgement, SortedMap<Integer, ZoneClaim> claims) {
     List<Integer> reporting = Witness.awaited(state.agreement(window).get());
     MessageDigest messages = Hashes.newSha256();
     for (int zone : reporting) {
@@ -62,7 +63,9 @@ public record AuditRecord(State state, Sanctions sanctions) implements Procedure
     byte[] seed = messages.digest();
     for (int zone : reporting) {
       boolean drawn = isDrawn(seed, zone);
-      if (drawn || verdict.getAuditZonesList().contains(zone)) {
+      if (drawn
+          || judgement.getVerdict().getAuditZonesList().contains(zone)
+          || Witness.viewOf(judgement, zone).getLossFromTrade()) {
         begin(
             Audit.newBuilder()
                 .setWindow(window)

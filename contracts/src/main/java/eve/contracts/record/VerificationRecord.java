@@ -208,10 +208,11 @@ public record VerificationRecord(
     long window = window();
     Metering metering = metering();
     SortedMap<Integer, ZoneClaim> claims = posted(zone -> state.claim(window, zone));
-    Judgement judgement = Witness.judge(metering, state.agreement(window).get(), claims);
+    Judgement judgement =
+        Witness.judge(state.protocolOf(window), metering, state.agreement(window).get(), claims);
     state.judgement(window).put(judgement);
     effects.apply(window, metering, judgement);
-    audits.draw(window, judgement.getVerdict(), claims);
+    audits.draw(window, judgement, claims);
     conclude(judgement.getVerdict());
   }
 

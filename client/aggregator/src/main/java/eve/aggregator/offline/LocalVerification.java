@@ -3,6 +3,7 @@ package eve.aggregator.offline;
 import eve.aggregator.verification.AdmmZone;
 import eve.aggregator.verification.MeterEnergy;
 import eve.aggregator.verification.ZoneVerifier;
+import eve.ledger.Protocol;
 import eve.verification.Admm;
 import eve.verification.Metering;
 import eve.verification.Witness;
@@ -74,7 +75,7 @@ public record LocalVerification(
           }
           claims.put(zone, claim);
         });
-    Judgement judgement = Witness.judge(metering, agreement, claims);
+    Judgement judgement = Witness.judge(Protocol.NEWEST, metering, agreement, claims);
     LocalVerification result =
         new LocalVerification(
             judgement.getVerdict(), judgement.getZonesList(), new TreeMap<>(), new TreeMap<>());

@@ -16,6 +16,7 @@ import eve.network.consortium.PublicFiles;
 import eve.sdk.internal.GenesisFile;
 import eve.wire.Organisation;
 import eve.wire.Rules;
+import eve.wire.Taps;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Instant;
@@ -68,7 +69,8 @@ public final class GenesisCommand {
           boolean twoEach,
       @Mixin Output output)
       throws IOException {
-    Network network = Founding.assemble(settings, members, start, twoEach);
+    Network network =
+        Founding.assemble(settings, members, start, twoEach, note -> output.progress("%s", note));
     GenesisCopy.put(network, out);
     output.line("Wrote %s.", out.resolve(GenesisFile.NAME));
     describe(network, output);
@@ -103,6 +105,10 @@ public final class GenesisCommand {
     output.line(
         "Rates: %s. The treasurer is %s.",
         MotionText.of(rules.getRates()), network.genesis().getTreasurer());
+    for (Taps.Tap tap : charter.feeder().taps().getTapsList()) {
+      output.line(
+          "The transformer above bus %d has a ratio of %.6f.", tap.getBus(), tap.getRatio());
+    }
     if (rules.hasCommunity()) {
       output.line("It settles by the meters, as %s.", MotionText.of(rules.getCommunity()));
       json.put("community", rules.getCommunity().getName());

@@ -6,9 +6,9 @@ import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import eve.cli.console.Bar;
 import eve.cli.console.Output;
+import eve.cli.console.SourceOption;
 import eve.formats.BadInputException;
-import eve.formats.TextFile;
-import eve.formats.grid.MatpowerFile;
+import eve.grid.Feeder;
 import eve.grid.InvalidGridException;
 import eve.grid.Zoning;
 import eve.simulator.experiments.PricingExperiment;
@@ -16,7 +16,6 @@ import eve.simulator.experiments.SteadyTheftExperiment;
 import eve.simulator.experiments.Table;
 import eve.simulator.experiments.VerificationExperiments;
 import eve.simulator.grid.FeederGenerator;
-import eve.wire.GridSpec;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -49,6 +48,7 @@ final class ExperimentsCommand implements Callable<Integer> {
   }
 
   @Mixin Output output = new Output();
+  @Mixin SourceOption source = new SourceOption();
 
   @Option(
       names = "--grid",
@@ -92,12 +92,8 @@ final class ExperimentsCommand implements Callable<Integer> {
     }
     ObjectNode json = Output.object();
     try (Bar bar = output.bar("Experiments")) {
-      GridSpec grid =
-          Zoning.assign(
-              file == null
-                  ? FeederGenerator.generate(seed)
-                  : MatpowerFile.read(TextFile.read(file)),
-              aggregators);
+      Feeder grid =
+          Zoning.assign(source.readOr(file, () -> FeederGenerator.generate(seed)), aggregators);
       List<Part> parts = only.isEmpty() ? List.of(Part.values()) : only;
       for (Part part : parts) {
         bar.reached(json.size(), parts.size());
@@ -114,7 +110,7 @@ final class ExperimentsCommand implements Callable<Integer> {
     return 0;
   }
 
-  private Table run(Part part, GridSpec grid) {
+  private Table run(Part part, Feeder grid) {
     return switch (part) {
       case HONEST -> new VerificationExperiments(grid, seed).honest(windows);
       case ATTACKS -> new VerificationExperiments(grid, seed).attacks(Math.max(1, trials / 6));

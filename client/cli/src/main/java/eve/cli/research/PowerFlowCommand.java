@@ -2,8 +2,7 @@ package eve.cli.research;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import eve.cli.console.Output;
-import eve.formats.TextFile;
-import eve.formats.grid.MatpowerFile;
+import eve.cli.console.SourceOption;
 import eve.grid.Feeder;
 import eve.grid.PowerFlow;
 import java.nio.file.Path;
@@ -21,17 +20,18 @@ import picocli.CommandLine.Parameters;
 /** {@code eve powerflow}: solves a feeder at its stated loads. */
 @Command(
     name = "powerflow",
-    description = "Show the voltages, flows and losses of a radial MATPOWER case.",
+    description = "Show the voltages, flows and losses of a radial feeder.",
     footer = "%nExample:%n  eve powerflow config/feeder.m")
 final class PowerFlowCommand implements Callable<Integer> {
   @Mixin Output output = new Output();
+  @Mixin SourceOption source = new SourceOption();
 
-  @Parameters(paramLabel = "CASE.m", description = "A radial feeder with one source.")
+  @Parameters(paramLabel = "CASE.m", description = SourceOption.FILE)
   Path file = Path.of("");
 
   @Override
   public Integer call() {
-    Feeder feeder = Feeder.of(MatpowerFile.read(TextFile.read(file)));
+    Feeder feeder = source.read(file);
     Optional<PowerFlow> solved = feeder.solveAtLoad(1);
     if (solved.isEmpty()) {
       output.progress(
@@ -46,7 +46,8 @@ final class PowerFlowCommand implements Callable<Integer> {
             .sorted(Comparator.comparingInt(feeder::id))
             .toList();
     if (output.isJson()) {
-      ObjectNode json = Output.object().put("loss_kw", flow.lossKw());
+      ObjectNode json =
+          Output.object().put("source_kw", flow.flowKw()[0]).put("loss_kw", flow.lossKw());
       ObjectNode voltages = json.putObject("voltage_pu");
       ObjectNode active = json.putObject("flow_kw");
       ObjectNode reactive = json.putObject("flow_kvar");
@@ -73,6 +74,9 @@ final class PowerFlowCommand implements Callable<Integer> {
     output.line("");
     output.line(
         "The source supplies %.3f kW, of which %.3f kW is lost.", flow.flowKw()[0], flow.lossKw());
+    if (flow.shuntKw() != 0) {
+      output.line("Shunts and the transformers' iron draw another %.3f kW.", flow.shuntKw());
+    }
     output.line(
         "The lowest voltage is %.6f pu, at bus %d.", flow.voltagePu(lowest), feeder.id(lowest));
     return 0;

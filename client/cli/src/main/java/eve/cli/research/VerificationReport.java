@@ -116,6 +116,13 @@ final class VerificationReport {
     list(output, "Outvoted sensors", verdict.getOutvotedSensorsList());
     list(output, "Zones that could not be verified", verdict.getUnverifiedZonesList());
     list(output, "Zones to audit for their losses", verdict.getAuditZonesList());
+    list(
+        output,
+        "Zones whose losses fit neighbours that supply each other, as an audit can confirm",
+        result.zones().stream()
+            .filter(ZoneJudgement::getLossFromTrade)
+            .map(ZoneJudgement::getZone)
+            .toList());
     list(output, "Zones with a dead, absent or disbelieved sensor", verdict.getRepairZonesList());
     if (!result.zones().isEmpty()) {
       output.line("");

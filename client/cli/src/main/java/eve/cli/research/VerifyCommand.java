@@ -4,15 +4,14 @@ import static eve.formats.Labels.label;
 
 import eve.aggregator.offline.LocalVerification;
 import eve.cli.console.Output;
+import eve.cli.console.SourceOption;
 import eve.formats.BadInputException;
 import eve.formats.TextFile;
-import eve.formats.grid.MatpowerFile;
 import eve.formats.grid.ReadingsFile;
 import eve.formats.grid.ZonesFile;
 import eve.grid.Feeder;
 import eve.simulator.cheats.MessageCheat;
 import eve.verification.Metering;
-import eve.wire.GridSpec;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -44,8 +43,9 @@ final class VerifyCommand implements Callable<Integer> {
   }
 
   @Mixin Output output = new Output();
+  @Mixin SourceOption source = new SourceOption();
 
-  @Parameters(paramLabel = "CASE.m", description = "A radial feeder with one source.")
+  @Parameters(paramLabel = "CASE.m", description = SourceOption.FILE)
   Path file = Path.of("");
 
   @Option(
@@ -80,8 +80,8 @@ final class VerifyCommand implements Callable<Integer> {
 
   @Override
   public Integer call() {
-    GridSpec grid = ZonesFile.read(TextFile.read(zones), MatpowerFile.read(TextFile.read(file)));
-    ReadingsFile window = ReadingsFile.read(TextFile.read(readings), Feeder.of(grid));
+    Feeder grid = ZonesFile.read(TextFile.read(zones), source.read(file));
+    ReadingsFile window = ReadingsFile.read(TextFile.read(readings), grid);
     Metering metering =
         new Metering(grid, window.register(), window.intervals(), window.intervalMinutes());
     Map<Integer, List<MessageCheat>> byZone = parseCheats(metering.zones().size());

@@ -3,10 +3,10 @@ package eve.cli.research;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import eve.cli.console.Output;
+import eve.cli.console.SourceOption;
 import eve.crypto.DurableFile;
 import eve.formats.BadInputException;
 import eve.formats.TextFile;
-import eve.formats.grid.MatpowerFile;
 import eve.formats.grid.ReadingsFile;
 import eve.formats.grid.ZonesFile;
 import eve.grid.Feeder;
@@ -18,7 +18,6 @@ import eve.simulator.grid.SensorNoise;
 import eve.verification.Metering;
 import eve.verification.TheftFloor;
 import eve.verification.ZoneModel;
-import eve.wire.GridSpec;
 import eve.wire.Readings;
 import eve.wire.SensorSpec;
 import java.io.IOException;
@@ -51,8 +50,9 @@ final class ZonesCommand implements Callable<Integer> {
   private static final Instant SAMPLE_START = Instant.parse("2025-06-02T12:00:00Z");
 
   @Mixin Output output = new Output();
+  @Mixin SourceOption source = new SourceOption();
 
-  @Parameters(paramLabel = "CASE.m", description = "A radial feeder with one source.")
+  @Parameters(paramLabel = "CASE.m", description = SourceOption.FILE)
   Path file = Path.of("");
 
   @Option(
@@ -77,12 +77,12 @@ final class ZonesCommand implements Callable<Integer> {
 
   @Override
   public Integer call() throws IOException {
-    GridSpec grid;
+    Feeder grid;
     Map<Path, String> files = new LinkedHashMap<>();
     List<SensorSpec> plan;
     try {
-      grid = Zoning.assign(MatpowerFile.read(TextFile.read(file)), aggregators);
-      plan = Sensors.planWithMeters(Feeder.of(grid));
+      grid = Zoning.assign(source.read(file), aggregators);
+      plan = Sensors.planWithMeters(grid);
       files.put(folder.resolve("zones.csv"), ZonesFile.format(grid));
       files.put(folder.resolve("sensors.csv"), ZonesFile.formatPlan(plan));
       if (sample) {

@@ -40,6 +40,7 @@ final class CommunityOptions {
           "--scenario",
           "--out",
           "--grid",
+          "--source",
           "--aggregators",
           "--pricing",
           "--verification",

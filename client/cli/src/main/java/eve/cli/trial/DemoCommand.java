@@ -5,6 +5,7 @@ import eve.cli.console.Bar;
 import eve.cli.console.LogSetup;
 import eve.cli.console.Output;
 import eve.formats.Ranges;
+import eve.grid.Feeder;
 import eve.network.Cleanup;
 import eve.network.NetworkAudit;
 import eve.network.NetworkFolder;
@@ -20,7 +21,6 @@ import eve.simulator.demo.Scenario;
 import eve.simulator.demo.ScheduledFault;
 import eve.simulator.population.Population;
 import eve.simulator.scenario.ScenarioFile;
-import eve.wire.GridSpec;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -151,7 +151,7 @@ final class DemoCommand implements Callable<Integer> {
 
   private Scenario scenario() {
     Optional<ScenarioFile> file = scenarioOptions.apply();
-    GridSpec grid = options.grid();
+    Feeder grid = options.grid();
     OptionalInt count =
         prosumers == null
             ? OptionalInt.empty()

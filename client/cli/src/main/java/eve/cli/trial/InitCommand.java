@@ -12,6 +12,7 @@ import eve.formats.TextFile;
 import eve.formats.community.CommunityFile;
 import eve.genesis.Calendar;
 import eve.genesis.Charter;
+import eve.grid.Feeder;
 import eve.ledger.Network;
 import eve.network.CommunityPlan;
 import eve.network.Consortium;
@@ -20,7 +21,6 @@ import eve.network.Partners;
 import eve.network.Plan;
 import eve.sdk.internal.Spelling;
 import eve.wire.ClockKind;
-import eve.wire.GridSpec;
 import eve.wire.Rules;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -91,7 +91,7 @@ final class InitCommand implements Callable<Integer> {
     if (firstDay != null) {
       throw new BadInputException("--start goes with --community.");
     }
-    GridSpec grid = options.grid();
+    Feeder grid = options.grid();
     Rules rules = options.rules();
     // Windows start on round times, and the present one is window 0.
     long lengthMillis = new Calendar(0, rules).lengthMillis();

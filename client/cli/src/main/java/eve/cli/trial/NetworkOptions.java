@@ -2,19 +2,19 @@ package eve.cli.trial;
 
 import static eve.formats.Labels.label;
 
+import eve.cli.console.SourceOption;
 import eve.formats.BadInputException;
 import eve.formats.Ranges;
-import eve.formats.TextFile;
-import eve.formats.grid.MatpowerFile;
 import eve.genesis.MarketRules;
+import eve.grid.Feeder;
 import eve.grid.InvalidGridException;
 import eve.grid.Zoning;
 import eve.ledger.Limits;
 import eve.simulator.grid.FeederGenerator;
-import eve.wire.GridSpec;
 import eve.wire.Rules;
 import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
 /** The options that {@code init} and {@code demo} share. */
@@ -34,8 +34,11 @@ final class NetworkOptions {
   @Option(
       names = "--grid",
       paramLabel = "CASE.m",
-      description = "A radial MATPOWER case (default: a generated feeder of 141 buses).")
+      description =
+          "A radial feeder, from MATPOWER or pandapower (default: a generated feeder of 141 buses).")
   private @Nullable Path grid;
+
+  @Mixin private final SourceOption source = new SourceOption();
 
   @Option(
       names = "--aggregators",
@@ -78,12 +81,10 @@ final class NetworkOptions {
   }
 
   /** Returns the feeder, cut into zones. */
-  GridSpec grid() {
+  Feeder grid() {
     Ranges.within("--aggregators", aggregators, 1, Limits.MAX_ZONES);
     try {
-      return Zoning.assign(
-          grid == null ? FeederGenerator.generate(1) : MatpowerFile.read(TextFile.read(grid)),
-          aggregators);
+      return Zoning.assign(source.readOr(grid, () -> FeederGenerator.generate(1)), aggregators);
     } catch (InvalidGridException e) {
       throw new BadInputException(
           (grid == null ? "--aggregators" : grid) + ": " + e.getMessage(), e);

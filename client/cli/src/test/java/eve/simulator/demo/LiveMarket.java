@@ -6,6 +6,7 @@ import eve.aggregator.Outbox;
 import eve.bids.BidKind;
 import eve.genesis.Charter;
 import eve.genesis.MarketRules;
+import eve.grid.Feeder;
 import eve.grid.Zoning;
 import eve.network.Consortium;
 import eve.network.NetworkFolder;
@@ -69,9 +70,9 @@ final class LiveMarket implements AutoCloseable {
   }
 
   /** The demo's feeder, shrunk with its sensors' errors to suit a smaller population. */
-  private static GridSpec feederFor(int prosumers) {
+  private static Feeder feederFor(int prosumers) {
     double share = prosumers / 3900.0;
-    GridSpec.Builder grid = FeederGenerator.generate(1).toBuilder();
+    GridSpec.Builder grid = FeederGenerator.generate(1).spec().toBuilder();
     grid.getBusesBuilderList()
         .forEach(
             bus ->
@@ -80,7 +81,7 @@ final class LiveMarket implements AutoCloseable {
                     .setRatingKva(bus.getRatingKva() * share)
                     .setR(bus.getR() / share)
                     .setX(bus.getX() / share));
-    return grid.build();
+    return Feeder.of(grid.build());
   }
 
   static Rules.Builder rules() {

@@ -23,8 +23,11 @@ final class CaseTables {
   static final int MAX_VOLTAGE = 11;
   static final int MIN_VOLTAGE = 12;
   static final int GEN_BUS = 0;
+  static final int GEN_MW = 1;
+  static final int GEN_MVAR = 2;
   static final int GEN_VOLTAGE = 5;
   static final int GEN_STATUS = 7;
+  static final int GEN_MAX_MW = 8;
   static final int FROM_BUS = 0;
   static final int TO_BUS = 1;
   static final int RESISTANCE = 2;
@@ -61,7 +64,8 @@ final class CaseTables {
   CaseTables(TextFile file) {
     this.file = file;
     if (!file.text().toLowerCase(Locale.ROOT).contains("mpc.")) {
-      throw file.refuse("is not a MATPOWER case of version 2: it sets nothing in mpc");
+      throw file.refuse(
+          "is not a MATPOWER case of version 2, since it sets nothing in mpc, nor pandapower's JSON");
     }
     MatlabScript.statements(file).forEach(this::run);
     if (!(baseMva > 0)) {

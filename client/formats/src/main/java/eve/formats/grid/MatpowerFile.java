@@ -3,150 +3,146 @@ package eve.formats.grid;
 import eve.formats.TextFile;
 import eve.formats.grid.CaseTables.Row;
 import eve.grid.Feeder;
-import eve.grid.InvalidGridException;
 import eve.wire.BusSpec;
-import eve.wire.GridSpec;
-import java.util.ArrayList;
-import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.OptionalInt;
+import java.util.Set;
+import java.util.SortedSet;
+import java.util.TreeSet;
+import java.util.stream.Collectors;
 
-/** Reads a radial feeder with one source from a MATPOWER case file, and refuses any other grid. */
-public final class MatpowerFile {
+/** The feeder in a MATPOWER case. */
+final class MatpowerFile {
+  private static final int HELD_VOLTAGE_TYPE = 2;
   private static final int SOURCE_TYPE = 3;
   private static final int ISOLATED_TYPE = 4;
   private static final double KILO_PER_MEGA = 1000;
 
+  /** Cases write 999 or more for a generator that has no limit. */
+  private static final double UNLIMITED_MW = 999;
+
   private final TextFile file;
   private final CaseTables tables;
   private final Map<Integer, Row> buses = new LinkedHashMap<>();
-  private final List<Row> closed = new ArrayList<>();
+  private final Islands islands = new Islands();
+  private final Wiring wiring = new Wiring();
 
-  private MatpowerFile(TextFile file) {
+  MatpowerFile(TextFile file) {
     this.file = file;
     tables = new CaseTables(file);
-  }
-
-  /** The feeder, without zones. */
-  public static GridSpec read(TextFile file) {
-    try {
-      return Feeder.of(new MatpowerFile(file).grid()).spec();
-    } catch (InvalidGridException e) {
-      throw file.refuse(String.valueOf(e.getMessage()));
-    }
-  }
-
-  private GridSpec grid() {
     for (Row bus : tables.buses) {
       int id = id(bus, CaseTables.BUS_ID);
       if (buses.put(id, bus) != null) {
         throw file.refuse(bus.line(), "bus " + id + " is listed twice");
       }
     }
-    for (Row branch : tables.branches) {
-      if (branch.at(CaseTables.BRANCH_STATUS) != 0
-          && !isIsolated(branch, CaseTables.FROM_BUS)
-          && !isIsolated(branch, CaseTables.TO_BUS)) {
-        closed.add(branch);
-      }
-    }
-    buses.values().removeIf(bus -> bus.at(CaseTables.BUS_TYPE) == ISOLATED_TYPE);
-    if (closed.size() >= buses.size()) {
-      throw file.refuse(
-          "the grid is not radial: it has "
-              + closed.size()
-              + " closed branches for "
-              + buses.size()
-              + " buses. Open a branch in each loop (status 0).");
-    }
-    Row source = sourceGenerator();
-    for (Row branch : closed) {
-      if ((branch.at(CaseTables.TAP) != 0 && branch.at(CaseTables.TAP) != 1)
-          || branch.at(CaseTables.SHIFT) != 0) {
-        throw file.refuse(
-            branch.line(),
-            "this branch has a tap other than 1 or a phase shift, which EVE does not model");
-      }
-    }
-    return GridSpec.newBuilder()
-        .setSourceVoltagePu(source.at(CaseTables.GEN_VOLTAGE))
-        .addAllBuses(walk(id(source, CaseTables.GEN_BUS)))
-        .build();
   }
 
-  private Row sourceGenerator() {
-    List<Row> sources =
-        buses.values().stream().filter(bus -> bus.at(CaseTables.BUS_TYPE) == SOURCE_TYPE).toList();
-    if (sources.size() != 1) {
-      throw file.refuse(
-          "the grid has " + sources.size() + " source buses (type 3), and must have exactly one");
-    }
-    int source = id(sources.get(0), CaseTables.BUS_ID);
-    List<Row> running =
-        tables.generators.stream()
-            .filter(generator -> generator.at(CaseTables.GEN_STATUS) > 0)
+  Feeder feeder(OptionalInt chosen) {
+    List<Branch> closed =
+        tables.branches.stream()
+            .filter(
+                branch ->
+                    branch.at(CaseTables.BRANCH_STATUS) != 0
+                        && typeAt(branch, CaseTables.FROM_BUS) != ISOLATED_TYPE
+                        && typeAt(branch, CaseTables.TO_BUS) != ISOLATED_TYPE)
+            .map(this::branchOf)
             .toList();
-    for (Row generator : running) {
-      if (id(generator, CaseTables.GEN_BUS) != source) {
-        throw file.refuse(
-            generator.line(),
-            "there is a generator at bus "
-                + id(generator, CaseTables.GEN_BUS)
-                + ", but the one source is bus "
-                + source
-                + ". State it as a negative load.");
-      }
+    closed.forEach(branch -> islands.join(branch.from(), branch.to()));
+    int source = source(chosen);
+    buses.forEach(
+        (id, bus) -> {
+          if (islands.areJoined(id, source)) {
+            wiring.add(busOf(bus));
+          }
+        });
+    closed.stream().filter(branch -> islands.areJoined(branch.from(), source)).forEach(wiring::add);
+    Map<Boolean, List<Row>> atSource =
+        tables.generators.stream()
+            .filter(
+                generator ->
+                    generator.at(CaseTables.GEN_STATUS) > 0
+                        && typeAt(generator, CaseTables.GEN_BUS) != ISOLATED_TYPE
+                        && islands.areJoined(id(generator, CaseTables.GEN_BUS), source))
+            .collect(
+                Collectors.partitioningBy(
+                    generator -> id(generator, CaseTables.GEN_BUS) == source));
+    Row supply = supply(source, atSource.getOrDefault(true, List.of()));
+    atSource.getOrDefault(false, List.of()).forEach(generator -> inject(generator, supply));
+    return wiring.feeder(source, supply.at(CaseTables.GEN_VOLTAGE));
+  }
+
+  /** Every bus that is not marked as isolated must have some source. */
+  private int source(OptionalInt chosen) {
+    SortedSet<Integer> sources = new TreeSet<>(buses.keySet());
+    sources.removeIf(id -> typeOf(id) != SOURCE_TYPE);
+    if (sources.isEmpty()) {
+      throw file.refuse("the grid has no source bus (type 3)");
     }
-    if (running.isEmpty()) {
+    int source = islands.source(file, sources, chosen);
+    Set<Integer> supplied = sources.stream().map(islands::firstOf).collect(Collectors.toSet());
+    buses.forEach(
+        (id, bus) -> {
+          if (typeOf(id) != ISOLATED_TYPE && !supplied.contains(islands.firstOf(id))) {
+            throw file.refuse(
+                bus.line(),
+                "the grid is not connected: no closed branch leads from the source to bus " + id);
+          }
+        });
+    return source;
+  }
+
+  private Row supply(int source, List<Row> generators) {
+    if (generators.isEmpty()) {
       throw file.refuse("the source, bus " + source + ", has no generator in service");
     }
-    return running.get(0);
-  }
-
-  /** Lists the buses outwards from the source. */
-  private List<BusSpec> walk(int source) {
-    Map<Integer, List<Row>> touching = new HashMap<>();
-    for (Row branch : closed) {
-      touching
-          .computeIfAbsent(id(branch, CaseTables.FROM_BUS), bus -> new ArrayList<>())
-          .add(branch);
-      touching.computeIfAbsent(id(branch, CaseTables.TO_BUS), bus -> new ArrayList<>()).add(branch);
-    }
-    Map<Integer, Row> unreached = new LinkedHashMap<>(buses);
-    List<BusSpec.Builder> reached =
-        new ArrayList<>(List.of(busOf(Objects.requireNonNull(unreached.remove(source)))));
-    double baseKva = KILO_PER_MEGA * tables.baseMva;
-    for (int next = 0; next < reached.size(); next++) {
-      BusSpec.Builder bus = reached.get(next);
-      for (Row branch : touching.getOrDefault(bus.getId(), List.of())) {
-        bus.setShuntKvar(bus.getShuntKvar() + baseKva * branch.at(CaseTables.CHARGING) / 2);
-        Row child =
-            unreached.remove(
-                id(
-                    branch,
-                    id(branch, CaseTables.FROM_BUS) == bus.getId()
-                        ? CaseTables.TO_BUS
-                        : CaseTables.FROM_BUS));
-        if (child != null) {
-          reached.add(
-              busOf(child)
-                  .setParent(bus.getId())
-                  .setR(branch.at(CaseTables.RESISTANCE) / baseKva)
-                  .setX(branch.at(CaseTables.REACTANCE) / baseKva)
-                  .setBranchLimitKva(KILO_PER_MEGA * limit(branch, CaseTables.LIMIT_MVA)));
-        }
+    for (Row other : generators) {
+      if (other.at(CaseTables.GEN_VOLTAGE) != generators.get(0).at(CaseTables.GEN_VOLTAGE)) {
+        throw file.refuse(
+            other.line(), "the generators at the source, bus " + source + ", differ in their Vg");
       }
     }
-    if (!unreached.isEmpty()) {
-      Row lost = unreached.values().iterator().next();
+    return generators.get(0);
+  }
+
+  /** Pmax rates even an idle generator, unless it only says that there is no limit. */
+  private void inject(Row generator, Row supply) {
+    int bus = id(generator, CaseTables.GEN_BUS);
+    if (typeOf(bus) == HELD_VOLTAGE_TYPE) {
       throw file.refuse(
-          lost.line(),
-          "the grid is not connected: no closed branch leads from the source to bus "
-              + id(lost, CaseTables.BUS_ID));
+          generator.line(),
+          "the generator at bus "
+              + bus
+              + " holds its voltage (bus type 2), which EVE does not model. If its Pg and Qg are what it gives, make the bus type 1.");
     }
-    return reached.stream().map(BusSpec.Builder::build).toList();
+    Complex power =
+        new Complex(generator.at(CaseTables.GEN_MW), generator.at(CaseTables.GEN_MVAR))
+            .times(-KILO_PER_MEGA);
+    if (!Double.isFinite(power.size())) {
+      throw file.refuse(generator.line(), "this generator's Pg and Qg must be finite numbers");
+    }
+    double mostMw = limit(generator, CaseTables.GEN_MAX_MW);
+    boolean stated = mostMw < UNLIMITED_MW && mostMw != limit(supply, CaseTables.GEN_MAX_MW);
+    wiring.addLoad(bus, power, Math.max(power.size(), stated ? KILO_PER_MEGA * mostMw : 0));
+  }
+
+  private Branch branchOf(Row row) {
+    double baseKva = KILO_PER_MEGA * tables.baseMva;
+    Complex charging = new Complex(0, baseKva * row.at(CaseTables.CHARGING) / 2);
+    return new Branch(
+        id(row, CaseTables.FROM_BUS),
+        id(row, CaseTables.TO_BUS),
+        new Branch.Tap(
+            row.at(CaseTables.TAP) == 0 ? 1 : row.at(CaseTables.TAP), row.at(CaseTables.SHIFT)),
+        new Complex(
+            row.at(CaseTables.RESISTANCE) / baseKva, row.at(CaseTables.REACTANCE) / baseKva),
+        charging,
+        charging,
+        KILO_PER_MEGA * limit(row, CaseTables.LIMIT_MVA),
+        cause -> file.refuse(row.line(), cause));
   }
 
   private BusSpec.Builder busOf(Row row) {
@@ -168,14 +164,17 @@ public final class MatpowerFile {
     return column < row.values().length && row.at(column) > 0 ? row.at(column) : 0;
   }
 
-  private boolean isIsolated(Row branch, int column) {
-    Row bus = buses.get(id(branch, column));
-    if (bus == null) {
-      throw file.refuse(
-          branch.line(),
-          "this branch ends at bus " + id(branch, column) + ", which is not in mpc.bus");
+  /** The type of the bus that a branch or a generator names. */
+  private double typeAt(Row row, int column) {
+    int id = id(row, column);
+    if (!buses.containsKey(id)) {
+      throw file.refuse(row.line(), "this row names bus " + id + ", which is not in mpc.bus");
     }
-    return bus.at(CaseTables.BUS_TYPE) == ISOLATED_TYPE;
+    return typeOf(id);
+  }
+
+  private double typeOf(int bus) {
+    return Objects.requireNonNull(buses.get(bus)).at(CaseTables.BUS_TYPE);
   }
 
   private int id(Row row, int column) {

@@ -20,9 +20,8 @@ public final class ZonesFile {
   private ZonesFile() {}
 
   /** The feeder with the file's zones and ratings. */
-  public static GridSpec read(TextFile file, GridSpec grid) {
-    Feeder feeder = Feeder.of(grid);
-    GridSpec.Builder zoned = grid.toBuilder();
+  public static Feeder read(TextFile file, Feeder feeder) {
+    GridSpec.Builder zoned = feeder.spec().toBuilder();
     long[] lines = new long[feeder.size()];
     for (CsvTable.Row row : new CsvTable(file, COLUMNS, COLUMNS).rows()) {
       int bus = row.counting("bus");
@@ -46,7 +45,7 @@ public final class ZonesFile {
       }
     }
     try {
-      return Feeder.of(zoned.build()).spec();
+      return feeder.with(zoned.build());
     } catch (InvalidGridException e) {
       String cause = String.valueOf(e.getMessage());
       throw e.bus().isPresent()
@@ -56,8 +55,8 @@ public final class ZonesFile {
   }
 
   /** The text of the zones file of a feeder with zones. */
-  public static String format(GridSpec grid) {
-    return grid.getBusesList().stream()
+  public static String format(Feeder feeder) {
+    return feeder.spec().getBusesList().stream()
         .sorted(Comparator.comparingInt(BusSpec::getId))
         .map(bus -> bus.getId() + "," + bus.getZone() + "," + decimal(bus.getRatingKva()) + "\n")
         .collect(Collectors.joining("", String.join(",", COLUMNS) + "\n", ""));

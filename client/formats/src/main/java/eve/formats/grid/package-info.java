@@ -1,4 +1,7 @@
-/** MATPOWER cases, and the tables of a grid's zones, sensors and readings. Internal. */
+/**
+ * Feeders from MATPOWER and pandapower, and the tables of their zones, sensors and readings.
+ * Internal.
+ */
 @NullMarked
 package eve.formats.grid;
 

@@ -6,6 +6,7 @@ import eve.formats.BadInputException;
 import eve.formats.JsonFile;
 import eve.formats.TextFile;
 import eve.formats.community.CommunityFile;
+import eve.formats.grid.FeederFile;
 import eve.genesis.Charter;
 import eve.genesis.MarketRules;
 import eve.ledger.Network;
@@ -29,6 +30,8 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
+import java.util.OptionalInt;
+import java.util.function.Consumer;
 import java.util.function.Function;
 
 /** Assembles a genesis. The same files give the same hash, in any order and on any machine. */
@@ -42,9 +45,14 @@ public final class Founding {
    *
    * @param start the day on which a community begins
    * @param twoEach the founders accept that one of them runs two of four replicas
+   * @param notes is told of what the feeder's file holds and the genesis does not
    */
   public static Network assemble(
-      Path settingsFile, List<Path> publicFiles, Optional<String> start, boolean twoEach) {
+      Path settingsFile,
+      List<Path> publicFiles,
+      Optional<String> start,
+      boolean twoEach,
+      Consumer<String> notes) {
     TextFile text = TextFile.read(settingsFile);
     boolean community =
         JsonFile.read(text).json().properties().stream()
@@ -57,7 +65,7 @@ public final class Founding {
     Genesis.Builder genesis =
         community
             ? ofCommunity(CommunityFile.read(settingsFile), publicFiles, start, twoEach)
-            : ofFeeder(settingsFile, text, publicFiles, twoEach);
+            : ofFeeder(settingsFile, text, publicFiles, twoEach, notes);
     try {
       Network network = new Network(genesis.build());
       new Contracts(network).genesis();
@@ -76,16 +84,19 @@ public final class Founding {
     List<PublicFile> members = founders(publicFiles, twoEach);
     Instant first =
         CommunityPlan.firstWindow(file, start, Instant.ofEpochMilli(madeMillis(members)));
-    return genesisOf(members, twoEach)
+    return Charter.withFeeder(genesisOf(members, twoEach), CommunityPlan.grid())
         .setStartMillis(CommunityPlan.startMillis(first, file.rules()))
         .setTreasurer(Consortium.adminId(Charter.UTILITY))
         .setRules(file.rules())
-        .setGrid(CommunityPlan.grid())
         .addAllSensors(CommunityPlan.sensors(file.rules()));
   }
 
   private static Genesis.Builder ofFeeder(
-      Path settingsFile, TextFile text, List<Path> publicFiles, boolean twoEach) {
+      Path settingsFile,
+      TextFile text,
+      List<Path> publicFiles,
+      boolean twoEach,
+      Consumer<String> notes) {
     FoundingSettings.Builder settings =
         FoundingSettings.newBuilder()
             .setRules(MarketRules.defaults())
@@ -115,20 +126,25 @@ public final class Founding {
             Optional.of(name.strip())
                 .filter(given -> !given.isEmpty())
                 .map(settingsFile::resolveSibling);
+    Path feeder =
+        beside
+            .apply(settings.getGrid())
+            .orElseThrow(() -> text.refuse("grid must name the feeder's file"));
     Layout layout =
         Layout.read(
-            beside
-                .apply(settings.getGrid())
-                .orElseThrow(() -> text.refuse("grid must name the feeder's MATPOWER case")),
+            feeder,
+            FeederFile.read(
+                feeder,
+                settings.hasSource() ? OptionalInt.of(settings.getSource()) : OptionalInt.empty(),
+                notes),
             beside.apply(settings.getZones()),
             beside.apply(settings.getSensors()),
             zones,
             zones);
-    return genesisOf(members, twoEach)
+    return Charter.withFeeder(genesisOf(members, twoEach), layout.grid())
         .setStartMillis(start(text, settings.getStart().strip(), rules, members))
         .setTreasurer(settings.getTreasurer().strip())
         .setRules(rules)
-        .setGrid(layout.grid())
         .addAllSensors(layout.sensors());
   }
 

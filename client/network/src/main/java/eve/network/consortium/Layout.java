@@ -3,7 +3,6 @@ package eve.network.consortium;
 import eve.crypto.Attributes;
 import eve.formats.BadInputException;
 import eve.formats.TextFile;
-import eve.formats.grid.MatpowerFile;
 import eve.formats.grid.ReadingsFile;
 import eve.formats.grid.ZonesFile;
 import eve.formats.table.CsvTable;
@@ -11,7 +10,6 @@ import eve.grid.Feeder;
 import eve.grid.InvalidGridException;
 import eve.grid.Sensors;
 import eve.grid.Zoning;
-import eve.wire.GridSpec;
 import eve.wire.SensorSpec;
 import java.nio.file.Path;
 import java.util.Comparator;
@@ -21,22 +19,27 @@ import java.util.Map;
 import java.util.Optional;
 
 /** A feeder with its zones and fixed sensors, from the files that people give. */
-public record Layout(GridSpec grid, List<SensorSpec> sensors) {
+public record Layout(Feeder grid, List<SensorSpec> sensors) {
   private static final List<String> COLUMNS =
       List.of("sensor", "holder", "kind", "bus", "sigma_kw", "sigma_v_pu");
 
   /**
    * Without a zones file the feeder is cut evenly; without a sensors file it gets the default plan.
+   *
+   * @param feeder the file that {@code plain} was read from
    */
   public static Layout read(
-      Path feeder, Optional<Path> zones, Optional<Path> sensors, int leastZones, int mostZones) {
-    GridSpec plain = MatpowerFile.read(TextFile.read(feeder));
+      Path feeder,
+      Feeder plain,
+      Optional<Path> zones,
+      Optional<Path> sensors,
+      int leastZones,
+      int mostZones) {
     try {
-      GridSpec grid =
+      Feeder zoned =
           zones
               .map(file -> ZonesFile.read(TextFile.read(file), plain))
               .orElseGet(() -> Zoning.assign(plain, leastZones));
-      Feeder zoned = Feeder.of(grid);
       if (zoned.zoneCount() < leastZones || zoned.zoneCount() > mostZones) {
         throw new BadInputException(
             zones.orElse(feeder)
@@ -47,7 +50,7 @@ public record Layout(GridSpec grid, List<SensorSpec> sensors) {
                 + " aggregators beside the utility. Each needs exactly one zone.");
       }
       return new Layout(
-          grid,
+          zoned,
           sensors
               .map(file -> sensors(TextFile.read(file), zoned))
               .orElseGet(() -> Sensors.plan(zoned)));

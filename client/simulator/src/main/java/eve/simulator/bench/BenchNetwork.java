@@ -6,6 +6,7 @@ import eve.crypto.Attributes;
 import eve.crypto.Identity;
 import eve.crypto.Role;
 import eve.genesis.Charter;
+import eve.grid.Feeder;
 import eve.grid.Zoning;
 import eve.ledger.Limits;
 import eve.network.Cleanup;
@@ -20,7 +21,6 @@ import eve.simulator.demo.ReplicaSet;
 import eve.simulator.grid.FeederGenerator;
 import eve.wire.ClockKind;
 import eve.wire.Enrolee;
-import eve.wire.GridSpec;
 import eve.wire.Rules;
 import eve.wire.SensorSpec;
 import java.io.IOException;
@@ -47,7 +47,7 @@ public final class BenchNetwork implements AutoCloseable {
   /** Makes it, and starts nothing yet. */
   public BenchNetwork(int replicaCount, int zones, Rules rules) throws IOException {
     Path dir = Files.createTempDirectory("eve-bench");
-    GridSpec grid = Zoning.assign(FeederGenerator.generate(1), zones);
+    Feeder grid = Zoning.assign(FeederGenerator.generate(1), zones);
     consortium =
         new Consortium(
             new Plan(grid, rules, ClockKind.STEPPED, Instant.now(), Plan.freePorts(replicaCount)));

@@ -6,6 +6,7 @@ import eve.aggregator.pricing.SingleBid;
 import eve.bids.Bid;
 import eve.bids.GridSupply;
 import eve.bids.Terms;
+import eve.grid.Feeder;
 import eve.grid.Zoning;
 import eve.numeric.Doubles;
 import eve.simulator.demo.Scenario;
@@ -55,9 +56,10 @@ public final class MarketBench {
   }
 
   /** The demo's feeder, made as strong as it must be for assets of the same size at any number. */
-  private static GridSpec feederFor(int prosumers) {
-    GridSpec.Builder grid = Zoning.assign(FeederGenerator.generate(SEED), ZONES).toBuilder();
-    double factor = (double) prosumers / Population.defaultCount(grid.build());
+  private static Feeder feederFor(int prosumers) {
+    Feeder usual = Zoning.assign(FeederGenerator.generate(SEED), ZONES);
+    GridSpec.Builder grid = usual.spec().toBuilder();
+    double factor = (double) prosumers / Population.defaultCount(usual);
     grid.getBusesBuilderList()
         .forEach(
             bus ->
@@ -65,7 +67,7 @@ public final class MarketBench {
                     .setLoadKvar(bus.getLoadKvar() * factor)
                     .setR(bus.getR() / factor)
                     .setX(bus.getX() / factor));
-    return grid.build();
+    return usual.with(grid.build());
   }
 
   /** Clears it from cold prices. The first run is weighed, and counts only if it is a long one. */

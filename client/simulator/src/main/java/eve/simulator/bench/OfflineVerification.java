@@ -35,8 +35,8 @@ public record OfflineVerification(int buses, int zones, Verdict verdict, Lap lap
 
   /** Times it from the register and the readings to the verdict and each meter's energy. */
   public static OfflineVerification measure(int copies, double leastSeconds) {
-    GridSpec grid = feeder(copies);
-    List<SensorSpec> register = Sensors.planWithMeters(Feeder.of(grid));
+    Feeder grid = feeder(copies);
+    List<SensorSpec> register = Sensors.planWithMeters(grid);
     GridSimulator simulator = new GridSimulator(grid, register, INTERVALS);
     Map<String, Readings> readings =
         simulator.read(simulator.randomTruth(SEED), new SensorNoise(SEED), List.of());
@@ -49,12 +49,12 @@ public record OfflineVerification(int buses, int zones, Verdict verdict, Lap lap
               verdict.set(LocalVerification.witness(metering, readings, Map.of()).verdict());
             });
     return new OfflineVerification(
-        grid.getBusesCount(), copies * ZONES_PER_COPY, requireNonNull(verdict.get()), lap);
+        grid.size(), copies * ZONES_PER_COPY, requireNonNull(verdict.get()), lap);
   }
 
   /** The copies keep their own zones, and their sources are joined in a tree. */
-  private static GridSpec feeder(int copies) {
-    GridSpec one = Zoning.assign(FeederGenerator.generate(SEED), ZONES_PER_COPY);
+  private static Feeder feeder(int copies) {
+    GridSpec one = Zoning.assign(FeederGenerator.generate(SEED), ZONES_PER_COPY).spec();
     GridSpec.Builder grid = one.toBuilder();
     for (int copy = 1; copy < copies; copy++) {
       for (BusSpec bus : one.getBusesList()) {
@@ -71,6 +71,6 @@ public record OfflineVerification(int buses, int zones, Verdict verdict, Lap lap
         grid.addBuses(next);
       }
     }
-    return grid.build();
+    return Feeder.of(grid.build());
   }
 }

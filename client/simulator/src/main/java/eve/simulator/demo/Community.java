@@ -83,7 +83,7 @@ public final class Community {
                 Collectors.groupingBy(Household::aggregator, TreeMap::new, Collectors.toList()));
     grid =
         new GridSimulator(
-            scenario.feeder().spec(),
+            scenario.feeder(),
             Stream.concat(charter.genesis().getSensorsList().stream(), meters.stream()).toList(),
             charter.intervals());
   }

@@ -6,7 +6,6 @@ import eve.grid.Sensors;
 import eve.network.Plan;
 import eve.simulator.population.Population;
 import eve.wire.ClockKind;
-import eve.wire.GridSpec;
 import eve.wire.Rules;
 import eve.wire.SensorSpec;
 import java.time.Instant;
@@ -29,14 +28,8 @@ public record Scenario(
 
   /** Reads the cheats, and draws the population. */
   public static Scenario of(
-      GridSpec zoned, int prosumers, Rules rules, long seed, List<String> cheatTexts) {
-    return of(
-        Feeder.of(zoned),
-        new Population(zoned, prosumers, seed),
-        rules,
-        seed,
-        cheatTexts,
-        USUAL_START);
+      Feeder zoned, int prosumers, Rules rules, long seed, List<String> cheatTexts) {
+    return of(zoned, new Population(zoned, prosumers, seed), rules, seed, cheatTexts, USUAL_START);
   }
 
   /** Reads the cheats for a population that is already there. */
@@ -70,7 +63,7 @@ public record Scenario(
   /** Returns a network for it, on the stepped clock and on ports that are free. */
   public Plan plan(int replicas) {
     return new Plan(
-        feeder.spec(),
+        feeder,
         Sensors.plan(feeder),
         rules,
         ClockKind.STEPPED,

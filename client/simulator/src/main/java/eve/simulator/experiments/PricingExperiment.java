@@ -3,10 +3,10 @@ package eve.simulator.experiments;
 import eve.aggregator.offline.LocalClearing;
 import eve.aggregator.offline.Market;
 import eve.bids.Terms;
+import eve.grid.Feeder;
 import eve.numeric.Doubles;
 import eve.simulator.population.Population;
 import eve.wire.ClearingResult;
-import eve.wire.GridSpec;
 import eve.wire.MarketTerms;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -23,7 +23,7 @@ public final class PricingExperiment {
   /**
    * Clears two windows in a row for each of {@code runs} populations of the feeder's default size.
    */
-  public static Table run(GridSpec grid, long seed, int runs) {
+  public static Table run(Feeder grid, long seed, int runs) {
     int prosumers = Population.defaultCount(grid);
     MarketTerms terms = Terms.defaults(Trials.INTERVALS, Trials.INTERVAL_MINUTES, prosumers + 1);
     Map<String, List<ClearingResult>> results = new LinkedHashMap<>();

@@ -1,9 +1,9 @@
 package eve.simulator.experiments;
 
 import eve.aggregator.offline.LocalVerification;
+import eve.grid.Feeder;
 import eve.verification.SteadyTheft;
 import eve.verification.TheftFloor;
-import eve.wire.GridSpec;
 import eve.wire.TheftWatch;
 import eve.wire.ZoneJudgement;
 import java.util.ArrayList;
@@ -22,7 +22,7 @@ public final class SteadyTheftExperiment {
   private final Trials trials;
 
   /** Takes a feeder with zones. */
-  public SteadyTheftExperiment(GridSpec grid, long seed) {
+  public SteadyTheftExperiment(Feeder grid, long seed) {
     trials = new Trials(grid, seed);
   }
 

@@ -10,7 +10,6 @@ import eve.simulator.grid.SensorNoise;
 import eve.simulator.population.Draws;
 import eve.verification.Metering;
 import eve.verification.ZoneModel;
-import eve.wire.GridSpec;
 import eve.wire.Readings;
 import eve.wire.SensorSpec;
 import java.util.List;
@@ -29,8 +28,8 @@ final class Trials {
   private final GridSimulator simulator;
   private final long seed;
 
-  Trials(GridSpec grid, long seed) {
-    List<SensorSpec> register = Sensors.planWithMeters(Feeder.of(grid));
+  Trials(Feeder grid, long seed) {
+    List<SensorSpec> register = Sensors.planWithMeters(grid);
     metering = new Metering(grid, register, INTERVALS, INTERVAL_MINUTES);
     simulator = new GridSimulator(grid, register, INTERVALS);
     this.seed = seed;

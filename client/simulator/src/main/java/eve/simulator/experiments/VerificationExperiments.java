@@ -1,11 +1,11 @@
 package eve.simulator.experiments;
 
 import eve.aggregator.offline.LocalVerification;
+import eve.grid.Feeder;
 import eve.simulator.cheats.MessageCheat;
 import eve.simulator.cheats.MessageCheat.Kind;
 import eve.simulator.cheats.MeterCheat;
 import eve.verification.TheftFloor;
-import eve.wire.GridSpec;
 import eve.wire.Readings;
 import eve.wire.Verdict;
 import java.util.ArrayList;
@@ -27,7 +27,7 @@ public final class VerificationExperiments {
       String name, IntFunction<List<MessageCheat>> lies, IntFunction<List<MeterCheat>> readings) {}
 
   /** Takes a feeder with zones. */
-  public VerificationExperiments(GridSpec grid, long seed) {
+  public VerificationExperiments(Feeder grid, long seed) {
     trials = new Trials(grid, seed);
   }
 

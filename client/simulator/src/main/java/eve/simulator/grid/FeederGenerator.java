@@ -25,7 +25,7 @@ public final class FeederGenerator {
   /**
    * A trunk with laterals, at 0.95 per unit at its far end under full load. It has no zones yet.
    */
-  public static GridSpec generate(long seed) {
+  public static Feeder generate(long seed) {
     Draws draws = new Draws(seed, BUSES);
     GridSpec.Builder grid = GridSpec.newBuilder().setSourceVoltagePu(1);
     grid.addBusesBuilder().setId(1).setMinVoltagePu(0.9).setMaxVoltagePu(1.1);
@@ -49,7 +49,7 @@ public final class FeederGenerator {
       grid.getBusesBuilder(i)
           .setBranchLimitKva(100 * Math.ceil(BRANCH_HEADROOM * feeder.ratingBelowKva(i) / 100));
     }
-    return grid.build();
+    return Feeder.of(grid.build());
   }
 
   private static void extend(

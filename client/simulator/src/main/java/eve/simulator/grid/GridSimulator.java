@@ -8,7 +8,6 @@ import eve.simulator.cheats.MeterCheat;
 import eve.simulator.population.Draws;
 import eve.verification.Samples;
 import eve.wire.BusSpec;
-import eve.wire.GridSpec;
 import eve.wire.Readings;
 import eve.wire.SensorSpec;
 import java.util.Arrays;
@@ -42,8 +41,8 @@ public final class GridSimulator {
       double sourceVoltagePu, Map<String, double[]> meterKw, Map<String, double[]> meterKvar) {}
 
   /** Takes a feeder with zones and all its sensors, prosumers' meters included. */
-  public GridSimulator(GridSpec grid, Collection<SensorSpec> register, int intervals) {
-    feeder = Feeder.of(grid);
+  public GridSimulator(Feeder feeder, Collection<SensorSpec> register, int intervals) {
+    this.feeder = feeder;
     this.register = register.stream().sorted(Comparator.comparing(SensorSpec::getId)).toList();
     this.intervals = intervals;
   }

@@ -11,7 +11,6 @@ import eve.grid.Feeder;
 import eve.grid.Sensors;
 import eve.numeric.Doubles;
 import eve.wire.BusSpec;
-import eve.wire.GridSpec;
 import eve.wire.MarketTerms;
 import eve.wire.SensorSpec;
 import java.time.Instant;
@@ -52,8 +51,8 @@ public final class Population {
   private final List<SimulatedAsset> prosumers = new ArrayList<>();
 
   /** The usual mix of assets, on a summer's day. */
-  public Population(GridSpec grid, int count, long seed) {
-    this(grid, count, seed, Mix.USUAL, Conditions.SUMMER, OptionalDouble.empty());
+  public Population(Feeder feeder, int count, long seed) {
+    this(feeder, count, seed, Mix.USUAL, Conditions.SUMMER, OptionalDouble.empty());
   }
 
   /** The prosumers that a user has listed. */
@@ -75,13 +74,13 @@ public final class Population {
    * @param purse each buyer's budget for the whole run; without it, every window brings new money
    */
   public Population(
-      GridSpec grid, int count, long seed, Mix mix, Conditions conditions, OptionalDouble purse) {
+      Feeder feeder, int count, long seed, Mix mix, Conditions conditions, OptionalDouble purse) {
     if (count < 0 || count > MAX_PROSUMERS) {
       throw new IllegalArgumentException(
           "the number of prosumers must be from 0 to " + MAX_PROSUMERS);
     }
     List<BusSpec> buses =
-        grid.getBusesList().stream().filter(bus -> bus.getRatingKva() > 0).toList();
+        feeder.spec().getBusesList().stream().filter(bus -> bus.getRatingKva() > 0).toList();
     if (buses.isEmpty()) {
       throw new IllegalArgumentException("the feeder has no load bus");
     }
@@ -90,7 +89,7 @@ public final class Population {
     this.purse = purse;
     listed = Optional.empty();
     int[] counts = apportion(buses, count);
-    scale = scaleFor(grid, buses, counts, LOAD_KW_EACH * mix.weight());
+    scale = scaleFor(feeder, buses, counts, LOAD_KW_EACH * mix.weight());
     List<BidKind> kinds = mix.deal(count);
     for (int k = 0; k < counts.length; k++) {
       for (int placed = 0; placed < counts[k]; placed++) {
@@ -108,22 +107,24 @@ public final class Population {
   }
 
   /** How many prosumers suit a feeder: 3,900 for 12 MW, and one for each load bus at least. */
-  public static int defaultCount(GridSpec grid) {
-    long loadBuses = grid.getBusesList().stream().filter(bus -> bus.getRatingKva() > 0).count();
+  public static int defaultCount(Feeder feeder) {
+    long loadBuses =
+        feeder.spec().getBusesList().stream().filter(bus -> bus.getRatingKva() > 0).count();
     return (int)
-        Math.min(MAX_PROSUMERS, Math.max(loadBuses, Math.round(loadKw(grid) / LOAD_KW_EACH)));
+        Math.min(MAX_PROSUMERS, Math.max(loadBuses, Math.round(loadKw(feeder) / LOAD_KW_EACH)));
   }
 
-  private static double loadKw(GridSpec grid) {
+  private static double loadKw(Feeder feeder) {
     return Doubles.sum(
-        grid.getBusesList().stream().mapToDouble(bus -> Math.abs(bus.getLoadKw())).toArray());
+        feeder.spec().getBusesList().stream()
+            .mapToDouble(bus -> Math.abs(bus.getLoadKw()))
+            .toArray());
   }
 
   /**
    * Fits the mean demand to the feeder's load, and then shrinks it until the peak has a power flow.
    */
-  private static double scaleFor(GridSpec grid, List<BusSpec> buses, int[] counts, double eachKw) {
-    Feeder feeder = Feeder.of(grid);
+  private static double scaleFor(Feeder feeder, List<BusSpec> buses, int[] counts, double eachKw) {
     double[] peakKw = new double[feeder.size()];
     double[] peakKvar = new double[feeder.size()];
     for (int k = 0; k < counts.length; k++) {
@@ -132,12 +133,13 @@ public final class Population {
       peakKw[index] = -eachKw * (PEAK_OVER_MEAN * counts[k] + Math.sqrt(counts[k]));
       peakKvar[index] = feeder.usualKvar(index, peakKw[index]);
     }
-    double scale = Math.min(1, loadKw(grid) / (eachKw * Math.max(1, Arrays.stream(counts).sum())));
+    double scale =
+        Math.min(1, loadKw(feeder) / (eachKw * Math.max(1, Arrays.stream(counts).sum())));
     while (scale > LEAST_SCALE
         && feeder
             .network()
             .solve(
-                grid.getSourceVoltagePu(),
+                feeder.spec().getSourceVoltagePu(),
                 Doubles.times(scale, peakKw),
                 Doubles.times(scale, peakKvar))
             .isEmpty()) {

@@ -20,7 +20,6 @@ import eve.simulator.population.Conditions.Quantity;
 import eve.simulator.population.Mix;
 import eve.simulator.population.Population;
 import eve.simulator.population.TimeSeries;
-import eve.wire.GridSpec;
 import eve.wire.MarketTerms;
 import eve.wire.Rules;
 import java.nio.file.Files;
@@ -44,6 +43,7 @@ public final class ScenarioFile {
       List.of(
           "version",
           "feeder",
+          "source",
           "aggregators",
           "replicas",
           "prosumers",
@@ -110,6 +110,7 @@ public final class ScenarioFile {
               "--interval-seconds", (int) Math.round(60 * file.terms().getIntervalMinutes()));
         });
     top.get("feeder").ifPresent(name -> options.put("--grid", pathOf(name)));
+    whole(options, "source", 1, Integer.MAX_VALUE);
     whole(options, "aggregators", 1, Limits.MAX_ZONES);
     whole(options, "replicas", 1, Limits.MAX_REPLICAS);
     whole(options, "prosumers", 0, Population.MAX_PROSUMERS);
@@ -156,13 +157,12 @@ public final class ScenarioFile {
 
   /** The run, from this file and from the options as they stand after the command line. */
   public Scenario scenario(
-      GridSpec zoned,
+      Feeder feeder,
       OptionalInt prosumers,
       Rules given,
       long seed,
       int windows,
       List<String> cheats) {
-    Feeder feeder = Feeder.of(zoned);
     Rules rules = rules(given);
     ZoneId zone =
         top.get("time_zone")
@@ -188,8 +188,8 @@ public final class ScenarioFile {
         bids.isPresent()
             ? new Population(bids.get().read(feeder, rules), seed, conditions)
             : new Population(
-                zoned,
-                prosumers.orElseGet(() -> Population.defaultCount(zoned)),
+                feeder,
+                prosumers.orElseGet(() -> Population.defaultCount(feeder)),
                 seed,
                 top.get("mix").map(ScenarioFile::mix).orElse(Mix.USUAL),
                 conditions,

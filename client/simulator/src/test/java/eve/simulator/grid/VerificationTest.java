@@ -12,6 +12,7 @@ import eve.aggregator.verification.ZoneVerifier;
 import eve.grid.Feeder;
 import eve.grid.Sensors;
 import eve.grid.Zoning;
+import eve.ledger.Protocol;
 import eve.numeric.Doubles;
 import eve.simulator.Mutations;
 import eve.simulator.cheats.MessageCheat;
@@ -50,11 +51,10 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 /** A generated feeder of 141 buses in 7 zones, with one meter on each load bus. */
 class VerificationTest {
-  private static final GridSpec GRID = Zoning.assign(FeederGenerator.generate(1), 7);
-  private static final Feeder FEEDER = Feeder.of(GRID);
+  private static final Feeder FEEDER = Zoning.assign(FeederGenerator.generate(1), 7);
   private static final List<SensorSpec> REGISTER = Sensors.planWithMeters(FEEDER);
-  private static final Metering METERING = new Metering(GRID, REGISTER, 6, 10);
-  private static final GridSimulator SIMULATOR = new GridSimulator(GRID, REGISTER, 6);
+  private static final Metering METERING = new Metering(FEEDER, REGISTER, 6, 10);
+  private static final GridSimulator SIMULATOR = new GridSimulator(FEEDER, REGISTER, 6);
   private static final byte[] SALT = {1, 2, 3};
 
   private static Map<String, Readings> window(long seed, MeterCheat... cheats) {
@@ -108,7 +108,7 @@ class VerificationTest {
       claims.put(
           zone, new ZoneVerifier(METERING, zone, readings).claim(Witness.viewOf(agreement, zone)));
     }
-    Judgement judgement = Witness.judge(METERING, agreement, claims);
+    Judgement judgement = Witness.judge(Protocol.NEWEST, METERING, agreement, claims);
     Map<List<Integer>, List<Double>> sides = new HashMap<>();
     claims.forEach(
         (zone, whole) -> {
@@ -274,7 +274,10 @@ class VerificationTest {
                               sensor.getBus() == boundary.getBus() && sensor.getHolder() == zone));
       Metering own =
           new Metering(
-              GRID, REGISTER.stream().filter(sensor -> sensor.getHolder() == zone).toList(), 6, 10);
+              FEEDER,
+              REGISTER.stream().filter(sensor -> sensor.getHolder() == zone).toList(),
+              6,
+              10);
       assertThat(new ZoneVerifier(own, zone, readings).claim(view))
           .isEqualTo(new ZoneVerifier(METERING, zone, readings).claim(view));
     }
@@ -343,7 +346,7 @@ class VerificationTest {
       if (seed % 3 != 0) {
         claims.put(rogue, Mutations.of(claims.get(rogue), draws));
       }
-      Judgement judgement = Witness.judge(METERING, agreement, claims);
+      Judgement judgement = Witness.judge(Protocol.NEWEST, METERING, agreement, claims);
       Mutations.assertFinite(agreement);
       Mutations.assertFinite(judgement);
       assertThat(judgement.getVerdict().getAccusedList())
@@ -380,14 +383,15 @@ class VerificationTest {
 
   @Test
   void smallTheftShowsAgainstTheZonesHistoryButSteadyCalibrationErrorDoesNot() {
-    GridSpec grid =
+    Feeder grid =
         Zoning.assign(
-            GridSpec.newBuilder()
-                .setSourceVoltagePu(1)
-                .addAllBuses(GRID.getBusesList().subList(0, 20))
-                .build(),
+            Feeder.of(
+                GridSpec.newBuilder()
+                    .setSourceVoltagePu(1)
+                    .addAllBuses(FEEDER.spec().getBusesList().subList(0, 20))
+                    .build()),
             1);
-    List<SensorSpec> register = Sensors.planWithMeters(Feeder.of(grid));
+    List<SensorSpec> register = Sensors.planWithMeters(grid);
     Metering metering = new Metering(grid, register, 6, 10);
     GridSimulator simulator = new GridSimulator(grid, register, 6);
     double kw = TheftFloor.smallestKw(metering, 1) / 10;

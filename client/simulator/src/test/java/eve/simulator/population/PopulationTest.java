@@ -33,14 +33,13 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
 class PopulationTest {
-  private static final GridSpec GRID = Zoning.assign(FeederGenerator.generate(1), 7);
-  private static final Feeder FEEDER = Feeder.of(GRID);
+  private static final Feeder FEEDER = Zoning.assign(FeederGenerator.generate(1), 7);
   private static final Instant START = Instant.parse("2025-06-02T15:00:00Z");
   private static final MarketTerms TERMS = Terms.defaults(6, 10, 3901);
 
   @Test
   void paperSizedMarketClearsInFewRoundsAndVerifiesClean() {
-    Population population = new Population(GRID, Population.defaultCount(GRID), 1);
+    Population population = new Population(FEEDER, Population.defaultCount(FEEDER), 1);
     assertThat(population.prosumers()).hasSize(3900);
     Market first = population.market(TERMS, START);
     LocalClearing cold = LocalClearing.of(first);
@@ -53,8 +52,8 @@ class PopulationTest {
 
     List<SensorSpec> register =
         Stream.concat(Sensors.plan(FEEDER).stream(), population.meters(FEEDER).stream()).toList();
-    Metering metering = new Metering(GRID, register, 6, 10);
-    GridSimulator simulator = new GridSimulator(GRID, register, 6);
+    Metering metering = new Metering(FEEDER, register, 6, 10);
+    GridSimulator simulator = new GridSimulator(FEEDER, register, 6);
     Map<String, double[]> meterKw =
         population.prosumers().stream()
             .collect(
@@ -85,7 +84,7 @@ class PopulationTest {
 
   @Test
   void dayOfCarriedBidsClearsAndStaysWithinEveryConnection() {
-    Population population = new Population(GRID, 100, 2);
+    Population population = new Population(FEEDER, 100, 2);
     Market market = population.market(Terms.defaults(6, 10, 101), START);
     for (int hour = 1; hour <= 24; hour++) {
       LocalClearing clearing = LocalClearing.of(market);
@@ -108,9 +107,9 @@ class PopulationTest {
 
   @Test
   void crowdIsShrunkToWhatItsFeederCanCarry() {
-    GridSpec.Builder weak = GRID.toBuilder();
+    GridSpec.Builder weak = FEEDER.spec().toBuilder();
     weak.getBusesBuilderList().forEach(bus -> bus.setR(4 * bus.getR()).setX(4 * bus.getX()));
-    Population crowd = new Population(weak.build(), 20_000, 3);
+    Population crowd = new Population(Feeder.of(weak.build()), 20_000, 3);
     SortedMap<Integer, double[]> busKw = new TreeMap<>();
     crowd
         .prosumers()
@@ -127,8 +126,8 @@ class PopulationTest {
 
   @Test
   void seedAloneDecidesTheBids() {
-    assertThat(new Population(GRID, 50, 1).market(TERMS, START))
-        .isEqualTo(new Population(GRID, 50, 1).market(TERMS, START))
-        .isNotEqualTo(new Population(GRID, 50, 2).market(TERMS, START));
+    assertThat(new Population(FEEDER, 50, 1).market(TERMS, START))
+        .isEqualTo(new Population(FEEDER, 50, 1).market(TERMS, START))
+        .isNotEqualTo(new Population(FEEDER, 50, 2).market(TERMS, START));
   }
 }

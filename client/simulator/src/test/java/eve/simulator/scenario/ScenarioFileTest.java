@@ -14,15 +14,14 @@ import eve.bids.Storage;
 import eve.bids.Thermostat;
 import eve.bids.Vehicle;
 import eve.formats.BadInputException;
-import eve.formats.TextFile;
-import eve.formats.grid.MatpowerFile;
+import eve.formats.grid.FeederFile;
 import eve.genesis.MarketRules;
+import eve.grid.Feeder;
 import eve.grid.Zoning;
 import eve.numeric.Doubles;
 import eve.simulator.demo.Scenario;
 import eve.simulator.population.Bidder;
 import eve.simulator.population.Population;
-import eve.wire.GridSpec;
 import eve.wire.MarketTerms;
 import eve.wire.Rules;
 import java.io.IOException;
@@ -48,8 +47,9 @@ import org.junit.jupiter.params.provider.CsvSource;
 class ScenarioFileTest {
   private static final Path CONFIG =
       Path.of(Files.isDirectory(Path.of("config")) ? "config" : "../../config").toAbsolutePath();
-  private static final GridSpec GRID =
-      Zoning.assign(MatpowerFile.read(TextFile.read(CONFIG.resolve("feeder.m"))), 3);
+  private static final Feeder GRID =
+      Zoning.assign(
+          FeederFile.read(CONFIG.resolve("feeder.m"), OptionalInt.empty(), note -> {}), 3);
   private static final Rules HOURS =
       MarketRules.defaults().toBuilder().setIntervals(4).setIntervalSeconds(3600).build();
 
