@@ -8,7 +8,9 @@ import eve.contracts.state.State;
 import eve.crypto.Attributes;
 import eve.crypto.Authority;
 import eve.crypto.Role;
+import eve.grid.Feeder;
 import eve.ledger.Headers;
+import eve.ledger.LaterSettings;
 import eve.ledger.Network;
 import eve.ledger.Protocol;
 import eve.ledger.Receipts;
@@ -156,6 +158,24 @@ class ProtocolTest {
     assertThat(foundedBy(ledger, 2, 1, 2, 2).foundingProtocol()).isEqualTo(Protocol.FIRST);
     assertThatThrownBy(() -> new Contracts(foundedBy(ledger, 99, 99, 99, 99)))
         .hasMessageContaining("Install a newer release");
+  }
+
+  @Test
+  void onlyProtocolTwoFoundsANetworkWithTaps() {
+    Genesis.Builder tapped =
+        foundedBy(new TestLedger(ClockKind.STEPPED), 2, 1, 2, 2).genesis().toBuilder();
+    tapped.getTapsBuilder().addTapsBuilder().setBus(2).setRatio(0.975);
+    assertThatThrownBy(() -> new Contracts(new Network(tapped.build())))
+        .hasMessageContaining("knows no transformer with a tap");
+  }
+
+  @Test
+  void aStoredGenesisHoldsATapOnEveryBranchOfTheLargestFeeder() {
+    Genesis.Builder tapped = new TestLedger(ClockKind.STEPPED).network.genesis().toBuilder();
+    for (int bus = 2; bus <= Feeder.MAX_BUSES; bus++) {
+      tapped.getTapsBuilder().addTapsBuilder().setBus(bus).setRatio(0.975);
+    }
+    assertThat(new Network(LaterSettings.fold(tapped.build())).genesis()).isEqualTo(tapped.build());
   }
 
   private static Network foundedBy(TestLedger ledger, int... versions) {

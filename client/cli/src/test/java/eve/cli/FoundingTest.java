@@ -12,15 +12,24 @@ import eve.formats.BadInputException;
 import eve.formats.JsonFile;
 import eve.formats.Ranges;
 import eve.formats.TextFile;
+import eve.formats.grid.FeederFile;
 import eve.formats.market.BidJson;
+import eve.genesis.Charter;
 import eve.genesis.MarketRules;
+import eve.grid.Feeder;
+import eve.ledger.Network;
 import eve.network.CommunityLink;
+import eve.network.consortium.Layout;
+import eve.sdk.internal.GenesisFile;
+import eve.wire.Edition;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.LocalDate;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Optional;
+import java.util.OptionalInt;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
@@ -89,6 +98,30 @@ class FoundingTest {
     Files.write(saved, Files.readString(saved).getBytes(java.nio.charset.StandardCharsets.UTF_16));
     assertThat(make(saved, files).json().get("network")).isEqualTo(hash);
     assertThat(Files.readString(files[0])).doesNotContain("PRIVATE");
+  }
+
+  @Test
+  void tapsAreFoundedOutOfTheFirstSdksSightAndNoEditionChangesThem() throws IOException {
+    Path lane = FeederFilesTest.LANE;
+    Path settings =
+        Files.writeString(
+            temp.resolve("lane.json"),
+            "{\"format_version\": 1, \"source\": 1, \"grid\": \"" + lane + "\"}");
+    make(settings, four()).json();
+    assertThat(Files.readString(genesis())).doesNotContain("\"taps\"");
+    assertThat(eve("genesis", "show", genesis()).out()).contains("bus 2 has a ratio of 0.950000");
+
+    Network network = GenesisFile.load(genesis());
+    Feeder feeder = FeederFile.read(lane, OptionalInt.empty(), note -> {});
+    Layout same = Layout.read(lane, feeder, Optional.empty(), Optional.empty(), 3, 3);
+    Charter edition =
+        new Charter(network, Edition.newBuilder().setGrid(same.grid().spec()).build());
+    assertThat(edition.feeder().taps()).isEqualTo(feeder.taps());
+    same.requireTapsOf(edition, lane);
+    assertThatThrownBy(
+            () -> new Layout(Feeder.of(same.grid().spec()), List.of()).requireTapsOf(edition, lane))
+        .hasMessageContaining(
+            "bus 2 has a ratio of 1.000000, but the network was founded with 0.95");
   }
 
   @Test

@@ -15,7 +15,10 @@ import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
-/** MATPOWER's feeders with its own results, and windows on them whose truth is known. */
+/**
+ * MATPOWER's and pandapower's feeders with their own results, and windows on them whose truth is
+ * known.
+ */
 class ReferenceGridsTest {
   private static final ObjectMapper JSON = new ObjectMapper();
 
@@ -26,8 +29,12 @@ class ReferenceGridsTest {
         JSON.readTree(OfflineRun.reference("grid/" + name + ".powerflow.json").toFile());
     JsonNode result =
         OfflineRun.eve("powerflow", OfflineRun.reference("grid/" + name + ".m"), "--json").json();
-    assertThat(result.path("loss_kw").doubleValue())
-        .isCloseTo(expected.path("loss_kw").doubleValue(), within(0.001));
+    assertMatches(result, expected, "loss_kw");
+  }
+
+  private static void assertMatches(JsonNode result, JsonNode expected, String power) {
+    assertThat(result.path(power).doubleValue())
+        .isCloseTo(expected.path(power).doubleValue(), within(0.001));
     assertThat(result.path("voltage_pu")).hasSameSizeAs(expected.path("voltage_pu"));
     expected
         .path("voltage_pu")
@@ -35,6 +42,18 @@ class ReferenceGridsTest {
             (bus, voltage) ->
                 assertThat(result.path("voltage_pu").path(bus).doubleValue())
                     .isCloseTo(voltage.doubleValue(), within(1e-7)));
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"cigre_lv", "oberrhein-59", "oberrhein-319"})
+  void powerFlowMatchesPandapower(String name) throws IOException {
+    JsonNode expected =
+        JSON.readTree(OfflineRun.reference("field/" + name + ".powerflow.json").toFile());
+    Path network = OfflineRun.reference("field/" + name.replaceAll("-.*", "") + ".json");
+    assertMatches(
+        OfflineRun.eve("powerflow", network, "--source", expected.path("source"), "--json").json(),
+        expected,
+        "source_kw");
   }
 
   @Test

@@ -3,7 +3,6 @@ package eve.cli.consortium;
 import eve.cli.console.SourceOption;
 import eve.formats.BadInputException;
 import eve.genesis.Charter;
-import eve.grid.Feeder;
 import eve.network.consortium.Layout;
 import eve.network.consortium.PublicFiles;
 import eve.wire.Edition;
@@ -15,7 +14,6 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Locale;
 import java.util.Optional;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
@@ -35,8 +33,6 @@ import picocli.CommandLine.Parameters;
     footer =
         "%nExample:%n  eve propose grid --as north/admin feeder.m --zones zones.csv --add agg4.public.json")
 final class ProposeGridCommand implements Callable<Integer> {
-  private static final double SAME_RATIO = 1e-6;
-
   @Parameters(paramLabel = "CASE.m", description = "The feeder as it will be.")
   private Path feeder = Path.of("");
 
@@ -107,23 +103,8 @@ final class ProposeGridCommand implements Callable<Integer> {
     } catch (IllegalArgumentException e) {
       throw new BadInputException("These files make no grid: " + e.getMessage(), e);
     }
-    requireSameTaps(after.feeder(), layout.grid());
+    layout.requireTapsOf(after, feeder);
     return edition.build();
-  }
-
-  private void requireSameTaps(Feeder onLedger, Feeder given) {
-    for (int bus = 0; bus < given.size(); bus++) {
-      if (Math.abs(onLedger.ratio(bus) - given.ratio(bus)) > SAME_RATIO) {
-        throw new BadInputException(
-            String.format(
-                Locale.ROOT,
-                "%s: the branch into bus %d has a ratio of %.6f, but the network was founded with %.6f there. No vote can add, move or remove a transformer's tap.",
-                feeder,
-                given.id(bus),
-                given.ratio(bus),
-                onLedger.ratio(bus)));
-      }
-    }
   }
 
   /** A sensor that stays keeps its id, and so its keys. One that changes hands needs another. */

@@ -6,6 +6,7 @@ import eve.formats.TextFile;
 import eve.formats.grid.ReadingsFile;
 import eve.formats.grid.ZonesFile;
 import eve.formats.table.CsvTable;
+import eve.genesis.Charter;
 import eve.grid.Feeder;
 import eve.grid.InvalidGridException;
 import eve.grid.Sensors;
@@ -15,11 +16,13 @@ import java.nio.file.Path;
 import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 
 /** A feeder with its zones and fixed sensors, from the files that people give. */
 public record Layout(Feeder grid, List<SensorSpec> sensors) {
+  private static final double SAME_RATIO = 1e-6;
   private static final List<String> COLUMNS =
       List.of("sensor", "holder", "kind", "bus", "sigma_kw", "sigma_v_pu");
 
@@ -56,6 +59,22 @@ public record Layout(Feeder grid, List<SensorSpec> sensors) {
               .orElseGet(() -> Sensors.plan(zoned)));
     } catch (InvalidGridException e) {
       throw new BadInputException(feeder + ": " + e.getMessage(), e);
+    }
+  }
+
+  /** Refuses the feeder in this file if an edition made of it would have other taps. */
+  public void requireTapsOf(Charter edition, Path file) {
+    for (int bus = 0; bus < grid.size(); bus++) {
+      if (Math.abs(edition.feeder().ratio(bus) - grid.ratio(bus)) > SAME_RATIO) {
+        throw new BadInputException(
+            String.format(
+                Locale.ROOT,
+                "%s: the branch into bus %d has a ratio of %.6f, but the network was founded with %.6f there. No vote changes a transformer's tap.",
+                file,
+                grid.id(bus),
+                grid.ratio(bus),
+                edition.feeder().ratio(bus)));
+      }
     }
   }
 

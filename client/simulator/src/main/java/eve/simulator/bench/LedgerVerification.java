@@ -32,8 +32,7 @@ public record LedgerVerification(Timings witness, Timings admm, int admmRounds) 
     try (BenchNetwork network =
             new BenchNetwork(replicas, OfflineVerification.ZONES_PER_COPY, rules);
         Aggregators aggregators = new Aggregators(network.consortium)) {
-      Scenario scenario =
-          Scenario.of(network.charter.feeder(), prosumers, rules, SEED, List.of());
+      Scenario scenario = Scenario.of(network.charter.feeder(), prosumers, rules, SEED, List.of());
       network.start();
       Community community = new Community(scenario, network.consortium, network.client);
       aggregators.start(scenario);
