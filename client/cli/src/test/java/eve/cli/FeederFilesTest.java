@@ -168,6 +168,7 @@ class FeederFilesTest {
       street.json => 2, 4, 0.2, => 2, 4, => must have a value for each column
       street.json => 4, 7, 8, 9, 11] => 4, 7, 8, 9, 9] => bus 9: its index is there twice
       street.json => 4.0, 1.2 => 1.0, 1.2 => vk_percent must be at least vkr_percent
+      street.json => "f_hz": 50.0 => "f_hz": Infinity => f_hz must be a frequency
       street.json => 3.3.2 => 1.6.1 => before pandapower 2
       street.json => "line": => "lines": => no network that pandapower's to_json wrote
       """)

@@ -183,7 +183,7 @@ final class PandapowerFile {
   private Branch branchOf(Element element) {
     if (element.table().equals("line")) {
       double hertz = net.value("f_hz").asDouble();
-      if (!(hertz > 0)) {
+      if (!(hertz > 0 && Double.isFinite(hertz))) {
         throw file.refuse("f_hz must be a frequency above 0");
       }
       return NetBranches.line(element, kvAt(element, "from_bus"), hertz);
