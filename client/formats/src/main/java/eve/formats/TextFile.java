@@ -22,9 +22,12 @@ public record TextFile(String name, String text) {
 
   private static final int MAX_QUOTED = 60;
 
-  /** Reads a file in any encoding that {@link SavedText} knows. */
+  /** Reads a file in any encoding that {@link SavedText} knows, or a workbook's table as CSV. */
   public static TextFile read(Path path) {
-    return decode(path.toString(), bytes(path));
+    byte[] bytes = bytes(path);
+    return Archive.isZip(bytes) && Files.isRegularFile(path)
+        ? Workbook.table(path)
+        : decode(path.toString(), bytes);
   }
 
   /** A file's bytes, and one more than {@link #MAX_BYTES} if it is too large. */
@@ -32,11 +35,11 @@ public record TextFile(String name, String text) {
     try (InputStream in = Files.newInputStream(path)) {
       return in.readNBytes(MAX_BYTES + 1);
     } catch (IOException e) {
-      throw unreadable(path, e);
+      throw unreadable(path.toString(), e);
     }
   }
 
-  static BadInputException unreadable(Path path, IOException e) {
+  static BadInputException unreadable(String path, IOException e) {
     if (e instanceof NoSuchFileException) {
       return new BadInputException(path + ": no such file", e);
     }
@@ -48,8 +51,7 @@ public record TextFile(String name, String text) {
         e);
   }
 
-  /** Decodes what is not a file of its own, such as part of an archive. */
-  public static TextFile decode(String name, byte[] bytes) {
+  private static TextFile decode(String name, byte[] bytes) {
     if (bytes.length > MAX_BYTES) {
       throw new BadInputException(name + ": is larger than the limit of 64 MiB");
     }

@@ -2,8 +2,8 @@ package eve.cli.community;
 
 import com.google.protobuf.ByteString;
 import eve.cli.console.LocalTimes;
-import eve.cli.console.OperatorOptions;
 import eve.cli.console.Output;
+import eve.cli.console.TableOptions;
 import eve.formats.BadInputException;
 import eve.formats.community.CommunityFile;
 import eve.formats.community.IntervalSpan;
@@ -72,7 +72,7 @@ final class SettleCommand implements Callable<Integer> {
   @Nullable Language language;
 
   @Mixin Output output = new Output();
-  @Mixin OperatorOptions options = new OperatorOptions();
+  @Mixin TableOptions options = new TableOptions();
 
   @Override
   public Integer call() {

@@ -2,8 +2,8 @@ package eve.cli.prosumer;
 
 import eve.cli.console.Bar;
 import eve.cli.console.IdentityOptions;
-import eve.cli.console.OperatorOptions;
 import eve.cli.console.Output;
+import eve.cli.console.TableOptions;
 import eve.crypto.Role;
 import eve.formats.BadInputException;
 import eve.formats.community.OperatorFile;
@@ -47,7 +47,7 @@ final class MeterImportCommand implements Callable<Integer> {
           "Replace values that differ from the ledger's. Their windows are settled again.")
   private boolean correct;
 
-  @Mixin private final OperatorOptions options = new OperatorOptions();
+  @Mixin private final TableOptions options = new TableOptions();
 
   @Mixin private final Output output = new Output();
 

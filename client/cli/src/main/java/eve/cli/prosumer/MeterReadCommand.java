@@ -22,7 +22,9 @@ import picocli.CommandLine.Parameters;
     footer = "%nExample:%n  eve meter read config/meter.csv --time-zone Europe/Vienna",
     sortOptions = false)
 final class MeterReadCommand implements Callable<Integer> {
-  @Parameters(paramLabel = "FILE", description = "CSV, Green Button XML or NEM12, zipped or not.")
+  @Parameters(
+      paramLabel = "FILE",
+      description = "CSV, Excel, Green Button XML or NEM12, zipped or not.")
   Path path = Path.of("");
 
   @Mixin MeterOptions options = new MeterOptions();

@@ -20,6 +20,7 @@ import java.nio.file.Path;
 import java.time.ZoneId;
 import java.util.DoubleSummaryStatistics;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.OptionalDouble;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
@@ -47,10 +48,16 @@ final class SupplierOptions {
           "What the community gets for a kWh (default: likewise, or else the table's price).")
   private @Nullable Double feedIn;
 
-  /** Tells whether a price file is named; the other two options need one. */
+  @Option(
+      names = "--column",
+      paramLabel = "NAME",
+      description = "The price's column, in a table with several (default: likewise).")
+  private @Nullable String column;
+
+  /** Tells whether a price file is named; the other options need one. */
   boolean isGiven() {
-    if (file == null && (markup != null || feedIn != null)) {
-      throw new BadInputException("--markup and --feed-in need --prices.");
+    if (file == null && (markup != null || feedIn != null || column != null)) {
+      throw new BadInputException("--markup, --feed-in and --column need --prices.");
     }
     return file != null;
   }
@@ -70,8 +77,10 @@ final class SupplierOptions {
         PriceFile.read(
             requireNonNull(file),
             zone,
-            Objects.requireNonNullElse(markup, agreed.markupPerKwh()),
-            feedIn == null ? agreed.feedInPerKwh() : OptionalDouble.of(feedIn));
+            new PriceFile.Margins(
+                Optional.ofNullable(column).or(agreed::column),
+                Objects.requireNonNullElse(markup, agreed.markupPerKwh()),
+                feedIn == null ? agreed.feedInPerKwh() : OptionalDouble.of(feedIn)));
     DoubleSummaryStatistics buy =
         prices.periods().stream().mapToDouble(PriceFile.Period::buyPerKwh).summaryStatistics();
     DoubleSummaryStatistics sell =

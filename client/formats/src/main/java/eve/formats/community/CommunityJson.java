@@ -3,7 +3,7 @@ package eve.formats.community;
 import eve.billing.Micros;
 import eve.formats.JsonFile;
 import eve.formats.TextFile;
-import eve.formats.table.TimeColumn;
+import eve.formats.table.Zones;
 import eve.genesis.CommunityRules;
 import eve.genesis.MarketRules;
 import eve.ledger.Limits;
@@ -61,7 +61,7 @@ final class CommunityJson {
           "vat_rate");
   private static final List<String> FIXED = List.of("buy_per_kwh", "sell_per_kwh");
   private static final List<String> DAY_AHEAD =
-      List.of("file", "markup_per_kwh", "feed_in_per_kwh");
+      List.of("file", "column", "markup_per_kwh", "feed_in_per_kwh");
   private static final List<String> FLOWS = List.of("away from the source", "towards the source");
   private static final int FORMAT_VERSION = 1;
   private static final int MAX_PER_KWH = 100_000;
@@ -101,8 +101,7 @@ final class CommunityJson {
 
   CommunityFile community() {
     JsonFile zoneName = top.required("time_zone");
-    ZoneId zone =
-        TimeColumn.zone(zoneName.text(), cause -> zoneName.refuse("is unknown: " + cause));
+    ZoneId zone = Zones.named(zoneName.text(), cause -> zoneName.refuse("is unknown: " + cause));
     String currency = currency();
     CommunityTerms.Builder terms =
         CommunityRules.defaults().toBuilder()
@@ -269,12 +268,14 @@ final class CommunityJson {
     return PriceFile.read(
         beside(given.required("file")),
         zone,
-        given.get("markup_per_kwh").map(price).orElse(0.0),
-        given
-            .get("feed_in_per_kwh")
-            .map(price)
-            .map(OptionalDouble::of)
-            .orElse(OptionalDouble.empty()));
+        new PriceFile.Margins(
+            given.get("column").map(JsonFile::text),
+            given.get("markup_per_kwh").map(price).orElse(0.0),
+            given
+                .get("feed_in_per_kwh")
+                .map(price)
+                .map(OptionalDouble::of)
+                .orElse(OptionalDouble.empty())));
   }
 
   private static BoundaryPoint transformer(JsonFile value, List<Member> members) {

@@ -19,9 +19,15 @@ public final class PriceFile {
   /** Prices that hold from a start to just before an end. */
   public record Period(Instant start, Instant end, double buyPerKwh, double sellPerKwh) {}
 
-  /** What was added to a table's price for buying, and what stood for its price for selling. */
-  public record Margins(double markupPerKwh, OptionalDouble feedInPerKwh) {
-    public static final Margins NONE = new Margins(0, OptionalDouble.empty());
+  /**
+   * How a community's prices follow from a day-ahead file.
+   *
+   * @param column of the price, where the file has several
+   * @param markupPerKwh is added to the price at which the community buys
+   * @param feedInPerKwh at which it sells; without one, it sells at the file's price
+   */
+  public record Margins(Optional<String> column, double markupPerKwh, OptionalDouble feedInPerKwh) {
+    public static final Margins NONE = new Margins(Optional.empty(), 0, OptionalDouble.empty());
   }
 
   private final String name;
@@ -38,18 +44,12 @@ public final class PriceFile {
 
   /** Reads a table with both prices. Times without an offset are those of {@code zone}. */
   public static PriceFile read(Path path, ZoneId zone) {
-    return new PriceTable(TextFile.read(path), zone).withBothPrices();
+    return new PriceTable(TextFile.read(path), zone, Optional.empty()).withBothPrices();
   }
 
-  /**
-   * Reads a day-ahead table, with one price, or a table with both.
-   *
-   * @param markupPerKwh is added to the price at which the community buys
-   * @param feedInPerKwh at which it sells; without one, it sells at the file's price
-   */
-  public static PriceFile read(
-      Path path, ZoneId zone, double markupPerKwh, OptionalDouble feedInPerKwh) {
-    return new PriceTable(TextFile.read(path), zone).prices(markupPerKwh, feedInPerKwh);
+  /** Reads a day-ahead file, with one price, or a table with both. */
+  public static PriceFile read(Path path, ZoneId zone, Margins margins) {
+    return new PriceTable(TextFile.read(path), zone, margins.column()).prices(margins);
   }
 
   /** A tariff that holds at all times, from {@link Instant#MIN} to {@link Instant#MAX}. */

@@ -3,6 +3,8 @@ package eve.formats.community;
 import eve.billing.Sharing;
 import eve.formats.BadInputException;
 import eve.formats.TextFile;
+import eve.formats.meter.Channel;
+import eve.formats.meter.PointTables;
 import eve.wire.BoundaryPoint;
 import java.time.Duration;
 import java.time.Instant;
@@ -27,9 +29,6 @@ public final class ReadingStore {
   /** Each takes eight bytes. This is a month of quarter-hours for 10,000 points. */
   public static final long MAX_VALUES = 30_000_000;
 
-  /** Above this a member's reading is remarked on, unless its row has a limit of its own. */
-  private static final double USUAL_LIMIT_KW = 250;
-
   private static final int MOST_LISTED = 20;
   private static final List<RowAccount.Fate> FATES = List.of(RowAccount.Fate.values());
 
@@ -42,7 +41,7 @@ public final class ReadingStore {
 
     /** The mean power above which a reading is remarked on. */
     default double limitKw(String point) {
-      return OperatorFile.MAX_POWER_KW;
+      return PointTables.MAX_POWER_KW;
     }
   }
 
@@ -76,7 +75,9 @@ public final class ReadingStore {
           .forEach(
               member ->
                   limitsKw.merge(
-                      member.meteringPoint(), member.limitKw().orElse(USUAL_LIMIT_KW), Math::max));
+                      member.meteringPoint(),
+                      member.limitKw().orElse(Channel.USUAL_LIMIT_KW),
+                      Math::max));
       transformer = community.transformer().map(BoundaryPoint::getMeteringPoint).orElse("");
     }
 
@@ -97,7 +98,7 @@ public final class ReadingStore {
 
     @Override
     public double limitKw(String point) {
-      return limitsKw.getOrDefault(point, OperatorFile.MAX_POWER_KW);
+      return limitsKw.getOrDefault(point, PointTables.MAX_POWER_KW);
     }
   }
 

@@ -1,6 +1,10 @@
 package eve.formats.community;
 
 import eve.genesis.CommunityRules;
+import java.time.Instant;
+import java.time.LocalTime;
+import java.time.ZoneId;
+import java.util.Arrays;
 import java.util.Map;
 import java.util.OptionalLong;
 import java.util.TreeMap;
@@ -20,10 +24,14 @@ record Rhythm(long usual, boolean steady, long grain, OptionalLong oddSecond) {
   /** So many longer steps in a row are readings of another length, and not gaps. */
   private static final int OTHER_LENGTH_STEPS = 12;
 
-  /**
-   * Takes distinct times in rising order, as seconds since 1970 and as seconds of the local day.
-   */
-  static Rhythm of(long[] seconds, int[] secondsOfDay) {
+  /** Takes distinct times in rising order, as milliseconds since 1970. */
+  static Rhythm of(long[] millis, ZoneId zone) {
+    long[] seconds = Arrays.stream(millis).map(time -> time / 1000).distinct().toArray();
+    int[] secondsOfDay =
+        Arrays.stream(seconds)
+            .mapToInt(
+                second -> LocalTime.ofInstant(Instant.ofEpochSecond(second), zone).toSecondOfDay())
+            .toArray();
     Map<Long, Integer> counts = new TreeMap<>();
     long grain = gcd(CommunityRules.DAY_SECONDS, secondsOfDay[0]);
     for (int k = 1; k < seconds.length; k++) {

@@ -2,152 +2,122 @@ package eve.formats.meter;
 
 import java.time.Duration;
 import java.time.Instant;
-import java.util.Collections;
+import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.NavigableMap;
 import java.util.Optional;
 import java.util.TreeMap;
 
-/** One series of one meter, in order of time, with no two readings for the same moment. */
+/**
+ * One series of one meter, in order of time, with no two readings for the same moment. Belongs to
+ * one thread.
+ */
 public final class Channel {
+  /** A mean power above this is beyond a usual connection, and is remarked on. */
+  public static final double USUAL_LIMIT_KW = 250;
+
+  /** Of the zero that stands for a time in which the meter did not have the channel. */
+  private static final Reading.Origin IDLE = new Reading.Origin("", "", false, 0);
+
   private final String meter;
   private final String name;
-  private final NavigableMap<Instant, Reading> readings = new TreeMap<>();
+  private final Readings packed;
+  private final int count;
+  private final long estimatedCount;
+  private final List<Duration> lengths;
+  private final double importKwh;
+  private final double exportKwh;
 
-  /** Counts a duplicate once, leaves out readings that contradict each other, and reports both. */
-  Channel(String meter, String name, List<Reading> found, Findings findings) {
+  /** Filled when first asked for, since that is done for one meter of many. */
+  private final NavigableMap<Long, Reading> byStart = new TreeMap<>();
+
+  /** Reports what is amiss between the meter's first and last moment. */
+  Channel(
+      String meter, String name, List<Reading> found, long first, long last, Findings findings) {
     this.meter = meter;
     this.name = name;
-    List<Reading> ordered =
-        found.stream()
-            .sorted(Comparator.comparing(Reading::start).thenComparing(Reading::end))
+    List<Reading> readings = new ArrayList<>(Overlaps.settle(found, label(), findings));
+    count = readings.size();
+    estimatedCount = readings.stream().filter(one -> one.origin().estimated()).count();
+    lengths =
+        readings.stream()
+            .mapToLong(Reading::millis)
+            .sorted()
+            .distinct()
+            .mapToObj(Duration::ofMillis)
             .toList();
-    Runs runs = new Runs(findings);
-    int from = 0;
-    while (from < ordered.size()) {
-      Instant end = ordered.get(from).end();
-      int to = from + 1;
-      for (; to < ordered.size() && ordered.get(to).start().isBefore(end); to++) {
-        end = Collections.max(List.of(end, ordered.get(to).end()));
-      }
-      settle(ordered.subList(from, to), end, runs);
-      from = to;
-    }
-    runs.flush();
-  }
-
-  /** Takes readings that are tied together by overlaps, or one that stands alone. */
-  private void settle(List<Reading> group, Instant end, Runs runs) {
-    Reading best = Collections.max(group, Comparator.comparingLong(Reading::revision));
-    if (group.size() == 1) {
-      readings.put(best.start(), best);
-      return;
-    }
-    boolean sameSpan =
-        group.stream()
-            .allMatch(
-                other -> other.start().equals(best.start()) && other.end().equals(best.end()));
-    List<Reading> differing = group.stream().filter(other -> other.kwh() != best.kwh()).toList();
-    if (!sameSpan || differing.stream().anyMatch(other -> other.revision() == best.revision())) {
-      runs.add(
-          "Overlap", "has readings that contradict each other", "None of them counts.", group, end);
-      return;
-    }
-    readings.put(best.start(), best);
-    if (differing.isEmpty()) {
-      runs.add(
-          "Duplicate", "has the same readings more than once", "Each counts once.", group, end);
-    } else {
-      runs.add("Overlap", "has readings that were revised", "The latest count.", group, end);
-    }
-  }
-
-  /** Joins like problems that follow each other, so that a repeated day is one sentence. */
-  private final class Runs {
-    private final Findings findings;
-    private String opening = "";
-    private String closing = "";
-    private String place = "";
-    private Instant start = Instant.MIN;
-    private Instant end = Instant.MIN;
-
-    Runs(Findings findings) {
-      this.findings = findings;
-    }
-
-    void add(String kind, String what, String outcome, List<Reading> group, Instant until) {
-      String lead = kind + ": " + label() + " " + what;
-      Reading one = group.get(0);
-      Reading other = group.get(1);
-      if (!lead.equals(opening) || !one.start().equals(end)) {
-        flush();
-        opening = lead;
-        closing = outcome;
-        start = one.start();
-        place =
-            one.file().equals(other.file())
-                ? "lines " + one.line() + " and " + other.line()
-                : one.file()
-                    + " line "
-                    + one.line()
-                    + " and "
-                    + other.file()
-                    + " line "
-                    + other.line();
-      }
-      end = until;
-    }
-
-    void flush() {
-      if (!opening.isEmpty()) {
-        findings.problem(
-            opening + " from " + start + " to " + end + " (first on " + place + "). " + closing);
-      }
-    }
-  }
-
-  /** Reports every part of the meter's time for which this channel has nothing. */
-  void reportGaps(Instant first, Instant last, Findings findings) {
-    Instant reached = first;
-    for (Reading reading : readings.values()) {
+    importKwh = readings.stream().mapToDouble(one -> Math.max(0, one.value())).sum();
+    exportKwh = readings.stream().mapToDouble(one -> Math.max(0, -one.value())).sum();
+    reportExcess(readings, findings);
+    findings
+        .configurations
+        .without(meter, name)
+        .forEach((from, to) -> readings.add(new Reading(from, to, 0, IDLE, 0)));
+    readings.sort(Comparator.comparingLong(Reading::start));
+    long reached = first;
+    for (Reading reading : readings) {
       reportGap(reached, reading.start(), findings);
       reached = reading.end();
     }
     reportGap(reached, last, findings);
+    packed = Readings.of(readings);
   }
 
-  private void reportGap(Instant from, Instant to, Findings findings) {
-    if (from.isBefore(to)) {
+  private void reportExcess(List<Reading> readings, Findings findings) {
+    List<Reading> high = readings.stream().filter(one -> one.meanKw() > USUAL_LIMIT_KW).toList();
+    high.stream()
+        .max(Comparator.comparingDouble(Reading::meanKw))
+        .ifPresent(
+            most ->
+                findings.problem(
+                    String.format(
+                        Locale.ROOT,
+                        "Excess: %s is above 250 kW, more than a usual connection carries, in %d of its readings, and reaches %.0f kW (%s). They count: check their unit, and that they are no running totals.",
+                        label(),
+                        high.size(),
+                        most.meanKw(),
+                        most.place())));
+  }
+
+  private void reportGap(long from, long to, Findings findings) {
+    if (from < to) {
       findings.problem(
-          "Gap: " + label() + " has no usable reading from " + from + " to " + to + ".");
+          "Gap: "
+              + label()
+              + " has no usable reading from "
+              + Instant.ofEpochMilli(from)
+              + " to "
+              + Instant.ofEpochMilli(to)
+              + ".");
     }
   }
 
   /** Shares each reading out evenly over its time. Empty unless readings cover all of the span. */
-  Optional<IntervalEnergy> over(Instant from, Instant to) {
+  Optional<IntervalEnergy> over(long from, long to) {
+    if (byStart.isEmpty()) {
+      packed.unpack().forEach(reading -> byStart.put(reading.start(), reading));
+    }
     double kwh = 0;
-    Duration spreadFrom = Duration.ZERO;
+    long spreadFrom = 0;
     boolean estimated = false;
-    for (Instant at = from; at.isBefore(to); ) {
-      Map.Entry<Instant, Reading> entry = readings.floorEntry(at);
-      if (entry == null || !entry.getValue().end().isAfter(at)) {
+    for (long at = from; at < to; ) {
+      Map.Entry<Long, Reading> entry = byStart.floorEntry(at);
+      if (entry == null || entry.getValue().end() <= at) {
         return Optional.empty();
       }
       Reading reading = entry.getValue();
-      Instant until = Collections.min(List.of(to, reading.end()));
-      kwh +=
-          reading.kwh()
-              * ((double) Duration.between(at, until).toNanos()
-                  / (double) reading.length().toNanos());
-      if (!reading.start().equals(from) || !reading.end().equals(to)) {
-        spreadFrom = Collections.max(List.of(spreadFrom, reading.length()));
+      long until = Math.min(to, reading.end());
+      kwh += reading.value() * ((double) (until - at) / (double) reading.millis());
+      if ((reading.start() != from || reading.end() != to) && !reading.origin().equals(IDLE)) {
+        spreadFrom = Math.max(spreadFrom, reading.millis());
       }
-      estimated |= reading.estimated();
+      estimated |= reading.origin().estimated();
       at = until;
     }
-    return Optional.of(new IntervalEnergy(kwh, spreadFrom, estimated));
+    return Optional.of(new IntervalEnergy(kwh, Duration.ofMillis(spreadFrom), estimated));
   }
 
   private String label() {
@@ -164,23 +134,23 @@ public final class Channel {
   }
 
   public int count() {
-    return readings.size();
+    return count;
   }
 
   public long estimatedCount() {
-    return readings.values().stream().filter(Reading::estimated).count();
+    return estimatedCount;
   }
 
   /** The lengths that its readings have, shortest first. */
   public List<Duration> lengths() {
-    return readings.values().stream().map(Reading::length).distinct().sorted().toList();
+    return lengths;
   }
 
   public double importKwh() {
-    return readings.values().stream().mapToDouble(reading -> Math.max(0, reading.kwh())).sum();
+    return importKwh;
   }
 
   public double exportKwh() {
-    return readings.values().stream().mapToDouble(reading -> Math.max(0, -reading.kwh())).sum();
+    return exportKwh;
   }
 }

@@ -2,14 +2,10 @@ package eve.formats.meter;
 
 import static java.util.Objects.requireNonNull;
 
-import eve.formats.TextFile;
+import eve.formats.LongFile;
+import eve.formats.meter.AtomFeed.Block;
 import eve.formats.meter.AtomFeed.Entry;
-import eve.formats.meter.AtomFeed.Interval;
-import eve.sdk.internal.ProtoJson;
-import java.time.Duration;
-import java.time.Instant;
 import java.util.ArrayList;
-import java.util.Collection;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
@@ -19,7 +15,6 @@ import java.util.NavigableMap;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
-import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
@@ -46,25 +41,28 @@ final class GreenButton {
   /** Data qualifiers: unstated, average, normal and sum. The others are peaks and thresholds. */
   private static final Set<Long> WHOLE_VALUE = Set.of(0L, 2L, 12L, 26L);
 
-  /** Qualities: edited, two kinds of estimate, questionable, projected, mixed, weather-adjusted. */
-  private static final Pattern ESTIMATED = Pattern.compile("\\b(7|8|9|10|12|13|15)\\b");
+  /** Phases: unstated, all three, and both halves of a split phase; each without its neutral. */
+  private static final Set<Long> ALL_PHASES = Set.of(0L, 224L, 768L);
 
-  private static final long LAST_SECOND = 99_999_999_999L;
-
-  private final TextFile file;
+  private final LongFile file;
   private final Findings findings;
   private final Map<String, List<Entry>> byResource;
 
   /** By resource and address: the entry that has that address, or that links to it. */
   private final Map<List<String>, Entry> owners = new HashMap<>();
 
-  /** The readings of one meter that have one ReadingType. */
-  private record Series(String channel, boolean power, List<Reading> readings) {}
+  /**
+   * Series that together tell of one flow.
+   *
+   * @param split which of phase, time of use, tier and critical peak they differ in
+   * @param millis the length of their first reading
+   */
+  private record Family(String channel, boolean power, List<Boolean> split, long millis) {}
 
-  private GreenButton(TextFile file, Findings findings) {
+  private GreenButton(LongFile file, Findings findings) {
     this.file = file;
     this.findings = findings;
-    List<Entry> entries = AtomFeed.entries(file);
+    List<Entry> entries = AtomFeed.entries(file, findings);
     byResource = entries.stream().collect(Collectors.groupingBy(entry -> entry.resource));
     entries.forEach(entry -> owners.putIfAbsent(List.of(entry.resource, entry.self), entry));
     entries.forEach(
@@ -73,7 +71,7 @@ final class GreenButton {
                 href -> owners.putIfAbsent(List.of(entry.resource, href), entry)));
   }
 
-  static void read(TextFile file, Findings findings) {
+  static void read(LongFile file, Findings findings) {
     findings.formats.add("Green Button");
     new GreenButton(file, findings).read();
   }
@@ -82,7 +80,7 @@ final class GreenButton {
     if (all("intervalblock").isEmpty()) {
       findings.note(file.name() + " was passed over: it has no Green Button IntervalBlock.");
     }
-    Map<String, Map<Entry, Series>> meters = new TreeMap<>();
+    Map<String, Map<Entry, List<Block>>> meters = new TreeMap<>();
     Map<Entry, String> names = meterNames();
     for (Entry block : all("intervalblock")) {
       Optional<Entry> parent = above(block, "meterreading");
@@ -99,60 +97,116 @@ final class GreenButton {
                           "this IntervalBlock is linked to no ReadingType, so its unit is unknown"));
       String meter = above(parent.orElse(block), "usagepoint").map(names::get).orElse("");
       if (isUsable(type)) {
-        Series series =
-            meters
-                .computeIfAbsent(meter, name -> new LinkedHashMap<>())
-                .computeIfAbsent(
-                    type,
-                    key ->
-                        new Series(
-                            requireNonNull(CHANNELS.get(code(type, "flowdirection"))),
-                            code(type, "uom") == WATTS,
-                            new ArrayList<>()));
-        block.intervals.forEach(
-            interval -> readingOf(interval, type).ifPresent(series.readings()::add));
+        meters
+            .computeIfAbsent(meter, name -> new LinkedHashMap<>())
+            .computeIfAbsent(type, key -> new ArrayList<>())
+            .addAll(block.blocks);
       }
+      block.blocks.clear();
     }
-    meters.forEach((meter, series) -> addOnce(meter, series.values()));
+    meters.forEach(
+        (meter, types) -> {
+          addOnce(meter, families(types));
+          types.clear();
+        });
   }
 
-  /** A file may tell of the same energy twice: by the day and the hour, as power, or as a net. */
-  private void addOnce(String meter, Collection<Series> all) {
-    boolean hasEnergy = all.stream().anyMatch(series -> !series.power());
-    boolean hasBothWays =
-        all.stream().map(Series::channel).toList().containsAll(List.of("import", "export"));
-    boolean hasNet =
-        !hasBothWays && all.stream().anyMatch(series -> series.channel().equals("net"));
-    Map<String, NavigableMap<Instant, Duration>> taken = new HashMap<>();
-    List<Series> finestFirst =
-        all.stream()
-            .filter(series -> !series.readings().isEmpty())
-            .sorted(Comparator.comparing(series -> series.readings().get(0).length()))
-            .toList();
-    for (Series series : finestFirst) {
-      NavigableMap<Instant, Duration> finer =
-          taken.computeIfAbsent(series.channel(), name -> new TreeMap<>());
-      boolean told = (series.power() && hasEnergy) || series.channel().equals("net") != hasNet;
+  /** Adds up the series that are parts of one flow. */
+  private Map<Family, List<Reading>> families(Map<Entry, List<Block>> types) {
+    Map<Family, Map<List<Long>, List<Reading>>> parts = new LinkedHashMap<>();
+    types.forEach(
+        (type, blocks) ->
+            blocks.stream()
+                .flatMap(block -> readingsOf(block, type).stream())
+                .collect(
+                    Collectors.groupingBy(
+                        one -> one.origin().series(), LinkedHashMap::new, Collectors.toList()))
+                .forEach(
+                    (own, readings) -> {
+                      List<Long> part = partOf(type, own, readings.get(0).line());
+                      Family family =
+                          new Family(
+                              requireNonNull(CHANNELS.get(code(type, "flowdirection"))),
+                              code(type, "uom") == WATTS,
+                              part.stream().map(code -> code != 0).toList(),
+                              readings.get(0).millis());
+                      parts
+                          .computeIfAbsent(family, key -> new LinkedHashMap<>())
+                          .computeIfAbsent(part, key -> new ArrayList<>())
+                          .addAll(readings);
+                    }));
+    Map<Family, List<Reading>> sums = new LinkedHashMap<>();
+    parts.forEach(
+        (family, own) -> {
+          List<List<Reading>> all = List.copyOf(own.values());
+          sums.put(family, all.size() == 1 ? all.get(0) : Parts.sum(all, findings));
+        });
+    return sums;
+  }
+
+  /** A code for each of {@link AtomFeed#PARTS}, which is 0 for the whole. */
+  private List<Long> partOf(Entry type, String ofReading, long line) {
+    String[] own = ofReading.split("/", -1);
+    List<Long> part = new ArrayList<>();
+    for (String field : AtomFeed.PARTS) {
+      String text = own[part.size()];
+      part.add(
+          text.isEmpty()
+              ? code(type, field)
+              : (long) AtomFeed.number(file, text, field, line, 0, 65_535));
+    }
+    part.set(0, ALL_PHASES.contains(part.get(0) & ~1L) ? 0 : part.get(0) & ~1L);
+    return part;
+  }
+
+  /**
+   * A file may tell of the same energy twice: by the day and the hour, whole and in parts, as
+   * power, or as a net. The whole goes before its parts, unless they are finer and come to as much.
+   */
+  private void addOnce(String meter, Map<Family, List<Reading>> all) {
+    boolean hasEnergy = all.keySet().stream().anyMatch(family -> !family.power());
+    List<String> channels = all.keySet().stream().map(Family::channel).toList();
+    boolean hasNet = channels.contains("net") && !channels.containsAll(List.of("import", "export"));
+    Map<Family, Long> ranks = new HashMap<>();
+    all.forEach(
+        (family, readings) -> {
+          boolean whole =
+              all.entrySet().stream()
+                  .anyMatch(
+                      other ->
+                          other.getKey().channel().equals(family.channel())
+                              && !other.getKey().split().contains(true)
+                              && other.getKey().millis() > family.millis()
+                              && Parts.agree(readings, other.getValue()));
+          ranks.put(family, whole ? 0 : family.split().stream().filter(is -> is).count());
+        });
+    Map<String, NavigableMap<Long, Long>> taken = new HashMap<>();
+    for (Family family :
+        all.keySet().stream()
+            .sorted(
+                Comparator.comparing((Family one) -> ranks.getOrDefault(one, 0L))
+                    .thenComparing(Family::millis))
+            .toList()) {
+      List<Reading> readings = all.getOrDefault(family, List.of());
+      NavigableMap<Long, Long> before =
+          taken.computeIfAbsent(family.channel(), name -> new TreeMap<>());
+      boolean told = (family.power() && hasEnergy) || family.channel().equals("net") != hasNet;
       List<Reading> kept =
-          series.readings().stream().filter(reading -> !told && !hasFiner(finer, reading)).toList();
-      if (kept.size() < series.readings().size()) {
+          readings.stream().filter(one -> !told && !overlaps(before, one)).toList();
+      if (kept.size() < readings.size()) {
         findings.note(
             "Readings from line "
-                + series.readings().get(0).line()
+                + readings.get(0).line()
                 + " on were passed over where others tell of the same energy.");
       }
-      for (Reading reading : kept) {
-        findings.add(meter, series.channel(), reading);
-        finer.put(reading.start(), reading.length());
-      }
+      findings.addAll(meter, family.channel(), kept);
+      kept.forEach(one -> before.put(one.start(), one.end()));
     }
   }
 
-  private static boolean hasFiner(NavigableMap<Instant, Duration> taken, Reading reading) {
-    Map.Entry<Instant, Duration> next = taken.ceilingEntry(reading.start());
-    return next != null
-        && next.getKey().isBefore(reading.end())
-        && next.getValue().compareTo(reading.length()) < 0;
+  private static boolean overlaps(NavigableMap<Long, Long> taken, Reading reading) {
+    Map.Entry<Long, Long> last = taken.lowerEntry(reading.end());
+    return last != null && last.getValue() > reading.start();
   }
 
   /** Each meter's title, numbered where two have the same. */
@@ -190,45 +244,69 @@ final class GreenButton {
     return flaw.isEmpty();
   }
 
-  private Optional<Reading> readingOf(Interval interval, Entry type) {
-    if (interval.value.isEmpty()) {
-      findings.problem("Gap: " + file.name() + " line " + interval.line + " has no value.");
-      return Optional.empty();
+  /** A reading without a time follows the one before it, from its block's start. */
+  private List<Reading> readingsOf(Block block, Entry type) {
+    double scale =
+        Math.pow(
+            10,
+            AtomFeed.number(
+                file,
+                type.fields.getOrDefault("poweroftenmultiplier", "0"),
+                "powerOfTenMultiplier",
+                type.line,
+                -12,
+                12));
+    long usual =
+        (long)
+            AtomFeed.number(
+                file,
+                type.fields.getOrDefault("intervallength", "0"),
+                "intervalLength",
+                type.line,
+                0,
+                Integer.MAX_VALUE);
+    int count = block.readings().count();
+    usual =
+        usual == 0 && count > 0 && block.seconds() % count == 0 ? block.seconds() / count : usual;
+    Unit unit = code(type, "uom") == WATTS ? Unit.W : Unit.WH;
+    boolean reverse = code(type, "flowdirection") == REVERSE;
+    boolean estimated = AtomFeed.ESTIMATED.contains(type.fields.getOrDefault("defaultquality", ""));
+    List<Reading> readings = new ArrayList<>();
+    long next = block.start();
+    long untimed = 0;
+    for (Reading written : block.readings().unpack()) {
+      long start = written.start() == AtomFeed.UNSTATED ? next : written.start();
+      long seconds = written.millis() == 0 ? usual : written.millis();
+      untimed = written.start() == AtomFeed.UNSTATED ? written.line() : 0;
+      if (written.isEmpty()) {
+        findings.problem("Gap: " + written.place() + " has no value.");
+      } else if (start == AtomFeed.UNSTATED || seconds == 0) {
+        throw file.refuse(
+            written.line(),
+            "this reading needs a start and a duration, or its block an interval and its ReadingType an intervalLength");
+      } else {
+        double kwh = unit.kwh(written.value() * scale, 1000 * seconds);
+        Reading.Origin own = written.origin();
+        // Utilities write what flows in reverse with either sign.
+        readings.add(
+            new Reading(
+                1000 * start,
+                1000 * (start + seconds),
+                reverse ? -Math.abs(kwh) : kwh,
+                new Reading.Origin(
+                    own.file(), own.series(), own.revision() > 0 ? own.estimated() : estimated, 0),
+                written.line()));
+      }
+      next = start == AtomFeed.UNSTATED ? start : start + seconds;
     }
-    Instant start =
-        Instant.ofEpochSecond(
-            (long) number(interval.start, "start", interval.line, 0, LAST_SECOND));
-    String seconds =
-        interval.duration.isEmpty()
-            ? type.fields.getOrDefault("intervallength", "")
-            : interval.duration;
-    Duration length =
-        Duration.ofSeconds((long) number(seconds, "duration", interval.line, 1, LAST_SECOND));
-    double value =
-        number(interval.value, "value", interval.line, -(1L << 47), 1L << 47)
-            * Math.pow(
-                10,
-                number(
-                    type.fields.getOrDefault("poweroftenmultiplier", "0"),
-                    "powerOfTenMultiplier",
-                    type.line,
-                    -12,
-                    12));
-    double kwh = (code(type, "uom") == WATTS ? Unit.W : Unit.WH).kwh(value, length);
-    String qualities =
-        interval.qualities.isBlank()
-            ? type.fields.getOrDefault("defaultquality", "")
-            : interval.qualities;
-    // Utilities write what flows in reverse with either sign.
-    return Optional.of(
-        new Reading(
-            start,
-            start.plus(length),
-            code(type, "flowdirection") == REVERSE ? -Math.abs(kwh) : kwh,
-            ESTIMATED.matcher(qualities).find(),
-            0,
-            file.name(),
-            interval.line));
+    if (untimed > 0 && block.seconds() > 0 && next != block.start() + block.seconds()) {
+      findings.problem(
+          file.name()
+              + " line "
+              + untimed
+              + ": readings without a time do not fill their block. They count from its start, and may belong later.");
+    }
+    return readings;
   }
 
   /** The entry that links to this one's collection, or whose address begins this one's. */
@@ -253,22 +331,7 @@ final class GreenButton {
   }
 
   private long code(Entry type, String field) {
-    return (long) number(type.fields.getOrDefault(field, "0"), field, type.line, 0, 65_535);
-  }
-
-  private double number(String text, String field, int line, long least, long most) {
-    double value = ProtoJson.isDecimal(text) ? Double.parseDouble(text) : Double.NaN;
-    if (!(value >= (double) least && value <= (double) most)) {
-      throw file.refuse(
-          line,
-          field
-              + " must be a number from "
-              + least
-              + " to "
-              + most
-              + ", not "
-              + TextFile.quote(text));
-    }
-    return value;
+    return (long)
+        AtomFeed.number(file, type.fields.getOrDefault(field, "0"), field, type.line, 0, 65_535);
   }
 }

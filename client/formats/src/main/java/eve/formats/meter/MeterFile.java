@@ -6,9 +6,10 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Collections;
-import java.util.Comparator;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
+import java.util.TreeMap;
 import java.util.TreeSet;
 import java.util.stream.IntStream;
 
@@ -37,16 +38,25 @@ public record MeterFile(
     TreeSet<Instant> bounds = new TreeSet<>();
     findings.meters.forEach(
         (meter, own) -> {
-          List<Reading> all = own.values().stream().flatMap(List::stream).toList();
-          Instant first = Collections.min(all, Comparator.comparing(Reading::start)).start();
-          Instant last = Collections.max(all, Comparator.comparing(Reading::end)).end();
-          bounds.addAll(List.of(first, last));
-          own.forEach(
-              (label, readings) -> {
-                Channel channel = new Channel(meter, label, readings, findings);
-                channel.reportGaps(first, last, findings);
-                channels.add(channel);
-              });
+          Map<String, List<Reading>> found = new TreeMap<>();
+          own.forEach((label, readings) -> found.put(label, readings.unpack()));
+          own.clear();
+          long first =
+              found.values().stream()
+                  .flatMap(List::stream)
+                  .mapToLong(Reading::start)
+                  .min()
+                  .orElseThrow();
+          long last =
+              found.values().stream()
+                  .flatMap(List::stream)
+                  .mapToLong(Reading::end)
+                  .max()
+                  .orElseThrow();
+          bounds.addAll(List.of(Instant.ofEpochMilli(first), Instant.ofEpochMilli(last)));
+          found.forEach(
+              (label, readings) ->
+                  channels.add(new Channel(meter, label, readings, first, last, findings)));
         });
     return new MeterFile(
         name,
@@ -55,7 +65,7 @@ public record MeterFile(
         bounds.first(),
         bounds.last(),
         findings.problems(),
-        List.copyOf(findings.notes),
+        findings.notes(),
         findings.signedPower);
   }
 
@@ -96,7 +106,9 @@ public record MeterFile(
 
   private Optional<IntervalEnergy> over(Instant from, Instant to) {
     List<IntervalEnergy> parts =
-        channels.stream().flatMap(channel -> channel.over(from, to).stream()).toList();
+        channels.stream()
+            .flatMap(channel -> channel.over(from.toEpochMilli(), to.toEpochMilli()).stream())
+            .toList();
     if (parts.size() < channels.size()) {
       return Optional.empty();
     }

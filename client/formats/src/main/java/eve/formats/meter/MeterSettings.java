@@ -1,9 +1,13 @@
 package eve.formats.meter;
 
+import eve.formats.Archive;
 import eve.formats.BadInputException;
+import eve.formats.LongFile;
+import eve.formats.Ranges;
 import eve.formats.TextFile;
+import eve.formats.table.CsvTable;
 import eve.formats.table.Stamp;
-import eve.formats.table.TimeColumn;
+import eve.formats.table.Zones;
 import eve.sdk.internal.Spelling;
 import java.nio.file.Path;
 import java.time.ZoneId;
@@ -22,8 +26,10 @@ public record MeterSettings(
     @Nullable String timeColumn,
     @Nullable String endColumn,
     @Nullable String dateColumn,
-    @Nullable String importColumn,
-    @Nullable String exportColumn,
+    List<String> importColumns,
+    List<String> exportColumns,
+    List<String> importRows,
+    List<String> exportRows,
     @Nullable String meterColumn,
     @Nullable Unit unit,
     @Nullable Values values,
@@ -32,20 +38,19 @@ public record MeterSettings(
     @Nullable Decimal decimal) {
   /** Leaves everything to be found from the file. */
   public static MeterSettings none() {
-    return ofColumn(null);
+    return new MeterSettings(
+        null, null, List.of(), null, null, null, List.of(), List.of(), List.of(), List.of(), null,
+        null, null, null, null, null);
   }
 
-  /** Names only the column of values. */
-  public static MeterSettings ofColumn(@Nullable String column) {
-    return new MeterSettings(
-        null, null, List.of(), null, null, null, column, null, null, null, null, null, null, null);
+  boolean namesColumns() {
+    return !importColumns.isEmpty() || !exportColumns.isEmpty();
   }
 
   /** The zone of times without an offset, if one is given. */
   public Optional<ZoneId> zone() {
     return Optional.ofNullable(timeZone)
-        .map(
-            name -> TimeColumn.zone(name, cause -> new BadInputException("--time-zone: " + cause)));
+        .map(name -> Zones.named(name, cause -> new BadInputException("--time-zone: " + cause)));
   }
 
   /** What a table's values are. */
@@ -66,20 +71,23 @@ public record MeterSettings(
    * @throws BadInputException naming the file, the place and the cause
    */
   public MeterFile read(Path path) {
-    Optional<ZoneId> zone = zone();
+    if (readingMinutes != null) {
+      Ranges.within("--reading-minutes", readingMinutes, 1, 366 * 1440);
+    }
     Findings findings = new Findings();
-    for (TextFile file : Archive.unpack(path, findings)) {
-      if (file.text().stripLeading().startsWith("<")) {
+    for (LongFile file : withReadings(Archive.open(path, findings::note), findings)) {
+      TextFile head = file.head();
+      if (head.text().stripLeading().startsWith("<")) {
         GreenButton.read(file, findings);
-      } else if (Nem12.recognises(file)) {
+      } else if (Nem12.recognises(head)) {
         Nem12.read(file, channels, findings);
       } else {
-        MeterCsv.read(file, this, zone, findings);
+        readTable(file, findings);
       }
     }
     if (findings.meters.isEmpty()) {
       throw new BadInputException(
-          (path + ": has no readings of active energy. " + String.join(" ", findings.notes))
+          (path + ": has no readings of active energy. " + String.join(" ", findings.notes()))
               .strip());
     }
     if (meter != null) {
@@ -97,6 +105,31 @@ public record MeterSettings(
       findings.meters.values().removeIf(Map::isEmpty);
     }
     return MeterFile.of(path.toString(), findings);
+  }
+
+  private void readTable(LongFile file, Findings findings) {
+    findings.formats.add(file.sheet().isEmpty() ? Findings.CSV : Findings.EXCEL);
+    MeterTable table = new MeterTable(file, this, TableUse.OWN, findings);
+    for (String name : table.meters()) {
+      table
+          .flowsOf(name, Optional.empty())
+          .forEach(
+              (way, readings) ->
+                  findings.addAll(name, way == Meaning.Way.EXPORT ? "export" : "import", readings));
+      table.forget(name);
+    }
+  }
+
+  /** Leaves out a workbook's cover and notes. */
+  static List<LongFile> withReadings(List<LongFile> files, Findings findings) {
+    List<LongFile> covers =
+        files.stream()
+            .filter(file -> files.size() > 1 && !file.sheet().isEmpty())
+            .filter(file -> !CsvTable.isDated(file.head()) && !Nem12.recognises(file.head()))
+            .toList();
+    covers.forEach(
+        file -> findings.note(file.name() + " was passed over: it has no table with times."));
+    return files.stream().filter(file -> !covers.contains(file)).toList();
   }
 
   private static String choose(Path path, String what, String typed, Set<String> known) {

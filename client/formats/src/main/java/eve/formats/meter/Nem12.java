@@ -1,12 +1,12 @@
 package eve.formats.meter;
 
+import eve.formats.LongFile;
 import eve.formats.TextFile;
 import eve.formats.table.CsvLines;
 import eve.formats.table.Stamp;
 import eve.sdk.internal.ProtoJson;
 import eve.sdk.internal.Spelling;
 import java.time.Duration;
-import java.time.Instant;
 import java.time.ZoneOffset;
 import java.util.List;
 import java.util.Locale;
@@ -27,9 +27,10 @@ final class Nem12 {
   private static final Pattern OPENING =
       Pattern.compile(
           "(?im)^[ \"]*+(?:100(?:[.,]0+)?[ \"]*+([,;\\t|])[ \"]*+NEM1[23]|200[ \"]*+([,;\\t|]).*\\n\\W*+300[ \"]*+\\2)");
+  private static final Pattern DECIMAL_ZEROS = Pattern.compile("[.,]0+$");
   private static final Pattern QUALITY = Pattern.compile("(?i)[AEFNSV]\\d{0,2}");
 
-  private final TextFile file;
+  private final LongFile file;
   private final List<String> chosen;
   private final Findings findings;
   private @Nullable Series series;
@@ -39,20 +40,22 @@ final class Nem12 {
   /**
    * What a 200 record says.
    *
+   * @param configuration the suffixes of all the channels that the meter then had
    * @param sign 1 for import, -1 for export, 0 for a channel that is passed over
    */
-  private record Series(String meter, String suffix, int sign, Unit unit, int minutes) {}
+  private record Series(
+      String meter, String configuration, String suffix, int sign, Unit unit, int minutes) {}
 
   /** A 300 record, which 400 records may still change. */
   private record Day(
       Series series,
       long line,
-      Instant start,
+      long start,
       List<String> values,
       StringBuilder flags,
       long revision) {}
 
-  private Nem12(TextFile file, List<String> chosen, Findings findings) {
+  private Nem12(LongFile file, List<String> chosen, Findings findings) {
     this.file = file;
     this.chosen = chosen;
     this.findings = findings;
@@ -69,26 +72,33 @@ final class Nem12 {
   }
 
   /** Reads the master meter's channels of active energy, and any other that the user has chosen. */
-  static void read(TextFile file, List<String> chosen, Findings findings) {
-    Matcher opening = opening(file);
+  static void read(LongFile file, List<String> chosen, Findings findings) {
+    TextFile head = file.head();
+    Matcher opening = opening(head);
     if (!opening.find()) {
       throw file.refuse("is not a NEM12 file");
     }
     findings.formats.add("NEM12");
     Nem12 reader = new Nem12(file, chosen, findings);
-    CsvLines.read(
-        file,
-        (int) file.text().substring(0, opening.start()).lines().count(),
-        opening.group(opening.group(1) == null ? 2 : 1).charAt(0),
-        reader::take);
+    Nem12Lines lines = new Nem12Lines(reader::take);
+    int above = (int) head.text().substring(0, opening.start()).lines().count();
+    char delimiter = opening.group(opening.group(1) == null ? 2 : 1).charAt(0);
+    file.read(
+        part -> {
+          CsvLines.read(part, above, delimiter, lines::take);
+          return true;
+        });
+    lines.flush();
     reader.closeDay();
     if (!reader.ended) {
       findings.problem(file.name() + " does not end with a 900 record, so it may be cut short.");
     }
   }
 
-  private void take(List<String> cells, long line) {
-    String type = cells.get(0).replaceFirst("[.,]0+$", "");
+  private void take(Nem12Lines.Whole record) {
+    List<String> cells = record.cells();
+    long line = record.line();
+    String type = plain(cells.get(0));
     if (!type.equals("400")) {
       closeDay();
     }
@@ -105,7 +115,7 @@ final class Nem12 {
         series = null;
       }
       case "200" -> series = seriesOf(cells, line);
-      case "300" -> day = dayOf(cells, line);
+      case "300" -> day = dayOf(record, line);
       case "400" -> qualify(cells, line);
       case "500", "900" -> {}
       default ->
@@ -118,6 +128,7 @@ final class Nem12 {
   private Series seriesOf(List<String> cells, long line) {
     String meter = cell(cells, 1).toUpperCase(Locale.ROOT);
     String suffix = cell(cells, 4).toUpperCase(Locale.ROOT);
+    String configuration = cell(cells, 2).toUpperCase(Locale.ROOT);
     if (meter.isEmpty() || suffix.isEmpty()) {
       throw file.refuse(line, "a 200 record needs its NMI in field 2 and its suffix in field 5");
     }
@@ -140,7 +151,7 @@ final class Nem12 {
               + (sign == 0
                   ? "it is not import or export of active energy."
                   : "it is a check or an average. Name it with --channel to read it."));
-      return new Series(meter, suffix, 0, Unit.KWH, minutes);
+      return new Series(meter, configuration, suffix, 0, Unit.KWH, minutes);
     }
     Unit unit =
         Unit.of(cell(cells, 7))
@@ -152,25 +163,23 @@ final class Nem12 {
                             + suffix
                             + " is active energy, but its unit is "
                             + TextFile.quote(cell(cells, 7))));
-    return new Series(meter, suffix, sign, unit, minutes);
+    return new Series(meter, configuration, suffix, sign, unit, minutes);
   }
 
-  private Day dayOf(List<String> cells, long line) {
+  private Day dayOf(Nem12Lines.Whole record, long line) {
     Series of = series;
     if (of == null) {
       throw file.refuse(line, "a 300 record needs a 200 record above it");
     }
-    String date = cell(cells, 1).replaceFirst("[.,]0+$", "");
+    int wanted = MINUTES_PER_DAY / of.minutes();
+    List<String> cells = flagAt(record.cells()) - 2 == wanted ? record.cells() : record.glued();
+    String date = plain(cell(cells, 1));
     Stamp stamp =
         Stamp.parse(date, Stamp.DateOrder.DMY)
             .filter(parsed -> date.matches("\\d{4}-?\\d\\d-?\\d\\d"))
             .orElseThrow(
                 () -> file.refuse(line, TextFile.quote(date) + " is not a date such as 20250602"));
-    int flagAt = 2;
-    while (flagAt < cells.size() && !QUALITY.matcher(cells.get(flagAt)).matches()) {
-      flagAt++;
-    }
-    int wanted = MINUTES_PER_DAY / of.minutes();
+    int flagAt = flagAt(cells);
     if (flagAt >= cells.size()) {
       throw file.refuse(
           line, "this day has no quality flag after its values. Is the file cut short?");
@@ -189,10 +198,28 @@ final class Nem12 {
     return new Day(
         of,
         line,
-        stamp.local().toInstant(MARKET_TIME),
+        stamp.local().toInstant(MARKET_TIME).toEpochMilli(),
         cells.subList(2, flagAt),
         new StringBuilder(flag(cells.get(flagAt)).repeat(wanted)),
         updated.matches("\\d{14}") ? Long.parseLong(updated) : 0);
+  }
+
+  /** Where a 300 record's quality flag stands; its size if it has none. */
+  static int flagAt(List<String> cells) {
+    int at = 2;
+    while (at < cells.size() && !isFlag(cells.get(at))) {
+      at++;
+    }
+    return at;
+  }
+
+  static boolean isFlag(String cell) {
+    return !cell.isEmpty() && !Character.isDigit(cell.charAt(0)) && QUALITY.matcher(cell).matches();
+  }
+
+  /** Without the decimals that a spreadsheet may have given it. */
+  static String plain(String whole) {
+    return DECIMAL_ZEROS.matcher(whole).replaceFirst("");
   }
 
   private void qualify(List<String> cells, long line) {
@@ -226,7 +253,11 @@ final class Nem12 {
               + ": 400 records do not give the quality of the whole day. The rest counts as estimated.");
     }
     Series of = done.series();
-    Duration length = Duration.ofMinutes(of.minutes());
+    long length = Duration.ofMinutes(of.minutes()).toMillis();
+    Reading.Origin actual = new Reading.Origin(file.name(), of.suffix(), false, done.revision());
+    Reading.Origin estimated = new Reading.Origin(file.name(), of.suffix(), true, done.revision());
+    boolean counts = chosen.isEmpty() || Spelling.match(of.suffix(), chosen).isPresent();
+    Readings channel = null;
     boolean lacking = false;
     for (int k = 0; k < done.values().size(); k++) {
       // NEM12 has no thousands separator, so a comma is a spreadsheet's decimal mark.
@@ -244,19 +275,15 @@ final class Nem12 {
                 + (k + 1)
                 + " is not a number from 0");
       }
-      Instant start = done.start().plus(length.multipliedBy(k));
+      long start = done.start() + k * length;
       double kwh = of.sign() * of.unit().kwh(Double.parseDouble(text), length);
-      findings.add(
-          of.meter(),
-          of.suffix(),
-          new Reading(
-              start,
-              start.plus(length),
-              kwh,
-              flag != 'A',
-              done.revision(),
-              file.name(),
-              done.line()));
+      Reading reading =
+          new Reading(start, start + length, kwh, flag == 'A' ? actual : estimated, done.line());
+      channel = channel == null ? findings.channel(of.meter(), of.suffix(), reading) : channel;
+      findings.add(channel, reading);
+      if (counts) {
+        findings.configurations.saw(of.meter(), of.configuration(), of.suffix(), reading);
+      }
     }
     if (lacking) {
       findings.problem(

@@ -1,9 +1,12 @@
 package eve.formats.table;
 
 import eve.formats.BadInputException;
+import eve.formats.LongFile;
 import eve.formats.TextFile;
 import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.function.ObjLongConsumer;
 import java.util.regex.Pattern;
@@ -18,47 +21,66 @@ public final class CsvLines {
 
   private CsvLines() {}
 
-  /** Hands over each row's cells and line, but for empty rows and comments that open with #. */
+  /**
+   * Hands over each row's cells and line, but for empty rows and comments that open with #.
+   *
+   * @param linesAbove of the whole file, which are left out
+   */
   public static void read(
-      TextFile file, int linesAbove, char delimiter, ObjLongConsumer<List<String>> rows) {
-    read(file, 0, linesAbove, delimiter, rows);
-  }
-
-  /** Reads a part of a file, which has {@code linesBefore} more lines before it. */
-  static void read(
-      TextFile file,
-      long linesBefore,
-      int linesAbove,
-      char delimiter,
-      ObjLongConsumer<List<String>> rows) {
+      LongFile.Part part, int linesAbove, char delimiter, ObjLongConsumer<List<String>> rows) {
+    TextFile file = part.text();
     String text = file.text();
+    boolean quoted = text.indexOf('"') >= 0;
     int from = 0;
-    for (int start = 0, count = 1; start < text.length(); count++) {
-      int end = text.indexOf('\n', start) < 0 ? text.length() : text.indexOf('\n', start) + 1;
+    long count = part.linesBefore();
+    for (int start = 0, end; start < text.length(); start = end + 1) {
+      end = text.indexOf('\n', start) < 0 ? text.length() : text.indexOf('\n', start);
       if (end - start > LONGEST_LINE) {
-        throw file.refuse(linesBefore + count, "a line may have at most 65,536 characters");
+        throw file.refuse(count + 1, "a line may have at most 65,536 characters");
       }
-      from = count <= linesAbove ? end : from;
-      start = end;
+      if (++count <= linesAbove) {
+        from = Math.min(end + 1, text.length());
+      } else if (!quoted) {
+        offer(cut(text, start, end, delimiter), count, rows);
+      }
     }
-    long line = linesBefore + linesAbove + 1;
+    if (!quoted) {
+      return;
+    }
+    long above = Math.max(linesAbove, part.linesBefore());
+    long line = above + 1;
     try (CSVParser parser = CSVParser.parse(text.substring(from), format(delimiter))) {
       for (CSVRecord record : parser) {
-        String[] cells = new String[record.size()];
-        boolean filled = false;
-        for (int k = 0; k < cells.length; k++) {
-          cells[k] = tidy(record.get(k));
-          filled |= !cells[k].isEmpty();
-        }
-        if (filled && !(cells[0].startsWith("#") && COMMENT.matcher(cells[0]).matches())) {
-          rows.accept(List.of(cells), line);
-        }
-        line = linesBefore + linesAbove + parser.getCurrentLineNumber() + 1;
+        offer(Arrays.asList(record.values()), line, rows);
+        line = above + parser.getCurrentLineNumber() + 1;
       }
     } catch (IOException | UncheckedIOException e) {
       throw new BadInputException(
           file.name() + " line " + line + ": a quotation mark is not closed, or text follows it",
           e);
+    }
+  }
+
+  /** Text without quotes needs no parser, which would take most of a long file's time. */
+  private static List<String> cut(String text, int start, int end, char delimiter) {
+    List<String> cells = new ArrayList<>();
+    for (int from = start, at = start; at <= end; at++) {
+      if (at == end || text.charAt(at) == delimiter) {
+        cells.add(text.substring(from, at));
+        from = at + 1;
+      }
+    }
+    return cells;
+  }
+
+  private static void offer(List<String> cells, long line, ObjLongConsumer<List<String>> rows) {
+    boolean filled = false;
+    for (int k = 0; k < cells.size(); k++) {
+      cells.set(k, tidy(cells.get(k)));
+      filled |= !cells.get(k).isEmpty();
+    }
+    if (filled && !(cells.get(0).startsWith("#") && COMMENT.matcher(cells.get(0)).matches())) {
+      rows.accept(cells, line);
     }
   }
 

@@ -16,6 +16,9 @@ public final class CsvNumbers {
   private static final Pattern GROUPED =
       Pattern.compile("[-+]?[1-9]\\d{0,2}([.,' ])\\d{3}(\\1\\d{3}){0,4}((?!\\1)[.,]\\d+)?");
   private static final Pattern EITHER = Pattern.compile("[-+]?[1-9]\\d{0,2}[.,]\\d{3}");
+  private static final Pattern NO_VALUE =
+      Pattern.compile(
+          "(?i)-+|[\u2013\u2014?]|#?n/?[aev]|n\\.[adv]\\.|k\\.a\\.|nan|null|none|unavailable|unknown|missing|no data");
 
   private static final int LONGEST_SIMPLE = 20;
 
@@ -52,12 +55,20 @@ public final class CsvNumbers {
     return fileMark != ' ';
   }
 
-  void learn(String cell, long line) {
+  /** Tells whether a cell is empty, or says that there is no value. */
+  public static boolean isNoValue(String cell) {
+    return cell.isEmpty()
+        || (!Character.isDigit(cell.charAt(0)) && NO_VALUE.matcher(cell).matches());
+  }
+
+  /** Returns true if the cell is a number such as 1,234, and the mark is still unknown. */
+  boolean learn(String cell, long line) {
     char mark = fileMark == ' ' ? markOf(plain(cell)) : ' ';
     if (mark == '.' || mark == ',') {
       fileMark = mark;
       source = "line " + line + " has";
     }
+    return mark == '?';
   }
 
   double read(String cell, Function<String, BadInputException> refusal) {
@@ -65,7 +76,7 @@ public final class CsvNumbers {
     if (text.isEmpty()) {
       throw refusal.apply("it is empty");
     }
-    if (fileMark != ' ' && isSimple(text)) {
+    if (isSimple(text)) {
       return Double.parseDouble(text.replace(',', '.'));
     }
     char mark = markOf(text);
@@ -103,7 +114,7 @@ public final class CsvNumbers {
 
   /** Digits with at most the file's own mark among them: nearly every number of a long table. */
   private boolean isSimple(String text) {
-    int mark = text.indexOf(fileMark);
+    int mark = knowsMark() ? text.indexOf(fileMark) : -1;
     for (int k = 0; k < text.length(); k++) {
       if ((k != mark || k == 0) && (text.charAt(k) < '0' || text.charAt(k) > '9')) {
         return false;

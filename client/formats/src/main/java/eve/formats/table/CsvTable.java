@@ -7,8 +7,9 @@ import eve.sdk.internal.Spelling;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
-import java.util.Locale;
 import java.util.Optional;
+import java.util.function.Predicate;
+import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 
@@ -17,17 +18,17 @@ import java.util.stream.IntStream;
  * the header; columns in any order and case; empty rows; decimal points or decimal commas.
  */
 public final class CsvTable {
-  private static final List<Character> DELIMITERS = List.of(',', ';', '\t', '|');
-  private static final int MOST_TITLE_LINES = 50;
-  private static final Pattern UNIT =
-      Pattern.compile(
-          "(?i)|-|[km]?(w|var)h?|\u00b0?c|[%$\u20ac\u00a3]|utc|\\D{1,4}/\\w{1,3}|[\\[(]\\D{0,20}[\\])]");
   private static final int MAX_ROWS = 1_000_000;
+  private static final int SAMPLED_ROWS = 400;
+  private static final Pattern TOTAL =
+      Pattern.compile(
+          "(?iu)^(\\p{L}+ )?((sub)?totaa?le?s?|(zwischen|tages)?summ?[ae]?|gesamt\\p{L}*|razem|i alt|yhteens\u00e4)(?!\\p{L})");
+  private static final Pattern NUMBERED = Pattern.compile("(?s)(.*)#([1-9]\\d{0,4})");
 
   private final TextFile file;
-  private final Header found;
+  private final TableHeader found;
   private final List<String> header;
-  private final List<Row> rows = new ArrayList<>();
+  private final ArrayList<Row> rows = new ArrayList<>();
 
   private final CsvNumbers numbers;
 
@@ -47,8 +48,26 @@ public final class CsvTable {
 
     /** A cell without the space around it; empty if the row ends before it. */
     public String text(String column) {
-      int index = header.indexOf(column);
-      return index >= 0 && index < cells.size() ? cells.get(index) : "";
+      return text(header.indexOf(column));
+    }
+
+    /** A cell by its column's place; empty for a place below 0. */
+    public String text(int column) {
+      return column >= 0 && column < cells.size() ? cells.get(column) : "";
+    }
+
+    /** Tells whether a cell is empty, or says that there is no value. */
+    public boolean lacks(int column) {
+      return CsvNumbers.isNoValue(text(column));
+    }
+
+    /** Tells whether a cell calls the row a sum of others. */
+    public boolean isTotal() {
+      return cells.stream().anyMatch(TOTAL.asPredicate());
+    }
+
+    public double number(int column) {
+      return numbers.read(text(column), cause -> refuse(nameOf(column), cause));
     }
 
     /** A finite number, from one of the columns that were named as numbers. */
@@ -66,8 +85,7 @@ public final class CsvTable {
     }
 
     public BadInputException refuse(String column, String cause) {
-      return new BadInputException(
-          file.name() + " line " + line + ", column " + column + ": " + cause);
+      return CsvTable.this.refuse(line, column, cause);
     }
   }
 
@@ -77,12 +95,12 @@ public final class CsvTable {
    * @param numbers the columns that show which decimal mark the file uses
    */
   public CsvTable(TextFile file, List<String> columns, List<String> numbers) {
-    this(file, findHeader(file, columns), columns);
+    this(file, TableHeader.withColumns(file, columns), columns);
     learnDecimalMark(numbers);
   }
 
-  private CsvTable(TextFile file, Header found, List<String> columns) {
-    this.file = file;
+  private CsvTable(TextFile file, TableHeader found, List<String> columns) {
+    this.file = new TextFile(file.name(), "");
     this.found = found;
     header = found.names();
     numbers = new CsvNumbers(found.delimiter());
@@ -103,23 +121,21 @@ public final class CsvTable {
     }
     int lastNeeded = columns.stream().mapToInt(header::indexOf).max().orElse(0);
     CsvLines.read(
-        file, found.index() + 1, found.delimiter(), (cells, line) -> add(line, cells, lastNeeded));
+        new LongFile.Part(file, 0),
+        found.index() + 1,
+        found.delimiter(),
+        (cells, line) -> add(line, cells, lastNeeded));
     if (rows.isEmpty()) {
       throw file.refuse("has no rows below its header");
     }
   }
 
   private CsvTable(CsvTable first, LongFile.Part part) {
-    file = part.text();
+    file = first.file;
     found = first.found;
     header = first.header;
     numbers = first.numbers;
-    CsvLines.read(
-        file,
-        part.linesBefore(),
-        part.linesBefore() == 0 ? found.index() + 1 : 0,
-        found.delimiter(),
-        (cells, line) -> add(line, cells, 0));
+    CsvLines.read(part, found.index() + 1, found.delimiter(), (cells, line) -> add(line, cells, 0));
   }
 
   /** Reads any part of a long file, of whose first part this is the {@link #dated} table. */
@@ -127,74 +143,24 @@ public final class CsvTable {
     return new CsvTable(this, part);
   }
 
-  /** Returns another part's row as one of this table's, so that the part need not be kept. */
-  public Row adopt(Row row) {
-    return new Row(row.line, row.cells);
-  }
-
   /**
    * Reads a table whose columns are not known beforehand, but whose rows have dates. The caller
    * picks its columns, and then calls {@link #learnDecimalMark}.
    */
   public static CsvTable dated(TextFile file) {
-    List<String> lines = firstLines(file, 2 * MOST_TITLE_LINES);
-    Header best = null;
-    long most = 0;
-    for (char delimiter : DELIMITERS) {
-      List<List<String>> split =
-          lines.stream().map(line -> CsvLines.split(line, delimiter)).toList();
-      for (int index = 0; index < Math.min(split.size(), MOST_TITLE_LINES); index++) {
-        List<String> names = split.get(index);
-        if (!isNames(names)) {
-          continue;
-        }
-        // A title may have a date below it too, but not as many as the header has.
-        long dated =
-            split.stream()
-                .skip(index + 1L)
-                .filter(cells -> !cells.equals(names))
-                .takeWhile(cells -> !isNames(cells))
-                .filter(cells -> cells.size() > 1 && cells.stream().anyMatch(Stamp::looksLikeOne))
-                .count();
-        if (dated > most) {
-          most = dated;
-          best =
-              isUnits(split.get(index + 1))
-                  ? new Header(index + 1, delimiter, withUnits(names, split.get(index + 1)))
-                  : new Header(index, delimiter, namesIn(names));
-        }
-      }
-    }
-    if (best == null) {
-      throw file.refuse(
-          "has no header with rows of times and values below it. It needs a header such as time,kwh and times such as 2025-06-02 12:10, not a spreadsheet's day numbers such as 45810.5.");
-    }
-    return new CsvTable(file, best, List.of());
+    return new CsvTable(
+        file,
+        TableHeader.aboveDates(file)
+            .orElseThrow(
+                () ->
+                    file.refuse(
+                        "has no header with rows of times and values below it. It needs a header such as time,kwh and times such as 2025-06-02 12:10.")),
+        List.of());
   }
 
-  private static boolean isUnits(List<String> cells) {
-    return cells.stream().anyMatch(cell -> !cell.isEmpty())
-        && cells.stream().allMatch(UNIT.asMatchPredicate());
-  }
-
-  /** Joins a row of units to the names above it, unless a name has its unit already. */
-  private static List<String> withUnits(List<String> header, List<String> units) {
-    List<String> names = new ArrayList<>(namesIn(header));
-    for (int k = 0; k < Math.min(names.size(), units.size()); k++) {
-      String unit = namesIn(units).get(k).replaceAll("^[\\[(_]+|[\\])]$", "");
-      if (!unit.isEmpty() && !names.get(k).matches("(.*[^a-z])?" + Pattern.quote(unit) + "\\W?")) {
-        names.set(k, names.get(k) + "_" + unit);
-      }
-    }
-    return names;
-  }
-
-  private static boolean isNames(List<String> cells) {
-    return cells.stream().filter(cell -> !cell.isEmpty()).count() > 1
-        && !cells.get(0).startsWith("#")
-        && !isUnits(cells)
-        && cells.stream()
-            .noneMatch(cell -> CsvNumbers.looksLikeOne(cell) || Stamp.looksLikeOne(cell));
+  /** Tells whether {@link #dated} finds a table. */
+  public static boolean isDated(TextFile file) {
+    return TableHeader.aboveDates(file).isPresent();
   }
 
   /** The header's names, in lower case and with underscores for spaces and hyphens. */
@@ -206,25 +172,104 @@ public final class CsvTable {
     return Collections.unmodifiableList(rows);
   }
 
+  /** Hands over rows for as long as the answer is true, and tells whether it always was. */
+  public boolean eachRow(Predicate<Row> more) {
+    return rows.stream().allMatch(more);
+  }
+
+  /** The header's names as they are written, each with any unit below it. */
+  public List<String> titles() {
+    return found.titles();
+  }
+
+  /** The cells of the lines above the header. */
+  public List<List<String>> above() {
+    return found.above();
+  }
+
+  /** A column's name for messages and options: value#2 for the second that is called value. */
+  public String nameOf(int column) {
+    String name = header.get(column);
+    return !name.isEmpty() && header.indexOf(name) == header.lastIndexOf(name)
+        ? name
+        : name + "#" + Collections.frequency(header.subList(0, column + 1), name);
+  }
+
+  /** The first rows, and others from all over the table. */
+  public List<Row> sample() {
+    int stride = rows.size() / SAMPLED_ROWS + 1;
+    return IntStream.range(0, rows.size())
+        .filter(k -> k < SAMPLED_ROWS || k % stride == 0)
+        .mapToObj(rows::get)
+        .toList();
+  }
+
   /** The column that a user means by a name; refused if there is none, or more than one. */
   public String column(String typed) {
-    String name = namesIn(List.of(typed)).get(0);
-    String column =
-        (header.contains(name) ? Optional.of(name) : Spelling.match(typed, header))
-            .orElseThrow(
-                () ->
-                    file.refuse(
-                        "has no column "
-                            + TextFile.quote(typed)
-                            + ". "
-                            + Spelling.hint(typed, header)));
+    String column = header.get(places(typed).get(0));
     requireOnce(column);
     return column;
   }
 
+  /** The places of the columns that a user means by a name; refused if there is none. */
+  public List<Integer> places(String typed) {
+    Matcher numbered = NUMBERED.matcher(typed);
+    boolean nth = numbered.matches() && !header.contains(TableHeader.nameOf(typed));
+    String wanted = nth ? numbered.group(1) : typed;
+    Optional<String> name =
+        Optional.of(TableHeader.nameOf(wanted))
+            .filter(header::contains)
+            .or(() -> Spelling.match(wanted, header));
+    List<Integer> places =
+        IntStream.range(0, header.size())
+            .filter(k -> name.equals(Optional.of(header.get(k))))
+            .skip(nth ? Integer.parseInt(numbered.group(2)) - 1 : 0)
+            .limit(nth ? 1 : header.size())
+            .boxed()
+            .toList();
+    // Names such as A+ and A- differ only in what a comparison of spellings leaves out.
+    List<Integer> exact =
+        places.stream().filter(k -> titles().get(k).equalsIgnoreCase(wanted)).toList();
+    if (places.isEmpty()) {
+      throw refuse("has no column " + TextFile.quote(typed) + ". " + Spelling.hint(typed, header));
+    }
+    return exact.isEmpty() ? places : exact;
+  }
+
+  /** Lets go of the rows, once they have shown what the columns are. */
+  public void forgetRows() {
+    rows.clear();
+    rows.trimToSize();
+  }
+
+  /** The file as the user named it. */
+  public String name() {
+    return file.name();
+  }
+
+  public BadInputException refuse(String cause) {
+    return file.refuse(cause);
+  }
+
+  public BadInputException refuse(long line, String column, String cause) {
+    return new BadInputException(
+        file.name() + " line " + line + ", column " + column + ": " + cause);
+  }
+
   /** Finds the decimal mark in the first of these columns' numbers that leaves no doubt. */
   public void learnDecimalMark(List<String> columns) {
-    rows.forEach(row -> columns.forEach(column -> numbers.learn(row.text(column), row.line)));
+    learnDecimalMarkAt(columns.stream().map(header::indexOf).toList());
+  }
+
+  /** As {@link #learnDecimalMark}, and tells whether a number is left in doubt. */
+  public boolean learnDecimalMarkAt(List<Integer> columns) {
+    boolean doubt = false;
+    for (int k = 0; k < rows.size() && !numbers.knowsMark(); k++) {
+      for (int column : columns) {
+        doubt |= numbers.learn(rows.get(k).text(column), rows.get(k).line);
+      }
+    }
+    return doubt && !numbers.knowsMark();
   }
 
   /** How this table's numbers are read. */
@@ -236,39 +281,6 @@ public final class CsvTable {
     if (header.indexOf(column) != header.lastIndexOf(column)) {
       throw file.refuse("the column " + column + " is there twice in the header");
     }
-  }
-
-  private record Header(int index, char delimiter, List<String> names) {}
-
-  private static List<String> firstLines(TextFile file, int count) {
-    return file.text().lines().limit(count).toList();
-  }
-
-  /** The line, and the delimiter, that give the most of the wanted columns. */
-  private static Header findHeader(TextFile file, List<String> columns) {
-    List<String> lines = firstLines(file, MOST_TITLE_LINES);
-    Header best = new Header(0, ',', List.of());
-    long most = 0;
-    for (int index = 0; index < lines.size(); index++) {
-      for (char delimiter : DELIMITERS) {
-        List<String> names =
-            namesIn(CsvLines.split(lines.get(index), delimiter)).stream()
-                .map(name -> Spelling.match(name, columns).orElse(name))
-                .toList();
-        long count = columns.stream().filter(names::contains).count();
-        if (count > most) {
-          most = count;
-          best = new Header(index, delimiter, names);
-        }
-      }
-    }
-    return best;
-  }
-
-  private static List<String> namesIn(List<String> cells) {
-    return cells.stream()
-        .map(cell -> cell.strip().toLowerCase(Locale.ROOT).replaceAll("[\\s-]+", "_"))
-        .toList();
   }
 
   private void add(long line, List<String> cells, int lastNeeded) {

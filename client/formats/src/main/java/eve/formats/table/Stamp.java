@@ -1,12 +1,15 @@
 package eve.formats.table;
 
+import static java.util.Map.entry;
+
 import java.time.DateTimeException;
+import java.time.Instant;
 import java.time.LocalDate;
 import java.time.LocalDateTime;
-import java.time.Month;
 import java.time.ZoneOffset;
-import java.util.Arrays;
+import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -23,18 +26,57 @@ public record Stamp(LocalDateTime local, Optional<ZoneOffset> offset) {
     DMY
   }
 
-  private static final int LONGEST = 60;
+  private static final int LONGEST = 70;
+  private static final int DAY_SECONDS = 86_400;
+  private static final int QUARTER_SECONDS = 900;
+
+  /** Only names that mean one offset wherever meters are read. */
+  private static final Map<String, Integer> ZONE_HOURS =
+      Map.ofEntries(
+          entry("WET", 0),
+          entry("WEST", 1),
+          entry("BST", 1),
+          entry("CET", 1),
+          entry("CEST", 2),
+          entry("MEZ", 1),
+          entry("MESZ", 2),
+          entry("EET", 2),
+          entry("EEST", 3),
+          entry("EST", -5),
+          entry("EDT", -4),
+          entry("CST", -6),
+          entry("CDT", -5),
+          entry("MST", -7),
+          entry("MDT", -6),
+          entry("PST", -8),
+          entry("PDT", -7),
+          entry("AEST", 10),
+          entry("AEDT", 11));
+
   private static final String CLOCK =
-      "(?<hour>\\d{1,2}):(?<minute>\\d\\d)(?::(?<second>\\d\\d)(?:[.,](?<fraction>\\d{1,9}))?)?"
-          + " ?(?:(?<half>[AP])\\.?M\\.?|UHR)? ?(?<zone>Z|(?:UTC|GMT)?[-+]\\d\\d?(?::?\\d\\d)?|UTC|GMT)?";
+      "(?<hour>\\d{1,2})[:H](?<minute>\\d\\d)(?::(?<second>\\d\\d)(?:[.,](?<fraction>\\d{1,9}))?)?"
+          + " ?(?:(?<half>[AP])\\.? ?M\\.?|UHR|H)? ?\\(?(?<zone>Z|(?:UTC|GMT)? ?[-+]\\d\\d?(?::?\\d\\d)?|UTC|GMT|"
+          + String.join("|", ZONE_HOURS.keySet())
+          + ")?\\)?";
   private static final Pattern CLOCK_ALONE = Pattern.compile(CLOCK);
   private static final Pattern WRITTEN =
       Pattern.compile(
-          "(?:(?:MON|TUE|WED|THU|FRI|SAT|SUN)[A-Z]*,? )?"
-              + "(?<a>\\d{4}|\\d\\d?|[A-Z]{3,9})(?<mark>\\. ?|[-/ ])(?<b>\\d\\d?|[A-Z]{3,9})(?:[.,] ?|[-/ ])(?<c>\\d{4}|\\d\\d?)"
-              + "(?:(?:T|,? )"
+          "(?:(?<weekday>[\\p{L}-]{2,13})\\.?,? )??"
+              + "(?<a>\\d{4}|\\d\\d?|\\p{L}{3,10})(?<mark>\\. ?|[-/ ])(?<b>\\d\\d?|\\p{L}{3,10})(?:[.,] ?|[-/ ])(?<c>\\d{4}|\\d\\d?)\\.?"
+              + "(?:(?:T|,? (?:KL[O.]? |- )?)"
               + CLOCK
               + ")?");
+
+  /** As the north writes a time after a date: 0.15 for 0:15. */
+  private static final Pattern DOTTED_CLOCK =
+      Pattern.compile("(?<=\\d{4}.{0,10} )(\\d\\d?)\\.(\\d\\d)(?:\\.00)?$");
+
+  /** A spreadsheet's count of days, from 1982 to 2064. */
+  private static final Pattern SERIAL = Pattern.compile("[345]\\d{4}([.,]\\d{1,15})?");
+
+  private static final Pattern BETWEEN =
+      Pattern.compile("(?i) ?[-\u2013\u2014~/] ?| (?:to|bis|tot|till?|a|al|\u00e0|do) ");
+  private static final Pattern HOURS = Pattern.compile("([012]?\\d) ?[-\u2013] ?([012]?\\d)");
   private static final Pattern PACKED =
       Pattern.compile(
           "((?:19|20)\\d\\d)(\\d\\d)(\\d\\d)(?:[T ]?(\\d\\d):?(\\d\\d):?(\\d\\d)?(Z|[-+][\\d:]+)?)?");
@@ -43,7 +85,53 @@ public record Stamp(LocalDateTime local, Optional<ZoneOffset> offset) {
 
   /** Tells whether a text is a date, with or without a time of day. */
   public static boolean looksLikeOne(String text) {
-    return parse(text, DateOrder.DMY).or(() -> parse(text, DateOrder.MDY)).isPresent();
+    return !isSerial(text)
+        && parse(text, DateOrder.DMY).or(() -> parse(text, DateOrder.MDY)).isPresent();
+  }
+
+  /** Tells whether a number could be a spreadsheet's count of days. Only its column can tell. */
+  static boolean isSerial(String text) {
+    return SERIAL.matcher(text).matches();
+  }
+
+  /** The start and the end in a text such as 00:00-00:15, with or without dates; or nothing. */
+  public static List<String> period(String text) {
+    Matcher hours = HOURS.matcher(text);
+    if (hours.matches()) {
+      return (Integer.parseInt(hours.group(1)) + 1 - Integer.parseInt(hours.group(2))) % 24 == 0
+          ? List.of(hours.group(1) + ":00", hours.group(2) + ":00")
+          : List.of();
+    }
+    if (text.length() > 2 * LONGEST) {
+      return List.of();
+    }
+    for (Matcher mark = BETWEEN.matcher(text); mark.find(); ) {
+      String start = text.substring(0, mark.start());
+      String end = text.substring(mark.end());
+      if (isClock(end)
+          ? isClock(start) || (start.contains(":") && looksLikeOne(start))
+          : looksLikeOne(end) && looksLikeOne(start)) {
+        return List.of(start, end);
+      }
+    }
+    return List.of();
+  }
+
+  /** The stamp in one number, to the millisecond. Equal steps in time are equal steps in it. */
+  long packed() {
+    int seconds = offset.map(ZoneOffset::getTotalSeconds).orElse(0);
+    int odd = seconds % QUARTER_SECONDS;
+    long millis = local.minusSeconds(odd).toInstant(ZoneOffset.UTC).toEpochMilli();
+    return millis << 8 | (offset.isEmpty() ? 0 : 128 + seconds / QUARTER_SECONDS);
+  }
+
+  static Stamp unpack(long packed) {
+    int code = (int) (packed & 0xff);
+    return new Stamp(
+        LocalDateTime.ofInstant(Instant.ofEpochMilli(packed >> 8), ZoneOffset.UTC),
+        code == 0
+            ? Optional.empty()
+            : Optional.of(ZoneOffset.ofTotalSeconds((code - 128) * QUARTER_SECONDS)));
   }
 
   /** Tells whether a text is a time of day without a date. */
@@ -51,7 +139,7 @@ public record Stamp(LocalDateTime local, Optional<ZoneOffset> offset) {
     return CLOCK_ALONE.matcher(text.toUpperCase(Locale.ROOT)).matches();
   }
 
-  /** Reads a date with an optional time, or seconds or milliseconds since 1970. */
+  /** Reads a date with an optional time, a count of days, or seconds or milliseconds since 1970. */
   public static Optional<Stamp> parse(String cell, DateOrder order) {
     if (cell.length() > LONGEST) {
       return Optional.empty();
@@ -64,6 +152,13 @@ public record Stamp(LocalDateTime local, Optional<ZoneOffset> offset) {
               LocalDateTime.ofEpochSecond(Long.parseLong(unix.group(1)), 0, ZoneOffset.UTC),
               Optional.of(ZoneOffset.UTC)));
     }
+    if (isSerial(text)) {
+      // A count with few decimals has lost its minute.
+      double minutes = Double.parseDouble(text.replace(',', '.')) * DAY_SECONDS / 60;
+      return Optional.of(LocalDateTime.of(1899, 12, 30, 0, 0).plusMinutes(Math.round(minutes)))
+          .filter(time -> Math.abs(minutes - Math.rint(minutes)) < 0.02)
+          .map(time -> new Stamp(time, Optional.empty()));
+    }
     Matcher packed = PACKED.matcher(text);
     if (packed.matches()) {
       text =
@@ -72,9 +167,12 @@ public record Stamp(LocalDateTime local, Optional<ZoneOffset> offset) {
                   ? "$1-$2-$3"
                   : packed.group(6) == null ? "$1-$2-$3 $4:$5$7" : "$1-$2-$3 $4:$5:$6$7");
     }
-    Matcher parts = WRITTEN.matcher(text);
+    Matcher parts =
+        WRITTEN.matcher(
+            text.contains(":") ? text : DOTTED_CLOCK.matcher(text).replaceFirst("$1:$2"));
     try {
       return parts.matches()
+              && (parts.group("weekday") == null || CalendarWords.isWeekday(parts.group("weekday")))
           ? Optional.of(new Stamp(at(dateOf(parts, order), parts), offsetOf(parts)))
           : Optional.empty();
     } catch (DateTimeException | NumberFormatException e) {
@@ -105,11 +203,7 @@ public record Stamp(LocalDateTime local, Optional<ZoneOffset> offset) {
   }
 
   private static int month(String text) {
-    return Arrays.stream(Month.values())
-        .filter(month -> month.name().startsWith(text))
-        .findFirst()
-        .map(Month::getValue)
-        .orElseGet(() -> Integer.parseInt(text));
+    return Character.isDigit(text.charAt(0)) ? Integer.parseInt(text) : CalendarWords.month(text);
   }
 
   private static LocalDateTime at(LocalDate date, Matcher parts) {
@@ -135,7 +229,11 @@ public record Stamp(LocalDateTime local, Optional<ZoneOffset> offset) {
 
   private static Optional<ZoneOffset> offsetOf(Matcher parts) {
     return Optional.ofNullable(parts.group("zone"))
-        .map(zone -> zone.replace("UTC", "").replace("GMT", ""))
-        .map(zone -> zone.isEmpty() ? ZoneOffset.UTC : ZoneOffset.of(zone));
+        .map(zone -> zone.replace("UTC", "").replace("GMT", "").strip())
+        .map(
+            zone ->
+                zone.isEmpty() || ZONE_HOURS.containsKey(zone)
+                    ? ZoneOffset.ofHours(ZONE_HOURS.getOrDefault(zone, 0))
+                    : ZoneOffset.of(zone));
   }
 }

@@ -11,6 +11,7 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
+import java.util.Optional;
 import java.util.OptionalDouble;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -157,14 +158,23 @@ class CommunityFileTest {
     Instant start = Instant.parse("2026-01-31T23:45:00Z");
     Duration hour = Duration.ofHours(1);
 
-    PriceFile prices = PriceFile.read(file, Village.VIENNA, 0.02, OptionalDouble.empty());
+    PriceFile prices =
+        PriceFile.read(
+            file,
+            Village.VIENNA,
+            new PriceFile.Margins(Optional.empty(), 0.02, OptionalDouble.empty()));
 
     assertThat(prices.during(start, hour).orElseThrow().getBuyPerKwh())
         .isCloseTo(0.195, within(1e-12));
     assertThat(prices.during(start, hour).orElseThrow().getSellPerKwh())
         .isCloseTo(0.175, within(1e-12));
     assertThat(prices.during(start.plus(hour), hour)).isEmpty();
-    assertThat(PriceFile.read(file, Village.VIENNA, 0, OptionalDouble.of(0.07)).periods())
+    assertThat(
+            PriceFile.read(
+                    file,
+                    Village.VIENNA,
+                    new PriceFile.Margins(Optional.empty(), 0, OptionalDouble.of(0.07)))
+                .periods())
         .extracting(PriceFile.Period::sellPerKwh)
         .containsExactly(0.07, 0.07);
   }

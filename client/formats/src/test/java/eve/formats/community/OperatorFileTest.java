@@ -67,12 +67,12 @@ class OperatorFileTest {
   }
 
   @ParameterizedTest
-  @CsvSource({"'import_kwh,sold', '0,2'", "'kwh,direction', '2,GENERATION'"})
+  @CsvSource({"'import_kwh,sold', '0,2'", "'kwh,direction', '2,OUT'"})
   void anExportThatIsNotRecognisedIsAskedAbout(String columns, String cells) {
     String text = "metering_point,start," + columns + "\nP1,2026-10-01 00:00," + cells + "\n";
 
     assertThatThrownBy(() -> add(store(60), text))
-        .hasMessageContainingAll(columns.split(",")[1], "--export-column");
+        .hasMessageContainingAll(columns.split(",")[1], "--export-");
   }
 
   @Test
@@ -81,6 +81,17 @@ class OperatorFileTest {
         .anyMatch(note -> note.contains("no column of exports"));
     assertThat(add(store(60), HEADER.strip() + ",tariff\nP1,2026-10-01 00:00,1,0,night\n").notes())
         .anyMatch(note -> note.contains("passed over: \"tariff\""));
+  }
+
+  @Test
+  void aStepThatChangesWithinTheFileIsFollowed() {
+    ReadingStore store = store(15);
+
+    RowAccount account = add(store, HEADER + series("P1", 15, 200) + series("P1", 60, 80));
+
+    assertThat(store.energyMwh("P1", 199)).hasValue(-1_000_000);
+    assertThat(store.energyMwh("P1", 200)).hasValue(-250_000);
+    assertThat(account.notes()).anyMatch(note -> note.contains("from 15 to 60 minutes"));
   }
 
   @Test
@@ -153,6 +164,10 @@ class OperatorFileTest {
   @ValueSource(
       strings = {
         "meter,end,import_wh~P1,2026-10-01 01:00,500",
+        "Zählpunkt;Energierichtung;Beginn;kWh~P1;CONSUMPTION;2026-10-01 00:00;0,75~P1;GENERATION;2026-10-01 00:00;0,25",
+        ";P1;;P2;~Beginn;Bezug kWh;Einspeisung kWh;Bezug kWh;Einspeisung kWh~2026-10-01 00:00;0,75;0,25;7;0",
+        "meter,start,import T1 kWh,import T2 kWh,export kWh,gas~P1,2026-10-01 00:00,0.5,0.25,0.25,9",
+        "meter,date,hour,import kWh~P1,2026-10-01,1,0.5~P1,2026-10-01,2,7",
         "meter,date,from,to,import_kw~P1,2026-10-01,00:00,00:29,0.25~P1,2026-10-01,00:30,00:59,0.75",
         "Export kWh\tImport kWh\tStart UTC\tMetering Point~0.25\t0.75\t2026-09-30 22:00\tP1"
       })
@@ -218,14 +233,14 @@ class OperatorFileTest {
 
   @Test
   void aTableThatWouldBeMisreadIsRefused() {
-    String changing = series("P1", 15, 200) + series("P1", 60, 80);
+    String changing = series("P1", 15, 20) + "P1,2026-10-01 05:10,1,0\n";
     String register =
         IntStream.range(0, 60)
             .mapToObj(k -> "P1," + FIRST.plusHours(k) + "," + (100 + k) + ",0\n")
             .collect(Collectors.joining());
 
     assertThatThrownBy(() -> add(store(15), HEADER + changing))
-        .hasMessageContaining("15 minutes apart, but not around 2026-10-03T02:00");
+        .hasMessageContaining("15 minutes apart, but not around 2026-10-01T05:10");
     assertThatThrownBy(() -> add(store(60), HEADER + register))
         .hasMessageContaining("running total");
     assertThatThrownBy(() -> add(store(60), "start,import_kwh\n2026-10-01 00:00,1"))

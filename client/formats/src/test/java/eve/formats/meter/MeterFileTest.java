@@ -4,7 +4,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import eve.formats.BadInputException;
-import eve.formats.table.Stamp;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -12,10 +11,7 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.Arrays;
 import java.util.List;
-import java.util.Locale;
 import java.util.Optional;
-import java.util.function.UnaryOperator;
-import java.util.stream.Stream;
 import java.util.zip.ZipEntry;
 import java.util.zip.ZipOutputStream;
 import org.junit.jupiter.api.Test;
@@ -36,33 +32,7 @@ class MeterFileTest {
   }
 
   private static MeterFile read(Path file, String flags) {
-    List<String> words = flags == null ? List.of() : List.of(flags.split(" "));
-    UnaryOperator<String> value =
-        flag -> words.contains(flag) ? words.get(words.indexOf(flag) + 1) : null;
-    return new MeterSettings(
-            value.apply("--time-zone"),
-            value.apply("--meter"),
-            Stream.ofNullable(value.apply("--channel"))
-                .flatMap(all -> Stream.of(all.split(",")))
-                .toList(),
-            value.apply("--time-column"),
-            value.apply("--end-column"),
-            value.apply("--date-column"),
-            value.apply("--import-column"),
-            value.apply("--export-column"),
-            value.apply("--meter-column"),
-            choice(Unit.class, value.apply("--unit")),
-            choice(MeterSettings.Values.class, value.apply("--values")),
-            Optional.ofNullable(value.apply("--reading-minutes"))
-                .map(Integer::valueOf)
-                .orElse(null),
-            choice(Stamp.DateOrder.class, value.apply("--date-order")),
-            choice(MeterSettings.Decimal.class, value.apply("--decimal")))
-        .read(file);
-  }
-
-  private static <E extends Enum<E>> E choice(Class<E> type, String word) {
-    return word == null ? null : Enum.valueOf(type, word.toUpperCase(Locale.ROOT));
+    return Flags.of(flags).read(file);
   }
 
   private static List<Double> netKwh(MeterFile file, Instant start, int minutes, int count) {

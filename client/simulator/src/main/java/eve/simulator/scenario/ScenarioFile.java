@@ -8,7 +8,7 @@ import eve.formats.BadInputException;
 import eve.formats.JsonFile;
 import eve.formats.TextFile;
 import eve.formats.table.Stamp;
-import eve.formats.table.TimeColumn;
+import eve.formats.table.Zones;
 import eve.genesis.MarketRules;
 import eve.grid.Feeder;
 import eve.ledger.Limits;
@@ -166,7 +166,7 @@ public final class ScenarioFile {
     Rules rules = rules(given);
     ZoneId zone =
         top.get("time_zone")
-            .map(name -> TimeColumn.zone(name.text(), name::refuse))
+            .map(name -> Zones.named(name.text(), name::refuse))
             .orElse(ZoneOffset.UTC);
     Instant start = top.get("start").map(time -> start(time, zone)).orElse(Scenario.USUAL_START);
     Instant end =
@@ -178,7 +178,7 @@ public final class ScenarioFile {
               entry ->
                   series.put(
                       quantity,
-                      new SeriesFile(entry, this::pathOf, zone).read(quantity, rules, start, end)));
+                      new SeriesFile(entry, quantity, this::pathOf, zone).read(rules, start, end)));
     }
     Conditions conditions = new Conditions(zone, series);
     if (bids.isPresent() && prosumers.isPresent()) {

@@ -2,10 +2,13 @@ package eve.simulator.scenario;
 
 import eve.formats.JsonFile;
 import eve.formats.TextFile;
+import eve.formats.community.PriceColumns;
 import eve.formats.table.CsvNumbers;
 import eve.formats.table.CsvTable;
 import eve.formats.table.Stamp;
-import eve.formats.table.TimeColumn;
+import eve.formats.table.TimeColumns;
+import eve.formats.table.TimeHints;
+import eve.formats.table.TimedRow;
 import eve.sdk.internal.Spelling;
 import eve.simulator.population.Conditions.Quantity;
 import eve.simulator.population.TimeSeries;
@@ -14,97 +17,98 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.ZoneId;
-import java.time.ZoneOffset;
 import java.time.temporal.ChronoUnit;
 import java.util.List;
 import java.util.NavigableMap;
 import java.util.Optional;
+import java.util.OptionalDouble;
 import java.util.TreeMap;
 import java.util.function.Function;
-import java.util.function.Predicate;
+import java.util.function.ToDoubleFunction;
+import java.util.stream.DoubleStream;
 
 /** One of a scenario's series: a column of a table with a row for each time. */
 final class SeriesFile {
   private static final List<String> KEYS =
       List.of("file", "column", "time_column", "scale", "repeat", "date_order");
-  private static final TimeColumn.Advice ADVICE =
-      new TimeColumn.Advice(
-          "Set time_zone in the scenario.", "Give the series a date_order, dmy or mdy.");
-  private static final int SAMPLED_ROWS = 100;
+  private static final TimeHints.Advice ADVICE =
+      new TimeHints.Advice(
+          "Set time_zone in the scenario.",
+          "Give the series a date_order, dmy or mdy.",
+          "Give the series a \"time_column\".",
+          "It needs two rows or more.");
+
+  /** A usual price above this, with no unit, is as likely in cents or for a MWh. */
+  private static final double MOST_USUAL_PER_KWH = 1;
+
   private static final double MAX_SHARE = 1.5;
   private static final double MAX_DEGREES = 60;
 
   private final JsonFile entry;
+  private final Quantity quantity;
   private final TextFile file;
+  private final PriceColumns prices;
   private final String column;
-  private final NavigableMap<Instant, CsvTable.Row> rows = new TreeMap<>();
+  private final NavigableMap<Instant, TimedRow> rows = new TreeMap<>();
 
   /** Opens what a scenario names: a file, or an object with the file and how to read it. */
-  SeriesFile(JsonFile named, Function<JsonFile, Path> paths, ZoneId zone) {
+  SeriesFile(JsonFile named, Quantity quantity, Function<JsonFile, Path> paths, ZoneId zone) {
+    this.quantity = quantity;
     entry = named.json().isObject() ? named.withKeys(KEYS) : named;
     file = TextFile.read(paths.apply(named.json().isObject() ? entry.required("file") : named));
-    CsvTable table = CsvTable.dated(file);
-    String time = choose(table, "time_column", name -> holds(table, name, Stamp::looksLikeOne));
-    column =
-        choose(
+    prices = new PriceColumns(file);
+    CsvTable table = prices.table();
+    TimeColumns times =
+        TimedRow.timesOf(
             table,
-            "column",
-            name ->
-                !name.equals(time)
-                    && (table.columns().size() == 2
-                        || holds(table, name, CsvNumbers::looksLikeOne)));
+            new TimeHints(
+                entry.get("time_column").map(JsonFile::text).orElse(null),
+                null,
+                null,
+                null,
+                entry
+                    .get("date_order")
+                    .map(value -> value.choice(List.of("dmy", "mdy")).equals("dmy"))
+                    .map(dayFirst -> dayFirst ? Stamp.DateOrder.DMY : Stamp.DateOrder.MDY)
+                    .orElse(null),
+                Optional.of(prices.zone(zone)),
+                false,
+                ADVICE));
+    boolean wholesale = quantity == Quantity.WHOLESALE;
+    column = choose(table, wholesale ? prices.candidates(times) : prices.withNumbers(times));
     table.learnDecimalMark(table.columns());
-    Optional<Stamp.DateOrder> order =
-        entry
-            .get("date_order")
-            .map(
-                value ->
-                    value.choice(List.of("dmy", "mdy")).equals("dmy")
-                        ? Stamp.DateOrder.DMY
-                        : Stamp.DateOrder.MDY);
-    List<Instant> instants =
-        new TimeColumn(
-                table.rows(),
-                time,
-                row -> row.text(time),
-                order,
-                Optional.of(TimeColumn.saysUtc(time) ? ZoneOffset.UTC : zone),
-                ADVICE)
-            .instants(table.rows());
-    for (int k = 0; k < instants.size(); k++) {
-      CsvTable.Row row = table.rows().get(k);
-      CsvTable.Row twin = rows.put(instants.get(k).truncatedTo(ChronoUnit.SECONDS), row);
+    for (TimedRow timed :
+        TimedRow.of(
+            prices.rows(), times, row -> CsvNumbers.isNoValue(row.text(column)), wholesale)) {
+      TimedRow twin = rows.put(timed.start().truncatedTo(ChronoUnit.SECONDS), timed);
       if (twin != null) {
-        throw row.refuse(time, "this time is already on line " + twin.line());
+        throw timed
+            .row()
+            .refuse(times.timeline().column(), "this time is already on line " + twin.row().line());
       }
     }
+    if (rows.isEmpty()) {
+      throw file.refuse("has no values");
+    }
   }
 
-  private static boolean holds(CsvTable table, String column, Predicate<String> kind) {
-    return table.rows().stream().limit(SAMPLED_ROWS).map(row -> row.text(column)).anyMatch(kind);
-  }
-
-  /** The column that a key names, or else the only one that fits. */
-  private String choose(CsvTable table, String key, Predicate<String> fits) {
-    List<String> fitting = table.columns().stream().filter(fits).toList();
-    if (entry.get(key).isEmpty() && fitting.size() != 1) {
+  /** The column that the scenario names, or else the only one that fits. */
+  private String choose(CsvTable table, List<String> fitting) {
+    List<String> columns = table.columns();
+    List<String> left = fitting.isEmpty() && columns.size() == 2 ? columns.subList(1, 2) : fitting;
+    if (entry.get("column").isEmpty() && left.size() != 1) {
       throw entry.refuse(
-          "needs a \""
-              + key
-              + "\", since "
+          "needs a \"column\", since "
               + file.name()
               + " leaves it open. "
-              + Spelling.choices(table.columns()));
+              + Spelling.choices(columns));
     }
-    return table.column(entry.get(key).map(JsonFile::text).orElseGet(() -> fitting.get(0)));
+    return table.column(entry.get("column").map(JsonFile::text).orElseGet(() -> left.get(0)));
   }
 
   /** The series, which must cover a run without a gap, and lie within what the quantity allows. */
-  TimeSeries read(Quantity quantity, Rules rules, Instant from, Instant to) {
-    Duration step =
-        TimeColumn.usualStep(List.copyOf(rows.keySet()))
-            .orElseThrow(() -> file.refuse("needs two rows or more"));
-    Instant end = rows.lastKey().plus(step);
+  TimeSeries read(Rules rules, Instant from, Instant to) {
+    Instant end = rows.lastEntry().getValue().end().truncatedTo(ChronoUnit.SECONDS);
     boolean repeats =
         entry
             .get("repeat")
@@ -123,42 +127,63 @@ final class SeriesFile {
               + to
               + ". Change start or windows, or give the series \"repeat\": true.");
     }
-    double scale = scale(quantity);
+    ToDoubleFunction<CsvTable.Row> scale = scale();
     NavigableMap<Instant, Double> values = new TreeMap<>();
     (repeats ? rows : rows.subMap(rows.floorKey(from), true, to, false))
         .forEach(
-            (time, row) -> {
+            (time, timed) -> {
               Instant next = rows.higherKey(time);
-              // Half a step more is no gap: a day may have 25 hours.
+              CsvTable.Row row = timed.row();
+              // Half a step more is no gap: a logger's clock may wander.
               if (next != null
-                  && Duration.between(time, next).compareTo(step.plus(step.dividedBy(2))) > 0) {
+                  && next.isAfter(
+                      timed.end().plus(Duration.between(time, timed.end()).dividedBy(2)))) {
                 throw file.refuse(
                     row.line(),
-                    "there is a gap after this row, from " + time.plus(step) + " to " + next);
+                    "there is a gap after this row, from " + timed.end() + " to " + next);
               }
-              values.put(time, checked(quantity, rules, row, scale * row.number(column)));
+              values.put(time, checked(rules, row, scale.applyAsDouble(row) * row.number(column)));
             });
     return new TimeSeries(values, end);
   }
 
-  private double scale(Quantity quantity) {
+  private ToDoubleFunction<CsvTable.Row> scale() {
     if (entry.get("scale").isPresent()) {
-      return entry.required("scale").number(-1_000_000, 1_000_000);
+      double given = entry.required("scale").number(-1_000_000, 1_000_000);
+      return row -> given;
     }
     if (quantity == Quantity.LOAD) {
       // By the whole file's peak, so that a shorter run sees the same loads.
-      double peak =
-          rows.values().stream()
-              .filter(row -> CsvNumbers.looksLikeOne(row.text(column)))
-              .mapToDouble(row -> row.number(column))
-              .max()
-              .orElse(0);
-      return peak > 0 ? 1 / peak : 1;
+      double peak = numbers().max().orElse(0);
+      return row -> peak > 0 ? 1 / peak : 1;
     }
-    return quantity == Quantity.WHOLESALE && column.contains("mwh") ? 1e-3 : 1;
+    if (quantity != Quantity.WHOLESALE) {
+      return row -> 1;
+    }
+    double[] sizes = numbers().map(Math::abs).sorted().toArray();
+    boolean doubtful =
+        PriceColumns.isCents(column)
+            || (sizes.length > 0 && sizes[sizes.length / 2] > MOST_USUAL_PER_KWH);
+    return row -> {
+      OptionalDouble divisor = prices.divisor(column, row);
+      if (divisor.isEmpty() && doubtful) {
+        throw file.refuse(
+            "the column "
+                + TextFile.quote(column)
+                + " does not name its unit, and may be in cents or for a MWh. Give the series a \"scale\": 0.001 for a MWh, 0.01 for cents, or 1 for a kWh.");
+      }
+      return 1 / divisor.orElse(1);
+    };
   }
 
-  private double checked(Quantity quantity, Rules rules, CsvTable.Row row, double value) {
+  private DoubleStream numbers() {
+    return rows.values().stream()
+        .map(TimedRow::row)
+        .filter(row -> CsvNumbers.looksLikeOne(row.text(column)))
+        .mapToDouble(row -> row.number(column));
+  }
+
+  private double checked(Rules rules, CsvTable.Row row, double value) {
     double[] range =
         switch (quantity) {
           case LOAD, SOLAR -> new double[] {0, MAX_SHARE};

@@ -1,0 +1,66 @@
+package eve.cli;
+
+import static eve.cli.OfflineRun.eve;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.within;
+import static org.junit.jupiter.api.DynamicTest.dynamicTest;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.ObjectMapper;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.Map;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.DynamicTest;
+import org.junit.jupiter.api.TestFactory;
+
+/** Files in the shape of real downloads and of other projects' bug reports. */
+class FieldReportsTest {
+  @TestFactory
+  Stream<DynamicTest> eachGivesItsValuesOrAsksForTheOptionThatDoes() throws IOException {
+    Path folder = OfflineRun.reference("reports");
+    JsonNode cases = new ObjectMapper().readTree(folder.resolve("cases.json").toFile());
+    assertThat(cases).isNotEmpty();
+    return cases
+        .valueStream()
+        .map(one -> dynamicTest(one.get("name").asText(), () -> run(one, folder)));
+  }
+
+  private static void run(JsonNode one, Path folder) throws IOException {
+    OfflineRun run = eveIn(folder, one.get("args").valueStream());
+    if (run.status() == 2 && one.has("if_asked")) {
+      assertThat(run.err()).contains(one.get("if_asked").get(0).asText());
+      run =
+          eveIn(
+              folder,
+              Stream.concat(one.get("args").valueStream(), one.get("if_asked").valueStream()));
+    }
+    check(one.get("name").asText(), run.json(), one.get("expect"));
+  }
+
+  private static OfflineRun eveIn(Path folder, Stream<JsonNode> words) {
+    return eve(words.map(word -> word.asText().replace("{dir}", folder.toString())).toArray());
+  }
+
+  private static void check(String path, JsonNode found, JsonNode wanted) {
+    assertThat(found.isMissingNode()).as(path + " is missing").isFalse();
+    if (wanted.has("min") || wanted.has("max")) {
+      assertThat(found.asDouble(Double.NaN))
+          .as(path)
+          .isBetween(wanted.path("min").asDouble(-1e300), wanted.path("max").asDouble(1e300));
+    } else if (wanted.isObject()) {
+      for (Map.Entry<String, JsonNode> field : wanted.properties()) {
+        check(path + "." + field.getKey(), found.path(field.getKey()), field.getValue());
+      }
+    } else if (wanted.isArray()) {
+      assertThat(found).as(path).hasSameSizeAs(wanted);
+      for (int k = 0; k < wanted.size(); k++) {
+        check(path + "[" + k + "]", found.get(k), wanted.get(k));
+      }
+    } else if (wanted.isNumber()) {
+      assertThat(found.asDouble(Double.NaN)).as(path).isCloseTo(wanted.asDouble(), within(1e-4));
+    } else {
+      assertThat(found).as(path).isEqualTo(wanted);
+    }
+  }
+}

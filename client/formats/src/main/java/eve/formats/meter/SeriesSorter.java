@@ -1,0 +1,187 @@
+package eve.formats.meter;
+
+import eve.formats.TextFile;
+import eve.formats.meter.Meaning.Way;
+import eve.formats.meter.TableScan.Pile;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Function;
+import java.util.function.ToDoubleFunction;
+import java.util.stream.Collectors;
+
+/** Joins what a column's name and a row's labels say, and so sorts a meter's values into series. */
+final class SeriesSorter {
+  /** So many values share their time when a label tells the repeated hour's two passes apart. */
+  private static final int REPEATED_HOUR = 8;
+
+  private final TableScan scan;
+  private final MeterSettings settings;
+
+  /** The columns' names tell import from export, so that a label such as "usage" is about both. */
+  final boolean directed;
+
+  private final boolean rowsSayOut;
+
+  /** Rows in Wh and rows in kWh are of one series. */
+  private record Key(int column, Meaning meaning) {
+    Key {
+      meaning =
+          meaning
+              .withPart("", "")
+              .withUnit(meaning.unit().map(unit -> unit.isEnergy() ? Unit.KWH : Unit.KW));
+    }
+  }
+
+  SeriesSorter(TableScan scan, MeterSettings settings) {
+    this.scan = scan;
+    this.settings = settings;
+    List<Way> ways = scan.shape.values.stream().map(one -> one.meaning().way()).toList();
+    directed = ways.stream().anyMatch(Way::isOut) && ways.stream().anyMatch(way -> !way.isOut());
+    rowsSayOut = scan.kinds.says(one -> one.way().isOut());
+  }
+
+  List<Series> sort(String meter, List<Pile> piles) {
+    Meaning named = Vocabulary.of(meter);
+    Meaning ofMeter =
+        named.rest().isEmpty() && named.way() != Way.GENERATION
+            ? named.withPart("", "")
+            : Meaning.NONE;
+    Map<Pile, Meaning> meanings = new HashMap<>();
+    piles.forEach(pile -> meanings.put(pile, meaningOf(pile, ofMeter)));
+    Function<Pile, Meaning> of = pile -> meanings.getOrDefault(pile, Meaning.NONE);
+    List<Series> all = new ArrayList<>();
+    for (List<Pile> alike : group(piles, pile -> new Key(pile.values.column(), of.apply(pile)))) {
+      // Tariffs that take turns in time are one series, unless each has its own running total.
+      List<List<Pile>> parts = group(alike, pile -> of.apply(pile).part());
+      boolean apart =
+          parts.size() > 1
+              && (settings.values() == MeterSettings.Values.REGISTER
+                  || parts.stream()
+                      .anyMatch(part -> !of.apply(part.get(0)).part().startsWith("tariff"))
+                  || meetings(parts) > 0);
+      for (List<Pile> own : apart ? parts : List.of(alike)) {
+        Pile first = own.get(0);
+        Meaning meaning = of.apply(first);
+        all.add(
+            new Series(
+                first.values,
+                own.stream()
+                    .map(pile -> scan.kinds.describe(pile.kind))
+                    .distinct()
+                    .limit(3)
+                    .collect(Collectors.joining("; ")),
+                apart || parts.size() == 1
+                    ? meaning
+                    : meaning.withPart(first.values.meaning().part(), meaning.rest()),
+                meaning.way() != first.values.meaning().way(),
+                own,
+                merged(own, pile -> ratio(of.apply(pile), meaning))));
+      }
+    }
+    // A row without a value often lacks its labels too.
+    return all.stream()
+        .filter(
+            one ->
+                one.isFilled()
+                    || one.meaning().way() != Way.NONE
+                    || all.stream()
+                        .noneMatch(
+                            other ->
+                                other.isFilled()
+                                    && other.values().column() == one.values().column()))
+        .toList();
+  }
+
+  private static double ratio(Meaning from, Meaning to) {
+    return from.unit().orElse(Unit.KWH).kwh(1, 1) / to.unit().orElse(Unit.KWH).kwh(1, 1);
+  }
+
+  /** Refuses a series that is several, by labels that EVE does not understand. */
+  void requireOne(Series series) {
+    if (series.piles().size() > 1) {
+      long meeting = meetings(series.piles().stream().map(List::of).toList());
+      int count = series.written().size();
+      scan.kinds.requireOneSeries(
+          series.piles().stream().map(pile -> pile.kind).toList(),
+          2 * meeting >= count || (8 * meeting >= count && 2 * meeting > REPEATED_HOUR));
+    }
+  }
+
+  private Meaning meaningOf(Pile pile, Meaning ofMeter) {
+    Meaning column = pile.values.meaning();
+    Meaning row = scan.kinds.meaningOf(pile.kind, pile.values.column());
+    if (scan.kinds.isLeftOut(row)) {
+      return Meaning.NONE.withPart("", SeriesChoice.LEFT_OUT);
+    }
+    row = row.and(ofMeter.withUnit(Optional.empty()));
+    boolean columnSays =
+        directed
+            || row.way() == Way.NONE
+            || (row.way() == Way.USE && !rowsSayOut && column.way().isOut());
+    if (row.unit().isPresent() && row.medium().counts()) {
+      Optional<Unit> other = Optional.ofNullable(settings.unit()).or(column::unit);
+      boolean settled = settings.unit() != null && column.unit().equals(other);
+      if (settled
+          || (other.isPresent() && column.unit().isPresent() && scan.shape.values.size() > 1)) {
+        row = row.withUnit(Optional.empty());
+      } else if (other.isPresent() && !other.equals(row.unit())) {
+        pile.flaw =
+            scan.head.refuse(
+                "the rows "
+                    + TextFile.quote(scan.kinds.describe(pile.kind))
+                    + " are in "
+                    + row.unit().get().symbol()
+                    + (settings.unit() == null
+                        ? ", but their column in "
+                            + other.get().symbol()
+                            + ". Say which holds with --unit."
+                        : ", but --unit says "
+                            + other.get().symbol()
+                            + ". Leave that option out."));
+      }
+    }
+    return row.and(column).with(columnSays ? column.way() : row.way());
+  }
+
+  private static <K> List<List<Pile>> group(List<Pile> piles, Function<Pile, K> key) {
+    return List.copyOf(
+        piles.stream()
+            .collect(Collectors.groupingBy(key, LinkedHashMap::new, Collectors.toList()))
+            .values());
+  }
+
+  private static List<Reading> merged(List<Pile> piles, ToDoubleFunction<Pile> scale) {
+    List<Reading> all = new ArrayList<>();
+    for (Pile pile : piles) {
+      double factor = scale.applyAsDouble(pile);
+      pile.readings
+          .unpack()
+          .forEach(
+              one ->
+                  all.add(
+                      factor == 1 ? one : one.with(one.start(), one.end(), factor * one.value())));
+    }
+    if (piles.size() > 1) {
+      all.sort(Comparator.comparingLong(Reading::line));
+    }
+    return all;
+  }
+
+  /** How many values have a time that an earlier one of these groups has too. */
+  private static long meetings(List<List<Pile>> groups) {
+    Map<List<Long>, Integer> firsts = new HashMap<>();
+    long count = 0;
+    for (int k = 0; k < groups.size(); k++) {
+      for (Reading reading : merged(groups.get(k), pile -> 1)) {
+        Integer first = firsts.putIfAbsent(List.of(reading.start(), reading.end()), k);
+        count += first != null && first != k ? 1 : 0;
+      }
+    }
+    return count;
+  }
+}

@@ -1,0 +1,252 @@
+package eve.formats.table;
+
+import eve.formats.BadInputException;
+import java.time.Duration;
+import java.time.Instant;
+import java.time.LocalDateTime;
+import java.time.ZoneId;
+import java.time.ZoneOffset;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Places the rows of one series in time: whether a time is a start or an end, which instant it is,
+ * and how long the row lasts. Instants are milliseconds since 1970. Belongs to one thread.
+ */
+public final class Timeline {
+  /** In place of a time that the clocks skip. */
+  public static final long SKIPPED = Long.MIN_VALUE;
+
+  private static final long DAY = Duration.ofDays(1).toMillis();
+
+  /** The {@link TimeColumns.Mark}s of a series, and their lines, in the table's order. */
+  public record Marks(long[] from, long[] to, long[] lines) {
+    boolean sameTimes(Marks other) {
+      return Arrays.equals(from, other.from) && Arrays.equals(to, other.to);
+    }
+  }
+
+  /** When each row starts and ends, in the table's order. The arrays must not be changed. */
+  public record Spans(long[] starts, long[] ends, List<String> changes) {}
+
+  private final CsvTable table;
+  private final TimeShape shape;
+  private final TimeHints hints;
+  private final WallClock clock;
+  private final DayNumbers numbers;
+  private boolean marksEnds;
+  private boolean mayMarkEnds;
+  private boolean opensDay;
+
+  // Most series of a table have the same times, so the last answers are kept.
+  private @Nullable Marks surveyed;
+  private @Nullable Marks placed;
+  private long[] instants = {};
+  private @Nullable Spans spans;
+  private Optional<Duration> spansLength = Optional.empty();
+
+  Timeline(CsvTable table, TimeShape shape, TimeHints hints, Optional<ZoneId> zone) {
+    this.table = table;
+    this.shape = shape;
+    this.hints = hints;
+    clock = new WallClock(zone.orElse(ZoneOffset.UTC));
+    numbers = new DayNumbers(table, shape, hints, clock);
+  }
+
+  void sawEndOfDay() {
+    marksEnds = true;
+  }
+
+  void sawNumber(int number) {
+    numbers.saw(number);
+  }
+
+  /** Tells whether only the times themselves can show if they are starts or ends. */
+  public boolean needsSurvey() {
+    return !shape.told
+        && (shape.form == TimeShape.Form.POINT || shape.form == TimeShape.Form.LENGTH);
+  }
+
+  /** Looks at where a series begins and ends. Call it for each, before any is placed. */
+  public void survey(Marks marks) {
+    if (!needsSurvey() || (surveyed != null && surveyed.sameTimes(marks))) {
+      return;
+    }
+    surveyed = marks;
+    long[] times =
+        Arrays.stream(WallClock.withLateMidnights(marks.from())).sorted().distinct().toArray();
+    if (times.length < 2) {
+      return;
+    }
+    long step = (times[1] >> 8) - (times[0] >> 8);
+    long span = (times[times.length - 1] >> 8) - (times[0] >> 8) + step;
+    if (step > Duration.ofHours(1).toMillis() || span < DAY - Duration.ofHours(1).toMillis()) {
+      opensDay |= isAt(times[0], 0);
+      return;
+    }
+    boolean late = isAt(times[0], step);
+    boolean closing = isAt(times[times.length - 1], 0);
+    if (late && closing) {
+      marksEnds = true;
+    } else if (isAt(times[0], 0) || isAt(times[times.length - 1], DAY - step)) {
+      opensDay = true;
+    } else {
+      // Days of another zone, such as 23:15Z to 23:00Z, still show their ends by the minutes.
+      long hour = Duration.ofHours(1).toMillis();
+      mayMarkEnds |=
+          late || closing || (step < hour && span % hour == 0 && (times[0] >> 8) % hour == step);
+    }
+  }
+
+  private boolean isAt(long packed, long millisOfDay) {
+    return Math.floorMod(packed >> 8, DAY) == millisOfDay
+        || clock.localOf(Stamp.unpack(packed)).toLocalTime().toNanoOfDay()
+            == millisOfDay * 1_000_000;
+  }
+
+  /** Tells whether the times were found to be ends, though no name says so. */
+  public boolean foundEnds() {
+    return needsSurvey() && marksEnds;
+  }
+
+  /** Refuses times that look like ends, but not for certain. */
+  public void requireCertainty(String advice) {
+    if (needsSurvey() && !marksEnds && mayMarkEnds && !opensDay) {
+      throw table.refuse(
+          "the times in the column "
+              + column()
+              + " may be the ends of their intervals, by where the first or the last lies. "
+              + advice);
+    }
+  }
+
+  public String column() {
+    return table.nameOf(shape.time());
+  }
+
+  public boolean areEnds() {
+    return shape.start < 0 || foundEnds();
+  }
+
+  /** Tells whether each row says how long it lasts. */
+  public boolean statesLengths() {
+    return shape.form != TimeShape.Form.POINT;
+  }
+
+  /** The instant that each row names: its end if it has no start. It must not be changed. */
+  public long[] instants(Marks marks) {
+    if (placed == null || !placed.sameTimes(marks)) {
+      instants =
+          shape.form == TimeShape.Form.NUMBER
+              ? numbers.starts(marks)
+              : clock.instants(
+                  shape.form == TimeShape.Form.ENDS || shape.form == TimeShape.Form.PERIOD
+                      ? marks.from()
+                      : WallClock.withLateMidnights(marks.from()),
+                  areEnds());
+      placed = marks;
+      spans = null;
+    }
+    return instants;
+  }
+
+  /**
+   * Each row's span.
+   *
+   * @param length of the rows that do not state theirs; without it, the steps between them tell
+   */
+  public Spans spans(Marks marks, Optional<Duration> length) {
+    long[] at = instants(marks);
+    if (spans != null && length.equals(spansLength)) {
+      return spans;
+    }
+    boolean ends = areEnds() && shape.form != TimeShape.Form.NUMBER;
+    Optional<Duration> fixed =
+        length.or(() -> Optional.ofNullable(hints.minutes()).map(Duration::ofMinutes));
+    Steps steps = new Steps(statesLengths() || fixed.isPresent() ? new long[0] : at, ends, clock);
+    if (!statesLengths() && fixed.isEmpty() && !steps.isTelling()) {
+      throw table.refuse(
+          "one time alone does not show how long it lasts. " + hints.advice().length());
+    }
+    long[] other = new long[at.length];
+    for (int k = 0; k < at.length; k++) {
+      int sign = ends ? -1 : 1;
+      other[k] =
+          at[k] == SKIPPED
+              ? SKIPPED
+              : switch (shape.form) {
+                case POINT ->
+                    fixed.isPresent()
+                        ? clock.after(at[k], sign * fixed.get().toMillis())
+                        : steps.otherEnd(at[k]);
+                case LENGTH -> clock.after(at[k], sign * 1000 * (marks.to()[k] - marks.from()[k]));
+                case NUMBER -> at[k] + numbers.step();
+                case ENDS, PERIOD -> statedEnd(marks, k, at[k]);
+              };
+    }
+    spans = ends ? new Spans(other, at, steps.changes()) : new Spans(at, other, steps.changes());
+    spansLength = length;
+    return spans;
+  }
+
+  /** The first instant after the start that the written end can mean. */
+  private long statedEnd(Marks marks, int row, long start) {
+    Stamp from = Stamp.unpack(marks.from()[row]);
+    Stamp to = Stamp.unpack(marks.to()[row]);
+    List<Long> meanings = new ArrayList<>(clock.meanings(to));
+    if (meanings.isEmpty() || clock.meanings(from).size() > 1 || clock.isChange(to)) {
+      // At a change of the clocks, the end may still be on the start's clock.
+      meanings.add(start + Duration.between(from.local(), to.local()).toMillis());
+    }
+    long end =
+        meanings.stream()
+            .filter(meaning -> meaning > start)
+            .min(Long::compare)
+            .orElseThrow(
+                () ->
+                    table.refuse(
+                        marks.lines()[row],
+                        table.nameOf(shape.end >= 0 ? shape.end : shape.start),
+                        "the end, " + to.local() + ", is not after the start"));
+    // Some write the last minute or second as the end: 00:14 for 00:15.
+    long shortBy = Math.floorMod(start - end, 300_000);
+    return shortBy == 1
+            || shortBy == 1000
+            || (shortBy == 60_000 && (end - start > 240_000 || start % 300_000 == 0))
+        ? end + shortBy
+        : end;
+  }
+
+  /** The refusal of a row with a value at a time that the clocks skip. */
+  public BadInputException refuseSkipped(Marks marks, int row) {
+    LocalDateTime local = Stamp.unpack(marks.from()[row]).local();
+    ZoneId zone = clock.zone();
+    return table.refuse(
+        marks.lines()[row],
+        column(),
+        (shape.form == TimeShape.Form.NUMBER ? "this hour of " + local.toLocalDate() : local)
+            + " does not exist in "
+            + zone
+            + ", whose clocks skip that hour. If the file keeps winter time all year, its zone is "
+            + zone.getRules().getStandardOffset(local.toInstant(ZoneOffset.UTC))
+            + ".");
+  }
+
+  /** The instants that exist, each once and in order. */
+  public static long[] ordered(long[] instants) {
+    long[] sorted = instants.clone();
+    Arrays.sort(sorted);
+    return IntStream.range(0, sorted.length)
+        .filter(k -> sorted[k] != SKIPPED && (k == 0 || sorted[k] != sorted[k - 1]))
+        .mapToLong(k -> sorted[k])
+        .toArray();
+  }
+
+  static String text(long millis) {
+    return Instant.ofEpochMilli(millis).toString();
+  }
+}
