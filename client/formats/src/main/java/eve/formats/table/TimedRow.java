@@ -43,6 +43,10 @@ public record TimedRow(Instant start, Instant end, CsvTable.Row row) {
             each.stream().mapToLong(TimeColumns.Mark::from).toArray(),
             each.stream().mapToLong(TimeColumns.Mark::to).toArray(),
             rows.stream().mapToLong(CsvTable.Row::line).toArray());
+    if (count > 1 && each.stream().distinct().count() == 1) {
+      throw rows.get(1)
+          .refuse(times.timeline().column(), "this time is already on line " + rows.get(0).line());
+    }
     if (findsEnds) {
       times.timeline().survey(marks);
       times.timeline().requireCertainty("Name the column start or end.");
