@@ -154,7 +154,10 @@ public final class TimeShape {
   }
 
   private void findInRows(List<Integer> dates) {
-    List<Integer> timed = where(dates, k -> !holdsOnly(k, TimeShape::isMidnight));
+    List<Integer> withClock = where(dates, k -> !holdsOnly(k, TimeShape::isMidnight));
+    // A reading of a day starts at midnight, and may end at 23:59.
+    List<Integer> timed =
+        withClock.stream().anyMatch(this::saysEnd) ? where(dates, k -> withClock.contains(k) || says(k, START)) : withClock;
     List<Integer> clocks =
         where(
             columns,

@@ -94,6 +94,11 @@ class TableTimesTest {
   }
 
   @Test
+  void aDayMayEndAtItsLastSecond() throws IOException {
+    assertSeries(read("from;to;kWh~18.02.2025 00:00:00;18.02.2025 23:59:59;1", ""), MIDNIGHT, 1440, 1);
+  }
+
+  @Test
   void daysThatOnlyOpenLateAreAQuestion() throws IOException {
     String text = "Zeit;kWh" + rows(130, k -> DAY.plusMinutes(15L * k + 15).toString());
 
