@@ -1,4 +1,4 @@
-/** Readers of meter files: CSV, Green Button and NEM12. Internal. */
+/** Readers of meter files: tables, Green Button and NEM12. Internal. */
 @NullMarked
 package eve.formats.meter;
 
