@@ -46,6 +46,7 @@ public final class MeterSubmitCommand implements Callable<Integer> {
   @Override
   public Integer call() {
     MeterFile file = options.read(path);
+    file.notes().forEach(note -> output.progress("%s", note));
     file.problems().forEach(problem -> output.progress("%s: %s", path, problem));
     Path own = as.folder().resolve(NetworkFolder.METER);
     try (EveClient client =

@@ -202,7 +202,8 @@ final class MeterTable {
             .filter(reading -> !reading.isEmpty())
             .sorted(Comparator.comparingLong(Reading::end))
             .toList();
-    if (!use.isCommunity() && !part) {
+    // A tariff's cells may be empty while another holds.
+    if (!use.isCommunity() && !(part && 4 * filled.size() <= 3 * readings.size())) {
       reportEmpty(series, readings);
     }
     if (register) {

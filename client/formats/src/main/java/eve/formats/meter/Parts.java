@@ -1,7 +1,9 @@
 package eve.formats.meter;
 
+import eve.formats.table.Timeline;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.LongSummaryStatistics;
 import java.util.stream.LongStream;
 import org.jspecify.annotations.Nullable;
 
@@ -31,15 +33,20 @@ final class Parts {
    * enough. Where they mostly run side by side, a hole in one of them is a hole in the sum.
    */
   static List<Reading> sum(List<List<Reading>> found, Findings findings) {
-    List<List<Reading>> parts =
-        found.stream()
-            .map(part -> part.stream().filter(reading -> !reading.isEmpty()).toList())
-            .filter(part -> !part.isEmpty())
-            .map(
-                part ->
-                    Overlaps.settle(part, "the series " + part.get(0).origin().series(), findings))
-            .filter(part -> !part.isEmpty())
-            .toList();
+    List<List<Reading>> parts = new ArrayList<>();
+    List<long[]> ranges = new ArrayList<>();
+    for (List<Reading> part : found) {
+      List<Reading> filled = part.stream().filter(reading -> !reading.isEmpty()).toList();
+      if (!filled.isEmpty()) {
+        parts.add(Overlaps.settle(filled, "the series " + part.get(0).origin().series(), findings));
+        LongSummaryStatistics starts =
+            part.stream()
+                .mapToLong(Reading::start)
+                .filter(start -> start != Timeline.SKIPPED)
+                .summaryStatistics();
+        ranges.add(new long[] {starts.getMin(), starts.getMax()});
+      }
+    }
     long[] bounds =
         parts.stream()
             .flatMap(List::stream)
@@ -61,7 +68,7 @@ final class Parts {
         if (next[p] < part.size() && part.get(next[p]).start() <= bounds[k - 1]) {
           sum = plus(sum, part.get(next[p]), bounds[k - 1], bounds[k]);
         } else {
-          hole |= next[p] > 0 && next[p] < part.size();
+          hole |= ranges.get(p)[0] <= bounds[k - 1] && bounds[k - 1] <= ranges.get(p)[1];
         }
       }
       if (sum != null) {

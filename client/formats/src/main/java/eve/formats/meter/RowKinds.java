@@ -72,7 +72,24 @@ final class RowKinds {
   }
 
   /** A column of labels, with what each of its texts means. */
-  private record Label(int place, int column, String words, Map<String, Meaning> meanings) {
+  private record Label(
+      int place, int column, String words, boolean asks, Map<String, Meaning> meanings) {
+    Label(int place, int column, String words) {
+      // A column that asks "estimated?" says so by any mark; one of qualities, by naming one.
+      this(
+          place,
+          column,
+          words,
+          QUALITY.matcher(words).find()
+              && ESTIMATE.matcher(words).matches()
+              && !words.contains("real"),
+          new LinkedHashMap<>());
+    }
+
+    boolean isTyped() {
+      return is(TYPE) || is(DIRECTION) || is(SERIES) || is(UNIT);
+    }
+
     boolean is(Pattern role) {
       return role.matcher(words).find();
     }
@@ -89,12 +106,7 @@ final class RowKinds {
     this.settings = settings;
     columns.forEach(
         column ->
-            labels.add(
-                new Label(
-                    labels.size(),
-                    column,
-                    Words.of(table.titles().get(column)),
-                    new LinkedHashMap<>())));
+            labels.add(new Label(labels.size(), column, Words.of(table.titles().get(column)))));
     units = labels.stream().filter(label -> label.is(UNIT)).toList();
   }
 
@@ -102,10 +114,20 @@ final class RowKinds {
     return DIRECTION.matcher(Words.of(title)).find();
   }
 
+  /** Tells whether a column's name makes it a label, whatever it holds. */
+  static boolean namesLabel(String title) {
+    Label label = new Label(0, 0, Words.of(title));
+    return label.asks() || label.is(DIRECTION) || label.is(SERIES);
+  }
+
   Kind of(CsvTable.Row row) {
     String[] cells = new String[labels.size()];
     for (int k = 0; k < cells.length; k++) {
       cells[k] = row.text(labels.get(k).column());
+      if (labels.get(k).asks() && !cells[k].isEmpty() && Character.isDigit(cells[k].charAt(0))) {
+        // The substitute itself may stand there.
+        cells[k] = cells[k].equals("0") ? "no" : "yes";
+      }
     }
     return kinds.computeIfAbsent(Arrays.asList(cells), texts -> learn(texts, row));
   }
@@ -120,19 +142,19 @@ final class RowKinds {
     for (Label label : labels) {
       String cell = cells.get(label.place());
       label.meanings().computeIfAbsent(cell, text -> read(label, text));
-      // A column that asks "estimated?" says so by any mark; one of qualities, by naming one.
       estimated |=
-          label.is(QUALITY)
-              && (ESTIMATE.matcher(label.words()).matches() && !label.words().contains("real")
-                  ? !NO.matcher(cell).matches()
-                  : ESTIMATE.matcher(cell).matches());
+          label.asks()
+              ? !NO.matcher(cell).matches()
+              : label.is(QUALITY) && ESTIMATE.matcher(cell).matches();
     }
     return new Kind(cells, row.line(), estimated);
   }
 
   private Meaning read(Label label, String cell) {
-    boolean typed = label.is(TYPE) || label.is(DIRECTION) || label.is(SERIES) || label.is(UNIT);
-    Meaning said = label.is(FREE_TEXT) && !typed ? Meaning.NONE : Vocabulary.of(cell);
+    boolean typed = label.isTyped();
+    // A status such as "received" says nothing of the energy.
+    Meaning said =
+        !typed && (label.is(FREE_TEXT) || label.is(QUALITY)) ? Meaning.NONE : Vocabulary.of(cell);
     Matcher suffix = SUFFIX.matcher(cell);
     if (label.is(TYPE) && !label.is(QUALITY) && suffix.matches()) {
       String letter = suffix.group(1).toUpperCase(Locale.ROOT);
@@ -276,6 +298,20 @@ final class RowKinds {
       return;
     }
     for (Label label : labels) {
+      // Such as the name of a tariff, which may be Export Saver.
+      for (Kind kind :
+          directed || label.isTyped() || says(one -> one.way().isIn())
+              ? List.<Kind>of()
+              : kinds.values()) {
+        String cell = kind.cells.get(label.place());
+        if (label.meanings().getOrDefault(cell, Meaning.NONE).way().isOut()
+            && !Vocabulary.of(cell).rest().isEmpty()) {
+          throw ask(
+              label,
+              kind.line,
+              TextFile.quote(cell) + " may or may not mean that these rows are export");
+        }
+      }
       boolean ways =
           !directed
               && (label.is(DIRECTION)

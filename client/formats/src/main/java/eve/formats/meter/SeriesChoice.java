@@ -11,6 +11,7 @@ import java.util.Map;
 import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /**
  * Chooses, of one meter's series, those that are its import and its export, so that no energy is
@@ -142,7 +143,7 @@ final class SeriesChoice {
     for (Series one : side) {
       String part = one.meaning().part();
       String kind =
-          part.replaceAll("(column|row|channel|tariff|phase)? ?(.*?)(?=tariff|phase|$)", "$1");
+          Stream.of("phase", "tariff", "channel").filter(part::contains).toList().toString();
       String family =
           part.isEmpty()
               ? "#" + families.size()

@@ -46,11 +46,15 @@ final class SeriesSorter {
   }
 
   List<Series> sort(String meter, List<Pile> piles) {
-    Meaning named = Vocabulary.of(meter);
+    // A meter may be called "Gas", or "Roof export".
+    Meaning named = directed || scan.shape.meter < 0 ? Meaning.NONE : Vocabulary.of(meter);
     Meaning ofMeter =
-        named.rest().isEmpty() && named.way() != Way.GENERATION
-            ? named.withPart("", "")
-            : Meaning.NONE;
+        Meaning.NONE
+            .with(named.way() == Way.EXPORT ? Way.EXPORT : Way.NONE)
+            .with(
+                named.medium() == Meaning.Medium.NOT_ELECTRICITY
+                    ? named.medium()
+                    : Meaning.Medium.UNSTATED);
     Map<Pile, Meaning> meanings = new HashMap<>();
     piles.forEach(pile -> meanings.put(pile, meaningOf(pile, ofMeter)));
     Function<Pile, Meaning> of = pile -> meanings.getOrDefault(pile, Meaning.NONE);
@@ -118,11 +122,9 @@ final class SeriesSorter {
     if (scan.kinds.isLeftOut(row)) {
       return Meaning.NONE.withPart("", SeriesChoice.LEFT_OUT);
     }
-    row = row.and(ofMeter.withUnit(Optional.empty()));
-    boolean columnSays =
-        directed
-            || row.way() == Way.NONE
-            || (row.way() == Way.USE && !rowsSayOut && column.way().isOut());
+    boolean chosen = row.part().contains("row ");
+    row = chosen ? row : row.and(ofMeter);
+    Way way = chosen ? row.way() : wayOf(pile, row.way());
     if (row.unit().isPresent() && row.medium().counts()) {
       Optional<Unit> other = Optional.ofNullable(settings.unit()).or(column::unit);
       boolean settled = settings.unit() != null && column.unit().equals(other);
@@ -145,7 +147,18 @@ final class SeriesSorter {
                             + ". Leave that option out."));
       }
     }
-    return row.and(column).with(columnSays ? column.way() : row.way());
+    return row.and(column).with(way);
+  }
+
+  /** A row's word goes before a column such as "usage", and before an option that names it. */
+  private Way wayOf(Pile pile, Way row) {
+    Way column = pile.values.meaning().way();
+    if (directed || row == Way.NONE || (row == Way.USE && !rowsSayOut && column.isOut())) {
+      return column;
+    }
+    boolean contradicts =
+        (column == Way.IMPORT && row.isOut()) || (column == Way.EXPORT && row.isIn());
+    return contradicts && !pile.values.named() ? Way.BOTH : row;
   }
 
   private static <K> List<List<Pile>> group(List<Pile> piles, Function<Pile, K> key) {

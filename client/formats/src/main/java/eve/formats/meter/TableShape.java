@@ -129,7 +129,7 @@ final class TableShape {
         all.stream().collect(Collectors.toMap(Values::column, Values::meaning));
     for (int column : free) {
       Meaning.Medium medium = meanings.getOrDefault(column, Meaning.NONE).medium();
-      if (medium.counts() && isLabel(column)) {
+      if (medium.counts() && (isLabel(column) || RowKinds.namesLabel(table.titles().get(column)))) {
         labels.add(column);
       } else if (!table.columns().get(column).isEmpty() || !cells(column).isEmpty()) {
         unused.put(column, medium.counts() ? "" : medium.reason());

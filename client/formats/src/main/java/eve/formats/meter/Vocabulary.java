@@ -33,13 +33,13 @@ final class Vocabulary {
               + "|heat(?! ?pump)|district heating|(fern|nah)?wa?erme|(fern|nah)?warme|(stads)?warmte|fj[ae]rn?varme|kaukolampo");
   private static final Pattern NOT_ENERGY =
       pattern(
-          "*prices?|costs?|*preis*|*kost*|prijs|prix|pris|precio|prezzo|importe|importo|betrag|bedrag|montant|[$\u20ac\u00a3%]|eur|usd|gbp|chf|co2*|carbon"
+          "*prices?|costs?|*preis*|*kosten*|kost(nad*)?|prijs|prix|pris|precio|prezzo|betrag|bedrag|montant|[$\u20ac\u00a3%]|eur|usd|gbp|chf|co2*|carbon"
               + "|[km]?varh?|[km]?vah?|rea[ck]?t+i[vf]*|blind*|schein*|apparent*|indu[ck]ti*|[ck]apa[cz]iti*|bierna|loisteho|max|maxim*|minim*|forecast*|prognose*");
 
   /** These name no energy, unless a unit of energy stands beside them. */
   private static final Pattern OTHER_QUANTITY =
       pattern(
-          "volt*|spannung|tension|current|amp(ere)?s?|temp*|lampotila|\u00b0[cf]?|factor|freq*|hz|soc|charges?|tax|vat|percent*|humidity|weather");
+          "volt*|spannung|tension|current|amp(ere)?s?|temp*|lampotila|\u00b0[cf]?|factor|freq*|hz|soc|charges?|tax|vat|percent*|importe|importo|humidity|weather");
 
   private static final Pattern ELECTRICITY =
       pattern("ele[ck]tri*|strom|stroom|elec|elek|el|sahko|luz");
@@ -148,7 +148,8 @@ final class Vocabulary {
     List<String> phases = all(PHASE);
     List<String> tariffs = all(TARIFF);
     Medium medium = has(ELECTRICITY) ? Medium.ELECTRICITY : Medium.UNSTATED;
-    if (has(NOT_ELECTRICITY)) {
+    // "Electric heat" is electricity, and yet a series of its own.
+    if (medium == Medium.UNSTATED && has(NOT_ELECTRICITY)) {
       medium = Medium.NOT_ELECTRICITY;
     } else if (has(NOT_ENERGY) || (unit.isEmpty() && has(OTHER_QUANTITY))) {
       medium = Medium.NOT_ACTIVE_ENERGY;

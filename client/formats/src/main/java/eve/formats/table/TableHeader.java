@@ -26,15 +26,31 @@ record TableHeader(
       Pattern.compile(
           "(?i)|-|[km]?(w|var)h?|m[3\u00b3]|\u00b0?c|[%$\u20ac\u00a3]|utc|\\D{1,4}/\\w{1,3}|[\\[(]\\D{0,20}[\\])]");
   private static final Pattern GAPS = Pattern.compile("[\\s-]+");
+  private static final Pattern OPEN_CELL = Pattern.compile("(^|[,;\t|])\"[^\"]*+$");
   private static final Pattern LONG_ID = Pattern.compile("\\d{6,}");
 
   static String nameOf(String title) {
     return GAPS.matcher(title.strip().toLowerCase(Locale.ROOT)).replaceAll("_");
   }
 
+  /** A row with a line break in a cell stands whole on its last line, after empty ones. */
+  private static List<String> firstLines(TextFile file, int count) {
+    List<String> lines = new ArrayList<>(file.text().lines().limit(count).toList());
+    for (int k = 0; k + 1 < lines.size(); k++) {
+      String line = lines.get(k);
+      if (line.chars().filter(c -> c == '"').count() % 2 == 1
+          && OPEN_CELL.matcher(line).find()
+          && lines.stream().skip(k + 1L).limit(3).anyMatch(next -> next.contains("\""))) {
+        lines.set(k, "");
+        lines.set(k + 1, line + " " + lines.get(k + 1));
+      }
+    }
+    return lines;
+  }
+
   /** The line, and the delimiter, that give the most of the wanted columns. */
   static TableHeader withColumns(TextFile file, List<String> columns) {
-    List<String> lines = file.text().lines().limit(MOST_TITLE_LINES).toList();
+    List<String> lines = firstLines(file, MOST_TITLE_LINES);
     TableHeader best = new TableHeader(0, ',', List.of(), List.of(), List.of());
     long most = 0;
     for (int index = 0; index < lines.size(); index++) {
@@ -57,7 +73,7 @@ record TableHeader(
 
   /** The line, and the delimiter, that have the most rows with a date below them. */
   static Optional<TableHeader> aboveDates(TextFile file) {
-    List<String> lines = file.text().lines().limit(2L * MOST_TITLE_LINES).toList();
+    List<String> lines = firstLines(file, 2 * MOST_TITLE_LINES);
     TableHeader best = null;
     long most = 0;
     for (char delimiter : DELIMITERS) {

@@ -224,18 +224,12 @@ public final class TimeColumns {
   private Stamp lenient(CsvTable.Row row, int column, String text) {
     if (order == null) {
       Optional<Stamp> dayFirst = Stamp.parse(text, Stamp.DateOrder.DMY);
-      if (dayFirst.isEmpty()
-          || isSwappable(text) && !dayFirst.equals(Stamp.parse(text, Stamp.DateOrder.MDY))) {
-        order = orderOfTable(row, column, text);
-      } else {
+      if (dayFirst.equals(Stamp.parse(text, Stamp.DateOrder.MDY))) {
         return within(row, column, text, dayFirst);
       }
+      order = orderOfTable(row, column, text);
     }
     return within(row, column, text, Stamp.parse(text, order));
-  }
-
-  private static boolean isSwappable(String text) {
-    return text.length() < 5 || text.charAt(4) != '-' || !text.startsWith("20");
   }
 
   private Stamp within(CsvTable.Row row, int column, String text, Optional<Stamp> stamp) {
@@ -258,9 +252,6 @@ public final class TimeColumns {
           }
         };
     look.accept(text);
-    if (!Stamp.looksLikeOne(text)) {
-      throw notATime(asking, column, text);
-    }
     Set<String> seen = new HashSet<>();
     rows.each(
         row -> {

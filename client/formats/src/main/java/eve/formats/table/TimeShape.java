@@ -157,7 +157,9 @@ public final class TimeShape {
     List<Integer> withClock = where(dates, k -> !holdsOnly(k, TimeShape::isMidnight));
     // A reading of a day starts at midnight, and may end at 23:59.
     List<Integer> timed =
-        withClock.stream().anyMatch(this::saysEnd) ? where(dates, k -> withClock.contains(k) || says(k, START)) : withClock;
+        withClock.stream().anyMatch(this::saysEnd)
+            ? where(dates, k -> withClock.contains(k) || says(k, START))
+            : withClock;
     List<Integer> clocks =
         where(
             columns,
@@ -234,13 +236,15 @@ public final class TimeShape {
         || Words.of(table.titles().get(column)).matches(".*\\b[km]?wh?\\b.*")) {
       return false;
     }
-    List<String> first = cells(column).limit(23).toList();
-    return ((says(column, HOUR) || says(column, INTERVAL)) && !holdsLengths(column))
-        || first.equals(IntStream.rangeClosed(1, 23).mapToObj(String::valueOf).toList())
-            && sample
-                .get(0)
-                .text(best(dates(), "the date"))
-                .equals(sample.get(22).text(best(dates(), "the date")));
+    if (says(column, HOUR) || says(column, INTERVAL)) {
+      return !holdsLengths(column);
+    }
+    // Under any other name, the numbers must run from 1 to 23 within the first day.
+    List<String> hours = IntStream.rangeClosed(1, 23).mapToObj(String::valueOf).toList();
+    return cells(column).limit(hours.size()).toList().equals(hours)
+        && dates().stream()
+            .allMatch(
+                day -> sample.get(0).text(day).equals(sample.get(hours.size() - 1).text(day)));
   }
 
   private boolean holdsLengths(int column) {

@@ -183,7 +183,7 @@ public final class Timeline {
                     fixed.isPresent()
                         ? clock.after(at[k], sign * fixed.get().toMillis())
                         : steps.otherEnd(at[k]);
-                case LENGTH -> clock.after(at[k], sign * 1000 * (marks.to()[k] - marks.from()[k]));
+                case LENGTH -> clock.after(at[k], sign * 1000L * (marks.to()[k] - marks.from()[k]));
                 case NUMBER -> at[k] + numbers.step();
                 case ENDS, PERIOD -> statedEnd(marks, k, at[k]);
               };

@@ -63,6 +63,8 @@ class TableShapesTest {
       time,a,b,c~@0,1,0.5,0~@1,0,0,0.25 => --import-column a --import-column b --export-column c --unit kWh => added up
       time,art,kwh~@0,V,1~@0,W,0.5~@0,E,0~@0,X,9~@1,V,0~@1,W,0~@1,E,0.25 => --import-rows v --import-rows W --export-rows E => the rows "X"
       time,kwh~@0,1.5~Subtotal,1.5~@1,-0.25~Total,1.25 => `` => rows of totals
+      time,"Ökostrom~(kWh)",status~@0,1.5,Received~@1,-0.25,Received => `` => ``
+      time,Importé (Wh),Exporté (Wh)~@0,1500,0~@1,0,250 => `` => ``
       name,time,kwh~Solar Gas Ltd,@0,1.5~Solar Gas Ltd,@1,-0.25 => `` => "name"
       """)
   void everyColumnAndRowIsAccountedFor(String text, String flags, String note) throws IOException {
@@ -99,6 +101,9 @@ class TableShapesTest {
       time,Grid import kWh,Grid export kWh,Battery import kWh,Battery export kWh~@0,3,1,1,0~@1,1,2,0,1 => `` => --import-column
       time,kwh,kwh~@0,1,1~@1,2,2 => `` => "kwh#1", the column "kwh#2"
       Einspeisung Juni~time,kwh~@0,1~@1,2 => `` => the title "Einspeisung Juni"
+      time,tariff,kwh~@0,Export Saver,1~@1,Export Saver,2 => `` => may or may not
+      time,direction,import kwh~@0,export,1~@1,export,2 => `` => --export-rows
+      time,House kWh,Electric heat kWh~@0,3,1~@1,1,2 => `` => --import-column
       Gasverbrauch~time,kwh~@0,1~@1,2 => `` => the title
       time,Gas m3~@0,1~@1,2 => --unit kWh => --import-column
       time,type,kwh~@0,Gas,1~@1,Gas,2 => `` => not electricity
@@ -117,6 +122,28 @@ class TableShapesTest {
 
     assertThat(read(text.formatted("2"), "").importKwh()).isEqualTo(2);
     assertThatThrownBy(() -> read(text.formatted("3"), "")).hasMessageContaining("kwh#2");
+  }
+
+  @Test
+  void aMetersNameMaySayWhatItMeasures() throws IOException {
+    MeterFile file =
+        read("meter,time,kwh~house,@0,1~roof export,@0,2~gas meter,@0,4", "--reading-minutes 30");
+
+    assertThat(List.of(file.importKwh(), file.exportKwh())).containsExactly(1.0, 2.0);
+  }
+
+  @Test
+  void aHoleInOneTariffIsAHoleInTheSum() throws IOException {
+    StringBuilder text = new StringBuilder("time,T1 kWh,T2 kWh,Ersatzwert");
+    IntStream.range(0, 6)
+        .forEach(
+            k -> text.append("~" + NOON.plusSeconds(900L * k) + (k == 0 ? ",,2," : ",1,2,0." + k)));
+
+    MeterFile file = read(text.toString(), "");
+
+    assertThat(file.importKwh()).isEqualTo(15);
+    assertThat(file.channels().get(0).estimatedCount()).isEqualTo(5);
+    assertThat(file.problems()).singleElement().asString().contains("t1_kwh", "line 2");
   }
 
   @Test

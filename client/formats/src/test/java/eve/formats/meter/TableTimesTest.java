@@ -95,7 +95,8 @@ class TableTimesTest {
 
   @Test
   void aDayMayEndAtItsLastSecond() throws IOException {
-    assertSeries(read("from;to;kWh~18.02.2025 00:00:00;18.02.2025 23:59:59;1", ""), MIDNIGHT, 1440, 1);
+    assertSeries(
+        read("from;to;kWh~18.02.2025 00:00:00;18.02.2025 23:59:59;1", ""), MIDNIGHT, 1440, 1);
   }
 
   @Test
