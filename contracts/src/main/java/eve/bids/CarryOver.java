@@ -12,7 +12,9 @@ public final class CarryOver {
   /**
    * The bid for the next window, or none if its job is done or can no longer be done. Stored
    * energy, room temperature and a vehicle's need follow from the power; the bill comes off the
-   * budget; series are repeated as they are; load that was shed is not owed.
+   * budget; series are repeated as they are; load that was shed is not owed. A wish that falls out
+   * of reach is lowered, which released programs check to the bit; one that was out of reach
+   * already is kept.
    *
    * @param bid a bid that was valid under {@code terms}; the result is valid under them too
    * @param scheduleKw the schedule that the prosumer was told (for an appliance, its one start)
@@ -47,8 +49,10 @@ public final class CarryOver {
     double hours = Terms.hours(terms);
     int departure = car.departureInterval() - terms.getIntervals();
     double chargedKwh = Math.max(0, -hours * Doubles.sum(powerKw));
-    double leftKwh = Math.min(car.energyKwh() - chargedKwh, car.maxChargeKw() * hours * departure);
-    if (leftKwh < Fields.DONE_KWH) {
+    double neededKwh = car.energyKwh() - chargedKwh;
+    double possibleKwh = Math.min(neededKwh, car.maxChargeKw() * hours * departure);
+    double leftKwh = Reach.fillsInTime(car, terms) ? possibleKwh : neededKwh;
+    if (possibleKwh < Fields.DONE_KWH) {
       return Optional.empty();
     }
     return Optional.of(
@@ -91,17 +95,21 @@ public final class CarryOver {
 
   private static Bid storage(Storage battery, MarketTerms terms, double[] powerKw) {
     double hours = Terms.hours(terms);
-    double heldKwh = battery.initialKwh();
+    double heldKwh = Math.min(battery.initialKwh(), battery.capacityKwh());
     for (double kw : powerKw) {
+      double leastKwh = Math.min(heldKwh, battery.minKwh());
       heldKwh -=
           hours * (kw > 0 ? kw / battery.dischargeEfficiency() : kw * battery.chargeEfficiency());
-      heldKwh = Doubles.clip(heldKwh, battery.minKwh(), battery.capacityKwh());
+      heldKwh = Doubles.clip(heldKwh, leastKwh, battery.capacityKwh());
     }
     double reachKwh =
         heldKwh + battery.chargeEfficiency() * battery.maxChargeKw() * hours * terms.getIntervals();
     return battery.toBuilder()
         .initialKwh(heldKwh)
-        .targetKwh(Math.min(battery.targetKwh(), reachKwh))
+        .targetKwh(
+            Reach.meetsTarget(battery, terms)
+                ? Math.min(battery.targetKwh(), reachKwh)
+                : battery.targetKwh())
         .build();
   }
 
@@ -113,7 +121,8 @@ public final class CarryOver {
               t, tempC, Doubles.clip(powerKw[t], -room.ratedKw(), 0), Terms.hours(terms));
     }
     return room.toBuilder()
-        .initialTempC(Doubles.clip(tempC, -Fields.LARGEST, Fields.LARGEST))
+        .initialTempC(
+            Doubles.clip(tempC, -Fields.LARGEST_TEMPERATURE_C, Fields.LARGEST_TEMPERATURE_C))
         .build();
   }
 }

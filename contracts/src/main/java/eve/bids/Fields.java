@@ -16,6 +16,7 @@ final class Fields {
   /** Rounding that is forgiven when a need is compared with what is possible. */
   static final double SLACK_KWH = 1e-9;
 
+  static final double LARGEST_TEMPERATURE_C = 1000;
   static final int LAST_INTERVAL = 100_000;
   static final double LARGEST_BUDGET = 1e15;
 
@@ -23,7 +24,6 @@ final class Fields {
   static final double DONE_KWH = 1e-3;
 
   private static final double LARGEST_ASSET_KW = 1e6;
-  private static final double LARGEST_TEMPERATURE_C = 1000;
   private static final double LEAST_EFFICIENCY = 0.01;
 
   private Fields() {}

@@ -10,7 +10,7 @@ import java.util.OptionalDouble;
  *
  * @param capacityKwh the most that it can hold
  * @param minKwh the least that it must keep (default 0)
- * @param initialKwh what it holds when the window starts
+ * @param initialKwh what it holds when the window starts; may lie outside those two
  * @param maxChargeKw its charging rating
  * @param maxDischargeKw its discharging rating
  * @param chargeEfficiency share of the energy drawn that is stored (default 1)
@@ -55,12 +55,6 @@ public record Storage(
     Fields.budget("budget", budget);
     Fields.require(
         capacityKwh - minKwh >= Fields.SMALLEST, "min_kwh", "must be below capacity_kwh");
-    Fields.require(
-        initialKwh >= minKwh && initialKwh <= capacityKwh,
-        "initial_kwh",
-        "is outside min_kwh to capacity_kwh");
-    Fields.require(
-        targetKwh <= capacityKwh + Fields.SLACK_KWH, "target_kwh", "is above capacity_kwh");
   }
 
   /** An empty builder. Fields without a default must be set. */
@@ -92,12 +86,6 @@ public record Storage(
   public void validate(MarketTerms terms) {
     Fields.length("charge_cost_per_kwh", chargeCostPerKwh, terms);
     Fields.length("discharge_cost_per_kwh", dischargeCostPerKwh, terms);
-    double mostKwh =
-        initialKwh + chargeEfficiency * maxChargeKw * Terms.hours(terms) * terms.getIntervals();
-    Fields.require(
-        targetKwh <= mostKwh + Fields.SLACK_KWH,
-        "target_kwh",
-        "cannot be reached in one window at max_charge_kw");
   }
 
   static Storage fromWire(StorageBid wire) {

@@ -1,5 +1,6 @@
 package eve.bids;
 
+import eve.ledger.Protocol;
 import eve.numeric.Doubles;
 import eve.wire.MarketTerms;
 import java.util.List;
@@ -24,6 +25,7 @@ public final class Terms {
         .setShedPricePerKwh(SHED_PRICE_PER_KWH)
         .setSpillPricePerKwh(SPILL_PRICE_PER_KWH)
         .setSizeKw(SIZE_KW_PER_BID * Math.max(1, bids))
+        .setProtocolVersion(Protocol.NEWEST.version())
         .build();
   }
 

@@ -8,7 +8,7 @@ import java.util.OptionalDouble;
 /**
  * An electric vehicle that needs some energy before it leaves.
  *
- * @param energyKwh energy still needed
+ * @param energyKwh energy still needed; may be more than its stay allows
  * @param maxChargeKw the charger's rating
  * @param arrivalInterval first interval in which it can charge (default 0)
  * @param departureInterval first interval in which it is away; may lie after the window
@@ -80,11 +80,6 @@ public record Vehicle(
         arrivalInterval < terms.getIntervals(),
         "arrival_interval",
         "is after this window: bid in a later one");
-    double mostKwh = maxChargeKw * Terms.hours(terms) * (departureInterval - arrivalInterval);
-    Fields.require(
-        energyKwh <= mostKwh + Fields.SLACK_KWH,
-        "energy_kwh",
-        "is more than max_charge_kw can deliver before departure");
   }
 
   static Vehicle fromWire(VehicleBid wire) {

@@ -5,6 +5,7 @@ import eve.bids.BidCodec;
 import eve.bids.BidKind;
 import eve.bids.CarryOver;
 import eve.bids.InvalidBidException;
+import eve.bids.Reach;
 import eve.crypto.CryptoException;
 import eve.numeric.Doubles;
 import eve.wire.DispatchBody;
@@ -64,6 +65,17 @@ public final class StandingBid {
       bid = CarryOver.next(bid.get(), terms, followedKw, Optional.empty(), 0);
     }
     return bid;
+  }
+
+  /** What the bid that a dispatch answers could not have, in words; empty if it names no bid. */
+  public static Optional<String> outOfReach(DispatchBody dispatch, MarketTerms terms) {
+    try {
+      Bid bid = BidCodec.fromWire(dispatch.getCarriedBid());
+      bid.validate(terms);
+      return Reach.missed(bid, terms);
+    } catch (InvalidBidException e) {
+      return Optional.empty();
+    }
   }
 
   private static DispatchBody lastDispatch(Sealer sealer, Statement statement, long window) {

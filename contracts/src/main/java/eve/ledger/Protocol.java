@@ -1,6 +1,7 @@
 package eve.ledger;
 
 import eve.wire.Header;
+import eve.wire.MarketTerms;
 
 /**
  * The rules of one protocol version. Every difference between versions is a question here, and a
@@ -15,6 +16,16 @@ public record Protocol(int version) {
 
   public static Protocol of(Header header) {
     return new Protocol(header.getProtocolVersion());
+  }
+
+  /** That by which a market is cleared. */
+  public static Protocol of(MarketTerms terms) {
+    return terms.getProtocolVersion() == 0 ? FIRST : new Protocol(terms.getProtocolVersion());
+  }
+
+  /** The terms of a market that is cleared by this version. The first did not name itself. */
+  public MarketTerms stamp(MarketTerms terms) {
+    return terms.toBuilder().setProtocolVersion(equals(FIRST) ? 0 : version).build();
   }
 
   public boolean isSpoken() {
@@ -64,6 +75,21 @@ public record Protocol(int version) {
 
   /** An aggregator that keeps all others waiting for half the time of pricing is left out. */
   public boolean leavesOutTheSlowest() {
+    return version >= 2;
+  }
+
+  /** A market's prices lie from the spill price to the shed price. */
+  public boolean boundsPrices() {
+    return version >= 2;
+  }
+
+  /** An aggregator that stands down may amend its bids, and the rounds start again with it. */
+  public boolean letsAggregatorsAmend() {
+    return version >= 2;
+  }
+
+  /** One bid's outlandish costs neither blur the others' dispatch nor outrun the price steps. */
+  public boolean withstandsExtremeCosts() {
     return version >= 2;
   }
 

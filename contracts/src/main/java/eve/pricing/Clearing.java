@@ -1,6 +1,8 @@
 package eve.pricing;
 
 import eve.bids.Terms;
+import eve.ledger.Protocol;
+import eve.numeric.Doubles;
 import eve.wire.ClearingParty;
 import eve.wire.ClearingResult;
 import eve.wire.ClearingState;
@@ -33,7 +35,31 @@ public final class Clearing {
   /** An attempt that goes beyond this round is in trouble, and notes which budgets bind. */
   public static final int LATE_ROUND = 30;
 
+  private static final int MOST_AMENDMENTS = 4;
+  private static final double WEIGHT_OVER_SIZE = 4;
+
   private Clearing() {}
+
+  /** How often an aggregator may stand down in one window, and still take part. */
+  public static int mostAmendments(MarketTerms terms) {
+    return Protocol.of(terms).letsAggregatorsAmend() ? MOST_AMENDMENTS : 0;
+  }
+
+  /** The size of a market whose bids have this weight. */
+  public static double sizeKw(MarketTerms terms, double weight) {
+    return weight / terms.getIntervals() / (WEIGHT_OVER_SIZE * Terms.hours(terms));
+  }
+
+  /** The prices that are paid, where these would hold but for the shed and the spill price. */
+  public static List<Double> pricesPaid(MarketTerms terms, double[] prices) {
+    double[] paid = prices.clone();
+    if (Protocol.of(terms).boundsPrices()) {
+      for (int t = 0; t < paid.length; t++) {
+        paid[t] = Doubles.clip(paid[t], terms.getSpillPricePerKwh(), terms.getShedPricePerKwh());
+      }
+    }
+    return Doubles.list(paid);
+  }
 
   /**
    * The state before round 1.
@@ -77,6 +103,9 @@ public final class Clearing {
         faults.add(
             Attempts.fault(party, PricingExclusion.Reason.SILENT, "posted nothing in time")
                 .build());
+      } else if (message.getWithdrawn()
+          && party.getWithdrawals() < mostAmendments(state.getTerms())) {
+        party.setWithdrawals(party.getWithdrawals() + 1);
       } else if (message.getWithdrawn()) {
         faults.add(
             Attempts.fault(
@@ -91,6 +120,10 @@ public final class Clearing {
     }
     if (!faults.isEmpty()) {
       return Attempts.leaveOut(next, faults);
+    }
+    if (posted.size() < next.getPartiesCount()) {
+      next.getRequestBuilder().clearSizeKw();
+      return Attempts.start(next, next.getAttempt());
     }
     return state.getTerms().getMethod() == MarketTerms.Method.SUBGRADIENT
         ? SubgradientRound.end(next, posted)

@@ -21,7 +21,7 @@ final class MessageChecks {
   private static final double RELATIVE_NOISE = 1e-7;
 
   /** Smoothing costs at most twice smoothing times weight; the rest is margin. */
-  private static final double MOST_SMOOTHING_COST = 2.5;
+  static final double MOST_SMOOTHING_COST = 2.5;
 
   private final MarketTerms terms;
   private final PricingRequest request;

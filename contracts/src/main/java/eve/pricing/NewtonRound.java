@@ -1,6 +1,6 @@
 package eve.pricing;
 
-import eve.bids.Terms;
+import eve.ledger.Protocol;
 import eve.numeric.Doubles;
 import eve.pricing.MarketProbe.Direction;
 import eve.wire.ClearingParty;
@@ -27,7 +27,6 @@ final class NewtonRound {
   private static final double LEAST_SMOOTHING_OVER_SHED = 1e-12;
   private static final double UNSETTLED_ERROR = 0.1;
   private static final double SETTLED_ERROR = 1e-4;
-  private static final double WEIGHT_OVER_SIZE = 4;
   private static final double UNDERSIZED = 10;
 
   private final ClearingState.Builder state;
@@ -53,7 +52,7 @@ final class NewtonRound {
     }
     MarketProbe base = opening ? openingBase() : bestProbe();
     Attempts.trace(state, base.prices, base.energyKwh);
-    double sizeKw = offered.scaleKwh() / (WEIGHT_OVER_SIZE * Terms.hours(terms));
+    double sizeKw = Clearing.sizeKw(terms, offered.weight);
     if (opening
         && request.getSizeKw() == 0
         && sizeKw > UNDERSIZED * terms.getSizeKw()
@@ -104,7 +103,7 @@ final class NewtonRound {
     Direction direction = base.direction();
     double tolerance = Settlement.gapTolerance(base.bound);
     // Once smoothing costs next to nothing, less of it only makes the prices harder to find.
-    boolean fineEnough = base.slack() < tolerance / 10;
+    boolean fineEnough = base.slack() < tolerance / 10 && Settlement.isSharp(terms, base.smoothing);
     boolean onlyOffersLack =
         fineEnough
             && request.getWantsOffer()
@@ -122,6 +121,9 @@ final class NewtonRound {
       return Attempts.stalled(state);
     }
     double longest = terms.getShedPricePerKwh() - terms.getSpillPricePerKwh();
+    if (Protocol.of(terms).withstandsExtremeCosts()) {
+      longest = Math.max(longest, Doubles.maxAbs(base.prices));
+    }
     if (length > longest) {
       step = Doubles.times(longest / length, step);
     }
@@ -136,7 +138,10 @@ final class NewtonRound {
             .addAllPriceStep(Doubles.list(step))
             .setSmoothingStep(smoothingStep)
             .setOfferProbe(FULL_STEP)
-            .setWantsOffer(length <= longest && shrink * base.slack() < tolerance);
+            .setWantsOffer(
+                length <= longest
+                    && shrink * base.slack() < tolerance
+                    && Settlement.isSharp(terms, smoothing));
     for (double share : STEP_SHARES) {
       next.addProbes(Attempts.probe(Doubles.plus(base.prices, share, step), smoothing));
     }

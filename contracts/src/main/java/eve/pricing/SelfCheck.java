@@ -1,5 +1,6 @@
 package eve.pricing;
 
+import eve.numeric.Doubles;
 import eve.wire.ClearingParty;
 import eve.wire.MarketTerms;
 import eve.wire.PriceProbe;
@@ -10,8 +11,8 @@ import java.util.List;
 
 /**
  * The contract's tests, run by an aggregator on its own messages before it posts them. A bid so
- * extreme that rounding spoils its answers can then cost the aggregator a window, but never a fine.
- * Belongs to one thread.
+ * extreme that rounding spoils its answers can then be given up, and never earns a fine. Belongs to
+ * one thread.
  */
 public final class SelfCheck {
   private final MarketTerms terms;
@@ -20,6 +21,14 @@ public final class SelfCheck {
 
   public SelfCheck(MarketTerms terms) {
     this.terms = terms;
+  }
+
+  /** How far an answer's distance from its bound is outside what smoothing explains; else 0. */
+  public static double excess(double slack, double smoothing, double weight) {
+    double most = MessageChecks.MOST_SMOOTHING_COST * smoothing * weight;
+    return Double.isNaN(slack)
+        ? Double.POSITIVE_INFINITY
+        : Math.abs(slack - Doubles.clip(slack, 0, most));
   }
 
   /** Takes each round's message in turn, and says whether the contract will accept it. */

@@ -1,9 +1,11 @@
 package eve.pricing;
 
+import eve.ledger.Protocol;
 import eve.numeric.Doubles;
 import eve.wire.ClearingParty;
 import eve.wire.ClearingResult;
 import eve.wire.ClearingState;
+import eve.wire.MarketTerms;
 import eve.wire.PricingMessage;
 import eve.wire.ProbeAnswer;
 import java.util.List;
@@ -16,6 +18,7 @@ final class Settlement {
   private static final double RELATIVE_GAP = 5e-6;
   private static final double RELATIVE_IMBALANCE = 2e-9;
   private static final double LEAST_IMBALANCE_KWH = 1e-8;
+  private static final double MOST_SMOOTHING_OVER_SHED = 1e-6;
 
   /** Weight is an aggregator's own word, so it may loosen the balance only this far. */
   private static final double MOST_IMBALANCE_KWH = 1e-3;
@@ -45,6 +48,12 @@ final class Settlement {
 
   static double gapTolerance(double cost) {
     return RELATIVE_GAP * Math.max(1, Math.abs(cost));
+  }
+
+  /** The gap is a share of the cost, so one huge bid would let smoothing blur all the others. */
+  static boolean isSharp(MarketTerms terms, double smoothing) {
+    return !Protocol.of(terms).withstandsExtremeCosts()
+        || smoothing <= MOST_SMOOTHING_OVER_SHED * terms.getShedPricePerKwh();
   }
 
   static double balanceToleranceKwh(MarketProbe probe, double tradedKwh) {
@@ -81,7 +90,7 @@ final class Settlement {
         ClearingResult.newBuilder()
             .setStatus(ClearingResult.Status.CLEARED)
             .setDispatchable(true)
-            .addAllPrices(Doubles.list(probe.prices))
+            .addAllPrices(Clearing.pricesPaid(state.getTerms(), probe.prices))
             .setCost(cost)
             .setRationed(state.getRequest().getRation())
             .setGap(Math.max(0, gap()))

@@ -57,7 +57,7 @@ final class SubgradientRound {
               .setStatus(
                   cleared ? ClearingResult.Status.CLEARED : ClearingResult.Status.NOT_CONVERGED)
               .setDispatchable(true)
-              .addAllPrices(Doubles.list(probe.prices))
+              .addAllPrices(Clearing.pricesPaid(terms, probe.prices))
               .setCost(cost)
               .setGap(gap)
               .addAllImbalanceKw(Attempts.kilowatts(terms, leftKwh));

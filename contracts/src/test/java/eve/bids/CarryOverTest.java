@@ -59,6 +59,24 @@ class CarryOverTest {
   }
 
   @Test
+  void wishThatWasOutOfReachIsKept() {
+    assertThat(next(BidsTest.car().energyKwh(30).build(), -4, -4))
+        .contains(BidsTest.car().energyKwh(22).departureInterval(3).build());
+    assertThat(next(BidsTest.car().energyKwh(30).departureInterval(2).build(), -4, -4)).isEmpty();
+    Storage.Builder battery = BidsTest.battery().targetKwh(10);
+    assertThat(next(battery.initialKwh(0).build(), -2, -2)).contains(battery.initialKwh(4).build());
+  }
+
+  @Test
+  void stateBeyondItsBoundsGainsNoEnergyAndNeverEndsTheBid() {
+    Storage.Builder battery = BidsTest.battery().minKwh(4);
+    assertThat(next(battery.initialKwh(1).build(), -2, 1)).contains(battery.initialKwh(3).build());
+    assertThat(next(battery.initialKwh(11).build(), 2, 0)).contains(battery.initialKwh(8).build());
+    Thermostat.Builder room = BidsTest.room().cop(1e6);
+    assertThat(next(room.build(), -4, -4)).contains(room.initialTempC(-1000).build());
+  }
+
+  @Test
   void roomGoesHalfWayToItsRestingTemperatureEachHour() {
     // Off, it rests at 30: 22 becomes 26. At 2 kW it rests at 30 - 12: 26 becomes 22.
     assertThat(next(BidsTest.room().build(), 0, -2))

@@ -24,6 +24,7 @@ import eve.wire.Genesis;
 import eve.wire.Header;
 import eve.wire.Motion;
 import eve.wire.Operation;
+import eve.wire.PricingMessage;
 import eve.wire.Proven;
 import eve.wire.Receipt;
 import eve.wire.Result;
@@ -47,6 +48,24 @@ class ProtocolTest {
     return ledger.state.values.values().stream()
         .filter(value -> value.toStringUtf8().contains("balances are frozen"))
         .count();
+  }
+
+  /** Has agg1 stand down in every round, and counts the rounds until it is left out. */
+  private static int roundsOfWithdrawal(TestLedger ledger) {
+    State state = new State(ledger.state);
+    int rounds = 0;
+    while (Clearing.awaited(state.clearing().get()).contains("agg1")) {
+      rounds++;
+      for (String name : Clearing.awaited(state.clearing().get())) {
+        Operation.Builder post = ledger.idlePricing();
+        if (name.equals("agg1")) {
+          post.getPostPricingBuilder().setMessage(PricingMessage.newBuilder().setWithdrawn(true));
+        }
+        ledger.accept(name, post);
+      }
+      state = new State(ledger.state);
+    }
+    return rounds;
   }
 
   @Test
@@ -88,6 +107,24 @@ class ProtocolTest {
                         Motion.newBuilder()
                             .setUpgrade(Upgrade.newBuilder().setProtocolVersion(1)))))
         .isEqualTo(Code.OUT_OF_RANGE);
+  }
+
+  @Test
+  void anAggregatorMayAmendItsBidsOnlyInWindowsOfProtocolTwo() throws Exception {
+    TestLedger ledger = new TestLedger(ReleasedLedger.everyOperation());
+    voteForTwo(ledger);
+    Clearing.awaited(new State(ledger.state).clearing().get()).stream()
+        .filter(name -> !name.equals("agg1"))
+        .forEach(name -> ledger.accept(name, ledger.idlePricing()));
+    ledger.price();
+    ledger.finishDispatch();
+    for (int version = 1; version <= 2; version++) {
+      ledger.closeBidding();
+      assertThat(Protocol.of(ledger.window(4 + version).getTerms()).version()).isEqualTo(version);
+      assertThat(roundsOfWithdrawal(ledger)).isEqualTo(version == 1 ? 1 : 5);
+      ledger.price();
+      ledger.finishDispatch();
+    }
   }
 
   @Test

@@ -18,6 +18,7 @@ import eve.contracts.state.Slot;
 import eve.contracts.state.State;
 import eve.genesis.Charter;
 import eve.genesis.MarketRules;
+import eve.numeric.Doubles;
 import eve.pricing.Clearing;
 import eve.wire.ClearedEnergy;
 import eve.wire.ClearingResult;
@@ -163,7 +164,7 @@ public record PricingRecord(
         charters.at(window).aggregators().stream()
             .mapToInt(name -> state.standing(name).get().getProsumers())
             .sum();
-    MarketTerms cold = MarketRules.terms(rules, prosumers);
+    MarketTerms cold = state.protocolOf(window).stamp(MarketRules.terms(rules, prosumers));
     MarketTerms warm =
         window == 1 ? cold : Terms.warm(cold, state.window(window - 1).get().getPricesList());
     Optional<SupplierPrices> offered =
@@ -295,7 +296,9 @@ public record PricingRecord(
                 .addAllPrices(
                     result.getDispatchable()
                         ? result.getPricesList()
-                        : record.getTerms().getInitialPricesPerKwhList())
+                        : Clearing.pricesPaid(
+                            record.getTerms(),
+                            Doubles.array(record.getTerms().getInitialPricesPerKwhList())))
                 .addAllAwaited(
                     result.getClearedList().stream().map(ClearedEnergy::getAggregator).toList())
                 .setPricingEndedMillis(state.timeMillis()));
