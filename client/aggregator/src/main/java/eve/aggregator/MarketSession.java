@@ -92,7 +92,10 @@ final class MarketSession {
             record.getClearing().toBuilder().addCleared(own).build(), context.name());
     List<ChargePost> posts = new ArrayList<>();
     BusTotals totals = new BusTotals();
-    for (OpenedBid opened : bids) {
+    SortedMap<String, String> refusals = portfolio.refusals();
+    for (OpenedBid priced : bids) {
+      String refusal = refusals.get(priced.customer().getId());
+      OpenedBid opened = refusal == null ? priced : priced.refused(refusal);
       Optional<Dispatch> dispatch = Optional.ofNullable(dispatches.get(opened.customer().getId()));
       if (dispatch.isPresent() && !Customers.isGrid(opened.customer())) {
         totals.add(opened.customer().getBus(), dispatch.get().scheduleKw());

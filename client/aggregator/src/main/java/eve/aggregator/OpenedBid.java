@@ -45,6 +45,10 @@ record OpenedBid(Statement statement, Optional<Bid> bid, String refusal) {
     }
   }
 
+  OpenedBid refused(String reason) {
+    return new OpenedBid(statement, Optional.empty(), reason);
+  }
+
   Customer customer() {
     return statement.getCustomer();
   }

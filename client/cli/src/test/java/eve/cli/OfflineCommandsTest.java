@@ -152,7 +152,7 @@ class OfflineCommandsTest {
       quoteCharacter = '`',
       textBlock =
           """
-      market.json => "energy_kwh": 20 => "energy_kwh": 99 => line 8, prosumer "car": energy_kwh is more than
+      market.json => "energy_kwh": 20 => "energy_kwh": -9 => line 8, prosumer "car": energy_kwh must be positive
       market.json => "cop" => "kop" => prosumer "cooling": "kop" is not a field
       market.json => "cop" => "cpo" => Did you mean "cop"?
       market.json => "ev" => "storag" => Did you mean "storage"?
@@ -222,6 +222,19 @@ class OfflineCommandsTest {
             .json();
     assertThat(poor.path("held_by_budget").toString()).isEqualTo("[\"house\"]");
     assertThat(poor.at("/shed_kwh/house").doubleValue()).isGreaterThan(1);
+  }
+
+  @Test
+  void aWishOutOfReachIsServedAndSaidInWords() throws IOException {
+    Path file =
+        Files.writeString(
+            folder.resolve("late-car.json"),
+            Files.readString(MARKET).replace("\"energy_kwh\": 20", "\"energy_kwh\": 80"));
+    assertThat(OfflineRun.eve("clear", file).out()).contains("car: The car needs 80 kWh");
+    JsonNode result = OfflineRun.eve("clear", file, "--json").json();
+    assertThat(result.path("refused")).isEmpty();
+    assertThat(result.at("/out_of_reach/car").asText()).contains("only 70 kWh");
+    assertThat(result.at("/dispatch_kw/car/0").doubleValue()).isCloseTo(-7, within(0.002));
   }
 
   @Test

@@ -14,6 +14,7 @@ import eve.crypto.Attributes;
 import eve.crypto.CryptoException;
 import eve.crypto.Identity;
 import eve.genesis.Charter;
+import eve.genesis.MarketRules;
 import eve.ledger.Network;
 import eve.wire.BidBody;
 import eve.wire.BillBody;
@@ -73,7 +74,8 @@ public final class StatementReader {
           body.getPowerKwList(),
           dispatch.getAmountMicros(),
           Optional.of(body.getRefusal()).filter(reason -> !reason.isEmpty()),
-          body.getHeldByBudget());
+          body.getHeldByBudget(),
+          StandingBid.outOfReach(body, MarketRules.terms(rules, 1)));
     } catch (CryptoException e) {
       return new Schedule(
           window,

@@ -20,8 +20,12 @@ import java.util.TreeMap;
  *
  * @param dispatch by prosumer; without those whose aggregator was left out, and empty unless the
  *     result is dispatchable
+ * @param refusals by prosumer, why its aggregator gave up its bid during the rounds
  */
-public record LocalClearing(ClearingResult result, SortedMap<String, Dispatch> dispatch) {
+public record LocalClearing(
+    ClearingResult result,
+    SortedMap<String, Dispatch> dispatch,
+    SortedMap<String, String> refusals) {
 
   /** What an aggregator posts in place of its honest message; empty for silence. */
   public interface Cheat {
@@ -67,11 +71,13 @@ public record LocalClearing(ClearingResult result, SortedMap<String, Dispatch> d
     if (result.getDispatchable()) {
       portfolios.forEach((name, portfolio) -> dispatch.putAll(portfolio.dispatch(result, name)));
     }
+    SortedMap<String, String> refusals = new TreeMap<>();
+    portfolios.values().forEach(portfolio -> refusals.putAll(portfolio.refusals()));
     try {
       atEnd.run();
     } finally {
       Reference.reachabilityFence(portfolios);
     }
-    return new LocalClearing(result, dispatch);
+    return new LocalClearing(result, dispatch, refusals);
   }
 }

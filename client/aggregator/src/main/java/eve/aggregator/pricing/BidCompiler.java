@@ -1,5 +1,6 @@
 package eve.aggregator.pricing;
 
+import eve.aggregator.pricing.StorageProgram.Way;
 import eve.bids.Appliance;
 import eve.bids.Bid;
 import eve.bids.BidKind;
@@ -14,6 +15,7 @@ import eve.numeric.Doubles;
 import eve.wire.Fees;
 import eve.wire.MarketTerms;
 import java.util.Arrays;
+import java.util.List;
 import java.util.OptionalDouble;
 
 /** Writes each kind of bid as a {@link Program}. docs/bids.md gives the costs. */
@@ -29,7 +31,8 @@ final class BidCompiler {
    */
   private static final double MARGIN_OVER_SHED = 2e-3;
 
-  private static final double EMPTY_KWH = 1e-6;
+  /** A kWh counts as worth at most this many times the span from the spill to the shed price. */
+  private static final double MOST_SPANS = 100;
 
   private final MarketTerms terms;
   private final int intervals;
@@ -47,14 +50,16 @@ final class BidCompiler {
     this.terms = terms;
     intervals = terms.getIntervals();
     hours = Terms.hours(terms);
-    out = new ProgramBuilder(intervals);
+    out =
+        new ProgramBuilder(
+            intervals, MOST_SPANS * (terms.getShedPricePerKwh() - terms.getSpillPricePerKwh()));
   }
 
   /**
    * Compiles a valid bid. A rationed one can buy only what it could pay for at the shed price, and
    * sells only at prices at which it could afford to.
    */
-  static Program compile(Bid bid, MarketTerms terms, boolean rationed) {
+  static Program compile(Bid bid, MarketTerms terms, boolean rationed, List<Way> ways) {
     BidCompiler compiler =
         new BidCompiler(terms, rationed ? bid.budget().orElseThrow() : Double.POSITIVE_INFINITY);
     switch (bid.kind()) {
@@ -63,8 +68,9 @@ final class BidCompiler {
       case GRID -> compiler.grid((GridSupply) bid);
       case EV -> compiler.vehicle((Vehicle) bid);
       case APPLIANCE -> compiler.appliance((Appliance) bid);
-      case STORAGE -> compiler.storage((Storage) bid);
-      case THERMOSTAT -> compiler.thermostat((Thermostat) bid);
+      case STORAGE -> compiler.storage((Storage) bid, ways);
+      case THERMOSTAT ->
+          new ThermostatProgram((Thermostat) bid, compiler.hours, compiler.out).write(!isIdle(bid));
     }
     Fees fees = terms.getFees();
     if (bid.kind() == BidKind.GRID) {
@@ -107,7 +113,7 @@ final class BidCompiler {
   }
 
   private double shortfallCost(OptionalDouble stated) {
-    return stated.orElse(terms.getShedPricePerKwh() / 2);
+    return out.capped(stated.orElse(terms.getShedPricePerKwh() / 2));
   }
 
   private void load(Load load) {
@@ -120,7 +126,7 @@ final class BidCompiler {
   }
 
   private void renewable(Renewable source) {
-    double mostKwh = EMPTY_KWH + source.forecastKw().max() * hours * intervals;
+    double mostKwh = ProgramBuilder.EMPTY_KWH + source.forecastKw().max() * hours * intervals;
     double floorPrice =
         Math.max(
             source.curtailable() ? 0 : terms.getSpillPricePerKwh(), margin() - ration / mostKwh);
@@ -137,11 +143,13 @@ final class BidCompiler {
             * Math.max(
                 terms.getSizeKw(), Doubles.maxAbs(Doubles.array(grid.scheduleKw().toList())));
     for (int t = 0; t < intervals; t++) {
-      out.constant += hours * grid.costPerHour(t, 0);
-      double curve = 2 * grid.quadraticPerKw2H().at(t) / hours;
       double scheduleKwh = grid.scheduleKw().at(t) * hours;
+      double curve =
+          Math.min(
+              2 * grid.quadraticPerKw2H().at(t) / hours, out.mostPerKwh / Math.abs(scheduleKwh));
       double up = grid.upPricePerKwh().at(t);
       double down = grid.downPricePerKwh().at(t);
+      out.constant += scheduleKwh * (curve * scheduleKwh / 2 - (scheduleKwh < 0 ? up : down));
       // Each direction runs outwards from zero and is cut where it passes the schedule.
       gridSide(t, 1, grid.importLimitKw().at(t) * hours, scheduleKwh, down, up, curve);
       gridSide(t, -1, grid.exportLimitKw().at(t) * hours, -scheduleKwh, -up, -down, curve);
@@ -164,15 +172,26 @@ final class BidCompiler {
   }
 
   private void vehicle(Vehicle car) {
-    out.sizeKwh = car.maxChargeKw() * hours;
-    out.row(car.energyKwh(), 0);
-    for (int t = car.arrivalInterval(); t < Math.min(car.departureInterval(), intervals); t++) {
-      out.variable(out.sizeKwh, -car.valuePerKwh().at(t)).inRow(1).injects(t, -1);
+    double ratedKwh = car.maxChargeKw() * hours;
+    double neededKwh =
+        Math.min(car.energyKwh(), ratedKwh * (car.departureInterval() - car.arrivalInterval()));
+    double spareKwh = ProgramBuilder.SPARE * neededKwh;
+    double shortfall = shortfallCost(car.shortfallCostPerKwh());
+    out.constant = shortfall * (car.energyKwh() - neededKwh);
+    if (neededKwh < ProgramBuilder.EMPTY_KWH) {
+      return;
     }
-    out.variable(out.sizeKwh * (car.departureInterval() - intervals), -car.laterValuePerKwh())
+    out.sizeKwh = Math.min(ratedKwh, spareKwh);
+    out.row(neededKwh, 0);
+    // What it gains by charging now is capped, so that a huge later value cannot cancel that.
+    double later = out.capped(car.laterValuePerKwh());
+    for (int t = car.arrivalInterval(); t < Math.min(car.departureInterval(), intervals); t++) {
+      double value = later + out.capped(car.valuePerKwh().at(t) - car.laterValuePerKwh());
+      out.variable(out.sizeKwh, -value).inRow(1).injects(t, -1);
+    }
+    out.variable(Math.min(spareKwh, ratedKwh * (car.departureInterval() - intervals)), -later)
         .inRow(1);
-    // Twice the room that it can use, so that the bound never binds together with the row.
-    out.variable(2 * car.energyKwh(), shortfallCost(car.shortfallCostPerKwh())).inRow(1);
+    out.variable(spareKwh, shortfall).inRow(1);
   }
 
   private void appliance(Appliance machine) {
@@ -187,90 +206,25 @@ final class BidCompiler {
       int inside = Math.min(profileKwh.length, intervals - start);
       double laterKwh = Doubles.sum(Arrays.copyOfRange(profileKwh, inside, profileKwh.length));
       double cost =
-          machine.delayCostPerH() * hours * (start - machine.earliestStart())
-              - machine.runValue()
-              + machine.laterPricePerKwh() * laterKwh;
-      out.variable(2 * runKwh, cost / runKwh)
+          out.capped(machine.delayCostPerH() * hours / runKwh) * (start - machine.earliestStart())
+              - out.capped(machine.runValue() / runKwh)
+              + out.capped(machine.laterPricePerKwh()) * laterKwh / runKwh;
+      out.variable(ProgramBuilder.SPARE * runKwh, cost)
           .inRow(1)
           .injects(start, Doubles.times(-1 / runKwh, Arrays.copyOf(profileKwh, inside)))
           .tagged(start);
     }
-    out.variable(2 * runKwh, shortfallCost(machine.shortfallCostPerKwh()))
+    out.variable(ProgramBuilder.SPARE * runKwh, shortfallCost(machine.shortfallCostPerKwh()))
         .inRow(1)
         .tagged(intervals);
   }
 
-  private void storage(Storage battery) {
-    out.sizeKwh = Math.max(battery.maxChargeKw(), battery.maxDischargeKw()) * hours;
-    // States count from min_kwh.
-    double roomKwh = battery.capacityKwh() - battery.minKwh();
-    double initialKwh = battery.initialKwh() - battery.minKwh();
-    double targetKwh = Doubles.clip(battery.targetKwh() - battery.minKwh(), 0, roomKwh);
-    double shortfall = shortfallCost(battery.shortfallCostPerKwh());
-    out.constant = battery.endValuePerKwh() * initialKwh + shortfall * targetKwh;
-    if (rationKwh() == 0 && initialKwh < EMPTY_KWH) {
-      return;
-    }
-    for (int t = 0; t < intervals; t++) {
-      boolean last = t == intervals - 1;
-      out.row(t == 0 ? initialKwh : 0, last ? 0 : 1);
-      out.variable(battery.maxChargeKw() * hours, battery.chargeCostPerKwh().at(t))
-          .inRow(-battery.chargeEfficiency())
-          .injects(t, -1);
-      out.variable(battery.maxDischargeKw() * hours, battery.dischargeCostPerKwh().at(t) + margin())
-          .inRow(1 / battery.dischargeEfficiency())
-          .injects(t, 1);
-      if (last) {
-        out.variable(targetKwh, -battery.endValuePerKwh() - shortfall).state(1);
-        out.variable(roomKwh - targetKwh, -battery.endValuePerKwh()).state(1);
-      } else {
-        out.variable(roomKwh, 0).state(1);
-      }
-    }
-  }
-
-  /** The temperature is min + degreesPerKwh (within the band + above it - below it). */
-  private void thermostat(Thermostat room) {
-    out.sizeKwh = room.ratedKw() * hours;
-    double timeConstantH = room.resistanceCPerKw() * room.capacitanceKwhPerC();
-    double kept = timeConstantH / (timeConstantH + hours);
-    double degreesPerKwh = room.resistanceCPerKw() * room.cop() / (timeConstantH + hours);
-    double coldestC = Math.min(room.minTempC(), room.initialTempC());
-    double warmestC = Math.max(room.maxTempC(), room.initialTempC());
-    double[] restingC = new double[intervals];
-    for (int t = 0; t < intervals; t++) {
-      restingC[t] = room.outdoorTempC().at(t) + room.disturbanceC().at(t);
-      coldestC = Math.min(coldestC, restingC[t]);
-      warmestC = Math.max(warmestC, restingC[t]);
-    }
-    double spanKwh =
-        (warmestC - coldestC + room.resistanceCPerKw() * room.cop() * room.ratedKw())
-            / degreesPerKwh;
-    double discomfort = room.discomfortPerC2H() * hours;
-    double bandCost = room.bandCostPerCH() * hours;
-    double curve = 2 * discomfort * degreesPerKwh * degreesPerKwh;
-    for (int t = 0; t < intervals; t++) {
-      double toMinC = room.setpointC().at(t) - room.minTempC();
-      double toMaxC = room.maxTempC() - room.setpointC().at(t);
-      double inheritedC = t == 0 ? kept * (room.initialTempC() - room.minTempC()) : 0;
-      out.row(
-          ((1 - kept) * (restingC[t] - room.minTempC()) + inheritedC) / degreesPerKwh,
-          t == intervals - 1 ? 0 : kept);
-      out.constant += discomfort * toMinC * toMinC;
-      out.variable(out.sizeKwh, 0)
-          .inRow(room.mode() == Thermostat.Mode.COOL ? 1 : -1)
-          .injects(t, -1);
-      out.variable(
-              (room.maxTempC() - room.minTempC()) / degreesPerKwh,
-              -2 * discomfort * degreesPerKwh * toMinC)
-          .curved(curve)
-          .state(1);
-      out.variable(spanKwh, degreesPerKwh * (bandCost + 2 * discomfort * toMaxC))
-          .curved(curve)
-          .state(1);
-      out.variable(spanKwh, degreesPerKwh * (bandCost + 2 * discomfort * toMinC))
-          .curved(curve)
-          .state(-1);
-    }
+  private void storage(Storage battery, List<Way> ways) {
+    List<Way> allowed =
+        rationKwh() > 0
+            ? ways
+            : ways.stream().map(way -> way == Way.CHARGE ? Way.NEITHER : Way.DISCHARGE).toList();
+    new StorageProgram(battery, allowed, hours, out)
+        .write(shortfallCost(battery.shortfallCostPerKwh()), margin());
   }
 }

@@ -3,6 +3,7 @@ package eve.aggregator.pricing;
 import eve.bids.Bid;
 import eve.bids.Terms;
 import eve.numeric.Doubles;
+import eve.pricing.Clearing;
 import eve.wire.ClearingResult;
 import eve.wire.MarketTerms;
 import java.util.ArrayList;
@@ -39,7 +40,7 @@ public final class CentralMarket {
   public CentralMarket(MarketTerms terms, Map<String, ? extends Bid> bids) {
     this.terms = terms;
     new TreeMap<String, Bid>(bids)
-        .forEach((prosumer, bid) -> holdings.add(new Holding(prosumer, bid, terms, false)));
+        .forEach((prosumer, bid) -> holdings.add(new Holding(prosumer, bid, terms)));
   }
 
   public int variables() {
@@ -81,8 +82,20 @@ public final class CentralMarket {
     return Math.max(violation, Doubles.maxAbs(totalKwh)) <= MOST_VIOLATION;
   }
 
-  /** Solves the market again and again, until the prices charged to the budgets are its own. */
+  /** Solves the market, and again if a battery has to be steered. */
   public Outcome clear() {
+    for (int steerings = 0; ; steerings++) {
+      Outcome outcome = solve();
+      double[] prices = Doubles.array(outcome.result().getPricesList());
+      if (!outcome.result().getDispatchable()
+          || !Batteries.steer(holdings, terms, prices, 0, steerings)) {
+        return outcome;
+      }
+    }
+  }
+
+  /** Solves the market again and again, until the prices charged to the budgets are its own. */
+  private Outcome solve() {
     double[] charged = new double[terms.getIntervals()];
     // Where a range of prices clears it may be endless, so each solve looks only this far.
     double range = 4 * terms.getShedPricePerKwh();
@@ -145,11 +158,10 @@ public final class CentralMarket {
     double[] imbalanceKw = new double[prices.length];
     int next = 0;
     for (Holding holding : holdings) {
-      Position position = holding.offer;
+      Position position = holding.answer(0);
       System.arraycopy(primal.values(), next, position.x, 0, position.x.length);
       next += position.x.length;
-      double[] energyKwh = new double[prices.length];
-      holding.program.addEnergy(position.x, energyKwh);
+      double[] energyKwh = holding.energyKwh(position);
       double moneyLeft = holding.budget + Doubles.dot(prices, energyKwh);
       if (moneyLeft < -BILL_SLACK) {
         return Optional.empty();
@@ -163,7 +175,7 @@ public final class CentralMarket {
             result
                 .setStatus(ClearingResult.Status.CLEARED)
                 .setDispatchable(true)
-                .addAllPrices(Doubles.list(prices))
+                .addAllPrices(Clearing.pricesPaid(terms, prices))
                 .setCost(primal.objective())
                 .setGap(gap)
                 .addAllImbalanceKw(Doubles.list(imbalanceKw))

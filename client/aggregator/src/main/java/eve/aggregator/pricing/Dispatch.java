@@ -11,7 +11,8 @@ import java.util.OptionalInt;
  *
  * @param clearedKw what the market cleared for it; these add up to its aggregator's total
  * @param scheduleKw what it is told to do, and should be billed and judged on. It differs from
- *     {@code clearedKw} only for an appliance, which gets one start in place of a blend.
+ *     {@code clearedKw} only for an appliance, which gets one start in place of a blend, and for a
+ *     battery that was cleared for more than it can hold or give.
  * @param start an appliance's start interval; empty if it does not start in this window
  * @param heldByBudget whether its budget kept it from buying more
  */

@@ -2,6 +2,7 @@ package eve.aggregator.pricing;
 
 import eve.bids.Appliance;
 import eve.bids.Load;
+import eve.bids.Storage;
 import eve.bids.Terms;
 import eve.numeric.Doubles;
 import eve.wire.MarketTerms;
@@ -29,8 +30,7 @@ final class Dispatcher {
   }
 
   Dispatch dispatch(Holding holding, Position position) {
-    double[] energyKwh = new double[prices.length];
-    holding.program.addEnergy(position.x, energyKwh);
+    double[] energyKwh = holding.energyKwh(position);
     double[] clearedKw = Doubles.times(1 / Terms.hours(terms), energyKwh);
     if (holding.bid instanceof Load load) {
       for (int t = 0; t < prices.length; t++) {
@@ -41,6 +41,11 @@ final class Dispatcher {
       }
     }
     boolean held = position.held || holding.rationed || BidCompiler.isIdle(holding.bid);
+    if (holding.bid instanceof Storage battery) {
+      double[] possibleKw =
+          Doubles.times(1 / Terms.hours(terms), Batteries.possibleKwh(battery, energyKwh));
+      return new Dispatch(clearedKw, possibleKw, OptionalInt.empty(), held);
+    }
     if (!(holding.bid instanceof Appliance machine)) {
       return new Dispatch(clearedKw, clearedKw, OptionalInt.empty(), held);
     }

@@ -1,8 +1,10 @@
 package eve.aggregator.pricing;
 
+import eve.aggregator.pricing.StorageProgram.Way;
 import eve.bids.Bid;
 import eve.wire.MarketTerms;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 
 /** One bid in a portfolio, with its answers of the latest round. Owned by its slice's thread. */
@@ -13,6 +15,10 @@ final class Holding {
   final String prosumer;
   final Bid bid;
   final boolean rationed;
+
+  /** What a battery may do in each interval. */
+  final List<Way> ways;
+
   final Program program;
   final double budget;
   final Position aim;
@@ -21,16 +27,40 @@ final class Holding {
   /** Whether its budget held it, at or next to a base probe, late in an attempt. */
   boolean heldLate;
 
+  /** By how much money its worst answer of the latest round fails the test of its bound. */
+  double unsolvedBy;
+
+  private final MarketTerms terms;
   private final List<Position> answers = new ArrayList<>();
 
-  Holding(String prosumer, Bid bid, MarketTerms terms, boolean rationed) {
+  Holding(String prosumer, Bid bid, MarketTerms terms) {
+    this(prosumer, bid, terms, false, Collections.nCopies(terms.getIntervals(), Way.BOTH));
+  }
+
+  private Holding(String prosumer, Bid bid, MarketTerms terms, boolean rationed, List<Way> ways) {
     this.prosumer = prosumer;
     this.bid = bid;
+    this.terms = terms;
     this.rationed = rationed;
-    program = BidCompiler.compile(bid, terms, rationed);
+    this.ways = ways;
+    program = BidCompiler.compile(bid, terms, rationed, ways);
     budget = Math.max(LEAST_BUDGET, bid.budget().orElse(Double.POSITIVE_INFINITY));
     aim = new Position(program.size);
     offer = new Position(program.size);
+  }
+
+  Holding under(MarketTerms other, boolean isRationed) {
+    return new Holding(prosumer, bid, other, isRationed, ways);
+  }
+
+  Holding steered(List<Way> other) {
+    return new Holding(prosumer, bid, terms, rationed, other);
+  }
+
+  double[] energyKwh(Position position) {
+    double[] energyKwh = new double[terms.getIntervals()];
+    program.addEnergy(position.x, energyKwh);
+    return energyKwh;
   }
 
   Position answer(int probe) {

@@ -2,6 +2,7 @@ package eve.aggregator.pricing;
 
 import eve.numeric.Doubles;
 import eve.numeric.SquareMatrix;
+import eve.wire.MarketTerms;
 import eve.wire.PriceProbe;
 import eve.wire.PricingOffer;
 import eve.wire.PricingRequest;
@@ -17,8 +18,16 @@ import java.util.function.Function;
 final class OfferMaker {
   private static final int MOST_PASSES = 20;
   private static final double RELATIVE_MISS = 1e-11;
+  private static final double NEAR_KWH = 0.01;
+  private static final double NEAR_SHARE = 1e-6;
   private static final double TO_BOUNDARY = 0.9;
   private static final double MOST_VIOLATION = 1e-7;
+
+  /**
+   * What a nudge may cost a bid, for each kWh of its weight. The contract's gap is a share of the
+   * whole cost, which one huge bid makes so large that it would excuse anything in the others.
+   */
+  private static final double MOST_LOSS_OVER_SHED = 1e-5;
 
   private final List<Holding> holdings;
   private final StepSystem system;
@@ -33,7 +42,8 @@ final class OfferMaker {
   }
 
   /** Leaves each bid's part in its {@code offer}. */
-  static PricingOffer make(List<OfferMaker> parts, PricingRequest request, double[] quotaKwh) {
+  static PricingOffer make(
+      List<OfferMaker> parts, MarketTerms terms, PricingRequest request, double[] quotaKwh) {
     PriceProbe probe = request.getProbes(request.getOfferProbe());
     double[] prices = Doubles.array(probe.getPricesList());
     double[] totalKwh = sum(parts, part -> part.startFromAnswers(request, prices.length));
@@ -49,13 +59,20 @@ final class OfferMaker {
     }
     // Where the bids cannot move at all, the nudges are rounding error, blown up.
     if (!(Doubles.maxAbs(Doubles.plus(quotaKwh, -1, totalKwh)) <= firstMissKwh
-        && parts.parallelStream().allMatch(part -> part.isFeasible(prices)))) {
+        && parts.parallelStream()
+            .allMatch(part -> part.isSound(terms, request.getOfferProbe(), prices)))) {
       totalKwh = sum(parts, part -> part.startFromAnswers(request, prices.length));
     }
     return PricingOffer.newBuilder()
         .addAllEnergyKwh(Doubles.list(totalKwh))
         .setCost(Doubles.sum(parts.parallelStream().mapToDouble(OfferMaker::cost).toArray()))
         .build();
+  }
+
+  /** Whether an offer is so near its quota that the market may clear with it. */
+  static boolean isNear(PricingOffer offer, double[] quotaKwh) {
+    double[] missKwh = Doubles.plus(quotaKwh, -1, Doubles.array(offer.getEnergyKwhList()));
+    return Doubles.maxAbs(missKwh) <= NEAR_KWH + NEAR_SHARE * Doubles.maxAbs(quotaKwh);
   }
 
   /** Works on the parts side by side, and adds their results in order. */
@@ -135,8 +152,30 @@ final class OfferMaker {
     offer.move(share, system.step);
   }
 
-  private boolean isFeasible(double[] prices) {
-    return holdings.stream().allMatch(holding -> isFeasible(holding, prices));
+  private boolean isSound(MarketTerms terms, int probe, double[] prices) {
+    double mostLossPerKwh = MOST_LOSS_OVER_SHED * terms.getShedPricePerKwh();
+    return holdings.stream()
+        .allMatch(
+            holding ->
+                isFeasible(holding, prices)
+                    && (!Batteries.strays(holding, holding.offer)
+                        || Batteries.strays(holding, holding.answer(probe)))
+                    && loss(holding, probe, prices)
+                        <= mostLossPerKwh * holding.program.totalWeight + MOST_VIOLATION);
+  }
+
+  /** How much worse off a bid is with its offer than with its answer. */
+  private double loss(Holding holding, int probe, double[] prices) {
+    Program program = holding.program;
+    double[] offer = holding.offer.x;
+    double[] answer = holding.answer(probe).x;
+    program.billRates(prices, system.billRate);
+    double loss = 0;
+    for (int j = 0; j < program.size; j++) {
+      double curved = program.quadratic[j] * (offer[j] + answer[j]) / 2;
+      loss += (offer[j] - answer[j]) * (program.linear[j] + system.billRate[j] + curved);
+    }
+    return loss;
   }
 
   private boolean isFeasible(Holding holding, double[] prices) {

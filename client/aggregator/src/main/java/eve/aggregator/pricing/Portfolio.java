@@ -4,6 +4,7 @@ import eve.bids.Bid;
 import eve.bids.BidKind;
 import eve.bids.Terms;
 import eve.numeric.Doubles;
+import eve.pricing.Clearing;
 import eve.pricing.Quota;
 import eve.pricing.SelfCheck;
 import eve.wire.ClearedEnergy;
@@ -14,6 +15,7 @@ import eve.wire.PricingOffer;
 import eve.wire.PricingRequest;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.OptionalInt;
@@ -34,11 +36,17 @@ public final class Portfolio {
   private static final int BIDS_PER_SLICE = 200;
 
   private static final int MOST_SLICES = 32;
+  private static final double ROUNDING = 1e-8;
+  private static final String UNSOLVED =
+      "bid could not be solved at this market's prices; check its ratings and its budget";
 
   private final MarketTerms terms;
   private final List<Holding> holdings = new ArrayList<>();
   private List<Slice> slices = List.of();
   private final SelfCheck selfCheck;
+  private final SortedMap<String, String> refusals = new TreeMap<>();
+  private int withdrawals;
+  private int steerings;
   private PricingRequest lastRequest = PricingRequest.getDefaultInstance();
   private PricingMessage lastMessage = PricingMessage.getDefaultInstance();
 
@@ -54,7 +62,7 @@ public final class Portfolio {
         .forEach(
             (prosumer, bid) -> {
               bid.validate(terms);
-              holdings.add(new Holding(prosumer, bid, terms, false));
+              holdings.add(new Holding(prosumer, bid, terms));
             });
     selfCheck = new SelfCheck(terms);
   }
@@ -65,7 +73,7 @@ public final class Portfolio {
    * @throws IllegalStateException if a round was skipped
    */
   public PricingMessage answer(PricingRequest request) {
-    if (request.getRound() == lastRequest.getRound() || lastMessage.getWithdrawn()) {
+    if (request.getRound() == lastRequest.getRound()) {
       return lastMessage;
     }
     if (request.getRound() != lastRequest.getRound() + 1) {
@@ -92,19 +100,31 @@ public final class Portfolio {
       }
       message.addAnswers(total.toAnswer());
     }
+    boolean mayClear = false;
     if (!newton) {
       message.setOffer(updateMeans(request.getRoundInAttempt()));
     } else if (request.getWantsOffer()) {
       double[] quotaKwh = Quota.of(lastMessage.getAnswers(request.getBase()), request);
       message.setOffer(
-          OfferMaker.make(slices.stream().map(Slice::offerMaker).toList(), request, quotaKwh));
+          OfferMaker.make(
+              slices.stream().map(Slice::offerMaker).toList(), terms, request, quotaKwh));
+      mayClear = OfferMaker.isNear(message.getOffer(), quotaKwh);
     }
     lastRequest = request;
+    boolean passes = selfCheck.passes(request, message.build());
+    if (!passes) {
+      refuseUnsolved();
+    }
+    boolean standsDown = !passes || amends(request, mayClear);
+    withdrawals += standsDown ? 1 : 0;
     lastMessage =
-        selfCheck.passes(request, message.build())
-            ? message.build()
-            : PricingMessage.newBuilder().setWithdrawn(true).build();
+        standsDown ? PricingMessage.newBuilder().setWithdrawn(true).build() : message.build();
     return lastMessage;
+  }
+
+  /** Why bids were given up in the rounds so far, by prosumer. They get no dispatch. */
+  public SortedMap<String, String> refusals() {
+    return new TreeMap<>(refusals);
   }
 
   /**
@@ -141,6 +161,46 @@ public final class Portfolio {
     return dispatches;
   }
 
+  /**
+   * Changes bids that would spoil the result, and says whether the rounds must start again.
+   * Batteries are steered only at prices that may be final.
+   */
+  private boolean amends(PricingRequest request, boolean mayClear) {
+    return terms.getMethod() == MarketTerms.Method.NEWTON
+        && withdrawals < Clearing.mostAmendments(terms)
+        && (refusesOutsized(request) || (mayClear && steersBatteries(request)));
+  }
+
+  private boolean refusesOutsized(PricingRequest request) {
+    if (request.getRoundInAttempt() != Clearing.LATE_ROUND) {
+      return false;
+    }
+    return refuse(Outsized.among(holdings, terms, request), Outsized.REFUSAL);
+  }
+
+  /** Gives up the bid that is furthest from solved. */
+  private void refuseUnsolved() {
+    refuse(
+        holdings.stream()
+            .filter(holding -> holding.unsolvedBy > ROUNDING && holding.bid.kind() != BidKind.GRID)
+            .max(Comparator.comparingDouble(holding -> holding.unsolvedBy))
+            .stream()
+            .toList(),
+        UNSOLVED);
+  }
+
+  private boolean refuse(List<Holding> faulty, String reason) {
+    faulty.forEach(holding -> refusals.put(holding.prosumer, reason));
+    return holdings.removeIf(holding -> refusals.containsKey(holding.prosumer));
+  }
+
+  private boolean steersBatteries(PricingRequest request) {
+    double[] prices = Doubles.array(request.getProbes(request.getOfferProbe()).getPricesList());
+    boolean steered = Batteries.steer(holdings, terms, prices, request.getOfferProbe(), steerings);
+    steerings += steered ? 1 : 0;
+    return steered;
+  }
+
   private void restart(PricingRequest request) {
     MarketTerms sized =
         request.getSizeKw() > 0 ? terms.toBuilder().setSizeKw(request.getSizeKw()).build() : terms;
@@ -150,7 +210,7 @@ public final class Portfolio {
           boolean rationed = request.getRation() && (holding.rationed || holding.heldLate);
           return rationed == holding.rationed && holding.bid.kind() != BidKind.GRID
               ? holding
-              : new Holding(holding.prosumer, holding.bid, sized, rationed);
+              : holding.under(sized, rationed);
         });
     long size = holdings.size();
     int count = (int) Math.min(MOST_SLICES, 1 + size / BIDS_PER_SLICE);

@@ -15,6 +15,9 @@ import java.util.List;
  * stands, decayed and negated, in the next. So A D A' is tridiagonal for any diagonal D.
  */
 final class Program {
+  /** A cost that no dispatch can change counts up to this, or its rounding would hide the rest. */
+  private static final double MOST_FIXED_COST = 1e6;
+
   final int size;
   final int rows;
   final double constant;
@@ -60,7 +63,6 @@ final class Program {
     List<ProgramBuilder.Variable> variables = built.variables();
     size = variables.size();
     rows = built.targets.size();
-    constant = built.constant;
     target = Doubles.array(built.targets);
     decay = Doubles.array(built.decays);
     upper = variables.stream().mapToDouble(variable -> variable.upper).toArray();
@@ -72,6 +74,8 @@ final class Program {
             .mapToDouble(variable -> Math.min(variable.upper, built.sizeKwh))
             .toArray();
     totalWeight = Doubles.sum(weight);
+    double mostCost = MOST_FIXED_COST + built.mostPerKwh * Doubles.sum(upper);
+    constant = Doubles.clip(built.constant, -mostCost, mostCost);
     row = variables.stream().mapToInt(variable -> variable.row).toArray();
     tag = variables.stream().mapToInt(variable -> variable.tag).toArray();
     inRow = variables.stream().mapToDouble(variable -> variable.inRow).toArray();

@@ -9,7 +9,17 @@ final class ProgramBuilder {
   /** A variable with less room than this is left out. */
   private static final double LEAST_ROOM_KWH = 1e-9;
 
+  /** An asset that can move less than this stands still. */
+  static final double EMPTY_KWH = 1e-6;
+
+  /** A bound that a row implies is this much wider, so that the two never bind together. */
+  static final double SPARE = 2;
+
   final int intervals;
+
+  /** The most that a kWh counts as worth. Beyond it, rounding would drown the prices. */
+  final double mostPerKwh;
+
   final List<Double> targets = new ArrayList<>();
   final List<Double> decays = new ArrayList<>();
   double constant;
@@ -20,8 +30,13 @@ final class ProgramBuilder {
 
   private final List<Variable> variables = new ArrayList<>();
 
-  ProgramBuilder(int intervals) {
+  ProgramBuilder(int intervals, double mostPerKwh) {
     this.intervals = intervals;
+    this.mostPerKwh = mostPerKwh;
+  }
+
+  double capped(double perKwh) {
+    return Doubles.clip(perKwh, -mostPerKwh, mostPerKwh);
   }
 
   /** One variable, described by chained calls. */

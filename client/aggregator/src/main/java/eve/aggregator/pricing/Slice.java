@@ -2,6 +2,7 @@ package eve.aggregator.pricing;
 
 import eve.numeric.Doubles;
 import eve.pricing.Clearing;
+import eve.pricing.SelfCheck;
 import eve.wire.PricingRequest;
 import java.util.List;
 import java.util.stream.Stream;
@@ -13,6 +14,7 @@ final class Slice {
   private final StepSystem system;
   private final BidSolver solver;
   private final Slopes slopes;
+  private final double[] earned;
 
   Slice(List<Holding> holdings, int intervals) {
     this.holdings = List.copyOf(holdings);
@@ -22,6 +24,7 @@ final class Slice {
             holdings.stream().mapToInt(holding -> holding.program.size).max().orElse(0), intervals);
     solver = new BidSolver(system);
     slopes = new Slopes(system, intervals);
+    earned = new double[system.give.length];
   }
 
   OfferMaker offerMaker() {
@@ -54,13 +57,21 @@ final class Slice {
         double smoothing = request.getProbes(probe).getSmoothing();
         Program program = holding.program;
         ProbeSums sum = sums.get(probe);
+        double bound;
         if (neighbour == null) {
-          sum.bound += solver.answer(program, holding.budget, prices[probe], smoothing, answer);
+          bound = solver.answer(program, holding.budget, prices[probe], smoothing, answer);
         } else {
           answer.copyFrom(neighbour);
-          sum.bound += solver.answerFrom(program, holding.budget, prices[probe], smoothing, answer);
+          bound = solver.answerFrom(program, holding.budget, prices[probe], smoothing, answer);
         }
-        sum.cost += program.cost(answer.x);
+        double cost = program.cost(answer.x);
+        sum.bound += bound;
+        sum.cost += cost;
+        double slack = cost - earnings(program, prices[probe], answer) - bound;
+        holding.unsolvedBy =
+            Math.max(
+                k == 0 ? 0 : holding.unsolvedBy,
+                SelfCheck.excess(slack, smoothing, program.totalWeight));
         sum.lever += answer.moneyValue * program.reachKwh;
         program.addEnergy(answer.x, sum.energyKwh);
         if (newton) {
@@ -72,6 +83,11 @@ final class Slice {
       }
     }
     return sums;
+  }
+
+  private double earnings(Program program, double[] prices, Position answer) {
+    program.earnings(1, prices, earned);
+    return program.dot(earned, answer.x);
   }
 
   private static boolean usesTangents(PricingRequest request) {

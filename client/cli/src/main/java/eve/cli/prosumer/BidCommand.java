@@ -11,6 +11,7 @@ import eve.bids.BidCodec;
 import eve.bids.BidKind;
 import eve.bids.GridSupply;
 import eve.bids.InvalidBidException;
+import eve.bids.Reach;
 import eve.cli.console.IdentityOptions;
 import eve.cli.console.Output;
 import eve.crypto.Role;
@@ -26,6 +27,7 @@ import eve.sdk.RefusedException;
 import eve.sdk.internal.ProtoJson;
 import eve.sdk.internal.Spelling;
 import eve.wire.Code;
+import eve.wire.MarketTerms;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -176,7 +178,10 @@ public final class BidCommand implements Callable<Integer> {
         first,
         client.startOf(first),
         endless ? ", and for all after it" : last > first ? ", up to window " + last : "");
+    Optional<String> missed = bid.flatMap(placed -> Reach.missed(placed, terms(client)));
+    missed.ifPresent(words -> output.line("%s", words));
     return Output.object()
+        .put("out_of_reach", missed.orElse(null))
         .put("window", first)
         .put("last_window", endless ? null : Long.valueOf(last))
         .put("begins", client.startOf(first).toString());
@@ -216,7 +221,7 @@ public final class BidCommand implements Callable<Integer> {
       json.put("kind", asset);
     }
     try {
-      Bid bid = BidJson.read(json, MarketRules.terms(client.network().genesis().getRules(), 1));
+      Bid bid = BidJson.read(json, terms(client));
       if (!bid.kind().label().equals(asset)) {
         throw new InvalidBidException("kind", "must be " + asset + ", as your certificate says");
       }
@@ -224,6 +229,10 @@ public final class BidCommand implements Callable<Integer> {
     } catch (InvalidBidException e) {
       throw new BadInputException((file == null ? "" : file + ": ") + e.getMessage(), e);
     }
+  }
+
+  private static MarketTerms terms(EveClient client) {
+    return MarketRules.terms(client.network().genesis().getRules(), 1);
   }
 
   private static JsonNode valueOf(String typed) {

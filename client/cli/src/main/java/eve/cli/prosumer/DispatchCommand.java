@@ -106,6 +106,7 @@ public final class DispatchCommand implements Callable<Integer> {
         .putPOJO("prices", List.copyOf(record.getPricesList()))
         .put("amount_micros", schedule.amountMicros())
         .put("held_by_budget", schedule.heldByBudget())
+        .put("out_of_reach", schedule.outOfReach().orElse(null))
         .put("refusal", schedule.refusal().orElse(null));
     if (schedule.refusal().isPresent()) {
       output.line(
@@ -125,6 +126,7 @@ public final class DispatchCommand implements Callable<Integer> {
         schedule.window(),
         schedule.amountMicros() < 0 ? "earned" : "paid",
         Micros.text(Math.abs(schedule.amountMicros())));
+    schedule.outOfReach().ifPresent(words -> output.line("%s", words));
     if (schedule.heldByBudget()) {
       output.line(
           "It was cut by your budget: a higher balance, or a higher budget in the bid, would have bought more.");

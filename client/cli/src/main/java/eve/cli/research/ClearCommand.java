@@ -13,7 +13,9 @@ import eve.formats.market.MarketFile;
 import eve.wire.MarketTerms;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.TreeMap;
 import java.util.concurrent.Callable;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.ExitCode;
@@ -98,7 +100,8 @@ final class ClearCommand implements Callable<Integer> {
     }
     if (output.isJson()) {
       ObjectNode json = report.json().put("method", label(method));
-      refusals.forEach(json.putArray("refused")::add);
+      Stream.concat(refusals.stream(), report.refusals().stream())
+          .forEach(json.putArray("refused")::add);
       output.json(json);
     } else {
       report.print(output);
@@ -118,6 +121,6 @@ final class ClearCommand implements Callable<Integer> {
               + ". Use method newton.");
     }
     CentralMarket.Outcome outcome = central.clear();
-    return new LocalClearing(outcome.result(), outcome.dispatch());
+    return new LocalClearing(outcome.result(), outcome.dispatch(), new TreeMap<>());
   }
 }

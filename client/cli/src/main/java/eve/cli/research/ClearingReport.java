@@ -12,8 +12,10 @@ import eve.bids.Bid;
 import eve.bids.BidKind;
 import eve.bids.GridSupply;
 import eve.bids.Load;
+import eve.bids.Reach;
 import eve.bids.Terms;
 import eve.cli.console.Output;
+import eve.formats.TextFile;
 import eve.numeric.Doubles;
 import eve.wire.ClearedEnergy;
 import eve.wire.ClearingResult;
@@ -45,6 +47,8 @@ final class ClearingReport {
   private final SortedMap<String, double[]> dispatchKw = new TreeMap<>();
   private final SortedMap<String, Integer> starts = new TreeMap<>();
   private final SortedMap<String, Double> shedKwh = new TreeMap<>();
+  private final SortedMap<String, String> outOfReach = new TreeMap<>();
+  private final List<String> refusals = new ArrayList<>();
   private final List<String> heldByBudget = new ArrayList<>();
   private final Map<BidKind, Trade> byKind = new EnumMap<>(BidKind.class);
   private double cost;
@@ -59,6 +63,11 @@ final class ClearingReport {
     terms = market.terms();
     result = clearing.result();
     cost = result.getCost();
+    clearing
+        .refusals()
+        .forEach(
+            (prosumer, reason) ->
+                refusals.add("prosumer " + TextFile.quote(prosumer) + ": " + reason));
     double[] idle = new double[terms.getIntervals()];
     market
         .allBids()
@@ -85,6 +94,7 @@ final class ClearingReport {
     double hours = Terms.hours(terms);
     double[] powerKw = dispatch.clearedKw();
     dispatchKw.put(prosumer, powerKw);
+    Reach.missed(bid, terms).ifPresent(words -> outOfReach.put(prosumer, words));
     dispatch.start().ifPresent(start -> starts.put(prosumer, start));
     if (dispatch.heldByBudget()) {
       heldByBudget.add(prosumer);
@@ -119,6 +129,11 @@ final class ClearingReport {
     }
   }
 
+  /** The bids that were given up during the rounds. */
+  List<String> refusals() {
+    return refusals;
+  }
+
   ObjectNode json() {
     ObjectNode json =
         Output.object().put("status", label(result.getStatus())).put("rounds", result.getRounds());
@@ -136,6 +151,7 @@ final class ClearingReport {
                 .put("bought_kwh", trade.boughtKwh())
                 .put("sold_kwh", trade.soldKwh()));
     heldByBudget.forEach(json.putArray("held_by_budget")::add);
+    outOfReach.forEach(json.putObject("out_of_reach")::put);
     shedKwh.forEach(json.putObject("shed_kwh")::put);
     starts.forEach(json.putObject("appliance_starts")::put);
     ArrayNode leftOut = json.putArray("left_out");
@@ -163,6 +179,7 @@ final class ClearingReport {
                 output.line(
                     "Left out    %s in round %d: %s",
                     fault.getAggregator(), fault.getRound(), fault.getEvidence()));
+    refusals.forEach(refusal -> output.line("Refused     %s", refusal));
     if (!result.getDispatchable()) {
       output.line("There is no dispatch. On a network, everybody would repeat the last one.");
       return;
@@ -193,6 +210,12 @@ final class ClearingReport {
     output.line(
         "Shed %.2f kWh: %s",
         shedKwh.values().stream().mapToDouble(kwh -> kwh).sum(), names(shedKwh.keySet()));
+    if (!outOfReach.isEmpty()) {
+      output.line("Served as far as they can be: %s", names(outOfReach.keySet()));
+      outOfReach.entrySet().stream()
+          .limit(MOST_NAMES_SHOWN)
+          .forEach(missed -> output.line("  %s: %s", missed.getKey(), missed.getValue()));
+    }
   }
 
   String traceCsv() {

@@ -34,10 +34,11 @@ class StandingBidsIT {
   @TempDir Path dir;
 
   private static WindowRecord clear(LiveMarket market, long window, double gridPrice) {
-    market
-        .prosumer(Consortium.GRID)
-        .bid(window, GridSupply.builder().pricePerKwh(gridPrice).build())
-        .join();
+    return clear(market, window, GridSupply.builder().pricePerKwh(gridPrice).build());
+  }
+
+  private static WindowRecord clear(LiveMarket market, long window, GridSupply grid) {
+    market.prosumer(Consortium.GRID).bid(window, grid).join();
     market.admin.closeBidding(window).join();
     return market
         .client
@@ -67,6 +68,30 @@ class StandingBidsIT {
     LongStream.rangeClosed(4, 6).forEach(window -> clear(market, window, 0.2));
     assertThat(battery.dispatch(6).join().orElseThrow().refusal().orElseThrow())
         .contains("bid again");
+  }
+
+  /** No grid in interval 0, and then prices at which a full battery would like to burn energy. */
+  private static void oddBidsAreServedAndTheirOwnersTold(
+      LiveMarket market, Prosumer car, Prosumer battery) {
+    Vehicle.Builder late = Vehicle.builder().maxChargeKw(7).arrivalInterval(1).departureInterval(6);
+    car.bid(7, late.energyKwh(40).valuePerKwh(1e9).build()).join();
+    Storage.Builder full = Storage.builder().capacityKwh(10).initialKwh(10.2).endValuePerKwh(9);
+    battery.bid(7, full.maxChargeKw(3).maxDischargeKw(3).chargeEfficiency(0.9).build()).join();
+    WindowRecord record =
+        clear(
+            market,
+            7,
+            GridSupply.builder().pricePerKwh(-0.5).importLimitKw(0, 99, 99, 99, 99, 99).build());
+    assertThat(record.getClearing().getLeftOutList()).isEmpty();
+    assertThat(record.getPricesList()).allMatch(price -> price >= -1 && price <= 5);
+    assertThat(kwh(car, 7)).isCloseTo(-7 * 5 / 6.0, within(0.01));
+    assertThat(car.dispatch(7).join().orElseThrow().outOfReach().orElseThrow())
+        .contains("needs 40 kWh");
+    double heldKwh = 10;
+    for (double kw : battery.dispatch(7).join().orElseThrow().powerKw()) {
+      heldKwh -= (kw > 0 ? kw : 0.9 * kw) / 6;
+      assertThat(heldKwh).isLessThan(10 + 1e-9);
+    }
   }
 
   private static void bidGarbage(LiveMarket market, EveClient room) {
@@ -159,6 +184,7 @@ class StandingBidsIT {
       assertThat(home.dispatch(2).join().orElseThrow().heldByBudget()).isTrue();
       assertThat(home.balance().join()).isBetween(999_400_000L, 999_402_000L);
       anOverriddenBatteryIsNotFullAgain(market, battery);
+      oddBidsAreServedAndTheirOwnersTold(market, car, battery);
     }
   }
 }

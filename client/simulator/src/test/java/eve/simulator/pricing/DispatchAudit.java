@@ -64,6 +64,11 @@ public final class DispatchAudit {
     return cost;
   }
 
+  /** Asserts that one dispatch is feasible, and returns its cost. */
+  static double costOf(MarketTerms terms, Bid bid, double[] kw) {
+    return new DispatchAudit(terms).cost(bid, kw);
+  }
+
   private static double ratedKw(Bid bid) {
     return bid instanceof GridSupply grid ? grid.scheduleKw().max() : bid.peakKw();
   }
@@ -176,7 +181,8 @@ public final class DispatchAudit {
   private double storage(Storage bid, double[] kw) {
     double burntPerKw = hours * (1 / bid.dischargeEfficiency() - bid.chargeEfficiency());
     double[] cycledKw = new double[intervals];
-    double heldKwh = bid.initialKwh();
+    double initialKwh = Math.min(bid.initialKwh(), bid.capacityKwh());
+    double heldKwh = initialKwh;
     for (int t = 0; t < intervals; t++) {
       between(bid, -bid.maxChargeKw(), kw[t], bid.maxDischargeKw());
       heldKwh -=
@@ -191,13 +197,13 @@ public final class DispatchAudit {
         cycledKw[k] += moreKw;
         heldKwh -= moreKw * burntPerKw;
       }
-      between(bid, bid.minKwh(), heldKwh, bid.capacityKwh());
+      between(bid, Math.min(bid.minKwh(), initialKwh), heldKwh, bid.capacityKwh());
     }
     return sum(
             t ->
                 bid.chargeCostPerKwh().at(t) * (Math.max(-kw[t], 0) + cycledKw[t])
                     + bid.dischargeCostPerKwh().at(t) * (Math.max(kw[t], 0) + cycledKw[t]))
-        + bid.endValuePerKwh() * (bid.initialKwh() - heldKwh)
+        + bid.endValuePerKwh() * (initialKwh - heldKwh)
         + bid.shortfallCostPerKwh().orElse(terms.getShedPricePerKwh() / 2)
             * Math.max(0, bid.targetKwh() - heldKwh);
   }

@@ -15,6 +15,7 @@ import eve.numeric.Doubles;
 import eve.wire.ClearingResult;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.util.TreeMap;
 import java.util.function.Function;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -67,7 +68,7 @@ class ReferenceMarketsTest {
 
   private static LocalClearing central(Market market) {
     CentralMarket.Outcome outcome = new CentralMarket(market.terms(), market.allBids()).clear();
-    return new LocalClearing(outcome.result(), outcome.dispatch());
+    return new LocalClearing(outcome.result(), outcome.dispatch(), new TreeMap<>());
   }
 
   private static ClearingResult clearAndJudge(String name, Function<Market, LocalClearing> method)

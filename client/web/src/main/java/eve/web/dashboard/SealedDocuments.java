@@ -13,8 +13,10 @@ import eve.billing.BillRevision;
 import eve.billing.Customers;
 import eve.billing.Sealer;
 import eve.billing.SensorValues;
+import eve.billing.StandingBid;
 import eve.crypto.CryptoException;
 import eve.genesis.Charter;
+import eve.genesis.MarketRules;
 import eve.sdk.Bill;
 import eve.sdk.EveClient;
 import eve.wire.BillBody;
@@ -133,6 +135,8 @@ public final class SealedDocuments {
     if (!body.getRefusal().isEmpty()) {
       json.put("refusal", body.getRefusal());
     }
+    StandingBid.outOfReach(body, MarketRules.terms(rules, 1))
+        .ifPresent(words -> json.put("out_of_reach", words));
     return body.getHeldByBudget() ? json.put("held_by_budget", true) : json;
   }
 

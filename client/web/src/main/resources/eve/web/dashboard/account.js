@@ -129,7 +129,7 @@ function dispatchCard(record, statement) {
     return card(head, emptyState(refusal ?? lackOf(statement, 'dispatch', 'There is no dispatch and no reading.')));
   }
   return chartCard({
-    ...head, key, note: refusal ?? 'Above zero it gives power, and below zero it takes.',
+    ...head, key, note: refusal ?? statement.dispatch?.out_of_reach ?? 'Above zero it gives power, and below zero it takes.',
     file: `dispatch-window-${record.window}`, rows: range(record.intervals),
     columns: [intervalColumn(record), ...key.map(({name, kw}) => numberColumn(`${name} (kW)`, t => kw[t]))],
     options: () => ({

@@ -1,0 +1,108 @@
+package eve.aggregator.pricing;
+
+import eve.aggregator.pricing.StorageProgram.Way;
+import eve.bids.Storage;
+import eve.bids.Terms;
+import eve.numeric.Doubles;
+import eve.wire.MarketTerms;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+
+/**
+ * Keeps batteries to what they can really do. A convex program lets a lossy one charge and
+ * discharge at once, which pays at a price of zero or less and takes more than it can hold. It also
+ * lets one that started below its reserve go back there. Both are mended by giving it one way in an
+ * interval, and clearing again.
+ */
+final class Batteries {
+  /** After this many times no battery is left that could stray. */
+  private static final int MOST_STEERINGS = 2;
+
+  /** Less than this share of a battery's size is a trace of smoothing. */
+  private static final double TRACE = 4e-4;
+
+  private static final double NEXT_TO_NOTHING = 0.01;
+
+  private Batteries() {}
+
+  /** As much of these energies as the battery can hold, or give from above its reserve. */
+  static double[] possibleKwh(Storage battery, double[] energyKwh) {
+    double[] possibleKwh = new double[energyKwh.length];
+    double heldKwh = Math.min(battery.initialKwh(), battery.capacityKwh());
+    for (int t = 0; t < energyKwh.length; t++) {
+      double kwh =
+          Doubles.clip(
+              energyKwh[t],
+              -Math.max(0, battery.capacityKwh() - heldKwh) / battery.chargeEfficiency(),
+              Math.max(0, heldKwh - battery.minKwh()) * battery.dischargeEfficiency());
+      heldKwh -= kwh > 0 ? kwh / battery.dischargeEfficiency() : kwh * battery.chargeEfficiency();
+      possibleKwh[t] = kwh;
+    }
+    return possibleKwh;
+  }
+
+  /**
+   * Steers the batteries, if the answer of any to a probe strays. The first time that is done where
+   * it is needed, and the second everywhere.
+   *
+   * @return whether any was steered
+   */
+  static boolean steer(
+      List<Holding> holdings, MarketTerms terms, double[] prices, int probe, int done) {
+    if (done >= MOST_STEERINGS
+        || holdings.stream().noneMatch(holding -> strays(holding, holding.answer(probe)))) {
+      return false;
+    }
+    boolean everywhere = done == MOST_STEERINGS - 1;
+    List<Boolean> surplus =
+        Arrays.stream(prices)
+            .mapToObj(price -> price < NEXT_TO_NOTHING * Terms.usualPrice(terms))
+            .toList();
+    holdings.replaceAll(
+        holding ->
+            holding.bid instanceof Storage battery
+                    && (everywhere || strays(holding, holding.answer(probe)))
+                ? holding.steered(
+                    ways(holding, battery, holding.answer(probe), surplus, everywhere))
+                : holding);
+    return true;
+  }
+
+  /** Whether it is a battery, and could not follow this position. */
+  static boolean strays(Holding holding, Position position) {
+    if (!(holding.bid instanceof Storage battery)) {
+      return false;
+    }
+    double[] energyKwh = holding.energyKwh(position);
+    return Doubles.maxAbs(Doubles.plus(energyKwh, -1, possibleKwh(battery, energyKwh)))
+        > traceKwh(holding);
+  }
+
+  private static double traceKwh(Holding holding) {
+    return Math.max(ProgramBuilder.EMPTY_KWH, TRACE * Doubles.maxAbs(holding.program.weight));
+  }
+
+  private static List<Way> ways(
+      Holding holding,
+      Storage battery,
+      Position position,
+      List<Boolean> surplus,
+      boolean everywhere) {
+    double[] energyKwh = holding.energyKwh(position);
+    double[] possibleKwh = possibleKwh(battery, energyKwh);
+    boolean lossy = battery.chargeEfficiency() * battery.dischargeEfficiency() < 1;
+    boolean belowReserve = battery.initialKwh() < battery.minKwh();
+    double traceKwh = traceKwh(holding);
+    List<Way> ways = new ArrayList<>(holding.ways);
+    for (int t = 0; t < energyKwh.length; t++) {
+      boolean overflows = energyKwh[t] < possibleKwh[t] - traceKwh;
+      if (belowReserve && (everywhere || energyKwh[t] > possibleKwh[t] + traceKwh)) {
+        ways.set(t, Way.CHARGE);
+      } else if (lossy && ways.get(t) == Way.BOTH && (everywhere || overflows || surplus.get(t))) {
+        ways.set(t, energyKwh[t] > traceKwh ? Way.DISCHARGE : Way.CHARGE);
+      }
+    }
+    return ways;
+  }
+}
