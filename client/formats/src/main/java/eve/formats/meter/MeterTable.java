@@ -123,6 +123,13 @@ final class MeterTable {
       String column = TextFile.quote(timeline.column());
       timeline.requireCertainty(
           "Say which with --end-column " + column + " or --time-column " + column + ".");
+      if (timeline.opensLate()) {
+        findings.note(
+            file.name()
+                + ": its times count as starts, though the first could be the end of a day's first reading. If they are ends, say so with --end-column "
+                + column
+                + ".");
+      }
       if (timeline.foundEnds()) {
         findings.note(
             file.name()
@@ -248,7 +255,13 @@ final class MeterTable {
         () ->
             file.refuse(
                 series.name()
-                    + " does not name its unit. Give it with --unit: Wh, kWh or MWh for energy, or W, kW or MW for mean power."));
+                    + " does not name its unit. Give it with --unit: Wh, kWh or MWh for energy, or W, kW or MW for mean power."
+                    + scan.head.above().stream()
+                        .flatMap(List::stream)
+                        .flatMap(cell -> Unit.of(cell).stream())
+                        .findFirst()
+                        .map(unit -> " Above the table stands " + unit.symbol() + ".")
+                        .orElse("")));
   }
 
   /** In kWh, with the sign as it is written. */

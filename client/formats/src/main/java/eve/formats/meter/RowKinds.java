@@ -16,6 +16,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -360,13 +361,14 @@ final class RowKinds {
   /**
    * Refuses kinds of row that mean the same to EVE, and yet are series of their own.
    *
-   * @param meet they have values for the same times
+   * @param meet tells whether rows that differ in a label have values for the same times
    */
-  void requireOneSeries(List<Kind> alike, boolean meet) {
+  void requireOneSeries(List<Kind> alike, Predicate<Function<Kind, String>> meet) {
     for (Label label : labels) {
-      boolean differs =
-          alike.stream().map(kind -> kind.cells.get(label.place())).distinct().count() > 1;
-      if (differs && (label.is(SERIES) || (meet && (!label.is(QUALITY) || label.is(TYPE))))) {
+      Function<Kind, String> text = kind -> kind.cells.get(label.place());
+      boolean differs = alike.stream().map(text).distinct().count() > 1;
+      if (differs
+          && (label.is(SERIES) || ((!label.is(QUALITY) || label.is(TYPE)) && meet.test(text)))) {
         throw ask(
             label,
             alike.get(1).line,

@@ -19,15 +19,19 @@ record Series(
     List<TableScan.Pile> piles,
     List<Reading> written) {
 
+  private static final int LONGEST_NAME = 200;
+
   Series with(Meaning.Way way) {
     return new Series(values, rows, meaning.with(way), byCell, piles, written);
   }
 
   /** For messages. */
   String name() {
-    return rows.isEmpty()
-        ? "the column " + TextFile.quote(values.name())
-        : "the rows " + TextFile.quote(rows) + " of the column " + TextFile.quote(values.name());
+    // A name is for an option to repeat, and so stays whole unless it is beyond all reason.
+    String name = values.name();
+    String column =
+        "the column " + (name.length() > LONGEST_NAME ? TextFile.quote(name) : '"' + name + '"');
+    return rows.isEmpty() ? column : "the rows " + TextFile.quote(rows) + " of " + column;
   }
 
   Timeline timeline() {

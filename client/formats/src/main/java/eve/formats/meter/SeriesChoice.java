@@ -21,7 +21,7 @@ final class SeriesChoice {
   /** The rest of the meaning of rows in whose place an option names others. */
   static final String LEFT_OUT = "-";
 
-  private static final int MOST_NAMED = 12;
+  private static final int MOST_NAMED = 24;
 
   private final TableScan scan;
   private final Findings findings;
@@ -80,6 +80,13 @@ final class SeriesChoice {
         throw ask();
       }
       findings.note(scan.head.name() + ": " + series.name() + " count as export.");
+    }
+    if (way == Way.NONE && !series.meaning().rest().isEmpty()) {
+      findings.note(
+          scan.head.name()
+              + ": "
+              + series.name()
+              + " names no direction, and counts as import. If it is export, name it with --export-column.");
     }
     return way.isOut() ? Way.EXPORT : Way.IMPORT;
   }
@@ -209,6 +216,9 @@ final class SeriesChoice {
     return scan.head.refuse(
         "it does not show which of these hold the meter's import and export: "
             + names(left.isEmpty() ? all : left)
+            + (scan.meters.size() > 1 && scan.shape.meter < 0
+                ? ", and likewise for the other meters, whose columns may have other names"
+                : "")
             + ". "
             + (columns ? TableShape.NAME_COLUMNS : RowKinds.NAME_ROWS));
   }

@@ -65,8 +65,13 @@ final class SeriesSorter {
       boolean apart =
           parts.size() > 1
               && (settings.values() == MeterSettings.Values.REGISTER
-                  || parts.stream()
-                      .anyMatch(part -> !of.apply(part.get(0)).part().startsWith("tariff"))
+                  || alike.stream()
+                      .anyMatch(
+                          pile ->
+                              scan.kinds
+                                  .meaningOf(pile.kind, -1)
+                                  .part()
+                                  .matches("(?s).*(phase|channel|row) .*"))
                   || meetings(parts) > 0);
       for (List<Pile> own : apart ? parts : List.of(alike)) {
         Pile first = own.get(0);
@@ -107,13 +112,13 @@ final class SeriesSorter {
 
   /** Refuses a series that is several, by labels that EVE does not understand. */
   void requireOne(Series series) {
-    if (series.piles().size() > 1) {
-      long meeting = meetings(series.piles().stream().map(List::of).toList());
-      int count = series.written().size();
-      scan.kinds.requireOneSeries(
-          series.piles().stream().map(pile -> pile.kind).toList(),
-          2 * meeting >= count || (8 * meeting >= count && 2 * meeting > REPEATED_HOUR));
-    }
+    int count = series.written().size();
+    scan.kinds.requireOneSeries(
+        series.piles().stream().map(pile -> pile.kind).toList(),
+        label -> {
+          long meeting = meetings(group(series.piles(), pile -> label.apply(pile.kind)));
+          return 2 * meeting >= count || (8 * meeting >= count && 2 * meeting > REPEATED_HOUR);
+        });
   }
 
   private Meaning meaningOf(Pile pile, Meaning ofMeter) {

@@ -180,7 +180,7 @@ final class TableShape {
           Meaning meaning =
               found.size() == 1
                   ? said.with(way).withPart("column " + one.name(), said.rest())
-                  : one.meaning().with(said.way() == Way.NONE ? way : said.way());
+                  : one.meaning().with(said.way().isIn() || said.way().isOut() ? said.way() : way);
           chosen.add(new Values(one.name(), meaning, "", true, one.times(), one.cells()));
         }
       }
@@ -285,6 +285,10 @@ final class TableShape {
         "its header does not show which columns hold import and export. "
             + NAME_COLUMNS
             + " "
-            + Spelling.choices(candidates.stream().map(Values::name).toList()));
+            + Spelling.choices(
+                candidates.stream()
+                    .filter(one -> candidates.size() < 4 || holdsNumbers(one))
+                    .map(Values::name)
+                    .toList()));
   }
 }

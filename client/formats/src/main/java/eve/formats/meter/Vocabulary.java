@@ -63,7 +63,7 @@ final class Vocabulary {
           "*consum*|*consom*|*usage|used?|*verbrauch*|*verbruik*|for?bru[gk]*|*kulutus*|zuzycie|spotreb*|tarbi*|fogyaszt*");
   private static final Pattern GENERATION =
       pattern(
-          "genera[tcz]*|produ(?!ct\\b|kt\\b|cto\\b)*|*erzeug*|solar*|pv|yield|ertrag|opwek*|*tuotanto*|vyrob*|toot*");
+          "genera[tcz]*|produ(?!ct\\b|kt\\b|cto\\b)*|*erzeug*|solar*|pv|yield|*ertrag*|inverter|inv|wechselrichter|omvormer|eac|pac|opwek*|*tuotanto*|vyrob*|toot*");
   private static final Pattern EITHER =
       pattern("*lieferung|geliefert*|abgabe|levering|geleverd*|supplied");
   private static final Pattern NET = pattern("net|netto|saldo|balance");

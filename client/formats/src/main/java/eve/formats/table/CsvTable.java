@@ -154,7 +154,7 @@ public final class CsvTable {
             .orElseThrow(
                 () ->
                     file.refuse(
-                        "has no header with rows of times and values below it. It needs a header such as time,kwh and times such as 2025-06-02 12:10.")),
+                        "has no header with rows of times and values below it. It needs a header such as time,kwh and times such as 2025-06-02 12:10, which run downwards and not across.")),
         List.of());
   }
 
@@ -219,7 +219,8 @@ public final class CsvTable {
     Optional<String> name =
         Optional.of(TableHeader.nameOf(wanted))
             .filter(header::contains)
-            .or(() -> Spelling.match(wanted, header));
+            .or(() -> Spelling.match(wanted, header))
+            .or(() -> withUnit(wanted));
     List<Integer> places =
         IntStream.range(0, header.size())
             .filter(k -> name.equals(Optional.of(header.get(k))))
@@ -234,6 +235,16 @@ public final class CsvTable {
       throw refuse("has no column " + TextFile.quote(typed) + ". " + Spelling.hint(typed, header));
     }
     return exact.isEmpty() ? places : exact;
+  }
+
+  /** The one name that is this one and a unit, which may have stood in the row below it. */
+  private Optional<String> withUnit(String typed) {
+    List<String> names =
+        header.stream()
+            .filter(name -> Spelling.same(name.replaceFirst("_[km]?wh?$", ""), typed))
+            .distinct()
+            .toList();
+    return names.size() == 1 ? Optional.of(names.get(0)) : Optional.empty();
   }
 
   /** Lets go of the rows, once they have shown what the columns are. */

@@ -24,7 +24,7 @@ record TableHeader(
   private static final int MOST_TITLE_LINES = 50;
   private static final Pattern UNIT =
       Pattern.compile(
-          "(?i)|-|[km]?(w|var)h?|m[3\u00b3]|\u00b0?c|[%$\u20ac\u00a3]|utc|\\D{1,4}/\\w{1,3}|[\\[(]\\D{0,20}[\\])]");
+          "(?i)|-|[km]?(w|var)h?|m[3\u00b3]|\u00b0?c|[%$\u20ac\u00a3]|utc|[a-z]{4,10}/[a-z_/]{3,40}( \\(.{1,12}\\))?|\\D{1,4}/\\w{1,3}|[\\[(]\\D{0,20}[\\])]");
   private static final Pattern GAPS = Pattern.compile("[\\s-]+");
   private static final Pattern OPEN_CELL = Pattern.compile("(^|[,;\t|])\"[^\"]*+$");
   private static final Pattern LONG_ID = Pattern.compile("\\d{6,}");
@@ -86,8 +86,10 @@ record TableHeader(
           continue;
         }
         // A title may have a date below it too, but not as many as the header has.
+        List<String> next = index + 1 < split.size() ? split.get(index + 1) : List.of();
+        boolean units = isUnits(next) || isSecondHeader(names, next);
         long dated =
-            IntStream.range(index + 1, split.size())
+            IntStream.range(index + (units ? 2 : 1), split.size())
                 .filter(k -> !split.get(k).equals(names))
                 .takeWhile(k -> !named.get(k))
                 .filter(k -> isDated(names, split.get(k)))
@@ -95,8 +97,8 @@ record TableHeader(
         // A bar or a comma in one name makes fewer columns than the true delimiter does.
         if (dated > most || (dated == most && best != null && names.size() > best.names.size())) {
           most = dated;
-          boolean units = isUnits(split.get(index + 1));
-          List<String> titles = units ? withUnits(names, split.get(index + 1)) : names;
+
+          List<String> titles = units ? withUnits(names, next) : names;
           best =
               new TableHeader(
                   units ? index + 1 : index,
@@ -116,6 +118,16 @@ record TableHeader(
             .anyMatch(k -> TimeShape.isDate(k < names.size() ? names.get(k) : "", cells.get(k)));
   }
 
+  /** A header may go on in a second row, which is empty below the time. */
+  private static boolean isSecondHeader(List<String> names, List<String> cells) {
+    return cells.size() == names.size()
+        && TimeShape.namesTime(names.get(0))
+        && cells.get(0).isEmpty()
+        && cells.stream().anyMatch(cell -> !cell.isEmpty())
+        && cells.stream()
+            .noneMatch(cell -> CsvNumbers.looksLikeOne(cell) || TimeShape.isDate("", cell));
+  }
+
   private static boolean isUnits(List<String> cells) {
     return cells.stream().anyMatch(cell -> !cell.isEmpty())
         && cells.stream().allMatch(UNIT.asMatchPredicate());
@@ -125,7 +137,7 @@ record TableHeader(
   private static List<String> withUnits(List<String> header, List<String> units) {
     List<String> titles = new ArrayList<>(header);
     for (int k = 0; k < Math.min(titles.size(), units.size()); k++) {
-      String unit = units.get(k).replaceAll("^[\\[(-]+|[\\])]$", "");
+      String unit = units.get(k).replaceFirst("^-$", "").replaceFirst("^[\\[(](.*)[\\])]$", "$1");
       if (!unit.isEmpty()
           && !titles.get(k).matches("(?is)(.*[^a-z])?" + Pattern.quote(unit) + "\\W?")) {
         titles.set(k, titles.get(k) + " " + unit);

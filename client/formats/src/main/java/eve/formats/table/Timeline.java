@@ -23,6 +23,11 @@ public final class Timeline {
 
   private static final long DAY = Duration.ofDays(1).toMillis();
 
+  private static final long HOUR = Duration.ofHours(1).toMillis();
+
+  /** Fewer are an excerpt, which may begin anywhere. */
+  private static final int ENOUGH_ROWS = 12;
+
   /** The {@link TimeColumns.Mark}s of a series, and their lines, in the table's order. */
   public record Marks(long[] from, long[] to, long[] lines) {
     boolean sameTimes(Marks other) {
@@ -41,6 +46,7 @@ public final class Timeline {
   private boolean marksEnds;
   private boolean mayMarkEnds;
   private boolean opensDay;
+  private boolean opensLate;
 
   // Most series of a table have the same times, so the last answers are kept.
   private @Nullable Marks surveyed;
@@ -82,30 +88,41 @@ public final class Timeline {
     if (times.length < 2) {
       return;
     }
-    long step = (times[1] >> 8) - (times[0] >> 8);
-    long span = (times[times.length - 1] >> 8) - (times[0] >> 8) + step;
-    if (step > Duration.ofHours(1).toMillis() || span < DAY - Duration.ofHours(1).toMillis()) {
-      opensDay |= isAt(times[0], 0);
+    long first = times[0] >> 8;
+    long last = times[times.length - 1] >> 8;
+    long step = (times[1] >> 8) - first;
+    if (step > HOUR || Math.floorMod(first, DAY) == 0) {
+      opensDay |= Math.floorMod(first, DAY) == 0;
       return;
     }
-    boolean late = isAt(times[0], step);
-    boolean closing = isAt(times[times.length - 1], 0);
-    if (late && closing) {
-      marksEnds = true;
-    } else if (isAt(times[0], 0) || isAt(times[times.length - 1], DAY - step)) {
+    // The days may be those of the zone, with their times written in UTC.
+    long localFirst = localOfDay(times[0]);
+    boolean late = Math.floorMod(first, DAY) == step;
+    boolean lateInZone = localFirst == step;
+    boolean closing = Math.floorMod(last, DAY) == 0;
+    boolean closingInZone = localOfDay(times[times.length - 1]) == 0;
+    boolean whole = last - first + step >= DAY - HOUR;
+    if (localFirst == 0) {
       opensDay = true;
-    } else {
+    } else if (whole && ((late && closing) || (lateInZone && closingInZone && step < HOUR))) {
+      marksEnds = true;
+    } else if (late || lateInZone) {
+      mayMarkEnds |= times.length >= ENOUGH_ROWS;
+      opensLate = true;
+    } else if (whole) {
       // Days of another zone, such as 23:15Z to 23:00Z, still show their ends by the minutes.
-      long hour = Duration.ofHours(1).toMillis();
       mayMarkEnds |=
-          late || closing || (step < hour && span % hour == 0 && (times[0] >> 8) % hour == step);
+          closing || closingInZone || (step < HOUR && last % HOUR == 0 && first % HOUR == step);
     }
   }
 
-  private boolean isAt(long packed, long millisOfDay) {
-    return Math.floorMod(packed >> 8, DAY) == millisOfDay
-        || clock.localOf(Stamp.unpack(packed)).toLocalTime().toNanoOfDay()
-            == millisOfDay * 1_000_000;
+  private long localOfDay(long packed) {
+    return clock.localOf(Stamp.unpack(packed)).toLocalTime().toNanoOfDay() / 1_000_000;
+  }
+
+  /** Tells whether times count as starts, though the few that there are begin as ends would. */
+  public boolean opensLate() {
+    return needsSurvey() && opensLate && !marksEnds && !opensDay;
   }
 
   /** Tells whether the times were found to be ends, though no name says so. */

@@ -12,6 +12,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.TreeSet;
 import java.util.function.Function;
+import java.util.regex.MatchResult;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
@@ -23,6 +24,8 @@ public final class Zones {
 
   /** Exchanges write CET for the clocks of central Europe, in summer too. */
   private static final Set<String> REGIONS = Set.of("cet", "eet", "wet");
+
+  private static final Pattern REGION = Pattern.compile("[A-Z][a-z]{2,10}(/[A-Za-z_-]{3,30}){1,2}");
 
   private Zones() {}
 
@@ -57,10 +60,20 @@ public final class Zones {
     return Optional.of(ZoneOffset.ofHoursMinutes(hours, hours < 0 ? -minutes : minutes));
   }
 
+  private static Optional<ZoneId> regionIn(String title) {
+    return REGION
+        .matcher(title)
+        .results()
+        .map(MatchResult::group)
+        .filter(name -> ZoneId.getAvailableZoneIds().contains(name))
+        .map(ZoneId::of)
+        .findFirst();
+  }
+
   /** The zone of the times under these names that have no offset. */
   static Optional<ZoneId> of(List<String> titles, TimeHints hints) {
     return titles.stream()
-        .flatMap(title -> offsetIn(title).stream())
+        .flatMap(title -> regionIn(title).or(() -> offsetIn(title)).stream())
         .findFirst()
         .or(
             () ->

@@ -67,6 +67,7 @@ class TableTimesTest {
       aika => ti 18.2.2025 0.00 => 18.2.2025 klo 0.15
       time => 2025-02-18 00:00 CET => 2025-02-18 01:15 (EET)
       time (UTC) => 2025-02-17 23:00 => 2025-02-17 23:15
+      time (America/New_York) => 2025-02-17 18:00 => 2025-02-17 18:15
       time UTC+2 => 2025-02-18 01:00 => 2025-02-18 01:15
       Datum => 45706 => 45706,0104166667
       date;updated;time => 2025-02-18;2025-03-01 07:10;00:00 => 2025-02-18;2025-03-01 07:10;00:15
@@ -97,6 +98,17 @@ class TableTimesTest {
   void aDayMayEndAtItsLastSecond() throws IOException {
     assertSeries(
         read("from;to;kWh~18.02.2025 00:00:00;18.02.2025 23:59:59;1", ""), MIDNIGHT, 1440, 1);
+  }
+
+  @Test
+  void aDayInUtcIsNotTakenForALocalOneStampedByItsEnds() throws IOException {
+    Instant start = MIDNIGHT.plusSeconds(3600);
+
+    assertSeries(
+        read("time;kWh" + rows(24, k -> start.plusSeconds(3600L * k).toString()), ""),
+        start,
+        60,
+        24);
   }
 
   @Test
