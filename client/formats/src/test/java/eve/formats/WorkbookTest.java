@@ -12,6 +12,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.util.Arrays;
+import java.util.Collections;
 import java.util.List;
 import java.util.function.Consumer;
 import org.dhatim.fastexcel.VisibilityState;
@@ -108,6 +109,19 @@ class WorkbookTest {
 
     assertThatThrownBy(() -> Flags.of("").read(path))
         .hasMessageContainingAll("\"Export\"", "--export-column");
+  }
+
+  @Test
+  void aRowThatRepeatsALongTextIsRefused() throws IOException {
+    Path path =
+        write(
+            book ->
+                row(
+                    book.newWorksheet("A"),
+                    6,
+                    Collections.nCopies(3000, "x".repeat(30_000)).toArray()));
+
+    assertThatThrownBy(() -> TextFile.read(path)).hasMessageContainingAll("line 7", "65,536");
   }
 
   @Test

@@ -22,10 +22,16 @@ import java.util.stream.Stream;
 public final class PriceColumns {
   private static final Pattern PRICE =
       Pattern.compile("pri[cjxs]|preis|prezz|preci|hinta|(per|pro|/)_?[km]wh");
-  private static final Pattern CENTS =
-      Words.pattern("ct?s?|(euro?)?cents?|snt|p|pence|rp|rappen|ore|gr");
+  private static final Pattern CENTS = Words.pattern("cts?|(euro?)?cents?|snt|pence|rappen|ore");
+
+  /** Elsewhere in a name, these letters may be an area's. */
+  private static final Pattern CENTS_PER_ENERGY =
+      Words.pattern("(ct?|p|rp|gr)[\u20ac$]?( per| pro| je)? [km]wh");
+
   private static final Pattern CURRENCY =
       Words.pattern("eur|usd|gbp|chf|sek|nok|dkk|pln|czk|huf|ron|bgn|aud|nzd|cad|jpy");
+  private static final Pattern CURRENCY_PER_ENERGY =
+      Pattern.compile("(" + CURRENCY + "|[\u20ac$\u00a3])( per| pro| je)? [km]wh");
   private static final Pattern UNIT_COLUMN = Words.pattern("*unit|einheit|currency|wahrung");
   private static final long LAST_MILLIS = 9_999_999_999_999L;
 
@@ -147,7 +153,10 @@ public final class PriceColumns {
 
   /** Tells whether a column's name speaks of cents, with or without a unit of energy. */
   public static boolean isCents(String name) {
-    return name.contains("\u00a2") || CENTS.matcher(Words.of(name)).find();
+    String words = Words.of(name);
+    return name.contains("\u00a2")
+        || CENTS_PER_ENERGY.matcher(words).find()
+        || (CENTS.matcher(words).find() && !CURRENCY_PER_ENERGY.matcher(words).find());
   }
 
   Optional<String> currency(String column, CsvTable.Row row) {

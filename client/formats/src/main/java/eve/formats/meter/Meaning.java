@@ -1,11 +1,11 @@
 package eve.formats.meter;
 
+import java.util.Locale;
 import java.util.Optional;
 
 /**
  * What a column's name, or a cell, says of the values that it stands for.
  *
- * @param part the tariff or the phase, as "tariff 1" or "phase 2"; empty for the whole
  * @param total it calls itself the sum of others
  * @param rest the words that say none of this
  */
@@ -14,11 +14,12 @@ record Meaning(
     Optional<Unit> unit,
     Medium medium,
     Count count,
-    String part,
+    Part part,
     boolean total,
     String rest) {
   static final Meaning NONE =
-      new Meaning(Way.NONE, Optional.empty(), Medium.UNSTATED, Count.UNSTATED, "", false, "");
+      new Meaning(
+          Way.NONE, Optional.empty(), Medium.UNSTATED, Count.UNSTATED, Part.WHOLE, false, "");
 
   /** Which way the energy flows. */
   enum Way {
@@ -64,14 +65,17 @@ record Meaning(
     UNSTATED,
     ELECTRICITY,
     NOT_ACTIVE_ENERGY,
-    NOT_ELECTRICITY;
+    NOT_ELECTRICITY,
+    THE_SUM_OF_OTHERS,
+    /** Rows in whose place an option names others. */
+    NOT_NAMED;
 
     boolean counts() {
       return this == UNSTATED || this == ELECTRICITY;
     }
 
     String reason() {
-      return this == NOT_ELECTRICITY ? "not electricity" : "not active energy";
+      return name().toLowerCase(Locale.ROOT).replace('_', ' ');
     }
   }
 
@@ -89,7 +93,7 @@ record Meaning(
         unit.or(other::unit),
         medium.compareTo(other.medium) > 0 ? medium : other.medium,
         count.compareTo(other.count) > 0 ? count : other.count,
-        part.equals(other.part) ? part : (part + " " + other.part).strip(),
+        part.and(other.part),
         total || other.total,
         (rest + " " + other.rest).strip());
   }
@@ -106,8 +110,12 @@ record Meaning(
     return new Meaning(way, other, medium, count, part, total, rest);
   }
 
-  Meaning withPart(String other, String words) {
-    return new Meaning(way, unit, medium, count, other, total, words);
+  Meaning with(Part other) {
+    return new Meaning(way, unit, medium, count, other, total, rest);
+  }
+
+  Meaning withRest(String words) {
+    return new Meaning(way, unit, medium, count, part, total, words);
   }
 
   /** Tells whether it says which way the energy flows, or that it does not count. */

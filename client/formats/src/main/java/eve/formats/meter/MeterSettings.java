@@ -43,6 +43,10 @@ public record MeterSettings(
         null, null, null, null, null);
   }
 
+  List<String> rows(Meaning.Way way) {
+    return way == Meaning.Way.IMPORT ? importRows : exportRows;
+  }
+
   boolean namesColumns() {
     return !importColumns.isEmpty() || !exportColumns.isEmpty();
   }

@@ -47,13 +47,14 @@ final class MeterTable {
           "has no column of metering points. It needs metering_point,start,import_kwh,export_kwh, or else --meter-column.");
     }
     scan.run();
-    sorter = new SeriesSorter(scan, settings);
+
     unitOverrules = scan.shape.values.stream().allMatch(one -> one.meaning().unit().isPresent());
-    scan.kinds.check(
-        sorter.directed,
+    scan.kinds.settle(
+        scan.shape.isDirected(),
         scan.meters.values().stream()
             .map(piles -> piles.stream().map(pile -> pile.kind).toList())
             .toList());
+    sorter = new SeriesSorter(scan, settings);
     accountForColumns();
     if (settings.values() != MeterSettings.Values.REGISTER) {
       findEnds();
@@ -62,11 +63,15 @@ final class MeterTable {
 
   private void accountForColumns() {
     Map<Integer, String> unused = new TreeMap<>(scan.shape.unused);
-    scan.kinds.silent().stream()
+    scan.shape.labels.stream()
+        .filter(Label::isSilent)
+        .map(label -> label.column)
         .filter(k -> !scan.head.columns().get(k).isEmpty())
         .forEach(k -> unused.put(k, ""));
     boolean told =
-        settings.namesColumns() || sorter.directed || scan.kinds.says(one -> one.way() != Way.NONE);
+        settings.namesColumns()
+            || scan.shape.isDirected()
+            || scan.kinds.says(one -> one.way() != Way.NONE);
     if (!told) {
       Optional<String> title =
           new Overhead(scan.head, scan.shape.blocks.size() > 1)
@@ -105,7 +110,9 @@ final class MeterTable {
                   .collect(Collectors.joining(", "))
               + (unused.size() > MOST_NAMED_COLUMNS ? " and more." : "."));
     }
-    if (use.isCommunity() && !sorter.directed && !scan.kinds.says(one -> one.way() != Way.NONE)) {
+    if (use.isCommunity()
+        && !scan.shape.isDirected()
+        && !scan.kinds.says(one -> one.way() != Way.NONE)) {
       findings.note(
           file.name()
               + " has no column of "
@@ -185,12 +192,13 @@ final class MeterTable {
             flows.put(
                 way,
                 choice.combine(
-                    side, one -> read(meter, one, length, sides.size() > 1, side.size() > 1))));
+                    side,
+                    one -> read(meter, one, length, side.size() > 1, isNegated(one, chosen)))));
     return flows;
   }
 
   private List<Reading> read(
-      String meter, Series series, Optional<Duration> length, boolean paired, boolean part) {
+      String meter, Series series, Optional<Duration> length, boolean part, boolean negated) {
     sorter.requireOne(series);
     for (TableScan.Pile pile : series.piles()) {
       if (pile.flaw != null) {
@@ -225,8 +233,7 @@ final class MeterTable {
     }
     findings.signedPower |=
         series.values().name().equals("p_kw") && series.meaning().way() == Way.EXPORT;
-    int sign = signOf(series, filled, paired);
-    return sign > 0
+    return (series.meaning().way() == Way.EXPORT) == negated
         ? readings
         : readings.stream().map(one -> one.with(one.start(), one.end(), 0 - one.value())).toList();
   }
@@ -353,14 +360,25 @@ final class MeterTable {
     return readings.stream().filter(one -> Arrays.binarySearch(lines, one.line()) >= 0).toList();
   }
 
-  /** A series that is plainly one direction may be written with either sign. */
-  private int signOf(Series series, List<Reading> filled, boolean paired) {
-    boolean export = series.meaning().way() == Way.EXPORT;
+  /**
+   * Tells whether a series is written with a minus throughout. A plain export may be. So may an
+   * import beside an export that is not, and any other import with a minus is an export.
+   */
+  private static boolean isNegated(Series series, List<Series> all) {
+    if (series.written().stream().anyMatch(one -> one.value() > 0)) {
+      return false;
+    }
+    List<Series> opposite =
+        all.stream().filter(one -> one.meaning().way() != series.meaning().way()).toList();
+    if (series.meaning().way() == Way.IMPORT) {
+      return opposite.stream()
+          .flatMap(one -> one.written().stream())
+          .anyMatch(one -> one.value() > 0);
+    }
     Values values = series.values();
-    boolean plain =
-        paired || series.byCell() || (export && !values.named() && !values.name().equals("p_kw"));
-    boolean negated = plain && filled.stream().allMatch(one -> one.value() <= 0);
-    return export != negated ? -1 : 1;
+    return !opposite.isEmpty()
+        || series.byCell()
+        || !(values.named() || values.name().equals("p_kw"));
   }
 
   BadInputException refuseTime(long line, String cause) {

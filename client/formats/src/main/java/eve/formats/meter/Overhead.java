@@ -77,9 +77,9 @@ final class Overhead {
       String cell = row.get(column);
       Meaning own = Stamp.looksLikeOne(cell) ? Meaning.NONE : Vocabulary.of(cell);
       // Alone above its columns, P1 is a point and no tariff.
-      own = cell.matches("(?i)p\\d") ? Meaning.NONE.withPart("", Words.of(cell)) : own;
+      own = cell.matches("(?i)p\\d") ? Meaning.NONE.withRest(Words.of(cell)) : own;
       boolean unknownWay =
-          own.way() == Way.NONE && !cell.isEmpty() && RowKinds.namesDirection(row.get(0));
+          own.way() == Way.NONE && !cell.isEmpty() && new Label(0, row.get(0)).isDirection;
       all = all.and(unknownWay ? own.with(Way.BOTH) : own);
     }
     return all;
@@ -116,9 +116,7 @@ final class Overhead {
             && values.stream().filter(one -> one.meaning().way().isOut()).count() == 1;
     List<String> ids = values.stream().map(this::idOf).toList();
     if (!ids.contains("") && (always || !onePair || ids.get(0).equals(ids.get(1)))) {
-      return values.stream()
-          .map(one -> one.with(one.meaning().withPart(one.meaning().part(), ""), idOf(one)))
-          .toList();
+      return values.stream().map(one -> one.with(one.meaning().withRest(""), idOf(one))).toList();
     }
     Map<String, List<Values>> byRest =
         values.stream().collect(Collectors.groupingBy(one -> one.meaning().rest()));

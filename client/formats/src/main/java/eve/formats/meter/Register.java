@@ -1,9 +1,12 @@
 package eve.formats.meter;
 
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Comparator;
+import java.util.DoubleSummaryStatistics;
 import java.util.List;
 import java.util.Locale;
+import java.util.stream.Stream;
 
 /** A meter's running total: how to tell one, and the energy between its readings. */
 final class Register {
@@ -15,6 +18,14 @@ final class Register {
 
   /** No household's usual draw is higher. */
   private static final double HOUSEHOLD_KW = 10;
+
+  /** So many times as much is of another order. */
+  private static final int FAR = 10;
+
+  private static final int DAY_OF_HOURS = 24;
+
+  /** Values in no order rise so many times in a row once in 40,000 tries. */
+  private static final int UNLIKELY_RISES = 7;
 
   private Register() {}
 
@@ -30,44 +41,66 @@ final class Register {
     if (steady.size() < 2 || 2 * steady.size() < readings.size()) {
       return false;
     }
-    int rises = 0;
-    int falls = 0;
-    boolean even = true;
-    double gain = 0;
-    double leap = 0;
-    for (int k = 1; k < steady.size(); k++) {
-      double step = steady.get(k).value() - steady.get(k - 1).value();
-      even &= Math.abs(step - (steady.get(1).value() - steady.get(0).value())) < 1e-9;
-      rises += step > 0 ? 1 : 0;
-      falls += step < 0 ? 1 : 0;
-      gain += Math.max(0, step);
-      leap = Math.max(leap, step);
-    }
-    Reading level =
-        steady.stream()
-            .sorted(Comparator.comparingDouble(Reading::value))
-            .toList()
-            .get(steady.size() / 2);
-    boolean clean = steady.size() == readings.size();
-    // One step may be that to a new meter.
-    boolean high = level.value() > 10 * (rises > 2 ? gain - leap : gain);
-    if (rises >= Math.max(lenient ? 48 : 20, 10 * (falls + 1)) && (!even || rises >= 24)) {
+    Trend trend = Trend.of(steady);
+    int slips = readings.size() - steady.size();
+    if (trend.climbs(lenient ? 2 * DAY_OF_HOURS : DAY_OF_HOURS)) {
       return true;
     }
-    if (falls > 0) {
-      double most = Math.max(steady.get(0).meanKw(), level.meanKw());
-      return falls == 1
-          && rises >= 3
-          && most > (lenient ? 10 : 1) * Channel.USUAL_LIMIT_KW / 5
-          && Math.max(steady.get(0).value(), level.value()) > 10 * (gain - leap);
+    if (trend.falls() > 0) {
+      // As with a new meter.
+      return trend.falls() == 1
+          && trend.rises() > 2
+          && Stream.of(steady.get(0), trend.level())
+              .anyMatch(
+                  one ->
+                      trend.isDwarfedBy(one)
+                          && one.meanKw()
+                              > (lenient ? 2 * Channel.USUAL_LIMIT_KW : 5 * HOUSEHOLD_KW));
     }
+    boolean high = trend.isDwarfedBy(trend.level());
     if (lenient) {
-      return high && rises > 0 && level.meanKw() > Channel.USUAL_LIMIT_KW;
+      return high && trend.rises() > 0 && trend.level().meanKw() > Channel.USUAL_LIMIT_KW;
     }
-    boolean round = level.value() * 10 == Math.rint(level.value() * 10);
+    // A round number that never changes is more likely a flat estimate.
+    boolean round = trend.level().value() * 10 == Math.rint(trend.level().value() * 10);
     return (named && steady.get(steady.size() - 1).value() > 0)
-        || (high && (level.meanKw() > (round ? 10 : 1) * HOUSEHOLD_KW || (rises >= 2 && clean)))
-        || (rises >= 7 && !even && readings.size() - steady.size() <= 1);
+        || (high && trend.level().meanKw() > (round ? FAR : 1) * HOUSEHOLD_KW)
+        || (high && trend.rises() > 1 && slips == 0)
+        || (trend.rises() >= UNLIKELY_RISES && !trend.even() && slips < 2);
+  }
+
+  /**
+   * How values move from one to the next.
+   *
+   * @param even all steps are alike, as in a table that was made up
+   * @param gain the sum of the rises; without the largest of many, which may be to a new meter
+   * @param level the reading with the middle value
+   */
+  private record Trend(int rises, int falls, boolean even, double gain, Reading level) {
+    static Trend of(List<Reading> readings) {
+      double[] steps = new double[readings.size() - 1];
+      Arrays.setAll(steps, k -> readings.get(k + 1).value() - readings.get(k).value());
+      DoubleSummaryStatistics up =
+          Arrays.stream(steps).filter(step -> step > 0).summaryStatistics();
+      return new Trend(
+          (int) up.getCount(),
+          (int) Arrays.stream(steps).filter(step -> step < 0).count(),
+          Arrays.stream(steps).allMatch(step -> Math.abs(step - steps[0]) < 1e-9),
+          up.getSum() - (up.getCount() > 2 ? up.getMax() : 0),
+          readings.stream()
+              .sorted(Comparator.comparingDouble(Reading::value))
+              .toList()
+              .get(readings.size() / 2));
+    }
+
+    /** It rises far more often than it falls, as even a counter does that starts anew each day. */
+    boolean climbs(int leastRises) {
+      return rises >= FAR * (falls + 1) && rises >= (even ? leastRises : leastRises - 4);
+    }
+
+    boolean isDwarfedBy(Reading reading) {
+      return reading.value() > FAR * gain;
+    }
   }
 
   /** Leaves out values that fall or leap, where the total then goes on from where it was. */
@@ -97,11 +130,11 @@ final class Register {
   /** A counter that starts again and soon passes its old value has not slipped. */
   private static boolean isDrop(List<Reading> readings, int from, int back, double last) {
     double low = readings.get(back - 1).value();
-    return (low == 0
-            || low > last - low
-            || back == from + 1
-            || last - low > 10 * (readings.get(back).value() - last))
-        && (readings.get(back).value() - last < last || last - low < low);
+    double depth = last - low;
+    double gain = readings.get(back).value() - last;
+    boolean shallow = depth < low;
+    boolean sudden = low == 0 || back == from + 1 || depth > FAR * gain;
+    return shallow || (sudden && gain < last);
   }
 
   private static boolean isLeap(List<Reading> readings, int at, double last) {
@@ -178,12 +211,7 @@ final class Register {
 
   /** Tells whether values go up and down too often to be a running total. */
   static boolean wavers(List<Reading> totals) {
-    int falls = 0;
-    int moves = 0;
-    for (int k = 1; k < totals.size(); k++) {
-      falls += totals.get(k).value() < totals.get(k - 1).value() ? 1 : 0;
-      moves += totals.get(k).value() != totals.get(k - 1).value() ? 1 : 0;
-    }
-    return falls > LONGEST_SLIP && 4 * falls > moves;
+    Trend trend = totals.size() < 2 ? null : Trend.of(totals);
+    return trend != null && trend.falls() > LONGEST_SLIP && 3 * trend.falls() > trend.rises();
   }
 }

@@ -1,25 +1,18 @@
 package eve.formats.meter;
 
-import static eve.formats.table.Words.pattern;
-
 import eve.formats.BadInputException;
 import eve.formats.TextFile;
 import eve.formats.meter.Meaning.Medium;
 import eve.formats.meter.Meaning.Way;
+import eve.formats.meter.Part.Split;
 import eve.formats.table.CsvTable;
-import eve.formats.table.Words;
-import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.Collection;
 import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Function;
 import java.util.function.Predicate;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
@@ -33,99 +26,42 @@ final class RowKinds {
 
   private static final int MAX_KINDS = 100_000;
   private static final int MOST_QUOTED = 12;
-  private static final Pattern DIRECTION =
-      pattern(
-          "*direction|*richtung|*richting|*retning|*riktning|flow|sens|sentido|verso|kierunek|*suunta|smer");
-  private static final Pattern TYPE =
-      pattern(
-          "*typ|*type|tipo|*tyyppi|*art|kind|soort|[ck]ategor*|commodity|medium|fuel|sparte|service|register*|channel|kanal|suffix|*stream|obis*|quantity|grandeur|magnitud*|measure*|metric|parameter");
-  private static final Pattern SERIES = pattern("entity|sensor|statistic|series|topic");
-  private static final Pattern UNIT =
-      pattern("units?|uom|*einheit|unite|eenheid|unidad*|unita|enh[ea][td]|yksikko*|jednostka");
-  private static final Pattern QUALITY =
-      pattern(
-          "estimat*|ersatz*|substitut*|quali*|[ck]ali*|*kwaliteit|laatu|*status|read ?type|metodo|obtencion");
-
-  /** A person's or a product's name may hold any word. */
-  private static final Pattern FREE_TEXT =
-      pattern(
-          "(?<!(register|channel|sensor|series) )*name|naam|nom|nombre|ad+res+e?|street|strasse|city|ort|site|customer|kunde|owner|notes?|comments?|remarks?|*merkung*|events?|plan|contract|supplier|currency");
-
-  private static final Pattern ESTIMATE =
-      Pattern.compile(
-          "(?i)[esf]\\d{0,2}|l[23]|.*(estim|ersatz|subst|gesch|interpol|arvio|stimat).*");
-  private static final Pattern NO = Pattern.compile("(?i)|-|0|n|no|nein|non|false|falsch|a|actual");
-
-  /** As the Australian market names channels: E for import, B for export, Q and K for reactive. */
-  private static final Pattern SUFFIX = Pattern.compile("(?i)(?:\\w{1,12}#)?([EBQK])[1-9]");
 
   /** The rows that have the same labels. */
   static final class Kind {
-    private final List<String> cells;
+    private final Map<Label, String> cells;
     private final long line;
     final boolean estimated;
 
-    private Kind(List<String> cells, long line, boolean estimated) {
+    private Kind(Map<Label, String> cells, long line) {
       this.cells = cells;
       this.line = line;
-      this.estimated = estimated;
-    }
-  }
-
-  /** A column of labels, with what each of its texts means. */
-  private record Label(
-      int place, int column, String words, boolean asks, Map<String, Meaning> meanings) {
-    Label(int place, int column, String words) {
-      // A column that asks "estimated?" says so by any mark; one of qualities, by naming one.
-      this(
-          place,
-          column,
-          words,
-          QUALITY.matcher(words).find()
-              && ESTIMATE.matcher(words).matches()
-              && !words.contains("real"),
-          new LinkedHashMap<>());
+      estimated = cells.keySet().stream().anyMatch(label -> label.marksEstimate(text(label)));
     }
 
-    boolean isTyped() {
-      return is(TYPE) || is(DIRECTION) || is(SERIES) || is(UNIT);
-    }
-
-    boolean is(Pattern role) {
-      return role.matcher(words).find();
+    private String text(Label label) {
+      return cells.getOrDefault(label, "");
     }
   }
 
   private final CsvTable table;
   private final MeterSettings settings;
-  private final List<Label> labels = new ArrayList<>();
+  private final List<Label> labels;
   private final List<Label> units;
   private final Map<List<String>, Kind> kinds = new LinkedHashMap<>();
 
-  RowKinds(CsvTable table, List<Integer> columns, MeterSettings settings) {
+  RowKinds(CsvTable table, List<Label> labels, MeterSettings settings) {
     this.table = table;
+    this.labels = labels;
     this.settings = settings;
-    columns.forEach(
-        column ->
-            labels.add(new Label(labels.size(), column, Words.of(table.titles().get(column)))));
-    units = labels.stream().filter(label -> label.is(UNIT)).toList();
-  }
-
-  static boolean namesDirection(String title) {
-    return DIRECTION.matcher(Words.of(title)).find();
-  }
-
-  /** Tells whether a column's name makes it a label, whatever it holds. */
-  static boolean namesLabel(String title) {
-    Label label = new Label(0, 0, Words.of(title));
-    return label.asks() || label.is(DIRECTION) || label.is(SERIES);
+    units = labels.stream().filter(label -> label.isUnit).toList();
   }
 
   Kind of(CsvTable.Row row) {
     String[] cells = new String[labels.size()];
     for (int k = 0; k < cells.length; k++) {
-      cells[k] = row.text(labels.get(k).column());
-      if (labels.get(k).asks() && !cells[k].isEmpty() && Character.isDigit(cells[k].charAt(0))) {
+      cells[k] = row.text(labels.get(k).column);
+      if (labels.get(k).asks && !cells[k].isEmpty() && Character.isDigit(cells[k].charAt(0))) {
         // The substitute itself may stand there.
         cells[k] = cells[k].equals("0") ? "no" : "yes";
       }
@@ -133,61 +69,19 @@ final class RowKinds {
     return kinds.computeIfAbsent(Arrays.asList(cells), texts -> learn(texts, row));
   }
 
-  private Kind learn(List<String> cells, CsvTable.Row row) {
+  private Kind learn(List<String> texts, CsvTable.Row row) {
     if (kinds.size() == MAX_KINDS) {
       throw row.refuse(
-          table.nameOf(labels.get(0).column()),
+          table.nameOf(labels.get(0).column),
           "a table may have at most 100,000 kinds of row. Take out its columns of remarks.");
     }
-    boolean estimated = false;
+    Map<Label, String> cells = new LinkedHashMap<>();
     for (Label label : labels) {
-      String cell = cells.get(label.place());
-      label.meanings().computeIfAbsent(cell, text -> read(label, text));
-      estimated |=
-          label.asks()
-              ? !NO.matcher(cell).matches()
-              : label.is(QUALITY) && ESTIMATE.matcher(cell).matches();
+      String text = texts.get(cells.size());
+      label.learn(text, settings);
+      cells.put(label, text);
     }
-    return new Kind(cells, row.line(), estimated);
-  }
-
-  private Meaning read(Label label, String cell) {
-    boolean typed = label.isTyped();
-    // A status such as "received" says nothing of the energy.
-    Meaning said =
-        !typed && (label.is(FREE_TEXT) || label.is(QUALITY)) ? Meaning.NONE : Vocabulary.of(cell);
-    Matcher suffix = SUFFIX.matcher(cell);
-    if (label.is(TYPE) && !label.is(QUALITY) && suffix.matches()) {
-      String letter = suffix.group(1).toUpperCase(Locale.ROOT);
-      said =
-          "QK".contains(letter)
-              ? said.with(Medium.NOT_ACTIVE_ENERGY)
-              : said.with(letter.equals("E") ? Way.IMPORT : Way.EXPORT)
-                  .withPart("channel " + cell, "");
-    } else if (label.words().matches(".*(tari|phase|fase).*")
-        && said.part().isEmpty()
-        && !cell.isEmpty()
-        && !said.total()
-        && !said.isTelling()) {
-      said = said.withPart((label.words().contains("tari") ? "tariff " : "phase ") + cell, "");
-    }
-    // Elsewhere, W is a mark of quality, and EUR belongs to another column.
-    if (!label.is(UNIT) && cell.length() < 2) {
-      said = said.withUnit(Optional.empty());
-    }
-    if (!typed && said.medium() == Medium.NOT_ACTIVE_ENERGY && !said.rest().isEmpty()) {
-      said = said.with(Medium.UNSTATED);
-    }
-    for (Way way : List.of(Way.IMPORT, Way.EXPORT)) {
-      if (named(way).stream().anyMatch(cell::equalsIgnoreCase)) {
-        return said.with(way).with(Medium.ELECTRICITY).withPart("row " + cell, "");
-      }
-    }
-    return said.withPart(said.part(), "");
-  }
-
-  private List<String> named(Way way) {
-    return way == Way.IMPORT ? settings.importRows() : settings.exportRows();
+    return new Kind(cells, row.line());
   }
 
   private boolean namesRows() {
@@ -199,36 +93,29 @@ final class RowKinds {
     Meaning all = Meaning.NONE;
     Way named = Way.NONE;
     for (Label label : labels) {
-      String cell = kind.cells.get(label.place());
-      Meaning own = label.meanings().getOrDefault(cell, Meaning.NONE);
-      if (units.size() > 1 && label.is(UNIT) && label.column() != column + 1) {
-        continue;
+      Meaning own = label.of(kind.text(label));
+      if (units.size() < 2 || !label.isUnit || label.column == column + 1) {
+        named = own.part().is(Split.ROW) ? named.and(own.way()) : named;
+        all = label.isUnit ? own.and(all) : all.and(own);
       }
-      named = own.part().startsWith("row ") ? named.and(own.way()) : named;
-      all = label.is(UNIT) ? own.and(all) : all.and(own);
     }
-    return named == Way.NONE ? all : all.with(named);
-  }
-
-  /** Tells whether options name other rows in place of these. */
-  boolean isLeftOut(Meaning meaning) {
-    return namesRows()
-        && !meaning.part().contains("row ")
-        && (meaning.way().isOut()
-            ? !settings.exportRows().isEmpty()
-            : !meaning.way().isIn() || !settings.importRows().isEmpty());
+    if (named != Way.NONE) {
+      return all.with(named);
+    }
+    // An option for one direction leaves the other to the labels.
+    Way side = all.way().isOut() ? Way.EXPORT : Way.IMPORT;
+    boolean kept = (all.way().isIn() || all.way().isOut()) && settings.rows(side).isEmpty();
+    return namesRows() && !kept ? all.with(Medium.NOT_NAMED) : all;
   }
 
   /** Refuses a kind of row whose column of units holds no unit that EVE knows. */
   void requireKnownUnit(Kind kind) {
     for (Label label : units) {
-      String cell = kind.cells.get(label.place());
-      if (units.size() == 1
-          && !cell.isEmpty()
-          && label.meanings().getOrDefault(cell, Meaning.NONE).unit().isEmpty()) {
+      String cell = kind.text(label);
+      if (units.size() == 1 && !cell.isEmpty() && label.of(cell).unit().isEmpty()) {
         throw table.refuse(
             kind.line,
-            table.nameOf(label.column()),
+            table.nameOf(label.column),
             TextFile.quote(cell) + " is not Wh, kWh, MWh, W, kW or MW");
       }
     }
@@ -237,121 +124,91 @@ final class RowKinds {
   /** The labels that say something, for messages. */
   String describe(Kind kind) {
     return labels.stream()
-        .filter(label -> label.meanings().size() > 1 || !label.is(UNIT))
-        .filter(label -> !label.is(QUALITY) || label.is(TYPE))
-        .filter(
-            label ->
-                namesRows()
-                    ? label.meanings().size() > 1
-                    : says(label, one -> !one.equals(Meaning.NONE)))
-        .map(label -> kind.cells.get(label.place()))
+        .filter(label -> label.isType || !label.isQuality)
+        .filter(label -> label.texts().size() > 1 || !(label.isUnit || namesRows()))
+        .filter(label -> namesRows() || label.says(one -> !one.equals(Meaning.NONE)))
+        .map(kind::text)
         .filter(cell -> !cell.isEmpty())
         .collect(Collectors.joining(", "));
   }
 
   /** Tells whether any row says so. */
   boolean says(Predicate<Meaning> what) {
-    return labels.stream().anyMatch(label -> says(label, what));
-  }
-
-  private static boolean says(Label label, Predicate<Meaning> what) {
-    return label.meanings().values().stream().anyMatch(what);
-  }
-
-  /** The columns of labels from which nothing was learnt. */
-  List<Integer> silent() {
-    return labels.stream()
-        .filter(label -> !label.is(QUALITY))
-        .filter(
-            label ->
-                !says(
-                    label,
-                    one ->
-                        one.isTelling()
-                            || one.unit().isPresent()
-                            || one.medium() != Medium.UNSTATED))
-        .filter(label -> label.meanings().size() < 2 || !says(label, one -> !one.part().isEmpty()))
-        .map(Label::column)
-        .toList();
+    return labels.stream().anyMatch(label -> label.says(what));
   }
 
   /**
-   * Refuses labels that are understood only in part. Call it once all rows are read.
+   * Settles what the labels mean, and refuses those that are understood only in part. Call it once
+   * all rows are read.
    *
    * @param directed the columns' names tell import from export
    * @param byMeter the kinds of row that each meter has
    */
-  void check(boolean directed, Collection<? extends Collection<Kind>> byMeter) {
+  void settle(boolean directed, List<List<Kind>> byMeter) {
     for (String typed :
         Stream.concat(settings.importRows().stream(), settings.exportRows().stream()).toList()) {
       if (labels.stream()
-          .flatMap(label -> label.meanings().keySet().stream())
+          .flatMap(label -> label.texts().stream())
           .noneMatch(typed::equalsIgnoreCase)) {
         throw table.refuse(
             "no row has the label "
                 + TextFile.quote(typed)
                 + ". It has "
-                + quoted(labels.stream().flatMap(label -> label.meanings().keySet().stream()))
+                + quoted(labels.stream().flatMap(label -> label.texts().stream()))
                 + ".");
       }
     }
+    Map<Label, Optional<String>> doubts = new LinkedHashMap<>();
+    labels.forEach(label -> doubts.put(label, label.settle()));
     if (namesRows()) {
       return;
     }
-    for (Label label : labels) {
-      // Such as the name of a tariff, which may be Export Saver.
-      for (Kind kind :
-          directed || label.isTyped() || says(one -> one.way().isIn())
-              ? List.<Kind>of()
-              : kinds.values()) {
-        String cell = kind.cells.get(label.place());
-        if (label.meanings().getOrDefault(cell, Meaning.NONE).way().isOut()
-            && !Vocabulary.of(cell).rest().isEmpty()) {
-          throw ask(
-              label,
-              kind.line,
-              TextFile.quote(cell) + " may or may not mean that these rows are export");
-        }
-      }
-      boolean ways =
-          !directed
-              && (label.is(DIRECTION)
-                  || (label.is(TYPE) && says(label, one -> one.way() != Way.NONE)));
-      boolean media = label.is(TYPE) && says(label, one -> one.medium() == Medium.ELECTRICITY);
-      // With a meter for each direction, no two kinds of row meet at one time.
-      boolean sorts =
-          !directed
-              && label.is(TYPE)
-              && !label.is(QUALITY)
-              && !label.words().matches(".*(meter|zahler).*")
-              && differsByMeter(label, byMeter);
-      for (Kind kind : ways || media || sorts ? kinds.values() : List.<Kind>of()) {
-        String cell = kind.cells.get(label.place());
-        Meaning own = label.meanings().getOrDefault(cell, Meaning.NONE);
-        if (!cell.isEmpty()
-            && !label.is(UNIT)
-            && !meaningOf(kind, -1).isTelling()
-            && (ways
-                ? label.is(DIRECTION) || own.part().isEmpty()
-                : own.medium() == Medium.UNSTATED && own.part().isEmpty())) {
-          throw ask(
-              label,
-              kind.line,
-              TextFile.quote(cell)
-                  + " does not show whether these rows are import, export or neither");
-        }
-      }
-    }
+    boolean told = directed || says(one -> one.way() != Way.NONE);
+    doubts.forEach(
+        (label, doubt) -> {
+          Predicate<Kind> unclear = unclear(label, directed, byMeter);
+          for (Kind kind : kinds.values()) {
+            String cell = kind.text(label);
+            if (!told && doubt.equals(Optional.of(cell))) {
+              throw ask(
+                  label,
+                  kind,
+                  TextFile.quote(cell)
+                      + " may or may not mean that these rows are export, or no electricity");
+            }
+            if (!cell.isEmpty()
+                && !label.isUnit
+                && unclear.test(kind)
+                && !meaningOf(kind, -1).isTelling()) {
+              throw ask(
+                  label,
+                  kind,
+                  TextFile.quote(cell)
+                      + " does not show whether these rows are import, export or neither");
+            }
+          }
+        });
   }
 
-  private static boolean differsByMeter(
-      Label label, Collection<? extends Collection<Kind>> byMeter) {
+  /** The kinds of row for which a column lacks the word that it has, or should have, for others. */
+  private static Predicate<Kind> unclear(Label label, boolean directed, List<List<Kind>> byMeter) {
+    Predicate<Kind> noPart = kind -> label.of(kind.text(label)).part().isWhole();
+    if (!directed && label.isDirection) {
+      return kind -> true;
+    }
+    if (!directed && label.isType && label.says(one -> one.way() != Way.NONE)) {
+      return noPart;
+    }
+    boolean media = label.isType && label.says(one -> one.medium() == Medium.ELECTRICITY);
+    // With a meter for each direction, no two kinds of row meet at one time.
+    boolean sorts = !directed && label.isTypeOfValues() && differsByMeter(label, byMeter);
+    return noPart.and(
+        kind -> (media || sorts) && label.of(kind.text(label)).medium() == Medium.UNSTATED);
+  }
+
+  private static boolean differsByMeter(Label label, List<List<Kind>> byMeter) {
     return byMeter.stream()
-            .map(
-                own ->
-                    own.stream()
-                        .map(kind -> kind.cells.get(label.place()))
-                        .collect(Collectors.toSet()))
+            .map(own -> own.stream().map(kind -> kind.text(label)).collect(Collectors.toSet()))
             .filter(texts -> texts.size() == 1)
             .distinct()
             .count()
@@ -365,27 +222,26 @@ final class RowKinds {
    */
   void requireOneSeries(List<Kind> alike, Predicate<Function<Kind, String>> meet) {
     for (Label label : labels) {
-      Function<Kind, String> text = kind -> kind.cells.get(label.place());
+      Function<Kind, String> text = kind -> kind.text(label);
       boolean differs = alike.stream().map(text).distinct().count() > 1;
-      if (differs
-          && (label.is(SERIES) || ((!label.is(QUALITY) || label.is(TYPE)) && meet.test(text)))) {
+      if (differs && (label.isSeries || ((label.isType || !label.isQuality) && meet.test(text)))) {
         throw ask(
             label,
-            alike.get(1).line,
+            alike.get(1),
             "it tells several series apart, but not which are import, export or neither");
       }
     }
   }
 
-  private BadInputException ask(Label label, long line, String cause) {
+  private BadInputException ask(Label label, Kind kind, String cause) {
     return table.refuse(
-        line,
-        table.nameOf(label.column()),
+        kind.line,
+        table.nameOf(label.column),
         cause
             + ". "
             + NAME_ROWS
             + " It has "
-            + quoted(label.meanings().keySet().stream())
+            + quoted(label.texts().stream())
             + ". If these are meters, name the column with --meter-column.");
   }
 

@@ -11,16 +11,12 @@ import java.util.Map;
 import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
-import java.util.stream.Stream;
 
 /**
  * Chooses, of one meter's series, those that are its import and its export, so that no energy is
  * lost and none counts twice. It names what it leaves out, and asks where it cannot tell.
  */
 final class SeriesChoice {
-  /** The rest of the meaning of rows in whose place an option names others. */
-  static final String LEFT_OUT = "-";
-
   private static final int MOST_NAMED = 24;
 
   private final TableScan scan;
@@ -37,7 +33,7 @@ final class SeriesChoice {
 
   /** The series that may count by what they are called, each with the way IMPORT or EXPORT. */
   List<Series> byName(boolean registers) {
-    drop(one -> one.meaning().rest().equals(LEFT_OUT), one -> "not named by an option");
+
     drop(one -> !one.meaning().medium().counts(), one -> one.meaning().medium().reason());
     dropBeside(
         one -> one.meaning().unit().filter(unit -> !unit.isEnergy()).isPresent(),
@@ -111,6 +107,9 @@ final class SeriesChoice {
                         other ->
                             !lesser.test(other)
                                 && other.isFilled()
+                                && (other.meaning().way() != Way.NONE
+                                    || other.meaning().rest().isEmpty()
+                                    || one.meaning().way() == Way.NONE)
                                 && (one.meaning().way() == Way.NONE
                                     || other.meaning().way().isOut()
                                         == one.meaning().way().isOut())),
@@ -136,7 +135,7 @@ final class SeriesChoice {
     List<List<Object>> plain =
         side.stream()
             .filter(
-                one -> one.meaning().part().isEmpty() && !one.meaning().total() && one.isFilled())
+                one -> one.meaning().part().isWhole() && !one.meaning().total() && one.isFilled())
             .map(
                 one ->
                     List.<Object>of(
@@ -146,18 +145,17 @@ final class SeriesChoice {
     if (plain.stream().distinct().count() < plain.size()) {
       throw ask();
     }
-    Map<String, List<Series>> families = new LinkedHashMap<>();
+    Map<List<Object>, List<Series>> families = new LinkedHashMap<>();
     for (Series one : side) {
-      String part = one.meaning().part();
-      String kind =
-          Stream.of("phase", "tariff", "channel").filter(part::contains).toList().toString();
-      String family =
-          part.isEmpty()
-              ? "#" + families.size()
-              : part.contains("column ") || part.contains("row ")
-                  ? "named"
-                  : kind + " " + one.meaning().rest();
-      families.computeIfAbsent(family, name -> new ArrayList<>()).add(one);
+      Part part = one.meaning().part();
+      boolean named = part.is(Part.Split.COLUMN) || part.is(Part.Split.ROW);
+      families
+          .computeIfAbsent(
+              named
+                  ? List.of()
+                  : List.of(part.splits(), part.isWhole() ? families.size() : one.meaning().rest()),
+              key -> new ArrayList<>())
+          .add(one);
     }
     List<Family> sums = families.values().stream().map(own -> sum(own, read)).toList();
     Family best =
@@ -193,7 +191,7 @@ final class SeriesChoice {
   /** A series, or the sum of several parts. */
   private record Family(List<Series> members, List<Reading> readings) {
     boolean isParts() {
-      return !members.get(0).meaning().part().isEmpty();
+      return !members.get(0).meaning().part().isWhole();
     }
 
     long count() {
@@ -203,9 +201,7 @@ final class SeriesChoice {
     boolean standsFor(Family other) {
       boolean total = members.get(0).meaning().total() && !isParts();
       boolean kin = isParts() || other.isParts() || total || count() >= 2 * other.count();
-      return other.count() == 0
-          || (total && other.isParts() && count() >= other.count())
-          || (kin && Parts.agree(readings, other.readings));
+      return other.count() == 0 || (kin && Parts.agree(readings, other.readings));
     }
   }
 

@@ -10,8 +10,10 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.function.Function;
 import java.util.function.ToDoubleFunction;
+import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 
 /** Joins what a column's name and a row's labels say, and so sorts a meter's values into series. */
@@ -19,11 +21,13 @@ final class SeriesSorter {
   /** So many values share their time when a label tells the repeated hour's two passes apart. */
   private static final int REPEATED_HOUR = 8;
 
+  private static final Pattern NO_NAME =
+      Pattern.compile("(meter|zahler)? ?(\\p{L}{0,3}\\d\\w*+ ?){0,3}");
+
   private final TableScan scan;
   private final MeterSettings settings;
 
-  /** The columns' names tell import from export, so that a label such as "usage" is about both. */
-  final boolean directed;
+  private final boolean directed;
 
   private final boolean rowsSayOut;
 
@@ -32,7 +36,8 @@ final class SeriesSorter {
     Key {
       meaning =
           meaning
-              .withPart("", "")
+              .with(Part.WHOLE)
+              .withRest("")
               .withUnit(meaning.unit().map(unit -> unit.isEnergy() ? Unit.KWH : Unit.KW));
     }
   }
@@ -40,21 +45,12 @@ final class SeriesSorter {
   SeriesSorter(TableScan scan, MeterSettings settings) {
     this.scan = scan;
     this.settings = settings;
-    List<Way> ways = scan.shape.values.stream().map(one -> one.meaning().way()).toList();
-    directed = ways.stream().anyMatch(Way::isOut) && ways.stream().anyMatch(way -> !way.isOut());
+    directed = scan.shape.isDirected();
     rowsSayOut = scan.kinds.says(one -> one.way().isOut());
   }
 
   List<Series> sort(String meter, List<Pile> piles) {
-    // A meter may be called "Gas", or "Roof export".
-    Meaning named = directed || scan.shape.meter < 0 ? Meaning.NONE : Vocabulary.of(meter);
-    Meaning ofMeter =
-        Meaning.NONE
-            .with(named.way() == Way.EXPORT ? Way.EXPORT : Way.NONE)
-            .with(
-                named.medium() == Meaning.Medium.NOT_ELECTRICITY
-                    ? named.medium()
-                    : Meaning.Medium.UNSTATED);
+    Meaning ofMeter = meaningOf(meter);
     Map<Pile, Meaning> meanings = new HashMap<>();
     piles.forEach(pile -> meanings.put(pile, meaningOf(pile, ofMeter)));
     Function<Pile, Meaning> of = pile -> meanings.getOrDefault(pile, Meaning.NONE);
@@ -68,10 +64,8 @@ final class SeriesSorter {
                   || alike.stream()
                       .anyMatch(
                           pile ->
-                              scan.kinds
-                                  .meaningOf(pile.kind, -1)
-                                  .part()
-                                  .matches("(?s).*(phase|channel|row) .*"))
+                              !Set.of(Part.Split.TARIFF)
+                                  .containsAll(scan.kinds.meaningOf(pile.kind, -1).part().splits()))
                   || meetings(parts) > 0);
       for (List<Pile> own : apart ? parts : List.of(alike)) {
         Pile first = own.get(0);
@@ -84,9 +78,7 @@ final class SeriesSorter {
                     .distinct()
                     .limit(3)
                     .collect(Collectors.joining("; ")),
-                apart || parts.size() == 1
-                    ? meaning
-                    : meaning.withPart(first.values.meaning().part(), meaning.rest()),
+                apart || parts.size() == 1 ? meaning : meaning.with(first.values.meaning().part()),
                 meaning.way() != first.values.meaning().way(),
                 own,
                 merged(own, pile -> ratio(of.apply(pile), meaning))));
@@ -104,6 +96,30 @@ final class SeriesSorter {
                                 other.isFilled()
                                     && other.values().column() == one.values().column()))
         .toList();
+  }
+
+  /**
+   * A meter may be called "Gas", "Export 2" or "Total". Among other words these may be anything.
+   */
+  private Meaning meaningOf(String meter) {
+    Meaning named = scan.shape.meter < 0 ? Meaning.NONE : Vocabulary.of(meter);
+    boolean plain = NO_NAME.matcher(named.rest()).matches();
+    if (plain && named.total() && named.rest().isEmpty() && scan.meters.size() > 1) {
+      return Meaning.NONE.with(Meaning.Medium.THE_SUM_OF_OTHERS);
+    }
+    boolean other = named.medium() == Meaning.Medium.NOT_ELECTRICITY;
+    if (directed || !(other || named.way() == Way.EXPORT)) {
+      return Meaning.NONE;
+    }
+    if (!plain && scan.shape.values.stream().anyMatch(one -> one.meaning().way() == Way.NONE)) {
+      throw scan.head.refuse(
+          "the meter "
+              + TextFile.quote(meter)
+              + " may or may not measure export, or no electricity. If all meters have one direction, name the column with --import-column or --export-column. Otherwise give the table a column direction.");
+    }
+    return plain
+        ? Meaning.NONE.with(other ? Way.NONE : Way.EXPORT).with(named.medium())
+        : Meaning.NONE;
   }
 
   private static double ratio(Meaning from, Meaning to) {
@@ -124,10 +140,7 @@ final class SeriesSorter {
   private Meaning meaningOf(Pile pile, Meaning ofMeter) {
     Meaning column = pile.values.meaning();
     Meaning row = scan.kinds.meaningOf(pile.kind, pile.values.column());
-    if (scan.kinds.isLeftOut(row)) {
-      return Meaning.NONE.withPart("", SeriesChoice.LEFT_OUT);
-    }
-    boolean chosen = row.part().contains("row ");
+    boolean chosen = row.part().is(Part.Split.ROW);
     row = chosen ? row : row.and(ofMeter);
     Way way = chosen ? row.way() : wayOf(pile, row.way());
     if (row.unit().isPresent() && row.medium().counts()) {

@@ -65,7 +65,7 @@ final class TableShape {
 
   final List<TimeColumns> blocks = new ArrayList<>();
   final List<Values> values;
-  final List<Integer> labels = new ArrayList<>();
+  final List<Label> labels = new ArrayList<>();
 
   /** -1 if no column names the meter. */
   final int meter;
@@ -129,12 +129,19 @@ final class TableShape {
         all.stream().collect(Collectors.toMap(Values::column, Values::meaning));
     for (int column : free) {
       Meaning.Medium medium = meanings.getOrDefault(column, Meaning.NONE).medium();
-      if (medium.counts() && (isLabel(column) || RowKinds.namesLabel(table.titles().get(column)))) {
-        labels.add(column);
+      Label label = new Label(column, table.titles().get(column));
+      if (medium.counts()
+          && (label.asks || label.isDirection || label.isSeries || isLabel(column))) {
+        labels.add(label);
       } else if (!table.columns().get(column).isEmpty() || !cells(column).isEmpty()) {
         unused.put(column, medium.counts() ? "" : medium.reason());
       }
     }
+  }
+
+  /** Tells whether the columns' names tell import from export, so that "usage" in a row is both. */
+  boolean isDirected() {
+    return values.stream().map(one -> one.meaning().way().isOut()).distinct().count() > 1;
   }
 
   private int meterAmong(Set<Integer> free) {
@@ -179,7 +186,7 @@ final class TableShape {
           Meaning said = one.meaning().with(Meaning.Medium.UNSTATED);
           Meaning meaning =
               found.size() == 1
-                  ? said.with(way).withPart("column " + one.name(), said.rest())
+                  ? said.with(way).with(Part.of(Part.Split.COLUMN, one.name()))
                   : one.meaning().with(said.way().isIn() || said.way().isOut() ? said.way() : way);
           chosen.add(new Values(one.name(), meaning, "", true, one.times(), one.cells()));
         }
@@ -237,7 +244,7 @@ final class TableShape {
                 one ->
                     one.way().isOut() != other.way().isIn()
                         && other.way() != Way.EITHER
-                        && (one.part().isEmpty() || other.part().isEmpty()));
+                        && (one.part().isWhole() || other.part().isWhole()));
   }
 
   private boolean mayHoldEnergy(Meaning meaning, int column) {
@@ -245,7 +252,7 @@ final class TableShape {
         || meaning.unit().isPresent()
         || meaning.count() != Meaning.Count.UNSTATED
         || meaning.medium() == Meaning.Medium.ELECTRICITY
-        || !meaning.part().isEmpty()
+        || !meaning.part().isWhole()
         || VALUE.matcher(Words.of(table.titles().get(column))).find();
   }
 

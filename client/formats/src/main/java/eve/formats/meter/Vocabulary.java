@@ -5,6 +5,7 @@ import static eve.formats.table.Words.pattern;
 import eve.formats.meter.Meaning.Count;
 import eve.formats.meter.Meaning.Medium;
 import eve.formats.meter.Meaning.Way;
+import eve.formats.meter.Part.Split;
 import eve.formats.table.Words;
 import java.util.ArrayList;
 import java.util.List;
@@ -53,7 +54,7 @@ final class Vocabulary {
       pattern("(\\p{L}+ )?(from|vom|aus|van|fra|fran) (the |dem |het )?(grid|netz?|nett?et)");
   private static final Pattern EXPORT =
       pattern(
-          "*export*|*einspeis*|eingespeist*|feed ?in|fed in|fit|in[jy]e[ck]?[ct]*|injecao|iniez*|immess*|immission*|received|returned|returns?|terug*( ?gelever*)?|ru?e?cklief*"
+          "*export*|*einspeis*|eingespeist*|feed ?in|fed in|in[jy]e[ck]?[ct]*|injecao|iniez*|immess*|immission*|received|returned|returns?|terug*( ?gelever*)?|ru?e?cklief*"
               + "|surplus*|*ue?berschuss*|excedent*|vertid*|sold|outflow|outgoing|reverse|inmat*|innmat*|oddan*|oddaw*|dodavk*|oddaj*|betaplal*|myynti|e18|as(?= kwh)");
   private static final Pattern IMPORT =
       pattern(
@@ -103,7 +104,7 @@ final class Vocabulary {
     Optional<Unit> unit = Unit.in(text);
     Meaning said = new Vocabulary(Words.of(signed.replaceAll(" "))).take(unit);
     Meaning both = said.and(coded);
-    both = coded.part().isEmpty() ? both : both.withPart(coded.part(), both.rest());
+    both = coded.part().isWhole() ? both : both.with(coded.part());
     return PER_ENERGY.matcher(text).find() ? both.with(Medium.NOT_ACTIVE_ENERGY) : both;
   }
 
@@ -131,15 +132,16 @@ final class Vocabulary {
     } else if (way == Way.NONE || !List.of(4, 5, 7, 8, 9, 29).contains(counting)) {
       medium = Medium.NOT_ACTIVE_ENERGY;
     }
-    String part =
-        (quantity > 20 ? "phase " + quantity / 20 : "") + (tariff > 0 ? " tariff " + tariff : "");
+    Part part =
+        Part.of(Split.PHASE, quantity > 20 ? "" + quantity / 20 : "")
+            .and(Part.of(Split.TARIFF, tariff > 0 ? "t" + tariff : ""));
     return new Meaning(
         way,
         Optional.empty(),
         medium,
         counting == 8 ? Count.REGISTER : Count.UNSTATED,
-        part.strip(),
-        part.isEmpty(),
+        part,
+        part.isWhole(),
         "");
   }
 
@@ -160,11 +162,10 @@ final class Vocabulary {
     Count count =
         has(REGISTER) ? Count.REGISTER : has(PERHAPS_REGISTER) ? Count.PERHAPS : Count.UNSTATED;
     has(FILLER);
-    String part =
-        (phases.isEmpty() ? "" : "phase " + String.join(" ", phases))
-            + (tariffs.isEmpty() ? "" : " tariff " + String.join(" ", tariffs));
-    return new Meaning(
-        way, unit, medium, count, part.strip(), total, words.strip().replaceAll(" +", " "));
+    Part part =
+        Part.of(Split.PHASE, String.join(" ", phases))
+            .and(Part.of(Split.TARIFF, String.join(" ", tariffs)));
+    return new Meaning(way, unit, medium, count, part, total, words.strip().replaceAll(" +", " "));
   }
 
   private Way way() {

@@ -16,7 +16,8 @@ import org.apache.commons.csv.CSVRecord;
 
 /** Cuts delimited text into cells. */
 public final class CsvLines {
-  private static final int LONGEST_LINE = 1 << 16;
+  public static final int LONGEST_LINE = 1 << 16;
+
   private static final Pattern COMMENT = Pattern.compile("#(?![A-Z/]+\\d?[!?]?$|#+$)(?s).*");
 
   private CsvLines() {}

@@ -120,7 +120,8 @@ record TableHeader(
 
   /** A header may go on in a second row, which is empty below the time. */
   private static boolean isSecondHeader(List<String> names, List<String> cells) {
-    return cells.size() == names.size()
+    return cells.size() > 1
+        && cells.size() <= names.size()
         && TimeShape.namesTime(names.get(0))
         && cells.get(0).isEmpty()
         && cells.stream().anyMatch(cell -> !cell.isEmpty())

@@ -29,6 +29,13 @@ public final class TimeColumns {
   private static final int MOST_REMEMBERED = 50_000;
   private static final Pattern LENGTH =
       Pattern.compile("(?i)(?:PT)?(\\d{1,4}) ?(h|m|s|)[a-z]{0,9}|(\\d\\d?):(\\d\\d)(?::00)?");
+  private static final Pattern END_OF_DAY =
+      Pattern.compile("(.*[ T])?24[:.h]00(:00)?\\D*(?:[-+][\\d:]+)?");
+
+  /** In Asia and Australia these are the names of other zones. */
+  private static final Pattern WESTERN_ZONE = Pattern.compile("(?i).*(?<![a-z])[BCEMP][SD]T\\)?");
+
+  private static final int FAR_EAST_SECONDS = 4 * 3600;
   private static final Set<Integer> USUAL_SECONDS = Set.of(300, 600, 900, 1800, 3600);
 
   /**
@@ -152,7 +159,7 @@ public final class TimeColumns {
     if (shape.form == TimeShape.Form.ENDS || shape.form == TimeShape.Form.PERIOD) {
       return span(row, from, ends.get(1));
     }
-    if (time.matches("(.*[ T])?24[:.h]00(:00)?\\D*(?:[-+][\\d:]+)?")) {
+    if (END_OF_DAY.matcher(time).matches()) {
       timeline.sawEndOfDay();
     }
     long seconds = shape.length < 0 ? 0 : seconds(row.text(shape.length));
@@ -217,6 +224,19 @@ public final class TimeColumns {
     if (stamp.offset().isEmpty() && beside.offset().isEmpty() && zone.isEmpty()) {
       throw refuse(
           row, column, TextFile.quote(text) + " has no time zone. " + hints.advice().zone());
+    }
+    if (stamp.offset().isPresent()
+        && zone.filter(
+                given ->
+                    given.getRules().getOffset(stamp.local()).getTotalSeconds() > FAR_EAST_SECONDS)
+            .isPresent()
+        && WESTERN_ZONE.matcher(text).matches()) {
+      throw refuse(
+          row,
+          column,
+          "the zone's name in "
+              + TextFile.quote(text)
+              + " has two meanings. Take it out, or write the offset.");
     }
     return new Stamp(stamp.local(), stamp.offset().or(beside::offset));
   }

@@ -20,7 +20,7 @@ import java.util.regex.Pattern;
 public final class Zones {
   private static final Pattern UTC =
       Pattern.compile(
-          "(?i)(?<![a-z])(?:utc|gmt)(?: ?([-+](?:0?\\d|1[0-4]))(:[034][05])?)?[)\\]]?$|^utc(?![a-z])");
+          "(?i)(?<![a-z])(?:utc|gmt)(?![a-z]| ?[-_]?offset)(?: ?([-+](?:1[0-4]|0?\\d))(?::?([034][05]))?)?");
 
   /** Exchanges write CET for the clocks of central Europe, in summer too. */
   private static final Set<String> REGIONS = Set.of("cet", "eet", "wet");
@@ -51,12 +51,14 @@ public final class Zones {
 
   /** The offset in a name such as "start (UTC)" or "time UTC+1". */
   static Optional<ZoneId> offsetIn(String title) {
-    Matcher utc = UTC.matcher(title.replaceFirst("(?<=[a-z])UTC", " UTC"));
-    if (!utc.find()) {
+    String spaced = title.replaceFirst("(?<=[a-z])UTC", " UTC");
+    Matcher utc = UTC.matcher(spaced);
+    // Amid other words, as in "GMT/BST" or "(UTC+01:00) Berlin", it may be only the winter's.
+    if (!utc.find() || !(utc.start() == 0 || spaced.substring(utc.end()).matches("[)\\]]?"))) {
       return Optional.empty();
     }
     int hours = utc.group(1) == null ? 0 : Integer.parseInt(utc.group(1));
-    int minutes = utc.group(2) == null ? 0 : Integer.parseInt(utc.group(2).substring(1));
+    int minutes = utc.group(2) == null ? 0 : Integer.parseInt(utc.group(2));
     return Optional.of(ZoneOffset.ofHoursMinutes(hours, hours < 0 ? -minutes : minutes));
   }
 

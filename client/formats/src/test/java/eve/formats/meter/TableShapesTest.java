@@ -16,6 +16,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** What a table's columns and cells mean. A tilde ends a line; @0 is noon and @1 half past. */
 class TableShapesTest {
@@ -65,6 +66,9 @@ class TableShapesTest {
       time,kwh~@0,1.5~Subtotal,1.5~@1,-0.25~Total,1.25 => `` => rows of totals
       time,"Ökostrom~(kWh)",status~@0,1.5,Received~@1,-0.25,Received => `` => ``
       time,Importé (Wh),Exporté (Wh)~@0,1500,0~@1,0,250 => `` => ``
+      meter,time,consumption kwh~Water Lane 2,@0,1.5~Water Lane 2,@1,-0.25~Total,@0,1.5~Total,@1,-0.25 => `` => the sum of others
+      who,time,kwh~Max,@0,1.5~Max,@1,-0.25 => `` => "who"
+      where,time,import kwh,export kwh~Water Lane,@0,1.5,0~Water Lane,@1,0,0.25 => `` => "where"
       name,time,kwh~Solar Gas Ltd,@0,1.5~Solar Gas Ltd,@1,-0.25 => `` => "name"
       """)
   void everyColumnAndRowIsAccountedFor(String text, String flags, String note) throws IOException {
@@ -104,6 +108,10 @@ class TableShapesTest {
       time,tariff,kwh~@0,Export Saver,1~@1,Export Saver,2 => `` => may or may not
       time,direction,import kwh~@0,export,1~@1,export,2 => `` => --export-rows
       time,House kWh,Electric heat kWh~@0,3,1~@1,1,2 => `` => --import-column
+      where,time,kwh~Water Lane,@0,1~Water Lane,@1,2 => `` => may or may not
+      meter,time,kwh~Roof export,@0,1~Roof export,@1,2 => `` => may or may not
+      time,import kW,battery kWh~@0,3,1~@1,1,2 => `` => --import-column
+      time,T1 kWh,T2 kWh,Total kWh~@0,1,0,9~@1,0,2,9 => `` => --import-column
       Gasverbrauch~time,kwh~@0,1~@1,2 => `` => the title
       time,Gas m3~@0,1~@1,2 => --unit kWh => --import-column
       time,type,kwh~@0,Gas,1~@1,Gas,2 => `` => not electricity
@@ -127,9 +135,18 @@ class TableShapesTest {
   @Test
   void aMetersNameMaySayWhatItMeasures() throws IOException {
     MeterFile file =
-        read("meter,time,kwh~house,@0,1~roof export,@0,2~gas meter,@0,4", "--reading-minutes 30");
+        read("meter,time,kwh~house,@0,1~export 2,@0,2~gas meter,@0,4", "--reading-minutes 30");
 
     assertThat(List.of(file.importKwh(), file.exportKwh())).containsExactly(1.0, 2.0);
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {"time,type,kwh~@0,Net,-1~@1,Net,-2", "time,import kwh,export kwh~@0,-1,0~@1,-2,0"})
+  void anImportWithAMinusThroughoutIsAnExport(String text) throws IOException {
+    MeterFile file = read(text, "");
+
+    assertThat(List.of(file.importKwh(), file.exportKwh())).containsExactly(0.0, 3.0);
   }
 
   @Test

@@ -68,6 +68,8 @@ class TableTimesTest {
       time => 2025-02-18 00:00 CET => 2025-02-18 01:15 (EET)
       time (UTC) => 2025-02-17 23:00 => 2025-02-17 23:15
       time (America/New_York) => 2025-02-17 18:00 => 2025-02-17 18:15
+      time (GMT/BST) => 2025-02-18 00:00 => 2025-02-18 00:15
+      UTC+2 time => 2025-02-18 01:00 => 2025-02-18 01:15
       time UTC+2 => 2025-02-18 01:00 => 2025-02-18 01:15
       Datum => 45706 => 45706,0104166667
       date;updated;time => 2025-02-18;2025-03-01 07:10;00:00 => 2025-02-18;2025-03-01 07:10;00:15
@@ -109,6 +111,12 @@ class TableTimesTest {
         start,
         60,
         24);
+  }
+
+  @Test
+  void aZonesNameWithTwoMeaningsIsRefused() {
+    assertThatThrownBy(() -> read("time;kWh~2025-02-18 00:00 CST;1", "--time-zone Asia/Shanghai"))
+        .hasMessageContaining("two meanings");
   }
 
   @Test
