@@ -3,6 +3,7 @@ package eve.formats;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import eve.formats.community.OperatorFile;
 import eve.formats.meter.Flags;
 import eve.formats.meter.MeterFile;
 import eve.formats.table.CsvTable;
@@ -10,7 +11,10 @@ import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.time.Instant;
+import java.time.ZoneOffset;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
 import java.util.List;
@@ -109,6 +113,27 @@ class WorkbookTest {
 
     assertThatThrownBy(() -> Flags.of("").read(path))
         .hasMessageContainingAll("\"Export\"", "--export-column");
+  }
+
+  @Test
+  void sheetsMayBeNamedForTheirDirectionOrMedium() throws IOException {
+    Path path =
+        write(
+            book -> {
+              for (String name : List.of("Gas", "Einspeisung", "Bezug")) {
+                Worksheet sheet = book.newWorksheet(name);
+                row(sheet, 0, "meter", "start", "kWh");
+                row(sheet, 1, "P1", "2025-06-13T12:00Z", name.length());
+              }
+            });
+    List<Long> net = new ArrayList<>();
+
+    MeterFile file = Flags.of("--reading-minutes 60").read(path);
+    OperatorFile.open(path, ZoneOffset.UTC, Duration.ofHours(1))
+        .read(row -> net.add(row.energyMwh()));
+
+    assertThat(List.of(file.importKwh(), file.exportKwh())).containsExactly(5.0, 11.0);
+    assertThat(net).containsExactly(6_000_000L);
   }
 
   @Test

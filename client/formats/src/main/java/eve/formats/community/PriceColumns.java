@@ -33,6 +33,16 @@ public final class PriceColumns {
   private static final Pattern CURRENCY_PER_ENERGY =
       Pattern.compile("(" + CURRENCY + "|[\u20ac$\u00a3])( per| pro| je)? [km]wh");
   private static final Pattern UNIT_COLUMN = Words.pattern("*unit|einheit|currency|wahrung");
+  private static final Map<String, String> COINS =
+      Map.of(
+          "pence|p( per)? kwh",
+          "GBP",
+          "ore|kr",
+          "SEK, NOK or DKK",
+          "rappen|rp",
+          "CHF",
+          "zl|gr kwh",
+          "PLN");
   private static final long LAST_MILLIS = 9_999_999_999_999L;
 
   private final CsvTable table;
@@ -77,7 +87,7 @@ public final class PriceColumns {
   public List<CsvTable.Row> rows() {
     List<CsvTable.Row> first =
         table.rows().stream()
-            .filter(row -> !row.text("sequence").matches("(?i)(sequence ?)?[2-9]"))
+            .filter(row -> !row.text("sequence").matches("(?i)(sequence ?){0,2}[2-9]"))
             .toList();
     return first.isEmpty() ? table.rows() : first;
   }
@@ -159,11 +169,21 @@ public final class PriceColumns {
         || (CENTS.matcher(words).find() && !CURRENCY_PER_ENERGY.matcher(words).find());
   }
 
+  /** Its code, or those of the currencies that have its coin. */
   Optional<String> currency(String column, CsvTable.Row row) {
+    String words =
+        Words.of(unitOf(column, row).replace("\u20ac", " eur ").replace("\u00a3", " gbp "));
     return CURRENCY
-        .matcher(Words.of(unitOf(column, row).replace("\u20ac", " eur ")))
+        .matcher(words)
         .results()
         .findFirst()
-        .map(found -> found.group().toUpperCase(Locale.ROOT));
+        .map(found -> found.group().toUpperCase(Locale.ROOT))
+        .or(
+            () ->
+                COINS.entrySet().stream()
+                    .filter(coin -> Words.pattern(coin.getKey()).matcher(words).find())
+                    .map(Map.Entry::getValue)
+                    .sorted()
+                    .findFirst());
   }
 }

@@ -77,7 +77,7 @@ public final class PriceFile {
 
   /** Refuses a table whose header names another currency. */
   public void requireCurrency(String code) {
-    if (currency.isPresent() && !currency.get().equals(code)) {
+    if (currency.isPresent() && !currency.get().contains(code)) {
       throw new BadInputException(
           name
               + ": its prices are in "

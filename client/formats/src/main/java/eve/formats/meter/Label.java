@@ -27,7 +27,7 @@ final class Label {
           "*direction|*richtung|*richting|*retning|*riktning|flow|sens|sentido|verso|kierunek|*suunta|smer");
   private static final Pattern TYPE =
       pattern(
-          "*typ|*type|tipo|*tyyppi|*art|kind|soort|[ck]ategor*|commodity|medium|fuel|sparte|service|register*|channel|kanal|suffix|*stream|obis*|quantity|grandeur|magnitud*|measure*|metric|parameter");
+          "*typ|*type|tipo|*tyyppi|art|(mess|energie|werte?|daten)art|tipus|kind|soort|[ck]ategor*|commodity|medium|fuel|sparte|service|register*|channel|kanal|suffix|*stream|obis*|quantity|grandeur|magnitud*|measure*|metric|parameter");
   private static final Pattern SERIES = pattern("entity|sensor|statistic|series|topic");
   private static final Pattern UNIT =
       pattern("units?|uom|*einheit|unite|eenheid|unidad*|unita|enh[ea][td]|yksikko*|jednostka");
@@ -190,6 +190,15 @@ final class Label {
   /** Tells whether any of its texts says so. */
   boolean says(Predicate<Meaning> what) {
     return said.stream().anyMatch(what);
+  }
+
+  /** Tells whether it names the type of the values in a word that EVE does not know. */
+  boolean isForeign() {
+    return isTypeOfValues()
+        && !isUnit
+        && isSilent()
+        && texts().size() == 1
+        && texts().stream().anyMatch(text -> Vocabulary.of(text).rest().matches(".*\\p{L}{5}.*"));
   }
 
   /** Tells whether nothing was learnt from it. */

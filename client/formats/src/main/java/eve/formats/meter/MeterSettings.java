@@ -1,11 +1,9 @@
 package eve.formats.meter;
 
-import eve.formats.Archive;
 import eve.formats.BadInputException;
 import eve.formats.LongFile;
 import eve.formats.Ranges;
 import eve.formats.TextFile;
-import eve.formats.table.CsvTable;
 import eve.formats.table.Stamp;
 import eve.formats.table.Zones;
 import eve.sdk.internal.Spelling;
@@ -79,14 +77,15 @@ public record MeterSettings(
       Ranges.within("--reading-minutes", readingMinutes, 1, 366 * 1440);
     }
     Findings findings = new Findings();
-    for (LongFile file : withReadings(Archive.open(path, findings::note), findings)) {
+    for (Map.Entry<LongFile, Meaning.Way> sheet : Sheets.open(path, findings).entrySet()) {
+      LongFile file = sheet.getKey();
       TextFile head = file.head();
       if (head.text().stripLeading().startsWith("<")) {
         GreenButton.read(file, findings);
       } else if (Nem12.recognises(head)) {
         Nem12.read(file, channels, findings);
       } else {
-        readTable(file, findings);
+        readTable(file, TableUse.own(sheet.getValue()), findings);
       }
     }
     if (findings.meters.isEmpty()) {
@@ -111,9 +110,9 @@ public record MeterSettings(
     return MeterFile.of(path.toString(), findings);
   }
 
-  private void readTable(LongFile file, Findings findings) {
+  private void readTable(LongFile file, TableUse use, Findings findings) {
     findings.formats.add(file.sheet().isEmpty() ? Findings.CSV : Findings.EXCEL);
-    MeterTable table = new MeterTable(file, this, TableUse.OWN, findings);
+    MeterTable table = new MeterTable(file, this, use, findings);
     for (String name : table.meters()) {
       table
           .flowsOf(name, Optional.empty())
@@ -122,18 +121,6 @@ public record MeterSettings(
                   findings.addAll(name, way == Meaning.Way.EXPORT ? "export" : "import", readings));
       table.forget(name);
     }
-  }
-
-  /** Leaves out a workbook's cover and notes. */
-  static List<LongFile> withReadings(List<LongFile> files, Findings findings) {
-    List<LongFile> covers =
-        files.stream()
-            .filter(file -> files.size() > 1 && !file.sheet().isEmpty())
-            .filter(file -> !CsvTable.isDated(file.head()) && !Nem12.recognises(file.head()))
-            .toList();
-    covers.forEach(
-        file -> findings.note(file.name() + " was passed over: it has no table with times."));
-    return files.stream().filter(file -> !covers.contains(file)).toList();
   }
 
   private static String choose(Path path, String what, String typed, Set<String> known) {

@@ -3,6 +3,7 @@ package eve.formats.meter;
 import eve.formats.BadInputException;
 import eve.formats.LongFile;
 import eve.formats.TextFile;
+import eve.formats.meter.Meaning.Medium;
 import eve.formats.meter.Meaning.Way;
 import eve.formats.meter.PointTables.Times;
 import eve.formats.meter.TableShape.Values;
@@ -25,6 +26,8 @@ import java.util.stream.Stream;
 /** A table of one meter or many, in any shape, as each meter's import and export. */
 final class MeterTable {
   private static final int MOST_NAMED_COLUMNS = 20;
+
+  private static final int MOST_TARIFFS = 32;
 
   private final LongFile file;
   private final MeterSettings settings;
@@ -68,34 +71,18 @@ final class MeterTable {
         .map(label -> label.column)
         .filter(k -> !scan.head.columns().get(k).isEmpty())
         .forEach(k -> unused.put(k, ""));
-    boolean told =
-        settings.namesColumns()
-            || scan.shape.isDirected()
-            || scan.kinds.says(one -> one.way() != Way.NONE);
-    if (!told) {
-      Optional<String> title =
-          new Overhead(scan.head, scan.shape.blocks.size() > 1)
-              .doubt(file.sheet())
-              .filter(
-                  text ->
-                      scan.shape.values.stream().anyMatch(one -> one.meaning().way() == Way.NONE));
-      // On bills, any other column may hold the second direction, or say which one a row has.
-      Optional<String> column =
-          unused.entrySet().stream()
-              .filter(entry -> use.isCommunity() && entry.getValue().isEmpty())
-              .map(entry -> scan.head.nameOf(entry.getKey()))
-              .findFirst();
-      if (title.isPresent() || column.isPresent()) {
-        throw file.refuse(
-            "the "
-                + (title.isPresent() ? "title " : "column ")
-                + TextFile.quote(title.or(() -> column).orElseThrow())
-                + " leaves open whether "
-                + TextFile.quote(scan.shape.values.get(0).name())
-                + " is all the electricity, and which way it flowed. "
-                + TableShape.NAME_COLUMNS
-                + " Name one alone only if every row has that direction.");
-      }
+    if (!settings.namesColumns() && !scan.shape.isDirected() && use.sheet() == Way.NONE) {
+      doubt(unused)
+          .ifPresent(
+              what -> {
+                throw file.refuse(
+                    what
+                        + " leaves open whether "
+                        + TextFile.quote(scan.shape.values.get(0).name())
+                        + " is all the electricity, and which way it flowed. "
+                        + TableShape.NAME_COLUMNS
+                        + " Name one alone only if every row is electricity, and has that direction.");
+              });
     }
     if (!unused.isEmpty()) {
       findings.note(
@@ -111,6 +98,7 @@ final class MeterTable {
               + (unused.size() > MOST_NAMED_COLUMNS ? " and more." : "."));
     }
     if (use.isCommunity()
+        && use.sheet() == Way.NONE
         && !scan.shape.isDirected()
         && !scan.kinds.says(one -> one.way() != Way.NONE)) {
       findings.note(
@@ -119,6 +107,35 @@ final class MeterTable {
               + (scan.shape.values.get(0).meaning().way().isOut() ? "imports" : "exports")
               + ", so they count as 0.");
     }
+  }
+
+  /** What speaks against taking values of one direction, or of none, for imports of electricity. */
+  private Optional<String> doubt(Map<Integer, String> unused) {
+    boolean told = scan.kinds.says(one -> one.way() != Way.NONE);
+    boolean unnamed =
+        !told && scan.shape.values.stream().anyMatch(one -> one.meaning().way() == Way.NONE);
+    boolean electric =
+        scan.kinds.says(one -> one.medium() == Medium.ELECTRICITY)
+            || scan.shape.values.stream()
+                .anyMatch(one -> one.meaning().medium() == Medium.ELECTRICITY);
+    Stream<Integer> columns =
+        Stream.of(
+                unused.keySet().stream()
+                    .filter(k -> !electric && Vocabulary.hintsAtGas(scan.head.titles().get(k))),
+                scan.shape.labels.stream()
+                    .filter(label -> unnamed && label.isForeign())
+                    .map(label -> label.column),
+                // On bills, any other column may hold the second direction, or say which a row has.
+                unused.keySet().stream()
+                    .filter(k -> !told && use.isCommunity() && "".equals(unused.get(k))))
+            .flatMap(some -> some);
+    return new Overhead(scan.head, scan.shape.blocks.size() > 1)
+        .doubt(file.sheet())
+        .filter(title -> unnamed)
+        .map(title -> "the title " + TextFile.quote(title))
+        .or(
+            () ->
+                columns.findFirst().map(k -> "the column " + TextFile.quote(scan.head.nameOf(k))));
   }
 
   private void findEnds() {
@@ -227,6 +244,11 @@ final class MeterTable {
             series.name()
                 + " goes up and down, and so is no running total. Use --values interval, or name the totals with --import-column and --export-column.");
       }
+      if (series.timeline().areNamedStarts()) {
+        findings.note(
+            file.name()
+                + ": each total counts as the one at its row's start. If it is the one at the row's end, add a column end.");
+      }
       readings = Register.steps(filled, series.name(), findings);
     } else if (settings.values() == null && unit.isEnergy()) {
       refuseRegister(meter, series, filled);
@@ -318,8 +340,21 @@ final class MeterTable {
   }
 
   private void reportEmpty(Series series, List<Reading> readings) {
+    // A second column for the hour that clocks repeat is empty on all other days.
+    long[] filled =
+        readings.stream()
+            .filter(one -> !one.isEmpty())
+            .mapToLong(Reading::start)
+            .sorted()
+            .toArray();
     List<Reading> empty =
-        readings.stream().filter(one -> one.isEmpty() && one.start() != Timeline.SKIPPED).toList();
+        readings.stream()
+            .filter(
+                one ->
+                    one.isEmpty()
+                        && one.start() != Timeline.SKIPPED
+                        && Arrays.binarySearch(filled, one.start()) < 0)
+            .toList();
     if (!empty.isEmpty()) {
       findings.problem(
           "Gap: "
@@ -328,7 +363,7 @@ final class MeterTable {
               + series.name()
               + " in "
               + empty.size()
-              + " of its rows, first on line "
+              + " of its cells, first on line "
               + empty.get(0).line()
               + ".");
     }
@@ -340,7 +375,7 @@ final class MeterTable {
     boolean lenient = use.isCommunity() && !named;
     // Each tariff's rows may have a total of their own.
     Stream<List<Reading>> tariffs =
-        series.piles().size() == 1
+        series.piles().size() == 1 || series.piles().size() > MOST_TARIFFS
             ? Stream.empty()
             : series.piles().stream().map(pile -> ofPile(pile, filled));
     if (Stream.concat(Stream.of(filled), tariffs)

@@ -1,14 +1,14 @@
 package eve.formats.meter;
 
-import eve.formats.Archive;
 import eve.formats.BadInputException;
-import eve.formats.LongFile;
 import eve.formats.meter.Meaning.Way;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.ZoneId;
 import java.util.ArrayList;
 import java.util.Comparator;
+import java.util.EnumMap;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -32,11 +32,11 @@ public final class PointTables {
 
   /** One metering point of one table. */
   public static final class Point {
-    private final MeterTable table;
+
+    private final List<MeterTable> tables = new ArrayList<>(1);
     private final String id;
 
-    private Point(MeterTable table, String id) {
-      this.table = table;
+    private Point(String id) {
       this.id = id;
     }
 
@@ -46,7 +46,7 @@ public final class PointTables {
 
     /** Empty if none of its rows counts. */
     public Optional<Times> times() {
-      return table.timesOf(id);
+      return tables.get(0).timesOf(id);
     }
 
     /**
@@ -55,7 +55,17 @@ public final class PointTables {
      * @param length of the readings, where the table does not give it; else the steps do
      */
     public List<Reading> net(Optional<Duration> length) {
-      Map<Way, List<Reading>> flows = table.flowsOf(id, length);
+      Map<Way, List<Reading>> flows = new EnumMap<>(Way.class);
+      tables.forEach(
+          one ->
+              one.flowsOf(id, length)
+                  .forEach(
+                      (way, own) ->
+                          flows.merge(
+                              way,
+                              own,
+                              (first, more) ->
+                                  Stream.concat(first.stream(), more.stream()).toList())));
       return flows.size() == 2
           ? join(
               flows.getOrDefault(Way.IMPORT, List.of()), flows.getOrDefault(Way.EXPORT, List.of()))
@@ -64,11 +74,11 @@ public final class PointTables {
 
     /** A refusal of the time on a line. */
     public BadInputException refuse(long line, String cause) {
-      return table.refuseTime(line, cause);
+      return tables.get(0).refuseTime(line, cause);
     }
 
     public long firstLine() {
-      return table.firstLineOf(id);
+      return tables.get(0).firstLineOf(id);
     }
   }
 
@@ -91,11 +101,26 @@ public final class PointTables {
       MeterSettings settings,
       ZoneId zone,
       BiFunction<String, Function<String, BadInputException>, String> ids) {
-    TableUse use = new TableUse(Optional.of(zone), ids);
-    for (LongFile file : MeterSettings.withReadings(Archive.open(path, findings::note), findings)) {
-      MeterTable table = new MeterTable(file, settings, use, findings);
-      table.meters().forEach(id -> points.add(new Point(table, id)));
-    }
+    Map<String, Point> halves = new HashMap<>();
+    Sheets.open(path, findings)
+        .forEach(
+            (file, way) -> {
+              MeterTable table =
+                  new MeterTable(
+                      file, settings, new TableUse(Optional.of(zone), way, ids), findings);
+              for (String id : table.meters()) {
+                // A sheet of imports and a sheet of exports tell of one point.
+                Point half = way == Way.NONE ? null : halves.remove(!way.isOut() + id);
+                Point point = half == null ? new Point(id) : half;
+                point.tables.add(table);
+                if (half == null) {
+                  points.add(point);
+                }
+                if (half == null && way != Way.NONE) {
+                  halves.put(way.isOut() + id, point);
+                }
+              }
+            });
   }
 
   public List<Point> points() {

@@ -30,7 +30,8 @@ record Series(
     // A name is for an option to repeat, and so stays whole unless it is beyond all reason.
     String name = values.name();
     String column =
-        "the column " + (name.length() > LONGEST_NAME ? TextFile.quote(name) : '"' + name + '"');
+        (values.cells().size() > 1 ? "the columns from " : "the column ")
+            + (name.length() > LONGEST_NAME ? TextFile.quote(name) : '"' + name + '"');
     return rows.isEmpty() ? column : "the rows " + TextFile.quote(rows) + " of " + column;
   }
 
@@ -42,12 +43,14 @@ record Series(
     long[] from = new long[written.size()];
     long[] to = new long[from.length];
     long[] lines = new long[from.length];
+    double[] numbers = new double[from.length];
     for (int k = 0; k < from.length; k++) {
+      numbers[k] = written.get(k).value();
       from[k] = written.get(k).start();
       to[k] = written.get(k).end();
       lines[k] = written.get(k).line();
     }
-    return new Timeline.Marks(from, to, lines);
+    return new Timeline.Marks(from, to, lines, numbers);
   }
 
   boolean isFilled() {

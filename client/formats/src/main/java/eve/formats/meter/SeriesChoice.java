@@ -78,6 +78,13 @@ final class SeriesChoice {
       findings.note(scan.head.name() + ": " + series.name() + " count as export.");
     }
     if (way == Way.NONE && !series.meaning().rest().isEmpty()) {
+      if (left.stream()
+          .anyMatch(
+              one ->
+                  one.meaning().way() != Way.NONE
+                      && !one.meaning().rest().equals(series.meaning().rest()))) {
+        throw ask();
+      }
       findings.note(
           scan.head.name()
               + ": "

@@ -7,6 +7,7 @@ import eve.formats.meter.Meaning.Way;
 import eve.formats.table.CsvNumbers;
 import eve.formats.table.CsvTable;
 import eve.formats.table.DayColumns;
+import eve.formats.table.Stamp;
 import eve.formats.table.TimeColumns;
 import eve.formats.table.TimeShape;
 import eve.formats.table.Words;
@@ -109,8 +110,7 @@ final class TableShape {
         if (free.contains(column)
             && times.slots().isEmpty()
             && (block == 0 || !groups.get(0).contains(column))) {
-          Meaning meaning =
-              Vocabulary.of(table.titles().get(column)).and(overhead.meaningOf(column));
+          Meaning meaning = meaningOf(column).and(overhead.meaningOf(column));
           all.add(
               new Values(
                   table.nameOf(column),
@@ -122,7 +122,7 @@ final class TableShape {
         }
       }
     }
-    List<Values> chosen = settings.namesColumns() ? named(all) : likely(all);
+    List<Values> chosen = settings.namesColumns() ? named(all) : inSheet(likely(all), use.sheet());
     values = meter >= 0 ? chosen : overhead.withMeters(chosen, use.isCommunity());
     values.forEach(own -> free.remove(own.column()));
     Map<Integer, Meaning> meanings =
@@ -142,6 +142,25 @@ final class TableShape {
   /** Tells whether the columns' names tell import from export, so that "usage" in a row is both. */
   boolean isDirected() {
     return values.stream().map(one -> one.meaning().way().isOut()).distinct().count() > 1;
+  }
+
+  /** In Britain, where an MPAN is for electricity, an MPRN is for gas. */
+  private Meaning meaningOf(int column) {
+    Meaning meaning = Vocabulary.of(table.titles().get(column));
+    return table.columns().get(column).contains("mprn")
+            && table.columns().stream().anyMatch(name -> name.contains("mpan"))
+        ? meaning.with(Meaning.Medium.NOT_ELECTRICITY)
+        : meaning;
+  }
+
+  /** A sheet for each direction may have the same header. */
+  private static List<Values> inSheet(List<Values> values, Way sheet) {
+    boolean open =
+        values.stream()
+            .allMatch(one -> one.meaning().way() == Way.NONE || one.meaning().way() == Way.USE);
+    return open && sheet != Way.NONE
+        ? values.stream().map(one -> one.with(one.meaning().with(sheet), "")).toList()
+        : values;
   }
 
   private int meterAmong(Set<Integer> free) {
@@ -179,7 +198,9 @@ final class TableShape {
                 .anyMatch(
                     one -> chosen.stream().anyMatch(other -> other.column() == one.column()))) {
           throw table.refuse(
-              "the column " + TextFile.quote(typed) + " is named twice, or holds no values");
+              "the column "
+                  + TextFile.quote(typed)
+                  + " holds no values, or another option names it too. Of columns with one name, the first is NAME#1.");
         }
         for (Values one : found) {
           // A name that repeats stands for several series, which keep what the header says of each.
@@ -277,10 +298,7 @@ final class TableShape {
                 && cells.stream()
                     .allMatch(
                         cell -> cell.matches("\\d{1,2}|\\d{9,}") || !CsvNumbers.looksLikeOne(cell))
-            : cells.stream()
-                .noneMatch(
-                    cell ->
-                        cell.matches("(?s).*\\d\\d:\\d\\d.*|\\d{1,4}([-./])\\d\\d\\1\\d{2,4}")));
+            : cells.stream().noneMatch(cell -> Stamp.isClock(cell) || Stamp.looksLikeOne(cell)));
   }
 
   private List<String> cells(int column) {

@@ -11,12 +11,13 @@ import java.util.function.Function;
  * What a table is read for.
  *
  * @param community the zone of a community whose bills rest on it; empty for a meter's own file
+ * @param sheet the direction that a workbook gives to this sheet
  * @param ids makes a meter's id of the text in a cell, or refuses it
  */
 record TableUse(
     Optional<ZoneId> community,
+    Meaning.Way sheet,
     BiFunction<String, Function<String, BadInputException>, String> ids) {
-  static final TableUse OWN = new TableUse(Optional.empty(), (text, refusal) -> text);
 
   private static final TimeHints.Advice ADVICE =
       new TimeHints.Advice(
@@ -24,6 +25,10 @@ record TableUse(
           "Say which with --date-order dmy or --date-order mdy.",
           "Name starts with --time-column, ends with --end-column, and a date that stands apart with --date-column.",
           "Give that with --reading-minutes.");
+
+  static TableUse own(Meaning.Way sheet) {
+    return new TableUse(Optional.empty(), sheet, (text, refusal) -> text);
+  }
 
   boolean isCommunity() {
     return community.isPresent();

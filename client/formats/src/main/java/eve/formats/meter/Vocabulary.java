@@ -21,7 +21,7 @@ import java.util.regex.Pattern;
 final class Vocabulary {
   private static final Pattern OBIS =
       Pattern.compile(
-          "(?<![\\d.])(?:(\\d)[-.]\\d{1,2}[:.])?(\\d{1,2})[._](\\d{1,2})[._](\\d)(?:[*.]255)?(?![\\d.])");
+          "(?<![\\d.])(?:(\\d)[-.]\\d{1,2}[:.])?(\\d{1,2})[._](\\d{1,2})[._](\\d|(?<=:.{4,6})\\d{2,3})(?:[*.]255)?(?![\\d.])");
   private static final Pattern SIGNED =
       Pattern.compile(
           "(?<![\\p{L}\\d])(?:([APQR])([-+\u2212])|([-+\u2212])([APQR]))(?![\\p{L}\\d])");
@@ -55,7 +55,7 @@ final class Vocabulary {
   private static final Pattern EXPORT =
       pattern(
           "*export*|*einspeis*|eingespeist*|feed ?in|fed in|in[jy]e[ck]?[ct]*|injecao|iniez*|immess*|immission*|received|returned|returns?|terug*( ?gelever*)?|ru?e?cklief*"
-              + "|surplus*|*ue?berschuss*|excedent*|vertid*|sold|outflow|outgoing|reverse|inmat*|innmat*|oddan*|oddaw*|dodavk*|oddaj*|betaplal*|myynti|e18|as(?= kwh)");
+              + "|surplus*|*ue?berschuss*|excedent*|vertid*|sold|outflow|outgoing|reverse|inmat*|innmat*|oddan*|oddaw*|dodavk*|oddaj*|betaplal*|visszatapl*|myynti|e18|as(?= kwh)");
   private static final Pattern IMPORT =
       pattern(
           "*import*|*bezug*|bezogen*|entnahme|delivered|afname|afgenomen|soutir*|prelev*|preliev*|purchased?|bought|inflow|incoming|forward|uttag|pobor|pobran*|odber*|prejet*|vetelez*|osto|e17|ae(?= kwh)");
@@ -84,6 +84,10 @@ final class Vocabulary {
       pattern(
           "[km]? ?wh?|(kilo|mega)?watts?|hours?|energ*|a[ck]?t+i[vf]*|wirk*|power|leistung|values?|wert*|valeur|valor*|waarde|volume*|menge|quantity|amount|interval|grid|netz|tari*|rate|in|of|the|de|van");
 
+  private static final Pattern OF_GAS =
+      Pattern.compile(
+          "((volumen?|consumption|usage|verbrauch|verbruik) )?m3|(calorific|brennwert|heizwert|zustandszahl).*");
+
   private String words;
 
   private Vocabulary(String words) {
@@ -106,6 +110,11 @@ final class Vocabulary {
     Meaning both = said.and(coded);
     both = coded.part().isWhole() ? both : both.with(coded.part());
     return PER_ENERGY.matcher(text).find() ? both.with(Medium.NOT_ACTIVE_ENERGY) : both;
+  }
+
+  /** Tells whether a column belongs to gas without saying so, so that kWh beside it may be gas. */
+  static boolean hintsAtGas(String title) {
+    return OF_GAS.matcher(Words.of(title)).matches();
   }
 
   private static Meaning ofSigned(String code) {

@@ -1,13 +1,19 @@
 package eve.formats.table;
 
 import java.time.Duration;
+import java.time.Instant;
 import java.time.LocalDate;
+import java.time.LocalDateTime;
+import java.time.ZoneId;
+import java.time.zone.ZoneOffsetTransition;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
+import java.util.stream.IntStream;
 
 /**
  * Places hours or shorter intervals that are numbered within their day. When the clocks change, a
@@ -20,6 +26,10 @@ final class DayNumbers {
   private final TimeShape shape;
   private final TimeHints hints;
   private final WallClock clock;
+
+  /** Whether each day of 23 hours is numbered by the clock, where a series has shown it. */
+  private final Map<LocalDate, Boolean> shortDays = new HashMap<>();
+
   private int lowest = Integer.MAX_VALUE;
   private int highest;
 
@@ -94,6 +104,7 @@ final class DayNumbers {
     return starts;
   }
 
+  /** A number beyond its day's end is no time, and its row must be blank or zero. */
   private void place(
       LocalDate day,
       List<Integer> rows,
@@ -103,39 +114,32 @@ final class DayNumbers {
       long[] starts) {
     long[] into =
         rows.stream().mapToLong(k -> (marks.to()[k] - marks.from()[k] - first) * step).toArray();
-    Stamp written = Stamp.unpack(marks.from()[rows.get(0)]);
-    long midnight =
-        day.atStartOfDay(written.offset().isPresent() ? written.offset().get() : clock.zone())
-            .toInstant()
-            .toEpochMilli();
-    long length =
-        written.offset().isPresent()
-            ? WallClock.DAY
-            : clock.after(midnight, WallClock.DAY) - midnight;
-    long reach = Arrays.stream(into).max().orElse(0) + step;
-    if (length != WallClock.DAY && reach == WallClock.DAY) {
-      long[] packed =
-          Arrays.stream(into)
-              .map(
-                  millis ->
-                      new Stamp(
-                              day.atStartOfDay().plus(Duration.ofMillis(millis)), Optional.empty())
-                          .packed())
-              .toArray();
-      long[] byClock = clock.instants(packed, false);
-      for (int i = 0; i < into.length; i++) {
-        starts[rows.get(i)] = byClock[i];
+    double[] values = rows.stream().mapToDouble(k -> marks.values()[k]).toArray();
+    ZoneId zone =
+        Stamp.unpack(marks.from()[rows.get(0)])
+            .offset()
+            .map(ZoneId.class::cast)
+            .orElse(clock.zone());
+    long midnight = day.atStartOfDay(zone).toInstant().toEpochMilli();
+    long length = day.plusDays(1).atStartOfDay(zone).toInstant().toEpochMilli() - midnight;
+    long[] own =
+        Arrays.stream(into)
+            .map(millis -> millis < length ? midnight + millis : Timeline.SKIPPED)
+            .toArray();
+    if (length != WallClock.DAY) {
+      ZoneOffsetTransition change =
+          zone.getRules().nextTransition(Instant.ofEpochMilli(midnight - 1));
+      LocalDateTime earlier =
+          change.isGap() ? change.getDateTimeBefore() : change.getDateTimeAfter();
+      long odd = Duration.between(day.atStartOfDay(), earlier).toMillis();
+      if (change.isGap()
+          ? skipsByClock(day, into, values, odd, length)
+          : repeatsByClock(into, values)) {
+        own = byClock(day, into, values, change.isGap() ? -1 : odd);
       }
-      return;
     }
     for (int i = 0; i < into.length; i++) {
-      // Some call the repeated hour 25, and put it between 2 and 3.
-      boolean amid =
-          into[i] >= WallClock.DAY
-              && i > 0
-              && i + 1 < into.length
-              && into[i + 1] - into[i - 1] == step;
-      if (into[i] >= length || amid) {
+      if (own[i] == Timeline.SKIPPED && into[i] >= WallClock.DAY && Math.abs(values[i]) > 0) {
         throw table.refuse(
             marks.lines()[rows.get(i)],
             name(),
@@ -143,13 +147,84 @@ final class DayNumbers {
                 + " has "
                 + length / HOUR
                 + " hours in "
-                + clock.zone()
+                + zone
                 + ", and no interval number "
                 + (into[i] / step + first)
-                + " in this place. "
-                + hints.advice().zone());
+                + ". Is that the file's time zone?");
       }
-      starts[rows.get(i)] = midnight + into[i];
+      starts[rows.get(i)] = own[i];
     }
+  }
+
+  /**
+   * Of 24 numbers on a day of 23 hours, either the skipped hour's or the last is a filler. A series
+   * that has nothing in both goes by the table's others.
+   */
+  private boolean skipsByClock(
+      LocalDate day, long[] into, double[] values, long skipped, long length) {
+    int atEnd = weight(into, values, length);
+    int inHour = weight(into, values, skipped);
+    if (atEnd != inHour) {
+      shortDays.put(day, atEnd > inHour);
+    }
+    return atEnd > 0 && shortDays.getOrDefault(day, true);
+  }
+
+  /** What stands in an hour: 0 for nothing, 1 for zeros, 2 for a value. */
+  private static int weight(long[] into, double[] values, long from) {
+    return IntStream.range(0, into.length)
+        .filter(i -> into[i] >= from && into[i] < from + HOUR && !Double.isNaN(values[i]))
+        .map(i -> values[i] == 0 ? 1 : 2)
+        .max()
+        .orElse(0);
+  }
+
+  /** A day of 25 hours follows the clock if it ends with 24, or has its 25 amid the others. */
+  private static boolean repeatsByClock(long[] into, double[] values) {
+    long[] filled =
+        IntStream.range(0, into.length)
+            .filter(i -> !Double.isNaN(values[i]))
+            .mapToLong(i -> into[i])
+            .toArray();
+    long reach = Arrays.stream(filled).max().orElse(0);
+    return reach < WallClock.DAY
+        ? reach >= WallClock.DAY - HOUR
+        : filled[0] < WallClock.DAY
+            && filled[filled.length - 1] < WallClock.DAY
+            && Arrays.stream(filled).distinct().count() == filled.length
+            && isOrdered(filled);
+  }
+
+  /** But for the numbers of a 25th hour. */
+  private static boolean isOrdered(long[] into) {
+    long[] usual = Arrays.stream(into).filter(millis -> millis < WallClock.DAY).toArray();
+    return IntStream.range(1, usual.length)
+            .map(i -> Long.signum(usual[i] - usual[i - 1]))
+            .distinct()
+            .count()
+        == 1;
+  }
+
+  /** Takes the numbers for times of day, and those of a 25th hour for the one that repeats. */
+  private long[] byClock(LocalDate day, long[] into, double[] values, long repeated) {
+    int[] timed =
+        IntStream.range(0, into.length)
+            .filter(i -> into[i] < WallClock.DAY || (repeated >= 0 && !Double.isNaN(values[i])))
+            .toArray();
+    long[] packed =
+        Arrays.stream(timed)
+            .mapToLong(i -> into[i] < WallClock.DAY ? into[i] : into[i] - WallClock.DAY + repeated)
+            .map(
+                millis ->
+                    new Stamp(day.atStartOfDay().plus(Duration.ofMillis(millis)), Optional.empty())
+                        .packed())
+            .toArray();
+    long[] instants = clock.instants(packed, false);
+    long[] starts = new long[into.length];
+    Arrays.fill(starts, Timeline.SKIPPED);
+    for (int k = 0; k < timed.length; k++) {
+      starts[timed[k]] = instants[k];
+    }
+    return starts;
   }
 }

@@ -42,7 +42,8 @@ public record TimedRow(Instant start, Instant end, CsvTable.Row row) {
         new Timeline.Marks(
             each.stream().mapToLong(TimeColumns.Mark::from).toArray(),
             each.stream().mapToLong(TimeColumns.Mark::to).toArray(),
-            rows.stream().mapToLong(CsvTable.Row::line).toArray());
+            rows.stream().mapToLong(CsvTable.Row::line).toArray(),
+            rows.stream().mapToDouble(row -> blank.test(row) ? Double.NaN : 1).toArray());
     if (count > 1 && each.stream().distinct().count() == 1) {
       throw rows.get(1)
           .refuse(times.timeline().column(), "this time is already on line " + rows.get(0).line());

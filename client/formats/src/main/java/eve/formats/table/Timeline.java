@@ -10,6 +10,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
+import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -25,11 +26,19 @@ public final class Timeline {
 
   private static final long HOUR = Duration.ofHours(1).toMillis();
 
+  private static final long FIVE_MINUTES = Duration.ofMinutes(5).toMillis();
+  private static final Pattern TITLE_OF_ENDS =
+      Words.pattern(
+          "end of (the |each )?(interval|period|hour)|(interval|period|hour) ending|intervallende|ende des (intervall|zeitraum)*|fin d[eu] (l |la )?(intervalle|periode|pas)");
+
   /** Fewer are an excerpt, which may begin anywhere. */
   private static final int ENOUGH_ROWS = 12;
 
-  /** The {@link TimeColumns.Mark}s of a series, and their lines, in the table's order. */
-  public record Marks(long[] from, long[] to, long[] lines) {
+  /**
+   * The {@link TimeColumns.Mark}s of a series in the table's order, with lines and values. NaN is
+   * no value.
+   */
+  public record Marks(long[] from, long[] to, long[] lines, double[] values) {
     boolean sameTimes(Marks other) {
       return Arrays.equals(from, other.from) && Arrays.equals(to, other.to);
     }
@@ -91,6 +100,12 @@ public final class Timeline {
     long first = times[0] >> 8;
     long last = times[times.length - 1] >> 8;
     long step = (times[1] >> 8) - first;
+    long early = earlyBy(times);
+    if (early > 0 && Math.floorMod(last + early, DAY) == 0) {
+      marksEnds = true;
+      return;
+    }
+    mayMarkEnds |= early > 0;
     if (step > HOUR || Math.floorMod(first, DAY) == 0) {
       opensDay |= Math.floorMod(first, DAY) == 0;
       return;
@@ -116,6 +131,16 @@ public final class Timeline {
     }
   }
 
+  /** How far all times fall short of full five minutes, as ends such as 00:14 or 00:14:59 do. */
+  private static long earlyBy(long[] packed) {
+    long early = Math.floorMod(-(packed[0] >> 8), FIVE_MINUTES);
+    return (early == 1000 || (early == 60_000 && packed.length > 1))
+            && Arrays.stream(packed)
+                .allMatch(time -> Math.floorMod(-(time >> 8), FIVE_MINUTES) == early)
+        ? early
+        : 0;
+  }
+
   private long localOfDay(long packed) {
     return clock.localOf(Stamp.unpack(packed)).toLocalTime().toNanoOfDay() / 1_000_000;
   }
@@ -132,11 +157,16 @@ public final class Timeline {
 
   /** Refuses times that look like ends, but not for certain. */
   public void requireCertainty(String advice) {
-    if (needsSurvey() && !marksEnds && mayMarkEnds && !opensDay) {
+    boolean titled =
+        table.above().stream()
+            .filter(cells -> cells.stream().noneMatch(Stamp::looksLikeOne))
+            .anyMatch(cells -> TITLE_OF_ENDS.matcher(Words.of(String.join(" ", cells))).find());
+    if (needsSurvey() && !marksEnds && (titled || (mayMarkEnds && !opensDay))) {
       throw table.refuse(
           "the times in the column "
               + column()
-              + " may be the ends of their intervals, by where the first or the last lies. "
+              + " may be the ends of their intervals, by "
+              + (titled ? "its title. " : "where they lie. ")
               + advice);
     }
   }
@@ -149,6 +179,11 @@ public final class Timeline {
     return shape.start < 0 || foundEnds();
   }
 
+  /** Tells whether a name or an option calls the times starts, and no end is given. */
+  public boolean areNamedStarts() {
+    return shape.told && shape.start >= 0 && shape.form == TimeShape.Form.POINT;
+  }
+
   /** Tells whether each row says how long it lasts. */
   public boolean statesLengths() {
     return shape.form != TimeShape.Form.POINT;
@@ -156,7 +191,7 @@ public final class Timeline {
 
   /** The instant that each row names: its end if it has no start. It must not be changed. */
   public long[] instants(Marks marks) {
-    if (placed == null || !placed.sameTimes(marks)) {
+    if (placed == null || !placed.sameTimes(marks) || shape.form == TimeShape.Form.NUMBER) {
       instants =
           shape.form == TimeShape.Form.NUMBER
               ? numbers.starts(marks)
@@ -165,6 +200,8 @@ public final class Timeline {
                       ? marks.from()
                       : WallClock.withLateMidnights(marks.from()),
                   areEnds());
+      long early = areEnds() && shape.form != TimeShape.Form.NUMBER ? earlyBy(marks.from()) : 0;
+      Arrays.setAll(instants, k -> instants[k] == SKIPPED ? SKIPPED : instants[k] + early);
       placed = marks;
       spans = null;
     }
@@ -230,10 +267,10 @@ public final class Timeline {
                         table.nameOf(shape.end >= 0 ? shape.end : shape.start),
                         "the end, " + to.local() + ", is not after the start"));
     // Some write the last minute or second as the end: 00:14 for 00:15.
-    long shortBy = Math.floorMod(start - end, 300_000);
+    long shortBy = Math.floorMod(start - end, FIVE_MINUTES);
     return shortBy == 1
             || shortBy == 1000
-            || (shortBy == 60_000 && (end - start > 240_000 || start % 300_000 == 0))
+            || (shortBy == 60_000 && (end - start > 240_000 || start % FIVE_MINUTES == 0))
         ? end + shortBy
         : end;
   }

@@ -188,6 +188,8 @@ class CommunityFileTest {
       buy_per_kwh,sell_per_kwh         | 30,10   | 01 | looks like cents
       buy_per_kwh,sell_per_kwh         | 0.3,0.1 | 00 | line 3: an earlier row has other prices
       buy_usd_per_kwh,sell_usd_per_kwh | 0.3,0.1 | 01 | its prices are in USD
+      buy öre/kWh,sell öre/kWh         | 30,10   | 01 | its prices are in SEK, NOK or DKK
+      buy (p/kWh),sell (p/kWh)         | 30,10   | 01 | its prices are in GBP
       price_per_kwh,volume             | 0.3,0.1 | 01 | has only one price
       this,that                        | 0.3,0.1 | 01 | which columns hold the prices
       """)

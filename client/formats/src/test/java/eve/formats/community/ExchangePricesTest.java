@@ -34,7 +34,7 @@ class ExchangePricesTest {
       textBlock =
           """
       "MTU (CET/CEST)","Day-ahead Price [EUR/MWh]","Currency","BZN|FI"~"30.09.2025 23:00 - 01.10.2025 00:00","80.00","EUR"~"01.10.2025 00:00 - 01.10.2025 00:15","-10.00","EUR"~"01.10.2025 00:15 - 01.10.2025 00:30","n/e","" =>\s
-      MTU (UTC),Area,Sequence,Day-ahead Price (EUR/MWh),Intraday Period (UTC),Intraday Price (EUR/MWh)~30/09/2025 21:00:00 - 30/09/2025 22:00:00,BZN|AT,Sequence 1,80,,~30/09/2025 21:00:00 - 30/09/2025 21:15:00,BZN|AT,Sequence 2,77,,~30/09/2025 22:00:00 - 30/09/2025 22:15:00,BZN|AT,Sequence 1,-10,, =>\s
+      MTU (UTC),Area,Sequence,Day-ahead Price (EUR/MWh),Intraday Period (UTC),Intraday Price (EUR/MWh)~30/09/2025 21:00:00 - 30/09/2025 22:00:00,BZN|AT,Sequence 1,80,,~30/09/2025 21:00:00 - 30/09/2025 21:15:00,BZN|AT,Sequence Sequence 2,77,,~30/09/2025 22:00:00 - 30/09/2025 22:15:00,BZN|AT,Sequence 1,-10,, =>\s
       Delivery Start (CET);Delivery End (CET);GR Price (EUR)~30.09.2025 23:00:00;01.10.2025 00:00:00;80,00~01.10.2025 00:00:00;01.10.2025 00:15:00;-10,00~Average;;35 =>\s
       Delivery Start (CET),Delivery End (CET),FI~,,Price (EUR)~30.09.2025 23:00:00,01.10.2025 00:00:00,80~01.10.2025 00:00:00,01.10.2025 00:15:00,-10 =>\s
       start,end,Prix zone C (c€/kWh)~2025-09-30T21:00Z,2025-09-30T22:00Z,8~2025-09-30T22:00Z,2025-09-30T22:15Z,-1 =>\s

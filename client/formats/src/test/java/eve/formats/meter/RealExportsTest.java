@@ -50,7 +50,7 @@ class RealExportsTest {
           eda | Europe/Vienna | 2.444 | 4.176 | 2025-06-13T08:00:00Z | 2025-06-13T11:00:00Z | --import-column Gesamtverbrauch lt. Messung (bei Teilnahme gem. Erzeugung) [KWH] --export-column Gesamte gemeinschaftliche Erzeugung [KWH]
           elhub | Europe/Oslo | 13.751 | 0 | 2025-06-12T22:00:00Z | 2025-06-13T22:00:00Z | ``
           elhub_solar | Europe/Oslo | 1.234 | 1.784 | 2025-06-13T06:00:00Z | 2025-06-13T14:00:00Z | ``
-          eloverblik | Europe/Copenhagen | 10.351 | 0 | 2025-06-12T22:00:00Z | 2025-06-13T22:00:00Z | ``
+          eloverblik | Europe/Copenhagen | 10.351 | 0 | 2025-06-12T22:00:00Z | 2025-06-13T22:00:00Z | --import-column Mængde
           emporia | America/New_York | 4.843 | 0 | 2025-06-13T04:00:00Z | 2025-06-13T16:00:00Z | --import-column Panel-Mains_A (kWhs) --import-column Panel-Mains_B (kWhs)
           enedis | Europe/Paris | 21.552 | 0 | 2025-06-12T22:00:00Z | 2025-06-13T22:00:00Z | --unit W
           enedis_open_day | Europe/Paris | 25.099 | 0 | 2025-06-12T22:00:00Z | 2025-06-13T21:30:00Z | --unit W; --end-column Horodate

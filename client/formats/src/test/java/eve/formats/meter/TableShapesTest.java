@@ -69,6 +69,8 @@ class TableShapesTest {
       meter,time,consumption kwh~Water Lane 2,@0,1.5~Water Lane 2,@1,-0.25~Total,@0,1.5~Total,@1,-0.25 => `` => the sum of others
       who,time,kwh~Max,@0,1.5~Max,@1,-0.25 => `` => "who"
       where,time,import kwh,export kwh~Water Lane,@0,1.5,0~Water Lane,@1,0,0.25 => `` => "where"
+      time,obis,kwh~@0,1-1:1.29.0,1.5~@0,7-20:99.33.17,9~@1,1-1:1.29.0,-0.25 => `` => not electricity
+      time,MPAN 1200012345 (kWh),MPRN 8812345 (kWh)~@0,1.5,9~@1,-0.25,9 => `` => not electricity
       name,time,kwh~Solar Gas Ltd,@0,1.5~Solar Gas Ltd,@1,-0.25 => `` => "name"
       """)
   void everyColumnAndRowIsAccountedFor(String text, String flags, String note) throws IOException {
@@ -112,6 +114,10 @@ class TableShapesTest {
       meter,time,kwh~Roof export,@0,1~Roof export,@1,2 => `` => may or may not
       time,import kW,battery kWh~@0,3,1~@1,1,2 => `` => --import-column
       time,T1 kWh,T2 kWh,Total kWh~@0,1,0,9~@1,0,2,9 => `` => --import-column
+      time,Consumption (kWh),Volume (m3)~@0,11,1~@1,22,2 => `` => "volume_(m3)" leaves open
+      time,type,kwh~@0,Allforio,1~@1,Allforio,2 => `` => "type" leaves open
+      time,p_kw,battery kWh~@0,3,1~@1,1,2 => `` => --import-column
+      Times mark the end of each interval~time,kwh~@0,1~@1,2 => `` => by its title
       Gasverbrauch~time,kwh~@0,1~@1,2 => `` => the title
       time,Gas m3~@0,1~@1,2 => --unit kWh => --import-column
       time,type,kwh~@0,Gas,1~@1,Gas,2 => `` => not electricity

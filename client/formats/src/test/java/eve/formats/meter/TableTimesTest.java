@@ -88,6 +88,8 @@ class TableTimesTest {
             k -> DAY.plusMinutes(15L * k).toString(),
             k -> DAY.plusMinutes(15L * k + 15).toString(),
             k -> MIDNIGHT.plusSeconds(900L * k + 900).toString(),
+            k -> DAY.plusMinutes(15L * k + 14).toString(),
+            k -> DAY.plusSeconds(900L * k + 899).toString(),
             k -> "18.02.2025 " + LocalTime.MIDNIGHT.plusMinutes(15L * k + 15),
             k ->
                 "18.02.2025 "
@@ -145,6 +147,38 @@ class TableTimesTest {
         start,
         minutes,
         count);
+  }
+
+  /** A day of the clocks' change in a row of 25 columns, of which those named are fillers. */
+  @ParameterizedTest
+  @CsvSource({
+    "2025-02-18, 25, '', 24, 2025-02-17T23:00:00Z",
+    "2025-02-18, 25, 0, 24, 2025-02-17T23:00:00Z",
+    "2025-03-30, 24 25, '', 23, 2025-03-29T23:00:00Z",
+    "2025-03-30, 24 25, 0, 23, 2025-03-29T23:00:00Z",
+    "2025-03-30, 3 25, '', 23, 2025-03-29T23:00:00Z",
+    "2025-03-30, 3 25, 0, 23, 2025-03-29T23:00:00Z",
+    "2025-10-26, 0, '', 25, 2025-10-25T22:00:00Z"
+  })
+  void anHourThatADayLacksMayHaveAFiller(
+      String day, String fillers, String filler, int hours, Instant start) throws IOException {
+    StringBuilder text = new StringBuilder("Date");
+    IntStream.rangeClosed(1, 25).forEach(hour -> text.append(";H" + hour));
+    text.append("~" + day);
+    for (int hour = 1, k = 0; hour <= 25; hour++) {
+      text.append(";" + (List.of(fillers.split(" ")).contains("" + hour) ? filler : value(k++)));
+    }
+
+    assertSeries(read(text.toString(), "--unit kWh"), start, 60, hours);
+  }
+
+  @Test
+  void theRepeatedHourMayBeNumbered25() throws IOException {
+    assertSeries(
+        read("day;hour;kWh" + rows(25, k -> "2025-10-26;" + (k == 3 ? 25 : k < 3 ? k + 1 : k)), ""),
+        Instant.parse("2025-10-25T22:00:00Z"),
+        60,
+        25);
   }
 
   @Test
