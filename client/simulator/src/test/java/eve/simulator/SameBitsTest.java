@@ -2,29 +2,33 @@ package eve.simulator;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import eve.aggregator.offline.LocalClearing;
 import eve.aggregator.offline.LocalVerification;
-import eve.aggregator.offline.Market;
 import eve.grid.Feeder;
 import eve.grid.Sensors;
 import eve.grid.Zoning;
 import eve.numeric.Doubles;
+import eve.pricing.Clearing;
 import eve.simulator.cheats.MessageCheat;
 import eve.simulator.cheats.MeterCheat;
 import eve.simulator.grid.FeederGenerator;
 import eve.simulator.grid.GridSimulator;
 import eve.simulator.grid.SensorNoise;
-import eve.simulator.pricing.RandomMarkets;
 import eve.verification.Metering;
-import eve.wire.MarketTerms;
+import eve.wire.ClearingState;
+import eve.wire.PricingMessage;
 import eve.wire.Readings;
 import eve.wire.SensorSpec;
+import java.io.IOException;
+import java.io.InputStream;
 import java.nio.ByteBuffer;
 import java.security.MessageDigest;
 import java.security.NoSuchAlgorithmException;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
+import java.util.SortedMap;
+import java.util.TreeMap;
+import java.util.zip.GZIPInputStream;
 import org.junit.jupiter.api.Test;
 
 /**
@@ -33,16 +37,26 @@ import org.junit.jupiter.api.Test;
  * A change to the contracts' arithmetic that moves them needs a new protocol version.
  */
 class SameBitsTest {
+  /**
+   * The rounds of 20 awkward markets under protocol 1: each one's opening state, and then the
+   * messages that it awaited. They are recorded, since an aggregator's own arithmetic may change.
+   */
   @Test
-  void clearingIsTheSameToTheLastBit() throws NoSuchAlgorithmException {
+  void clearingIsTheSameToTheLastBit() throws IOException, NoSuchAlgorithmException {
     MessageDigest digest = MessageDigest.getInstance("SHA-256");
-    for (int seed = 0; seed < 20; seed++) {
-      Market market = RandomMarkets.draw(seed);
-      MarketTerms terms =
-          market.terms().toBuilder()
-              .setMethod(seed < 18 ? MarketTerms.Method.NEWTON : MarketTerms.Method.SUBGRADIENT)
-              .build();
-      digest.update(LocalClearing.of(market.withTerms(terms)).result().toByteArray());
+    try (InputStream in =
+        new GZIPInputStream(SameBitsTest.class.getResourceAsStream("1-pricing-rounds.gz"))) {
+      for (int market = 0; market < 20; market++) {
+        ClearingState state = ClearingState.parseDelimitedFrom(in);
+        while (!state.hasResult()) {
+          SortedMap<String, PricingMessage> messages = new TreeMap<>();
+          for (String aggregator : Clearing.awaited(state)) {
+            messages.put(aggregator, PricingMessage.parseDelimitedFrom(in));
+          }
+          state = Clearing.step(state, messages);
+        }
+        digest.update(state.getResult().toByteArray());
+      }
     }
     assertThat(HexFormat.of().formatHex(digest.digest(), 0, 8)).isEqualTo("b7a12ec94e5c99ea");
   }
