@@ -34,10 +34,10 @@ public final class TimeShape {
   private static final int SAMPLED_CELLS = 60;
   private static final Pattern END =
       Words.pattern(
-          "end(?!esa|elig)*|*end(e|time|date)|to|until|till?|bis|fin|fine|fim|tot|eind*|hasta|slut*|loppu*|paattym*|koniec|konec|he");
+          "end(?!esa|elig)*|*end(e|time|date)|to|until|till?|bis|fin|fine|fim|tot|eind*|hasta|slut*|loppu*|paattym*|koniec|konec|he|^(au?|al|alle)(?= (dat[ae]|heure|ora))");
   private static final Pattern START =
       Words.pattern(
-          "*start*|*beginn?*|from|von|ab|van|debut|inicio|inizio|desde|fran?|alku*|od|poczatek");
+          "*start*|*beginn?*|from|von|ab|van|debut|inicio|inizio|desde|fran?|alku*|od|poczatek|^(d[eu]|dal|dalle)(?= (dat[ae]|heure|ora))");
   private static final Pattern TIME =
       Words.pattern(
           "*time*|*date*|*datum*|*zeit*|*tijd*|*tid|*aika|day|tag|dag|dato|dat[ae]|fecha|giorno|jour|horodate|period*|interval*|mtu");
