@@ -16,18 +16,23 @@ import java.time.ZoneId;
 import java.util.Arrays;
 import java.util.Collections;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableSet;
 import java.util.Optional;
 import java.util.OptionalLong;
+import java.util.Set;
 import java.util.TreeSet;
 import java.util.function.Consumer;
 
 /** The meter operator's file of many metering points' readings. Belongs to one thread. */
 public final class OperatorFile {
   private static final long MAX_READING_MINUTES = 31 * 1440 + 60;
+
+  /** Fewer rows may be single corrections, whose steps say nothing of their length. */
+  private static final int FEWEST_OF_TWO_STEPS = 24;
 
   /**
    * A reading.
@@ -53,6 +58,9 @@ public final class OperatorFile {
 
   /** Of the points whose rows do not say how long they are. */
   private final Map<PointTables.Point, Rhythm> rhythms = new LinkedHashMap<>();
+
+  /** The points whose step changes within the file. */
+  private final Set<PointTables.Point> changing = new HashSet<>();
 
   private OperatorFile(Path path, ZoneId zone, Duration interval, MeterSettings settings) {
     name = path.toString();
@@ -85,8 +93,13 @@ public final class OperatorFile {
                         LocalDate.ofInstant(
                             Instant.ofEpochMilli(times.areEnds() ? time - 1 : time), zone)));
       }
-      if (!times.stateLengths() && !times.stepChanges() && settings.readingMinutes() == null) {
+      if (!times.stateLengths() && settings.readingMinutes() == null) {
         rhythms.put(point, rhythm);
+      }
+      if (times.stepChanges()
+          && rhythm.oddSecond().isPresent()
+          && last.length >= FEWEST_OF_TWO_STEPS) {
+        changing.add(point);
       }
     }
     if (days.isEmpty()) {
@@ -144,6 +157,7 @@ public final class OperatorFile {
       Duration before = earlier.get(point.id());
       Optional<Duration> length =
           Optional.ofNullable(rhythms.get(point))
+              .filter(rhythm -> !changing.contains(point))
               .map(
                   rhythm ->
                       rhythm

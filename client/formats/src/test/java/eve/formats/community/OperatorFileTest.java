@@ -20,6 +20,7 @@ import java.util.Collections;
 import java.util.List;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import java.util.zip.GZIPOutputStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -92,6 +93,22 @@ class OperatorFileTest {
     assertThat(store.energyMwh("P1", 199)).hasValue(-1_000_000);
     assertThat(store.energyMwh("P1", 200)).hasValue(-250_000);
     assertThat(account.notes()).anyMatch(note -> note.contains("from 15 to 60 minutes"));
+  }
+
+  @Test
+  void scatteredCorrectionsAreNoChangeOfTheStep() {
+    ReadingStore store = store(15);
+    add(store, HEADER + series("P1", 15, 24));
+
+    add(
+        store,
+        HEADER
+            + Stream.of("00:00", "01:00", "02:00", "02:15", "02:30", "02:45")
+                .map(time -> "P1,2026-10-01 " + time + ",2,0\n")
+                .collect(Collectors.joining()));
+
+    assertThat(store.energyMwh("P1", 0)).hasValue(-2_000_000);
+    assertThat(store.energyMwh("P1", 1)).hasValue(-1_000_000);
   }
 
   @Test
