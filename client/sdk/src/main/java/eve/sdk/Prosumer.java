@@ -103,6 +103,24 @@ public final class Prosumer {
                     : Optional.empty());
   }
 
+  /**
+   * Says in words what the bid behind {@link #dispatch} wished that its asset cannot do. It was
+   * served as far as it could be.
+   */
+  public CompletableFuture<Optional<String>> outOfReach(long window) {
+    return Futures.map(
+        statement(window),
+        statement -> {
+          StatementReader own = reader.reading(statement);
+          if (statement.hasDispatch()) {
+            return own.outOfReach(window, statement.getDispatch());
+          }
+          return statement.hasPreviousDispatch()
+              ? own.outOfReach(statement.getPreviousWindow(), statement.getPreviousDispatch())
+              : Optional.empty();
+        });
+  }
+
   /** As {@link #dispatch}, as soon as the window's dispatch is over, however long that takes. */
   public CompletableFuture<Optional<Schedule>> awaitDispatch(long window) {
     return Futures.then(

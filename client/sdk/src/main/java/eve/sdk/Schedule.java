@@ -11,24 +11,10 @@ import java.util.Optional;
  * @param amountMicros what it paid, in millionths of the currency; negative if it earned
  * @param refusal why the aggregator refused the bid
  * @param heldByBudget whether more money would have bought more
- * @param outOfReach what the bid wished that its asset cannot do, in words; it was served as far as
- *     it could be
  */
 public record Schedule(
     long window,
     List<Double> powerKw,
     long amountMicros,
     Optional<String> refusal,
-    boolean heldByBudget,
-    Optional<String> outOfReach) {
-
-  /** A schedule with nothing out of reach. */
-  public Schedule(
-      long window,
-      List<Double> powerKw,
-      long amountMicros,
-      Optional<String> refusal,
-      boolean heldByBudget) {
-    this(window, powerKw, amountMicros, refusal, heldByBudget, Optional.empty());
-  }
-}
+    boolean heldByBudget) {}

@@ -74,8 +74,7 @@ public final class StatementReader {
           body.getPowerKwList(),
           dispatch.getAmountMicros(),
           Optional.of(body.getRefusal()).filter(reason -> !reason.isEmpty()),
-          body.getHeldByBudget(),
-          StandingBid.outOfReach(body, MarketRules.terms(rules, 1)));
+          body.getHeldByBudget());
     } catch (CryptoException e) {
       return new Schedule(
           window,
@@ -83,6 +82,15 @@ public final class StatementReader {
           dispatch.getAmountMicros(),
           Optional.of("the dispatch cannot be read: " + e.getMessage()),
           false);
+    }
+  }
+
+  Optional<String> outOfReach(long window, Charge dispatch) {
+    try {
+      return StandingBid.outOfReach(
+          sealer.openDispatch(prosumer, window, dispatch), MarketRules.terms(rules, 1));
+    } catch (CryptoException readsAsARefusal) {
+      return Optional.empty();
     }
   }
 

@@ -101,12 +101,13 @@ public final class DispatchCommand implements Callable<Integer> {
   }
 
   private void describe(EveClient client, WindowRecord record, Schedule schedule, ObjectNode json) {
+    Optional<String> outOfReach = new Prosumer(client).outOfReach(record.getWindow()).join();
     json.put("schedule_window", schedule.window())
         .putPOJO("power_kw", schedule.powerKw())
         .putPOJO("prices", List.copyOf(record.getPricesList()))
         .put("amount_micros", schedule.amountMicros())
         .put("held_by_budget", schedule.heldByBudget())
-        .put("out_of_reach", schedule.outOfReach().orElse(null))
+        .put("out_of_reach", outOfReach.orElse(null))
         .put("refusal", schedule.refusal().orElse(null));
     if (schedule.refusal().isPresent()) {
       output.line(
@@ -126,7 +127,7 @@ public final class DispatchCommand implements Callable<Integer> {
         schedule.window(),
         schedule.amountMicros() < 0 ? "earned" : "paid",
         Micros.text(Math.abs(schedule.amountMicros())));
-    schedule.outOfReach().ifPresent(words -> output.line("%s", words));
+    outOfReach.ifPresent(words -> output.line("%s", words));
     if (schedule.heldByBudget()) {
       output.line(
           "It was cut by your budget: a higher balance, or a higher budget in the bid, would have bought more.");

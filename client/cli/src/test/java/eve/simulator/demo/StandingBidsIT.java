@@ -85,8 +85,7 @@ class StandingBidsIT {
     assertThat(record.getClearing().getLeftOutList()).isEmpty();
     assertThat(record.getPricesList()).allMatch(price -> price >= -1 && price <= 5);
     assertThat(kwh(car, 7)).isCloseTo(-7 * 5 / 6.0, within(0.01));
-    assertThat(car.dispatch(7).join().orElseThrow().outOfReach().orElseThrow())
-        .contains("needs 40 kWh");
+    assertThat(car.outOfReach(7).join().orElseThrow()).contains("needs 40 kWh");
     double heldKwh = 10;
     for (double kw : battery.dispatch(7).join().orElseThrow().powerKw()) {
       heldKwh -= (kw > 0 ? kw : 0.9 * kw) / 6;
