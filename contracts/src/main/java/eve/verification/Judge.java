@@ -138,7 +138,7 @@ final class Judge {
     if (claim != null) {
       if (balance.hasDoubtfulLoss()) {
         if (protocol.allowsForLocalTrade() && balance.tradeExplainsLoss()) {
-          result.setLossFromTrade(true);
+          verdict.addLossFromTrade(zone);
         } else {
           verdict.addAuditZones(zone);
         }

@@ -4,12 +4,14 @@ import eve.ledger.Protocol;
 import eve.wire.Agreement;
 import eve.wire.Judgement;
 import eve.wire.Readings;
+import eve.wire.Verdict;
 import eve.wire.ZoneAgreement;
 import eve.wire.ZoneClaim;
 import eve.wire.ZoneJudgement;
 import eve.wire.ZoneReport;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Stream;
 
 /**
  * Verifies one window in two rounds, as pure functions that never throw on a message's content.
@@ -56,6 +58,27 @@ public final class Witness {
   public static Judgement judge(
       Protocol protocol, Metering metering, Agreement agreement, Map<Integer, ZoneClaim> claims) {
     return new Judge(protocol, metering, agreement, claims).judgement();
+  }
+
+  /**
+   * The verdict once it is known that no audit confirms a zone's loss, if that was put to trade.
+   */
+  public static Verdict unconfirmed(Verdict verdict, int zone) {
+    if (!verdict.getLossFromTradeList().contains(zone)) {
+      return verdict;
+    }
+    return verdict.toBuilder()
+        .setStatus(
+            verdict.getStatus() == Verdict.Status.CLEAN
+                ? Verdict.Status.DEGRADED
+                : verdict.getStatus())
+        .clearLossFromTrade()
+        .addAllLossFromTrade(
+            verdict.getLossFromTradeList().stream().filter(other -> other != zone).toList())
+        .clearAuditZones()
+        .addAllAuditZones(
+            Stream.concat(verdict.getAuditZonesList().stream(), Stream.of(zone)).sorted().toList())
+        .build();
   }
 
   /** What a zone may read of round 1: only the boundaries that it holds. */

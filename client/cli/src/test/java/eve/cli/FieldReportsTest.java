@@ -12,6 +12,7 @@ import java.nio.file.Path;
 import java.util.Map;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.DynamicTest;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.TestFactory;
 
 /** Files in the shape of real downloads and of other projects' bug reports. */
@@ -24,6 +25,22 @@ class FieldReportsTest {
     return cases
         .valueStream()
         .map(one -> dynamicTest(one.get("name").asText(), () -> run(one, folder)));
+  }
+
+  @Test
+  void aCleanVerdictNamesTheZonesWhoseLossItPutsDownToTrade() throws IOException {
+    String stem = OfflineRun.reference("reports").resolve("neighbours_trade").toString();
+    JsonNode verdict =
+        eve(
+                "verify",
+                stem + ".m",
+                "--zones",
+                stem + ".zones.csv",
+                "--readings",
+                stem + ".readings.csv",
+                "--json")
+            .json();
+    assertThat(verdict.get("loss_from_trade")).map(JsonNode::asInt).containsExactly(1, 2);
   }
 
   private static void run(JsonNode one, Path folder) throws IOException {

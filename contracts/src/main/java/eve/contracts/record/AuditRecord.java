@@ -21,9 +21,9 @@ import eve.wire.Code;
 import eve.wire.Empty;
 import eve.wire.FailedStep;
 import eve.wire.Hold;
-import eve.wire.Judgement;
 import eve.wire.Notice;
 import eve.wire.RoundQuery;
+import eve.wire.Verdict;
 import eve.wire.ZoneClaim;
 import eve.wire.ZoneTotals;
 import java.nio.ByteBuffer;
@@ -51,8 +51,10 @@ public record AuditRecord(State state, Sanctions sanctions) implements Procedure
   /**
    * Calls the zones whose inflow does not explain their loss, and those drawn from a hash of the
    * round's messages.
+   *
+   * @return the verdict, which excuses no loss whose audit found no room
    */
-  void draw(long window, Judgement judgement, SortedMap<Integer, ZoneClaim> claims) {
+  Verdict draw(long window, Verdict judged, SortedMap<Integer, ZoneClaim> claims) {
     List<Integer> reporting = Witness.awaited(state.agreement(window).get());
     MessageDigest messages = Hashes.newSha256();
     for (int zone : reporting) {
@@ -61,11 +63,14 @@ public record AuditRecord(State state, Sanctions sanctions) implements Procedure
           Hashes.sha256(claims.getOrDefault(zone, ZoneClaim.getDefaultInstance()).toByteArray()));
     }
     byte[] seed = messages.digest();
+    Verdict verdict = judged;
     for (int zone : reporting) {
       boolean drawn = isDrawn(seed, zone);
-      if (drawn
-          || judgement.getVerdict().getAuditZonesList().contains(zone)
-          || Witness.viewOf(judgement, zone).getLossFromTrade()) {
+      if (state.audits().get().getAuditsCount() >= Limits.MAX_ITEMS) {
+        verdict = Witness.unconfirmed(verdict, zone);
+      } else if (drawn
+          || judged.getAuditZonesList().contains(zone)
+          || judged.getLossFromTradeList().contains(zone)) {
         begin(
             Audit.newBuilder()
                 .setWindow(window)
@@ -73,6 +78,7 @@ public record AuditRecord(State state, Sanctions sanctions) implements Procedure
                 .setDrawn(drawn));
       }
     }
+    return verdict;
   }
 
   /** Calls a zone to show that its totals follow from its members' readings and schedules. */
@@ -107,12 +113,10 @@ public record AuditRecord(State state, Sanctions sanctions) implements Procedure
   }
 
   private void begin(Audit.Builder called) {
-    if (called.getOfTotals() || state.audits().get().getAuditsCount() < Limits.MAX_ITEMS) {
-      Audit audit = called.setTimeoutMillis(deadline()).build();
-      state.audits().update(open -> open.toBuilder().addAudits(audit).build());
-      state.updateWindow(audit.getWindow(), record -> record.addAudits(audit));
-      call(audit.getAggregator());
-    }
+    Audit audit = called.setTimeoutMillis(deadline()).build();
+    state.audits().update(open -> open.toBuilder().addAudits(audit).build());
+    state.updateWindow(audit.getWindow(), record -> record.addAudits(audit));
+    call(audit.getAggregator());
   }
 
   public void open(Caller aggregator, AuditOpening opening) {
@@ -261,6 +265,9 @@ public record AuditRecord(State state, Sanctions sanctions) implements Procedure
         audit.toBuilder().setOutcome(outcome).setReason(reason).clearTimeoutMillis().build();
     replace(audit, ended);
     if (!audit.getOfTotals()) {
+      if (outcome != Audit.Outcome.PASSED) {
+        doubtLoss(audit.getWindow(), Charter.zoneNamed(audit.getAggregator()));
+      }
       return;
     }
     if (outcome == Audit.Outcome.LAPSED && audit.getOutcome() == Audit.Outcome.AWAITING_UTILITY) {
@@ -268,6 +275,13 @@ public record AuditRecord(State state, Sanctions sanctions) implements Procedure
       call(Charter.UTILITY);
     }
     followUp(audit.getWindow(), audit.getAggregator(), outcome);
+  }
+
+  private void doubtLoss(long window, int zone) {
+    Verdict verdict = state.window(window).get().getVerdict();
+    if (verdict.getLossFromTradeList().contains(zone)) {
+      state.updateWindow(window, record -> record.setVerdict(Witness.unconfirmed(verdict, zone)));
+    }
   }
 
   private void followUp(long window, String aggregator, Audit.Outcome outcome) {

@@ -212,8 +212,7 @@ public record VerificationRecord(
         Witness.judge(state.protocolOf(window), metering, state.agreement(window).get(), claims);
     state.judgement(window).put(judgement);
     effects.apply(window, metering, judgement);
-    audits.draw(window, judgement, claims);
-    conclude(judgement.getVerdict());
+    conclude(audits.draw(window, judgement.getVerdict(), claims));
   }
 
   /** The cleared totals then stand as they are, and nobody is blamed. */

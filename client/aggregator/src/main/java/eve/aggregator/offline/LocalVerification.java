@@ -2,6 +2,7 @@ package eve.aggregator.offline;
 
 import eve.aggregator.verification.AdmmZone;
 import eve.aggregator.verification.MeterEnergy;
+import eve.aggregator.verification.ZoneAudit;
 import eve.aggregator.verification.ZoneVerifier;
 import eve.ledger.Protocol;
 import eve.verification.Admm;
@@ -18,6 +19,8 @@ import eve.wire.ZoneJudgement;
 import eve.wire.ZoneReport;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
 import java.util.SortedMap;
 import java.util.TreeMap;
 
@@ -76,9 +79,21 @@ public record LocalVerification(
           claims.put(zone, claim);
         });
     Judgement judgement = Witness.judge(Protocol.NEWEST, metering, agreement, claims);
+    Verdict verdict = judgement.getVerdict();
+    // The readings are at hand, so the audit that a loss from trade needs takes place at once.
+    for (int zone : judgement.getVerdict().getLossFromTradeList()) {
+      Optional<String> failure =
+          ZoneAudit.failure(
+              metering,
+              readings,
+              NO_SALT,
+              Objects.requireNonNull(reports.get(zone)),
+              Witness.viewOf(agreement, zone),
+              Optional.ofNullable(claims.get(zone)));
+      verdict = failure.isPresent() ? Witness.unconfirmed(verdict, zone) : verdict;
+    }
     LocalVerification result =
-        new LocalVerification(
-            judgement.getVerdict(), judgement.getZonesList(), new TreeMap<>(), new TreeMap<>());
+        new LocalVerification(verdict, judgement.getZonesList(), new TreeMap<>(), new TreeMap<>());
     verifiers.forEach(
         (zone, verifier) -> {
           result.injectionKw.putAll(

@@ -62,6 +62,7 @@ final class VerificationReport {
     verdict.getUnaccountedZonesList().forEach(json.putArray("unaccounted_zones")::add);
     verdict.getOutvotedSensorsList().forEach(json.putArray("outvoted_sensors")::add);
     verdict.getAuditZonesList().forEach(json.putArray("audit_zones")::add);
+    verdict.getLossFromTradeList().forEach(json.putArray("loss_from_trade")::add);
     verdict.getRepairZonesList().forEach(json.putArray("repair_zones")::add);
     ObjectNode zones = json.putObject("zones");
     for (ZoneJudgement zone : result.zones()) {
@@ -118,11 +119,8 @@ final class VerificationReport {
     list(output, "Zones to audit for their losses", verdict.getAuditZonesList());
     list(
         output,
-        "Zones whose losses fit neighbours that supply each other, as an audit can confirm",
-        result.zones().stream()
-            .filter(ZoneJudgement::getLossFromTrade)
-            .map(ZoneJudgement::getZone)
-            .toList());
+        "Zones whose readings explain a high loss, as when neighbours supply each other",
+        verdict.getLossFromTradeList());
     list(output, "Zones with a dead, absent or disbelieved sensor", verdict.getRepairZonesList());
     if (!result.zones().isEmpty()) {
       output.line("");

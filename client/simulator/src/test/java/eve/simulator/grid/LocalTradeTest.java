@@ -2,10 +2,12 @@ package eve.simulator.grid;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import eve.aggregator.offline.LocalVerification;
 import eve.aggregator.verification.ZoneVerifier;
 import eve.grid.Feeder;
 import eve.grid.Sensors;
 import eve.ledger.Protocol;
+import eve.simulator.cheats.MessageCheat;
 import eve.simulator.cheats.MeterCheat;
 import eve.verification.Metering;
 import eve.verification.Witness;
@@ -14,6 +16,7 @@ import eve.wire.GridSpec;
 import eve.wire.Judgement;
 import eve.wire.Readings;
 import eve.wire.SensorSpec;
+import eve.wire.Verdict;
 import eve.wire.Verdict.Status;
 import eve.wire.ZoneClaim;
 import java.util.List;
@@ -63,10 +66,34 @@ class LocalTradeTest {
   void neighboursThatSupplyEachOtherAreCleanFromProtocolTwo() {
     Judgement second = judge(Protocol.NEWEST, 0, 0);
     assertThat(second.getVerdict().getStatus()).isEqualTo(Status.CLEAN);
-    assertThat(second.getZones(0).getLossFromTrade()).isTrue();
+    assertThat(second.getVerdict().getLossFromTradeList()).containsExactly(1);
     Judgement first = judge(Protocol.FIRST, 0, 0);
     assertThat(first.getVerdict().getAuditZonesList()).containsExactly(1);
-    assertThat(first.getZones(0).getLossFromTrade()).isFalse();
+    assertThat(first.getVerdict().getLossFromTradeList()).isEmpty();
+  }
+
+  /** The zone puts what is stolen at bus 3 into its loss. */
+  private static Verdict offline(double kwAt3, double kwAt4, double stolenKw) {
+    Map<String, Readings> readings =
+        new GridSimulator(FEEDER, REGISTER, 1)
+            .read(
+                Map.of("m3", new double[] {kwAt3}, "m4", new double[] {kwAt4}),
+                1,
+                List.of(new MeterCheat.Theft(3, stolenKw)));
+    MessageCheat padding = new MessageCheat(MessageCheat.Kind.LOSS, stolenKw, 0);
+    return LocalVerification.witness(METERING, readings, Map.of(1, List.of(padding))).verdict();
+  }
+
+  @Test
+  void readingsAtHandExcuseOnlyALossThatFollowsFromThem() {
+    assertThat(offline(-30, 30, 0).getStatus()).isEqualTo(Status.CLEAN);
+    assertThat(offline(-30, 30, 0).getLossFromTradeList()).containsExactly(1);
+    for (double stolenKw = 1; stolenKw <= 3; stolenKw++) {
+      Verdict verdict = offline(-4, -2, stolenKw);
+      assertThat(verdict.getStatus()).isNotEqualTo(Status.CLEAN);
+      assertThat(verdict.getAuditZonesList()).containsExactly(1);
+      assertThat(verdict.getLossFromTradeList()).isEmpty();
+    }
   }
 
   @Test

@@ -112,6 +112,10 @@ function evidenceOf(record) {
       zoneNames(verdict.unverified_zones)}.`),
     ...about(verdict.repair_zones, 'Repair', `Readings are missing or were set aside under ${
       zoneNames(verdict.repair_zones)}.`),
+    ...(verdict.loss_from_trade ?? []).map(zone => ['plain', 'Loss', `The high loss of ${
+      aggregatorOf(zone)} is put down to neighbours that supply each other, provided that its audit passes.`]),
+    ...about(verdict.audit_zones, 'Loss', `What flowed in does not explain the loss of ${
+      zoneNames(verdict.audit_zones)}.`),
     ...record.audits.map(audit => [{passed: 'good', failed: 'bad'}[audit.outcome] ?? 'plain', 'Audit',
       `${audit.aggregator}, ${audit.drawn ? 'drawn by lot' : audit.of_totals ? 'of its totals' : 'for its high loss'}: ${
         words(audit.outcome)}${audit.reason && ', ' + audit.reason}.`]),
