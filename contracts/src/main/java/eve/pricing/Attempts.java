@@ -1,6 +1,7 @@
 package eve.pricing;
 
 import eve.bids.Terms;
+import eve.ledger.Protocol;
 import eve.numeric.Doubles;
 import eve.wire.ClearingParty;
 import eve.wire.ClearingResult;
@@ -9,6 +10,7 @@ import eve.wire.MarketTerms;
 import eve.wire.PriceProbe;
 import eve.wire.PricingExclusion;
 import eve.wire.PricingRequest;
+import eve.wire.PricingRequest.Restart;
 import java.util.List;
 
 /**
@@ -26,6 +28,17 @@ final class Attempts {
   private Attempts() {}
 
   static ClearingState start(ClearingState.Builder state, int attempt) {
+    return start(state, attempt, Restart.RESTART_UNSPECIFIED, List.of());
+  }
+
+  /** Starts the attempt again. Those who stood down keep their faults, or that would wipe them. */
+  static ClearingState amend(ClearingState.Builder state, List<String> amending) {
+    state.getRequestBuilder().clearSizeKw();
+    return start(state, state.getAttempt(), Restart.AFTER_WITHDRAWAL, amending);
+  }
+
+  private static ClearingState start(
+      ClearingState.Builder state, int attempt, Restart restart, List<String> amending) {
     MarketTerms terms = state.getTerms();
     PricingRequest.Builder request =
         PricingRequest.newBuilder()
@@ -34,6 +47,9 @@ final class Attempts {
             .setSizeKw(state.getRequest().getSizeKw())
             .setRation(attempt >= FIRST_RATIONED)
             .setChecked(attempt % 2 == 1);
+    if (Protocol.of(terms).letsAggregatorsAmend()) {
+      request.setRestart(restart);
+    }
     double[] prices = Terms.initialPrices(terms);
     if (terms.getMethod() == MarketTerms.Method.SUBGRADIENT) {
       request.addProbes(SubgradientRound.probe(terms, prices)).setWantsOffer(true);
@@ -43,14 +59,13 @@ final class Attempts {
       }
     }
     for (ClearingParty.Builder party : state.getPartiesBuilderList()) {
-      party
-          .clearWeight()
-          .clearPast()
-          .clearBaseKwh()
-          .clearPromisedKwh()
-          .clearSlopeFaults()
-          .clearOfferFaults()
-          .clearExcused();
+      party.clearWeight().clearPast().clearBaseKwh().clearPromisedKwh();
+      if (!amending.contains(party.getAggregator())) {
+        party.clearSlopeFaults().clearOfferFaults().clearExcused();
+      }
+      if (restart == Restart.AFTER_EXCLUSION) {
+        party.clearWithdrawals();
+      }
     }
     return state
         .setAttempt(attempt)
@@ -92,7 +107,8 @@ final class Attempts {
       return giveUp(state, ClearingResult.Status.NO_SUPPLIER);
     }
     state.getRequestBuilder().clearSizeKw();
-    return start(state.clearBudgetsBind().clearParties().addAllParties(rest), 0);
+    state.clearBudgetsBind().clearParties().addAllParties(rest);
+    return start(state, 0, Restart.AFTER_EXCLUSION, List.of());
   }
 
   static ClearingState giveUp(ClearingState.Builder state, ClearingResult.Status status) {
@@ -103,6 +119,7 @@ final class Attempts {
     result
         .setRounds(state.getRequest().getRound())
         .addAllLeftOut(state.getLeftOutList())
+        .addAllWithdrawals(state.getWithdrawalsList())
         .addAllTrace(state.getTraceList());
     return ClearingState.newBuilder()
         .setVersion(Clearing.VERSION)

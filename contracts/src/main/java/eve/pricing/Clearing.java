@@ -40,7 +40,10 @@ public final class Clearing {
 
   private Clearing() {}
 
-  /** How often an aggregator may stand down in one window, and still take part. */
+  /**
+   * How often an aggregator may stand down and still take part. It counts anew when another is left
+   * out.
+   */
   public static int mostAmendments(MarketTerms terms) {
     return Protocol.of(terms).letsAggregatorsAmend() ? MOST_AMENDMENTS : 0;
   }
@@ -95,6 +98,7 @@ public final class Clearing {
         state.toBuilder().addAllPastProbes(state.getRequest().getProbesList());
     List<PricingMessage> posted = new ArrayList<>();
     List<PricingExclusion> faults = new ArrayList<>();
+    List<String> amending = new ArrayList<>();
     MessageChecks checks =
         new MessageChecks(state.getTerms(), state.getRequest(), next.getPastProbesList());
     for (ClearingParty.Builder party : next.getPartiesBuilderList()) {
@@ -106,6 +110,10 @@ public final class Clearing {
       } else if (message.getWithdrawn()
           && party.getWithdrawals() < mostAmendments(state.getTerms())) {
         party.setWithdrawals(party.getWithdrawals() + 1);
+        amending.add(party.getAggregator());
+        next.addWithdrawalsBuilder()
+            .setAggregator(party.getAggregator())
+            .setRound(state.getRequest().getRound());
       } else if (message.getWithdrawn()) {
         faults.add(
             Attempts.fault(
@@ -121,9 +129,8 @@ public final class Clearing {
     if (!faults.isEmpty()) {
       return Attempts.leaveOut(next, faults);
     }
-    if (posted.size() < next.getPartiesCount()) {
-      next.getRequestBuilder().clearSizeKw();
-      return Attempts.start(next, next.getAttempt());
+    if (!amending.isEmpty()) {
+      return Attempts.amend(next, amending);
     }
     return state.getTerms().getMethod() == MarketTerms.Method.SUBGRADIENT
         ? SubgradientRound.end(next, posted)

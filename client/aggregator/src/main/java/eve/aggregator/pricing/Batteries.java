@@ -5,6 +5,7 @@ import eve.bids.Storage;
 import eve.bids.Terms;
 import eve.numeric.Doubles;
 import eve.wire.MarketTerms;
+import eve.wire.PriceProbe;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -17,7 +18,7 @@ import java.util.List;
  */
 final class Batteries {
   /** After this many times no battery is left that could stray. */
-  private static final int MOST_STEERINGS = 2;
+  static final int MOST_STEERINGS = 2;
 
   /** Less than this share of a battery's size is a trace of smoothing. */
   private static final double TRACE = 4e-4;
@@ -67,6 +68,38 @@ final class Batteries {
                     ways(holding, battery, holding.answer(probe), surplus, everywhere))
                 : holding);
     return true;
+  }
+
+  /**
+   * Frees the steered batteries that would do better at a probe by themselves, and would not stray.
+   * The prices at which they were steered may have been a rival's feint.
+   *
+   * @return whether any was freed
+   */
+  static boolean free(List<Holding> holdings, MarketTerms terms, PriceProbe at, int probe) {
+    double[] prices = Doubles.array(at.getPricesList());
+    boolean freed = false;
+    for (int k = 0; k < holdings.size(); k++) {
+      Holding steered = holdings.get(k);
+      if (!steered.isSteered()) {
+        continue;
+      }
+      Holding free = steered.unsteered();
+      Position best = free.answer(0);
+      new BidSolver(new StepSystem(free.program.size, prices.length))
+          .answer(free.program, free.budget, prices, at.getSmoothing(), best);
+      double gain = netCost(steered, steered.answer(probe), prices) - netCost(free, best, prices);
+      if (gain > TRACE * Terms.usualPrice(terms) * free.program.totalWeight
+          && !strays(free, best)) {
+        holdings.set(k, free);
+        freed = true;
+      }
+    }
+    return freed;
+  }
+
+  private static double netCost(Holding holding, Position position, double[] prices) {
+    return holding.program.cost(position.x) - Doubles.dot(prices, holding.energyKwh(position));
   }
 
   /** Whether it is a battery, and could not follow this position. */

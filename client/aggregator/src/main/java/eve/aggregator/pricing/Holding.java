@@ -57,6 +57,14 @@ final class Holding {
     return new Holding(prosumer, bid, terms, rationed, other);
   }
 
+  boolean isSteered() {
+    return ways.stream().anyMatch(way -> way != Way.BOTH);
+  }
+
+  Holding unsteered() {
+    return isSteered() ? steered(Collections.nCopies(ways.size(), Way.BOTH)) : this;
+  }
+
   double[] energyKwh(Position position) {
     double[] energyKwh = new double[terms.getIntervals()];
     program.addEnergy(position.x, energyKwh);

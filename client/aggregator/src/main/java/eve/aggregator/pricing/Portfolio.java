@@ -13,6 +13,7 @@ import eve.wire.MarketTerms;
 import eve.wire.PricingMessage;
 import eve.wire.PricingOffer;
 import eve.wire.PricingRequest;
+import eve.wire.PricingRequest.Restart;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
@@ -45,6 +46,8 @@ public final class Portfolio {
   private List<Slice> slices = List.of();
   private final SelfCheck selfCheck;
   private final SortedMap<String, String> refusals = new TreeMap<>();
+  private final List<Holding> refused = new ArrayList<>();
+  private boolean hasReadmitted;
   private int withdrawals;
   private int steerings;
   private PricingRequest lastRequest = PricingRequest.getDefaultInstance();
@@ -163,12 +166,17 @@ public final class Portfolio {
 
   /**
    * Changes bids that would spoil the result, and says whether the rounds must start again.
-   * Batteries are steered only at prices that may be final.
+   * Batteries are steered and freed only at prices that may be final.
    */
   private boolean amends(PricingRequest request, boolean mayClear) {
     return terms.getMethod() == MarketTerms.Method.NEWTON
-        && withdrawals < Clearing.mostAmendments(terms)
-        && (refusesOutsized(request) || (mayClear && steersBatteries(request)));
+        && amendmentsLeft() > 0
+        && (refusesOutsized(request)
+            || (mayClear && (steersBatteries(request) || freesBatteries(request))));
+  }
+
+  private int amendmentsLeft() {
+    return Clearing.mostAmendments(terms) - withdrawals;
   }
 
   private boolean refusesOutsized(PricingRequest request) {
@@ -191,17 +199,59 @@ public final class Portfolio {
 
   private boolean refuse(List<Holding> faulty, String reason) {
     faulty.forEach(holding -> refusals.put(holding.prosumer, reason));
+    refused.addAll(faulty);
     return holdings.removeIf(holding -> refusals.containsKey(holding.prosumer));
   }
 
   private boolean steersBatteries(PricingRequest request) {
     double[] prices = Doubles.array(request.getProbes(request.getOfferProbe()).getPricesList());
+    if (amendmentsLeft() == 1) {
+      steerings = Math.max(steerings, Batteries.MOST_STEERINGS - 1);
+    }
     boolean steered = Batteries.steer(holdings, terms, prices, request.getOfferProbe(), steerings);
     steerings += steered ? 1 : 0;
     return steered;
   }
 
+  /** Only while it could still steer them again. */
+  private boolean freesBatteries(PricingRequest request) {
+    int probe = request.getOfferProbe();
+    boolean freed =
+        amendmentsLeft() > 1 && Batteries.free(holdings, terms, request.getProbes(probe), probe);
+    steerings = freed ? 0 : steerings;
+    return freed;
+  }
+
+  /**
+   * Undoes what was amended for a market that others have since changed. After a withdrawal that
+   * happens once, lest two aggregators that must refuse bids use up each other's amendments.
+   */
+  private void reconsider(Restart restart) {
+    if (restart == Restart.AFTER_EXCLUSION) {
+      readmit();
+      holdings.replaceAll(Holding::unsteered);
+      hasReadmitted = false;
+      withdrawals = 0;
+      steerings = 0;
+    } else if (restart == Restart.AFTER_WITHDRAWAL
+        && !lastMessage.getWithdrawn()
+        && !hasReadmitted
+        && !refused.isEmpty()
+        && withdrawals <= amendmentsLeft()) {
+      readmit();
+      hasReadmitted = true;
+    }
+  }
+
+  private void readmit() {
+    holdings.addAll(refused);
+    holdings.sort(Comparator.comparing(holding -> holding.prosumer));
+    refused.clear();
+    refusals.clear();
+  }
+
   private void restart(PricingRequest request) {
+    reconsider(request.getRestart());
     MarketTerms sized =
         request.getSizeKw() > 0 ? terms.toBuilder().setSizeKw(request.getSizeKw()).build() : terms;
     holdings.replaceAll(

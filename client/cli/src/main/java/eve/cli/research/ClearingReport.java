@@ -164,6 +164,15 @@ final class ClearingReport {
                     .put("aggregator", fault.getAggregator())
                     .put("reason", label(fault.getReason()))
                     .put("evidence", fault.getEvidence()));
+    ArrayNode withdrawals = json.putArray("withdrawals");
+    result
+        .getWithdrawalsList()
+        .forEach(
+            one ->
+                withdrawals
+                    .addObject()
+                    .put("aggregator", one.getAggregator())
+                    .put("round", one.getRound()));
     ObjectNode dispatch = json.putObject("dispatch_kw");
     dispatchKw.forEach(
         (prosumer, powerKw) -> Doubles.list(powerKw).forEach(dispatch.putArray(prosumer)::add));
@@ -179,6 +188,13 @@ final class ClearingReport {
                 output.line(
                     "Left out    %s in round %d: %s",
                     fault.getAggregator(), fault.getRound(), fault.getEvidence()));
+    result
+        .getWithdrawalsList()
+        .forEach(
+            one ->
+                output.line(
+                    "Stood down  %s in round %d, to amend its bids",
+                    one.getAggregator(), one.getRound()));
     refusals.forEach(refusal -> output.line("Refused     %s", refusal));
     if (!result.getDispatchable()) {
       output.line("There is no dispatch. On a network, everybody would repeat the last one.");

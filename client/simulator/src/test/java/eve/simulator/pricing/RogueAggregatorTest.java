@@ -157,6 +157,16 @@ class RogueAggregatorTest {
   }
 
   @Test
+  void aggregatorThatStandsDownKeepsItsFaults() {
+    ClearingState.Builder state =
+        Clearing.open(MARKET.terms(), List.of("agg2"), List.of()).toBuilder();
+    state.getPartiesBuilder(0).setSlopeFaults(2).setOfferFaults(3).setExcused(0.5);
+    PricingMessage withdrawn = PricingMessage.newBuilder().setWithdrawn(true).build();
+    assertThat(Clearing.step(state.build(), new TreeMap<>(Map.of("agg2", withdrawn))).getParties(0))
+        .isEqualTo(state.getPartiesBuilder(0).setWithdrawals(1).build());
+  }
+
+  @Test
   void noDamagedMessageStopsTheContractOrGetsAnotherNamed() {
     for (int seed = 0; seed < 40; seed++) {
       Draws draws = new Draws(seed);

@@ -96,6 +96,7 @@ function stageCard(record, openRound) {
       step.aggregator ? ` for ${step.aggregator}` : ''}. An operator's "eve audit" shows what is owed.`),
     record.suspended.length > 0 && `Suspended: ${listed(record.suspended)}.`,
     ...(record.clearing?.left_out ?? []).map(out => `${out.aggregator} was left out: ${out.evidence}.`),
+    ...(record.clearing?.withdrawals ?? []).map(one => `${one.aggregator} amended its bids in round ${one.round}.`),
   ].filter(Boolean);
   return el('section.card.span12.stage', {},
       el('ol.steps', {'aria-label': 'Stages'}, STAGES.map((stage, k) => (k === at
