@@ -41,6 +41,8 @@ import org.junit.jupiter.api.Test;
 
 class ClearingPropertiesTest {
   private static final MarketTerms HOURS = Terms.defaults(3, 60, 10);
+  private static final int SEED_THAT_OJALGO_STOPS_SHORT_ON = 125;
+  private static final double STEERING_SHARE = 0.02;
 
   static Market market(MarketTerms terms, Bid grid, List<Bid> bids) {
     SortedMap<String, Bid> own = new TreeMap<>();
@@ -51,6 +53,10 @@ class ClearingPropertiesTest {
 
   private static double[] prices(LocalClearing clearing) {
     return Doubles.array(clearing.result().getPricesList());
+  }
+
+  private static ClearingResult central(Market market) {
+    return new CentralMarket(market.terms(), market.allBids()).clear().result();
   }
 
   private static double audit(Market market, LocalClearing clearing) {
@@ -104,13 +110,22 @@ class ClearingPropertiesTest {
       }
       double cost = audit(market, clearing);
       double tolerance = 1e-5 * Math.max(1, Math.abs(optimum.getAsDouble()));
-      // Where an audited dispatch is cheaper, ojAlgo stopped short of the optimum.
-      compared += cost > optimum.getAsDouble() - tolerance ? 1 : 0;
-      // A round in which an aggregator stood down leaves no trace. That optimum burns energy.
-      if (clearing.result().getTraceCount() < clearing.result().getRounds()) {
+      compared++;
+      if (clearing.result().getWithdrawalsCount() > 0) {
         steered++;
+        // That optimum burns energy. Method central steers too, though not always the same way.
+        ClearingResult central = central(market);
+        double near = central.getDispatchable() ? central.getCost() : optimum.getAsDouble();
+        assertThat(cost)
+            .as("seed %d", seed)
+            .isBetween(optimum.getAsDouble() - tolerance, near + STEERING_SHARE * Math.abs(near));
+      } else if (seed == SEED_THAT_OJALGO_STOPS_SHORT_ON) {
+        // An audited dispatch is cheaper, and central's own solves, which meet a bound, match it.
+        assertThat(cost)
+            .isLessThan(optimum.getAsDouble() - tolerance)
+            .isCloseTo(central(market).getCost(), within(tolerance));
       } else {
-        assertThat(cost).as("seed %d", seed).isLessThan(optimum.getAsDouble() + tolerance);
+        assertThat(cost).as("seed %d", seed).isCloseTo(optimum.getAsDouble(), within(tolerance));
       }
     }
     assertThat(steered).as("markets in which a battery was steered").isBetween(1, 10);
