@@ -23,7 +23,8 @@ final class NativeEd25519 {
       "com.amazon.corretto.crypto.provider.AmazonCorrettoCryptoProvider";
 
   /** Loading costs about as much as it saves on this many, so a short command does without. */
-  private static final long SIGNATURES_BEFORE_LOADING = 200;
+  private static final long SIGNATURES_BEFORE_LOADING =
+      Long.getLong("eve.signaturesBeforeNative", 200);
 
   private static final byte[] KEY_PREFIX = HexFormat.of().parseHex("302a300506032b6570032100");
   private static final BigInteger PRIME = BigInteger.TWO.pow(255).subtract(BigInteger.valueOf(19));

@@ -53,6 +53,8 @@ public final class WarmUp {
   private WarmUp() {}
 
   public static void main(String[] arguments) throws IOException {
+    // Java 17 crashes as it writes the archive, once it has lambdas of that library's signed jar.
+    System.setProperty("eve.signaturesBeforeNative", String.valueOf(Long.MAX_VALUE));
     Path dir = Files.createTempDirectory("eve-warm-up");
     int status = ExitCode.SOFTWARE;
     try {
