@@ -7,13 +7,20 @@ import static org.junit.jupiter.api.DynamicTest.dynamicTest;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
+import eve.formats.community.PriceFile;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.time.Duration;
+import java.time.Instant;
+import java.time.ZoneId;
+import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.DynamicTest;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.TestFactory;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 /** Files in the shape of real downloads and of other projects' bug reports. */
 class FieldReportsTest {
@@ -41,6 +48,27 @@ class FieldReportsTest {
                 "--json")
             .json();
     assertThat(verdict.get("loss_from_trade")).map(JsonNode::asInt).containsExactly(1, 2);
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "prices_period_in_one_cell.csv, 2025-06-01T22:00:00Z, 60, 0.0761",
+    "prices_step_changes.csv, 2025-09-30T21:00:00Z, 60, 0.0811",
+    "prices_step_changes.csv, 2025-09-30T22:00:00Z, 15, 0.07099"
+  })
+  void eachPriceFileHasItsPricesAndNoGap(String name, Instant start, int minutes, double perKwh) {
+    PriceFile prices =
+        PriceFile.read(
+            OfflineRun.reference("reports/" + name),
+            ZoneId.of("Europe/Berlin"),
+            PriceFile.Margins.NONE);
+    List<PriceFile.Period> periods = prices.periods();
+    Instant first = periods.get(0).start();
+
+    assertThat(prices.during(start, Duration.ofMinutes(minutes)).orElseThrow().getBuyPerKwh())
+        .isCloseTo(perKwh, within(1e-12));
+    assertThat(periods).hasSize(24);
+    assertThat(prices.during(first, Duration.between(first, periods.get(23).end()))).isPresent();
   }
 
   private static void run(JsonNode one, Path folder) throws IOException {

@@ -179,6 +179,31 @@ class ScenarioFileTest {
         .containsExactly(new double[] {0.1, 0.04, -0.02, 0.1}, within(1e-12));
   }
 
+  @ParameterizedTest
+  @CsvSource(
+      delimiterString = " => ",
+      textBlock =
+          """
+      time,price_per_mwh~@0:00,100~@1:00,200~@2:00,300~@3:00,100~@3:15,200~@3:30,300~@3:45,1000 => ''
+      MTU (UTC),Price (ct/kWh),Volume~@0:00 - @1:00,10,7~@1:00 - @2:00,20,7~@2:00 - @3:00,30,7~@3:00 - @4:00,40,7 => ''
+      time,price~@0:00,0.1~@1:00,0.2~@2:00,0.3~@3:00,0.4 => ''
+      time,price~@0:00,1~@1:00,2~@2:00,3~@3:00,4 => ', scale: 0.1'
+      """)
+  void wholesalePricesAreInTheUnitThatTheirFileStates(String table, String scale)
+      throws IOException {
+    String json = "{bids: 'market.json', start: '2025-10-01 00:00', wholesale: {file: 's.csv'%s}}";
+    String text = table.replace("@", "2025-10-01 0");
+
+    Bid grid = play(scenario(json.formatted(scale), text, 1), 1).get(0).bids().get("grid");
+
+    assertThat(Doubles.array(((GridSupply) grid).upPricePerKwh().toList()))
+        .containsExactly(new double[] {0.1, 0.2, 0.3, 0.4}, within(1e-12));
+    if (!scale.isEmpty()) {
+      assertThatThrownBy(() -> scenario(json.formatted(""), text, 1))
+          .hasMessageContainingAll("does not name its unit", "\"scale\"");
+    }
+  }
+
   @Test
   void generatedRoomsHeatInTheCold() throws IOException {
     Scenario scenario =
