@@ -30,7 +30,7 @@ public final class PointTables {
   private final Findings findings = new Findings();
   private final List<Point> points = new ArrayList<>();
 
-  /** One metering point of one table. */
+  /** One metering point of a table, or of a sheet of imports and a sheet of exports. */
   public static final class Point {
 
     private final List<MeterTable> tables = new ArrayList<>(1);

@@ -1,5 +1,8 @@
 package eve.formats.table;
 
+import static eve.formats.table.WallClock.DAY;
+import static eve.formats.table.WallClock.HOUR;
+
 import java.time.Duration;
 import java.time.Instant;
 import java.time.LocalDate;
@@ -20,7 +23,6 @@ import java.util.stream.IntStream;
  * day may count the hours that pass, up to 23 or 25, or go on naming them by the clock.
  */
 final class DayNumbers {
-  private static final long HOUR = Duration.ofHours(1).toMillis();
 
   private final CsvTable table;
   private final TimeShape shape;
@@ -70,7 +72,7 @@ final class DayNumbers {
 
   /** The number of a day's first interval. */
   private int first() {
-    if (lowest == 0 || highest * step() >= WallClock.DAY) {
+    if (lowest == 0 || highest * step() >= DAY) {
       return Math.min(lowest, 1);
     }
     if (shape.told) {
@@ -126,7 +128,7 @@ final class DayNumbers {
         Arrays.stream(into)
             .map(millis -> millis < length ? midnight + millis : Timeline.SKIPPED)
             .toArray();
-    if (length != WallClock.DAY) {
+    if (length != DAY) {
       ZoneOffsetTransition change =
           zone.getRules().nextTransition(Instant.ofEpochMilli(midnight - 1));
       LocalDateTime earlier =
@@ -139,7 +141,7 @@ final class DayNumbers {
       }
     }
     for (int i = 0; i < into.length; i++) {
-      if (own[i] == Timeline.SKIPPED && into[i] >= WallClock.DAY && Math.abs(values[i]) > 0) {
+      if (own[i] == Timeline.SKIPPED && into[i] >= DAY && Math.abs(values[i]) > 0) {
         throw table.refuse(
             marks.lines()[rows.get(i)],
             name(),
@@ -187,17 +189,17 @@ final class DayNumbers {
             .mapToLong(i -> into[i])
             .toArray();
     long reach = Arrays.stream(filled).max().orElse(0);
-    return reach < WallClock.DAY
-        ? reach >= WallClock.DAY - HOUR
-        : filled[0] < WallClock.DAY
-            && filled[filled.length - 1] < WallClock.DAY
+    return reach < DAY
+        ? reach >= DAY - HOUR
+        : filled[0] < DAY
+            && filled[filled.length - 1] < DAY
             && Arrays.stream(filled).distinct().count() == filled.length
             && isOrdered(filled);
   }
 
   /** But for the numbers of a 25th hour. */
   private static boolean isOrdered(long[] into) {
-    long[] usual = Arrays.stream(into).filter(millis -> millis < WallClock.DAY).toArray();
+    long[] usual = Arrays.stream(into).filter(millis -> millis < DAY).toArray();
     return IntStream.range(1, usual.length)
             .map(i -> Long.signum(usual[i] - usual[i - 1]))
             .distinct()
@@ -209,11 +211,11 @@ final class DayNumbers {
   private long[] byClock(LocalDate day, long[] into, double[] values, long repeated) {
     int[] timed =
         IntStream.range(0, into.length)
-            .filter(i -> into[i] < WallClock.DAY || (repeated >= 0 && !Double.isNaN(values[i])))
+            .filter(i -> into[i] < DAY || (repeated >= 0 && !Double.isNaN(values[i])))
             .toArray();
     long[] packed =
         Arrays.stream(timed)
-            .mapToLong(i -> into[i] < WallClock.DAY ? into[i] : into[i] - WallClock.DAY + repeated)
+            .mapToLong(i -> into[i] < DAY ? into[i] : into[i] - DAY + repeated)
             .map(
                 millis ->
                     new Stamp(day.atStartOfDay().plus(Duration.ofMillis(millis)), Optional.empty())

@@ -1,6 +1,9 @@
 package eve.formats.table;
 
-import java.time.Duration;
+import static eve.formats.table.WallClock.DAY;
+import static eve.formats.table.WallClock.HOUR;
+
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -12,7 +15,6 @@ import java.util.TreeMap;
  * within the series. A longer step that does not keep up is a gap.
  */
 final class Steps {
-  private static final long HOUR = Duration.ofHours(1).toMillis();
 
   /** So many equal steps are a rhythm: at an end of the series, or shorter than the usual ones. */
   private static final int FEW = 3;
@@ -77,7 +79,7 @@ final class Steps {
                 + " to "
                 + after / 60_000
                 + " minutes at "
-                + Timeline.text(Math.abs(times[run[0]])));
+                + Instant.ofEpochMilli(Math.abs(times[run[0]])));
       }
       current = steps[run[0]];
       filled = run[0];
@@ -93,7 +95,7 @@ final class Steps {
     }
     boolean oldest = ends ? to == steps.length : from == 0;
     boolean atEdge = from == 0 || to == steps.length;
-    return (step <= HOUR || step == WallClock.DAY)
+    return (step <= HOUR || step == DAY)
         && (count >= MANY
             || (atEdge && count >= FEW)
             || (oldest && step == HOUR && count == 2 && 4 * finest == HOUR));
@@ -101,10 +103,10 @@ final class Steps {
 
   /** Days and months differ in length, and a logger's clock wanders by a second or two. */
   private static long nominal(long step) {
-    if (Math.abs(step - WallClock.DAY) <= HOUR) {
-      return WallClock.DAY;
+    if (Math.abs(step - DAY) <= HOUR) {
+      return DAY;
     }
-    if (Math.abs(step - WallClock.MONTH) <= 2 * WallClock.DAY + HOUR) {
+    if (Math.abs(step - WallClock.MONTH) <= 2 * DAY + HOUR) {
       return WallClock.MONTH;
     }
     long minutes = Math.round((double) step / 60_000) * 60_000;

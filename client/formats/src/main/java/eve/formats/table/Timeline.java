@@ -1,8 +1,10 @@
 package eve.formats.table;
 
+import static eve.formats.table.WallClock.DAY;
+import static eve.formats.table.WallClock.HOUR;
+
 import eve.formats.BadInputException;
 import java.time.Duration;
-import java.time.Instant;
 import java.time.LocalDateTime;
 import java.time.ZoneId;
 import java.time.ZoneOffset;
@@ -21,10 +23,6 @@ import org.jspecify.annotations.Nullable;
 public final class Timeline {
   /** In place of a time that the clocks skip. */
   public static final long SKIPPED = Long.MIN_VALUE;
-
-  private static final long DAY = Duration.ofDays(1).toMillis();
-
-  private static final long HOUR = Duration.ofHours(1).toMillis();
 
   private static final long FIVE_MINUTES = Duration.ofMinutes(5).toMillis();
   private static final Pattern TITLE_OF_ENDS =
@@ -298,9 +296,5 @@ public final class Timeline {
         .filter(k -> sorted[k] != SKIPPED && (k == 0 || sorted[k] != sorted[k - 1]))
         .mapToLong(k -> sorted[k])
         .toArray();
-  }
-
-  static String text(long millis) {
-    return Instant.ofEpochMilli(millis).toString();
   }
 }

@@ -18,6 +18,7 @@ import java.util.stream.IntStream;
 
 /** Turns local times into instants, through the hour that is skipped and the one that repeats. */
 record WallClock(ZoneId zone) {
+  static final long HOUR = Duration.ofHours(1).toMillis();
   static final long DAY = Duration.ofDays(1).toMillis();
   static final long MONTH = 30 * DAY;
 
@@ -86,7 +87,7 @@ record WallClock(ZoneId zone) {
         day = millis - ofDay;
         opened = ofDay == 0;
         count = 0;
-      } else if (ofDay == 0 && !opened && count > 2 && latest >= DAY - DAY / 24) {
+      } else if (ofDay == 0 && !opened && count > 2 && latest >= DAY - HOUR) {
         moved[k] += DAY << 8;
         continue;
       }
