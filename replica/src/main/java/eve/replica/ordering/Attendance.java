@@ -27,6 +27,9 @@ final class Attendance {
   /** The blocks that this replica has decided since each peer's last vote. */
   private final int[] missed;
 
+  /** The height of that vote. A replica that is behind gets votes long before it can use them. */
+  private final long[] votedHeight;
+
   Attendance(Ports ports, long timeoutMillis) {
     this.ports = ports;
     this.timeoutMillis = timeoutMillis;
@@ -37,6 +40,7 @@ final class Attendance {
     heardMillis = new long[replicas];
     aheadMillis = new long[replicas];
     missed = new int[replicas];
+    votedHeight = new long[replicas];
   }
 
   void heard(int peer, long nowMillis) {
@@ -57,8 +61,9 @@ final class Attendance {
     return positions[peer].getMemory() != Memory.KEPT && ports.chain().height() > 0;
   }
 
-  void voted(int peer) {
+  void voted(int peer, long height) {
     missed[peer] = 0;
+    votedHeight[peer] = height;
   }
 
   /** Notes a block that this replica decided by its own votes. One who is behind is excused. */
@@ -67,7 +72,8 @@ final class Attendance {
       boolean couldVote =
           isReachable(peer, nowMillis)
               && positions[peer].getHeight() >= ports.chain().height() - Bounds.FETCH_BLOCKS;
-      missed[peer] = couldVote ? Math.min(missed[peer] + 1, MISSED_BLOCKS) : 0;
+      boolean absent = couldVote && votedHeight[peer] < ports.chain().height();
+      missed[peer] = absent ? Math.min(missed[peer] + 1, MISSED_BLOCKS) : 0;
     }
   }
 

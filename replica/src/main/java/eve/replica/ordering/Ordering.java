@@ -139,7 +139,7 @@ public final class Ordering {
       case POSITION -> receive(peer, message.getPosition());
       case PROPOSAL -> voting.receive(peer, message.getProposal(), message);
       case WRITE -> {
-        attendance.voted(peer);
+        attendance.voted(peer, message.getWrite().getHeight());
         voting.receive(peer, message.getWrite(), message);
       }
       case ACCEPT -> voting.receive(peer, message.getAccept(), message);

@@ -1,5 +1,6 @@
 package eve.replica.ordering;
 
+import static eve.wire.peer.PeerMessage.KindCase.PROPOSAL;
 import static eve.wire.peer.PeerMessage.KindCase.WRITE;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -70,5 +71,16 @@ class AttendanceTest {
 
     assertThat(cluster.replica(1).regency()).isGreaterThan(2);
     assertThat(cluster.replica(1).ordering.health().stalledMillis()).isGreaterThan(29_000);
+  }
+
+  @Test
+  void votesThatCameWhileAReplicaWasBehindAreNotMissedWhenItGetsToThem() {
+    for (int block = 0; block < 10; block++) {
+      cluster.submit("r" + block, 0);
+      cluster.run(letter -> !(letter.is(PROPOSAL) && letter.isFor(3)));
+    }
+    cluster.pass(500);
+
+    assertThat(cluster.replica(3).ordering.health().abstentions()).isEmpty();
   }
 }
