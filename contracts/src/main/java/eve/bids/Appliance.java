@@ -78,10 +78,7 @@ public record Appliance(
 
   @Override
   public void validate(MarketTerms terms) {
-    Fields.require(
-        earliestStart < terms.getIntervals(),
-        "earliest_start",
-        "is after this window: bid in a later one");
+    Fields.begins("earliest_start", earliestStart, terms);
   }
 
   static Appliance fromWire(ApplianceBid wire) {

@@ -4,9 +4,9 @@ import eve.wire.MarketTerms;
 import java.util.OptionalDouble;
 
 /**
- * What one asset is willing to do in one window. Power is in kW and positive into the grid; money
- * is in whole units of the currency. Doing nothing is always allowed: a need is stated as the cost
- * of missing it.
+ * What one asset, or one {@link Household}, is willing to do in one window. Power is in kW and
+ * positive into the grid; money is in whole units of the currency. Doing nothing is always allowed:
+ * a need is stated as the cost of missing it.
  *
  * <pre>{@code
  * Bid car = Vehicle.builder()
@@ -14,7 +14,7 @@ import java.util.OptionalDouble;
  * }</pre>
  */
 public sealed interface Bid
-    permits Load, Renewable, GridSupply, Vehicle, Appliance, Storage, Thermostat {
+    permits Load, Renewable, GridSupply, Vehicle, Appliance, Storage, Thermostat, Household {
 
   /** The kind of asset. */
   BidKind kind();

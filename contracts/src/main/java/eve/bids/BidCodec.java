@@ -14,6 +14,9 @@ public final class BidCodec {
   /** The version of the encoding. */
   public static final int VERSION = 1;
 
+  private static final int ASSET_BYTES = 192;
+  private static final int HOUSEHOLD_SERIES = 5;
+
   private BidCodec() {}
 
   public static byte[] encode(Bid bid) {
@@ -34,8 +37,14 @@ public final class BidCodec {
     }
   }
 
-  /** The greatest length of {@link #encode} for a valid bid of a kind, in a window of this size. */
+  /**
+   * The greatest length of {@link #encode} for a valid bid of a kind, whose series have so many
+   * values. A household's is what a network allows: eight assets, with five such series in all.
+   */
   public static int maxEncodedLength(BidKind kind, int intervals) {
+    if (kind == BidKind.HOUSEHOLD) {
+      return Household.MAX_ASSETS * ASSET_BYTES + HOUSEHOLD_SERIES * Double.BYTES * intervals;
+    }
     BidBody.Builder body = BidBody.newBuilder().setVersion(VERSION);
     FieldDescriptor slot = slotOf(kind);
     Message.Builder fullest = body.newBuilderForField(slot);
@@ -68,6 +77,7 @@ public final class BidCodec {
           case APPLIANCE -> body.setAppliance(((Appliance) bid).toWire());
           case STORAGE -> body.setStorage(((Storage) bid).toWire());
           case THERMOSTAT -> body.setThermostat(((Thermostat) bid).toWire());
+          case HOUSEHOLD -> body.setHousehold(((Household) bid).toWire());
         })
         .build();
   }
@@ -91,6 +101,7 @@ public final class BidCodec {
       case EV -> Vehicle.fromWire(body.getEv());
       case APPLIANCE -> Appliance.fromWire(body.getAppliance());
       case STORAGE -> Storage.fromWire(body.getStorage());
+      case HOUSEHOLD -> Household.fromWire(body.getHousehold());
       default -> Thermostat.fromWire(body.getThermostat());
     };
   }

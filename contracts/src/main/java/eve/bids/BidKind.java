@@ -12,7 +12,8 @@ public enum BidKind {
   EV,
   APPLIANCE,
   STORAGE,
-  THERMOSTAT;
+  THERMOSTAT,
+  HOUSEHOLD;
 
   /** The name used in files and certificates, such as {@code ev}. */
   public String label() {

@@ -23,7 +23,7 @@ final class Fields {
   /** A need below one watt-hour is what smoothing leaves behind, and counts as met. */
   static final double DONE_KWH = 1e-3;
 
-  private static final double LARGEST_ASSET_KW = 1e6;
+  static final double LARGEST_ASSET_KW = 1e6;
   private static final double LEAST_EFFICIENCY = 0.01;
 
   private Fields() {}
@@ -102,15 +102,17 @@ final class Fields {
   }
 
   static void length(String field, Series series, MarketTerms terms) {
-    if (series.size() != 1 && series.size() != terms.getIntervals()) {
-      throw new InvalidBidException(
-          field,
-          "has "
-              + series.size()
-              + " values, but the window has "
-              + terms.getIntervals()
-              + " intervals");
+    if (series.size() != 1) {
+      Terms.requireLength(field, series.size(), terms);
     }
+  }
+
+  /** What begins later belongs in a later bid, unless bids may look beyond the window. */
+  static void begins(String field, int interval, MarketTerms terms) {
+    require(
+        interval < terms.getIntervals() || terms.hasLaterIntervals(),
+        field,
+        "is after this window: bid in a later one");
   }
 
   static double given(String field, boolean present, double value) {

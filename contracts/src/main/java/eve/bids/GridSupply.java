@@ -78,7 +78,8 @@ public record GridSupply(
     Fields.length("quadratic_per_kw2_h", quadraticPerKw2H, terms);
     Fields.length("import_limit_kw", importLimitKw, terms);
     Fields.length("export_limit_kw", exportLimitKw, terms);
-    for (int t = 0; t < terms.getIntervals(); t++) {
+    int steps = terms.hasLaterIntervals() ? Horizon.longestSeries(terms) : terms.getIntervals();
+    for (int t = 0; t < steps; t++) {
       Fields.require(
           downPricePerKwh.at(t) <= upPricePerKwh.at(t),
           "down_price_per_kwh",

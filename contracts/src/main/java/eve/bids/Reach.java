@@ -21,7 +21,40 @@ public final class Reach {
       case EV -> vehicle((Vehicle) bid, terms);
       case STORAGE -> storage((Storage) bid, terms);
       case THERMOSTAT -> thermostat((Thermostat) bid, terms);
+      case HOUSEHOLD -> household((Household) bid, terms);
     };
+  }
+
+  private static Optional<String> household(Household home, MarketTerms terms) {
+    List<String> sentences = new ArrayList<>();
+    for (Household.Asset asset : home.assets()) {
+      missed(asset.bid(), terms).ifPresent(words -> sentences.add(asset.name() + ": " + words));
+    }
+    for (int t = 0; t < terms.getIntervals(); t++) {
+      double neededKw = 0;
+      for (Household.Asset asset : home.assets()) {
+        neededKw +=
+            asset.bid() instanceof Load load ? load.loadKw().at(t) : -mostGivenKw(asset.bid(), t);
+      }
+      if (neededKw > home.importLimitKw().orElse(neededKw) + Fields.SMALLEST) {
+        sentences.add(
+            "In interval "
+                + t
+                + " the load needs "
+                + shown(neededKw)
+                + " kW from the grid, and the connection gives "
+                + shown(home.importLimitKw().orElseThrow())
+                + " kW.");
+        break;
+      }
+    }
+    return sentences.isEmpty() ? Optional.empty() : Optional.of(String.join(" ", sentences));
+  }
+
+  private static double mostGivenKw(Bid asset, int t) {
+    return asset instanceof Renewable source
+        ? source.forecastKw().at(t)
+        : asset instanceof Storage battery ? battery.maxDischargeKw() : 0;
   }
 
   static boolean fillsInTime(Vehicle car, MarketTerms terms) {

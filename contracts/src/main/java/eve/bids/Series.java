@@ -5,7 +5,10 @@ import java.util.Arrays;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** One value for a whole window, or one for each of its intervals. Immutable. */
+/**
+ * One value for a whole window, or one for each of its intervals. In a household, or in a market
+ * that looks ahead, it may go on for several windows. It starts again when it ends. Immutable.
+ */
 public final class Series {
   private final double[] values;
 
@@ -21,7 +24,7 @@ public final class Series {
 
   /** The value in an interval, counted from 0. */
   public double at(int interval) {
-    return values[values.length == 1 ? 0 : interval];
+    return values[interval % values.length];
   }
 
   /** How many values were given. */

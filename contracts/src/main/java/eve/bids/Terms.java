@@ -49,6 +49,15 @@ public final class Terms {
     Fields.positive("size_kw", terms.getSizeKw());
     Fields.notNegative("step_per_kwh", terms.getStepPerKwh());
     Fields.require(terms.getMethod() != MarketTerms.Method.UNRECOGNIZED, "method", "is unknown");
+    Fields.require(
+        terms.getLaterIntervals() >= 0 && terms.getLaterIntervals() <= Horizon.mostLater(terms),
+        "later_intervals",
+        "reach too far");
+    int advised = terms.getAdvisedPricesPerKwhCount();
+    Fields.require(
+        advised == 0 || advised == Horizon.of(terms).intervals(),
+        "advised_prices_per_kwh",
+        "must have one value for each interval of the horizon");
     int prices = terms.getInitialPricesPerKwhCount();
     Fields.require(
         prices == 0 || prices == terms.getIntervals(),
@@ -69,11 +78,50 @@ public final class Terms {
     return terms.getShedPricePerKwh() / SHED_OVER_USUAL_PRICE;
   }
 
-  /** The prices from which clearing starts. */
+  /** Internal. The same terms, under which a bid may speak of the time after the window. */
+  public static MarketTerms openEnded(MarketTerms terms) {
+    return terms.toBuilder().setLaterIntervals(terms.getLaterIntervals()).build();
+  }
+
+  /** Internal. Refuses a list of values that is not as long as a series may be. */
+  public static void requireLength(String field, int values, MarketTerms terms) {
+    int intervals = terms.getIntervals();
+    boolean open = terms.hasLaterIntervals();
+    if (values != intervals && !(open && values > 0 && values % intervals == 0)) {
+      throw new InvalidBidException(
+          field,
+          "has "
+              + values
+              + " values, but the window has "
+              + intervals
+              + " intervals"
+              + (open ? "; give one value, or a whole number of windows" : ""));
+    }
+  }
+
+  /** The prices from which clearing starts, for each interval of the horizon. */
   public static double[] initialPrices(MarketTerms terms) {
-    return terms.getInitialPricesPerKwhCount() == 0
-        ? Doubles.filled(terms.getIntervals(), usualPrice(terms))
-        : Doubles.array(terms.getInitialPricesPerKwhList());
+    if (terms.getAdvisedPricesPerKwhCount() > 0) {
+      return Doubles.array(terms.getAdvisedPricesPerKwhList());
+    }
+    double[] prices = Doubles.filled(Horizon.of(terms).intervals(), usualPrice(terms));
+    int given = terms.getInitialPricesPerKwhCount();
+    for (int t = 0; given > 0 && t < prices.length; t++) {
+      prices[t] = terms.getInitialPricesPerKwh(Math.min(t, given - 1));
+    }
+    return prices;
+  }
+
+  /** Internal. The same terms, starting from the later prices of the window before. */
+  public static MarketTerms advised(MarketTerms terms, List<Double> laterPrices) {
+    MarketTerms.Builder next = terms.toBuilder().clearAdvisedPricesPerKwh();
+    Horizon horizon = Horizon.of(terms);
+    for (int t = 0; !laterPrices.isEmpty() && t < horizon.intervals(); t++) {
+      next.addAdvisedPricesPerKwh(
+          laterPrices.get(
+              Math.min(laterPrices.size() - 1, horizon.firstStep(t) / horizon.laterSpan())));
+    }
+    return next.build();
   }
 
   /** The same terms, starting from the prices of the window before. */

@@ -76,10 +76,7 @@ public record Vehicle(
   @Override
   public void validate(MarketTerms terms) {
     Fields.length("value_per_kwh", valuePerKwh, terms);
-    Fields.require(
-        arrivalInterval < terms.getIntervals(),
-        "arrival_interval",
-        "is after this window: bid in a later one");
+    Fields.begins("arrival_interval", arrivalInterval, terms);
   }
 
   static Vehicle fromWire(VehicleBid wire) {

@@ -107,7 +107,9 @@ public record BillRevision(BillBody body, long amountMicros, long heldMicros) {
     BidKind kind = BidKind.ofLabel(customer.getAsset()).orElseThrow();
     double leastKwh = kind == BidKind.RENEWABLE ? 0 : -meter.getLimitKw() * hours;
     double mostKwh =
-        kind == BidKind.RENEWABLE || kind == BidKind.STORAGE ? meter.getLimitKw() * hours : 0;
+        kind == BidKind.RENEWABLE || kind == BidKind.STORAGE || kind == BidKind.HOUSEHOLD
+            ? meter.getLimitKw() * hours
+            : 0;
     Verdict verdict = window.getVerdict();
     boolean doubted =
         verdict.getUnverifiedZonesList().contains(zone)

@@ -27,6 +27,7 @@ import eve.wire.ReadingBody;
 import eve.wire.ReadingPost;
 import eve.wire.ResealedKeys;
 import eve.wire.Resealing;
+import eve.wire.Rules;
 import eve.wire.SealedBid;
 import eve.wire.SealedReading;
 import eve.wire.Statement;
@@ -43,6 +44,7 @@ public final class Sealer {
   private final SealingKey key;
   private final String self;
   private final String aggregator;
+  private final Rules rules;
   private final int intervals;
   private final List<ByteString> pastKeys;
 
@@ -51,7 +53,8 @@ public final class Sealer {
     key = identity.sealingKey();
     self = identity.id();
     aggregator = identity.certificate().attributes().aggregator();
-    intervals = network.genesis().getRules().getIntervals();
+    rules = network.genesis().getRules();
+    intervals = rules.getIntervals();
     pastKeys = List.of();
   }
 
@@ -60,6 +63,7 @@ public final class Sealer {
     key = own.key;
     self = own.self;
     aggregator = own.aggregator;
+    rules = own.rules;
     intervals = own.intervals;
     this.pastKeys = pastKeys;
   }
@@ -127,6 +131,11 @@ public final class Sealer {
             .toList());
   }
 
+  /** Throws {@link InvalidBidException} if a bid has too many values to be sealed. */
+  public void requireFits(Bid bid) {
+    Seals.requireFits(bid, rules);
+  }
+
   /** Fills in the box of a bid whose windows and sequence number are set. */
   public SealedBid sealBid(SealedBid span, Bid bid, ByteString aggregatorKey) {
     return span.toBuilder()
@@ -136,7 +145,7 @@ public final class Sealer {
                 List.of(aggregatorKey),
                 seals.bid(self, span),
                 BidCodec.encode(bid),
-                BidCodec.maxEncodedLength(bid.kind(), intervals)))
+                Seals.bidLength(bid.kind(), rules)))
         .build();
   }
 
@@ -169,12 +178,13 @@ public final class Sealer {
         ReadingBody.parser(), open(part.getSealed(), seals.reading(sensor, window, part)));
   }
 
-  public ByteString sealDispatch(Customer customer, long window, DispatchBody body) {
+  /** Takes the number of the horizon's later intervals, by which it is padded. */
+  public ByteString sealDispatch(Customer customer, long window, int later, DispatchBody body) {
     return seal(
         List.of(customer.getSealingKey()),
         seals.dispatch(aggregator, customer.getId(), window),
         body.toByteArray(),
-        Seals.dispatchLength(BidKind.ofLabel(customer.getAsset()).orElseThrow(), intervals));
+        Seals.dispatchLength(BidKind.ofLabel(customer.getAsset()).orElseThrow(), rules, later));
   }
 
   public DispatchBody openDispatch(String prosumer, long window, Charge dispatch) {
@@ -182,7 +192,13 @@ public final class Sealer {
         Seals.parse(
             DispatchBody.parser(),
             open(dispatch.getSealed(), seals.dispatch(aggregator, prosumer, window)));
-    if (!isSchedule(body.getPowerKwList(), intervals)) {
+    int horizon = intervals + body.getLaterKwCount();
+    if (!isSchedule(body.getPowerKwList(), intervals)
+        || !isSchedule(body.getLaterKwList(), body.getLaterKwCount())
+        || body.getAssetsList().stream()
+            .anyMatch(
+                asset ->
+                    asset.getPowerKwCount() == 0 || !isSchedule(asset.getPowerKwList(), horizon))) {
       throw new CryptoException("the dispatch holds no schedule of this market");
     }
     return body;

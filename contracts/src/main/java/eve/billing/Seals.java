@@ -3,14 +3,21 @@ package eve.billing;
 import com.google.protobuf.ByteString;
 import com.google.protobuf.InvalidProtocolBufferException;
 import com.google.protobuf.Parser;
+import eve.bids.Bid;
 import eve.bids.BidCodec;
 import eve.bids.BidKind;
+import eve.bids.Household;
+import eve.bids.InvalidBidException;
+import eve.bids.Terms;
 import eve.crypto.CryptoException;
+import eve.genesis.CommunityRules;
 import eve.ledger.Decoder;
 import eve.ledger.Limits;
+import eve.wire.Rules;
 import eve.wire.SealHeader;
 import eve.wire.SealedBid;
 import eve.wire.SealedReading;
+import java.util.Arrays;
 
 /**
  * The header and the padded length of each kind of sealed box. Writer and reader must build the
@@ -24,6 +31,7 @@ public record Seals(ByteString network) {
   public static final int INVOICE_BYTES = 2560;
 
   private static final int FRAMING_BYTES = 40;
+  private static final int LEAST_HOUSEHOLD_SERIES = 64;
   private static final int BILL_LINE_BYTES = 64;
   private static final int METERED_LINE_BYTES = 136;
 
@@ -31,9 +39,48 @@ public record Seals(ByteString network) {
     return 3 * Double.BYTES * intervals + FRAMING_BYTES;
   }
 
-  public static int dispatchLength(BidKind kind, int intervals) {
-    return Double.BYTES * intervals
-        + BidCodec.maxEncodedLength(kind, intervals)
+  /** All households' bids have one length, so that it does not show their assets. */
+  public static int bidLength(BidKind kind, Rules rules) {
+    int dayIntervals = CommunityRules.DAY_SECONDS / rules.getIntervalSeconds();
+    return BidCodec.maxEncodedLength(
+        kind,
+        kind == BidKind.HOUSEHOLD
+            ? Math.min(
+                Terms.MAX_INTERVALS,
+                Math.max(Math.max(LEAST_HOUSEHOLD_SERIES, rules.getIntervals()), dayIntervals))
+            : rules.getIntervals());
+  }
+
+  /**
+   * The longest bid of any kind. One asset's is not padded so far, but its series may get there.
+   */
+  public static int longestBid(Rules rules) {
+    return Arrays.stream(BidKind.values())
+        .mapToInt(kind -> bidLength(kind, rules))
+        .max()
+        .orElseThrow();
+  }
+
+  /** Throws {@link InvalidBidException} if a bid has too many values to be sealed. */
+  public static void requireFits(Bid bid, Rules rules) {
+    int most = bid.kind() == BidKind.HOUSEHOLD ? bidLength(bid.kind(), rules) : longestBid(rules);
+    int over = BidCodec.toWire(bid).getSerializedSize() - most;
+    if (over > 0) {
+      throw new InvalidBidException(
+          "bid",
+          "has "
+              + (over + Double.BYTES - 1) / Double.BYTES
+              + " values more than this network takes; shorten its series");
+    }
+  }
+
+  /** Takes the number of the horizon's later intervals. */
+  public static int dispatchLength(BidKind kind, Rules rules, int later) {
+    int scheduleBytes = Double.BYTES * (rules.getIntervals() + later);
+    int assets = kind == BidKind.HOUSEHOLD ? Household.MAX_ASSETS : 0;
+    return scheduleBytes
+        + assets * (scheduleBytes + Household.MAX_NAME_BYTES + FRAMING_BYTES)
+        + bidLength(kind, rules)
         + MAX_REMARK_BYTES
         + FRAMING_BYTES;
   }

@@ -4,6 +4,7 @@ import eve.bids.Bid;
 import eve.bids.BidCodec;
 import eve.bids.BidKind;
 import eve.bids.CarryOver;
+import eve.bids.Household;
 import eve.bids.InvalidBidException;
 import eve.bids.Reach;
 import eve.crypto.CryptoException;
@@ -12,7 +13,11 @@ import eve.wire.DispatchBody;
 import eve.wire.MarketTerms;
 import eve.wire.Statement;
 import eve.wire.WindowRecord;
+import java.util.Arrays;
+import java.util.List;
 import java.util.Optional;
+import java.util.SortedMap;
+import java.util.TreeMap;
 
 /**
  * What is left of a bid in a later window. The aggregator prices this, and the prosumer compares.
@@ -26,6 +31,8 @@ public final class StandingBid {
         || switch (bid.kind()) {
           case LOAD, RENEWABLE, GRID -> false;
           case EV, APPLIANCE, STORAGE, THERMOSTAT -> true;
+          case HOUSEHOLD ->
+              ((Household) bid).assets().stream().anyMatch(asset -> hasState(asset.bid()));
         };
   }
 
@@ -40,31 +47,65 @@ public final class StandingBid {
    */
   public static Optional<Bid> carried(
       Sealer sealer, WindowRecord window, Statement statement, Bid placed, long previousWindow) {
-    if (!hasState(placed)) {
-      return Optional.of(placed);
-    }
     MarketTerms terms = window.getTerms();
-    Optional<Bid> bid = Optional.of(placed);
     long from = statement.getBid().getFirstWindow();
-    double[] followedKw = new double[terms.getIntervals()];
+    if (!hasState(placed)) {
+      return Optional.of(CarryOver.later(placed, terms, window.getWindow() - from));
+    }
+    Optional<Bid> bid = Optional.of(placed);
+    DispatchBody followed = DispatchBody.getDefaultInstance();
     if (previousWindow >= from) {
       DispatchBody last = lastDispatch(sealer, statement, previousWindow);
-      double[] toldKw = Doubles.array(last.getPowerKwList());
       double paid = Micros.units(statement.getPreviousDispatch().getAmountMicros());
       bid =
           last.hasCarriedBid()
               ? Optional.of(BidCodec.fromWire(last.getCarriedBid()))
               : Optional.empty();
       bid.ifPresent(then -> then.validate(terms));
-      bid = bid.flatMap(then -> CarryOver.next(then, terms, toldKw, Optional.empty(), paid));
+      bid = bid.flatMap(then -> next(then, terms, last, paid));
       from = previousWindow + 1;
-      followedKw = placed.kind() == BidKind.APPLIANCE ? followedKw : toldKw;
+      followed = repeated(placed, last);
     }
     // In a window with no dispatch, it followed its most recent one.
     for (long missed = from; missed < window.getWindow() && bid.isPresent(); missed++) {
-      bid = CarryOver.next(bid.get(), terms, followedKw, Optional.empty(), 0);
+      bid = next(bid.get(), terms, followed, 0);
     }
     return bid;
+  }
+
+  private static Optional<Bid> next(Bid bid, MarketTerms terms, DispatchBody told, double paid) {
+    if (bid instanceof Household home) {
+      return CarryOver.next(home, terms, assetsKw(told), paid);
+    }
+    double[] toldKw = Arrays.copyOf(Doubles.array(told.getPowerKwList()), terms.getIntervals());
+    return CarryOver.next(bid, terms, toldKw, Optional.empty(), paid);
+  }
+
+  /** An appliance does not start again for want of a dispatch. */
+  private static DispatchBody repeated(Bid placed, DispatchBody last) {
+    if (!(placed instanceof Household home)) {
+      return placed.kind() == BidKind.APPLIANCE ? DispatchBody.getDefaultInstance() : last;
+    }
+    List<String> machines =
+        home.assets().stream()
+            .filter(asset -> asset.bid().kind() == BidKind.APPLIANCE)
+            .map(Household.Asset::name)
+            .toList();
+    return DispatchBody.newBuilder()
+        .addAllAssets(
+            last.getAssetsList().stream()
+                .filter(asset -> !machines.contains(asset.getName()))
+                .toList())
+        .build();
+  }
+
+  /** A household's schedules, by asset. */
+  public static SortedMap<String, double[]> assetsKw(DispatchBody dispatch) {
+    SortedMap<String, double[]> schedules = new TreeMap<>();
+    dispatch
+        .getAssetsList()
+        .forEach(asset -> schedules.put(asset.getName(), Doubles.array(asset.getPowerKwList())));
+    return schedules;
   }
 
   /** What the bid that a dispatch answers could not have, in words; empty if it names no bid. */

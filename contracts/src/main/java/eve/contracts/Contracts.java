@@ -101,6 +101,10 @@ public final class Contracts implements Application {
       throw new IllegalArgumentException(
           "organisations: an older release made some of their keys, and it knows no transformer with a tap");
     }
+    if (charter.genesis().getRules().hasHorizonHours() && !founding.looksAhead()) {
+      throw new IllegalArgumentException(
+          "organisations: an older release made some of their keys, and it knows no horizon");
+    }
     cache = new Charters.Cache(charter);
     costs = new Costs(charter);
     State state = new State(NOTHING);

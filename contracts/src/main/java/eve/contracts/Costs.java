@@ -2,8 +2,7 @@ package eve.contracts;
 
 import com.google.protobuf.ByteString;
 import com.google.protobuf.InvalidProtocolBufferException;
-import eve.bids.BidCodec;
-import eve.bids.BidKind;
+import eve.billing.Seals;
 import eve.contracts.state.Caller;
 import eve.genesis.Calendar;
 import eve.genesis.Charter;
@@ -13,7 +12,6 @@ import eve.ledger.Limits;
 import eve.ledger.Survey;
 import eve.wire.Operation;
 import eve.wire.SealedBid;
-import java.util.Arrays;
 import java.util.List;
 
 /**
@@ -43,12 +41,7 @@ final class Costs {
 
   Costs(Charter founding) {
     calendar = founding.calendar();
-    standingBoxBytes =
-        BOX_BYTES
-            + Arrays.stream(BidKind.values())
-                .mapToInt(kind -> BidCodec.maxEncodedLength(kind, founding.intervals()))
-                .max()
-                .orElseThrow();
+    standingBoxBytes = BOX_BYTES + Seals.longestBid(founding.genesis().getRules());
   }
 
   long weight(ByteString operation) {

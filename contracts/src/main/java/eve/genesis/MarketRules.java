@@ -1,8 +1,10 @@
 package eve.genesis;
 
+import eve.bids.Horizon;
 import eve.bids.Terms;
 import eve.ledger.Limits;
 import eve.numeric.Doubles;
+import eve.wire.CommunityChange;
 import eve.wire.Fees;
 import eve.wire.FixedPrice;
 import eve.wire.MarketTerms;
@@ -56,13 +58,16 @@ public final class MarketRules {
 
   /** Returns the terms of a window in which about so many bids are expected. */
   public static MarketTerms terms(Rules rules, int bids) {
-    return Terms.defaults(rules.getIntervals(), rules.getIntervalSeconds() / 60.0, bids).toBuilder()
-        .setShedPricePerKwh(rules.getShedPricePerKwh())
-        .setSpillPricePerKwh(rules.getSpillPricePerKwh())
-        .addAllInitialPricesPerKwh(
-            Collections.nCopies(rules.getIntervals(), rules.getInitialPricePerKwh()))
-        .setMethod(MarketTerms.Method.valueOf(rules.getPricingMethod().toUpperCase(Locale.ROOT)))
-        .build();
+    MarketTerms terms =
+        Terms.defaults(rules.getIntervals(), rules.getIntervalSeconds() / 60.0, bids).toBuilder()
+            .setShedPricePerKwh(rules.getShedPricePerKwh())
+            .setSpillPricePerKwh(rules.getSpillPricePerKwh())
+            .addAllInitialPricesPerKwh(
+                Collections.nCopies(rules.getIntervals(), rules.getInitialPricePerKwh()))
+            .setMethod(
+                MarketTerms.Method.valueOf(rules.getPricingMethod().toUpperCase(Locale.ROOT)))
+            .build();
+    return rules.hasHorizonHours() ? Horizon.lookingAhead(terms, rules.getHorizonHours()) : terms;
   }
 
   /** Returns terms in which bids feel the fees, and reckon VAT on the supplier's mean price. */
@@ -73,6 +78,13 @@ public final class MarketRules {
             Math.max(
                 0,
                 Doubles.sum(Doubles.array(prices.getBuyPerKwhList())) / prices.getBuyPerKwhCount()))
+        .build();
+  }
+
+  /** Returns the rules with a community's new terms. */
+  public static Rules changed(Rules rules, CommunityChange change) {
+    Rules.Builder changed = rules.toBuilder().setCommunity(change.getTerms());
+    return (change.hasHorizonHours() ? changed.setHorizonHours(change.getHorizonHours()) : changed)
         .build();
   }
 
@@ -98,6 +110,7 @@ public final class MarketRules {
     within("intervals", rules.getIntervals(), 1, Limits.MAX_INTERVALS);
     within(
         "interval_seconds", rules.getIntervalSeconds(), MIN_INTERVAL_SECONDS, MAX_INTERVAL_SECONDS);
+    within("horizon_hours", rules.getHorizonHours(), 0, Horizon.MAX_HOURS);
     within("readings_close_percent", rules.getReadingsClosePercent(), 1, 99);
     within("bidding_close_percent", rules.getBiddingClosePercent(), 1, 98);
     within(

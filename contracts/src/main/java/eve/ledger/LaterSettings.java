@@ -27,6 +27,10 @@ public final class LaterSettings {
     if (whole.hasTaps()) {
       later.setTaps(whole.getTaps());
     }
+    if (whole.getRules().hasHorizonHours()) {
+      later.getRulesBuilder().setHorizonHours(whole.getRules().getHorizonHours());
+      first.getRulesBuilder().clearHorizonHours();
+    }
     if (whole.getRules().hasCommunity()) {
       later.getRulesBuilder().setCommunity(whole.getRules().getCommunity());
       first.getRulesBuilder().clearCommunity();

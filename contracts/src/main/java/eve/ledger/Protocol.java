@@ -121,6 +121,16 @@ public record Protocol(int version) {
     return version >= 2;
   }
 
+  /** A prosumer may be a household, with several assets behind one meter. */
+  public boolean knowsHouseholds() {
+    return version >= 2;
+  }
+
+  /** The rules may have a horizon, which a window's market clears beyond the window. */
+  public boolean looksAhead() {
+    return version >= 2;
+  }
+
   /** A genesis may give its feeder's transformers taps. */
   public boolean modelsTaps() {
     return version >= 2;

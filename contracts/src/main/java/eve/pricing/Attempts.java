@@ -1,5 +1,6 @@
 package eve.pricing;
 
+import eve.bids.Horizon;
 import eve.bids.Terms;
 import eve.ledger.Protocol;
 import eve.numeric.Doubles;
@@ -124,7 +125,7 @@ final class Attempts {
     return ClearingState.newBuilder()
         .setVersion(Clearing.VERSION)
         .setTerms(state.getTerms())
-        .setResult(result)
+        .setResult(Clearing.bound(state.getTerms(), result.build()))
         .build();
   }
 
@@ -138,7 +139,7 @@ final class Attempts {
   }
 
   static List<Double> kilowatts(MarketTerms terms, double[] energyKwh) {
-    return Doubles.list(Doubles.times(1 / Terms.hours(terms), energyKwh));
+    return Doubles.list(Horizon.of(terms).kilowatts(energyKwh));
   }
 
   static PriceProbe probe(double[] prices, double smoothing) {

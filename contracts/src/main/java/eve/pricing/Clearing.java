@@ -1,10 +1,13 @@
 package eve.pricing;
 
+import eve.bids.Horizon;
 import eve.bids.Terms;
 import eve.ledger.Protocol;
 import eve.numeric.Doubles;
+import eve.wire.ClearedEnergy;
 import eve.wire.ClearingParty;
 import eve.wire.ClearingResult;
+import eve.wire.ClearingRound;
 import eve.wire.ClearingState;
 import eve.wire.MarketTerms;
 import eve.wire.PricingExclusion;
@@ -14,6 +17,7 @@ import java.util.Collection;
 import java.util.List;
 import java.util.SortedMap;
 import java.util.TreeSet;
+import java.util.stream.Stream;
 
 /**
  * Clears one window in rounds, as pure functions that never throw on a message's content.
@@ -50,7 +54,44 @@ public final class Clearing {
 
   /** The size of a market whose bids have this weight. */
   public static double sizeKw(MarketTerms terms, double weight) {
-    return weight / terms.getIntervals() / (WEIGHT_OVER_SIZE * Terms.hours(terms));
+    return weight / Horizon.of(terms).steps() / (WEIGHT_OVER_SIZE * Terms.hours(terms));
+  }
+
+  /** Cuts a result over the whole horizon to the window, and keeps the later prices as advice. */
+  public static ClearingResult bound(MarketTerms terms, ClearingResult whole) {
+    int window = terms.getIntervals();
+    if (terms.getLaterIntervals() == 0) {
+      return whole;
+    }
+    ClearingResult.Builder result =
+        whole.toBuilder().clearPrices().clearImbalanceKw().clearCleared().clearTrace();
+    if (whole.getDispatchable()) {
+      result
+          .addAllPrices(whole.getPricesList().subList(0, window))
+          .addAllLaterPrices(whole.getPricesList().subList(window, whole.getPricesCount()))
+          .addAllImbalanceKw(whole.getImbalanceKwList().subList(0, window));
+    }
+    for (ClearedEnergy own : whole.getClearedList()) {
+      result.addCleared(
+          own.toBuilder()
+              .clearEnergyKwh()
+              .addAllEnergyKwh(own.getEnergyKwhList().subList(0, window)));
+    }
+    for (ClearingRound round : whole.getTraceList()) {
+      result
+          .addTraceBuilder()
+          .setRound(round.getRound())
+          .addAllPrices(round.getPricesList().subList(0, window))
+          .addAllImbalanceKw(round.getImbalanceKwList().subList(0, window));
+    }
+    return result.build();
+  }
+
+  /** A result's prices for each interval of the horizon. */
+  public static double[] allPrices(ClearingResult result) {
+    return Stream.concat(result.getPricesList().stream(), result.getLaterPricesList().stream())
+        .mapToDouble(price -> price)
+        .toArray();
   }
 
   /** The prices that are paid, where these would hold but for the shed and the spill price. */

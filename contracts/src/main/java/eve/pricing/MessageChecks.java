@@ -1,5 +1,6 @@
 package eve.pricing;
 
+import eve.bids.Horizon;
 import eve.numeric.Doubles;
 import eve.wire.ClearingParty;
 import eve.wire.MarketTerms;
@@ -159,7 +160,7 @@ final class MessageChecks {
   }
 
   private Optional<String> flawOf(ClearingParty.Builder party, PricingMessage message) {
-    int intervals = terms.getIntervals();
+    int intervals = Horizon.of(terms).intervals();
     boolean newton = terms.getMethod() == MarketTerms.Method.NEWTON;
     if (message.getWeight() < 0 || !Doubles.isTame(message.getWeight())) {
       return Optional.of("its weight is negative or out of range");

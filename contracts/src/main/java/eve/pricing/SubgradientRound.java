@@ -37,8 +37,8 @@ final class SubgradientRound {
     int round = request.getRoundInAttempt();
     MarketProbe probe = new MarketProbe(terms, request, messages, 0);
     state.setBestBound(round == 1 ? probe.bound : Math.max(state.getBestBound(), probe.bound));
-    double[] leftKwh = new double[terms.getIntervals()];
-    double[] tradedKwh = new double[terms.getIntervals()];
+    double[] leftKwh = new double[probe.prices.length];
+    double[] tradedKwh = new double[probe.prices.length];
     double cost = 0;
     for (PricingMessage message : messages) {
       Doubles.addTo(leftKwh, 1, Doubles.array(message.getOffer().getEnergyKwhList()));

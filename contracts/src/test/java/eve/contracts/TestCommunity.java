@@ -229,6 +229,7 @@ final class TestCommunity {
                                 .sealDispatch(
                                     state().customer(aggregator, id),
                                     window,
+                                    0,
                                     DispatchBody.newBuilder().addAllPowerKw(powerKw).build())))));
   }
 

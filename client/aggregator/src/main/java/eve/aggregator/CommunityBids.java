@@ -2,15 +2,16 @@ package eve.aggregator;
 
 import eve.bids.Bid;
 import eve.bids.GridSupply;
+import eve.bids.Horizon;
 import eve.bids.Load;
 import eve.bids.Renewable;
-import eve.bids.Terms;
 import eve.numeric.Doubles;
 import eve.wire.Query;
 import eve.wire.SupplierPrices;
 import eve.wire.WindowNumber;
 import eve.wire.WindowRecord;
 import java.util.Arrays;
+import java.util.List;
 import java.util.SortedMap;
 import java.util.stream.IntStream;
 
@@ -27,20 +28,26 @@ final class CommunityBids {
     if (context.zone() == 0) {
       addSupplier(
           bids,
+          record,
           context.ask(
               Query.newBuilder()
                   .setSupplierPrices(WindowNumber.newBuilder().setWindow(record.getWindow())),
               SupplierPrices.parser()));
       return;
     }
-    double[] forecastKw =
-        context.account(record.getWindow()).getForecastKwhList().stream()
-            .mapToDouble(
-                kwh ->
-                    Doubles.clip(
-                        kwh / Terms.hours(record.getTerms()), -MAX_FORECAST_KW, MAX_FORECAST_KW))
-            .toArray();
-    if (forecastKw.length > 0) {
+    Horizon horizon = Horizon.of(record.getTerms());
+    List<Double> forecastKwh = context.account(record.getWindow()).getForecastKwhList();
+    if (!forecastKwh.isEmpty()) {
+      double[] forecastKw =
+          horizon.series(
+              IntStream.range(0, horizon.intervals())
+                  .mapToDouble(
+                      t ->
+                          Doubles.clip(
+                              forecastKwh.get(t) / horizon.hours(t),
+                              -MAX_FORECAST_KW,
+                              MAX_FORECAST_KW))
+                  .toArray());
       bids.put(
           OWN + "passive load",
           Load.of(Arrays.stream(forecastKw).map(kw -> Math.max(0, -kw)).toArray()));
@@ -51,18 +58,22 @@ final class CommunityBids {
   }
 
   /** The supplier trades at its public prices. Of a sealed bid of its own, the limits count. */
-  private static void addSupplier(SortedMap<String, Bid> bids, SupplierPrices prices) {
-    double[] buy = Doubles.array(prices.getBuyPerKwhList());
+  private static void addSupplier(
+      SortedMap<String, Bid> bids, WindowRecord record, SupplierPrices own) {
+    SupplierPrices prices = own.toBuilder().mergeFrom(record.getLaterSupplierPrices()).build();
+    Horizon horizon = Horizon.of(record.getTerms());
+    double[] buy = horizon.series(Doubles.array(prices.getBuyPerKwhList()));
     double[] sell =
-        IntStream.range(0, buy.length)
-            .mapToDouble(t -> Math.min(buy[t], prices.getSellPerKwh(t)))
-            .toArray();
+        horizon.series(
+            IntStream.range(0, horizon.intervals())
+                .mapToDouble(t -> Math.min(prices.getBuyPerKwh(t), prices.getSellPerKwh(t)))
+                .toArray());
     if (bids.isEmpty()) {
       bids.put(OWN + "supplier", GridSupply.builder().pricePerKwh(0).build());
     }
     bids.replaceAll(
-        (id, own) ->
-            ((GridSupply) own)
+        (id, bid) ->
+            ((GridSupply) bid)
                 .toBuilder()
                     .scheduleKw(0)
                     .quadraticPerKw2H(0)

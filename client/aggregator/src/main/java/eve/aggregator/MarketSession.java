@@ -61,7 +61,8 @@ final class MarketSession {
             .toList();
     SortedMap<String, Bid> funded = new TreeMap<>();
     bids.forEach(
-        opened -> opened.funded().ifPresent(bid -> funded.put(opened.customer().getId(), bid)));
+        opened ->
+            opened.funded(window).ifPresent(bid -> funded.put(opened.customer().getId(), bid)));
     if (record.hasCommunity()) {
       CommunityBids.addTo(funded, context, record);
     }
@@ -136,12 +137,14 @@ final class MarketSession {
             .setBidSequence(opened.statement().getBid().getSequence())
             .setRefusal(opened.refusal());
     if (opened.refusal().isEmpty()) {
-      body.addAllPowerKw(
-              Doubles.list(
-                  dispatch
-                      .map(Dispatch::scheduleKw)
-                      .orElse(new double[context.rules().getIntervals()])))
-          .setHeldByBudget(dispatch.map(Dispatch::heldByBudget).orElse(false));
+      Dispatch told = dispatch.orElse(Dispatch.idle(record.getTerms()));
+      body.addAllPowerKw(Doubles.list(told.scheduleKw()))
+          .addAllLaterKw(Doubles.list(told.laterKw()))
+          .setHeldByBudget(told.heldByBudget());
+      told.assetsKw()
+          .forEach(
+              (name, powerKw) ->
+                  body.addAssetsBuilder().setName(name).addAllPowerKw(Doubles.list(powerKw)));
       opened.bid().map(BidCodec::toWire).ifPresent(body::setCarriedBid);
     }
     // The aggregator bears whatever rounding puts above the budget.
@@ -152,7 +155,11 @@ final class MarketSession {
                 opened.budgetMicros(),
                 Micros.cost(
                     body.getPowerKwList(), Terms.hours(record.getTerms()), record.getPricesList()));
-    ByteString sealed = context.sealer().sealDispatch(opened.customer(), window, body.build());
+    ByteString sealed =
+        context
+            .sealer()
+            .sealDispatch(
+                opened.customer(), window, record.getTerms().getLaterIntervals(), body.build());
     ChargePost.Builder post =
         ChargePost.newBuilder()
             .setProsumer(opened.customer().getId())

@@ -2,6 +2,7 @@ package eve.aggregator;
 
 import eve.bids.Bid;
 import eve.bids.BidKind;
+import eve.bids.Household;
 import eve.bids.InvalidBidException;
 import eve.billing.Customers;
 import eve.billing.Micros;
@@ -33,8 +34,11 @@ record OpenedBid(Statement statement, Optional<Bid> bid, String refusal) {
     try {
       Bid placed = sealer.openBid(statement.getCustomer().getId(), statement.getBid());
       check(placed, window, statement.getCustomer());
-      return new OpenedBid(
-          statement, StandingBid.carried(sealer, window, statement, placed, previousWindow), "");
+      sealer.requireFits(placed);
+      Optional<Bid> carried =
+          StandingBid.carried(sealer, window, statement, placed, previousWindow);
+      carried.ifPresent(bid -> bid.validate(window.getTerms()));
+      return new OpenedBid(statement, carried, "");
     } catch (CryptoException | InvalidBidException e) {
       // Plain ASCII, so that the length in bytes is known and the padding holds.
       String reason = String.valueOf(e.getMessage()).replaceAll("[^ -~]", "?");
@@ -63,9 +67,18 @@ record OpenedBid(Statement statement, Optional<Bid> bid, String refusal) {
   }
 
   /** The bid that is priced. The grid's is the utility's own, and has no budget. */
-  Optional<Bid> funded() {
+  Optional<Bid> funded(long window) {
     return bid.map(
-        own -> own.kind() == BidKind.GRID ? own : own.withBudget(Micros.units(budgetMicros())));
+            own -> own instanceof Household home ? home.within(limitKw(customer(), window)) : own)
+        .map(
+            own -> own.kind() == BidKind.GRID ? own : own.withBudget(Micros.units(budgetMicros())));
+  }
+
+  /** Without a meter nothing would show whether it delivered what it was paid for. */
+  private static double limitKw(Customer customer, long window) {
+    return Customers.meter(customer, window)
+        .orElseThrow(() -> new InvalidBidException("meter", "is not enrolled for this window"))
+        .getLimitKw();
   }
 
   private static void check(Bid bid, WindowRecord window, Customer customer) {
@@ -77,12 +90,9 @@ record OpenedBid(Statement statement, Optional<Bid> bid, String refusal) {
     if (bid.kind() == BidKind.GRID) {
       return;
     }
-    // Without a meter nothing would show whether it delivered what it was paid for.
-    double limitKw =
-        Customers.meter(customer, window.getWindow())
-            .orElseThrow(() -> new InvalidBidException("meter", "is not enrolled for this window"))
-            .getLimitKw();
-    if (bid.peakKw() > limitKw) {
+    double limitKw = limitKw(customer, window.getWindow());
+    // A household's assets may well exceed its connection: the market holds their sum to it.
+    if (bid.kind() != BidKind.HOUSEHOLD && bid.peakKw() > limitKw) {
       throw new InvalidBidException("power", "is above the connection limit of " + limitKw + " kW");
     }
   }

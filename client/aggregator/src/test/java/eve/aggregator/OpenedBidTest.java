@@ -62,7 +62,7 @@ class OpenedBidTest {
   void itSpendsTheLesserOfItsBalanceAndItsBudget(Double budget, long micros) {
     place(budget == null ? Load.of(4) : Load.of(4).withBudget(budget));
     assertThat(open(1).budgetMicros()).isEqualTo(micros);
-    assertThat(open(1).funded().orElseThrow().budget()).hasValue(micros / 1e6);
+    assertThat(open(1).funded(3).orElseThrow().budget()).hasValue(micros / 1e6);
   }
 
   @Test
@@ -90,7 +90,7 @@ class OpenedBidTest {
   void aBidCannotBeStretchedToOtherWindows() {
     place(Load.of(4));
     statement.getBidBuilder().setLastWindow(99);
-    assertThat(open(1).funded()).isEmpty();
+    assertThat(open(1).funded(3)).isEmpty();
     assertThat(open(1).refusal()).isNotEmpty();
   }
 
@@ -121,7 +121,7 @@ class OpenedBidTest {
 
   private void assertRefused(long window, String reason) {
     assertThat(open(window).refusal()).contains(reason);
-    assertThat(open(window).funded()).isEmpty();
+    assertThat(open(window).funded(3)).isEmpty();
   }
 
   private OpenedBid open(long window) {
@@ -148,7 +148,7 @@ class OpenedBidTest {
         .setPreviousDispatch(
             Charge.newBuilder()
                 .setAmountMicros(amountMicros)
-                .setSealed(SEALER.sealDispatch(statement.getCustomer(), 2, body)));
+                .setSealed(SEALER.sealDispatch(statement.getCustomer(), 2, 0, body)));
   }
 
   private static ByteString key(Identity member) {

@@ -275,6 +275,11 @@ public final class EveClient implements AutoCloseable {
     return query(windowQuery(window), WindowRecord.parser());
   }
 
+  /** Gives a window's prices, and then its advice for later; nothing until it has been priced. */
+  public CompletableFuture<List<Price>> outlook(long window) {
+    return Futures.map(window(window), record -> Plans.prices(network().genesis(), record));
+  }
+
   /** Gives a window's record as soon as it has reached a stage, however long that takes. */
   public CompletableFuture<WindowRecord> awaitStage(long window, WindowRecord.Stage stage) {
     return awaitWindow(window, record -> record.getStageValue() >= stage.getNumber());

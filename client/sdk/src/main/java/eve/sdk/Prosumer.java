@@ -1,7 +1,9 @@
 package eve.sdk;
 
 import eve.bids.Bid;
+import eve.bids.Household;
 import eve.billing.Sealer;
+import eve.billing.Seals;
 import eve.genesis.MarketRules;
 import eve.wire.Account;
 import eve.wire.Code;
@@ -12,16 +14,24 @@ import eve.wire.Operation;
 import eve.wire.Progress;
 import eve.wire.Query;
 import eve.wire.Receipt;
+import eve.wire.Rules;
 import eve.wire.SealedBid;
 import eve.wire.Statement;
 import eve.wire.StatementQuery;
 import eve.wire.WindowRecord;
+import java.time.Instant;
+import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Predicate;
+import java.util.stream.LongStream;
 
-/** The calls of one asset that buys or sells. Amounts are in millionths of the currency. */
+/**
+ * The calls of one asset or household that buys or sells. Amounts are in millionths of the
+ * currency.
+ */
 public final class Prosumer {
   /** As a bid's last window: it stands until it is replaced or withdrawn. */
   public static final long UNTIL_REPLACED = Long.MAX_VALUE;
@@ -41,15 +51,10 @@ public final class Prosumer {
 
   /** Places a bid for the next window that takes bids, and gives that window. */
   public CompletableFuture<Long> bid(Bid bid) {
-    bid.validate(MarketRules.terms(client.network().genesis().getRules(), 1));
+    validate(bid);
     return bidNext(bid)
         .exceptionallyCompose(
-            failure ->
-                // Bidding can close between the question and the bid.
-                failure.getCause() instanceof RefusedException refused
-                        && refused.code() == Code.BIDDING_CLOSED
-                    ? bidNext(bid)
-                    : CompletableFuture.failedFuture(failure));
+            failure -> isTooLate(failure) ? bidNext(bid) : CompletableFuture.failedFuture(failure));
   }
 
   private CompletableFuture<Long> bidNext(Bid bid) {
@@ -71,11 +76,85 @@ public final class Prosumer {
    * @throws eve.bids.InvalidBidException if the bid does not fit this market; nothing is sent
    */
   public CompletableFuture<Receipt> bid(long firstWindow, long lastWindow, Bid bid) {
-    bid.validate(MarketRules.terms(client.network().genesis().getRules(), 1));
-    SealedBid span = span(firstWindow, lastWindow);
+    validate(bid);
+    return submit(span(firstWindow, lastWindow), bid);
+  }
+
+  private void validate(Bid bid) {
+    Rules rules = client.network().genesis().getRules();
+    bid.validate(MarketRules.terms(rules, 1));
+    Seals.requireFits(bid, rules);
+  }
+
+  private CompletableFuture<Receipt> submit(SealedBid span, Bid bid) {
     return client.submitSealed(
         aggregator ->
             Operation.newBuilder().setSubmitBid(sealer.sealBid(span, bid, aggregator)).build());
+  }
+
+  /**
+   * Has a household's standing bid go on from measured states, in place of those that its schedules
+   * led to. What the assets are told to do between that moment and the next window that takes bids
+   * is counted in, so this waits until the window before that one has its dispatch.
+   *
+   * <p>The future fails with {@link eve.bids.InvalidBidException} if no such bid stands, or an
+   * asset cannot have such a state.
+   *
+   * @param states by asset: a battery's kWh, a room's degrees, or the kWh that a car still needs
+   * @return the window from which they count
+   */
+  public CompletableFuture<Long> measured(Instant at, Map<String, Double> states) {
+    Map<String, Double> kept = Map.copyOf(states);
+    return Futures.then(
+        client.progress(),
+        progress -> {
+          long window = progress.getBiddingWindow();
+          if (progress.getDispatchedThrough() < window - 1) {
+            return Futures.then(
+                client.awaitStage(window - 1, WindowRecord.Stage.DELIVERY),
+                over -> measured(at, kept));
+          }
+          return rebid(window, at, kept)
+              .exceptionallyCompose(
+                  failure ->
+                      isTooLate(failure)
+                          ? measured(at, kept)
+                          : CompletableFuture.failedFuture(failure));
+        });
+  }
+
+  private CompletableFuture<Long> rebid(long window, Instant at, Map<String, Double> states) {
+    List<CompletableFuture<Statement>> asked =
+        LongStream.rangeClosed(Math.max(1, window - Remeasuring.WINDOWS_BACK), window)
+            .mapToObj(this::statement)
+            .toList();
+    return CompletableFuture.allOf(asked.toArray(CompletableFuture[]::new))
+        .thenCompose(
+            all -> {
+              List<Statement> statements = asked.stream().map(CompletableFuture::join).toList();
+              Optional<Household> home =
+                  new Remeasuring(client.network().genesis(), sealer, window)
+                      .bid(statements, at, states);
+              SealedBid old = statements.get(statements.size() - 1).getBid();
+              // It ranks just above the bid that it replaces, so any that was placed since still
+              // counts.
+              SealedBid span =
+                  SealedBid.newBuilder()
+                      .setFirstWindow(window)
+                      .setLastWindow(old.getLastWindow())
+                      .setSequence(old.getSequence() + 1)
+                      .build();
+              return home.isPresent()
+                  ? submit(span, home.get())
+                  : client.submit(Operation.newBuilder().setWithdrawBid(span).build());
+            })
+        .thenApply(receipt -> window);
+  }
+
+  /** Bidding can close between asking for the open window and bidding in it. */
+  private static boolean isTooLate(Throwable failure) {
+    return failure.getCause() instanceof RefusedException refused
+        && refused.code() == Code.BIDDING_CLOSED;
   }
 
   /** Takes back whatever was bid for these windows. */
@@ -119,6 +198,23 @@ public final class Prosumer {
               ? own.outOfReach(statement.getPreviousWindow(), statement.getPreviousDispatch())
               : Optional.empty();
         });
+  }
+
+  /**
+   * Gives the window's own dispatch by the clock, with a schedule for each asset of a household and
+   * the advice for later. It is empty if there is none, and never an older one.
+   */
+  public CompletableFuture<Optional<Plan>> plan(long window) {
+    return Futures.then(
+        statement(window),
+        statement ->
+            statement.hasDispatch()
+                ? Futures.map(
+                    client.window(window),
+                    record ->
+                        Optional.of(
+                            reader.reading(statement).plan(record, statement.getDispatch())))
+                : CompletableFuture.completedFuture(Optional.empty()));
   }
 
   /** As {@link #dispatch}, as soon as the window's dispatch is over, however long that takes. */

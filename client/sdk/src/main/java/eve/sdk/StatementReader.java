@@ -2,6 +2,7 @@ package eve.sdk;
 
 import eve.bids.Bid;
 import eve.bids.BidCodec;
+import eve.bids.CarryOver;
 import eve.bids.InvalidBidException;
 import eve.bids.Terms;
 import eve.billing.BillBasis;
@@ -29,7 +30,6 @@ import eve.wire.WindowRecord;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
-import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /** Internal. Opens a prosumer's sealed records, and checks its aggregator's arithmetic. */
@@ -82,6 +82,15 @@ public final class StatementReader {
           dispatch.getAmountMicros(),
           Optional.of("the dispatch cannot be read: " + e.getMessage()),
           false);
+    }
+  }
+
+  Plan plan(WindowRecord window, Charge dispatch) {
+    try {
+      return Plans.plan(
+          genesis, window, sealer.openDispatch(prosumer, window.getWindow(), dispatch));
+    } catch (CryptoException readsAsARefusal) {
+      return new Plan(window.getWindow(), List.of());
     }
   }
 
@@ -264,8 +273,12 @@ public final class StatementReader {
           "the bid that the dispatch answers is no longer on the ledger, or cannot be read");
       return Double.POSITIVE_INFINITY;
     }
-    if (IntStream.range(0, rules.getIntervals())
-        .anyMatch(t -> !PowerRange.of(placed.get(), t).allows(told.getPowerKw(t), TOLERANCE_KW))) {
+    Bid offered =
+        CarryOver.later(
+            placed.get(),
+            window.getTerms(),
+            window.getWindow() - statement.getBid().getFirstWindow());
+    if (!PowerRange.allows(offered, told, TOLERANCE_KW)) {
       problems.add("the dispatch asks for a power that the bid does not offer");
     }
     Optional<Bid> carried;

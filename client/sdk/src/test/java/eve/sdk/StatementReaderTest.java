@@ -197,7 +197,7 @@ class StatementReaderTest {
         .getDispatchBuilder()
         .setSealed(
             BY_AGGREGATOR.sealDispatch(
-                CUSTOMER, WINDOW, DispatchBody.newBuilder().addPowerKw(-4).build()));
+                CUSTOMER, WINDOW, 0, DispatchBody.newBuilder().addPowerKw(-4).build()));
     post(20_000, 0, FIRST, UNREAD);
     assertThat(read().problems()).singleElement().asString().contains("no schedule of this market");
     assertThat(read().overchargeMicros()).isEqualTo(DISPATCH_MICROS + 20_000);
@@ -323,7 +323,7 @@ class StatementReaderTest {
         .getDispatchBuilder()
         .setSealed(
             BY_AGGREGATOR.sealDispatch(
-                now, WINDOW, DispatchBody.newBuilder().addPowerKw(-4).addPowerKw(-4).build()));
+                now, WINDOW, 0, DispatchBody.newBuilder().addPowerKw(-4).addPowerKw(-4).build()));
     assertThat(after.bill(window.build(), statement.build()).orElseThrow())
         .matches(bill -> !bill.isWrong() && !bill.isRight());
 
@@ -344,7 +344,7 @@ class StatementReaderTest {
             .build();
     return Charge.newBuilder()
         .setAmountMicros(micros)
-        .setSealed(BY_AGGREGATOR.sealDispatch(CUSTOMER, window, told));
+        .setSealed(BY_AGGREGATOR.sealDispatch(CUSTOMER, window, 0, told));
   }
 
   private void assertUnchecked(String reason) {
@@ -367,7 +367,7 @@ class StatementReaderTest {
     statement.setDispatch(
         Charge.newBuilder()
             .setAmountMicros(amountMicros)
-            .setSealed(BY_AGGREGATOR.sealDispatch(CUSTOMER, sealedFor, told)));
+            .setSealed(BY_AGGREGATOR.sealDispatch(CUSTOMER, sealedFor, 0, told)));
   }
 
   private void meter(int interval, double powerKw) {

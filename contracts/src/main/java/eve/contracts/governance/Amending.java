@@ -54,7 +54,7 @@ public record Amending(Charters charters, State state, Membership membership, lo
   void changeCommunity(CommunityChange change) {
     Rules rules = state.rules().get();
     try {
-      MarketRules.check(rules.toBuilder().setCommunity(change.getTerms()).build());
+      MarketRules.check(MarketRules.changed(rules, change));
     } catch (IllegalArgumentException e) {
       throw new Refusal(Code.OUT_OF_RANGE, "%s", String.valueOf(e.getMessage()));
     }
@@ -86,10 +86,7 @@ public record Amending(Charters charters, State state, Membership membership, lo
       if (!state.community().exists()) {
         state.community().lastCleared().put(Counter.newBuilder().setValue(window - 1).build());
       }
-      state
-          .rules()
-          .update(
-              rules -> rules.toBuilder().setCommunity(all.get().getCommunity().getTerms()).build());
+      state.rules().update(rules -> MarketRules.changed(rules, all.get().getCommunity()));
       state.updateAmendments(Amendments.Builder::clearCommunity);
     }
     while (all.get().getRatesCount() > 0 && all.get().getRates(0).getFromWindow() <= window) {

@@ -26,7 +26,9 @@ record Register(Charters charters, State state) {
 
   void addCustomer(Attributes who, ByteString sealingKey, boolean mayBePassive) {
     require(
-        BidKind.ofLabel(who.asset()).isPresent()
+        BidKind.ofLabel(who.asset())
+                .filter(kind -> kind != BidKind.HOUSEHOLD || state.protocol().knowsHouseholds())
+                .isPresent()
             || (mayBePassive && who.asset().equals(CommunityRules.PASSIVE)),
         Code.BAD_CERTIFICATE,
         "%s has no known kind of asset",

@@ -2,6 +2,7 @@ package eve.contracts.record;
 
 import static eve.contracts.state.Refusal.require;
 
+import eve.bids.Horizon;
 import eve.bids.Terms;
 import eve.contracts.account.ZoneAccounts;
 import eve.contracts.bid.BidBook;
@@ -63,12 +64,13 @@ public record PricingRecord(
         "%s is left out of window %d",
         aggregator.id(),
         window());
+    int mostBytes =
+        Clearing.maxMessageBytes(Horizon.of(state.clearing().get().getTerms()).intervals());
     require(
-        post.getMessage().getSerializedSize()
-            <= Clearing.maxMessageBytes(charters.founding().intervals()),
+        post.getMessage().getSerializedSize() <= mostBytes,
         Code.OUT_OF_RANGE,
         "a pricing message has at most %d bytes",
-        Clearing.maxMessageBytes(charters.founding().intervals()));
+        mostBytes);
     Slot<PricingMessage> message = state.pricingMessage(window(), round, aggregator.id());
     require(
         !message.exists(), Code.ALREADY_DONE, "%s has posted in round %d", aggregator.id(), round);
@@ -165,16 +167,19 @@ public record PricingRecord(
             .mapToInt(name -> state.standing(name).get().getProsumers())
             .sum();
     MarketTerms cold = state.protocolOf(window).stamp(MarketRules.terms(rules, prosumers));
-    MarketTerms warm =
-        window == 1 ? cold : Terms.warm(cold, state.window(window - 1).get().getPricesList());
+    WindowRecord before = state.window(window - 1).get();
+    MarketTerms warm = window == 1 ? cold : Terms.warm(cold, before.getPricesList());
+    SupplierTariff tariff = new SupplierTariff(charters.founding(), state);
     Optional<SupplierPrices> offered =
-        rules.hasCommunity()
-            ? new SupplierTariff(charters.founding(), state).freeze(window)
-            : Optional.empty();
-    MarketTerms terms =
+        rules.hasCommunity() ? tariff.freeze(window) : Optional.empty();
+    MarketTerms priced =
         offered
             .map(prices -> MarketRules.withFees(warm, rules.getCommunity().getFees(), prices))
             .orElse(warm);
+    MarketTerms terms =
+        Terms.advised(
+            rules.hasCommunity() ? tariff.freezeLater(window, priced) : priced,
+            before.getClearing().getLaterPricesList());
     List<String> suspended =
         charters.at(window).aggregators().stream()
             .filter(name -> sanctions.isSuspended(name, window))
@@ -197,7 +202,7 @@ public record PricingRecord(
                       .clearName()
                       .clearBoundaryPoints()
                       .clearFixedPrice()));
-      new PassiveForecast(charters.at(window), state).make(window);
+      new PassiveForecast(charters.at(window), state).make(window, Horizon.of(terms));
     }
     if (isPast(charters.founding().calendar().pricingClose(window))) {
       giveUp();

@@ -1,5 +1,6 @@
 package eve.contracts.settlement;
 
+import eve.bids.Horizon;
 import eve.billing.Sharing;
 import eve.contracts.state.State;
 import eve.genesis.Calendar;
@@ -8,6 +9,10 @@ import eve.genesis.CommunityRules;
 import eve.wire.IntervalTotals;
 import eve.wire.ZoneTotals;
 import java.util.List;
+import java.util.SortedMap;
+import java.util.TreeMap;
+import java.util.function.IntToDoubleFunction;
+import java.util.function.LongFunction;
 import java.util.stream.IntStream;
 
 /**
@@ -19,11 +24,18 @@ public record PassiveForecast(Charter charter, State state) {
   private static final int DAYS = 7;
   private static final int MAX_DAYS_BACK = 14;
 
-  public void make(long window) {
+  public void make(long window, Horizon horizon) {
     for (String aggregator : charter.zoneAggregators()) {
+      SortedMap<Long, ZoneTotals> read = new TreeMap<>();
+      LongFunction<ZoneTotals> totals =
+          then ->
+              read.computeIfAbsent(
+                  then, key -> state.zoneAccount(key, aggregator).get().getTotals());
+      IntToDoubleFunction stepKwh =
+          step -> meanKwh(totals, charter.calendar().intervalStart(window, step));
       List<Double> forecastKwh =
-          IntStream.range(0, charter.intervals())
-              .mapToObj(t -> meanKwh(aggregator, charter.calendar().intervalStart(window, t)))
+          IntStream.range(0, horizon.intervals())
+              .mapToObj(t -> horizon.span(t) * horizon.mean(stepKwh, t))
               .toList();
       if (forecastKwh.stream().anyMatch(kwh -> kwh != 0)) {
         state.updateZoneAccount(
@@ -32,14 +44,14 @@ public record PassiveForecast(Charter charter, State state) {
     }
   }
 
-  private double meanKwh(String aggregator, long startMillis) {
+  private double meanKwh(LongFunction<ZoneTotals> totalsOf, long startMillis) {
     Calendar calendar = charter.calendar();
     long sumMwh = 0;
     int days = 0;
     for (int back = 1; back <= MAX_DAYS_BACK && days < DAYS; back++) {
       long thenMillis = startMillis - 1000L * CommunityRules.DAY_SECONDS * back;
       long window = calendar.windowAt(thenMillis);
-      ZoneTotals totals = state.zoneAccount(window, aggregator).get().getTotals();
+      ZoneTotals totals = totalsOf.apply(window);
       if (totals.getIntervalsCount() > 0) {
         IntervalTotals then =
             totals.getIntervals(

@@ -2,16 +2,20 @@ package eve.contracts.settlement;
 
 import static eve.contracts.state.Refusal.require;
 
+import eve.bids.Horizon;
 import eve.contracts.state.Periods;
 import eve.contracts.state.Refusal;
 import eve.contracts.state.Slot;
 import eve.contracts.state.State;
 import eve.genesis.Charter;
 import eve.genesis.CommunityRules;
+import eve.numeric.Doubles;
 import eve.wire.Code;
+import eve.wire.MarketTerms;
 import eve.wire.SupplierPrices;
 import eve.wire.SupplierPricesPost;
 import eve.wire.WindowRecord;
+import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
@@ -95,6 +99,44 @@ public record SupplierTariff(Charter charter, State state) {
     Optional<SupplierPrices> prices = of(window);
     prices.ifPresent(state.community().prices(window)::put);
     return prices;
+  }
+
+  /**
+   * Notes the prices of a window's later intervals in its record. Returns its terms, with a horizon
+   * that ends where the prices do: advice is never made up.
+   */
+  public MarketTerms freezeLater(long window, MarketTerms terms) {
+    Horizon horizon = Horizon.of(terms);
+    List<Double> buy = new ArrayList<>();
+    List<Double> sell = new ArrayList<>();
+    for (long next = window; horizon.later() > 0 && buy.size() < horizon.steps(); next++) {
+      Optional<SupplierPrices> prices = of(next);
+      if (prices.isEmpty()) {
+        break;
+      }
+      buy.addAll(prices.get().getBuyPerKwhList());
+      sell.addAll(prices.get().getSellPerKwhList());
+    }
+    SupplierPrices.Builder later = SupplierPrices.newBuilder();
+    for (int t = horizon.window();
+        t < horizon.intervals() && horizon.firstStep(t + 1) <= buy.size();
+        t++) {
+      later.addBuyPerKwh(mean(terms, buy, t)).addSellPerKwh(mean(terms, sell, t));
+    }
+    if (later.getBuyPerKwhCount() > 0) {
+      state.updateWindow(window, record -> record.setLaterSupplierPrices(later));
+    }
+    return terms.hasLaterIntervals()
+        ? terms.toBuilder().setLaterIntervals(later.getBuyPerKwhCount()).build()
+        : terms;
+  }
+
+  /** Rounding must not take a mean beyond the prices that a bid may have. */
+  private static double mean(MarketTerms terms, List<Double> prices, int interval) {
+    return Doubles.clip(
+        Horizon.of(terms).mean(prices::get, interval),
+        terms.getSpillPricePerKwh(),
+        terms.getShedPricePerKwh());
   }
 
   /**

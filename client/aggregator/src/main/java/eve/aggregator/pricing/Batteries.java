@@ -1,6 +1,7 @@
 package eve.aggregator.pricing;
 
 import eve.aggregator.pricing.StorageProgram.Way;
+import eve.bids.Household;
 import eve.bids.Storage;
 import eve.bids.Terms;
 import eve.numeric.Doubles;
@@ -9,12 +10,13 @@ import eve.wire.PriceProbe;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.stream.IntStream;
 
 /**
  * Keeps batteries to what they can really do. A convex program lets a lossy one charge and
  * discharge at once, which pays at a price of zero or less and takes more than it can hold. It also
  * lets one that started below its reserve go back there. Both are mended by giving it one way in an
- * interval, and clearing again.
+ * interval, and clearing again. Only the window is watched, since nothing later is carried out.
  */
 final class Batteries {
   /** After this many times no battery is left that could stray. */
@@ -60,14 +62,27 @@ final class Batteries {
         Arrays.stream(prices)
             .mapToObj(price -> price < NEXT_TO_NOTHING * Terms.usualPrice(terms))
             .toList();
-    holdings.replaceAll(
-        holding ->
-            holding.bid instanceof Storage battery
-                    && (everywhere || strays(holding, holding.answer(probe)))
-                ? holding.steered(
-                    ways(holding, battery, holding.answer(probe), surplus, everywhere))
-                : holding);
+    holdings.replaceAll(holding -> steered(holding, holding.answer(probe), surplus, everywhere));
     return true;
+  }
+
+  /** Gives its batteries one way in every interval of the window. */
+  static Holding oneWay(Holding holding, Position position) {
+    return steered(holding, position, List.of(), true);
+  }
+
+  private static Holding steered(
+      Holding holding, Position position, List<Boolean> surplus, boolean everywhere) {
+    List<List<Way>> ways = new ArrayList<>(holding.ways);
+    boolean any = false;
+    for (int asset = 0; asset < ways.size(); asset++) {
+      if (holding.assets.get(asset) instanceof Storage
+          && (everywhere || strays(holding, asset, position))) {
+        ways.set(asset, ways(holding, asset, position, surplus, everywhere));
+        any = true;
+      }
+    }
+    return any ? holding.steered(ways) : holding;
   }
 
   /**
@@ -85,9 +100,7 @@ final class Batteries {
         continue;
       }
       Holding free = steered.unsteered();
-      Position best = free.answer(0);
-      new BidSolver(new StepSystem(free.program.size, prices.length))
-          .answer(free.program, free.budget, prices, at.getSmoothing(), best);
+      Position best = free.solved(prices, at.getSmoothing());
       double gain = netCost(steered, steered.answer(probe), prices) - netCost(free, best, prices);
       if (gain > TRACE * Terms.usualPrice(terms) * free.program.totalWeight
           && !strays(free, best)) {
@@ -102,37 +115,51 @@ final class Batteries {
     return holding.program.cost(position.x) - Doubles.dot(prices, holding.energyKwh(position));
   }
 
-  /** Whether it is a battery, and could not follow this position. */
+  /** Whether it has a battery that could not follow this position. */
   static boolean strays(Holding holding, Position position) {
-    if (!(holding.bid instanceof Storage battery)) {
-      return false;
-    }
-    double[] energyKwh = holding.energyKwh(position);
-    return Doubles.maxAbs(Doubles.plus(energyKwh, -1, possibleKwh(battery, energyKwh)))
-        > traceKwh(holding);
+    return IntStream.range(0, holding.assets.size())
+        .anyMatch(asset -> strays(holding, asset, position));
   }
 
-  private static double traceKwh(Holding holding) {
-    return Math.max(ProgramBuilder.EMPTY_KWH, TRACE * Doubles.maxAbs(holding.program.weight));
+  private static boolean strays(Holding holding, int asset, Position position) {
+    if (!(holding.assets.get(asset) instanceof Storage battery)) {
+      return false;
+    }
+    double[] energyKwh = windowKwh(holding, asset, position);
+    return Doubles.maxAbs(Doubles.plus(energyKwh, -1, possibleKwh(battery, energyKwh)))
+        > traceKwh(holding, asset);
+  }
+
+  private static double[] windowKwh(Holding holding, int asset, Position position) {
+    return Arrays.copyOf(holding.assetKwh(asset, position), holding.program.window);
+  }
+
+  private static double traceKwh(Holding holding, int asset) {
+    Program program = holding.program;
+    double[] weights =
+        Arrays.copyOfRange(
+            program.weight, program.assetStart[asset], program.assetStart[asset + 1]);
+    return Math.max(ProgramBuilder.EMPTY_KWH, TRACE * Doubles.maxAbs(weights));
   }
 
   private static List<Way> ways(
-      Holding holding,
-      Storage battery,
-      Position position,
-      List<Boolean> surplus,
-      boolean everywhere) {
-    double[] energyKwh = holding.energyKwh(position);
+      Holding holding, int asset, Position position, List<Boolean> surplus, boolean everywhere) {
+    Storage battery = (Storage) holding.assets.get(asset);
+    double[] energyKwh = windowKwh(holding, asset, position);
     double[] possibleKwh = possibleKwh(battery, energyKwh);
+    // Behind a meter that is at its limit, energy can be worthless whatever the market pays.
+    boolean behindMeter = holding.bid instanceof Household;
     boolean lossy = battery.chargeEfficiency() * battery.dischargeEfficiency() < 1;
     boolean belowReserve = battery.initialKwh() < battery.minKwh();
-    double traceKwh = traceKwh(holding);
-    List<Way> ways = new ArrayList<>(holding.ways);
+    double traceKwh = traceKwh(holding, asset);
+    List<Way> ways = new ArrayList<>(holding.ways.get(asset));
     for (int t = 0; t < energyKwh.length; t++) {
       boolean overflows = energyKwh[t] < possibleKwh[t] - traceKwh;
       if (belowReserve && (everywhere || energyKwh[t] > possibleKwh[t] + traceKwh)) {
         ways.set(t, Way.CHARGE);
-      } else if (lossy && ways.get(t) == Way.BOTH && (everywhere || overflows || surplus.get(t))) {
+      } else if (lossy
+          && ways.get(t) == Way.BOTH
+          && (everywhere || behindMeter || overflows || surplus.get(t))) {
         ways.set(t, energyKwh[t] > traceKwh ? Way.DISCHARGE : Way.CHARGE);
       }
     }

@@ -52,7 +52,7 @@ final class BidSolver {
   /** The same, setting out from the answer to other prices that {@code out} holds, if it does. */
   double answerFrom(
       Program program, double budget, double[] prices, double smoothing, Position out) {
-    program.billRates(prices, system.billRate);
+    system.charge(program, prices);
     boolean warm = out.smoothing > 0 && !out.held;
     out.held = false;
     out.moneyValue = 0;
@@ -81,9 +81,8 @@ final class BidSolver {
     for (int j = 0; j < program.size; j++) {
       double upper = program.upper[j];
       double weight =
-          program.weight[j]
-              * (out.faded ? Fade.ofWeight(program.linear[j], system.billRate[j]) : 1);
-      double tilt = (program.linear[j] + system.billRate[j]) * upper / (2 * smoothing * weight);
+          program.weight[j] * (out.faded ? Fade.ofWeight(program.linear[j], system.rate(j)) : 1);
+      double tilt = (program.linear[j] + system.rate(j)) * upper / (2 * smoothing * weight);
       double near = upper / (1 + Math.abs(tilt) + Math.sqrt(1 + tilt * tilt));
       out.x[j] = tilt >= 0 ? near : upper - near;
       out.room[j] = tilt >= 0 ? upper - near : near;
@@ -99,7 +98,7 @@ final class BidSolver {
       floorPrice[j] = out.smoothing * program.weight[j] / out.x[j];
       ceilingPrice[j] = out.smoothing * program.weight[j] / out.room[j];
     }
-    Arrays.fill(rowPrices, 0, program.rows + 2, 0);
+    Arrays.fill(rowPrices, 0, program.rowCount + 2, 0);
     for (int iteration = 0; iteration < MOST_WARM_ITERATIONS; iteration++) {
       // The first step is taken without row prices, which costs it digits.
       boolean converged = findStep(program, 0, smoothing, out) < CONVERGED_STEP && iteration > 0;
@@ -114,7 +113,7 @@ final class BidSolver {
         ceilingPrice[j] =
             Math.max(ceilingPrice[j] + ceilingStep[j], (1 - TO_BOUNDARY) * ceilingPrice[j]);
       }
-      for (int r = 0; r < program.rows; r++) {
+      for (int r = 0; r < program.rowCount; r++) {
         rowPrices[r] += system.rowStep[r];
       }
       if (converged) {
@@ -139,7 +138,7 @@ final class BidSolver {
         floorPrice[j] += share * floorStep[j];
         ceilingPrice[j] += share * ceilingStep[j];
       }
-      for (int r = 0; r < program.rows; r++) {
+      for (int r = 0; r < program.rowCount; r++) {
         rowPrices[r] += share * system.rowStep[r];
       }
       if (aim == smoothing && longest < CONVERGED_STEP) {
@@ -154,14 +153,14 @@ final class BidSolver {
       double middle = program.upper[j] / 2;
       out.x[j] = middle;
       out.room[j] = middle;
-      double marginal = program.linear[j] + system.billRate[j] + program.quadratic[j] * middle;
+      double marginal = program.linear[j] + system.rate(j) + program.quadratic[j] * middle;
       widest = Math.max(widest, Math.abs(marginal) * middle / program.weight[j]);
     }
     for (int j = 0; j < program.size; j++) {
       floorPrice[j] = widest * program.weight[j] / out.x[j];
       ceilingPrice[j] = floorPrice[j];
     }
-    Arrays.fill(rowPrices, 0, program.rows + 2, 0);
+    Arrays.fill(rowPrices, 0, program.rowCount + 2, 0);
   }
 
   /**
@@ -180,8 +179,8 @@ final class BidSolver {
               - marginal(program, j, at);
     }
     system.factor(program, at.held);
-    System.arraycopy(program.target, 0, system.rowChange, 0, program.rows);
-    program.addRows(-1, at.x, system.rowChange);
+    System.arraycopy(program.rows.target(), 0, system.rowChange, 0, program.rowCount);
+    program.rows.add(-1, at.x, system.rowChange);
     system.solve(program, at.held ? budget - program.dot(system.billRate, at.x) : 0);
     double longest = 0;
     longestPrimal = 0;
@@ -208,14 +207,15 @@ final class BidSolver {
   private double marginal(Program program, int j, Position at) {
     return program.linear[j]
         + (1 + at.moneyValue) * system.billRate[j]
-        + program.rowPrice(j, rowPrices);
+        + program.rows.price(j, rowPrices)
+        + system.laterRate[j];
   }
 
   /** The Lagrangian's minimum over the box, which is a lower bound whatever the multipliers. */
   private double bound(Program program, double budget, Position at) {
     double bound = program.constant - (at.held ? at.moneyValue * budget : 0);
-    for (int r = 0; r < program.rows; r++) {
-      bound -= rowPrices[r] * program.target[r];
+    for (int r = 0; r < program.rowCount; r++) {
+      bound -= rowPrices[r] * program.rows.target()[r];
     }
     for (int j = 0; j < program.size; j++) {
       double marginal = marginal(program, j, at);

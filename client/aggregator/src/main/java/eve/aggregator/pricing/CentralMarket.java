@@ -1,7 +1,7 @@
 package eve.aggregator.pricing;
 
 import eve.bids.Bid;
-import eve.bids.Terms;
+import eve.bids.Horizon;
 import eve.numeric.Doubles;
 import eve.pricing.Clearing;
 import eve.wire.ClearingResult;
@@ -71,12 +71,12 @@ public final class CentralMarket {
       for (int j = 0; j < x.length; j++) {
         violation = Math.max(violation, Math.max(-x[j], x[j] - program.upper[j]));
       }
-      double[] rows = Arrays.copyOf(program.target, program.rows + 2);
-      program.addRows(-1, x, rows);
+      double[] rows = Arrays.copyOf(program.rows.target(), program.rowCount + 2);
+      program.rows.add(-1, x, rows);
       double[] energyKwh = new double[prices.length];
       program.addEnergy(x, energyKwh);
       Doubles.addTo(totalKwh, 1, energyKwh);
-      double overspent = -Doubles.dot(prices, energyKwh) - holding.budget;
+      double overspent = BidCompiler.bill(terms, prices, energyKwh) - holding.budget;
       violation = Math.max(violation, Math.max(Doubles.maxAbs(rows), overspent));
     }
     return Math.max(violation, Doubles.maxAbs(totalKwh)) <= MOST_VIOLATION;
@@ -86,7 +86,7 @@ public final class CentralMarket {
   public Outcome clear() {
     for (int steerings = 0; ; steerings++) {
       Outcome outcome = solve();
-      double[] prices = Doubles.array(outcome.result().getPricesList());
+      double[] prices = Clearing.allPrices(outcome.result());
       if (!outcome.result().getDispatchable()
           || !Batteries.steer(holdings, terms, prices, 0, steerings)) {
         return outcome;
@@ -96,7 +96,7 @@ public final class CentralMarket {
 
   /** Solves the market again and again, until the prices charged to the budgets are its own. */
   private Outcome solve() {
-    double[] charged = new double[terms.getIntervals()];
+    double[] charged = new double[Horizon.of(terms).intervals()];
     // Where a range of prices clears it may be endless, so each solve looks only this far.
     double range = 4 * terms.getShedPricePerKwh();
     ClearingResult.Builder result =
@@ -135,7 +135,8 @@ public final class CentralMarket {
 
   /** The same proven lower bound that the rounds use. */
   private double boundAt(double[] prices) {
-    BidSolver solver = new BidSolver(new StepSystem(variables(), prices.length));
+    BidSolver solver =
+        new BidSolver(new StepSystem(holdings.stream().map(holding -> holding.program).toList()));
     double smoothing = BOUND_SMOOTHING_OVER_SHED * terms.getShedPricePerKwh();
     return Doubles.sum(
         holdings.stream()
@@ -162,24 +163,26 @@ public final class CentralMarket {
       System.arraycopy(primal.values(), next, position.x, 0, position.x.length);
       next += position.x.length;
       double[] energyKwh = holding.energyKwh(position);
-      double moneyLeft = holding.budget + Doubles.dot(prices, energyKwh);
+      double moneyLeft = holding.budget - BidCompiler.bill(terms, prices, energyKwh);
       if (moneyLeft < -BILL_SLACK) {
         return Optional.empty();
       }
       position.held = moneyLeft < BILL_SLACK && Doubles.maxAbs(energyKwh) > BILL_SLACK;
       dispatches.put(holding.prosumer, dispatcher.dispatch(holding, position));
-      Doubles.addTo(imbalanceKw, 1 / Terms.hours(terms), energyKwh);
+      Doubles.addTo(imbalanceKw, 1, Horizon.of(terms).kilowatts(energyKwh));
     }
     return Optional.of(
         new Outcome(
-            result
-                .setStatus(ClearingResult.Status.CLEARED)
-                .setDispatchable(true)
-                .addAllPrices(Clearing.pricesPaid(terms, prices))
-                .setCost(primal.objective())
-                .setGap(gap)
-                .addAllImbalanceKw(Doubles.list(imbalanceKw))
-                .build(),
+            Clearing.bound(
+                terms,
+                result
+                    .setStatus(ClearingResult.Status.CLEARED)
+                    .setDispatchable(true)
+                    .addAllPrices(Clearing.pricesPaid(terms, prices))
+                    .setCost(primal.objective())
+                    .setGap(gap)
+                    .addAllImbalanceKw(Doubles.list(imbalanceKw))
+                    .build()),
             dispatches));
   }
 }

@@ -57,22 +57,20 @@ final class CentralModel {
     for (Holding holding : holdings) {
       Program program = holding.program;
       List<Expression> rows =
-          Arrays.stream(program.target)
+          Arrays.stream(program.rows.target())
               .mapToObj(target -> model.addExpression().level(target))
               .toList();
       double[] billRate = billRate(holding);
       Expression bill =
           Doubles.maxAbs(billRate) > 0 ? model.addExpression().upper(holding.budget) : cost;
       double[] paid = new double[program.size];
-      program.earnings(balanced ? 0 : -1, chargedPrices, paid);
+      program.earnings(Doubles.times(balanced ? 0 : -1, chargedPrices), paid);
       for (int j = 0; j < program.size; j++) {
         Variable x = model.addVariable().lower(0).upper(program.upper[j]);
-        add(cost, x, program.linear[j] + program.fee[j] + paid[j]);
+        add(cost, x, program.linear[j] + program.fee[j] + program.laterFee[j] + paid[j]);
         addSquare(cost, x, program.quadratic[j] / 2);
         add(bill, x, billRate[j]);
-        for (int r = program.row[j]; r < Math.min(program.rows, program.row[j] + 2); r++) {
-          add(rows.get(r), x, entry(program, j, r));
-        }
+        program.rows.column(j, (row, entry) -> add(rows.get(row), x, entry));
         for (int k = program.energyStart[j]; balanced && k < program.energyStart[j + 1]; k++) {
           add(balances.get(program.energyInterval[k]), x, program.energyShare[k]);
         }
@@ -96,9 +94,10 @@ final class CentralModel {
             .toList();
     for (Holding holding : holdings) {
       Program program = holding.program;
-      List<Variable> rowPrices = Stream.generate(model::addVariable).limit(program.rows).toList();
-      for (int r = 0; r < program.rows; r++) {
-        add(negatedBound, rowPrices.get(r), program.target[r]);
+      List<Variable> rowPrices =
+          Stream.generate(model::addVariable).limit(program.rowCount).toList();
+      for (int r = 0; r < program.rowCount; r++) {
+        add(negatedBound, rowPrices.get(r), program.rows.target()[r]);
       }
       double[] billRate = billRate(holding);
       Variable moneyValue = model.addVariable().lower(0);
@@ -111,15 +110,14 @@ final class CentralModel {
                 .lower(
                     -program.linear[j]
                         - program.fee[j]
+                        - program.laterFee[j]
                         - program.quadratic[j] * dispatch.values()[next++]);
         Variable ceilingPrice = model.addVariable().lower(0);
         add(marginal, ceilingPrice, 1);
         add(negatedBound, ceilingPrice, program.upper[j]);
 
         add(marginal, moneyValue, billRate[j]);
-        for (int r = program.row[j]; r < Math.min(program.rows, program.row[j] + 2); r++) {
-          add(marginal, rowPrices.get(r), entry(program, j, r));
-        }
+        program.rows.column(j, (row, entry) -> add(marginal, rowPrices.get(row), entry));
         for (int k = program.energyStart[j]; k < program.energyStart[j + 1]; k++) {
           add(marginal, prices.get(program.energyInterval[k]), -program.energyShare[k]);
         }
@@ -129,15 +127,9 @@ final class CentralModel {
   }
 
   private double[] billRate(Holding holding) {
-    double[] billRate = new double[holding.program.size];
-    if (Double.isFinite(holding.budget)) {
-      holding.program.billRates(chargedPrices, billRate);
-    }
-    return billRate;
-  }
-
-  private static double entry(Program program, int variable, int row) {
-    return row == program.row[variable] ? program.inRow[variable] : program.inNextRow[variable];
+    return Double.isFinite(holding.budget)
+        ? holding.program.billRates(chargedPrices)
+        : new double[holding.program.size];
   }
 
   private static ExpressionsBasedModel newModel() {

@@ -2,6 +2,8 @@ package eve.aggregator.pricing;
 
 import eve.aggregator.pricing.StorageProgram.Way;
 import eve.bids.Bid;
+import eve.bids.Horizon;
+import eve.bids.Household;
 import eve.wire.MarketTerms;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -16,8 +18,11 @@ final class Holding {
   final Bid bid;
   final boolean rationed;
 
-  /** What a battery may do in each interval. */
-  final List<Way> ways;
+  /** A household's, or the bid itself. */
+  final List<Bid> assets;
+
+  /** For each asset, what a battery may do in each interval. */
+  final List<List<Way>> ways;
 
   final Program program;
   final double budget;
@@ -30,19 +35,27 @@ final class Holding {
   /** By how much money its worst answer of the latest round fails the test of its bound. */
   double unsolvedBy;
 
-  private final MarketTerms terms;
+  final MarketTerms terms;
   private final List<Position> answers = new ArrayList<>();
 
   Holding(String prosumer, Bid bid, MarketTerms terms) {
-    this(prosumer, bid, terms, false, Collections.nCopies(terms.getIntervals(), Way.BOTH));
+    this(prosumer, bid, terms, false, freeWays(bid, terms));
   }
 
-  private Holding(String prosumer, Bid bid, MarketTerms terms, boolean rationed, List<Way> ways) {
+  private static List<List<Way>> freeWays(Bid bid, MarketTerms terms) {
+    return Collections.nCopies(
+        BidCompiler.assetsOf(bid).size(),
+        Collections.nCopies(Horizon.of(terms).intervals(), Way.BOTH));
+  }
+
+  private Holding(
+      String prosumer, Bid bid, MarketTerms terms, boolean rationed, List<List<Way>> ways) {
     this.prosumer = prosumer;
     this.bid = bid;
     this.terms = terms;
     this.rationed = rationed;
     this.ways = ways;
+    assets = BidCompiler.assetsOf(bid);
     program = BidCompiler.compile(bid, terms, rationed, ways);
     budget = Math.max(LEAST_BUDGET, bid.budget().orElse(Double.POSITIVE_INFINITY));
     aim = new Position(program.size);
@@ -53,22 +66,41 @@ final class Holding {
     return new Holding(prosumer, bid, other, isRationed, ways);
   }
 
-  Holding steered(List<Way> other) {
+  /** The same with other assets in the place of a household's own. */
+  Holding instead(Household other) {
+    return new Holding(prosumer, other, terms, rationed, ways);
+  }
+
+  Holding steered(List<List<Way>> other) {
     return new Holding(prosumer, bid, terms, rationed, other);
   }
 
   boolean isSteered() {
-    return ways.stream().anyMatch(way -> way != Way.BOTH);
+    return ways.stream().flatMap(List::stream).anyMatch(way -> way != Way.BOTH);
   }
 
   Holding unsteered() {
-    return isSteered() ? steered(Collections.nCopies(ways.size(), Way.BOTH)) : this;
+    return isSteered() ? steered(freeWays(bid, terms)) : this;
   }
 
   double[] energyKwh(Position position) {
-    double[] energyKwh = new double[terms.getIntervals()];
+    double[] energyKwh = new double[ways.get(0).size()];
     program.addEnergy(position.x, energyKwh);
     return energyKwh;
+  }
+
+  double[] assetKwh(int asset, Position position) {
+    double[] energyKwh = new double[ways.get(asset).size()];
+    program.addAssetEnergy(asset, position.x, energyKwh);
+    return energyKwh;
+  }
+
+  /** Its best answer to prices, worked out afresh. */
+  Position solved(double[] prices, double smoothing) {
+    Position best = new Position(program.size);
+    new BidSolver(new StepSystem(List.of(program)))
+        .answer(program, budget, prices, smoothing, best);
+    return best;
   }
 
   Position answer(int probe) {

@@ -122,19 +122,19 @@ final class OfferMaker {
   }
 
   private void linearise(Holding holding, double[] prices, double smoothing) {
-    holding.program.billRates(prices, system.billRate);
+    system.charge(holding.program, prices);
     slopes.linearise(holding.program, holding.offer, holding.offer, smoothing);
   }
 
   private void nudge(Holding holding, double[] push) {
     Program program = holding.program;
     Position offer = holding.offer;
-    program.earnings(1, push, system.force);
+    program.earnings(push, system.force);
     system.solve(program, 0);
     // A second solve takes back what rounding added to the rows and to the bill.
     System.arraycopy(system.step, 0, firstStep, 0, program.size);
     Arrays.fill(system.force, 0, program.size, 0);
-    program.addRows(-1, firstStep, system.rowChange);
+    program.rows.add(-1, firstStep, system.rowChange);
     system.solve(program, -program.dot(system.billRate, firstStep));
     double longest = 0;
     for (int j = 0; j < program.size; j++) {
@@ -169,22 +169,23 @@ final class OfferMaker {
     Program program = holding.program;
     double[] offer = holding.offer.x;
     double[] answer = holding.answer(probe).x;
-    program.billRates(prices, system.billRate);
+    system.charge(program, prices);
     double loss = 0;
     for (int j = 0; j < program.size; j++) {
       double curved = program.quadratic[j] * (offer[j] + answer[j]) / 2;
-      loss += (offer[j] - answer[j]) * (program.linear[j] + system.billRate[j] + curved);
+      loss += (offer[j] - answer[j]) * (program.linear[j] + system.rate(j) + curved);
     }
     return loss;
   }
 
   private boolean isFeasible(Holding holding, double[] prices) {
     Program program = holding.program;
-    double[] rows = Arrays.copyOf(program.target, program.rows + 2);
-    program.addRows(-1, holding.offer.x, rows);
-    program.billRates(prices, system.billRate);
+    double[] rows = Arrays.copyOf(program.rows.target(), program.rowCount + 2);
+    program.rows.add(-1, holding.offer.x, rows);
+    system.charge(program, prices);
     // At prices near zero a little money buys much, so the slack is the worth of a little energy.
     double slack = MOST_VIOLATION * Math.min(1, Doubles.maxAbs(prices));
+
     return Doubles.maxAbs(rows) <= MOST_VIOLATION
         && program.dot(system.billRate, holding.offer.x) <= holding.budget + slack;
   }

@@ -2,6 +2,7 @@ package eve.aggregator.pricing;
 
 import eve.bids.Bid;
 import eve.bids.BidKind;
+import eve.bids.Horizon;
 import eve.bids.Terms;
 import eve.numeric.Doubles;
 import eve.pricing.Clearing;
@@ -145,7 +146,7 @@ public final class Portfolio {
     if (result.getRounds() != lastRequest.getRound()) {
       throw new IllegalStateException("round " + result.getRounds() + " has not been answered");
     }
-    Dispatcher dispatcher = new Dispatcher(terms, Doubles.array(result.getPricesList()));
+    Dispatcher dispatcher = new Dispatcher(terms, Clearing.allPrices(result));
     SortedMap<String, Dispatch> dispatches = new TreeMap<>();
     boolean owesImbalance = own.getTakesImbalance();
     for (Holding holding : holdings) {
@@ -156,7 +157,9 @@ public final class Portfolio {
       if (owesImbalance && holding.bid.kind() == BidKind.GRID) {
         double[] suppliedKw =
             Doubles.plus(dispatch.clearedKw(), -1, Doubles.array(result.getImbalanceKwList()));
-        dispatch = new Dispatch(suppliedKw, suppliedKw, OptionalInt.empty(), false);
+        dispatch =
+            new Dispatch(
+                suppliedKw, suppliedKw, OptionalInt.empty(), false, dispatch.laterKw(), Map.of());
         owesImbalance = false;
       }
       dispatches.put(holding.prosumer, dispatch);
@@ -268,13 +271,13 @@ public final class Portfolio {
         IntStream.range(0, count)
             .mapToObj(
                 k -> holdings.subList((int) (k * size / count), (int) ((k + 1) * size / count)))
-            .map(own -> new Slice(own, terms.getIntervals()))
+            .map(own -> new Slice(own, Horizon.of(terms).intervals()))
             .toList();
   }
 
   /** Folds the latest answers into running means that weigh round k by k. */
   private PricingOffer updateMeans(int round) {
-    double[] totalKwh = new double[terms.getIntervals()];
+    double[] totalKwh = new double[Horizon.of(terms).intervals()];
     double[] tradedKwh = new double[totalKwh.length];
     double[] ownKwh = new double[totalKwh.length];
     double cost = 0;

@@ -1,5 +1,6 @@
 package eve.aggregator.pricing;
 
+import eve.aggregator.pricing.ProgramBuilder.Variable;
 import eve.numeric.Doubles;
 import java.util.List;
 
@@ -11,36 +12,33 @@ import java.util.List;
  * such that 0 &lt;= x &lt;= upper,  A x = target;     energy per interval = B x
  * </pre>
  *
- * <p>Variables are in kWh. Each stands in one row of A; a state (stored energy, temperature) also
- * stands, decayed and negated, in the next. So A D A' is tridiagonal for any diagonal D.
+ * <p>Variables are in kWh. Only the window's energy is billed, and counts against a budget.
  */
 final class Program {
   /** A cost that no dispatch can change counts up to this, or its rounding would hide the rest. */
   private static final double MOST_FIXED_COST = 1e6;
 
   final int size;
-  final int rows;
   final double constant;
   final double[] upper;
   final double[] linear;
   final double[] quadratic;
 
-  /** What a unit of each variable pays beside the price. It counts in the cost and in the bill. */
+  /** What a unit of each variable pays beside the price, in the window and after it. */
   final double[] fee;
+
+  final double[] laterFee;
 
   /** How strongly smoothing keeps each variable off its bounds. */
   final double[] weight;
 
   final double totalWeight;
-  final int[] row;
 
-  /** Each variable's entry of A in its own row, and in the next. Both are 0 without rows. */
-  final double[] inRow;
+  final Rows rows;
+  final int rowCount;
 
-  final double[] inNextRow;
-  final boolean[] isState;
-  final double[] target;
-  final double[] decay;
+  /** The window's intervals. */
+  final int window;
 
   /** Column j of B is the entries from energyStart[j] up to energyStart[j + 1]. */
   final int[] energyStart;
@@ -48,10 +46,13 @@ final class Program {
   final int[] energyInterval;
   final double[] energyShare;
 
-  /** What each variable stands for; for an appliance, its start interval. */
+  /** Asset k has the variables from assetStart[k] up to assetStart[k + 1]. */
+  final int[] assetStart;
+
+  /** What each variable stands for; for an appliance, the step at which it starts. */
   final int[] tag;
 
-  /** The most energy that the variables can move in any one interval. */
+  /** The most energy that the variables can move in any one interval of the window. */
   final double reachKwh;
 
   /** Whether it has neither rows nor curvature, and whether it is moreover a plain load. */
@@ -60,52 +61,58 @@ final class Program {
   final boolean inflexible;
 
   Program(ProgramBuilder built) {
-    List<ProgramBuilder.Variable> variables = built.variables();
+    List<Variable> variables = built.variables();
     size = variables.size();
-    rows = built.targets.size();
-    target = Doubles.array(built.targets);
-    decay = Doubles.array(built.decays);
+    window = built.horizon.window();
+    rows =
+        built.links.isEmpty() && built.assets == 1
+            ? new ChainRows(built, variables)
+            : new LinkedRows(built, variables);
+    rowCount = built.targets.size();
     upper = variables.stream().mapToDouble(variable -> variable.upper).toArray();
     linear = variables.stream().mapToDouble(variable -> variable.linear).toArray();
     quadratic = variables.stream().mapToDouble(variable -> variable.quadratic).toArray();
     fee = variables.stream().mapToDouble(variable -> variable.fee).toArray();
+    laterFee = variables.stream().mapToDouble(variable -> variable.laterFee).toArray();
     weight =
         variables.stream()
-            .mapToDouble(variable -> Math.min(variable.upper, built.sizeKwh))
+            .mapToDouble(variable -> Math.min(variable.upper, variable.sizeKwh))
             .toArray();
     totalWeight = Doubles.sum(weight);
     double mostCost = MOST_FIXED_COST + built.mostPerKwh * Doubles.sum(upper);
     constant = Doubles.clip(built.constant, -mostCost, mostCost);
-    row = variables.stream().mapToInt(variable -> variable.row).toArray();
     tag = variables.stream().mapToInt(variable -> variable.tag).toArray();
-    inRow = variables.stream().mapToDouble(variable -> variable.inRow).toArray();
-    inNextRow = new double[size];
-    isState = new boolean[size];
+    assetStart = new int[built.assets + 1];
     energyStart = new int[size + 1];
     for (int j = 0; j < size; j++) {
-      isState[j] = variables.get(j).isState;
-      inNextRow[j] = isState[j] ? -inRow[j] * decay[row[j]] : 0;
-      energyStart[j + 1] = energyStart[j] + variables.get(j).shares.length;
+      Variable variable = variables.get(j);
+      energyStart[j + 1] = energyStart[j] + (variable.behindMeter ? 0 : variable.shares.length);
+      for (int k = variable.asset; k < built.assets; k++) {
+        assetStart[k + 1] = j + 1;
+      }
     }
+
     energyInterval = new int[energyStart[size]];
     energyShare = new double[energyStart[size]];
-    double[] movableKwh = new double[built.intervals];
+    double[] movableKwh = new double[window];
     for (int j = 0; j < size; j++) {
       for (int k = energyStart[j]; k < energyStart[j + 1]; k++) {
         energyInterval[k] = variables.get(j).firstInterval + k - energyStart[j];
         energyShare[k] = variables.get(j).shares[k - energyStart[j]];
-        movableKwh[energyInterval[k]] += Math.abs(energyShare[k]) * upper[j];
+        if (energyInterval[k] < window) {
+          movableKwh[energyInterval[k]] += Math.abs(energyShare[k]) * upper[j];
+        }
       }
     }
     reachKwh = Doubles.maxAbs(movableKwh);
-    separable = rows == 0 && Doubles.maxAbs(quadratic) == 0;
+    separable = rowCount == 0 && Doubles.maxAbs(quadratic) == 0;
     inflexible = built.inflexible;
   }
 
   double cost(double[] x) {
     double cost = constant;
     for (int j = 0; j < size; j++) {
-      cost += x[j] * (linear[j] + fee[j] + quadratic[j] * x[j] / 2);
+      cost += x[j] * (linear[j] + fee[j] + laterFee[j] + quadratic[j] * x[j] / 2);
     }
     return cost;
   }
@@ -119,36 +126,60 @@ final class Program {
     }
   }
 
-  /** Sets {@code out} to what a unit of each variable adds to the bill. */
-  void billRates(double[] prices, double[] out) {
-    earnings(-1, prices, out);
-    for (int j = 0; j < size; j++) {
-      out[j] += fee[j];
+  /** The same for one asset's energy, be it behind a household's meter or not. */
+  void addAssetEnergy(int asset, double[] x, double[] energyKwh) {
+    if (rows instanceof LinkedRows links) {
+      links.addLinked(assetStart[asset], assetStart[asset + 1], x, energyKwh);
+    } else {
+      addEnergy(x, energyKwh);
     }
   }
 
-  /** Sets {@code out} to factor B' prices: what a unit of each variable earns. */
-  void earnings(double factor, double[] prices, double[] out) {
+  /** Sets what a unit of each variable adds to the window's bill, and would add to later ones. */
+  void rates(double[] prices, double[] billRate, double[] laterRate) {
+    earnings(prices, billRate, laterRate);
+    for (int j = 0; j < size; j++) {
+      billRate[j] = fee[j] - billRate[j];
+      laterRate[j] = laterFee[j] - laterRate[j];
+    }
+  }
+
+  /**
+   * Sets the two parts of B' prices: what a unit of each variable earns in the window, and later.
+   */
+  void earnings(double[] prices, double[] inWindow, double[] later) {
+    for (int j = 0; j < size; j++) {
+      double now = 0;
+      double then = 0;
+      for (int k = energyStart[j]; k < energyStart[j + 1]; k++) {
+        double earned = energyShare[k] * prices[energyInterval[k]];
+        if (energyInterval[k] < window) {
+          now += earned;
+        } else {
+          then += earned;
+        }
+      }
+      inWindow[j] = now;
+      later[j] = then;
+    }
+  }
+
+  /** Sets {@code out} to B' prices as a whole. */
+  void earnings(double[] prices, double[] out) {
     for (int j = 0; j < size; j++) {
       double sum = 0;
       for (int k = energyStart[j]; k < energyStart[j + 1]; k++) {
         sum += energyShare[k] * prices[energyInterval[k]];
       }
-      out[j] = factor * sum;
+      out[j] = sum;
     }
   }
 
-  /** Adds factor A x to {@code out}, which must have room for two rows more than there are. */
-  void addRows(double factor, double[] x, double[] out) {
-    for (int j = 0; j < size; j++) {
-      out[row[j]] += factor * inRow[j] * x[j];
-      out[row[j] + 1] += factor * inNextRow[j] * x[j];
-    }
-  }
-
-  /** Entry j of A' y. */
-  double rowPrice(int j, double[] y) {
-    return inRow[j] * y[row[j]] + inNextRow[j] * y[row[j] + 1];
+  /** What a unit of each variable adds to the window's bill. */
+  double[] billRates(double[] prices) {
+    double[] billRate = new double[size];
+    rates(prices, billRate, new double[size]);
+    return billRate;
   }
 
   /** The dot product over this program's variables; the arrays may be longer. */

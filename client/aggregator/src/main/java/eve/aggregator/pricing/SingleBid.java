@@ -30,7 +30,7 @@ public final class SingleBid {
   /** The same, as the bound that the rounds would prove. */
   public double byOwnSolver() {
     Program program = holding.program;
-    return new BidSolver(new StepSystem(program.size, prices.length))
+    return new BidSolver(new StepSystem(List.of(program)))
         .answer(program, holding.budget, prices, SMOOTHING, new Position(program.size));
   }
 }

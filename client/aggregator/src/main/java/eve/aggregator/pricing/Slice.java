@@ -19,9 +19,7 @@ final class Slice {
   Slice(List<Holding> holdings, int intervals) {
     this.holdings = List.copyOf(holdings);
     this.intervals = intervals;
-    system =
-        new StepSystem(
-            holdings.stream().mapToInt(holding -> holding.program.size).max().orElse(0), intervals);
+    system = new StepSystem(holdings.stream().map(holding -> holding.program).toList());
     solver = new BidSolver(system);
     slopes = new Slopes(system, intervals);
     earned = new double[system.give.length];
@@ -86,7 +84,7 @@ final class Slice {
   }
 
   private double earnings(Program program, double[] prices, Position answer) {
-    program.earnings(1, prices, earned);
+    program.earnings(prices, earned);
     return program.dot(earned, answer.x);
   }
 
@@ -106,7 +104,7 @@ final class Slice {
     holding.heldLate |=
         request.getRoundInAttempt() > Clearing.LATE_ROUND
             && (at.held || holding.answer(Math.max(0, request.getBase() - 1)).held);
-    holding.program.billRates(basePrices, system.billRate);
+    system.charge(holding.program, basePrices);
     slopes.linearise(holding.program, at, usesTangents(last) ? at : holding.aim, at.smoothing);
     slopes.predict(holding.program, at, priceStep, request.getSmoothingStep(), holding.aim);
   }

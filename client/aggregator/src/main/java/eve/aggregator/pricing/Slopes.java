@@ -12,20 +12,16 @@ final class Slopes {
   /** An aim may close at most this much of the distance to a bound. */
   private static final double NEAREST_AIM = 0.03;
 
-  /** Smaller terms change no sum, and soon become subnormal numbers, which are slow. */
-  private static final double NEGLIGIBLE = 1e-100;
-
   private final StepSystem system;
   private final int intervals;
   private final double[] pull;
+  private final double[] later;
   private final double[] energyKwh;
 
   /** By interval: its entry of B give A', and its row. See {@link #addUnheld}. */
   private final double[] coupling;
 
-  private final double[] carried;
   private final int[] rowOf;
-  private final double[] inverseDiagonal;
 
   Slopes(StepSystem system, int intervals) {
     this.system = system;
@@ -33,9 +29,9 @@ final class Slopes {
     pull = new double[system.give.length];
     energyKwh = new double[intervals];
     coupling = new double[intervals];
-    carried = new double[intervals];
+
     rowOf = new int[intervals];
-    inverseDiagonal = new double[intervals + 1];
+    later = new double[pull.length];
   }
 
   /**
@@ -46,7 +42,7 @@ final class Slopes {
       double perX = 1 / Doubles.clip(aim.x[j], NEAREST_AIM * at.x[j], program.upper[j]);
       double perRoom = 1 / Doubles.clip(aim.room[j], NEAREST_AIM * at.room[j], program.upper[j]);
       double weight =
-          program.weight[j] * (at.faded ? Fade.inSlopes(program.linear[j], system.billRate[j]) : 1);
+          program.weight[j] * (at.faded ? Fade.inSlopes(program.linear[j], system.rate(j)) : 1);
       system.give[j] =
           1 / (program.quadratic[j] + smoothing * weight * (perX / at.x[j] + perRoom / at.room[j]));
       pull[j] = weight * (perX - perRoom);
@@ -82,9 +78,8 @@ final class Slopes {
   }
 
   /**
-   * Adds B give B' - U K^-1 U', with U = B give A' and K = A give A', without a solve. Each
-   * interval trades in one row, so U has one entry to an interval. K is tridiagonal, so for s below
-   * r, K^-1[s][r] = -below[s] K^-1[s + 1][r].
+   * Adds B give B' - U K^-1 U', with U = B give A' and K = A give A'. Each interval trades in one
+   * row, so U has one entry to an interval.
    */
   private void addUnheld(Program program, double[][] lower) {
     Arrays.fill(coupling, 0);
@@ -93,46 +88,16 @@ final class Slopes {
       for (int k = first; k < program.energyStart[j + 1]; k++) {
         int t = program.energyInterval[k];
         double moved = system.give[j] * program.energyShare[k];
-        coupling[t] += moved * program.inRow[j];
-        rowOf[t] = program.row[j];
+        coupling[t] += moved * program.rows.tradingEntry(j);
+        rowOf[t] = program.rows.tradingRow(j);
         double[] line = lower[t];
         for (int earlier = first; earlier <= k; earlier++) {
           line[t - k + earlier] += moved * program.energyShare[earlier];
         }
       }
     }
-    if (program.rows > 0) {
-      subtractRows(program.rows, lower);
-    }
-  }
-
-  private void subtractRows(int rows, double[][] lower) {
-    inverseDiagonal[rows] = 0;
-    for (int r = rows - 1; r >= 0; r--) {
-      inverseDiagonal[r] =
-          1 / system.pivot[r] + Doubles.square(system.below[r]) * inverseDiagonal[r + 1];
-    }
-    int row = 0;
-    int first = 0;
-    for (int t = 0; t < intervals; t++) {
-      carried[t] = coupling[t];
-      if (coupling[t] == 0) {
-        continue;
-      }
-      for (; row < rowOf[t]; row++) {
-        double kept = -system.below[row];
-        for (int s = first; s < t; s++) {
-          carried[s] *= kept;
-        }
-      }
-      while (first < t && Math.abs(carried[first]) < NEGLIGIBLE) {
-        first++;
-      }
-      double factor = coupling[t] * inverseDiagonal[row];
-      double[] line = lower[t];
-      for (int s = first; s <= t; s++) {
-        line[s] -= factor * carried[s];
-      }
+    if (program.rowCount > 0) {
+      program.rows.subtractInverse(system.factors, coupling, rowOf, lower);
     }
   }
 
@@ -140,16 +105,17 @@ final class Slopes {
   private void addHeld(Program program, double push, double[] matrix) {
     for (int t = 0; t < intervals; t++) {
       boolean trades = false;
+      boolean billed = t < program.window;
       for (int j = 0; j < program.size; j++) {
         int first = program.energyStart[j];
         int entry =
             first < program.energyStart[j + 1] ? first + t - program.energyInterval[first] : -1;
         boolean inInterval = entry >= first && entry < program.energyStart[j + 1];
-        system.force[j] = inInterval ? push * program.energyShare[entry] : 0;
+        system.force[j] = inInterval ? (billed ? push : 1) * program.energyShare[entry] : 0;
         trades |= inInterval;
       }
       if (trades) {
-        system.solve(program, energyKwh[t]);
+        system.solve(program, billed ? energyKwh[t] : 0);
         for (int j = 0; j < program.size; j++) {
           for (int k = program.energyStart[j]; k < program.energyStart[j + 1]; k++) {
             matrix[program.energyInterval[k] * intervals + t] +=
@@ -163,10 +129,10 @@ final class Slopes {
   /** Sets {@code aim} to where this slope takes the bid after a step of prices and smoothing. */
   void predict(
       Program program, Position at, double[] priceStep, double smoothingStep, Position aim) {
-    program.earnings(1, priceStep, system.force);
+    program.earnings(priceStep, system.force, later);
     double earnedMore = program.dot(system.force, at.x);
     for (int j = 0; j < program.size; j++) {
-      system.force[j] = (1 + at.moneyValue) * system.force[j] + smoothingStep * pull[j];
+      system.force[j] = (1 + at.moneyValue) * system.force[j] + smoothingStep * pull[j] + later[j];
     }
     system.solve(program, earnedMore);
     aim.copyFrom(at);

@@ -1,6 +1,6 @@
 package eve.aggregator.pricing;
 
-import java.util.Arrays;
+import java.util.List;
 
 /**
  * The linear system behind every step of a bid, solved in time proportional to its size:
@@ -21,6 +21,9 @@ final class StepSystem {
 
   final double[] billRate;
 
+  /** What a unit would cost after the window, where no budget holds. */
+  final double[] laterRate;
+
   /** Inputs of solve. {@code rowChange} is zero again afterwards. */
   final double[] force;
 
@@ -32,47 +35,43 @@ final class StepSystem {
   final double[] rowStep;
   double moneyStep;
 
-  /** Outputs of factor: A give A' = L pivot L', where L has ones and {@code below} under them. */
-  final double[] pivot;
+  /** Output of factor. */
+  final Rows.Factors factors;
 
-  final double[] below;
-
-  private final double[] stateGive;
   private final double[] billRows;
   private final double[] billStep;
   private double billGive;
 
-  StepSystem(int mostVariables, int intervals) {
-    give = new double[mostVariables];
-    billRate = new double[mostVariables];
-    force = new double[mostVariables];
-    step = new double[mostVariables];
-    billStep = new double[mostVariables];
-    rowChange = new double[intervals + 2];
-    rowStep = new double[intervals + 2];
-    pivot = new double[intervals + 2];
-    stateGive = new double[intervals + 2];
-    below = new double[intervals + 2];
-    billRows = new double[intervals + 2];
+  /** Has room for any of these. */
+  StepSystem(List<Program> programs) {
+    int variables = programs.stream().mapToInt(program -> program.size).max().orElse(0);
+    int rows = programs.stream().mapToInt(program -> program.rowCount).max().orElse(0);
+    give = new double[variables];
+    billRate = new double[variables];
+    laterRate = new double[variables];
+    force = new double[variables];
+    step = new double[variables];
+    billStep = new double[variables];
+    rowChange = new double[rows + 2];
+    rowStep = new double[rows + 2];
+    billRows = new double[rows + 2];
+    factors =
+        new Rows.Factors(
+            rows, programs.stream().mapToInt(program -> program.rows.fill()).max().orElse(0));
   }
 
-  /**
-   * Factors A give A' without a subtraction, which would lose the terms that matter near a bound.
-   */
+  /** Sets the rates. */
+  void charge(Program program, double[] prices) {
+    program.rates(prices, billRate, laterRate);
+  }
+
+  /** What a unit of a variable costs over the whole horizon. */
+  double rate(int j) {
+    return billRate[j] + laterRate[j];
+  }
+
   void factor(Program program, boolean held) {
-    Arrays.fill(pivot, 0, program.rows + 1, 0);
-    Arrays.fill(stateGive, 0, program.rows + 1, 0);
-    for (int j = 0; j < program.size; j++) {
-      double[] sums = program.isState[j] ? stateGive : pivot;
-      sums[program.row[j]] += program.inRow[j] * program.inRow[j] * give[j];
-    }
-    double inherited = 0;
-    for (int r = 0; r < program.rows; r++) {
-      double own = pivot[r] + inherited;
-      pivot[r] = own + stateGive[r];
-      below[r] = -program.decay[r] * stateGive[r] / pivot[r];
-      inherited = -program.decay[r] * below[r] * own;
-    }
+    program.rows.factor(give, factors);
     billGive = 0;
     if (held) {
       project(program, billRate, billRows, billStep);
@@ -90,7 +89,7 @@ final class StepSystem {
       for (int j = 0; j < program.size; j++) {
         step[j] -= moneyStep * billStep[j];
       }
-      for (int r = 0; r < program.rows; r++) {
+      for (int r = 0; r < program.rowCount; r++) {
         rowStep[r] -= moneyStep * billRows[r];
       }
     }
@@ -98,7 +97,7 @@ final class StepSystem {
 
   /** Solves the system for one force, leaving the budget aside. */
   private void project(Program program, double[] push, double[] rowsOut, double[] out) {
-    int rows = program.rows;
+    int rows = program.rowCount;
     for (int r = 0; r < rows + 2; r++) {
       rowsOut[r] = -rowChange[r];
       rowChange[r] = 0;
@@ -109,16 +108,10 @@ final class StepSystem {
     if (rows == 0) {
       return;
     }
-    program.addRows(1, out, rowsOut);
-    for (int r = 1; r < rows; r++) {
-      rowsOut[r] -= below[r - 1] * rowsOut[r - 1];
-    }
-    rowsOut[rows] = 0;
-    for (int r = rows - 1; r >= 0; r--) {
-      rowsOut[r] = rowsOut[r] / pivot[r] - below[r] * rowsOut[r + 1];
-    }
+    program.rows.add(1, out, rowsOut);
+    program.rows.solve(factors, rowsOut);
     for (int j = 0; j < program.size; j++) {
-      out[j] = give[j] * (push[j] - program.rowPrice(j, rowsOut));
+      out[j] = give[j] * (push[j] - program.rows.price(j, rowsOut));
     }
   }
 }

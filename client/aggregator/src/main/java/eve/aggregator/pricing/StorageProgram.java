@@ -6,7 +6,7 @@ import java.util.List;
 
 /**
  * Writes a battery's program. Its ratings and its size count only as far as it could use them in
- * the window, so that one which is far too large does not set the scale of the market.
+ * the horizon, so that one which is far too large does not set the scale of the market.
  */
 final class StorageProgram {
   /** What a battery may do in one interval. */
@@ -28,7 +28,7 @@ final class StorageProgram {
 
   private final double topKwh;
 
-  StorageProgram(Storage battery, List<Way> ways, double hours, ProgramBuilder out) {
+  StorageProgram(Storage battery, List<Way> ways, ProgramBuilder out) {
     this.battery = battery;
     this.out = out;
     double fullKwh = battery.capacityKwh();
@@ -39,6 +39,7 @@ final class StorageProgram {
     double leastKwh = initialKwh;
     double mostKwh = initialKwh;
     for (int t = 0; t < out.intervals; t++) {
+      double hours = out.horizon.hours(t);
       if (ways.get(t) == Way.BOTH || ways.get(t) == Way.CHARGE) {
         chargeKwh[t] =
             usable(
@@ -67,29 +68,35 @@ final class StorageProgram {
     out.sizeKwh = Math.max(Doubles.maxAbs(chargeKwh), Doubles.maxAbs(dischargeKwh));
     double goalKwh = Doubles.clip(battery.targetKwh(), battery.minKwh(), battery.capacityKwh());
     double endValue = out.capped(battery.endValuePerKwh());
-    out.constant = endValue * (initialKwh - bottomKwh);
+    out.constant += endValue * (initialKwh - bottomKwh);
     if (out.sizeKwh == 0) {
       out.constant += shortfallCost * Math.max(0, goalKwh - initialKwh);
       return;
     }
+    int firstRow = out.targets.size();
+    int window = out.horizon.window();
     for (int t = 0; t < out.intervals; t++) {
-      boolean first = out.targets.isEmpty();
+      boolean first = out.targets.size() == firstRow;
       boolean last = t == out.intervals - 1;
       // A state that is pinned to a bound would leave the solver no interior.
       if (first && chargeKwh[t] + dischargeKwh[t] == 0) {
+        out.constant += t == window - 1 ? shortfallCost * Math.max(0, goalKwh - initialKwh) : 0;
         continue;
       }
       out.row(first ? initialKwh - bottomKwh : 0, last ? 0 : 1);
-      out.variable(chargeKwh[t], out.capped(battery.chargeCostPerKwh().at(t)))
+      out.variable(chargeKwh[t], out.capped(out.horizon.mean(battery.chargeCostPerKwh(), t)))
           .inRow(-battery.chargeEfficiency())
           .injects(t, -1);
-      out.variable(dischargeKwh[t], out.capped(battery.dischargeCostPerKwh().at(t)) + marginPerKwh)
+      out.variable(
+              dischargeKwh[t],
+              out.capped(out.horizon.mean(battery.dischargeCostPerKwh(), t)) + marginPerKwh)
           .inRow(1 / battery.dischargeEfficiency())
           .injects(t, 1);
-      if (last) {
-        state(goalKwh, shortfallCost, endValue);
+      // The target is for the window's end, and the end value for the horizon's.
+      if (t == window - 1) {
+        state(goalKwh, shortfallCost, last ? endValue : 0);
       } else {
-        state(battery.minKwh(), shortfallCost / (2 * out.intervals), 0);
+        state(battery.minKwh(), shortfallCost / (2 * window), last ? endValue : 0);
       }
     }
   }

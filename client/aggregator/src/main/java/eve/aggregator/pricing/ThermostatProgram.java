@@ -1,5 +1,6 @@
 package eve.aggregator.pricing;
 
+import eve.bids.Horizon;
 import eve.bids.Thermostat;
 import eve.numeric.Doubles;
 
@@ -16,59 +17,81 @@ final class ThermostatProgram {
   private final ProgramBuilder out;
   private final double[] unpumpedC;
 
-  /** The share of the state that passes into the next interval. */
-  private final double kept;
+  /** For each interval, the share of the state before it that lasts through it. */
+  private final double[] kept;
+
+  /** For each interval, the state that a kWh pumped in it leaves at its end: 1 in the window. */
+  private final double[] lasts;
 
   /** Negative for cooling. */
   private final double degreesPerKwh;
 
   private final double pumpKwh;
 
-  /** The costs for one interval. */
+  /** The costs for one of the window's intervals. */
   private final double discomfort;
 
   private final double bandCost;
 
-  ThermostatProgram(Thermostat room, double hours, ProgramBuilder out) {
+  ThermostatProgram(Thermostat room, ProgramBuilder out) {
     this.room = room;
     this.out = out;
+    Horizon horizon = out.horizon;
+    double hours = horizon.stepHours();
     double timeConstantH = room.resistanceCPerKw() * room.capacitanceKwhPerC();
-    kept = timeConstantH / (timeConstantH + hours);
+    double keptInStep = timeConstantH / (timeConstantH + hours);
     double gain = room.resistanceCPerKw() * room.cop() / (timeConstantH + hours);
     degreesPerKwh = room.mode() == Thermostat.Mode.HEAT ? gain : -gain;
+
     unpumpedC = new double[out.intervals];
+    kept = Doubles.filled(out.intervals, 1);
+    lasts = new double[out.intervals];
+    double tempC = room.initialTempC();
     double farthestC = 1;
     for (int t = 0; t < out.intervals; t++) {
-      unpumpedC[t] = room.tempAfter(t, t == 0 ? room.initialTempC() : unpumpedC[t - 1], 0, hours);
-      farthestC = Math.max(farthestC, Math.abs(unpumpedC[t] - room.setpointC().at(t)));
+      for (int step = horizon.firstStep(t); step < horizon.firstStep(t + 1); step++) {
+        tempC = room.tempAfter(step, tempC, 0, hours);
+        lasts[t] += kept[t] / horizon.span(t);
+        kept[t] *= keptInStep;
+      }
+      unpumpedC[t] = tempC;
+      farthestC = Math.max(farthestC, Math.abs(tempC - setpointC(t)));
     }
     double spanC = farthestC + room.maxTempC() - room.minTempC() + MOST_OVERSHOOT_C;
     pumpKwh = Math.min(room.ratedKw() * hours, spanC / gain);
+
     // A kWh is worth the cost that its degrees save in all the intervals through which they last.
-    double lasting = gain * Math.min(out.intervals, 1 + timeConstantH / hours);
+    double lasting = gain * Math.min(horizon.steps(), 1 + timeConstantH / hours);
     double perDiscomfort = 2 * farthestC * lasting;
     discomfort = Math.min(room.discomfortPerC2H() * hours, out.mostPerKwh / perDiscomfort);
     bandCost = Math.min(room.bandCostPerCH() * hours, out.mostPerKwh / lasting);
   }
 
+  /** An interval is judged by the temperature at its end. */
+  private double setpointC(int t) {
+    return room.setpointC().at(out.horizon.firstStep(t + 1) - 1);
+  }
+
   void write(boolean mayBuy) {
-    out.sizeKwh = pumpKwh;
     double mostKwh = 0;
     for (int t = 0; t < out.intervals; t++) {
+      int span = out.horizon.span(t);
+      out.sizeKwh = span * pumpKwh;
       double outsideC = Math.max(unpumpedC[t] - room.maxTempC(), room.minTempC() - unpumpedC[t]);
       out.constant +=
-          discomfort * Doubles.square(unpumpedC[t] - room.setpointC().at(t))
-              + bandCost * Math.max(0, outsideC);
+          span
+              * (discomfort * Doubles.square(unpumpedC[t] - setpointC(t))
+                  + bandCost * Math.max(0, outsideC));
       if (!mayBuy || pumpKwh < ProgramBuilder.EMPTY_KWH) {
         continue;
       }
-      mostKwh = kept * mostKwh + ProgramBuilder.SPARE * pumpKwh;
+      mostKwh = kept[t] * mostKwh + ProgramBuilder.SPARE * lasts[t] * out.sizeKwh;
       double toMinKwh = Doubles.clip((room.minTempC() - unpumpedC[t]) / degreesPerKwh, 0, mostKwh);
       double toMaxKwh = Doubles.clip((room.maxTempC() - unpumpedC[t]) / degreesPerKwh, 0, mostKwh);
       double entersKwh = Math.min(toMinKwh, toMaxKwh);
       double leavesKwh = Math.max(toMinKwh, toMaxKwh);
-      out.row(0, t == out.intervals - 1 ? 0 : kept);
-      out.variable(pumpKwh, 0).inRow(-1).injects(t, -1);
+      out.row(0, t == out.intervals - 1 ? 0 : kept[t + 1]);
+      out.variable(out.sizeKwh, 0).inRow(-lasts[t]).injects(t, -1);
       stretch(t, 0, entersKwh, -bandCost);
       stretch(t, entersKwh, leavesKwh, 0);
       stretch(t, leavesKwh, mostKwh, bandCost);
@@ -77,11 +100,13 @@ final class ThermostatProgram {
 
   /** A part of the state: before the band, within it, or beyond it. */
   private void stretch(int t, double fromKwh, double toKwh, double costPerDegree) {
-    double offC = unpumpedC[t] + degreesPerKwh * fromKwh - room.setpointC().at(t);
+    double offC = unpumpedC[t] + degreesPerKwh * fromKwh - setpointC(t);
+    int span = out.horizon.span(t);
     out.variable(
             toKwh - fromKwh,
-            2 * discomfort * degreesPerKwh * offC + costPerDegree * Math.abs(degreesPerKwh))
-        .curved(2 * discomfort * degreesPerKwh * degreesPerKwh)
+            span
+                * (2 * discomfort * degreesPerKwh * offC + costPerDegree * Math.abs(degreesPerKwh)))
+        .curved(span * (2 * discomfort * degreesPerKwh * degreesPerKwh))
         .state(1);
   }
 }

@@ -213,7 +213,10 @@ public final class ProposeCommand {
                   .setResolution(
                       Resolution.newBuilder()
                           .setCommunity(
-                              CommunityChange.newBuilder().setFromWindow(from).setTerms(terms)))
+                              CommunityChange.newBuilder()
+                                  .setFromWindow(from)
+                                  .setTerms(terms)
+                                  .setHorizonHours(file.rules().getHorizonHours())))
                   .build()));
     }
   }

@@ -64,7 +64,7 @@ public final class RequestCommand implements Callable<Integer> {
       names = "--asset",
       paramLabel = "KIND",
       description =
-          "A prosumer's: load, renewable, ev, appliance, storage, thermostat or grid; or passive, for a community's member that never bids. With --role meter: operator, for the meter operator.")
+          "A prosumer's: load, renewable, ev, appliance, storage, thermostat or grid; household, for several of them behind one meter; or passive, for a community's member that never bids. With --role meter: operator, for the meter operator.")
   private @Nullable String asset;
 
   @Option(

@@ -5,20 +5,21 @@ import static java.util.Objects.requireNonNull;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import com.google.protobuf.Descriptors.FieldDescriptor;
 import eve.bids.Bid;
-import eve.bids.BidCodec;
 import eve.bids.BidKind;
 import eve.bids.GridSupply;
 import eve.bids.InvalidBidException;
 import eve.bids.Reach;
+import eve.billing.Seals;
 import eve.cli.console.IdentityOptions;
+import eve.cli.console.LocalTimes;
 import eve.cli.console.Output;
 import eve.crypto.Role;
 import eve.formats.BadInputException;
 import eve.formats.JsonFile;
 import eve.formats.TextFile;
 import eve.formats.market.BidJson;
+import eve.formats.market.ClockTimes;
 import eve.genesis.CommunityRules;
 import eve.genesis.MarketRules;
 import eve.sdk.EveClient;
@@ -27,8 +28,9 @@ import eve.sdk.RefusedException;
 import eve.sdk.internal.ProtoJson;
 import eve.sdk.internal.Spelling;
 import eve.wire.Code;
-import eve.wire.MarketTerms;
+import eve.wire.Rules;
 import java.nio.file.Path;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.LinkedHashMap;
@@ -37,7 +39,6 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletionException;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.IModelTransformer;
@@ -53,10 +54,10 @@ import picocli.CommandLine.Spec;
     name = "bid",
     description = {
       "Place a bid from a file or from flags, in place of any earlier one.",
-      "Each field of a bid (docs/bids.md) is also a flag, which overrides the file. A series is one number, or one for each interval with commas between."
+      "Each field of a bid (docs/bids.md) is also a flag, which overrides the file. A series is one number, or one for each interval with commas between. A time is an interval's number or a clock time."
     },
     footer =
-        "%nExamples:%n  eve bid --as home --load-kw 1.5 --standing%n  eve bid --as car config/bids/ev.json --energy-kwh 12",
+        "%nExamples:%n  eve bid --as home --load-kw 1.5 --standing%n  eve bid --as car config/bids/ev.json --energy-kwh 12%n  eve bid --as home config/bids/household.json --standing%n  eve bid --as home --measured battery=4.2",
     sortOptions = false,
     abbreviateSynopsis = true,
     modelTransformer = BidCommand.FieldFlags.class)
@@ -106,6 +107,14 @@ public final class BidCommand implements Callable<Integer> {
           "Take back the bids for these windows; without --window or --until, all of them.")
   private boolean withdraw;
 
+  @Option(
+      names = "--measured",
+      paramLabel = "ASSET=V",
+      description =
+          "Have a household's standing bid go on from what you measure now: a battery's kWh, a room's degrees, or the kWh that a car still needs. Repeat it for several.")
+  private final Map<String, Double> measured = new LinkedHashMap<>();
+
+  @Mixin private final LocalTimes times = new LocalTimes();
   @Mixin private final SupplierOptions supplier = new SupplierOptions();
 
   @Mixin private final Output output = new Output();
@@ -113,10 +122,8 @@ public final class BidCommand implements Callable<Integer> {
   private static Map<String, List<String>> fields() {
     Map<String, List<String>> kinds = new LinkedHashMap<>();
     for (BidKind kind : BidKind.values()) {
-      Stream.concat(
-              Stream.of("price_per_kwh").filter(both -> kind == BidKind.GRID),
-              BidCodec.slotOf(kind).getMessageType().getFields().stream()
-                  .map(FieldDescriptor::getName))
+      BidJson.keys(kind).stream()
+          .filter(field -> !field.equals("assets"))
           .forEach(
               field -> kinds.computeIfAbsent(field, absent -> new ArrayList<>()).add(kind.label()));
     }
@@ -140,13 +147,10 @@ public final class BidCommand implements Callable<Integer> {
         throw new BadInputException(
             as.folder() + " is a passive member, whose aggregator bids for it.");
       }
-      Optional<Bid> bid = bid(client);
-      if (bid.orElse(null) instanceof GridSupply grid && client.rules().join().hasCommunity()) {
-        SupplierOptions.publish(client, grid, standing && window == null);
-      }
+      ObjectNode typed = typed(client);
       ObjectNode json;
       try {
-        json = place(client, bid);
+        json = measured.isEmpty() ? place(client, typed) : measure(client);
       } catch (CompletionException e) {
         // Bidding can close between asking for the next window and bidding in it.
         if (window != null
@@ -154,19 +158,40 @@ public final class BidCommand implements Callable<Integer> {
             || refused.code() != Code.BIDDING_CLOSED) {
           throw e;
         }
-        json = place(client, bid);
+        json = place(client, typed);
       }
       as.report(output, json);
     }
     return 0;
   }
 
-  private ObjectNode place(EveClient client, Optional<Bid> bid) {
+  private ObjectNode measure(EveClient client) {
+    try {
+      long first = new Prosumer(client).measured(Instant.now(), measured).join();
+      output.line(
+          "The bid goes on from these states in window %d, which begins at %s.",
+          first, client.startOf(first));
+      return Output.object().put("window", first).put("begins", client.startOf(first).toString());
+    } catch (CompletionException e) {
+      if (e.getCause() instanceof InvalidBidException invalid) {
+        throw new BadInputException("--measured: " + invalid.getMessage(), invalid);
+      }
+      throw e;
+    }
+  }
+
+  private ObjectNode place(EveClient client, ObjectNode typed) {
     long first = window == null ? client.progress().join().getBiddingWindow() : window;
     long last =
         until != null
             ? until
             : standing || (withdraw && window == null) ? Prosumer.UNTIL_REPLACED : first;
+    Rules rules = client.rules().join();
+    Optional<Bid> bid =
+        withdraw ? Optional.empty() : Optional.of(read(client, typed, rules, first));
+    if (bid.orElse(null) instanceof GridSupply grid && rules.hasCommunity()) {
+      SupplierOptions.publish(client, grid, standing && window == null);
+    }
     Prosumer prosumer = new Prosumer(client);
     bid.map(placed -> prosumer.bid(first, last, placed))
         .orElseGet(() -> prosumer.withdrawBid(first, last))
@@ -178,7 +203,8 @@ public final class BidCommand implements Callable<Integer> {
         first,
         client.startOf(first),
         endless ? ", and for all after it" : last > first ? ", up to window " + last : "");
-    Optional<String> missed = bid.flatMap(placed -> Reach.missed(placed, terms(client)));
+    Optional<String> missed =
+        bid.flatMap(placed -> Reach.missed(placed, MarketRules.terms(rules, 1)));
     missed.ifPresent(words -> output.line("%s", words));
     return Output.object()
         .put("out_of_reach", missed.orElse(null))
@@ -187,7 +213,8 @@ public final class BidCommand implements Callable<Integer> {
         .put("begins", client.startOf(first).toString());
   }
 
-  private Optional<Bid> bid(EveClient client) {
+  /** The bid as the file and the flags give it. */
+  private ObjectNode typed(EveClient client) {
     String asset = client.identity().certificate().attributes().asset();
     ObjectNode json = Output.object();
     if (file != null) {
@@ -208,31 +235,39 @@ public final class BidCommand implements Callable<Integer> {
         json.set(field, valueOf(typed));
       }
     }
-    if (withdraw != json.isEmpty()) {
+    if (!measured.isEmpty()
+        && (!json.isEmpty() || withdraw || standing || window != null || until != null)) {
+      throw new BadInputException(
+          "--measured changes the bid that stands, and takes no other bid or window.");
+    }
+    if (measured.isEmpty() && withdraw != json.isEmpty()) {
       throw new BadInputException(
           withdraw
               ? "--withdraw takes no bid."
               : "Give a file or flags; config/bids/" + asset + ".json is an example.");
     }
-    if (withdraw) {
-      return Optional.empty();
-    }
     if (BidJson.field(json, "kind").isMissingNode()) {
       json.put("kind", asset);
     }
+    return json;
+  }
+
+  private Bid read(EveClient client, ObjectNode json, Rules rules, long first) {
+    String asset = client.identity().certificate().attributes().asset();
     try {
-      Bid bid = BidJson.read(json, terms(client));
+      Bid bid =
+          BidJson.read(
+              json,
+              MarketRules.terms(rules, 1),
+              new ClockTimes(client.startOf(first), times.zone(client)));
+      Seals.requireFits(bid, rules);
       if (!bid.kind().label().equals(asset)) {
         throw new InvalidBidException("kind", "must be " + asset + ", as your certificate says");
       }
-      return Optional.of(bid);
+      return bid;
     } catch (InvalidBidException e) {
       throw new BadInputException((file == null ? "" : file + ": ") + e.getMessage(), e);
     }
-  }
-
-  private static MarketTerms terms(EveClient client) {
-    return MarketRules.terms(client.network().genesis().getRules(), 1);
   }
 
   private static JsonNode valueOf(String typed) {

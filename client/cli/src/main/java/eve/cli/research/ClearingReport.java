@@ -11,6 +11,8 @@ import eve.aggregator.pricing.Dispatch;
 import eve.bids.Bid;
 import eve.bids.BidKind;
 import eve.bids.GridSupply;
+import eve.bids.Horizon;
+import eve.bids.Household;
 import eve.bids.Load;
 import eve.bids.Reach;
 import eve.bids.Terms;
@@ -29,7 +31,6 @@ import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
-import java.util.OptionalInt;
 import java.util.SortedMap;
 import java.util.TreeMap;
 import java.util.stream.Collectors;
@@ -45,6 +46,7 @@ final class ClearingReport {
   private final MarketTerms terms;
   private final ClearingResult result;
   private final SortedMap<String, double[]> dispatchKw = new TreeMap<>();
+  private final SortedMap<String, Dispatch> plans = new TreeMap<>();
   private final SortedMap<String, Integer> starts = new TreeMap<>();
   private final SortedMap<String, Double> shedKwh = new TreeMap<>();
   private final SortedMap<String, String> outOfReach = new TreeMap<>();
@@ -68,7 +70,7 @@ final class ClearingReport {
         .forEach(
             (prosumer, reason) ->
                 refusals.add("prosumer " + TextFile.quote(prosumer) + ": " + reason));
-    double[] idle = new double[terms.getIntervals()];
+
     market
         .allBids()
         .forEach(
@@ -76,10 +78,7 @@ final class ClearingReport {
                 add(
                     prosumer,
                     bid,
-                    clearing
-                        .dispatch()
-                        .getOrDefault(
-                            prosumer, new Dispatch(idle, idle, OptionalInt.empty(), false))));
+                    clearing.dispatch().getOrDefault(prosumer, Dispatch.idle(terms))));
     result.getClearedList().stream()
         .filter(ClearedEnergy::getTakesImbalance)
         .forEach(
@@ -93,6 +92,7 @@ final class ClearingReport {
   private void add(String prosumer, Bid bid, Dispatch dispatch) {
     double hours = Terms.hours(terms);
     double[] powerKw = dispatch.clearedKw();
+    plans.put(prosumer, dispatch);
     dispatchKw.put(prosumer, powerKw);
     Reach.missed(bid, terms).ifPresent(words -> outOfReach.put(prosumer, words));
     dispatch.start().ifPresent(start -> starts.put(prosumer, start));
@@ -104,12 +104,27 @@ final class ClearingReport {
         bid.kind(),
         new Trade(1, boughtKwh, hours * Arrays.stream(powerKw).map(kw -> Math.max(0, kw)).sum()),
         Trade::plus);
-    if (bid instanceof Load load && result.getDispatchable()) {
-      double wantedKwh =
-          hours * IntStream.range(0, powerKw.length).mapToDouble(load.loadKw()::at).sum();
-      if (wantedKwh - boughtKwh > LEAST_SHED_SHARE * wantedKwh) {
-        shedKwh.put(prosumer, wantedKwh - boughtKwh);
+    if (bid instanceof Load load) {
+      addShed(prosumer, load, powerKw);
+    } else if (bid instanceof Household home) {
+      for (Household.Asset asset : home.assets()) {
+        if (asset.bid() instanceof Load load) {
+          addShed(
+              prosumer,
+              load,
+              dispatch.assetsKw().getOrDefault(asset.name(), new double[powerKw.length]));
+        }
       }
+    }
+  }
+
+  private void addShed(String prosumer, Load load, double[] powerKw) {
+    double hours = Terms.hours(terms);
+    double wantedKwh =
+        hours * IntStream.range(0, terms.getIntervals()).mapToDouble(load.loadKw()::at).sum();
+    double lackKwh = wantedKwh + hours * Arrays.stream(powerKw, 0, terms.getIntervals()).sum();
+    if (result.getDispatchable() && lackKwh > LEAST_SHED_SHARE * wantedKwh) {
+      shedKwh.merge(prosumer, lackKwh, Double::sum);
     }
   }
 
@@ -138,6 +153,7 @@ final class ClearingReport {
     ObjectNode json =
         Output.object().put("status", label(result.getStatus())).put("rounds", result.getRounds());
     result.getPricesList().forEach(json.putArray("prices")::add);
+    result.getLaterPricesList().forEach(json.putArray("later_prices")::add);
     json.put("rationed", result.getRationed())
         .put("cost", result.getDispatchable() ? cost : null)
         .put("gap", result.getDispatchable() ? result.getGap() : null);
@@ -176,6 +192,19 @@ final class ClearingReport {
     ObjectNode dispatch = json.putObject("dispatch_kw");
     dispatchKw.forEach(
         (prosumer, powerKw) -> Doubles.list(powerKw).forEach(dispatch.putArray(prosumer)::add));
+    ObjectNode later = json.putObject("later_kw");
+    ObjectNode assets = json.putObject("assets_kw");
+    plans.forEach(
+        (prosumer, plan) -> {
+          if (plan.laterKw().length > 0) {
+            Doubles.list(plan.laterKw()).forEach(later.putArray(prosumer)::add);
+          }
+          plan.assetsKw()
+              .forEach(
+                  (name, powerKw) ->
+                      Doubles.list(powerKw)
+                          .forEach(assets.withObjectProperty(prosumer).putArray(name)::add));
+        });
     return json;
   }
 
@@ -213,6 +242,14 @@ final class ClearingReport {
     output.line("Interval   Price per kWh");
     for (int t = 0; t < result.getPricesCount(); t++) {
       output.line("%8d %15.5f", t, result.getPrices(t));
+    }
+    Horizon horizon = Horizon.of(terms);
+    for (int t = horizon.window(); t < horizon.intervals(); t++) {
+      int last = horizon.firstStep(t + 1) - 1;
+      output.line(
+          "%8s %15.5f   advice",
+          horizon.span(t) == 1 ? last : horizon.firstStep(t) + "-" + last,
+          result.getLaterPrices(t - horizon.window()));
     }
     output.line("");
     output.line("Kind          Bids    Bought kWh      Sold kWh");

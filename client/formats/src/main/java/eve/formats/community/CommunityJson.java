@@ -1,5 +1,6 @@
 package eve.formats.community;
 
+import eve.bids.Horizon;
 import eve.billing.Micros;
 import eve.formats.JsonFile;
 import eve.formats.TextFile;
@@ -35,6 +36,7 @@ final class CommunityJson {
           "time_zone",
           "interval_minutes",
           "window_minutes",
+          "horizon_hours",
           "members",
           "supplier_prices",
           "local_price_share",
@@ -156,6 +158,10 @@ final class CommunityJson {
                 top.get("window_minutes")
                     .map(window -> intervals(window, minutes))
                     .orElse(Math.max(1, WINDOW_MINUTES / minutes)))
+            .setHorizonHours(
+                top.get("horizon_hours")
+                    .map(hours -> (int) hours.whole(0, Horizon.MAX_HOURS))
+                    .orElse(Horizon.DEFAULT_HOURS))
             .setVerificationMethod(CommunityRules.BALANCE)
             .setCommunity(terms);
     rules.getRatesBuilder().setTariffPerKwh(0);

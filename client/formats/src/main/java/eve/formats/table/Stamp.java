@@ -6,6 +6,7 @@ import java.time.DateTimeException;
 import java.time.Instant;
 import java.time.LocalDate;
 import java.time.LocalDateTime;
+import java.time.ZoneId;
 import java.time.ZoneOffset;
 import java.util.List;
 import java.util.Locale;
@@ -82,6 +83,11 @@ public record Stamp(LocalDateTime local, Optional<ZoneOffset> offset) {
           "((?:19|20)\\d\\d)(\\d\\d)(\\d\\d)(?:[T ]?(\\d\\d):?(\\d\\d):?(\\d\\d)?(Z|[-+][\\d:]+)?)?");
   private static final Pattern UNIX = Pattern.compile("([12]\\d{9})(\\d{3})?");
   private static final Pattern SPACES = Pattern.compile("\\s{2,}");
+
+  /** Takes the zone that holds if it has no offset. */
+  public Instant instant(ZoneId zone) {
+    return local.atZone(offset.map(ZoneId.class::cast).orElse(zone)).toInstant();
+  }
 
   /** Tells whether a text is a date, with or without a time of day. */
   public static boolean looksLikeOne(String text) {

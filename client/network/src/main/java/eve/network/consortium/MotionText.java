@@ -36,6 +36,9 @@ public final class MotionText {
       case COMMUNITY ->
           "settle by the meters as "
               + of(resolution.getCommunity().getTerms())
+              + (resolution.getCommunity().hasHorizonHours()
+                  ? ", horizon_hours " + resolution.getCommunity().getHorizonHours()
+                  : "")
               + from(resolution.getCommunity().getFromWindow());
       case NEW_KEYS ->
           resolution.getNewKeys().getCertificatesList().stream()

@@ -44,7 +44,7 @@ final class AssetBids {
       case APPLIANCE -> appliance();
       case STORAGE -> storage();
       case THERMOSTAT -> thermostat();
-      case GRID -> throw new IllegalArgumentException("the grid is not a prosumer");
+      case GRID, HOUSEHOLD -> throw new IllegalArgumentException(kind.label() + " is not an asset");
     };
   }
 

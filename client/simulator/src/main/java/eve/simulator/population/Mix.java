@@ -87,7 +87,7 @@ public final class Mix {
       case STORAGE, THERMOSTAT -> 3;
       case APPLIANCE -> 1.5;
       case RENEWABLE -> -5;
-      case GRID -> 0;
+      case GRID, HOUSEHOLD -> 0;
     };
   }
 }

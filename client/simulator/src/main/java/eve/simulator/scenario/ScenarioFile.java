@@ -66,7 +66,7 @@ public final class ScenarioFile {
           "faults");
   private static final List<String> KINDS =
       Arrays.stream(BidKind.values())
-          .filter(kind -> kind != BidKind.GRID)
+          .filter(kind -> kind != BidKind.GRID && kind != BidKind.HOUSEHOLD)
           .map(BidKind::label)
           .toList();
 

@@ -75,6 +75,8 @@ public final class DispatchAudit {
 
   private double cost(Bid bid, double[] kw) {
     return switch (bid.kind()) {
+      case HOUSEHOLD ->
+          throw new IllegalArgumentException("HouseholdPropertiesTest audits households");
       case LOAD ->
           sum(
               t ->

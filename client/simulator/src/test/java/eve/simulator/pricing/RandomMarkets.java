@@ -4,6 +4,7 @@ import eve.aggregator.offline.Market;
 import eve.bids.Appliance;
 import eve.bids.Bid;
 import eve.bids.GridSupply;
+import eve.bids.Household;
 import eve.bids.Load;
 import eve.bids.Renewable;
 import eve.bids.Storage;
@@ -11,6 +12,7 @@ import eve.bids.Terms;
 import eve.bids.Thermostat;
 import eve.bids.Vehicle;
 import eve.simulator.population.Draws;
+import eve.wire.MarketTerms;
 import java.util.Arrays;
 import java.util.SortedMap;
 import java.util.TreeMap;
@@ -36,6 +38,49 @@ public final class RandomMarkets {
 
   public static Market draw(long seed) {
     return new RandomMarkets(seed).market();
+  }
+
+  /** Households and single assets, half the time with a horizon, and half the time with fees. */
+  static Market drawHomes(long seed) {
+    return new RandomMarkets(seed).homes();
+  }
+
+  private Market homes() {
+    SortedMap<String, SortedMap<String, Bid>> bids = new TreeMap<>();
+    IntStream.range(0, 3).forEach(k -> bids.put("agg" + k, new TreeMap<>()));
+    if (draws.chance(0.85)) {
+      bids.get("agg0").put("grid", grid());
+    }
+    int count = 1 + draws.below(4);
+    for (int k = 0; k < count; k++) {
+      Bid bid = draws.chance(0.2) ? bid() : household();
+      if (draws.chance(0.25)) {
+        bid = bid.withBudget(scale * oneOf(0, 0.05, 0.3, 1, 10) * draws.between(0.5, 1));
+      }
+      bids.get("agg" + (1 + draws.below(2))).put("p" + k, bid);
+    }
+    MarketTerms.Builder terms = Terms.defaults(intervals, 60 * hours, 4 * count).toBuilder();
+    if (draws.chance(0.5)) {
+      terms.setLaterIntervals(1 + draws.below(4));
+    }
+    if (draws.chance(0.5)) {
+      terms.getFeesBuilder().setBuyPerKwh(0.04).setSellPerKwh(oneOf(0, 0.01)).setImportPerKwh(0.03);
+    }
+    return new Market(terms.build(), bids);
+  }
+
+  private Bid household() {
+    Household.Builder home = Household.builder();
+    for (int k = draws.below(5); k >= 0; k--) {
+      home.asset("a" + k, bid());
+    }
+    if (draws.chance(0.6)) {
+      home.importLimitKw(scale * oneOf(0, 2, 6, 11));
+    }
+    if (draws.chance(0.6)) {
+      home.exportLimitKw(scale * oneOf(0, 2, 7));
+    }
+    return home.build();
   }
 
   private Market market() {

@@ -69,6 +69,7 @@ const KINDS = {
   appliance: {name: 'Appliance', colour: COLOUR.red},
   renewable: {name: 'Renewable', colour: COLOUR.orange},
   storage: {name: 'Storage', colour: COLOUR.green},
+  household: {name: 'Household', colour: COLOUR.yellow},
   grid: {name: 'Grid', colour: '#aab4c3'},
 };
 const kindName = kind => KINDS[kind]?.name ?? (kind === 'passive' ? 'Passive member' : kind);
