@@ -346,7 +346,8 @@ final class TestLedger {
   /** The open round's message from an aggregator that has nothing to trade. */
   Operation.Builder idlePricing() {
     PricingRequest request = new State(state).clearing().get().getRequest();
-    List<Double> zeros = Collections.nCopies(2, 0.0);
+    int intervals = request.getProbes(0).getPricesCount();
+    List<Double> zeros = Collections.nCopies(intervals, 0.0);
     PricingMessage.Builder message = PricingMessage.newBuilder();
     request
         .getProbesList()
@@ -356,7 +357,7 @@ final class TestLedger {
                     .addAnswersBuilder()
                     .addAllEnergyKwh(zeros)
                     .addAllDrift(zeros)
-                    .addAllSlope(Collections.nCopies(4, 0.0)));
+                    .addAllSlope(Collections.nCopies(intervals * intervals, 0.0)));
     if (request.getWantsOffer()) {
       message.getOfferBuilder().addAllEnergyKwh(zeros);
     }

@@ -46,4 +46,15 @@ class OfflineBenchTest {
     assertThat(offline.findValues("seconds")).hasSize(2).allMatch(JsonNode::isNumber);
     assertThat(document.get("ledger")).isEmpty();
   }
+
+  @Test
+  void householdsClearTheirHorizonInFewRounds() throws IOException {
+    JsonNode market =
+        OfflineRun.eve("bench", "market", "--households=150", "--seconds=0", "--json")
+            .json()
+            .at("/markets/0");
+
+    assertThat(market.get("cleared").asBoolean()).isTrue();
+    assertThat(market.get("rounds").asInt()).isBetween(2, 15);
+  }
 }

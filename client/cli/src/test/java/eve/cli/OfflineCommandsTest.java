@@ -295,4 +295,31 @@ class OfflineCommandsTest {
         .isPositive()
         .isLessThan(result.at("/thresholds/rows/0/theft_kw").doubleValue());
   }
+
+  @Test
+  void theExampleHouseholdClearsAHorizonByTheClockAsTheCentralSolverDoes() throws IOException {
+    String home =
+        Files.readString(ROOT.resolve("config/bids/household.json"))
+            .replaceFirst("\\{", "{\"prosumer\": \"home\", \"aggregator\": \"agg1\",");
+    Path market =
+        Files.writeString(
+            folder.resolve("household.json"),
+            """
+        {"intervals": 4, "interval_minutes": 15, "horizon_hours": 6, "start": "2027-06-01 14:00",
+         "time_zone": "Europe/Vienna", "fees": {"buy_per_kwh": 0.05}, "bids": [%s,
+         {"prosumer": "grid", "aggregator": "agg0", "kind": "grid", "down_price_per_kwh": 0.05,
+          "up_price_per_kwh": {"00:00": 0.2, "17:00": 0.4}}]}
+        """
+                .formatted(home));
+    JsonNode rounds = OfflineRun.eve("clear", market, "--json").json();
+    JsonNode central = OfflineRun.eve("clear", market, "--method", "central", "--json").json();
+
+    assertThat(rounds.get("prices")).hasSize(4);
+    assertThat(rounds.get("later_prices")).hasSize(5);
+    assertThat(rounds.at("/assets_kw/home/roof/0").asDouble()).isBetween(4.999, 5.0);
+    assertThat(rounds.at("/assets_kw/home/battery/0").asDouble()).isBetween(-4.0, -1.0);
+    assertThat(rounds.get("cost").asDouble() - central.get("cost").asDouble())
+        .isBetween(-1e-4, 1e-4);
+    assertThat(OfflineRun.eve("clear", market).out()).contains("20-23", "advice");
+  }
 }

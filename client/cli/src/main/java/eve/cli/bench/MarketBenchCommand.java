@@ -5,6 +5,7 @@ import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import eve.cli.console.Output;
 import eve.formats.Ranges;
+import eve.simulator.bench.HouseholdMarket;
 import eve.simulator.bench.MarketBench;
 import eve.simulator.population.Population;
 import eve.wire.ClearingResult;
@@ -43,6 +44,14 @@ final class MarketBenchCommand implements Callable<Integer> {
   private int dayProsumers = 3900;
 
   @Option(
+      names = "--households",
+      paramLabel = "N",
+      split = ",",
+      description =
+          "Instead, markets of households with four assets and a horizon of six hours, such as 3900,39000. They have no baseline.")
+  private int[] households = {};
+
+  @Option(
       names = "--sample",
       paramLabel = "N",
       description =
@@ -65,6 +74,9 @@ final class MarketBenchCommand implements Callable<Integer> {
     Ranges.within("--sample", sample, DAY_SAMPLE_DIVISOR, Population.MAX_PROSUMERS);
     Ranges.within("--seconds", seconds, 0, 600);
     int cores = Runtime.getRuntime().availableProcessors();
+    if (households.length > 0) {
+      return measureHouseholds(cores);
+    }
     output.line(
         "Method: generated prosumers under 7 aggregators are cleared from cold prices, from bids to dispatch, in one warm process on %d cores. Memory is the live heap that clearing adds.",
         cores);
@@ -92,8 +104,51 @@ final class MarketBenchCommand implements Callable<Integer> {
     if (dayProsumers > 0) {
       markets.add(measure(dayProsumers, DAY_INTERVALS, sample / DAY_SAMPLE_DIVISOR));
     }
+    return finish(document);
+  }
+
+  private int measureHouseholds(int cores) {
+    Arrays.stream(households)
+        .forEach(
+            count ->
+                Ranges.within(
+                    "--households", count, 1, Population.MAX_PROSUMERS / HouseholdMarket.ASSETS));
+    output.line(
+        "Method: generated households under 7 aggregators clear 6 intervals of ten minutes and 5 of an hour from cold prices, in one warm process on %d cores. Memory is the live heap that clearing adds.",
+        cores);
+    output.progress("Warming up.");
+    MarketBench.ofHouseholds(
+            Math.min(WARM_PROSUMERS / HouseholdMarket.ASSETS, households[0]), 2 * seconds)
+        .clear();
+    ObjectNode document = Output.object().put("cores", cores);
+    ArrayNode markets = document.putArray("markets");
+    for (int count : households) {
+      output.progress("Clearing %d households.", count);
+      MarketBench.Cleared cleared = MarketBench.ofHouseholds(count, seconds).clear();
+      ObjectNode row = row(Output.object().put("households", count), cleared);
+      markets.add(row);
+      output.line(
+          "%d households: %s%.2f s, %.0f MB, %d rounds.",
+          count,
+          row.path("cleared").asBoolean() ? "" : "did not clear; ",
+          cleared.lap().seconds(),
+          cleared.liveMegabytes(),
+          cleared.result().getRounds());
+    }
+    return finish(document);
+  }
+
+  private int finish(ObjectNode document) {
     output.json(document);
-    return markets.findValues("cleared").stream().allMatch(JsonNode::asBoolean) ? 0 : 1;
+    return document.findValues("cleared").stream().allMatch(JsonNode::asBoolean) ? 0 : 1;
+  }
+
+  private static ObjectNode row(ObjectNode size, MarketBench.Cleared cleared) {
+    return size.put("cleared", cleared.result().getStatus() == ClearingResult.Status.CLEARED)
+        .put("rounds", cleared.result().getRounds())
+        .put("seconds", cleared.lap().seconds())
+        .put("cpu_seconds", cleared.lap().cpuSeconds())
+        .put("live_mb", cleared.liveMegabytes());
   }
 
   private static double ratio(JsonNode next, JsonNode last, String field) {
@@ -105,17 +160,9 @@ final class MarketBenchCommand implements Callable<Integer> {
     MarketBench bench = new MarketBench(count, intervals, seconds);
     MarketBench.Cleared cleared = bench.clear();
     ClearingResult result = cleared.result();
-    boolean done = result.getStatus() == ClearingResult.Status.CLEARED;
     ObjectNode row =
-        Output.object()
-            .put("prosumers", count)
-            .put("intervals", intervals)
-            .put("cleared", done)
-            .put("rounds", result.getRounds())
-            .put("seconds", cleared.lap().seconds())
-            .put("cpu_seconds", cleared.lap().cpuSeconds())
-            .put("live_mb", cleared.liveMegabytes());
-    if (!done) {
+        row(Output.object().put("prosumers", count).put("intervals", intervals), cleared);
+    if (!row.path("cleared").asBoolean()) {
       output.line("%d prosumers, %d intervals: did not clear.", count, intervals);
       return row;
     }

@@ -47,12 +47,25 @@ public final class MarketBench {
    * @param leastSeconds for how long each measurement is repeated
    */
   public MarketBench(int prosumers, int intervals, double leastSeconds) {
-    this.leastSeconds = leastSeconds;
-    market =
+    this(
         new Population(feederFor(prosumers), prosumers, SEED)
             .market(
                 Terms.defaults(intervals, intervals <= 6 ? 10 : 15, prosumers + 1),
-                Scenario.USUAL_START);
+                Scenario.USUAL_START),
+        leastSeconds);
+  }
+
+  private MarketBench(Market market, double leastSeconds) {
+    this.market = market;
+    this.leastSeconds = leastSeconds;
+  }
+
+  /** Draws a {@link HouseholdMarket}. */
+  public static MarketBench ofHouseholds(int households, double leastSeconds) {
+    return new MarketBench(
+        HouseholdMarket.of(
+            feederFor(HouseholdMarket.ASSETS * households), households, SEED, Scenario.USUAL_START),
+        leastSeconds);
   }
 
   /** The demo's feeder, made as strong as it must be for assets of the same size at any number. */
