@@ -14,6 +14,7 @@ import eve.formats.Ranges;
 import eve.formats.TextFile;
 import eve.formats.grid.FeederFile;
 import eve.formats.market.BidJson;
+import eve.formats.market.ClockTimes;
 import eve.genesis.Charter;
 import eve.genesis.MarketRules;
 import eve.grid.Feeder;
@@ -25,7 +26,9 @@ import eve.wire.Edition;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Instant;
 import java.time.LocalDate;
+import java.time.ZoneOffset;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
@@ -290,7 +293,12 @@ class FoundingTest {
   void eachKindHasAnExampleThatIsValid(BidKind kind) {
     JsonNode json =
         JsonFile.read(TextFile.read(CONFIG.resolve("bids/" + kind.label() + ".json"))).json();
-    assertThat(BidJson.read(json, MarketRules.terms(MarketRules.defaults(), 1)).kind())
+    assertThat(
+            BidJson.read(
+                    json,
+                    MarketRules.terms(MarketRules.defaults(), 1),
+                    new ClockTimes(Instant.EPOCH, ZoneOffset.UTC))
+                .kind())
         .isEqualTo(kind);
   }
 

@@ -26,6 +26,8 @@ record Remeasuring(Genesis genesis, Sealer sealer, long window) {
   static final int WINDOWS_BACK = 3;
 
   /**
+   * Returns the bid.
+   *
    * @param statements of the windows from {@link #WINDOWS_BACK} before this one, or from the first,
    *     up to this one
    * @return empty if nothing is left to bid for

@@ -109,6 +109,9 @@ public final class GenesisCommand {
       output.line(
           "The transformer above bus %d has a ratio of %.6f.", tap.getBus(), tap.getRatio());
     }
+    if (rules.hasHorizonHours()) {
+      output.line("Each window's market looks %d h ahead.", rules.getHorizonHours());
+    }
     if (rules.hasCommunity()) {
       output.line("It settles by the meters, as %s.", MotionText.of(rules.getCommunity()));
       json.put("community", rules.getCommunity().getName());

@@ -31,6 +31,7 @@ import eve.wire.Code;
 import eve.wire.Rules;
 import java.nio.file.Path;
 import java.time.Instant;
+import java.time.ZoneOffset;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.LinkedHashMap;
@@ -39,6 +40,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletionException;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.IModelTransformer;
@@ -62,6 +64,8 @@ import picocli.CommandLine.Spec;
     abbreviateSynopsis = true,
     modelTransformer = BidCommand.FieldFlags.class)
 public final class BidCommand implements Callable<Integer> {
+  private static final Pattern TIME = Pattern.compile("\\d[:hH]\\d|\\d{4}-");
+
   /** Adds a flag for each field of each kind of bid. */
   public static final class FieldFlags implements IModelTransformer {
     @Override
@@ -148,6 +152,14 @@ public final class BidCommand implements Callable<Integer> {
             as.folder() + " is a passive member, whose aggregator bids for it.");
       }
       ObjectNode typed = typed(client);
+      if (!withdraw && measured.isEmpty() && !TIME.matcher(typed.toString()).find()) {
+        // Without times it does not depend on its window, and a fault is found without the network.
+        read(
+            client,
+            typed,
+            client.network().genesis().getRules(),
+            new ClockTimes(Instant.EPOCH, ZoneOffset.UTC));
+      }
       ObjectNode json;
       try {
         json = measured.isEmpty() ? place(client, typed) : measure(client);
@@ -188,7 +200,14 @@ public final class BidCommand implements Callable<Integer> {
             : standing || (withdraw && window == null) ? Prosumer.UNTIL_REPLACED : first;
     Rules rules = client.rules().join();
     Optional<Bid> bid =
-        withdraw ? Optional.empty() : Optional.of(read(client, typed, rules, first));
+        withdraw
+            ? Optional.empty()
+            : Optional.of(
+                read(
+                    client,
+                    typed,
+                    rules,
+                    new ClockTimes(client.startOf(first), times.zone(client))));
     if (bid.orElse(null) instanceof GridSupply grid && rules.hasCommunity()) {
       SupplierOptions.publish(client, grid, standing && window == null);
     }
@@ -203,6 +222,10 @@ public final class BidCommand implements Callable<Integer> {
         first,
         client.startOf(first),
         endless ? ", and for all after it" : last > first ? ", up to window " + last : "");
+    if (TIME.matcher(typed.toString()).find()
+        && BidJson.field(typed, "time_zone").isMissingNode()) {
+      output.line("Times without an offset were read in the zone %s.", times.zone(client));
+    }
     Optional<String> missed =
         bid.flatMap(placed -> Reach.missed(placed, MarketRules.terms(rules, 1)));
     missed.ifPresent(words -> output.line("%s", words));
@@ -252,14 +275,11 @@ public final class BidCommand implements Callable<Integer> {
     return json;
   }
 
-  private Bid read(EveClient client, ObjectNode json, Rules rules, long first) {
+  private Bid read(EveClient client, ObjectNode json, Rules rules, ClockTimes clock) {
     String asset = client.identity().certificate().attributes().asset();
     try {
-      Bid bid =
-          BidJson.read(
-              json,
-              MarketRules.terms(rules, 1),
-              new ClockTimes(client.startOf(first), times.zone(client)));
+      Bid bid = BidJson.read(json, MarketRules.terms(rules, 1), clock);
+      bid.validate(MarketRules.terms(client.network().genesis().getRules(), 1));
       Seals.requireFits(bid, rules);
       if (!bid.kind().label().equals(asset)) {
         throw new InvalidBidException("kind", "must be " + asset + ", as your certificate says");

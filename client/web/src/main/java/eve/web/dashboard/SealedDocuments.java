@@ -8,6 +8,7 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.google.protobuf.Message;
 import eve.bids.Bid;
 import eve.bids.BidCodec;
+import eve.bids.Household;
 import eve.bids.InvalidBidException;
 import eve.billing.BillRevision;
 import eve.billing.Customers;
@@ -118,11 +119,24 @@ public final class SealedDocuments {
   private JsonNode bid(Statement statement) {
     Bid bid =
         sealer.reading(statement).openBid(statement.getCustomer().getId(), statement.getBid());
-    ObjectNode json = Json.of((Message) BidCodec.toWire(bid).getField(BidCodec.slotOf(bid.kind())));
+    ObjectNode json = fields(bid);
+    if (bid instanceof Household home) {
+      json.remove("assets");
+      for (Household.Asset asset : home.assets()) {
+        json.put(asset.name() + ": kind", asset.bid().kind().label());
+        fields(asset.bid())
+            .properties()
+            .forEach(field -> json.set(asset.name() + ": " + field.getKey(), field.getValue()));
+      }
+    }
     if (statement.getBid().getFirstWindow() != window) {
       json.put("standing_since_window", statement.getBid().getFirstWindow());
     }
     return json;
+  }
+
+  private static ObjectNode fields(Bid bid) {
+    return Json.of((Message) BidCodec.toWire(bid).getField(BidCodec.slotOf(bid.kind())));
   }
 
   private JsonNode dispatch(Statement statement) {
