@@ -5,6 +5,7 @@ import eve.crypto.Identity;
 import eve.ledger.Network;
 import eve.ledger.SignedRead;
 import eve.ledger.Transaction;
+import eve.sdk.internal.Transport;
 import eve.wire.Answer;
 import eve.wire.EventBatch;
 import eve.wire.Read;
@@ -39,7 +40,7 @@ import java.util.stream.Stream;
  * methods may be called from any thread; they hand their work to one event loop, which owns all
  * state.
  */
-public final class Connection implements AutoCloseable {
+public final class Connection implements Transport {
   /** More transactions than this wait here, not at a replica. */
   private static final int MAX_IN_FLIGHT = 2000;
 
@@ -70,11 +71,13 @@ public final class Connection implements AutoCloseable {
     loop.scheduleWithFixedDelay(this::tick, TICK_MILLIS, TICK_MILLIS, TimeUnit.MILLISECONDS);
   }
 
+  @Override
   public Network network() {
     return replicas.network();
   }
 
   /** Gives the checked receipt, be its result an acceptance or a refusal. */
+  @Override
   public CompletableFuture<Receipt> submit(Transaction transaction, Duration timeout) {
     TimedCall<Receipt> call =
         receiptCall(
@@ -101,6 +104,7 @@ public final class Connection implements AutoCloseable {
   }
 
   /** Gives the checked receipt of the transaction whose id is the read's request. */
+  @Override
   public CompletableFuture<Receipt> receipt(SignedRead read, Duration timeout) {
     return start(
         receiptCall(
@@ -110,6 +114,7 @@ public final class Connection implements AutoCloseable {
   }
 
   /** Gives the checked header at a height; at 0, a recent one. */
+  @Override
   public CompletableFuture<SignedHeader> header(SignedRead read, long height, Duration timeout) {
     Request request =
         Request.newBuilder()
@@ -131,11 +136,13 @@ public final class Connection implements AutoCloseable {
   }
 
   /** Gives the answer that f+1 replicas agree on, be it a value or a refusal. */
+  @Override
   public CompletableFuture<Answer> query(SignedRead read, Duration timeout) {
     return start(new AgreedQuery(replicas, timeout, read.signed()));
   }
 
   /** Gives one replica's word about itself, or nothing if it does not answer. */
+  @Override
   public CompletableFuture<Optional<ReplicaStatus>> status(int replica, Duration timeout) {
     CompletableFuture<Optional<ReplicaStatus>> asked =
         start(new StatusCall(replicas, timeout, links.get(replica)));
@@ -146,6 +153,7 @@ public final class Connection implements AutoCloseable {
    * Passes each agreed batch of events above a height to the subscriber, in order. The returned
    * future fails if the subscription is refused; completing it ends the subscription.
    */
+  @Override
   public CompletableFuture<Void> subscribe(
       long afterHeight, Supplier<Signed> signer, Consumer<EventBatch> subscriber) {
     CompletableFuture<Void> ended = new CompletableFuture<>();

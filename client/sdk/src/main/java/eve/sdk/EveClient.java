@@ -14,6 +14,7 @@ import eve.ledger.Receipts;
 import eve.ledger.SignedRead;
 import eve.ledger.Transaction;
 import eve.sdk.internal.GenesisFile;
+import eve.sdk.internal.Transport;
 import eve.wire.Amendments;
 import eve.wire.Code;
 import eve.wire.Counter;
@@ -81,14 +82,14 @@ public final class EveClient implements AutoCloseable {
   private record Memory(
       Map<String, CompletableFuture<ByteString>> sealingKeys, Editions editions) {}
 
-  private final Connection connection;
+  private final Transport connection;
   private final Memory memory;
   private final Identity identity;
   private final Duration timeout;
   private final @Nullable Consumer<SavedReceipt> keeper;
 
   private EveClient(
-      Connection connection,
+      Transport connection,
       Memory memory,
       Identity identity,
       Duration timeout,
@@ -107,9 +108,14 @@ public final class EveClient implements AutoCloseable {
 
   /** Connects to a network. Replicas are dialled when they are first needed. */
   public static EveClient connect(Network network, Identity identity) {
+    return over(new Connection(network, identity), identity);
+  }
+
+  /** Internal. Returns a client that believes whatever the transport gives it. */
+  public static EveClient over(Transport transport, Identity identity) {
     return new EveClient(
-        new Connection(network, identity),
-        new Memory(new ConcurrentHashMap<>(), new Editions(network)),
+        transport,
+        new Memory(new ConcurrentHashMap<>(), new Editions(transport.network())),
         identity,
         DEFAULT_TIMEOUT,
         null);

@@ -1,6 +1,6 @@
 /**
- * Reads genesis.json as people save it, for the SDK and the command line. Internal: it may change
- * in any release.
+ * What the SDK shares with the command line: reading genesis.json as people save it, and the way to
+ * a ledger. Internal: it may change in any release.
  */
 @NullMarked
 package eve.sdk.internal;
