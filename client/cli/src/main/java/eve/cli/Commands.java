@@ -10,6 +10,8 @@ final class Commands {
   private static final List<String> CLASSES =
       List.of(
           "trial.Demo",
+          "trial.Simulate",
+          "trial.Compare",
           "trial.Init",
           "community.Settle",
           "community.Invoice",

@@ -4,30 +4,24 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import eve.cli.console.Bar;
 import eve.cli.console.LogSetup;
 import eve.cli.console.Output;
-import eve.formats.Ranges;
-import eve.grid.Feeder;
 import eve.network.Cleanup;
 import eve.network.NetworkAudit;
 import eve.network.NetworkFolder;
 import eve.network.ServiceProcess;
 import eve.network.ShortRun;
 import eve.replica.store.DataFolder;
-import eve.simulator.demo.Cheats;
 import eve.simulator.demo.CommunityDemo;
 import eve.simulator.demo.Demo;
 import eve.simulator.demo.DemoPage;
 import eve.simulator.demo.ResultTables;
 import eve.simulator.demo.Scenario;
 import eve.simulator.demo.ScheduledFault;
-import eve.simulator.population.Population;
-import eve.simulator.scenario.ScenarioFile;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
-import java.util.OptionalInt;
 import java.util.concurrent.Callable;
 import java.util.function.Consumer;
 import java.util.stream.IntStream;
@@ -53,32 +47,17 @@ final class DemoCommand implements Callable<Integer> {
         throws IOException, InterruptedException;
   }
 
+  @Option(
+      names = "--scenario",
+      paramLabel = "FILE",
+      description = "Play this scenario, and write its results as CSV. Other options override it.")
+  private @Nullable Path scenarioFile;
+
   @Mixin private final ScenarioOptions scenarioOptions = new ScenarioOptions();
 
   @Mixin private final CommunityOptions communityOptions = new CommunityOptions();
 
   @Mixin private final NetworkOptions options = new NetworkOptions();
-
-  @Option(
-      names = "--prosumers",
-      paramLabel = "N",
-      description = "Default: by the feeder's load, 3,900 for 12 MW.")
-  private @Nullable Integer prosumers;
-
-  @Option(names = "--windows", paramLabel = "N", description = "Default: ${DEFAULT-VALUE}.")
-  private int windows = 3;
-
-  @Option(
-      names = "--seed",
-      paramLabel = "N",
-      description = "The same seed gives the same prices and bills (default: ${DEFAULT-VALUE}).")
-  private long seed = 1;
-
-  @Option(
-      names = "--cheat",
-      paramLabel = "CHEAT",
-      description = "Any number of: " + Cheats.FORMS + ". With @5 or @5-8, only in those windows.")
-  private List<String> cheats = new ArrayList<>();
 
   @Option(
       names = "--fault",
@@ -104,10 +83,10 @@ final class DemoCommand implements Callable<Integer> {
     long startNanos = System.nanoTime();
     Play play =
         communityOptions
-            .demo(options.replicas(), cheats)
+            .demo(options.replicas(), scenarioOptions.cheats())
             .map(this::playOf)
-            .orElseGet(() -> playOf(scenario()));
-    results = scenarioOptions.results(dir);
+            .orElseGet(() -> playOf(scenarioOptions.scenario(scenarioFile, options)));
+    results = scenarioOptions.results(scenarioFile != null, dir);
     LogSetup.quietAggregators();
     ShortRun.tuneThisJvm();
     try (DemoPage page = new DemoPage()) {
@@ -120,6 +99,7 @@ final class DemoCommand implements Callable<Integer> {
 
   private Play playOf(Scenario scenario) {
     List<ScheduledFault> strikes = ScheduledFault.of(faults, options.replicas());
+    int windows = scenarioOptions.windows();
     return (folder, progress, bar, page) -> {
       Optional<ResultTables> tables = results.map(path -> new ResultTables(path, scenario));
       bar.reached(0, windows);
@@ -133,8 +113,11 @@ final class DemoCommand implements Callable<Integer> {
                     tables.ifPresent(table -> table.add(window, delivery));
                   },
                   page);
-      return new Played(
-          outcome, Output.object().put("prosumers", scenario.population().prosumers().size()));
+      ObjectNode json = Output.object().put("prosumers", scenario.population().prosumers().size());
+      tables
+          .flatMap(ResultTables::finish)
+          .ifPresent(summary -> new SummaryReport(output).describe(summary, json));
+      return new Played(outcome, json);
     };
   }
 
@@ -147,24 +130,6 @@ final class DemoCommand implements Callable<Integer> {
           outcome.network(),
           CommunityOptions.describe(demo, outcome, output).put("prosumers", outcome.sums().size()));
     };
-  }
-
-  private Scenario scenario() {
-    Optional<ScenarioFile> file = scenarioOptions.apply();
-    Feeder grid = options.grid();
-    OptionalInt count =
-        prosumers == null
-            ? OptionalInt.empty()
-            : OptionalInt.of(Ranges.within("--prosumers", prosumers, 0, Population.MAX_PROSUMERS));
-    Ranges.within("--windows", windows, 1, Scenario.MAX_WINDOWS);
-    return file.isPresent()
-        ? file.get().scenario(grid, count, options.rules(), seed, windows, cheats)
-        : Scenario.of(
-            grid,
-            count.orElseGet(() -> Population.defaultCount(grid)),
-            options.rules(),
-            seed,
-            cheats);
   }
 
   private int playInFolder(Play play, DemoPage page, long startNanos)

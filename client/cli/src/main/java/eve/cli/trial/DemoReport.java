@@ -9,6 +9,7 @@ import eve.billing.Micros;
 import eve.cli.console.Output;
 import eve.genesis.Charter;
 import eve.network.NetworkAudit;
+import eve.simulator.demo.BrokenLimit;
 import eve.simulator.demo.Demo;
 import eve.simulator.demo.PlayedWindow;
 import eve.wire.AggregatorBooks;
@@ -23,9 +24,10 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
+import java.util.function.ToLongFunction;
 import java.util.stream.Collectors;
 
-/** What {@code eve demo} prints. */
+/** What {@code eve demo} prints, and {@code eve simulate} with it. */
 final class DemoReport {
   private static final int MOST_LISTED = 12;
 
@@ -63,13 +65,16 @@ final class DemoReport {
                 .map(kind -> format("%s %+,.0f", kind.getKey().label(), kind.getValue()))
                 .collect(Collectors.joining(", "))
             + " kWh");
-    if (record.getGrid().getViolationsCount() > 0) {
+    if (!window.brokenLimits().isEmpty()) {
       row(
           "grid",
           "the schedules break a limit: "
               + list(
-                  record.getGrid().getViolationsList().stream()
-                      .map(broken -> words(broken.getKind()) + " at bus " + broken.getBus())
+                  window.brokenLimits().stream()
+                      .map(
+                          broken ->
+                              broken.kind().replace('_', ' ')
+                                  + (broken.bus() == null ? "" : " at bus " + broken.bus()))
                       .toList(),
                   ", "));
     }
@@ -130,24 +135,7 @@ final class DemoReport {
       double seconds,
       Path report,
       Optional<Path> results) {
-    Books books = outcome.books();
-    long aggregators =
-        books.getAggregatorsList().stream().mapToLong(AggregatorBooks::getBalanceMicros).sum();
-    long members =
-        books.getAggregatorsList().stream().mapToLong(AggregatorBooks::getProsumersMicros).sum();
-    output.line(
-        "Money: %s came in = prosumers %s + aggregators and utility %s + community %s + escrow %s%s.",
-        money(books.getIssuedMicros()),
-        money(members),
-        money(aggregators),
-        money(books.getCommunityMicros()),
-        money(books.getEscrowMicros()),
-        books.getGridOwnerMicros() == 0 && books.getTaxMicros() == 0
-            ? ""
-            : " + the grid's owner "
-                + money(books.getGridOwnerMicros())
-                + " + VAT "
-                + money(books.getTaxMicros()));
+    describe(outcome.books());
     audit.problems().forEach(problem -> output.progress("%s", problem));
     output.line(
         "The audit %s: %,d blocks and %,d transactions on %d replicas, in %.1f s.",
@@ -158,27 +146,55 @@ final class DemoReport {
         seconds);
     output.progress("The report is in %s", report);
     results.ifPresent(folder -> output.progress("The results are in %s, as CSV", folder));
+    print(
+        json.put("replicas", outcome.network().size())
+            .put("height", audit.longest().height())
+            .put("transactions", audit.longest().transactions())
+            .put("seconds", seconds)
+            .put("audit", audit.passed() ? "ok" : "failed")
+            .put("report", report.toString()),
+        outcome.windows(),
+        outcome.books(),
+        results);
+  }
+
+  void describe(Books books) {
+    output.line(
+        "Money: %s came in = prosumers %s + aggregators and utility %s + community %s + escrow %s%s.",
+        money(books.getIssuedMicros()),
+        money(sum(books, AggregatorBooks::getProsumersMicros)),
+        money(sum(books, AggregatorBooks::getBalanceMicros)),
+        money(books.getCommunityMicros()),
+        money(books.getEscrowMicros()),
+        books.getGridOwnerMicros() == 0 && books.getTaxMicros() == 0
+            ? ""
+            : " + the grid's owner "
+                + money(books.getGridOwnerMicros())
+                + " + VAT "
+                + money(books.getTaxMicros()));
+  }
+
+  /** Prints a run's JSON, with the fields that a demo and a simulation share. */
+  void print(ObjectNode json, List<PlayedWindow> played, Books books, Optional<Path> results) {
     if (output.isJson()) {
-      json.put("replicas", outcome.network().size())
-          .put("height", audit.longest().height())
-          .put("transactions", audit.longest().transactions())
-          .put("seconds", seconds)
-          .put("audit", audit.passed() ? "ok" : "failed")
-          .put("report", report.toString())
-          .put("bills_digest", PlayedWindow.digest(outcome.windows()));
+      json.put("bills_digest", PlayedWindow.digest(played));
       results.ifPresent(folder -> json.put("results", folder.toString()));
       json.putObject("money")
           .put("issued_micros", books.getIssuedMicros())
-          .put("prosumers_micros", members)
-          .put("aggregators_micros", aggregators)
+          .put("prosumers_micros", sum(books, AggregatorBooks::getProsumersMicros))
+          .put("aggregators_micros", sum(books, AggregatorBooks::getBalanceMicros))
           .put("community_micros", books.getCommunityMicros())
           .put("grid_owner_micros", books.getGridOwnerMicros())
           .put("tax_micros", books.getTaxMicros())
           .put("escrow_micros", books.getEscrowMicros());
       ArrayNode windows = json.putArray("windows");
-      outcome.windows().forEach(window -> json(window, windows.addObject()));
+      played.forEach(window -> json(window, windows.addObject()));
       output.json(json);
     }
+  }
+
+  private static long sum(Books books, ToLongFunction<AggregatorBooks> part) {
+    return books.getAggregatorsList().stream().mapToLong(part).sum();
   }
 
   private static void json(PlayedWindow window, ObjectNode json) {
@@ -205,6 +221,17 @@ final class DemoReport {
         .put("bills", window.bills().size())
         .put("wrong_bills", window.wrongBills().size())
         .put("penalties_micros", window.sumOfLines(BillLine::getPenaltyMicros));
+    ArrayNode limits = json.putArray("broken_limits");
+    for (BrokenLimit broken : window.brokenLimits()) {
+      limits
+          .addObject()
+          .put("kind", broken.kind())
+          .put("bus", broken.bus())
+          .put("interval", broken.interval())
+          .put("value", broken.value())
+          .put("limit", broken.limit())
+          .put("intervals", broken.intervals());
+    }
     ArrayNode fines = json.putArray("fines");
     record
         .getFinesList()

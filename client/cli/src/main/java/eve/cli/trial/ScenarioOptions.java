@@ -3,12 +3,20 @@ package eve.cli.trial;
 import static java.util.Objects.requireNonNull;
 
 import eve.formats.BadInputException;
+import eve.formats.Ranges;
+import eve.grid.Feeder;
+import eve.simulator.demo.Cheats;
+import eve.simulator.demo.Scenario;
+import eve.simulator.population.Population;
 import eve.simulator.scenario.ScenarioFile;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.List;
 import java.util.Optional;
+import java.util.OptionalInt;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Model.CommandSpec;
@@ -16,29 +24,68 @@ import picocli.CommandLine.Model.OptionSpec;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Spec;
 
-/** A demo's scenario file, and the folder for its tables. */
+/** What {@code demo} and {@code simulate} play, and the folder for its tables. */
 final class ScenarioOptions {
   @Spec(Spec.Target.MIXEE)
   private @Nullable CommandSpec command;
 
   @Option(
-      names = "--scenario",
-      paramLabel = "FILE",
-      description = "Play this scenario, and write its results as CSV. Other options override it.")
-  private @Nullable Path file;
+      names = "--prosumers",
+      paramLabel = "N",
+      description = "Default: by the feeder's load, 3,900 for 12 MW.")
+  private @Nullable Integer prosumers;
+
+  @Option(names = "--windows", paramLabel = "N", description = "Default: ${DEFAULT-VALUE}.")
+  private int windows = 3;
+
+  @Option(
+      names = "--seed",
+      paramLabel = "N",
+      description = "The same seed gives the same prices and bills (default: ${DEFAULT-VALUE}).")
+  private long seed = 1;
+
+  @Option(
+      names = "--cheat",
+      paramLabel = "CHEAT",
+      description = "Any number of: " + Cheats.FORMS + ". With @5 or @5-8, only in those windows.")
+  private List<String> cheats = new ArrayList<>();
 
   @Option(
       names = "--out",
       paramLabel = "DIR",
       description =
-          "A new folder for the CSV files (default with --scenario: results in --dir, or else here).")
+          "A new folder for the CSV files (default for a scenario: results, here or in a demo's --dir).")
   private @Nullable Path out;
 
-  /** Reads the scenario, and gives its values to the options that the command line left unset. */
-  Optional<ScenarioFile> apply() {
-    if (file == null) {
-      return Optional.empty();
-    }
+  List<String> cheats() {
+    return cheats;
+  }
+
+  /** Returns how many windows to play, once the scenario has been read. */
+  int windows() {
+    return windows;
+  }
+
+  /** Returns the run that the options make, with what a file says of those that are unset. */
+  Scenario scenario(@Nullable Path path, NetworkOptions network) {
+    Optional<ScenarioFile> file = Optional.ofNullable(path).map(this::apply);
+    Feeder grid = network.grid();
+    OptionalInt count =
+        prosumers == null
+            ? OptionalInt.empty()
+            : OptionalInt.of(Ranges.within("--prosumers", prosumers, 0, Population.MAX_PROSUMERS));
+    Ranges.within("--windows", windows, 1, Scenario.MAX_WINDOWS);
+    return file.isPresent()
+        ? file.get().scenario(grid, count, network.rules(), seed, windows, cheats)
+        : Scenario.of(
+            grid,
+            count.orElseGet(() -> Population.defaultCount(grid)),
+            network.rules(),
+            seed,
+            cheats);
+  }
+
+  private ScenarioFile apply(Path file) {
     ScenarioFile scenario = new ScenarioFile(file);
     CommandSpec spec = requireNonNull(command);
     scenario
@@ -46,11 +93,11 @@ final class ScenarioOptions {
         .forEach(
             (name, value) -> {
               OptionSpec option = spec.findOption(name);
-              if (!spec.commandLine().getParseResult().hasMatchedOption(option)) {
+              if (option != null && !spec.commandLine().getParseResult().hasMatchedOption(option)) {
                 option.setValue(option.type().isEnum() ? constant(option.type(), value) : value);
               }
             });
-    return Optional.of(scenario);
+    return scenario;
   }
 
   private static Object constant(Class<?> type, Object name) {
@@ -61,8 +108,8 @@ final class ScenarioOptions {
   }
 
   /** Where the tables go, if anywhere. An earlier run's are never replaced. */
-  Optional<Path> results(@Nullable Path dir) throws IOException {
-    if (out == null && file == null) {
+  Optional<Path> results(boolean hasFile, @Nullable Path dir) throws IOException {
+    if (out == null && !hasFile) {
       return Optional.empty();
     }
     Path folder = out != null ? out : dir != null ? dir.resolve("results") : Path.of("results");

@@ -10,21 +10,14 @@ import eve.genesis.MarketRules;
 import eve.ledger.Limits;
 import eve.wire.BoundaryPoint;
 import eve.wire.CommunityTerms;
-import eve.wire.Fees;
-import eve.wire.FixedPrice;
 import eve.wire.Rules;
 import java.nio.file.Path;
 import java.time.LocalDate;
 import java.time.ZoneId;
-import java.util.Currency;
 import java.util.List;
-import java.util.Locale;
 import java.util.Optional;
-import java.util.OptionalDouble;
 import java.util.Set;
-import java.util.function.Function;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
 
 /** Reads the keys of a {@code community.json}. */
 final class CommunityJson {
@@ -53,20 +46,8 @@ final class CommunityJson {
           "hold_days",
           "partners",
           "transformer");
-  private static final List<String> FEES =
-      List.of(
-          "buy_per_kwh",
-          "import_per_kwh",
-          "sell_per_kwh",
-          "export_per_kwh",
-          "member_per_day",
-          "vat_rate");
-  private static final List<String> FIXED = List.of("buy_per_kwh", "sell_per_kwh");
-  private static final List<String> DAY_AHEAD =
-      List.of("file", "column", "markup_per_kwh", "feed_in_per_kwh");
   private static final List<String> FLOWS = List.of("away from the source", "towards the source");
   private static final int FORMAT_VERSION = 1;
-  private static final int MAX_PER_KWH = 100_000;
   private static final int MAX_DAYS = 400;
   private static final int DAY_MINUTES = 1440;
   private static final int HOUR_SECONDS = 3600;
@@ -104,7 +85,7 @@ final class CommunityJson {
   CommunityFile community() {
     JsonFile zoneName = top.required("time_zone");
     ZoneId zone = Zones.named(zoneName.text(), cause -> zoneName.refuse("is unknown: " + cause));
-    String currency = currency();
+    String currency = PriceKeys.currency(top.required("currency"));
     CommunityTerms.Builder terms =
         CommunityRules.defaults().toBuilder()
             .setName(name())
@@ -112,14 +93,15 @@ final class CommunityJson {
             .setTimeZone(zone.getId())
             .setSummerOffsetMinutes(summerOffsetMinutes(zone));
     top.get("local_price_share").ifPresent(share -> terms.setLocalPriceShare(share.number(0, 1)));
-    top.get("fees").ifPresent(fees -> terms.setFees(fees(fees.withKeys(FEES), currency)));
+    top.get("fees").ifPresent(fees -> terms.setFees(PriceKeys.fees(fees, currency)));
     seconds("readings_due_hours", HOUR_SECONDS).ifPresent(terms::setReadingsDueSeconds);
     seconds("corrections_days", CommunityRules.DAY_SECONDS).ifPresent(terms::setCorrectionsSeconds);
     seconds("dispute_days", CommunityRules.DAY_SECONDS).ifPresent(terms::setDisputeSeconds);
     seconds("hold_days", CommunityRules.DAY_SECONDS).ifPresent(terms::setHoldSeconds);
     List<Member> members = MemberTable.read(beside(top.required("members")), zone);
     top.get("transformer").ifPresent(value -> terms.addBoundaryPoints(transformer(value, members)));
-    PriceFile prices = prices(zone, terms);
+    PriceFile prices =
+        PriceKeys.supplier(top.required("supplier_prices"), file.name(), this::beside, zone, terms);
     prices.requireCurrency(currency);
     PriceScale scale = PriceScale.of(currency, prices);
     terms.setCreditLimitMicros(
@@ -189,16 +171,6 @@ final class CommunityJson {
     return Details.normal(value.text());
   }
 
-  private String currency() {
-    JsonFile value = top.required("currency");
-    String code = value.text().toUpperCase(Locale.ROOT);
-    if (Currency.getAvailableCurrencies().stream()
-        .noneMatch(known -> known.getCurrencyCode().equals(code))) {
-      throw value.refuse("must be a code such as EUR, not " + TextFile.quote(value.text()));
-    }
-    return code;
-  }
-
   private static int summerOffsetMinutes(ZoneId zone) {
     LocalDate first = LocalDate.of(OFFSETS_FROM_YEAR, 1, 1);
     return IntStream.range(0, 24)
@@ -207,34 +179,6 @@ final class CommunityJson {
             .max()
             .orElseThrow()
         / 60;
-  }
-
-  private static Fees fees(JsonFile given, String currency) {
-    Fees.Builder fees = Fees.newBuilder();
-    for (String key : FEES) {
-      given
-          .get(key)
-          .ifPresent(
-              value ->
-                  fees.setField(
-                      Fees.getDescriptor().findFieldByName(key), fee(key, value, currency)));
-    }
-    return fees.build();
-  }
-
-  private static double fee(String key, JsonFile value, String currency) {
-    if (key.equals("vat_rate") && (value.text().endsWith("%") || value.number(0, 100) >= 1)) {
-      throw value.refuse("is a share, not a percentage: write 0.2 for 20 %, not " + value.text());
-    }
-    return key.endsWith("_per_kwh") ? perKwh(value, 0, currency) : value.number(0, MAX_PER_KWH);
-  }
-
-  private static double perKwh(JsonFile value, int least, String currency) {
-    double perKwh = value.number(least, MAX_PER_KWH);
-    if (PriceScale.looksLikeCents(currency, perKwh)) {
-      throw value.refuse("is in doubt: " + PriceScale.inDoubt(currency, perKwh));
-    }
-    return perKwh;
   }
 
   private Optional<Integer> seconds(String key, int unitSeconds) {
@@ -251,37 +195,6 @@ final class CommunityJson {
               }
               return (int) seconds;
             });
-  }
-
-  /** A fixed tariff also goes into the terms. */
-  private PriceFile prices(ZoneId zone, CommunityTerms.Builder terms) {
-    JsonFile value = top.required("supplier_prices");
-    if (!value.json().isObject()) {
-      return PriceFile.read(beside(value), zone);
-    }
-    Function<JsonFile, Double> price = number -> perKwh(number, -MAX_PER_KWH, terms.getCurrency());
-    JsonFile given = value.withKeys(Stream.concat(FIXED.stream(), DAY_AHEAD.stream()).toList());
-    if (DAY_AHEAD.stream().noneMatch(given.json()::has)) {
-      terms.setFixedPrice(
-          FixedPrice.newBuilder()
-              .setBuyPerKwh(price.apply(given.required("buy_per_kwh")))
-              .setSellPerKwh(price.apply(given.required("sell_per_kwh"))));
-      return PriceFile.fixed(file.name(), terms.getFixedPrice());
-    }
-    if (FIXED.stream().anyMatch(given.json()::has)) {
-      throw value.refuse("is either a fixed tariff or a file with a markup, not both");
-    }
-    return PriceFile.read(
-        beside(given.required("file")),
-        zone,
-        new PriceFile.Margins(
-            given.get("column").map(JsonFile::text),
-            given.get("markup_per_kwh").map(price).orElse(0.0),
-            given
-                .get("feed_in_per_kwh")
-                .map(price)
-                .map(OptionalDouble::of)
-                .orElse(OptionalDouble.empty())));
   }
 
   private static BoundaryPoint transformer(JsonFile value, List<Member> members) {

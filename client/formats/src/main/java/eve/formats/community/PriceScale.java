@@ -16,7 +16,7 @@ import java.util.stream.DoubleStream;
  * @param factor the power of ten by which they exceed prices in euros
  * @param lowest of the supplier's prices
  */
-record PriceScale(int factor, double lowest, double highest) {
+public record PriceScale(int factor, double lowest, double highest) {
   /** In these a kWh costs a fraction of a unit, so that a price in cents gives itself away. */
   private static final Set<String> LIKE_THE_EURO =
       Set.of("EUR", "USD", "GBP", "CHF", "CAD", "AUD", "NZD", "SGD");
@@ -25,7 +25,7 @@ record PriceScale(int factor, double lowest, double highest) {
   private static final int MAX_FACTOR = 10_000;
   private static final double MAX_PER_KWH = 1e5;
 
-  static PriceScale of(String currency, PriceFile prices) {
+  public static PriceScale of(String currency, PriceFile prices) {
     List<PriceFile.Period> periods = prices.periods();
     double usual =
         Math.max(
@@ -66,7 +66,7 @@ record PriceScale(int factor, double lowest, double highest) {
   }
 
   /** Scales the rules' amounts, and leaves room beyond the supplier's furthest prices. */
-  Rules.Builder fit(Rules rules) {
+  public Rules.Builder fit(Rules rules) {
     Rates rates = rules.getRates();
     return rules.toBuilder()
         .setShedPricePerKwh(

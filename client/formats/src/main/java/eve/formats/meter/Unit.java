@@ -43,7 +43,7 @@ public enum Unit {
   }
 
   /** The one unit in a name, such as "Usage (kWh)", "energykwh" or "kilowatt_hours". */
-  static Optional<Unit> in(String name) {
+  public static Optional<Unit> in(String name) {
     String joined = name.toLowerCase(Locale.ROOT);
     for (Map.Entry<Pattern, String> spelling : SPELLINGS) {
       joined = spelling.getKey().matcher(joined).replaceAll(spelling.getValue());
@@ -61,7 +61,8 @@ public enum Unit {
     return name().replace('K', 'k').replace('H', 'h');
   }
 
-  double kwh(double value, long millis) {
+  /** The energy of a value that holds for so long. */
+  public double kwh(double value, long millis) {
     return value * times / per * (isEnergy() ? 1 : (double) millis / 3_600_000);
   }
 }

@@ -2,6 +2,7 @@ package eve.simulator.demo;
 
 import eve.aggregator.AggregatorService;
 import eve.aggregator.Outbox;
+import eve.crypto.Identity;
 import eve.genesis.Charter;
 import eve.network.Consortium;
 import eve.sdk.EveClient;
@@ -17,15 +18,21 @@ public final class Aggregators implements AutoCloseable {
   private record Running(EveClient client, AggregatorService service) {}
 
   private final Consortium consortium;
+  private final Function<Identity, EveClient> connector;
   private final Map<String, Running> running = new ConcurrentHashMap<>();
 
   public Aggregators(Consortium consortium) {
+    this(consortium, member -> EveClient.connect(consortium.network(), member));
+  }
+
+  Aggregators(Consortium consortium, Function<Identity, EveClient> connector) {
+    this.connector = connector;
     this.consortium = consortium;
   }
 
   /** Starts one, with what it posts passing through the outbox that is made for its client. */
   public void start(String name, Function<EveClient, Outbox> outbox) {
-    EveClient client = EveClient.connect(consortium.network(), consortium.member(name));
+    EveClient client = connector.apply(consortium.member(name));
     try {
       running.put(name, new Running(client, new AggregatorService(client, outbox.apply(client))));
     } catch (RuntimeException e) {

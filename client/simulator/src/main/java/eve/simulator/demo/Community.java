@@ -5,18 +5,20 @@ import static java.util.Objects.requireNonNull;
 import eve.aggregator.offline.Market;
 import eve.bids.Bid;
 import eve.billing.Micros;
+import eve.billing.SensorValues;
 import eve.crypto.Identity;
 import eve.genesis.Charter;
-import eve.genesis.MarketRules;
 import eve.network.Consortium;
+import eve.numeric.Doubles;
 import eve.sdk.Admin;
 import eve.sdk.Aggregator;
 import eve.sdk.EveClient;
 import eve.sdk.Meter;
-import eve.sdk.Prosumer;
 import eve.simulator.grid.GridSimulator;
 import eve.simulator.population.Draws;
+import eve.simulator.population.Flow;
 import eve.wire.Enrolee;
+import eve.wire.Joining;
 import eve.wire.MarketTerms;
 import eve.wire.Readings;
 import eve.wire.Receipt;
@@ -36,6 +38,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The prosumers, meters and flow sensors of a run. Each signs its own transactions, over one shared
@@ -53,10 +56,13 @@ public final class Community {
   private final Consortium consortium;
   private final Charter charter;
   private final EveClient shared;
-  private final List<Household> households;
-  private final Map<String, List<Household>> byAggregator;
+  private final List<Participant> participants;
+  private final Map<String, List<Participant>> byAggregator;
   private final GridSimulator grid;
-  private Delivery lastDelivery = new Delivery(new TreeMap<>(), new TreeMap<>());
+  private final Alone alone;
+  private final Utility utility;
+  private CompletableFuture<Alone.Played> playedAlone = new CompletableFuture<>();
+  private @Nullable Delivery lastDelivery;
 
   /** Makes every prosumer's and meter's keys and certificate. */
   public Community(Scenario scenario, Consortium consortium, EveClient shared) {
@@ -64,33 +70,36 @@ public final class Community {
     this.consortium = consortium;
     this.shared = shared;
     charter = new Charter(consortium.network());
-    List<SensorSpec> meters = scenario.population().meters(scenario.feeder());
-    households =
+    List<SensorSpec> meters = scenario.meters();
+    participants =
         IntStream.range(0, meters.size())
             .parallel()
             .mapToObj(
                 k ->
-                    new Household(
+                    new Participant(
                         scenario.population().prosumers().get(k),
                         scenario.population().bidder(scenario.population().prosumers().get(k)),
+                        scenario.passive().contains(scenario.population().prosumers().get(k).id()),
                         meters.get(k),
                         consortium,
                         shared))
             .toList();
     byAggregator =
-        households.stream()
+        participants.stream()
             .collect(
-                Collectors.groupingBy(Household::aggregator, TreeMap::new, Collectors.toList()));
+                Collectors.groupingBy(Participant::aggregator, TreeMap::new, Collectors.toList()));
     grid =
         new GridSimulator(
             scenario.feeder(),
             Stream.concat(charter.genesis().getSensorsList().stream(), meters.stream()).toList(),
             charter.intervals());
+    alone = new Alone(scenario);
+    utility = new Utility(scenario, consortium, shared);
   }
 
   /** Returns the identities of all prosumers and their meters. */
   public List<Identity> identities() {
-    return households.stream().flatMap(household -> household.identities().stream()).toList();
+    return participants.stream().flatMap(participant -> participant.identities().stream()).toList();
   }
 
   /** Enrols them all, and brings their money in through the treasurer and their aggregators. */
@@ -102,13 +111,13 @@ public final class Community {
   void enrol(int windows) {
     Rules rules = scenario.rules();
     double hours = (double) windows * rules.getIntervals() * rules.getIntervalSeconds() / 3600;
-    double limitKw = households.stream().mapToDouble(Household::limitKw).max().orElse(0);
+    double limitKw = participants.stream().mapToDouble(Participant::limitKw).max().orElse(0);
     long fundsMicros =
         Micros.of(
             Math.max(
                 LEAST_FUNDS,
                 Math.min(
-                    ALL_FUNDS / (households.size() + 1),
+                    ALL_FUNDS / (participants.size() + 1),
                     Math.ceil(limitKw * hours * rules.getShedPricePerKwh()))));
     Admin treasurer = new Admin(shared.as(consortium.admin(Charter.UTILITY)));
     List<CompletableFuture<?>> steps = new ArrayList<>();
@@ -119,14 +128,24 @@ public final class Community {
           CompletableFuture<Receipt> last =
               treasurer.credit(aggregator, fundsMicros * (own.size() + 1));
           for (int first = 0; first < own.size(); first += PROSUMERS_PER_ENROLMENT) {
-            List<Household> group =
+            List<Participant> group =
                 own.subList(first, Math.min(own.size(), first + PROSUMERS_PER_ENROLMENT));
             List<Enrolee> members =
-                group.stream().flatMap(household -> household.enrolees().stream()).toList();
+                group.stream()
+                    .filter(one -> !one.isPassive())
+                    .flatMap(participant -> participant.enrolees().stream())
+                    .toList();
+            List<Joining> joinings =
+                group.stream()
+                    .filter(Participant::isPassive)
+                    .map(participant -> participant.joining(scenario.start()))
+                    .toList();
             Map<String, Long> funds =
-                group.stream().collect(Collectors.toMap(Household::id, household -> fundsMicros));
+                group.stream()
+                    .collect(Collectors.toMap(Participant::id, participant -> fundsMicros));
             // One group at a time, since a block of thousands of certificates takes seconds.
-            last = last.thenCompose(ready -> admin.enrol(members));
+            last = members.isEmpty() ? last : last.thenCompose(ready -> admin.enrol(members));
+            last = joinings.isEmpty() ? last : last.thenCompose(ready -> admin.join(joinings));
             steps.add(last.thenCompose(enrolled -> bank.fund(funds)));
           }
         });
@@ -135,21 +154,23 @@ public final class Community {
 
   /** Places every bid, and returns the market that they make. */
   public Market bid(long window) {
-    MarketTerms terms = MarketRules.terms(scenario.rules(), households.size() + 1);
+    scenario.cheats().enter(window);
+    playedAlone = CompletableFuture.supplyAsync(() -> alone.play(window));
+    MarketTerms terms = scenario.terms();
     Instant start = Instant.ofEpochMilli(charter.calendar().begin(window));
     SortedMap<String, SortedMap<String, Bid>> bids = new TreeMap<>();
     List<CompletableFuture<?>> placed = new ArrayList<>();
     Bid supply = scenario.population().gridBid(terms, start);
     bids.put(Charter.UTILITY, new TreeMap<>(Map.of(Consortium.GRID, supply)));
-    placed.add(new Prosumer(shared.as(consortium.member(Consortium.GRID))).bid(window, supply));
-    for (Household household : households) {
-      household
+    placed.add(utility.offer(window, supply));
+    for (Participant participant : participants) {
+      participant
           .nextBid(terms, start)
           .ifPresent(
               bid -> {
-                bids.computeIfAbsent(household.aggregator(), name -> new TreeMap<>())
-                    .put(household.id(), bid);
-                placed.add(household.trader().bid(window, bid));
+                bids.computeIfAbsent(participant.aggregator(), name -> new TreeMap<>())
+                    .put(participant.id(), bid);
+                placed.add(participant.trader().bid(window, bid));
               });
     }
     awaitAll(placed.stream());
@@ -160,44 +181,82 @@ public final class Community {
   public void deliver(long window) {
     Map<String, Statement> statements = statements(window, StatementsQuery.Part.MARKET);
     Cheats cheats = scenario.cheats();
-    Map<String, double[]> powerKw = new HashMap<>();
+    Alone.Played withoutMarket = playedAlone.join();
+    SortedMap<String, Flow> flows = new TreeMap<>();
     SortedMap<String, double[]> schedulesKw = new TreeMap<>();
-    for (Household household : households) {
+    for (Participant one : participants) {
       schedulesKw.put(
-          household.id(), household.follow(window, requireNonNull(statements.get(household.id()))));
-      powerKw.put(
-          household.meterId(),
-          household.powerKw(scenario.seed(), window, cheats.ignorers.contains(household.id())));
+          one.id(),
+          one.isPassive()
+              ? new double[charter.intervals()]
+              : one.follow(window, requireNonNull(statements.get(one.id()))));
+      Flow flow =
+          one.isPassive() ? requireNonNull(withoutMarket.flows().get(one.id())) : one.flow(window);
+      // One that ignores its dispatch draws a quarter of its limit more.
+      flows.put(
+          one.id(),
+          cheats.ignorers.contains(one.id())
+              ? flow.drawing(one.limitKw() / 4, charter.calendar().intervalHours())
+              : flow);
     }
-    SortedMap<String, Readings> readings =
-        grid.read(
-            powerKw, new Draws(scenario.seed(), window).below(Integer.MAX_VALUE), cheats.readings);
-    readings.keySet().removeAll(cheats.deadMeters);
-    households.stream()
-        .filter(household -> cheats.overstaters.contains(household.id()))
+    SortedMap<String, Readings> readings = read(window, flows);
+    lastDelivery =
+        new Delivery(
+            schedulesKw,
+            readings,
+            flows,
+            withoutMarket.flows(),
+            withoutMarket.unsolved()
+                + (int) participants.stream().filter(Participant::wasRefused).count());
+    List<CompletableFuture<?>> sent = new ArrayList<>();
+    for (SensorSpec sensor : charter.genesis().getSensorsList()) {
+      sent.add(
+          new Meter(shared.as(consortium.member(sensor.getId())))
+              .submit(window, requireNonNull(readings.get(sensor.getId()))));
+    }
+    List<Participant> read =
+        participants.stream().filter(one -> readings.containsKey(one.meterId())).toList();
+    read.stream()
+        .filter(one -> !one.isPassive())
         .forEach(
-            household ->
-                readings.computeIfPresent(
-                    household.meterId(), (id, honest) -> household.overstate(honest)));
-    lastDelivery = new Delivery(schedulesKw, readings);
-    awaitAll(
-        Stream.concat(
-            charter.genesis().getSensorsList().stream()
-                .map(
-                    sensor ->
-                        new Meter(shared.as(consortium.member(sensor.getId())))
-                            .submit(window, requireNonNull(readings.get(sensor.getId())))),
-            households.stream()
-                .filter(household -> readings.containsKey(household.meterId()))
-                .map(
-                    household ->
-                        household
-                            .meter()
-                            .submit(window, requireNonNull(readings.get(household.meterId()))))));
+            one ->
+                sent.add(one.meter().submit(window, requireNonNull(readings.get(one.meterId())))));
+    utility.postReadings(window, read.stream().filter(Participant::isPassive).toList(), readings);
+    awaitAll(sent.stream());
+  }
+
+  /** The meter operator's readings, and all on one bus, are the power itself and nothing else. */
+  private SortedMap<String, Readings> read(long window, Map<String, Flow> flows) {
+    Cheats cheats = scenario.cheats();
+    Map<String, double[]> powerKw = new HashMap<>();
+    participants.forEach(
+        one -> powerKw.put(one.meterId(), requireNonNull(flows.get(one.id())).powerKw()));
+    SortedMap<String, Readings> readings =
+        scenario.hasFeederModel()
+            ? grid.read(
+                powerKw,
+                new Draws(scenario.seed(), window).below(Integer.MAX_VALUE),
+                cheats.readings)
+            : new TreeMap<>();
+    for (Participant one : participants) {
+      if (one.isPassive() || !scenario.hasFeederModel()) {
+        readings.put(
+            one.meterId(),
+            SensorValues.missing(charter.intervals()).toBuilder()
+                .clearPKw()
+                .addAllPKw(Doubles.list(requireNonNull(powerKw.get(one.meterId()))))
+                .build());
+      }
+      if (cheats.overstaters.contains(one.id())) {
+        readings.computeIfPresent(one.meterId(), (id, honest) -> one.overstate(honest));
+      }
+    }
+    readings.keySet().removeAll(cheats.deadMeters);
+    return readings;
   }
 
   Delivery lastDelivery() {
-    return lastDelivery;
+    return requireNonNull(lastDelivery);
   }
 
   /** Has every prosumer open and check its bill, and dispute an overcharge. In order of number. */
@@ -205,15 +264,15 @@ public final class Community {
     Map<String, Statement> statements = statements(window.getWindow(), StatementsQuery.Part.WHOLE);
     List<Billed> bills = new ArrayList<>();
     List<CompletableFuture<?>> disputes = new ArrayList<>();
-    for (Household household : households) {
-      household
+    for (Participant participant : participants) {
+      participant
           .reader()
-          .bill(window, requireNonNull(statements.get(household.id())))
+          .bill(window, requireNonNull(statements.get(participant.id())))
           .ifPresent(
               bill -> {
-                bills.add(new Billed(household.id(), household.kind(), bill));
+                bills.add(new Billed(participant.id(), participant.kind(), bill));
                 if (bill.overchargeMicros() > 0) {
-                  disputes.add(household.trader().dispute(bill));
+                  disputes.add(participant.trader().dispute(bill));
                 }
               });
     }

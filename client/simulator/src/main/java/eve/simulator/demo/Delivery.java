@@ -1,5 +1,6 @@
 package eve.simulator.demo;
 
+import eve.simulator.population.Flow;
 import eve.wire.Readings;
 import java.util.SortedMap;
 
@@ -8,6 +9,13 @@ import java.util.SortedMap;
  *
  * @param schedulesKw by prosumer: the schedule that it kept
  * @param readings by sensor, as they were submitted
+ * @param flows by prosumer: what really happened
+ * @param alone the same without a market, for those who are compared or passive
+ * @param unserved bids that were refused, and those that found no plan alone
  */
 public record Delivery(
-    SortedMap<String, double[]> schedulesKw, SortedMap<String, Readings> readings) {}
+    SortedMap<String, double[]> schedulesKw,
+    SortedMap<String, Readings> readings,
+    SortedMap<String, Flow> flows,
+    SortedMap<String, Flow> alone,
+    int unserved) {}

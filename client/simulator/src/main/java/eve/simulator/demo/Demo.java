@@ -68,21 +68,21 @@ public record Demo(
           "Enrolling and funding them under " + scenario.feeder().zoneCount() + " aggregators");
       aggregators.start(scenario);
       community.enrol(windows);
-      Driver driver = new Driver(client, community, progress);
-      List<PlayedWindow> results = new ArrayList<>();
-      for (int window = 1; window <= windows; window++) {
-        scenario.cheats().enter(window);
-        List<CompletableFuture<Void>> armed = new ArrayList<>();
-        for (ScheduledFault strike : strikes) {
-          if (strike.window() == window) {
-            armed.add(strike.fault().arm(window, client, processes, progress));
-          }
-        }
-        results.add(driver.play(window));
-        armed.forEach(CompletableFuture::join);
-        played.accept(results.get(window - 1), community.lastDelivery());
-        spectator.played(results.get(window - 1));
-      }
+      List<CompletableFuture<Void>> armed = new ArrayList<>();
+      List<PlayedWindow> results =
+          new Driver(client, community, progress)
+              .playAll(
+                  windows,
+                  window ->
+                      strikes.stream()
+                          .filter(strike -> strike.window() == window)
+                          .map(strike -> strike.fault().arm(window, client, processes, progress))
+                          .forEach(armed::add),
+                  (window, delivery) -> {
+                    armed.forEach(CompletableFuture::join);
+                    played.accept(window, delivery);
+                    spectator.played(window);
+                  });
       spectator.ended();
       return new Outcome(consortium.network(), results, new Admin(client).books().join());
     }

@@ -8,9 +8,12 @@ import eve.wire.Audit;
 import eve.wire.Receipt;
 import eve.wire.WindowRecord;
 import java.time.Instant;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.TimeUnit;
+import java.util.function.BiConsumer;
 import java.util.function.Consumer;
+import java.util.function.IntConsumer;
 import java.util.function.Predicate;
 
 /** Steps a network's clock through whole windows, as the driver that genesis names. */
@@ -30,6 +33,18 @@ public final class Driver {
     this.progress = progress;
     admin = new Admin(client);
     charter = new Charter(client.network());
+  }
+
+  /** Plays from window 1 on, telling of each window before it opens and when it is over. */
+  List<PlayedWindow> playAll(
+      int windows, IntConsumer opening, BiConsumer<PlayedWindow, Delivery> played) {
+    List<PlayedWindow> results = new ArrayList<>();
+    for (int window = 1; window <= windows; window++) {
+      opening.accept(window);
+      results.add(play(window));
+      played.accept(results.get(window - 1), community.lastDelivery());
+    }
+    return results;
   }
 
   /** Plays the next window from its bids to its bills. */

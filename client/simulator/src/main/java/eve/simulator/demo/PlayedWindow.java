@@ -40,6 +40,10 @@ public record PlayedWindow(
         .orElse(0);
   }
 
+  public List<BrokenLimit> brokenLimits() {
+    return BrokenLimit.of(record.getGrid());
+  }
+
   public List<String> accused() {
     return names(record.getVerdict());
   }

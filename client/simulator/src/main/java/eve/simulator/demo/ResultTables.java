@@ -4,17 +4,21 @@ import static eve.formats.Labels.label;
 import static eve.numeric.Doubles.at;
 import static java.util.Objects.requireNonNull;
 
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import eve.bids.Bid;
 import eve.bids.BidKind;
 import eve.bids.Storage;
 import eve.bids.Thermostat;
 import eve.bids.Vehicle;
 import eve.crypto.DurableFile;
+import eve.formats.TextFile;
 import eve.formats.table.CsvWriter;
 import eve.genesis.Charter;
 import eve.network.Consortium;
 import eve.sdk.Bill;
 import eve.simulator.population.SimulatedAsset;
+import eve.simulator.population.Tariff;
 import eve.wire.BillLine;
 import eve.wire.Fine;
 import eve.wire.Readings;
@@ -25,18 +29,26 @@ import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Path;
 import java.time.Instant;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A run's results as tidy CSV files. They grow window by window, so a run that is stopped keeps
- * what it has played. Belongs to the demo's thread.
+ * what it has played. Belongs to the driver's thread.
  */
 public final class ResultTables {
+  public static final String SUMMARY = "summary.json";
+  public static final String FLOWS = "flows.csv";
+  public static final int FORMAT_VERSION = 1;
+
   private final Path folder;
   private final Scenario scenario;
   private final List<SensorSpec> sensors;
@@ -50,7 +62,7 @@ public final class ResultTables {
   private final CsvWriter bills =
       table(
           "bills",
-          "window start prosumer aggregator kind scheduled_kwh energy_kwh dispatch_micros deviation_micros tariff_micros penalty_micros total_micros held_micros correct");
+          "window start prosumer aggregator kind scheduled_kwh energy_kwh dispatch_micros deviation_micros tariff_micros penalty_micros total_micros held_micros correct exchange_fee_micros dues_micros vat_micros");
   private final CsvWriter verdicts =
       table(
           "verdicts",
@@ -58,11 +70,22 @@ public final class ResultTables {
   private final CsvWriter suspects = table("suspects", "window start bus");
   private final CsvWriter states =
       table("states", "window start prosumer kind stored_kwh room_temp_c needed_kwh budget_micros");
+  private final CsvWriter limits =
+      table("limits", "window interval start kind bus value limit intervals");
+  private final CsvWriter flows =
+      new CsvWriter(
+          "window interval start buy_per_kwh sell_per_kwh power_kw supplier_cost alone_power_kw alone_supplier_cost"
+              .split(" "));
+  private final Summary summary;
 
   public ResultTables(Path folder, Scenario scenario) {
     this.folder = folder;
     this.scenario = scenario;
     sensors = scenario.sensors();
+    summary = new Summary(scenario);
+    if (scenario.compared()) {
+      tables.put(FLOWS, flows);
+    }
   }
 
   private CsvWriter table(String name, String columns) {
@@ -79,6 +102,10 @@ public final class ResultTables {
     addBills(window);
     addVerdicts(window);
     addStates(window);
+    addLimits(window);
+    if (scenario.compared()) {
+      addFlows(window, summary.add(window, delivery));
+    }
     try {
       DurableFile.createFolders(folder);
       for (Map.Entry<String, CsvWriter> table : tables.entrySet()) {
@@ -91,11 +118,82 @@ public final class ResultTables {
     }
   }
 
+  /** Writes the summary of a run that is over, and returns it; none if nobody was played alone. */
+  public Optional<ObjectNode> finish() {
+    if (!scenario.compared()) {
+      return Optional.empty();
+    }
+    ObjectNode json = summary.json();
+    List<String> figures =
+        List.of("cost", "self_sufficiency", "peak_kw", "used_kwh", "import_kwh", "export_kwh");
+    CsvWriter members =
+        new CsvWriter(
+            Stream.of(
+                    Stream.of("prosumer", "kind", "passive"),
+                    figures.stream(),
+                    figures.stream().map(name -> "alone_" + name))
+                .flatMap(names -> names)
+                .toArray(String[]::new));
+    for (int k = 0; k < json.path("members").size(); k++) {
+      JsonNode member = json.path("members").path(k);
+      List<@Nullable Object> cells = new ArrayList<>();
+      Stream.of("id", "kind", "passive").forEach(name -> cells.add(member.path(name).asText()));
+      for (JsonNode side : List.of(member, json.at("/alone/members").path(k))) {
+        figures.forEach(name -> cells.add(side.path(name).numberValue()));
+      }
+      members.row(cells.toArray());
+    }
+    members.write(folder.resolve("members.csv"));
+    TextFile.write(
+        folder.resolve(SUMMARY),
+        json.objectNode()
+                .put("format_version", FORMAT_VERSION)
+                .set("summary", json)
+                .toPrettyString()
+            + "\n");
+    return Optional.of(json);
+  }
+
+  private Instant startOf(PlayedWindow window, int interval) {
+    return window.start().plusSeconds((long) interval * scenario.rules().getIntervalSeconds());
+  }
+
+  private void addLimits(PlayedWindow window) {
+    for (BrokenLimit broken : window.brokenLimits()) {
+      limits.row(
+          window.record().getWindow(),
+          broken.interval(),
+          startOf(window, broken.interval()),
+          broken.kind(),
+          broken.bus(),
+          broken.value(),
+          broken.limit(),
+          broken.intervals());
+    }
+  }
+
+  private void addFlows(PlayedWindow window, List<Summary.Interval> intervals) {
+    Tariff tariff = scenario.tariff(window.record().getWindow());
+    for (int t = 0; t < intervals.size(); t++) {
+      Summary.Interval all = intervals.get(t);
+      flows.row(
+          window.record().getWindow(),
+          t,
+          startOf(window, t),
+          tariff.buy()[t],
+          tariff.sell()[t],
+          all.powerKw(),
+          all.supplierCost(),
+          all.alonePowerKw(),
+          all.aloneCost());
+    }
+  }
+
   private void addInterval(PlayedWindow window, Delivery delivery, int t) {
     WindowRecord record = window.record();
     long number = record.getWindow();
     int seconds = scenario.rules().getIntervalSeconds();
-    Instant start = window.start().plusSeconds((long) t * seconds);
+    Instant start = startOf(window, t);
     prices.row(
         number,
         t,
@@ -162,7 +260,10 @@ public final class ResultTables {
           bill.lines().stream().mapToLong(BillLine::getPenaltyMicros).sum(),
           bill.totalMicros(),
           bill.heldMicros(),
-          bill.isRight() || bill.isWrong() ? bill.isRight() : "");
+          bill.isRight() || bill.isWrong() ? bill.isRight() : "",
+          bill.lines().stream().mapToLong(BillLine::getExchangeFeeMicros).sum(),
+          bill.lines().stream().mapToLong(BillLine::getDuesMicros).sum(),
+          bill.lines().stream().mapToLong(BillLine::getVatMicros).sum());
     }
   }
 

@@ -1,6 +1,6 @@
 /**
- * Plays whole windows on a real network, with simulated prosumers, meters and cheats. The code that
- * makes an aggregator lie is here, and not in the service.
+ * Plays whole windows on a real network or in memory, with simulated prosumers, meters and cheats.
+ * The code that makes an aggregator lie is here, and not in the service.
  */
 @NullMarked
 package eve.simulator.demo;

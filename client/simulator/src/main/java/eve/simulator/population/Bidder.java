@@ -2,14 +2,18 @@ package eve.simulator.population;
 
 import eve.bids.Appliance;
 import eve.bids.Bid;
+import eve.bids.BidKind;
 import eve.bids.CarryOver;
 import eve.bids.Load;
 import eve.bids.Renewable;
+import eve.bids.Storage;
+import eve.bids.Terms;
 import eve.bids.Thermostat;
 import eve.bids.Vehicle;
 import eve.wire.MarketTerms;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.Arrays;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.OptionalDouble;
@@ -23,6 +27,9 @@ public final class Bidder {
   private static final long SECONDS_PER_DAY = 86_400;
   private static final double MAX_BUDGET = 1e15;
 
+  /** How closely an asset follows its schedule. */
+  private static final double WOBBLE = 0.02;
+
   private final Population population;
   private final SimulatedAsset prosumer;
   private final boolean listed;
@@ -32,6 +39,7 @@ public final class Bidder {
   private double[] followedKw = new double[0];
   private double moneyLeft;
   private long lastJobDay;
+  private MarketTerms lastTerms = MarketTerms.getDefaultInstance();
 
   Bidder(Population population, SimulatedAsset prosumer, boolean listed, OptionalDouble purse) {
     this.population = population;
@@ -51,6 +59,7 @@ public final class Bidder {
     long day = Duration.between(first, windowStart).toSeconds() / SECONDS_PER_DAY;
     boolean opening = firstStart == null;
     firstStart = first;
+    lastTerms = terms;
     boolean sameJob =
         carried.isPresent() && (fresh instanceof Vehicle || fresh instanceof Appliance);
     if (opening || (!listed && purse.isEmpty() && !sameJob)) {
@@ -72,6 +81,20 @@ public final class Bidder {
   public void followed(double[] scheduleKw, double paid) {
     followedKw = scheduleKw.clone();
     moneyLeft = Math.max(0, moneyLeft - paid);
+  }
+
+  /** What really flows in the window of its last bid, given the schedule that it kept. */
+  public Flow flow(long window) {
+    Draws draws = new Draws(population.seed(), window, prosumer.number(), -1);
+    double[] powerKw =
+        Arrays.stream(followedKw).map(kw -> kw * (1 + draws.between(-WOBBLE, WOBBLE))).toArray();
+    double takenKw = Arrays.stream(powerKw).map(kw -> Math.max(0, -kw)).sum();
+    return new Flow(
+        powerKw,
+        prosumer.kind() == BidKind.STORAGE ? 0 : takenKw * Terms.hours(lastTerms),
+        last.flatMap(bid -> carry(bid, followedKw, bid, lastTerms))
+            .map(bid -> bid instanceof Storage battery ? battery.initialKwh() : 0.0)
+            .orElse(0.0));
   }
 
   /** The fresh bid's forecasts with the state that the last one left; none if its job is over. */

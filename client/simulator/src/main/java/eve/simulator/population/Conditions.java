@@ -8,9 +8,10 @@ import java.util.Map;
  * What a population lives in. A quantity without a series follows a summer's day.
  *
  * @param zone whose clock that day keeps
+ * @param supplied a supplier trades at the two prices, which then do not rise with the power drawn
  */
-public record Conditions(ZoneId zone, Map<Quantity, TimeSeries> series) {
-  public static final Conditions SUMMER = new Conditions(ZoneOffset.UTC, Map.of());
+public record Conditions(ZoneId zone, Map<Quantity, TimeSeries> series, boolean supplied) {
+  public static final Conditions SUMMER = new Conditions(ZoneOffset.UTC, Map.of(), false);
 
   /** What a series gives. */
   public enum Quantity {
@@ -20,7 +21,9 @@ public record Conditions(ZoneId zone, Map<Quantity, TimeSeries> series) {
     SOLAR,
     /** The outdoor temperature in degrees Celsius. */
     WEATHER,
-    /** The grid's price per kWh. */
-    WHOLESALE
+    /** The grid's price per kWh: what it pays, and without {@link #RETAIL} also what it asks. */
+    WHOLESALE,
+    /** What the grid asks for a kWh. */
+    RETAIL
   }
 }

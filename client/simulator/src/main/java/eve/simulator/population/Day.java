@@ -28,6 +28,10 @@ record Day(MarketTerms terms, Instant windowStart, Conditions conditions) {
     return IntStream.range(0, intervals()).mapToDouble(value).toArray();
   }
 
+  double[] inWindow(IntToDoubleFunction value) {
+    return IntStream.range(0, intervals()).mapToDouble(value).toArray();
+  }
+
   /** Demand against its daily mean, highest at 18:00. */
   double demandShape(int t) {
     return has(Quantity.LOAD) ? PEAK_DEMAND * given(Quantity.LOAD, t) : 0.8 + 0.3 * wave(t, 18);
@@ -48,6 +52,10 @@ record Day(MarketTerms terms, Instant windowStart, Conditions conditions) {
 
   double wholesalePrice(int t) {
     return has(Quantity.WHOLESALE) ? given(Quantity.WHOLESALE, t) : 0.12 + 0.03 * wave(t, 18);
+  }
+
+  double retailPrice(int t) {
+    return has(Quantity.RETAIL) ? given(Quantity.RETAIL, t) : wholesalePrice(t);
   }
 
   boolean has(Quantity quantity) {

@@ -40,7 +40,12 @@ public record ListedBids(
   Optional<GridSupply> gridBid(Day day) {
     return day.has(Quantity.WHOLESALE)
         ? grid.map(
-            supply -> supply.toBuilder().pricePerKwh(day.series(day::wholesalePrice)).build())
+            supply ->
+                supply.toBuilder()
+                    .upPricePerKwh(day.series(day::retailPrice))
+                    .downPricePerKwh(
+                        day.series(t -> Math.min(day.retailPrice(t), day.wholesalePrice(t))))
+                    .build())
         : grid;
   }
 }

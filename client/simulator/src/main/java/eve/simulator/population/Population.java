@@ -207,6 +207,10 @@ public final class Population {
     return new Bidder(this, prosumer, listed.isPresent(), purse);
   }
 
+  long seed() {
+    return seed;
+  }
+
   /**
    * The grid's bid: the listed one, or a daily price curve that rises a little with the power
    * drawn.
@@ -221,17 +225,30 @@ public final class Population {
     Draws today = new Draws(seed, 0, windowStart.getEpochSecond());
     double sizeKw = scale * Math.max(1, prosumers.size());
     double limitKw = Math.max(100_000, LIMIT_KW * sizeKw);
+    double[] stray = day.series(t -> today.between(-noise, noise));
+    double[] asked =
+        day.series(t -> Math.min(terms.getShedPricePerKwh(), day.retailPrice(t) + stray[t]));
     return GridSupply.builder()
-        .pricePerKwh(
-            day.series(
-                t ->
-                    Math.min(
-                        terms.getShedPricePerKwh(),
-                        day.wholesalePrice(t) + today.between(-noise, noise))))
-        .quadraticPerKw2H(0.006 / sizeKw)
+        .upPricePerKwh(asked)
+        .downPricePerKwh(day.series(t -> Math.min(asked[t], day.wholesalePrice(t) + stray[t])))
+        .quadraticPerKw2H(conditions.supplied() ? 0 : 0.006 / sizeKw)
         .importLimitKw(limitKw)
         .exportLimitKw(limitKw)
         .build();
+  }
+
+  /** The supplier's prices in a window, or else those of the grid's bid. */
+  public Tariff tariff(MarketTerms terms, Instant windowStart) {
+    Day day = new Day(terms, windowStart, conditions);
+    if (conditions.supplied()) {
+      return new Tariff(
+          day.inWindow(day::retailPrice), day.inWindow(day::wholesalePrice), day.inWindow(t -> 0));
+    }
+    GridSupply grid = gridBid(terms, windowStart);
+    return new Tariff(
+        day.inWindow(grid.upPricePerKwh()::at),
+        day.inWindow(grid.downPricePerKwh()::at),
+        day.inWindow(t -> 2 * grid.quadraticPerKw2H().at(t)));
   }
 
   /**

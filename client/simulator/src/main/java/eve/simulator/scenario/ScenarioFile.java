@@ -35,35 +35,39 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalInt;
+import java.util.stream.Stream;
 
 /** A scenario file: what a researcher's run is to be. Its paths start from its own folder. */
 public final class ScenarioFile {
   private static final int VERSION = 1;
   private static final List<String> KEYS =
-      List.of(
-          "version",
-          "feeder",
-          "source",
-          "aggregators",
-          "replicas",
-          "prosumers",
-          "mix",
-          "budget",
-          "bids",
-          "start",
-          "time_zone",
-          "windows",
-          "intervals",
-          "interval_seconds",
-          "seed",
-          "pricing",
-          "verification",
-          "load",
-          "solar",
-          "weather",
-          "wholesale",
-          "cheats",
-          "faults");
+      Stream.concat(
+              SupplyKeys.KEYS.stream(),
+              Stream.of(
+                  "version",
+                  "feeder",
+                  "source",
+                  "aggregators",
+                  "replicas",
+                  "prosumers",
+                  "mix",
+                  "budget",
+                  "bids",
+                  "start",
+                  "time_zone",
+                  "windows",
+                  "intervals",
+                  "interval_seconds",
+                  "seed",
+                  "pricing",
+                  "verification",
+                  "load",
+                  "solar",
+                  "weather",
+                  "wholesale",
+                  "cheats",
+                  "faults"))
+          .toList();
   private static final List<String> KINDS =
       Arrays.stream(BidKind.values())
           .filter(kind -> kind != BidKind.GRID && kind != BidKind.HOUSEHOLD)
@@ -73,11 +77,18 @@ public final class ScenarioFile {
   private final Path path;
   private final JsonFile top;
   private final Optional<BidsFile> bids;
+  private final ZoneId zone;
+  private final SupplyKeys supply;
 
   public ScenarioFile(Path path) {
     this.path = path;
     top = JsonFile.read(TextFile.read(path)).withKeys(KEYS);
     top.get("version").ifPresent(version -> version.whole(VERSION, VERSION));
+    zone =
+        top.get("time_zone")
+            .map(name -> Zones.named(name.text(), name::refuse))
+            .orElse(ZoneOffset.UTC);
+    supply = new SupplyKeys(top, path.toString(), this::pathOf, zone);
     bids = top.get("bids").map(name -> new BidsFile(TextFile.read(pathOf(name))));
     if (bids.isPresent()) {
       for (String key : List.of("prosumers", "mix", "budget")) {
@@ -163,24 +174,11 @@ public final class ScenarioFile {
       long seed,
       int windows,
       List<String> cheats) {
-    Rules rules = rules(given);
-    ZoneId zone =
-        top.get("time_zone")
-            .map(name -> Zones.named(name.text(), name::refuse))
-            .orElse(ZoneOffset.UTC);
+    Rules rules = supply.fit(rules(given));
     Instant start = top.get("start").map(time -> start(time, zone)).orElse(Scenario.USUAL_START);
     Instant end =
         start.plusSeconds((long) windows * rules.getIntervals() * rules.getIntervalSeconds());
-    Map<Quantity, TimeSeries> series = new EnumMap<>(Quantity.class);
-    for (Quantity quantity : Quantity.values()) {
-      top.get(label(quantity))
-          .ifPresent(
-              entry ->
-                  series.put(
-                      quantity,
-                      new SeriesFile(entry, quantity, this::pathOf, zone).read(rules, start, end)));
-    }
-    Conditions conditions = new Conditions(zone, series);
+    Conditions conditions = conditions(rules, new Span(start, end, end));
     if (bids.isPresent() && prosumers.isPresent()) {
       throw top.required("bids").refuse("lists the prosumers, so --prosumers cannot be given");
     }
@@ -204,7 +202,25 @@ public final class ScenarioFile {
         throw entry.refuse("has " + String.valueOf(e.getMessage()).replace("--cheat ", ""));
       }
     }
-    return Scenario.of(feeder, population, rules, seed, cheats, start);
+    return Scenario.of(feeder, population, rules, seed, cheats, start)
+        .compared(supply.passiveShare());
+  }
+
+  private Conditions conditions(Rules rules, Span span) {
+    Map<Quantity, TimeSeries> series = new EnumMap<>(Quantity.class);
+    series.putAll(supply.series(span));
+    for (Quantity quantity : Quantity.values()) {
+      Optional<JsonFile> entry = top.get(label(quantity));
+      if (entry.isPresent()) {
+        SeriesFile file = new SeriesFile(entry.get(), quantity, this::pathOf, zone);
+        TimeSeries values = file.read(rules, span);
+        series.put(quantity, values);
+        if (quantity == Quantity.WHOLESALE) {
+          series.put(Quantity.RETAIL, file.markedUp(values, rules));
+        }
+      }
+    }
+    return new Conditions(zone, series, supply.isMetered());
   }
 
   /** A file of bids brings its own bounds on prices. */

@@ -18,8 +18,11 @@ import java.time.Duration;
 import java.time.Instant;
 import java.time.ZoneId;
 import java.time.temporal.ChronoUnit;
+import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.NavigableMap;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.OptionalDouble;
 import java.util.TreeMap;
@@ -31,6 +34,7 @@ import java.util.stream.DoubleStream;
 final class SeriesFile {
   private static final List<String> KEYS =
       List.of("file", "column", "time_column", "scale", "repeat", "date_order");
+  private static final String MARKUP = "markup_per_kwh";
   private static final TimeHints.Advice ADVICE =
       new TimeHints.Advice(
           "Set time_zone in the scenario.",
@@ -54,26 +58,15 @@ final class SeriesFile {
   /** Opens what a scenario names: a file, or an object with the file and how to read it. */
   SeriesFile(JsonFile named, Quantity quantity, Function<JsonFile, Path> paths, ZoneId zone) {
     this.quantity = quantity;
-    entry = named.json().isObject() ? named.withKeys(KEYS) : named;
+    List<String> keys = new ArrayList<>(KEYS);
+    if (quantity == Quantity.WHOLESALE) {
+      keys.add(MARKUP);
+    }
+    entry = named.json().isObject() ? named.withKeys(keys) : named;
     file = TextFile.read(paths.apply(named.json().isObject() ? entry.required("file") : named));
     prices = new PriceColumns(file);
     CsvTable table = prices.table();
-    TimeColumns times =
-        TimedRow.timesOf(
-            table,
-            new TimeHints(
-                entry.get("time_column").map(JsonFile::text).orElse(null),
-                null,
-                null,
-                null,
-                entry
-                    .get("date_order")
-                    .map(value -> value.choice(List.of("dmy", "mdy")).equals("dmy"))
-                    .map(dayFirst -> dayFirst ? Stamp.DateOrder.DMY : Stamp.DateOrder.MDY)
-                    .orElse(null),
-                Optional.of(prices.zone(zone)),
-                false,
-                ADVICE));
+    TimeColumns times = timesOf(table, entry, prices.zone(zone));
     boolean wholesale = quantity == Quantity.WHOLESALE;
     column = choose(table, wholesale ? prices.candidates(times) : prices.withNumbers(times));
     table.learnDecimalMark(table.columns());
@@ -92,6 +85,40 @@ final class SeriesFile {
     }
   }
 
+  /** Finds a table's times, with what the scenario's entry for it says of them. */
+  static TimeColumns timesOf(CsvTable table, JsonFile entry, ZoneId zone) {
+    return TimedRow.timesOf(
+        table,
+        new TimeHints(
+            entry.get("time_column").map(JsonFile::text).orElse(null),
+            null,
+            null,
+            null,
+            entry
+                .get("date_order")
+                .map(value -> value.choice(List.of("dmy", "mdy")).equals("dmy"))
+                .map(dayFirst -> dayFirst ? Stamp.DateOrder.DMY : Stamp.DateOrder.MDY)
+                .orElse(null),
+            Optional.of(zone),
+            false,
+            ADVICE));
+  }
+
+  /** What the grid asks for a kWh, given this series as what it pays. */
+  TimeSeries markedUp(TimeSeries wholesale, Rules rules) {
+    Optional<JsonFile> markup = entry.get(MARKUP);
+    TimeSeries retail = wholesale.plus(markup.map(value -> value.number(0, 100_000)).orElse(0.0));
+    if (markup.isPresent() && retail.statistics().getMax() > rules.getShedPricePerKwh()) {
+      throw markup
+          .get()
+          .refuse(
+              "takes the price above "
+                  + rules.getShedPricePerKwh()
+                  + ", at which load is shed. Is it in cents?");
+    }
+    return retail;
+  }
+
   /** The column that the scenario names, or else the only one that fits. */
   private String choose(CsvTable table, List<String> fitting) {
     List<String> columns = table.columns();
@@ -107,7 +134,9 @@ final class SeriesFile {
   }
 
   /** The series, which must cover a run without a gap, and lie within what the quantity allows. */
-  TimeSeries read(Rules rules, Instant from, Instant to) {
+  TimeSeries read(Rules rules, Span span) {
+    Instant from = span.from();
+    Instant to = span.to();
     Instant end = rows.lastEntry().getValue().end().truncatedTo(ChronoUnit.SECONDS);
     boolean repeats =
         entry
@@ -129,22 +158,29 @@ final class SeriesFile {
     }
     ToDoubleFunction<CsvTable.Row> scale = scale();
     NavigableMap<Instant, Double> values = new TreeMap<>();
-    (repeats ? rows : rows.subMap(rows.floorKey(from), true, to, false))
-        .forEach(
-            (time, timed) -> {
-              Instant next = rows.higherKey(time);
-              CsvTable.Row row = timed.row();
-              // Half a step more is no gap: a logger's clock may wander.
-              if (next != null
-                  && next.isAfter(
-                      timed.end().plus(Duration.between(time, timed.end()).dividedBy(2)))) {
-                throw file.refuse(
-                    row.line(),
-                    "there is a gap after this row, from " + timed.end() + " to " + next);
-              }
-              values.put(time, checked(rules, row, scale.applyAsDouble(row) * row.number(column)));
-            });
-    return new TimeSeries(values, end);
+    for (Map.Entry<Instant, TimedRow> timed :
+        (repeats ? rows : rows.subMap(rows.floorKey(from), true, span.outlook(), false))
+            .entrySet()) {
+      Instant time = timed.getKey();
+      Instant over = timed.getValue().end();
+      CsvTable.Row row = timed.getValue().row();
+      if (!repeats && !time.isBefore(to) && CsvNumbers.isNoValue(row.text(column))) {
+        return new TimeSeries(values, time);
+      }
+      values.put(time, checked(rules, row, scale.applyAsDouble(row) * row.number(column)));
+      Instant next = rows.higherKey(time);
+      // Half a step more is no gap: a logger's clock may wander.
+      if (next != null && next.isAfter(over.plus(Duration.between(time, over).dividedBy(2)))) {
+        if (!repeats && !over.isBefore(to)) {
+          return new TimeSeries(values, over);
+        }
+        throw file.refuse(
+            row.line(), "there is a gap after this row, from " + over + " to " + next);
+      }
+    }
+    return repeats
+        ? new TimeSeries(values, end, Duration.between(rows.firstKey(), end))
+        : new TimeSeries(values, Objects.requireNonNullElse(rows.higherKey(values.lastKey()), end));
   }
 
   private ToDoubleFunction<CsvTable.Row> scale() {
@@ -188,7 +224,8 @@ final class SeriesFile {
         switch (quantity) {
           case LOAD, SOLAR -> new double[] {0, MAX_SHARE};
           case WEATHER -> new double[] {-MAX_DEGREES, MAX_DEGREES};
-          case WHOLESALE -> new double[] {rules.getSpillPricePerKwh(), rules.getShedPricePerKwh()};
+          case WHOLESALE, RETAIL ->
+              new double[] {rules.getSpillPricePerKwh(), rules.getShedPricePerKwh()};
         };
     if (value < range[0] || value > range[1]) {
       String meaning =
@@ -196,7 +233,7 @@ final class SeriesFile {
             case LOAD -> "a share of the peak";
             case SOLAR -> "a share of the rating";
             case WEATHER -> "a temperature in degrees Celsius";
-            case WHOLESALE -> "a price per kWh";
+            case WHOLESALE, RETAIL -> "a price per kWh";
           };
       throw row.refuse(
           column,

@@ -1,5 +1,6 @@
 package eve.simulator.demo;
 
+import com.google.protobuf.ByteString;
 import eve.bids.Bid;
 import eve.bids.BidKind;
 import eve.billing.Micros;
@@ -7,6 +8,7 @@ import eve.crypto.Attributes;
 import eve.crypto.Identity;
 import eve.crypto.Role;
 import eve.genesis.Charter;
+import eve.genesis.CommunityRules;
 import eve.network.Consortium;
 import eve.numeric.Doubles;
 import eve.sdk.Admin;
@@ -16,26 +18,25 @@ import eve.sdk.Prosumer;
 import eve.sdk.Schedule;
 import eve.sdk.StatementReader;
 import eve.simulator.population.Bidder;
-import eve.simulator.population.Draws;
+import eve.simulator.population.Flow;
 import eve.simulator.population.SimulatedAsset;
+import eve.wire.Customer;
 import eve.wire.Enrolee;
+import eve.wire.Joining;
 import eve.wire.MarketTerms;
+import eve.wire.MembershipSpan;
 import eve.wire.Readings;
 import eve.wire.SensorSpec;
 import eve.wire.Statement;
 import java.time.Instant;
-import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
 
 /**
- * One simulated prosumer with its meter, each under a certificate of its own. Used by one thread at
- * a time.
+ * One simulated prosumer with its meter, each under a certificate of its own. A passive one never
+ * bids, and is read by the meter operator. Used by one thread at a time.
  */
-final class Household {
-  /** How closely an asset follows its schedule. */
-  private static final double WOBBLE = 0.02;
-
+final class Participant {
   private final SimulatedAsset asset;
   private final SensorSpec register;
   private final Identity identity;
@@ -44,22 +45,30 @@ final class Household {
   private final Meter meter;
   private final StatementReader reader;
   private final Bidder bidder;
+  private final boolean passive;
   private boolean resting;
+  private boolean refused;
   private double[] followedKw;
 
-  Household(
+  Participant(
       SimulatedAsset asset,
       Bidder bidder,
+      boolean passive,
       SensorSpec register,
       Consortium consortium,
       EveClient shared) {
     this.asset = asset;
     this.bidder = bidder;
+    this.passive = passive;
     this.register = register;
     identity =
         consortium.issue(
             new Attributes(
-                Role.PROSUMER, asset.id(), aggregator(), asset.bus(), asset.kind().label()));
+                Role.PROSUMER,
+                asset.id(),
+                aggregator(),
+                asset.bus(),
+                passive ? CommunityRules.PASSIVE : asset.kind().label()));
     meterIdentity =
         consortium.issue(
             new Attributes(Role.METER, asset.meterId(), aggregator(), asset.bus(), ""));
@@ -98,7 +107,7 @@ final class Household {
   }
 
   List<Identity> identities() {
-    return List.of(identity, meterIdentity);
+    return passive ? List.of(identity) : List.of(identity, meterIdentity);
   }
 
   List<Enrolee> enrolees() {
@@ -106,9 +115,34 @@ final class Household {
         Admin.member(identity.certificate()), Admin.meter(meterIdentity.certificate(), register));
   }
 
+  boolean isPassive() {
+    return passive;
+  }
+
+  /** Returns how a passive one joins, with its meter's name as its metering point. */
+  Joining joining(Instant from) {
+    return Joining.newBuilder()
+        .setProsumer(id())
+        .setLimitKw(limitKw())
+        .addEnrolees(Admin.member(identity.certificate()))
+        .setSpan(
+            MembershipSpan.newBuilder()
+                .setMeteringPoint(meterId())
+                .setFromMillis(from.toEpochMilli()))
+        .build();
+  }
+
+  /** Returns what the meter operator needs to know of it. */
+  Customer customer() {
+    return Customer.newBuilder()
+        .setId(id())
+        .setSealingKey(ByteString.copyFrom(identity.certificate().sealingKey().bytes()))
+        .build();
+  }
+
   /** Returns its next bid, which starts from the state that the last window left; none at rest. */
   Optional<Bid> nextBid(MarketTerms terms, Instant start) {
-    Optional<Bid> bid = bidder.bid(terms, start);
+    Optional<Bid> bid = passive ? Optional.empty() : bidder.bid(terms, start);
     resting = bid.isEmpty();
     return bid;
   }
@@ -123,11 +157,13 @@ final class Household {
    */
   double[] follow(long window, Statement statement) {
     long paidMicros = 0;
+    refused = false;
     if (statement.hasDispatch()) {
       Schedule told = reader.schedule(window, statement.getDispatch());
       followedKw =
           told.powerKw().isEmpty() ? new double[followedKw.length] : Doubles.array(told.powerKw());
       paidMicros = told.amountMicros();
+      refused = told.refusal().isPresent();
     } else if (resting || kind() == BidKind.APPLIANCE) {
       followedKw = new double[followedKw.length];
     }
@@ -135,15 +171,12 @@ final class Household {
     return followedKw.clone();
   }
 
-  /** Returns what really flows. One that ignores its dispatch draws a quarter of its limit more. */
-  double[] powerKw(long seed, long window, boolean ignoresDispatch) {
-    Draws draws = new Draws(seed, window, asset.number(), -1);
-    return Arrays.stream(followedKw)
-        .map(
-            kw ->
-                kw * (1 + draws.between(-WOBBLE, WOBBLE))
-                    - (ignoresDispatch ? asset.limitKw() / 4 : 0))
-        .toArray();
+  boolean wasRefused() {
+    return refused;
+  }
+
+  Flow flow(long window) {
+    return bidder.flow(window);
   }
 
   /** Returns readings that claim a quarter of its limit more than it gave. */
