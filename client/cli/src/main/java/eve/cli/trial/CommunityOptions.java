@@ -48,6 +48,7 @@ final class CommunityOptions {
           "--interval-seconds",
           "--prosumers",
           "--windows",
+          "--horizon-hours",
           "--fault");
 
   @Spec(Spec.Target.MIXEE)

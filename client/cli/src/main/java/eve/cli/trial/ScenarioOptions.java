@@ -2,21 +2,29 @@ package eve.cli.trial;
 
 import static java.util.Objects.requireNonNull;
 
+import eve.bids.Horizon;
 import eve.formats.BadInputException;
 import eve.formats.Ranges;
+import eve.genesis.CommunityRules;
 import eve.grid.Feeder;
+import eve.network.CommunityPlan;
 import eve.simulator.demo.Cheats;
 import eve.simulator.demo.Scenario;
 import eve.simulator.population.Population;
 import eve.simulator.scenario.ScenarioFile;
+import eve.wire.Rules;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.HashSet;
 import java.util.List;
+import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.OptionalInt;
+import java.util.Set;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Model.CommandSpec;
@@ -35,8 +43,18 @@ final class ScenarioOptions {
       description = "Default: by the feeder's load, 3,900 for 12 MW.")
   private @Nullable Integer prosumers;
 
-  @Option(names = "--windows", paramLabel = "N", description = "Default: ${DEFAULT-VALUE}.")
+  @Option(
+      names = "--windows",
+      paramLabel = "N",
+      description = "Default: ${DEFAULT-VALUE}, or all of a table of homes.")
   private int windows = 3;
+
+  @Option(
+      names = "--horizon-hours",
+      paramLabel = "H",
+      description =
+          "How far a window looks ahead, up to 24 (default: 6 in a community, or else not at all).")
+  private @Nullable Integer horizonHours;
 
   @Option(
       names = "--seed",
@@ -57,6 +75,9 @@ final class ScenarioOptions {
           "A new folder for the CSV files (default for a scenario: results, here or in a demo's --dir).")
   private @Nullable Path out;
 
+  /** The options that a scenario or its command line has set. */
+  private final Set<String> given = new HashSet<>();
+
   List<String> cheats() {
     return cheats;
   }
@@ -69,34 +90,58 @@ final class ScenarioOptions {
   /** Returns the run that the options make, with what a file says of those that are unset. */
   Scenario scenario(@Nullable Path path, NetworkOptions network) {
     Optional<ScenarioFile> file = Optional.ofNullable(path).map(this::apply);
-    Feeder grid = network.grid();
+    boolean oneBus = file.filter(ScenarioFile::hasHomes).isPresent() && !given.contains("--grid");
+    Feeder grid = oneBus ? oneBus() : network.grid();
+    Rules rules = rules(network.rules().toBuilder(), oneBus);
+    if (!given.contains("--windows")) {
+      windows = file.flatMap(own -> own.windowsOfHomes(rules)).orElse(windows);
+    }
     OptionalInt count =
         prosumers == null
             ? OptionalInt.empty()
             : OptionalInt.of(Ranges.within("--prosumers", prosumers, 0, Population.MAX_PROSUMERS));
     Ranges.within("--windows", windows, 1, Scenario.MAX_WINDOWS);
     return file.isPresent()
-        ? file.get().scenario(grid, count, network.rules(), seed, windows, cheats)
+        ? file.get().scenario(grid, count, rules, seed, windows, cheats)
         : Scenario.of(
-            grid,
-            count.orElseGet(() -> Population.defaultCount(grid)),
-            network.rules(),
-            seed,
-            cheats);
+            grid, count.orElseGet(() -> Population.defaultCount(grid)), rules, seed, cheats);
+  }
+
+  private Rules rules(Rules.Builder rules, boolean oneBus) {
+    if (horizonHours != null) {
+      rules.setHorizonHours(Ranges.within("--horizon-hours", horizonHours, 0, Horizon.MAX_HOURS));
+    }
+    return (oneBus ? rules.setVerificationMethod(CommunityRules.BALANCE) : rules).build();
+  }
+
+  private Feeder oneBus() {
+    for (String name : List.of("--source", "--aggregators", "--verification")) {
+      Object value = requireNonNull(command).findOption(name).getValue();
+      if (given.contains(name) && !(name.equals("--aggregators") && Objects.equals(value, 1))) {
+        throw new BadInputException(
+            name.substring(2)
+                + " needs a feeder. Without one, all homes are on one bus under one aggregator.");
+      }
+    }
+    return CommunityPlan.grid();
   }
 
   private ScenarioFile apply(Path file) {
     ScenarioFile scenario = new ScenarioFile(file);
     CommandSpec spec = requireNonNull(command);
-    scenario
-        .options()
-        .forEach(
-            (name, value) -> {
-              OptionSpec option = spec.findOption(name);
-              if (option != null && !spec.commandLine().getParseResult().hasMatchedOption(option)) {
-                option.setValue(option.type().isEnum() ? constant(option.type(), value) : value);
-              }
-            });
+    Map<String, Object> said = scenario.options();
+    given.addAll(said.keySet());
+    spec.commandLine()
+        .getParseResult()
+        .matchedOptions()
+        .forEach(typed -> given.add(typed.longestName()));
+    said.forEach(
+        (name, value) -> {
+          OptionSpec option = spec.findOption(name);
+          if (option != null && !spec.commandLine().getParseResult().hasMatchedOption(option)) {
+            option.setValue(option.type().isEnum() ? constant(option.type(), value) : value);
+          }
+        });
     return scenario;
   }
 

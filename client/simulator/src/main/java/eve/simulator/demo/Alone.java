@@ -19,7 +19,6 @@ import eve.simulator.population.Tariff;
 import eve.wire.MarketTerms;
 import eve.wire.Rules;
 import eve.wire.SupplierPrices;
-import java.util.Arrays;
 import java.util.Map;
 import java.util.SortedMap;
 import java.util.TreeMap;
@@ -54,6 +53,7 @@ final class Alone {
         (id, bidder) ->
             bidder
                 .bid(scenario.terms(), scenario.startOf(window))
+                .filter(bid -> !bidder.isFixed())
                 .ifPresent(
                     bid ->
                         markets
@@ -113,7 +113,8 @@ final class Alone {
 
   private void follow(Bidder bidder, Dispatch plan, Tariff tariff) {
     double hours = Terms.hours(scenario.terms());
-    double[] scheduleKw = Arrays.copyOf(plan.scheduleKw(), scenario.rules().getIntervals());
+    double[] scheduleKw = plan.scheduleKw();
+    bidder.followed(plan.assetsKw());
     bidder.followed(
         scheduleKw,
         IntStream.range(0, scheduleKw.length)

@@ -107,6 +107,10 @@ public final class Cheats {
     return !silent.isEmpty() || rogues.containsValue(PricingCheat.SILENT);
   }
 
+  boolean needAFeeder() {
+    return !liars.isEmpty() || !readings.isEmpty();
+  }
+
   private void add(List<String> words) {
     String subject = words.size() > 1 ? words.get(1) : "";
     switch (words.get(0) + "/" + (words.size() - 1)) {

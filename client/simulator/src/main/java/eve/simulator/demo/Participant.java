@@ -4,6 +4,7 @@ import com.google.protobuf.ByteString;
 import eve.bids.Bid;
 import eve.bids.BidKind;
 import eve.billing.Micros;
+import eve.billing.Sealer;
 import eve.crypto.Attributes;
 import eve.crypto.Identity;
 import eve.crypto.Role;
@@ -20,6 +21,7 @@ import eve.sdk.StatementReader;
 import eve.simulator.population.Bidder;
 import eve.simulator.population.Flow;
 import eve.simulator.population.SimulatedAsset;
+import eve.wire.AssetSchedule;
 import eve.wire.Customer;
 import eve.wire.Enrolee;
 import eve.wire.Joining;
@@ -31,6 +33,7 @@ import eve.wire.Statement;
 import java.time.Instant;
 import java.util.List;
 import java.util.Optional;
+import java.util.stream.Collectors;
 
 /**
  * One simulated prosumer with its meter, each under a certificate of its own. A passive one never
@@ -44,6 +47,7 @@ final class Participant {
   private final Prosumer trader;
   private final Meter meter;
   private final StatementReader reader;
+  private final Sealer sealer;
   private final Bidder bidder;
   private final boolean passive;
   private boolean resting;
@@ -75,6 +79,7 @@ final class Participant {
     trader = new Prosumer(shared.as(identity));
     meter = new Meter(shared.as(meterIdentity), identity.certificate());
     reader = new StatementReader(shared.network(), identity);
+    sealer = new Sealer(shared.network(), identity);
     followedKw = new double[shared.network().genesis().getRules().getIntervals()];
   }
 
@@ -153,7 +158,7 @@ final class Participant {
 
   /**
    * Takes up a window's dispatch, and returns it. Without one, it keeps to its last; an appliance
-   * runs only once.
+   * runs only once, and a household's assets stand still.
    */
   double[] follow(long window, Statement statement) {
     long paidMicros = 0;
@@ -164,7 +169,14 @@ final class Participant {
           told.powerKw().isEmpty() ? new double[followedKw.length] : Doubles.array(told.powerKw());
       paidMicros = told.amountMicros();
       refused = told.refusal().isPresent();
-    } else if (resting || kind() == BidKind.APPLIANCE) {
+      if (kind() == BidKind.HOUSEHOLD && !refused) {
+        bidder.followed(
+            sealer.openDispatch(id(), window, statement.getDispatch()).getAssetsList().stream()
+                .collect(
+                    Collectors.toMap(
+                        AssetSchedule::getName, own -> Doubles.array(own.getPowerKwList()))));
+      }
+    } else if (resting || kind() == BidKind.APPLIANCE || kind() == BidKind.HOUSEHOLD) {
       followedKw = new double[followedKw.length];
     }
     bidder.followed(followedKw, Micros.units(paidMicros));

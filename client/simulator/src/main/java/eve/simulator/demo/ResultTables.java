@@ -8,6 +8,9 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import eve.bids.Bid;
 import eve.bids.BidKind;
+import eve.bids.Household;
+import eve.bids.Load;
+import eve.bids.Renewable;
 import eve.bids.Storage;
 import eve.bids.Thermostat;
 import eve.bids.Vehicle;
@@ -69,7 +72,9 @@ public final class ResultTables {
           "window start aggregator window_verdict accused_of disputed unaccounted unverified needs_repair left_out fine_micros");
   private final CsvWriter suspects = table("suspects", "window start bus");
   private final CsvWriter states =
-      table("states", "window start prosumer kind stored_kwh room_temp_c needed_kwh budget_micros");
+      table(
+          "states",
+          "window start prosumer kind stored_kwh room_temp_c needed_kwh budget_micros asset");
   private final CsvWriter limits =
       table("limits", "window interval start kind bus value limit intervals");
   private final CsvWriter flows =
@@ -305,17 +310,27 @@ public final class ResultTables {
     Map<String, Bid> bids = window.market().allBids();
     for (SimulatedAsset prosumer : scenario.population().prosumers()) {
       Bid bid = bids.get(prosumer.id());
-      if (bid != null) {
-        states.row(
-            window.record().getWindow(),
-            window.start(),
-            prosumer.id(),
-            bid.kind().label(),
-            bid instanceof Storage battery ? battery.initialKwh() : Double.NaN,
-            bid instanceof Thermostat room ? room.initialTempC() : Double.NaN,
-            bid instanceof Vehicle car ? car.energyKwh() : Double.NaN,
-            Math.rint(1e6 * bid.budget().orElse(Double.NaN)));
+      if (bid instanceof Household home) {
+        addState(window, prosumer, bid, "");
+        home.assets().stream()
+            .filter(asset -> !(asset.bid() instanceof Load || asset.bid() instanceof Renewable))
+            .forEach(asset -> addState(window, prosumer, asset.bid(), asset.name()));
+      } else if (bid != null) {
+        addState(window, prosumer, bid, "");
       }
     }
+  }
+
+  private void addState(PlayedWindow window, SimulatedAsset prosumer, Bid bid, String asset) {
+    states.row(
+        window.record().getWindow(),
+        window.start(),
+        prosumer.id(),
+        bid.kind().label(),
+        bid instanceof Storage battery ? battery.initialKwh() : Double.NaN,
+        bid instanceof Thermostat room ? room.initialTempC() : Double.NaN,
+        bid instanceof Vehicle car ? car.energyKwh() : Double.NaN,
+        Math.rint(1e6 * bid.budget().orElse(Double.NaN)),
+        asset);
   }
 }

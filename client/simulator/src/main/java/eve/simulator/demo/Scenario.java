@@ -1,5 +1,6 @@
 package eve.simulator.demo;
 
+import eve.formats.BadInputException;
 import eve.genesis.Calendar;
 import eve.genesis.CommunityRules;
 import eve.genesis.MarketRules;
@@ -60,6 +61,10 @@ public record Scenario(
       List<String> cheatTexts,
       Instant start) {
     Cheats cheats = new Cheats(cheatTexts, feeder, population);
+    if (rules.getVerificationMethod().equals(CommunityRules.BALANCE) && cheats.needAFeeder()) {
+      throw new BadInputException(
+          "The cheats lie, shade and theft need a feeder. On one bus there is nothing to verify.");
+    }
     int timeout =
         cheats.causeTimeOuts()
             ? Math.min(rules.getRoundTimeoutSeconds(), TIMEOUT_WITH_SILENCE_SECONDS)

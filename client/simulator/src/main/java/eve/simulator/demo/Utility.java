@@ -8,6 +8,7 @@ import eve.billing.Sealer;
 import eve.network.Consortium;
 import eve.sdk.EveClient;
 import eve.sdk.Prosumer;
+import eve.simulator.population.Day;
 import eve.wire.Operation;
 import eve.wire.OperatorReadings;
 import eve.wire.Readings;
@@ -37,7 +38,7 @@ final class Utility {
     EveClient supplier = shared.as(consortium.member(Consortium.GRID));
     if (scenario.rules().hasCommunity()) {
       SupplierPricesPost.Builder post = SupplierPricesPost.newBuilder();
-      while (pricedThrough < window) {
+      while (pricedThrough < window + Day.windowsSeen(scenario.terms()) - 1) {
         pricedThrough++;
         post.addWindows(scenario.tariff(pricedThrough).toWire(pricedThrough));
       }

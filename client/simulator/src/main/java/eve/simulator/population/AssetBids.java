@@ -61,7 +61,8 @@ final class AssetBids {
   private Bid load() {
     double meanKw = scale * asset.between(3, 13);
     double[] loadKw = day.series(t -> meanKw * day.demandShape(t) * today.between(0.9, 1.1));
-    return Load.of(loadKw).withBudget(budgetFor(Doubles.sum(loadKw) * day.hours()));
+    return Load.of(loadKw)
+        .withBudget(budgetFor(Doubles.sum(day.inWindow(t -> loadKw[t])) * day.hours()));
   }
 
   private Bid renewable() {

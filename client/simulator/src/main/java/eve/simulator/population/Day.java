@@ -2,6 +2,7 @@ package eve.simulator.population;
 
 import static java.util.Objects.requireNonNull;
 
+import eve.bids.Horizon;
 import eve.bids.Terms;
 import eve.simulator.population.Conditions.Quantity;
 import eve.wire.MarketTerms;
@@ -10,11 +11,16 @@ import java.util.function.IntToDoubleFunction;
 import java.util.stream.IntStream;
 
 /** The day as seen from one window: by the series that are given, and otherwise a summer's day. */
-record Day(MarketTerms terms, Instant windowStart, Conditions conditions) {
+public record Day(MarketTerms terms, Instant windowStart, Conditions conditions) {
   /** The highest {@link #demandShape}, for which feeders and connections are sized. */
   static final double PEAK_DEMAND = 1.1;
 
   private static final double SECONDS_PER_HOUR = 3600;
+
+  /** How many windows a market sees some of, its own included. */
+  public static int windowsSeen(MarketTerms terms) {
+    return (Horizon.of(terms).steps() + terms.getIntervals() - 1) / terms.getIntervals();
+  }
 
   int intervals() {
     return terms.getIntervals();
@@ -24,8 +30,9 @@ record Day(MarketTerms terms, Instant windowStart, Conditions conditions) {
     return Terms.hours(terms);
   }
 
+  /** A bid's series, for as many whole windows as the market looks ahead. */
   double[] series(IntToDoubleFunction value) {
-    return IntStream.range(0, intervals()).mapToDouble(value).toArray();
+    return IntStream.range(0, intervals() * windowsSeen(terms)).mapToDouble(value).toArray();
   }
 
   double[] inWindow(IntToDoubleFunction value) {
@@ -64,9 +71,15 @@ record Day(MarketTerms terms, Instant windowStart, Conditions conditions) {
 
   /** A given series' mean over an interval. */
   double given(Quantity quantity, int t) {
-    long millis = Math.round(1000 * SECONDS_PER_HOUR * hours());
-    return requireNonNull(conditions.series().get(quantity))
-        .mean(windowStart.plusMillis(t * millis), windowStart.plusMillis((t + 1) * millis));
+    return mean(requireNonNull(conditions.series().get(quantity)), t);
+  }
+
+  double mean(TimeSeries series, int t) {
+    return series.mean(startOf(t), startOf(t + 1));
+  }
+
+  Instant startOf(int t) {
+    return windowStart.plusMillis(t * Math.round(1000 * SECONDS_PER_HOUR * hours()));
   }
 
   private double wave(int t, double peakHour) {

@@ -46,7 +46,7 @@ public final class Population {
   private final long seed;
   private final double scale;
   private final Conditions conditions;
-  private final Optional<ListedBids> listed;
+  private final Optional<OwnProsumers> listed;
   private final OptionalDouble purse;
   private final List<SimulatedAsset> prosumers = new ArrayList<>();
 
@@ -56,7 +56,7 @@ public final class Population {
   }
 
   /** The prosumers that a user has listed. */
-  public Population(ListedBids bids, long seed, Conditions conditions) {
+  public Population(OwnProsumers bids, long seed, Conditions conditions) {
     this.seed = seed;
     this.conditions = conditions;
     listed = Optional.of(bids);
@@ -79,11 +79,7 @@ public final class Population {
       throw new IllegalArgumentException(
           "the number of prosumers must be from 0 to " + MAX_PROSUMERS);
     }
-    List<BusSpec> buses =
-        feeder.spec().getBusesList().stream().filter(bus -> bus.getRatingKva() > 0).toList();
-    if (buses.isEmpty()) {
-      throw new IllegalArgumentException("the feeder has no load bus");
-    }
+    List<BusSpec> buses = loadBuses(feeder);
     this.seed = seed;
     this.conditions = conditions;
     this.purse = purse;
@@ -104,6 +100,25 @@ public final class Population {
                 LIMIT_KW * scale));
       }
     }
+  }
+
+  private static List<BusSpec> loadBuses(Feeder feeder) {
+    List<BusSpec> buses =
+        feeder.spec().getBusesList().stream().filter(bus -> bus.getRatingKva() > 0).toList();
+    if (buses.isEmpty()) {
+      throw new IllegalArgumentException("the feeder has no load bus");
+    }
+    return buses;
+  }
+
+  /** A bus for each of so many prosumers, shared out as for generated ones. */
+  public static List<Integer> busesFor(Feeder feeder, int count) {
+    List<BusSpec> buses = loadBuses(feeder);
+    int[] counts = apportion(buses, count);
+    return IntStream.range(0, counts.length)
+        .boxed()
+        .flatMap(k -> Collections.nCopies(counts[k], buses.get(k).getId()).stream())
+        .toList();
   }
 
   /** How many prosumers suit a feeder: 3,900 for 12 MW, and one for each load bus at least. */
@@ -205,6 +220,14 @@ public final class Population {
   /** A prosumer as it goes from window to window. */
   public Bidder bidder(SimulatedAsset prosumer) {
     return new Bidder(this, prosumer, listed.isPresent(), purse);
+  }
+
+  Day day(MarketTerms terms, Instant windowStart) {
+    return new Day(terms, windowStart, conditions);
+  }
+
+  Optional<Homes> homes() {
+    return listed.filter(Homes.class::isInstance).map(Homes.class::cast);
   }
 
   long seed() {

@@ -7,6 +7,7 @@ import eve.crypto.Attributes;
 import eve.formats.JsonFile;
 import eve.formats.TextFile;
 import eve.formats.market.BidJson;
+import eve.formats.market.ClockTimes;
 import eve.formats.market.MarketFile;
 import eve.genesis.MarketRules;
 import eve.grid.Feeder;
@@ -15,6 +16,8 @@ import eve.simulator.population.ListedBids;
 import eve.simulator.population.SimulatedAsset;
 import eve.wire.MarketTerms;
 import eve.wire.Rules;
+import java.time.Instant;
+import java.time.ZoneId;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
@@ -28,10 +31,14 @@ import java.util.regex.Pattern;
 final class BidsFile {
   /** Names that a demo gives to its own members, and names that could not be a folder's. */
   private static final Pattern TAKEN =
-      Pattern.compile("(?i)grid|m\\d+|agg\\d+(-admin)?|replica\\d+|\\.+|.*[/\\\\].*");
+      Pattern.compile(
+          "(?i)grid|meter-operator|m\\d+|agg\\d+(-admin)?|replica\\d+|\\.+|.*[/\\\\].*");
 
   /** A connection carries this many times an asset's peak, which leaves room for a cheat. */
-  private static final double HEADROOM = 2.5;
+  static final double HEADROOM = 2.5;
+
+  static final String BAD_NAME =
+      " is repeated, taken by the demo, longer than 64 bytes or has a slash";
 
   private final JsonFile top;
   private final MarketTerms terms;
@@ -47,17 +54,16 @@ final class BidsFile {
   }
 
   /** Reads the bids for a run under these rules. One that is not valid refuses the file. */
-  ListedBids read(Feeder feeder, Rules rules) {
+  ListedBids read(Feeder feeder, Rules rules, Instant start, ZoneId zone) {
     List<JsonFile> entries = top.required("bids").items();
     MarketTerms runTerms = MarketRules.terms(rules, entries.size());
     List<SimulatedAsset> prosumers = new ArrayList<>();
     List<Bid> bids = new ArrayList<>();
     Optional<GridSupply> grid = Optional.empty();
-    Set<String> names = new TreeSet<>(String.CASE_INSENSITIVE_ORDER);
-    Sensors.plan(feeder).forEach(sensor -> names.add(sensor.getId()));
+    Set<String> names = namesOf(feeder);
     for (JsonFile entry : entries) {
       try {
-        Bid bid = BidJson.read(entry.json(), runTerms);
+        Bid bid = BidJson.read(entry.json(), runTerms, new ClockTimes(start, zone));
         if (bid instanceof GridSupply supply) {
           if (grid.isPresent()) {
             throw new InvalidBidException(
@@ -67,11 +73,8 @@ final class BidsFile {
           continue;
         }
         String id = BidJson.name(entry.json(), "prosumer");
-        if (!Attributes.isName(id) || TAKEN.matcher(id).matches() || !names.add(id)) {
-          throw new InvalidBidException(
-              "prosumer",
-              TextFile.quote(id)
-                  + " is repeated, taken by the demo, longer than 64 bytes or has a slash");
+        if (!claim(names, id)) {
+          throw new InvalidBidException("prosumer", TextFile.quote(id) + BAD_NAME);
         }
         int bus = BidJson.whole("bus", BidJson.field(entry.json(), "bus"));
         int index = feeder.indexOf(bus);
@@ -91,6 +94,18 @@ final class BidsFile {
         throw entry.refuse("has one whose " + e.getMessage());
       }
     }
-    return new ListedBids(prosumers, bids, grid);
+    return new ListedBids(prosumers, bids, grid, start);
+  }
+
+  /** The names that a feeder's own sensors have. */
+  static Set<String> namesOf(Feeder feeder) {
+    Set<String> names = new TreeSet<>(String.CASE_INSENSITIVE_ORDER);
+    Sensors.plan(feeder).forEach(sensor -> names.add(sensor.getId()));
+    return names;
+  }
+
+  /** Adds a prosumer's name to those in use, and tells whether it may have it. */
+  static boolean claim(Set<String> names, String id) {
+    return Attributes.isName(id) && !TAKEN.matcher(id).matches() && names.add(id);
   }
 }

@@ -2,13 +2,20 @@ package eve.simulator.scenario;
 
 import static eve.formats.Labels.label;
 
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import com.google.protobuf.Descriptors.FieldDescriptor;
 import eve.bids.BidKind;
+import eve.bids.Horizon;
+import eve.bids.InvalidBidException;
+import eve.bids.Storage;
 import eve.bids.Terms;
 import eve.formats.BadInputException;
 import eve.formats.JsonFile;
 import eve.formats.TextFile;
+import eve.formats.market.BidJson;
 import eve.formats.table.Stamp;
 import eve.formats.table.Zones;
+import eve.genesis.CommunityRules;
 import eve.genesis.MarketRules;
 import eve.grid.Feeder;
 import eve.ledger.Limits;
@@ -17,13 +24,18 @@ import eve.simulator.demo.Scenario;
 import eve.simulator.demo.ScheduledFault;
 import eve.simulator.population.Conditions;
 import eve.simulator.population.Conditions.Quantity;
+import eve.simulator.population.Day;
+import eve.simulator.population.Homes;
 import eve.simulator.population.Mix;
+import eve.simulator.population.OwnProsumers;
 import eve.simulator.population.Population;
 import eve.simulator.population.TimeSeries;
 import eve.wire.MarketTerms;
 import eve.wire.Rules;
+import eve.wire.StorageBid;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.time.Instant;
 import java.time.ZoneId;
 import java.time.ZoneOffset;
@@ -53,6 +65,10 @@ public final class ScenarioFile {
                   "mix",
                   "budget",
                   "bids",
+                  "homes",
+                  "battery",
+                  "forecast_error",
+                  "horizon_hours",
                   "start",
                   "time_zone",
                   "windows",
@@ -74,9 +90,16 @@ public final class ScenarioFile {
           .map(BidKind::label)
           .toList();
 
+  private static final List<String> BATTERY_KEYS =
+      StorageBid.getDescriptor().getFields().stream()
+          .map(FieldDescriptor::getName)
+          .filter(name -> !name.equals("budget"))
+          .toList();
+
   private final Path path;
   private final JsonFile top;
   private final Optional<BidsFile> bids;
+  private final Optional<HomesFile> homes;
   private final ZoneId zone;
   private final SupplyKeys supply;
 
@@ -90,13 +113,47 @@ public final class ScenarioFile {
             .orElse(ZoneOffset.UTC);
     supply = new SupplyKeys(top, path.toString(), this::pathOf, zone);
     bids = top.get("bids").map(name -> new BidsFile(TextFile.read(pathOf(name))));
-    if (bids.isPresent()) {
-      for (String key : List.of("prosumers", "mix", "budget")) {
-        if (top.get(key).isPresent()) {
-          throw top.required(key).refuse("is for generated prosumers, and cannot go with bids");
-        }
+    refuseWith("bids", "prosumers", "mix", "budget");
+    refuseWith("homes", "prosumers", "mix", "budget", "bids", "load", "solar", "weather");
+    for (String key : List.of("battery", "forecast_error")) {
+      if (top.get(key).isPresent() && top.get("homes").isEmpty()) {
+        throw top.required(key).refuse("is for homes, and the scenario has none");
       }
     }
+    homes = top.get("homes").map(name -> new HomesFile(name, this::pathOf, zone));
+  }
+
+  private void refuseWith(String own, String... others) {
+    for (String key : others) {
+      if (top.get(own).isPresent() && top.get(key).isPresent()) {
+        throw top.required(key).refuse("is for other prosumers, and cannot go with " + own);
+      }
+    }
+  }
+
+  /** Tells whether its prosumers are all on one bus, unless it is given a feeder. */
+  public boolean hasHomes() {
+    return homes.isPresent();
+  }
+
+  /** How many windows its table of homes covers, up to the limit; none without one. */
+  public Optional<Integer> windowsOfHomes(Rules rules) {
+    long seconds = (long) rules.getIntervals() * rules.getIntervalSeconds();
+    return homes.map(
+        table ->
+            (int)
+                Math.max(
+                    1,
+                    Math.min(
+                        Scenario.MAX_WINDOWS,
+                        Duration.between(start(), table.end()).toSeconds() / seconds)));
+  }
+
+  private Instant start() {
+    return top.get("start")
+        .map(time -> start(time, zone))
+        .or(() -> homes.map(table -> table.start().plusMillis(999).truncatedTo(ChronoUnit.SECONDS)))
+        .orElse(Scenario.USUAL_START);
   }
 
   /** Also takes the backslashes of a path that was written on Windows. */
@@ -126,6 +183,7 @@ public final class ScenarioFile {
     whole(options, "replicas", 1, Limits.MAX_REPLICAS);
     whole(options, "prosumers", 0, Population.MAX_PROSUMERS);
     whole(options, "windows", 1, Scenario.MAX_WINDOWS);
+    whole(options, "horizon_hours", 0, Horizon.MAX_HOURS);
     whole(options, "intervals", 1, Limits.MAX_INTERVALS);
     whole(
         options,
@@ -175,25 +233,32 @@ public final class ScenarioFile {
       int windows,
       List<String> cheats) {
     Rules rules = supply.fit(rules(given));
-    Instant start = top.get("start").map(time -> start(time, zone)).orElse(Scenario.USUAL_START);
-    Instant end =
-        start.plusSeconds((long) windows * rules.getIntervals() * rules.getIntervalSeconds());
-    Conditions conditions = conditions(rules, new Span(start, end, end));
-    if (bids.isPresent() && prosumers.isPresent()) {
-      throw top.required("bids").refuse("lists the prosumers, so --prosumers cannot be given");
+    Instant start = start();
+    long seconds = (long) rules.getIntervals() * rules.getIntervalSeconds();
+    int ahead = Day.windowsSeen(MarketRules.terms(rules, 1)) - 1;
+    Instant end = start.plusSeconds(windows * seconds);
+    Span span = new Span(start, end, end.plusSeconds(ahead * seconds));
+    Conditions conditions = conditions(rules, span);
+    for (String key : List.of("bids", "homes")) {
+      if (top.get(key).isPresent() && prosumers.isPresent()) {
+        throw top.required(key).refuse("lists the prosumers, so --prosumers cannot be given");
+      }
     }
     Population population =
-        bids.isPresent()
-            ? new Population(bids.get().read(feeder, rules), seed, conditions)
-            : new Population(
-                feeder,
-                prosumers.orElseGet(() -> Population.defaultCount(feeder)),
-                seed,
-                top.get("mix").map(ScenarioFile::mix).orElse(Mix.USUAL),
-                conditions,
-                top.get("budget").stream()
-                    .mapToDouble(amount -> amount.number(0, 1_000_000_000))
-                    .findAny());
+        bids.<OwnProsumers>map(file -> file.read(feeder, rules, start, zone))
+            .or(() -> homes.map(table -> homes(table, feeder, rules, span, seed)))
+            .map(own -> new Population(own, seed, conditions))
+            .orElseGet(
+                () ->
+                    new Population(
+                        feeder,
+                        prosumers.orElseGet(() -> Population.defaultCount(feeder)),
+                        seed,
+                        top.get("mix").map(ScenarioFile::mix).orElse(Mix.USUAL),
+                        conditions,
+                        top.get("budget").stream()
+                            .mapToDouble(amount -> amount.number(0, 1_000_000_000))
+                            .findAny()));
     for (JsonFile entry : listOf("cheats")) {
       try {
         new Cheats(List.of(), feeder, population)
@@ -204,6 +269,42 @@ public final class ScenarioFile {
     }
     return Scenario.of(feeder, population, rules, seed, cheats, start)
         .compared(supply.passiveShare());
+  }
+
+  private Homes homes(HomesFile table, Feeder feeder, Rules rules, Span span, long seed) {
+    Optional<JsonFile> entry = top.get("battery").map(given -> given.withKeys(BATTERY_KEYS));
+    Optional<Storage> battery = entry.map(given -> battery(given, rules));
+    List<Homes.Home> read =
+        table.read(
+            span,
+            feeder,
+            !rules.getVerificationMethod().equals(CommunityRules.BALANCE),
+            battery.map(Storage::peakKw).orElse(0.0));
+    if (entry.isPresent() && read.stream().allMatch(home -> home.solarKw().isEmpty())) {
+      throw entry.get().refuse("is for each home with solar power, and no home has any");
+    }
+    return new Homes(
+        read,
+        battery,
+        entry.flatMap(given -> given.get("end_value_per_kwh")).isPresent(),
+        top.get("forecast_error").map(share -> share.number(0, 1)).orElse(0.0),
+        seed);
+  }
+
+  /** A battery starts empty, unless it says otherwise. */
+  private static Storage battery(JsonFile entry, Rules rules) {
+    ObjectNode bid = entry.json().deepCopy();
+    bid.put("kind", BidKind.STORAGE.label());
+    if (entry.get("initial_kwh").isEmpty()) {
+      bid.put(
+          "initial_kwh",
+          entry.get("min_kwh").map(least -> least.number(0, 1_000_000_000)).orElse(0.0));
+    }
+    try {
+      return (Storage) BidJson.read(bid, MarketRules.terms(rules, 1));
+    } catch (InvalidBidException e) {
+      throw entry.refuse("is one whose " + e.getMessage());
+    }
   }
 
   private Conditions conditions(Rules rules, Span span) {

@@ -1,5 +1,6 @@
 package eve.simulator.scenario;
 
+import eve.bids.Horizon;
 import eve.formats.BadInputException;
 import eve.formats.JsonFile;
 import eve.formats.community.PriceFile;
@@ -72,7 +73,7 @@ final class SupplyKeys {
     return top.get("passive_share").map(share -> share.number(0, 1)).orElse(0.0);
   }
 
-  /** A community has fees in place of the tariff, and room for its supplier's prices. */
+  /** A community has fees in place of the tariff, room for its supplier's prices, and a horizon. */
   Rules fit(Rules given) {
     if (!metered) {
       return given;
@@ -82,7 +83,9 @@ final class SupplyKeys {
             .map(file -> PriceScale.of(terms.getCurrency(), file).fit(given))
             .orElse(given.toBuilder());
     rules.setCommunity(terms).getRatesBuilder().setTariffPerKwh(0);
-    return rules.build();
+    return rules
+        .setHorizonHours(given.hasHorizonHours() ? given.getHorizonHours() : Horizon.DEFAULT_HOURS)
+        .build();
   }
 
   /** Returns the supplier's two prices as series; none if the scenario has none. */
