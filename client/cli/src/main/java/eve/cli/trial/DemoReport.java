@@ -301,7 +301,7 @@ final class DemoReport {
   }
 
   private static String money(long micros) {
-    return format("%,.2f", Micros.units(micros));
+    return format("%,.2f", Micros.units(micros)).replaceFirst("^-(0.00)$", "$1");
   }
 
   @SuppressWarnings("AnnotateFormatMethod")

@@ -10,15 +10,13 @@ import eve.bids.GridSupply;
 import eve.bids.Terms;
 import eve.genesis.Charter;
 import eve.genesis.MarketRules;
-import eve.ledger.Limits;
-import eve.network.Consortium;
 import eve.numeric.Doubles;
 import eve.simulator.population.Bidder;
 import eve.simulator.population.Flow;
 import eve.simulator.population.Tariff;
+import eve.wire.Fees;
 import eve.wire.MarketTerms;
 import eve.wire.Rules;
-import eve.wire.SupplierPrices;
 import java.util.Map;
 import java.util.SortedMap;
 import java.util.TreeMap;
@@ -29,6 +27,9 @@ import java.util.stream.IntStream;
  * forecasts, fees and horizon. Used by one thread at a time.
  */
 final class Alone {
+  /** No prosumer has a slash in its name. */
+  private static final String SUPPLIER = "/supplier";
+
   private final Scenario scenario;
   private final SortedMap<String, Bidder> bidders = new TreeMap<>();
 
@@ -48,29 +49,26 @@ final class Alone {
   }
 
   Played play(long window) {
+    MarketTerms terms = scenario.terms();
+    Tariff tariff = scenario.tariff(window);
+    GridSupply supplier = supplier(window);
     SortedMap<String, SortedMap<String, Bid>> markets = new TreeMap<>();
     bidders.forEach(
         (id, bidder) ->
             bidder
-                .bid(scenario.terms(), scenario.startOf(window))
-                .filter(bid -> !bidder.isFixed())
+                .bid(terms, scenario.startOf(window))
                 .ifPresent(
                     bid ->
-                        markets
-                            .computeIfAbsent(marketOf(id, bid), name -> new TreeMap<>())
-                            .put(id, bid)));
-    Tariff tariff = scenario.tariff(window);
-    GridSupply own = scenario.population().gridBid(scenario.terms(), scenario.startOf(window));
-    GridSupply supplier =
-        GridSupply.builder()
-            .upPricePerKwh(Doubles.array(own.upPricePerKwh().toList()))
-            .downPricePerKwh(Doubles.array(own.downPricePerKwh().toList()))
-            .importLimitKw(Limits.MAX_POWER_KW)
-            .exportLimitKw(Limits.MAX_POWER_KW)
-            .build();
+                        BatteryPlan.of(bid, terms, supplier)
+                            .ifPresentOrElse(
+                                plan -> follow(bidder, plan, tariff),
+                                () ->
+                                    markets
+                                        .computeIfAbsent(marketOf(id, bid), name -> new TreeMap<>())
+                                        .put(id, bid))));
     int unsolved = 0;
     for (SortedMap<String, Bid> bids : markets.values()) {
-      Map<String, Dispatch> plans = clear(bids, supplier, tariff.toWire(window));
+      Map<String, Dispatch> plans = clear(bids, supplier);
       for (String id : bids.keySet()) {
         Dispatch plan = plans.get(id);
         if (plan == null) {
@@ -94,20 +92,38 @@ final class Alone {
     };
   }
 
-  private Map<String, Dispatch> clear(
-      SortedMap<String, Bid> bids, GridSupply supplier, SupplierPrices prices) {
+  /** Alone, every kWh that crosses the meter pays every fee. So they are part of the prices. */
+  private GridSupply supplier(long window) {
     Rules rules = scenario.rules();
-    MarketTerms terms = MarketRules.terms(rules, bids.size() + 1);
-    SortedMap<String, SortedMap<String, Bid>> sides = new TreeMap<>();
-    sides.put(Charter.UTILITY, new TreeMap<>(Map.of(Consortium.GRID, supplier)));
-    sides.put(Charter.nameOf(1), bids);
-    return LocalClearing.of(
-            new Market(
-                (rules.hasCommunity()
-                        ? MarketRules.withFees(terms, rules.getCommunity().getFees(), prices)
-                        : terms)
-                    .toBuilder().setMethod(MarketTerms.Method.NEWTON).build(),
-                sides))
+    Fees fees = rules.getCommunity().getFees();
+    GridSupply own = scenario.population().gridBid(scenario.terms(), scenario.startOf(window));
+    int steps = Math.max(own.upPricePerKwh().size(), own.downPricePerKwh().size());
+    double[] buy = new double[steps];
+    double[] sell = new double[steps];
+    for (int t = 0; t < steps; t++) {
+      double asked =
+          (own.upPricePerKwh().at(t) + fees.getImportPerKwh() + fees.getBuyPerKwh())
+              * (1 + fees.getVatRate());
+      double paid = own.downPricePerKwh().at(t) - fees.getExportPerKwh() - fees.getSellPerKwh();
+      buy[t] = Doubles.clip(asked, rules.getSpillPricePerKwh(), rules.getShedPricePerKwh());
+      sell[t] = Doubles.clip(paid, rules.getSpillPricePerKwh(), buy[t]);
+    }
+    return GridSupply.builder()
+        .upPricePerKwh(buy)
+        .downPricePerKwh(sell)
+        .importLimitKw(own.importLimitKw().max())
+        .exportLimitKw(own.exportLimitKw().max())
+        .build();
+  }
+
+  private Map<String, Dispatch> clear(SortedMap<String, Bid> bids, GridSupply supplier) {
+    MarketTerms terms =
+        MarketRules.terms(scenario.rules(), bids.size() + 1).toBuilder()
+            .setMethod(MarketTerms.Method.NEWTON)
+            .build();
+    SortedMap<String, Bid> all = new TreeMap<>(bids);
+    all.put(SUPPLIER, supplier);
+    return LocalClearing.of(new Market(terms, new TreeMap<>(Map.of(Charter.UTILITY, all))))
         .dispatch();
   }
 

@@ -91,11 +91,6 @@ public final class Bidder {
     return last;
   }
 
-  /** Tells whether it does the same at any price, so that it needs no plan. */
-  public boolean isFixed() {
-    return population.homes().filter(homes -> homes.isFixed(prosumer)).isPresent();
-  }
-
   /** Notes the schedules that a household's assets kept, from the window's start. */
   public void followed(Map<String, double[]> schedulesKw) {
     assetsKw = schedulesKw;

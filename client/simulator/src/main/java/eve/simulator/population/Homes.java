@@ -66,11 +66,6 @@ public record Homes(
     return bid.build();
   }
 
-  /** Tells whether prices change nothing that a home does. */
-  boolean isFixed(SimulatedAsset prosumer) {
-    return battery.isEmpty() || of(prosumer).solarKw().isEmpty();
-  }
-
   /** The battery keeps to its schedule, and the grid makes up for the forecasts' errors. */
   Flow flow(SimulatedAsset prosumer, Day day, Map<String, double[]> schedulesKw, double storedKwh) {
     Home home = of(prosumer);
