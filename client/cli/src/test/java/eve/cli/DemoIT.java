@@ -1,5 +1,7 @@
 package eve.cli;
 
+import java.io.IOException;
+
 import static eve.cli.OfflineRun.eve;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -34,6 +36,7 @@ class DemoIT {
         eve("demo", "--scenario", scenario, "--windows", 1, "--dir", dir, "--json").json();
     assertThat(demo.get("windows")).hasSize(1);
     assertTablesAgree(Path.of(demo.get("results").asText()), demo.at("/windows/0"));
+    assertASimulationGivesTheSame(demo, scenario, home.resolve("simulated"));
     assertThat(demo.get("audit").asText()).isEqualTo("ok");
     assertThat(demo.get("replicas").asInt()).isEqualTo(4);
     assertThat(demo.get("transactions").asInt()).isGreaterThan(2 * 840);
@@ -65,6 +68,20 @@ class DemoIT {
       }
     } finally {
       assertThat(eve("stop", dir).status()).isZero();
+    }
+  }
+
+  private static void assertASimulationGivesTheSame(JsonNode demo, Path scenario, Path out)
+      throws IOException {
+    JsonNode simulated = eve("simulate", scenario, "--windows", 1, "--out", out, "--json").json();
+    for (String field :
+        List.of("/bills_digest", "/summary", "/windows/0/prices", "/windows/0/accused", "/windows/0/broken_limits")) {
+      assertThat(simulated.requiredAt(field)).as(field).isEqualTo(demo.requiredAt(field));
+    }
+    // Not the verdicts, whose fines depend on which zones are drawn for an audit.
+    for (String table : List.of("prices", "dispatch", "readings", "bills", "states", "limits", "flows", "members")) {
+      assertThat(out.resolve(table + ".csv"))
+          .hasSameBinaryContentAs(Path.of(demo.get("results").asText(), table + ".csv"));
     }
   }
 
