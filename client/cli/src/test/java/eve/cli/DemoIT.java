@@ -1,7 +1,5 @@
 package eve.cli;
 
-import java.io.IOException;
-
 import static eve.cli.OfflineRun.eve;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -13,6 +11,7 @@ import eve.sdk.Prosumer;
 import eve.wire.Empty;
 import eve.wire.Operation;
 import eve.wire.Receipt;
+import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
@@ -75,11 +74,18 @@ class DemoIT {
       throws IOException {
     JsonNode simulated = eve("simulate", scenario, "--windows", 1, "--out", out, "--json").json();
     for (String field :
-        List.of("/bills_digest", "/summary", "/windows/0/prices", "/windows/0/accused", "/windows/0/broken_limits")) {
+        List.of(
+            "/bills_digest",
+            "/summary",
+            "/windows/0/prices",
+            "/windows/0/accused",
+            "/windows/0/broken_limits")) {
       assertThat(simulated.requiredAt(field)).as(field).isEqualTo(demo.requiredAt(field));
     }
     // Not the verdicts, whose fines depend on which zones are drawn for an audit.
-    for (String table : List.of("prices", "dispatch", "readings", "bills", "states", "limits", "flows", "members")) {
+    for (String table :
+        List.of(
+            "prices", "dispatch", "readings", "bills", "states", "limits", "flows", "members")) {
       assertThat(out.resolve(table + ".csv"))
           .hasSameBinaryContentAs(Path.of(demo.get("results").asText(), table + ".csv"));
     }

@@ -1,23 +1,23 @@
 package eve.cli;
 
-import org.junit.jupiter.params.provider.CsvSource;
-import eve.formats.table.CsvTable;
-import java.nio.file.Files;
-import java.io.IOException;
-import com.fasterxml.jackson.databind.JsonNode;
-import java.util.List;
-import com.fasterxml.jackson.databind.ObjectMapper;
-import org.junit.jupiter.params.ParameterizedTest;
-import java.nio.file.Path;
-import java.util.stream.Stream;
-import org.junit.jupiter.api.io.TempDir;
-import org.junit.jupiter.api.Test;
-import eve.formats.TextFile;
+import static eve.cli.OfflineRun.eve;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
-import static eve.cli.OfflineRun.eve;
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.ObjectMapper;
+import eve.formats.TextFile;
+import eve.formats.table.CsvTable;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.stream.Stream;
 import javax.xml.parsers.DocumentBuilderFactory;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 class SimulateTest {
   private static final Path CONFIG = Path.of("../../config").toAbsolutePath();
@@ -40,7 +40,9 @@ class SimulateTest {
     return Files.writeString(
         dir.resolve(name + ".json"),
         "{homes: 'homes.csv', intervals: 1, interval_seconds: 3600, horizon_hours: 2, "
-            + (keys.contains("wholesale") ? "" : "supplier_prices: {buy_per_kwh: 0.3, sell_per_kwh: 0.1}, ")
+            + (keys.contains("wholesale")
+                ? ""
+                : "supplier_prices: {buy_per_kwh: 0.3, sell_per_kwh: 0.1}, ")
             + keys
             + "}");
   }
@@ -48,7 +50,9 @@ class SimulateTest {
   private JsonNode simulate(Path scenario, Object... more) throws IOException {
     Path out = Files.createTempDirectory(dir, "results");
     JsonNode run =
-        eve(Stream.concat(Stream.of("simulate", scenario, "--out", out, "--json"), Stream.of(more)).toArray()).json();
+        eve(Stream.concat(Stream.of("simulate", scenario, "--out", out, "--json"), Stream.of(more))
+                .toArray())
+            .json();
     for (String count : List.of("fallback_windows", "unserved_bids", "doubtful_bills")) {
       assertThat(run.get("summary").get(count).asInt()).as(count).isZero();
     }
@@ -56,18 +60,26 @@ class SimulateTest {
   }
 
   private static void assertNear(JsonNode run, String field, double expected) {
-    assertThat(run.requiredAt("/summary/" + field).doubleValue()).as(field).isCloseTo(expected, within(2e-3));
+    assertThat(run.requiredAt("/summary/" + field).doubleValue())
+        .as(field)
+        .isCloseTo(expected, within(2e-3));
   }
 
   private static List<String> column(JsonNode run, String table, String name) {
-    return new CsvTable(TextFile.read(Path.of(run.get("results").asText(), table + ".csv")), List.of(name), List.of())
+    return new CsvTable(
+            TextFile.read(Path.of(run.get("results").asText(), table + ".csv")),
+            List.of(name),
+            List.of())
         .rows().stream().map(row -> row.text(name)).toList();
   }
 
   @Test
   void passiveHomesShareTheirSurplusAndPayTheirFees() throws IOException {
     JsonNode run =
-        simulate(twoHomes("s", "passive_share: 1, fees: {buy_per_kwh: 0.02, import_per_kwh: 0.05, vat_rate: 0.2}"));
+        simulate(
+            twoHomes(
+                "s",
+                "passive_share: 1, fees: {buy_per_kwh: 0.02, import_per_kwh: 0.05, vat_rate: 0.2}"));
 
     assertNear(run, "supplier_cost", -2 * 0.1 + 3 * 0.3);
     assertNear(run, "alone/supplier_cost", -3 * 0.1 + 4 * 0.3);
@@ -92,26 +104,35 @@ class SimulateTest {
 
     Path chart = dir.resolve("chart.svg");
     Path idle = twoHomes("<idle&", "seed: 1");
-    JsonNode both = eve("compare", idle, run.get("results").asText(), "--chart", chart, "--json").json();
+    JsonNode both =
+        eve("compare", idle, run.get("results").asText(), "--chart", chart, "--json").json();
     assertThat(both.at("/change/supplier_cost").asDouble()).isCloseTo(0.3 - 0.7, within(2e-3));
     assertThat(both.at("/b/summary")).isEqualTo(run.get("summary"));
     assertThat(both.get("cautions")).isEmpty();
     assertThat(
-            DocumentBuilderFactory.newInstance().newDocumentBuilder().parse(chart.toFile()).getDocumentElement().getTextContent())
+            DocumentBuilderFactory.newInstance()
+                .newDocumentBuilder()
+                .parse(chart.toFile())
+                .getDocumentElement()
+                .getTextContent())
         .contains("<idle&.json", "Paid to the supplier so far");
 
-    Path shorter = Files.writeString(dir.resolve("run.json"), simulate(idle, "--windows", 1).toString());
+    Path shorter =
+        Files.writeString(dir.resolve("run.json"), simulate(idle, "--windows", 1).toString());
     assertThat(eve("compare", shorter, run.get("results").asText(), "--chart", chart).out())
         .containsPattern("Paid to the supplier +-0.20 +0.30 +\\+0.50")
         .contains("do not cover the same time", "no limit was checked");
-    assertThat(eve("compare", dir, shorter, "--chart", chart).err()).contains("has no summary.json");
+    assertThat(eve("compare", dir, shorter, "--chart", chart).err())
+        .contains("has no summary.json");
   }
 
   @Test
   void wrongForecastsChangeTheSchedulesButNotWhatHomesUse() throws IOException {
-    Files.writeString(dir.resolve("w.csv"), "start,price_per_kwh\n2025-06-13 12:00,0.1\n2025-06-13 13:00,0.1\n");
+    Files.writeString(
+        dir.resolve("w.csv"), "start,price_per_kwh\n2025-06-13 12:00,0.1\n2025-06-13 13:00,0.1\n");
     JsonNode run =
-        simulate(twoHomes("s", "forecast_error: 0.3, wholesale: {file: 'w.csv', markup_per_kwh: 0.2}"));
+        simulate(
+            twoHomes("s", "forecast_error: 0.3, wholesale: {file: 'w.csv', markup_per_kwh: 0.2}"));
     assertNear(run, "supplier_cost", 0.7);
     assertThat(column(run, "bills", "energy_kwh")).containsExactly("3", "-1", "-1", "-2");
     assertThat(column(run, "bills", "deviation_micros")).doesNotContain("0");
@@ -148,7 +169,10 @@ class SimulateTest {
           {name: 'car', kind: 'ev', energy_kwh: 8, max_charge_kw: 4, departure_interval: 2, value_per_kwh: 1}]}]}
         """);
     JsonNode run =
-        simulate(Files.writeString(dir.resolve("s.json"), "{feeder: 'feeder.m', aggregators: 1, bids: 'bids.json', horizon_hours: 3}"));
+        simulate(
+            Files.writeString(
+                dir.resolve("s.json"),
+                "{feeder: 'feeder.m', aggregators: 1, bids: 'bids.json', horizon_hours: 3}"));
     assertThat(column(run, "bills", "scheduled_kwh"))
         .map(kwh -> Math.round(Double.parseDouble(kwh)))
         .containsExactly(-5L, -6L, -3L);
@@ -174,7 +198,8 @@ class SimulateTest {
           windows: 3                | has no value in the column load_kwh for 2025-06-13T14:00:00Z
           wholesale: null           | homes needs wholesale or supplier_prices
           """)
-  void whatCannotBePlayedIsRefusedAndNothingIsWritten(String keys, String message) throws IOException {
+  void whatCannotBePlayedIsRefusedAndNothingIsWritten(String keys, String message)
+      throws IOException {
     OfflineRun run = eve("simulate", twoHomes("s", keys), "--out", dir.resolve("out"));
     assertThat(run.status()).isEqualTo(2);
     assertThat(run.err()).contains(message);
@@ -190,10 +215,12 @@ class SimulateTest {
     JsonNode summary = simulate(OfflineRun.reference("community/week.json")).get("summary");
     double aloneBest = best.get("alone_best").asDouble();
 
-    assertThat(summary.get("supplier_cost").asDouble()).isBetween(best.get("together_best").asDouble(), 356.8);
+    assertThat(summary.get("supplier_cost").asDouble())
+        .isBetween(best.get("together_best").asDouble(), 356.8);
     assertThat(summary.get("cost").asDouble())
         .as("the members' bills, without fees")
         .isCloseTo(summary.get("supplier_cost").asDouble(), within(0.05));
-    assertThat(summary.at("/alone/supplier_cost").asDouble()).isBetween(aloneBest, 1.01 * aloneBest);
+    assertThat(summary.at("/alone/supplier_cost").asDouble())
+        .isBetween(aloneBest, 1.01 * aloneBest);
   }
 }

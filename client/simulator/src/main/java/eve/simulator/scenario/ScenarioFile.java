@@ -114,7 +114,10 @@ public final class ScenarioFile {
     supply = new SupplyKeys(top, path.toString(), this::pathOf, zone);
     bids = top.get("bids").map(name -> new BidsFile(TextFile.read(pathOf(name))));
     refuseWith("bids", "prosumers", "mix", "budget");
-    refuseWith("homes", "prosumers", "mix", "budget", "bids", "load", "solar", "weather");
+    refuseWith("homes", "prosumers", "mix", "budget", "load", "solar", "weather");
+    if (bids.isPresent() && top.get("homes").isPresent()) {
+      throw top.required("homes").refuse("cannot go with bids. Keep one of them.");
+    }
     for (String key : List.of("battery", "forecast_error")) {
       if (top.get(key).isPresent() && top.get("homes").isEmpty()) {
         throw top.required(key).refuse("is for homes, and the scenario has none");
@@ -126,7 +129,7 @@ public final class ScenarioFile {
   private void refuseWith(String own, String... others) {
     for (String key : others) {
       if (top.get(own).isPresent() && top.get(key).isPresent()) {
-        throw top.required(key).refuse("is for other prosumers, and cannot go with " + own);
+        throw top.required(key).refuse("is for generated prosumers, and cannot go with " + own);
       }
     }
   }

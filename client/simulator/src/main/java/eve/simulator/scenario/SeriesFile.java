@@ -171,7 +171,7 @@ final class SeriesFile {
       Instant next = rows.higherKey(time);
       // Half a step more is no gap: a logger's clock may wander.
       if (next != null && next.isAfter(over.plus(Duration.between(time, over).dividedBy(2)))) {
-        if (!repeats && !over.isBefore(to)) {
+        if (!repeats && !time.isBefore(to)) {
           return new TimeSeries(values, over);
         }
         throw file.refuse(

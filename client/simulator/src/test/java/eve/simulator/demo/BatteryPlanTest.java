@@ -1,21 +1,22 @@
 package eve.simulator.demo;
 
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.within;
+
 import eve.aggregator.pricing.CentralMarket;
 import eve.aggregator.pricing.Dispatch;
-import eve.numeric.Doubles;
-import eve.simulator.population.Draws;
 import eve.bids.GridSupply;
 import eve.bids.Household;
-import java.util.stream.IntStream;
 import eve.bids.Load;
-import java.util.Map;
-import eve.wire.MarketTerms;
 import eve.bids.Renewable;
 import eve.bids.Storage;
 import eve.bids.Terms;
+import eve.numeric.Doubles;
+import eve.simulator.population.Draws;
+import eve.wire.MarketTerms;
+import java.util.Map;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
-import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.within;
 
 class BatteryPlanTest {
   private static final int INTERVALS = 6;
@@ -54,7 +55,10 @@ class BatteryPlanTest {
               .asset("battery", battery)
               .build();
       Dispatch best =
-          new CentralMarket(terms, Map.of("home", home, "grid", supplier)).clear().dispatch().get("home");
+          new CentralMarket(terms, Map.of("home", home, "grid", supplier))
+              .clear()
+              .dispatch()
+              .get("home");
 
       assertThat(cost(BatteryPlan.of(home, terms, supplier).orElseThrow(), battery, supplier))
           .as("seed %d", seed)
@@ -67,7 +71,8 @@ class BatteryPlanTest {
     MarketTerms terms = Terms.defaults(1, 60, 2);
     GridSupply supplier = GridSupply.builder().pricePerKwh(0.2).build();
     Household.Builder home = Household.builder().asset("load", Load.of(3));
-    assertThat(BatteryPlan.of(home.build(), terms, supplier).orElseThrow().scheduleKw()).containsExactly(-3);
+    assertThat(BatteryPlan.of(home.build(), terms, supplier).orElseThrow().scheduleKw())
+        .containsExactly(-3);
     assertThat(BatteryPlan.of(home.build().withBudget(0.1), terms, supplier)).isEmpty();
     assertThat(BatteryPlan.of(home.importLimitKw(2).build(), terms, supplier)).isEmpty();
   }
@@ -85,8 +90,12 @@ class BatteryPlanTest {
       assertThat(heldKwh).isBetween(battery.minKwh() - 1e-6, battery.capacityKwh() + 1e-6);
       cost +=
           supplier.costPerHour(t, -plan.scheduleKw()[t]) / 2
-              + (kwh > 0 ? kwh * battery.dischargeCostPerKwh().at(t) : -kwh * battery.chargeCostPerKwh().at(t));
+              + (kwh > 0
+                  ? kwh * battery.dischargeCostPerKwh().at(t)
+                  : -kwh * battery.chargeCostPerKwh().at(t));
     }
-    return cost - heldKwh * battery.endValuePerKwh() + 0.2 * Math.max(0, battery.targetKwh() - heldKwh);
+    return cost
+        - heldKwh * battery.endValuePerKwh()
+        + 0.2 * Math.max(0, battery.targetKwh() - heldKwh);
   }
 }

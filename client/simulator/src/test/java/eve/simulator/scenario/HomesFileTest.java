@@ -1,34 +1,35 @@
 package eve.simulator.scenario;
 
-import eve.formats.BadInputException;
-import eve.bids.Bid;
-import java.util.stream.Collectors;
-import eve.network.CommunityPlan;
-import eve.genesis.CommunityRules;
-import org.junit.jupiter.params.provider.CsvSource;
-import java.nio.file.Files;
-import eve.bids.Household;
-import java.io.IOException;
-import java.time.Instant;
-import java.util.stream.IntStream;
-import java.util.List;
-import eve.bids.Load;
-import java.util.Map;
-import eve.genesis.MarketRules;
-import java.util.OptionalInt;
-import org.junit.jupiter.params.ParameterizedTest;
-import java.nio.file.Path;
-import eve.bids.Renewable;
-import eve.wire.Rules;
-import eve.simulator.demo.Scenario;
-import eve.bids.Storage;
-import org.junit.jupiter.api.io.TempDir;
-import org.junit.jupiter.api.Test;
-import java.util.TreeMap;
-import org.junit.jupiter.params.provider.ValueSource;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.within;
+
+import eve.bids.Bid;
+import eve.bids.Household;
+import eve.bids.Load;
+import eve.bids.Renewable;
+import eve.bids.Storage;
+import eve.formats.BadInputException;
+import eve.genesis.CommunityRules;
+import eve.genesis.MarketRules;
+import eve.network.CommunityPlan;
+import eve.simulator.demo.Scenario;
+import eve.wire.Rules;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Instant;
+import java.util.List;
+import java.util.Map;
+import java.util.OptionalInt;
+import java.util.TreeMap;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** Tables of homes, as the bids that they lead to. */
 class HomesFileTest {
@@ -44,7 +45,8 @@ class HomesFileTest {
 
   @TempDir Path dir;
 
-  private Scenario scenario(String table, String keys, Rules rules, int windows) throws IOException {
+  private Scenario scenario(String table, String keys, Rules rules, int windows)
+      throws IOException {
     Files.writeString(dir.resolve("h.csv"), table.replace('~', '\n'));
     String json =
         "{supplier_prices: {buy_per_kwh: 0.3, sell_per_kwh: 0.1}, "
@@ -64,7 +66,10 @@ class HomesFileTest {
         .bids()
         .get("agg1")
         .forEach(
-            (id, bid) -> ((Household) bid).assets().forEach(asset -> assets.put(id + "." + asset.name(), asset.bid())));
+            (id, bid) ->
+                ((Household) bid)
+                    .assets()
+                    .forEach(asset -> assets.put(id + "." + asset.name(), asset.bid())));
     return assets;
   }
 
@@ -81,7 +86,14 @@ class HomesFileTest {
     Scenario scenario = scenario(table, "", HALF_HOURS, 1);
     assertThat(scenario.start()).isEqualTo("2025-06-13T12:00:00Z");
     assertThat(assets(scenario))
-        .isEqualTo(Map.of("a.load", Load.of(1, 2), "a.solar", Renewable.of(3, 4), "b.load", Load.of(0.5, 1.5)));
+        .isEqualTo(
+            Map.of(
+                "a.load",
+                Load.of(1, 2),
+                "a.solar",
+                Renewable.of(3, 4),
+                "b.load",
+                Load.of(0.5, 1.5)));
   }
 
   @Test
@@ -90,7 +102,8 @@ class HomesFileTest {
     Map<String, Bid> assets = assets(scenario(CLEAN, battery + "}", HALF_HOURS, 1));
     assertThat(assets).containsOnlyKeys("a.load", "a.solar", "a.battery", "b.load");
     assertThat(((Storage) assets.get("a.battery")).endValuePerKwh()).isCloseTo(0.2, within(1e-9));
-    Bid own = assets(scenario(CLEAN, battery + ", EndValuePerKwh: 0}", HALF_HOURS, 1)).get("a.battery");
+    Bid own =
+        assets(scenario(CLEAN, battery + ", EndValuePerKwh: 0}", HALF_HOURS, 1)).get("a.battery");
     assertThat(((Storage) own).endValuePerKwh()).isZero();
   }
 
@@ -98,12 +111,21 @@ class HomesFileTest {
   private static String counting() {
     return "start,load_kw"
         + IntStream.range(0, 48)
-            .mapToObj(hour -> "~" + Instant.parse("2025-06-13T00:00:00Z").plusSeconds(3600L * hour) + "," + hour)
+            .mapToObj(
+                hour ->
+                    "~"
+                        + Instant.parse("2025-06-13T00:00:00Z").plusSeconds(3600L * hour)
+                        + ","
+                        + hour)
             .collect(Collectors.joining());
   }
 
   private static Rules hours(int horizon) {
-    return HALF_HOURS.toBuilder().setIntervals(1).setIntervalSeconds(3600).setHorizonHours(horizon).build();
+    return HALF_HOURS.toBuilder()
+        .setIntervals(1)
+        .setIntervalSeconds(3600)
+        .setHorizonHours(horizon)
+        .build();
   }
 
   @Test
@@ -143,7 +165,7 @@ class HomesFileTest {
           b,          | ../b,        | seed: 1 | the name of the home "../b"
           b,          | ,            | seed: 1 | line 4, column id: this row names no home
           id,         | id,          | start: '2025-06-13 11:00' | has no value in the column load_kwh for 2025-06-13T11:00:00Z
-          id,         | id,          | prosumers: 3 | prosumers is for other prosumers
+          id,         | id,          | prosumers: 3 | prosumers is for generated prosumers
           id,         | id,          | forecast_error: 20 | forecast_error must be a number from 0 to 1
           id,         | id,          | fees: {vat_rate: 20} | is a share, not a percentage
           id,         | id,          | battery: {capacity_kwh: 5} | battery is one whose max_charge_kw
