@@ -11,7 +11,7 @@
     <relativePath>../../pom.xml</relativePath>
   </parent>
   <artifactId>eve-web</artifactId>
-  <description>The HTTP server: dashboard, report, health and metrics</description>
+  <description>The HTTP server: dashboard, report, health and metrics; the bridge for devices</description>
 
   <dependencies>
     <dependency>
@@ -25,6 +25,10 @@
     <dependency>
       <groupId>io.micrometer</groupId>
       <artifactId>micrometer-registry-prometheus</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>com.hivemq</groupId>
+      <artifactId>hivemq-mqtt-client</artifactId>
     </dependency>
     <dependency>
       <groupId>org.webjars.npm</groupId>

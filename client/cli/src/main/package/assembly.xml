@@ -30,6 +30,9 @@
         <include>LICENSE</include>
         <include>config/**</include>
         <include>docs/**</include>
+        <include>examples/evcc/**</include>
+        <include>examples/node-red/**</include>
+        <include>examples/python/**</include>
       </includes>
     </fileSet>
     <fileSet>

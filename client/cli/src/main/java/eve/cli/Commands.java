@@ -38,6 +38,7 @@ final class Commands {
           "consortium.Approve",
           "prosumer.Bid",
           "prosumer.Dispatch",
+          "prosumer.Bridge",
           "prosumer.Meter",
           "prosumer.Bill",
           "prosumer.Dispute",

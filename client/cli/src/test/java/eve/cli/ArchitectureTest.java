@@ -121,6 +121,7 @@ class ArchitectureTest {
     "org.rocksdb.., eve.replica.store.. eve.simulator.faults..",
     "io.netty.., eve.replica.. eve.sdk",
     "org.eclipse.jetty.., eve.web..",
+    "com.hivemq.., eve.web.bridge",
     "org.ojalgo.., eve.aggregator.pricing..",
     "picocli.., eve.cli.."
   })

@@ -53,6 +53,14 @@ public final class IdentityOptions {
 
   private final AtomicReference<@Nullable Path> lastReceipt = new AtomicReference<>();
 
+  /** Returns the options for one of the many members that a command acts as. */
+  public static IdentityOptions of(Path folder, @Nullable Path genesis) {
+    IdentityOptions options = new IdentityOptions();
+    options.folder = folder;
+    options.genesis = genesis;
+    return options;
+  }
+
   public Path folder() {
     return folder;
   }

@@ -4,6 +4,7 @@ import eve.formats.BadInputException;
 import eve.formats.TextFile;
 import eve.network.community.CommunityLedger;
 import eve.sdk.EveClient;
+import eve.wire.CommunityTerms;
 import java.time.DateTimeException;
 import java.time.Instant;
 import java.time.YearMonth;
@@ -22,24 +23,30 @@ public final class LocalTimes {
   private @Nullable String named;
 
   public ZoneId zone(EveClient client) {
-    Optional<ZoneId> own =
-        CommunityLedger.findTerms(client).map(terms -> ZoneId.of(terms.getTimeZone()));
-    if (named == null) {
-      return own.orElse(ZoneId.of("UTC"));
-    }
-    ZoneId zone;
-    try {
-      zone = ZoneId.of(named);
-    } catch (DateTimeException e) {
-      throw new BadInputException(
-          "--time-zone must be a name such as Europe/Vienna, not " + TextFile.quote(named) + ".",
-          e);
-    }
-    if (own.isPresent() && !own.get().equals(zone)) {
+    return zone(CommunityLedger.findTerms(client));
+  }
+
+  /** Returns the zone under these terms of a community, or under none. */
+  public ZoneId zone(Optional<CommunityTerms> community) {
+    Optional<ZoneId> own = community.map(terms -> ZoneId.of(terms.getTimeZone()));
+    Optional<ZoneId> given = named();
+    if (own.isPresent() && given.isPresent() && !own.equals(given)) {
       throw new BadInputException(
           "This community's days are those of " + own.get() + ". Leave --time-zone out.");
     }
-    return zone;
+    return own.or(() -> given).orElse(ZoneId.of("UTC"));
+  }
+
+  private Optional<ZoneId> named() {
+    try {
+      return Optional.ofNullable(named).map(ZoneId::of);
+    } catch (DateTimeException e) {
+      throw new BadInputException(
+          "--time-zone must be a name such as Europe/Vienna, not "
+              + TextFile.quote(String.valueOf(named))
+              + ".",
+          e);
+    }
   }
 
   /** With its offset, since an hour comes twice when the clocks go back. */

@@ -12,6 +12,7 @@ import eve.crypto.Role;
 import eve.formats.BadInputException;
 import eve.formats.Ranges;
 import eve.network.community.TimeSpan;
+import eve.network.device.BillJson;
 import eve.sdk.Bill;
 import eve.sdk.EveClient;
 import eve.sdk.Prosumer;
@@ -93,20 +94,11 @@ public final class BillCommand implements Callable<Integer> {
             .join()
             .orElseThrow(() -> new IllegalStateException(whyNone(client, window)));
     Amounts amounts = Amounts.of(client);
-    ObjectNode json = amounts.document().put("window", window).put("revision", bill.revision());
-    new BillLines(client, zone, output)
-        .show(bill, client.window(window).join().hasCommunity(), json);
+    boolean metered = client.window(window).join().hasCommunity();
+    new BillLines(client, zone, output).show(bill, metered);
     long balance = prosumer.balance().join();
-    json.put("dispatch_micros", bill.dispatchMicros())
-        .put("billed_micros", bill.billedMicros())
-        .put("total_micros", bill.totalMicros())
-        .put("held_micros", bill.heldMicros())
-        .put("balance_micros", balance)
-        .put("remark", bill.remark())
-        .put("right", bill.isRight())
-        .putPOJO("problems", bill.problems())
-        .putPOJO("unchecked", bill.unchecked())
-        .put("overcharge_micros", bill.overchargeMicros());
+    ObjectNode json = amounts.document();
+    json.setAll(BillJson.of(client, bill, metered, zone).put("balance_micros", balance));
     output.line(
         "Window %d cost %s: %s at dispatch and %s by this bill. Your balance is %s.",
         window,

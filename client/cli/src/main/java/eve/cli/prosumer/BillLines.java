@@ -2,8 +2,6 @@ package eve.cli.prosumer;
 
 import static eve.formats.Labels.label;
 
-import com.fasterxml.jackson.databind.node.ArrayNode;
-import com.fasterxml.jackson.databind.node.ObjectNode;
 import eve.billing.BillBasis;
 import eve.billing.Micros;
 import eve.cli.console.LocalTimes;
@@ -17,8 +15,7 @@ import java.util.List;
 
 /** One window's bill, line by line. */
 record BillLines(EveClient client, ZoneId zone, Output output) {
-  /** Prints the table, and adds the lines to the document. */
-  void show(Bill bill, boolean metered, ObjectNode json) {
+  void show(Bill bill, boolean metered) {
     int width = LocalTimes.text(client.startOf(bill.window()), zone).length();
     String lead = "%-" + width + "s %-11s ";
     if (metered) {
@@ -49,7 +46,6 @@ record BillLines(EveClient client, ZoneId zone, Output output) {
           "tariff",
           "penalty");
     }
-    ArrayNode lines = json.putArray("lines");
     for (int t = 0; t < bill.lines().size(); t++) {
       BillLine line = bill.lines().get(t);
       Instant from = Intervals.start(client, bill.window(), t);
@@ -70,8 +66,6 @@ record BillLines(EveClient client, ZoneId zone, Output output) {
             Micros.text(line.getTariffMicros()),
             Micros.text(line.getPenaltyMicros()));
       }
-      describe(
-          line, metered, lines.addObject().put("from", from.toString()).put("from_local", local));
     }
   }
 
@@ -91,23 +85,5 @@ record BillLines(EveClient client, ZoneId zone, Output output) {
         Micros.text(line.getVatMicros()),
         Micros.text(BillBasis.total(List.of(line))),
         Micros.text(line.getAloneMicros()));
-  }
-
-  private static void describe(BillLine line, boolean metered, ObjectNode json) {
-    json.put("basis", label(line.getBasis()))
-        .put("scheduled_kwh", line.getScheduledKwh())
-        .put("energy_kwh", line.getEnergyKwh())
-        .put("price_per_kwh", line.getPricePerKwh())
-        .put("deviation_micros", line.getDeviationMicros())
-        .put("tariff_micros", line.getTariffMicros())
-        .put("penalty_micros", line.getPenaltyMicros());
-    if (metered) {
-      json.put("local_kwh", line.getLocalKwh())
-          .put("local_micros", line.getLocalMicros())
-          .put("exchange_fee_micros", line.getExchangeFeeMicros())
-          .put("dues_micros", line.getDuesMicros())
-          .put("vat_micros", line.getVatMicros())
-          .put("alone_micros", line.getAloneMicros());
-    }
   }
 }

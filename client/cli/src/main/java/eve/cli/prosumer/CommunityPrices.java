@@ -1,15 +1,11 @@
 package eve.cli.prosumer;
 
 import eve.billing.Sharing;
+import eve.network.community.CommunityLedger;
 import eve.sdk.EveClient;
-import eve.sdk.RefusedException;
-import eve.wire.Code;
-import eve.wire.Query;
 import eve.wire.SupplierPrices;
-import eve.wire.WindowNumber;
 import eve.wire.WindowRecord;
 import java.util.List;
-import java.util.concurrent.CompletionException;
 import java.util.stream.IntStream;
 
 /**
@@ -23,7 +19,8 @@ record CommunityPrices(List<Double> buy, List<Double> sell, List<Double> local) 
   static CommunityPrices of(EveClient client, WindowRecord record) {
     SupplierPrices supplier =
         record.hasCommunity() && !record.hasSettlement()
-            ? posted(client, record.getWindow())
+            ? CommunityLedger.supplierPrices(client, record.getWindow())
+                .orElse(SupplierPrices.getDefaultInstance())
             : record.getSettlement().getPrices();
     return new CommunityPrices(
         List.copyOf(supplier.getBuyPerKwhList()),
@@ -32,20 +29,5 @@ record CommunityPrices(List<Double> buy, List<Double> sell, List<Double> local) 
             .mapToObj(
                 t -> Sharing.of(record.getCommunity(), record.getSettlement(), t).localPrice())
             .toList());
-  }
-
-  private static SupplierPrices posted(EveClient client, long window) {
-    try {
-      return client
-          .query(
-              Query.newBuilder().setSupplierPrices(WindowNumber.newBuilder().setWindow(window)),
-              SupplierPrices.parser())
-          .join();
-    } catch (CompletionException e) {
-      if (e.getCause() instanceof RefusedException refused && refused.code() == Code.NOT_FOUND) {
-        return SupplierPrices.getDefaultInstance();
-      }
-      throw e;
-    }
   }
 }

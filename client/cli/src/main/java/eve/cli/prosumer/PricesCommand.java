@@ -1,13 +1,16 @@
 package eve.cli.prosumer;
 
+import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import eve.cli.console.IdentityOptions;
 import eve.cli.console.LocalTimes;
 import eve.cli.console.Output;
 import eve.formats.Ranges;
 import eve.sdk.EveClient;
+import eve.sdk.Price;
 import eve.wire.Progress;
 import eve.wire.WindowRecord;
+import java.time.Duration;
 import java.time.Instant;
 import java.time.ZoneId;
 import java.util.List;
@@ -22,7 +25,8 @@ import picocli.CommandLine.Option;
 /** {@code eve prices}. */
 @Command(
     name = "prices",
-    description = "Show a window's prices per kWh, or follow them as they clear.",
+    description =
+        "Show a window's prices per kWh and its advice for later, or follow them as they clear.",
     footer = "%nExample:%n  eve prices --as home --follow")
 public final class PricesCommand implements Callable<Integer> {
   @Mixin private final IdentityOptions as = new IdentityOptions();
@@ -84,6 +88,7 @@ public final class PricesCommand implements Callable<Integer> {
             .put("begins_local", LocalTimes.text(begins, zone))
             .putPOJO("prices", List.copyOf(record.getPricesList()))
             .put("fell_back", record.getFellBack());
+    advise(client, zone, record.getWindow(), json.putArray("advice"));
     if (record.hasCommunity()) {
       CommunityPrices prices = CommunityPrices.of(client, record);
       output.line(
@@ -104,6 +109,24 @@ public final class PricesCommand implements Callable<Integer> {
           .putPOJO("local_per_kwh", prices.local());
     }
     output.json(json);
+  }
+
+  private void advise(EveClient client, ZoneId zone, long window, ArrayNode json) {
+    List<Price> later =
+        client.outlook(window).join().stream().filter(price -> !price.binding()).toList();
+    for (Price price : later) {
+      json.addObject()
+          .put("start", price.start().toString())
+          .put("end", price.end().toString())
+          .put("price_per_kwh", price.perKwh());
+    }
+    if (!later.isEmpty()) {
+      output.line(
+          "  Advice, which binds nobody, for each %d minutes from %s: %s",
+          Duration.between(later.get(0).start(), later.get(0).end()).toMinutes(),
+          LocalTimes.text(later.get(0).start(), zone),
+          row(later.stream().map(Price::perKwh).toList()));
+    }
   }
 
   private static String row(List<Double> prices) {

@@ -1,14 +1,20 @@
 package eve.network.community;
 
 import eve.sdk.EveClient;
+import eve.sdk.RefusedException;
 import eve.wire.Amendments;
+import eve.wire.Code;
 import eve.wire.CommunityTerms;
+import eve.wire.Query;
 import eve.wire.Rules;
+import eve.wire.SupplierPrices;
+import eve.wire.WindowNumber;
 import java.time.Instant;
 import java.time.ZoneId;
 import java.time.format.DateTimeFormatter;
 import java.util.Locale;
 import java.util.Optional;
+import java.util.concurrent.CompletionException;
 
 /** What every command on a community's ledger needs of it. */
 public final class CommunityLedger {
@@ -33,6 +39,23 @@ public final class CommunityLedger {
             () ->
                 new IllegalStateException(
                     "This network does not settle by the meters. Its admins can vote for that with 'eve propose community'."));
+  }
+
+  /** Returns the supplier's prices for a window, once it has posted them. */
+  public static Optional<SupplierPrices> supplierPrices(EveClient client, long window) {
+    try {
+      return Optional.of(
+          client
+              .query(
+                  Query.newBuilder().setSupplierPrices(WindowNumber.newBuilder().setWindow(window)),
+                  SupplierPrices.parser())
+              .join());
+    } catch (CompletionException e) {
+      if (e.getCause() instanceof RefusedException refused && refused.code() == Code.NOT_FOUND) {
+        return Optional.empty();
+      }
+      throw e;
+    }
   }
 
   public static String local(Instant time, ZoneId zone) {

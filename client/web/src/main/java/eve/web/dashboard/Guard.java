@@ -3,6 +3,7 @@ package eve.web.dashboard;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import eve.crypto.Entropy;
+import eve.web.server.Denial;
 import java.security.MessageDigest;
 import java.util.HashMap;
 import java.util.HexFormat;
@@ -37,7 +38,7 @@ final class Guard {
       throw new Denial(Denial.FORBIDDEN, "The dashboard answers only as 127.0.0.1 or localhost.");
     }
     if (!request.getMethod().equals("GET")) {
-      throw new Denial(Denial.READ_ONLY, "The dashboard is read-only.");
+      throw new Denial(Denial.WRONG_METHOD, "The dashboard is read-only.");
     }
     if (request.getHttpURI().getPathQuery().length() > MAX_URL_CHARS) {
       throw new Denial(Denial.TOO_LONG, "An address has at most " + MAX_URL_CHARS + " characters.");

@@ -12,6 +12,7 @@ import eve.sdk.EveClient;
 import eve.sdk.EveException;
 import eve.sdk.Prosumer;
 import eve.sdk.RefusedException;
+import eve.web.server.Denial;
 import eve.wire.Account;
 import eve.wire.Code;
 import eve.wire.Name;

@@ -6,6 +6,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.google.protobuf.ByteString;
 import eve.formats.BadInputException;
+import eve.web.server.Denial;
 import eve.web.server.WebServer;
 import java.io.IOException;
 import java.net.BindException;

@@ -2,6 +2,7 @@ package eve.web.dashboard;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.google.protobuf.ByteString;
+import eve.web.server.Denial;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.NavigableMap;

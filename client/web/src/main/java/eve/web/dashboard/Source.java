@@ -1,6 +1,7 @@
 package eve.web.dashboard;
 
 import com.google.protobuf.ByteString;
+import eve.web.server.Denial;
 
 /** Where the server takes documents from. Any thread may ask. */
 interface Source {

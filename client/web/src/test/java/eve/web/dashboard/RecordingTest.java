@@ -7,6 +7,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.google.protobuf.ByteString;
 import eve.sdk.internal.ProtoJson;
 import eve.web.dashboard.Address.Kind;
+import eve.web.server.Denial;
 import eve.wire.Readings;
 import eve.wire.SavedReceipt;
 import java.io.IOException;

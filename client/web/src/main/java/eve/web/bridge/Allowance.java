@@ -1,0 +1,37 @@
+package eve.web.bridge;
+
+import eve.web.server.Denial;
+
+/** Lets so many things a second through, after a burst. Any thread may call it. */
+final class Allowance {
+  private final int perSecond;
+  private final int burst;
+  private final String things;
+  private double left;
+  private long lastNanos = System.nanoTime();
+
+  Allowance(int perSecond, int burst, String things) {
+    this.perSecond = perSecond;
+    this.burst = burst;
+    this.things = things;
+    left = burst;
+  }
+
+  synchronized void take() {
+    long nanos = System.nanoTime();
+    left = Math.min(burst, left + (double) (nanos - lastNanos) / 1e9 * perSecond);
+    lastNanos = nanos;
+    if (left < 1) {
+      throw new Denial(
+          Denial.TOO_MANY,
+          "Too many "
+              + things
+              + ": a member has "
+              + perSecond
+              + " a second, after "
+              + burst
+              + " at once.");
+    }
+    left--;
+  }
+}
