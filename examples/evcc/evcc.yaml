@@ -1,5 +1,6 @@
 # The lines for evcc.yaml. Put the content of the member's bridge/token in place of TOKEN, twice.
 # The prices hold every fee and tax, so set no "charges" or "tax" here.
+# For a member that bids, they hold for its schedule only: what evcc shifts beyond that is a deviation.
 tariffs:
   currency: EUR
   grid:

@@ -11,6 +11,8 @@ import java.util.TreeMap;
 
 /** Internal. Puts measured states into a household's bid, in place of those that were reckoned. */
 public final class Measured {
+  private static final double MOST_OVER_CAPACITY = 1.2;
+
   private Measured() {}
 
   /**
@@ -60,6 +62,10 @@ public final class Measured {
     }
     if (bid instanceof Storage battery) {
       Fields.notNegative("initial_kwh", state);
+      Fields.require(
+          state <= MOST_OVER_CAPACITY * battery.capacityKwh(),
+          "initial_kwh",
+          "is far above the capacity; give kWh, not percent");
       double heldKwh = state;
       for (int t = 0; t < hours.length; t++) {
         heldKwh =

@@ -25,6 +25,12 @@ public final class Reach {
     };
   }
 
+  /** The same behind a meter, whose limit holds for a household besides its own. */
+  public static Optional<String> missed(Bid bid, MarketTerms terms, Optional<Double> meterKw) {
+    return missed(
+        bid instanceof Household home ? meterKw.map(home::within).orElse(home) : bid, terms);
+  }
+
   private static Optional<String> household(Household home, MarketTerms terms) {
     List<String> sentences = new ArrayList<>();
     for (Household.Asset asset : home.assets()) {

@@ -7,14 +7,16 @@ import eve.bids.CarryOver;
 import eve.bids.Household;
 import eve.bids.InvalidBidException;
 import eve.bids.Reach;
+import eve.bids.Terms;
 import eve.crypto.CryptoException;
 import eve.numeric.Doubles;
+import eve.wire.Customer;
 import eve.wire.DispatchBody;
 import eve.wire.MarketTerms;
+import eve.wire.SensorSpec;
 import eve.wire.Statement;
 import eve.wire.WindowRecord;
 import java.util.Arrays;
-import java.util.List;
 import java.util.Optional;
 import java.util.SortedMap;
 import java.util.TreeMap;
@@ -64,7 +66,10 @@ public final class StandingBid {
       bid.ifPresent(then -> then.validate(terms));
       bid = bid.flatMap(then -> next(then, terms, last, paid));
       from = previousWindow + 1;
-      followed = repeated(placed, last);
+      // An appliance does not start again for want of a dispatch, and a household stands still.
+      if (placed.kind() != BidKind.APPLIANCE && placed.kind() != BidKind.HOUSEHOLD) {
+        followed = last;
+      }
     }
     // In a window with no dispatch, it followed its most recent one.
     for (long missed = from; missed < window.getWindow() && bid.isPresent(); missed++) {
@@ -81,24 +86,6 @@ public final class StandingBid {
     return CarryOver.next(bid, terms, toldKw, Optional.empty(), paid);
   }
 
-  /** An appliance does not start again for want of a dispatch. */
-  private static DispatchBody repeated(Bid placed, DispatchBody last) {
-    if (!(placed instanceof Household home)) {
-      return placed.kind() == BidKind.APPLIANCE ? DispatchBody.getDefaultInstance() : last;
-    }
-    List<String> machines =
-        home.assets().stream()
-            .filter(asset -> asset.bid().kind() == BidKind.APPLIANCE)
-            .map(Household.Asset::name)
-            .toList();
-    return DispatchBody.newBuilder()
-        .addAllAssets(
-            last.getAssetsList().stream()
-                .filter(asset -> !machines.contains(asset.getName()))
-                .toList())
-        .build();
-  }
-
   /** A household's schedules, by asset. */
   public static SortedMap<String, double[]> assetsKw(DispatchBody dispatch) {
     SortedMap<String, double[]> schedules = new TreeMap<>();
@@ -109,11 +96,15 @@ public final class StandingBid {
   }
 
   /** What the bid that a dispatch answers could not have, in words; empty if it names no bid. */
-  public static Optional<String> outOfReach(DispatchBody dispatch, MarketTerms terms) {
+  public static Optional<String> outOfReach(
+      DispatchBody dispatch, MarketTerms terms, Customer customer, long window) {
     try {
       Bid bid = BidCodec.fromWire(dispatch.getCarriedBid());
-      bid.validate(terms);
-      return Reach.missed(bid, terms);
+      bid.validate(Terms.openEnded(terms));
+      return Reach.missed(
+          bid,
+          terms,
+          Customers.meter(customer, window).map(SensorSpec::getLimitKw).filter(kw -> kw > 0));
     } catch (InvalidBidException e) {
       return Optional.empty();
     }

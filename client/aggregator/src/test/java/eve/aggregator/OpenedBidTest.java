@@ -1,12 +1,15 @@
 package eve.aggregator;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.within;
 
 import com.google.protobuf.ByteString;
 import eve.bids.Bid;
 import eve.bids.BidCodec;
+import eve.bids.Household;
 import eve.bids.Load;
 import eve.bids.Renewable;
+import eve.bids.Vehicle;
 import eve.billing.Sealer;
 import eve.crypto.Attributes;
 import eve.crypto.Authority;
@@ -15,6 +18,7 @@ import eve.crypto.Role;
 import eve.crypto.Validity;
 import eve.genesis.MarketRules;
 import eve.ledger.Network;
+import eve.wire.AssetSchedule;
 import eve.wire.Charge;
 import eve.wire.DispatchBody;
 import eve.wire.Genesis;
@@ -25,6 +29,7 @@ import eve.wire.WindowRecord;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.Collections;
+import java.util.List;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -143,6 +148,10 @@ class OpenedBidTest {
             .setCarriedBid(BidCodec.toWire(carried))
             .addAllPowerKw(Collections.nCopies(RULES.getIntervals(), -carried.peakKw()))
             .build();
+    dispatched(body, amountMicros);
+  }
+
+  private void dispatched(DispatchBody body, long amountMicros) {
     statement
         .setPreviousWindow(2)
         .setPreviousDispatch(
@@ -173,5 +182,33 @@ class OpenedBidTest {
         .setPeerPort(1)
         .setClientPort(2);
     return new Network(genesis.build());
+  }
+
+  @Test
+  void aHouseholdsAssetsStandStillInAWindowWithoutADispatch() {
+    statement.getCustomerBuilder().setAsset("household");
+    Household home =
+        Household.builder()
+            .asset(
+                "car",
+                Vehicle.builder()
+                    .energyKwh(20)
+                    .maxChargeKw(7)
+                    .departureInterval(60)
+                    .valuePerKwh(0.3)
+                    .build())
+            .build();
+    place(home);
+    List<Double> chargingKw = Collections.nCopies(RULES.getIntervals(), -7.0);
+    dispatched(
+        DispatchBody.newBuilder()
+            .setBidSequence(SEQUENCE)
+            .setCarriedBid(BidCodec.toWire(home))
+            .addAllPowerKw(chargingKw)
+            .addAssets(AssetSchedule.newBuilder().setName("car").addAllPowerKw(chargingKw))
+            .build(),
+        0);
+    Vehicle car = (Vehicle) ((Household) open(5).bid().orElseThrow()).assets().get(0).bid();
+    assertThat(car.energyKwh()).isCloseTo(13, within(1e-9));
   }
 }

@@ -1,5 +1,7 @@
 package eve.sdk;
 
+import static java.util.Objects.requireNonNull;
+
 import com.google.protobuf.ByteString;
 import com.google.protobuf.InvalidProtocolBufferException;
 import com.google.protobuf.Parser;
@@ -52,6 +54,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.Predicate;
@@ -80,7 +83,9 @@ public final class EveClient implements AutoCloseable {
 
   /** What the clients of one connection have learnt from the ledger. */
   private record Memory(
-      Map<String, CompletableFuture<ByteString>> sealingKeys, Editions editions) {}
+      Map<String, CompletableFuture<ByteString>> sealingKeys,
+      Editions editions,
+      AtomicReference<Rules> rules) {}
 
   private final Transport connection;
   private final Memory memory;
@@ -115,7 +120,10 @@ public final class EveClient implements AutoCloseable {
   public static EveClient over(Transport transport, Identity identity) {
     return new EveClient(
         transport,
-        new Memory(new ConcurrentHashMap<>(), new Editions(transport.network())),
+        new Memory(
+            new ConcurrentHashMap<>(),
+            new Editions(transport.network()),
+            new AtomicReference<>(transport.network().genesis().getRules())),
         identity,
         DEFAULT_TIMEOUT,
         null);
@@ -248,7 +256,14 @@ public final class EveClient implements AutoCloseable {
 
   /** Gives the rules, with the rates of the last window that was priced. */
   public CompletableFuture<Rules> rules() {
-    return query(Query.newBuilder().setRules(Empty.getDefaultInstance()), Rules.parser());
+    return Futures.map(
+        query(Query.newBuilder().setRules(Empty.getDefaultInstance()), Rules.parser()),
+        rules -> memory.rules().updateAndGet(old -> rules));
+  }
+
+  /** Returns the rules as they were last read, or else those of the genesis. */
+  Rules knownRules() {
+    return requireNonNull(memory.rules().get());
   }
 
   /** Gives what the admins have changed since genesis, or have voted to change. */

@@ -73,6 +73,8 @@ public final class Prosumer {
    * Places a bid that stands for several windows. Stored energy, room temperature, an unfinished
    * job and what is left of its budget are carried from each to the next.
    *
+   * <p>A horizon that was voted in counts here once {@link EveClient#rules} has read it.
+   *
    * @throws eve.bids.InvalidBidException if the bid does not fit this market; nothing is sent
    */
   public CompletableFuture<Receipt> bid(long firstWindow, long lastWindow, Bid bid) {
@@ -81,7 +83,7 @@ public final class Prosumer {
   }
 
   private void validate(Bid bid) {
-    Rules rules = client.network().genesis().getRules();
+    Rules rules = client.knownRules();
     bid.validate(MarketRules.terms(rules, 1));
     Seals.requireFits(bid, rules);
   }
@@ -165,7 +167,8 @@ public final class Prosumer {
 
   /**
    * Gives the window's dispatch or, if it has none, the most recent one before it, which is then to
-   * be followed as far as the asset can. {@link Schedule#window} tells which.
+   * be followed as far as the asset can. {@link Schedule#window} tells which. A household follows
+   * no older one, and uses {@link #plan}.
    */
   public CompletableFuture<Optional<Schedule>> dispatch(long window) {
     return Futures.map(
@@ -192,10 +195,13 @@ public final class Prosumer {
         statement -> {
           StatementReader own = reader.reading(statement);
           if (statement.hasDispatch()) {
-            return own.outOfReach(window, statement.getDispatch());
+            return own.outOfReach(statement.getCustomer(), window, statement.getDispatch());
           }
           return statement.hasPreviousDispatch()
-              ? own.outOfReach(statement.getPreviousWindow(), statement.getPreviousDispatch())
+              ? own.outOfReach(
+                  statement.getCustomer(),
+                  statement.getPreviousWindow(),
+                  statement.getPreviousDispatch())
               : Optional.empty();
         });
   }

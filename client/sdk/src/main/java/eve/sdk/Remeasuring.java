@@ -81,13 +81,10 @@ record Remeasuring(Genesis genesis, Sealer sealer, long window) {
   }
 
   private DispatchBody followed(Statement statement, long then) {
-    Sealer own = sealer.reading(statement);
-    String prosumer = statement.getCustomer().getId();
-    if (statement.hasDispatch()) {
-      return own.openDispatch(prosumer, then, statement.getDispatch());
-    }
-    return statement.hasPreviousDispatch()
-        ? own.openDispatch(prosumer, statement.getPreviousWindow(), statement.getPreviousDispatch())
+    return statement.hasDispatch()
+        ? sealer
+            .reading(statement)
+            .openDispatch(statement.getCustomer().getId(), then, statement.getDispatch())
         : DispatchBody.getDefaultInstance();
   }
 }

@@ -21,6 +21,7 @@ import eve.wire.BidBody;
 import eve.wire.BillBody;
 import eve.wire.BillLine;
 import eve.wire.Charge;
+import eve.wire.Customer;
 import eve.wire.DispatchBody;
 import eve.wire.Genesis;
 import eve.wire.Rules;
@@ -94,10 +95,13 @@ public final class StatementReader {
     }
   }
 
-  Optional<String> outOfReach(long window, Charge dispatch) {
+  Optional<String> outOfReach(Customer customer, long window, Charge dispatch) {
     try {
       return StandingBid.outOfReach(
-          sealer.openDispatch(prosumer, window, dispatch), MarketRules.terms(rules, 1));
+          sealer.openDispatch(prosumer, window, dispatch),
+          MarketRules.terms(rules, 1),
+          customer,
+          window);
     } catch (CryptoException readsAsARefusal) {
       return Optional.empty();
     }

@@ -54,20 +54,26 @@ final class HouseholdFit {
   /** Takes and gives each asset's power over the horizon. */
   List<double[]> of(List<double[]> assetsKw, Position cleared) {
     List<double[]> fitted = nearly(assetsKw, cleared);
-    for (int t = 0; t < horizon.window(); t++) {
+    for (int t = 0; t < horizon.intervals(); t++) {
       trim(fitted, t);
     }
     return fitted;
   }
 
-  /** Takes a last trace beyond a limit off the assets that cause it, a running appliance last. */
+  /**
+   * Takes what is beyond a limit off the assets that cause it: in the window a last trace, and in
+   * the advice any amount. Loads come last but for a running appliance.
+   */
   private void trim(List<double[]> assetsKw, int t) {
     double netKw = netKw(assetsKw)[t];
     double overKw = overKw(netKw);
     List<Integer> order =
         IntStream.range(0, assetsKw.size())
             .boxed()
-            .sorted(Comparator.comparing(asset -> holding.assets.get(asset) instanceof Appliance))
+            .sorted(
+                Comparator.<Integer, Boolean>comparing(
+                        asset -> holding.assets.get(asset) instanceof Appliance)
+                    .thenComparing(asset -> holding.assets.get(asset) instanceof Load))
             .toList();
     for (int asset : order) {
       double[] powerKw = assetsKw.get(asset);

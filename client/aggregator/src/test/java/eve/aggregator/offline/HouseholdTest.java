@@ -251,4 +251,22 @@ class HouseholdTest {
     assertKw(dispatch.scheduleKw(), -2, -2);
     assertKw(dispatch.laterKw(), -2, -2);
   }
+
+  @Test
+  void theAdviceKeepsToTheConnectionWhateverStartAnApplianceGets() {
+    Dispatch dispatch =
+        clear(
+            AHEAD,
+            at(0.1),
+            Household.builder()
+                .exportLimitKw(1)
+                .asset(
+                    "roof",
+                    Renewable.builder().forecastKw(1, 1, 2, 2, 2, 2).curtailable(true).build())
+                .asset(
+                    "washer",
+                    Appliance.builder().profileKw(2, 2).earliestStart(2).latestStart(4).build())
+                .build());
+    assertThat(Arrays.stream(dispatch.laterKw()).max().orElseThrow()).isCloseTo(1, within(1e-9));
+  }
 }

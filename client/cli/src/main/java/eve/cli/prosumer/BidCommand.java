@@ -9,7 +9,7 @@ import eve.bids.Bid;
 import eve.bids.BidKind;
 import eve.bids.GridSupply;
 import eve.bids.InvalidBidException;
-import eve.bids.Reach;
+import eve.bids.Terms;
 import eve.billing.Seals;
 import eve.cli.console.IdentityOptions;
 import eve.cli.console.LocalTimes;
@@ -22,12 +22,14 @@ import eve.formats.market.BidJson;
 import eve.formats.market.ClockTimes;
 import eve.genesis.CommunityRules;
 import eve.genesis.MarketRules;
+import eve.network.device.MeterLimit;
 import eve.sdk.EveClient;
 import eve.sdk.Prosumer;
 import eve.sdk.RefusedException;
 import eve.sdk.internal.ProtoJson;
 import eve.sdk.internal.Spelling;
 import eve.wire.Code;
+import eve.wire.MarketTerms;
 import eve.wire.Rules;
 import java.nio.file.Path;
 import java.time.Instant;
@@ -153,12 +155,7 @@ public final class BidCommand implements Callable<Integer> {
       }
       ObjectNode typed = typed(client);
       if (!withdraw && measured.isEmpty() && !TIME.matcher(typed.toString()).find()) {
-        // Without times it does not depend on its window, and a fault is found without the network.
-        read(
-            client,
-            typed,
-            client.network().genesis().getRules(),
-            new ClockTimes(Instant.EPOCH, ZoneOffset.UTC));
+        checkOffline(client, typed);
       }
       ObjectNode json;
       try {
@@ -175,6 +172,20 @@ public final class BidCommand implements Callable<Integer> {
       as.report(output, json);
     }
     return 0;
+  }
+
+  /** A bid without times does not depend on its window, so a fault is found without the network. */
+  private void checkOffline(EveClient client, ObjectNode typed) {
+    MarketTerms founding = MarketRules.terms(client.network().genesis().getRules(), 1);
+    ClockTimes any = new ClockTimes(Instant.EPOCH, ZoneOffset.UTC);
+    try {
+      // A vote may have added a horizon since.
+      read(client, typed, Terms.openEnded(founding), any);
+    } catch (BadInputException e) {
+      // This words the refusal for the market that the genesis has.
+      read(client, typed, founding, any);
+      throw e;
+    }
   }
 
   private ObjectNode measure(EveClient client) {
@@ -206,11 +217,14 @@ public final class BidCommand implements Callable<Integer> {
                 read(
                     client,
                     typed,
-                    rules,
-                    new ClockTimes(client.startOf(first), times.zone(client))));
+                    MarketRules.terms(rules, 1),
+                    new ClockTimes(client.startOf(first), times.zone(client), last > first)));
     if (bid.orElse(null) instanceof GridSupply grid && rules.hasCommunity()) {
       SupplierOptions.publish(client, grid, standing && window == null);
     }
+    Optional<String> missed =
+        bid.flatMap(
+            placed -> MeterLimit.outOfReach(client, first, placed, MarketRules.terms(rules, 1)));
     Prosumer prosumer = new Prosumer(client);
     bid.map(placed -> prosumer.bid(first, last, placed))
         .orElseGet(() -> prosumer.withdrawBid(first, last))
@@ -226,8 +240,7 @@ public final class BidCommand implements Callable<Integer> {
         && BidJson.field(typed, "time_zone").isMissingNode()) {
       output.line("Times without an offset were read in the zone %s.", times.zone(client));
     }
-    Optional<String> missed =
-        bid.flatMap(placed -> Reach.missed(placed, MarketRules.terms(rules, 1)));
+
     missed.ifPresent(words -> output.line("%s", words));
     return Output.object()
         .put("out_of_reach", missed.orElse(null))
@@ -275,12 +288,13 @@ public final class BidCommand implements Callable<Integer> {
     return json;
   }
 
-  private Bid read(EveClient client, ObjectNode json, Rules rules, ClockTimes clock) {
+  private Bid read(EveClient client, ObjectNode json, MarketTerms terms, ClockTimes clock) {
     String asset = client.identity().certificate().attributes().asset();
     try {
-      Bid bid = BidJson.read(json, MarketRules.terms(rules, 1), clock);
-      bid.validate(MarketRules.terms(client.network().genesis().getRules(), 1));
-      Seals.requireFits(bid, rules);
+      Bid bid = BidJson.read(json, terms, clock);
+      bid.validate(terms);
+
+      Seals.requireFits(bid, client.network().genesis().getRules());
       if (!bid.kind().label().equals(asset)) {
         throw new InvalidBidException("kind", "must be " + asset + ", as your certificate says");
       }

@@ -100,6 +100,7 @@ public final class BridgeCommand implements Callable<Integer> {
       Bridge bridge = new Bridge(members.all(), http, broker, times::zone);
       try (Cleanup unused = new Cleanup(bridge::close)) {
         warn(http, broker.isPresent() && members.all().size() > 1);
+        bridge.skipped().forEach(why -> output.progress("%s", why));
         describe(bridge, broker);
         output.progress("Ctrl-C stops it.");
         Dashboard.serveUntilStopped();

@@ -2,6 +2,7 @@ package eve.cli.prosumer;
 
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import eve.bids.BidKind;
 import eve.billing.Micros;
 import eve.cli.console.LocalTimes;
 import eve.cli.console.Output;
@@ -28,14 +29,16 @@ record DispatchReport(EveClient client, ZoneId zone, Output output) {
   /**
    * A window whose dispatch is over.
    *
-   * @param schedule its own, or else the most recent one before it
+   * @param schedule its own, or else the most recent one before it; a household repeats none
    */
   record Window(Dispatched told, Optional<Schedule> schedule, Optional<String> outOfReach) {
     static Window read(EveClient client, long window) {
       Prosumer prosumer = new Prosumer(client);
+      boolean repeats =
+          !client.identity().certificate().attributes().asset().equals(BidKind.HOUSEHOLD.label());
       return new Window(
           Dispatched.read(client, window),
-          prosumer.dispatch(window).join(),
+          prosumer.dispatch(window).join().filter(last -> repeats || last.window() == window),
           prosumer.outOfReach(window).join());
     }
   }
@@ -97,7 +100,11 @@ record DispatchReport(EveClient client, ZoneId zone, Output output) {
           window,
           told.whyNone(),
           found
-              .map(last -> " Follow that of window " + last.window() + " as far as you can.")
+              .map(
+                  last ->
+                      " If your bid still stands, follow that of window "
+                          + last.window()
+                          + " as far as you can.")
               .orElse(""));
       json.put("reason", told.whyNone());
     }

@@ -207,6 +207,16 @@ class BridgeIT {
     assertThat(curl.post("bids", "{\"window\": 1, " + BID.substring(1)).refusal())
         .isEqualTo("409 window");
 
+    long later = street.window() + 40;
+    assertThat(
+            untilDone(
+                    () ->
+                        curl.post("bids", "{\"load_kw\": 1500, \"window\": " + later + "}").json())
+                .get("out_of_reach")
+                .asText())
+        .contains("1500 kW", "gives 25 kW");
+    untilDone(() -> curl.post("bids", BID).json());
+    assertThat(mqtt.ask("bids", BID).get("error").asText()).contains("ask/bid");
     // The battery is empty, so the house takes what the roof does not give.
     awaitSetPoints(point -> point.path("fresh").asBoolean(), -2, 0);
     String full = "{\"states\": {\"battery\": 8}}";
@@ -214,6 +224,8 @@ class BridgeIT {
     untilDone(() -> curl.post("measurements", full).json());
     assertThat(curl.post("measurements", full.replace("battery", "boiler")).refusal())
         .isEqualTo("409 states");
+    assertThat(curl.post("measurements", full.replace("8", "80")).json().get("error").asText())
+        .contains("not percent");
     awaitSetPoints(point -> point.at("/assets_kw/battery").asDouble() > 0.1, -1.5, 0.5);
 
     // (0.19 + 0.05 + 0.04) * 1.2 by the example's prices, fees and VAT.

@@ -74,7 +74,7 @@ class BridgeTest {
             dir.resolve("street"),
             900,
             Instant.now().truncatedTo(ChronoUnit.HOURS).minus(Duration.ofDays(1)));
-    for (String id : List.of("one", "two", "three", "greedy")) {
+    for (String id : List.of("one", "two", "three", "greedy", "careless")) {
       street.issue(id, "load", true);
     }
     street.issue("quiet", "passive", false);
@@ -207,7 +207,7 @@ class BridgeTest {
     assertThat(one.call("DELETE", "/v1/bids?windw=3", null).refusal()).isEqualTo("400 windw");
     assertThat(one.call("DELETE", "/v1/bids", "{\"window\": 3}").refusal()).isEqualTo("400 body");
     assertThat(member("quiet").post("bids", "{}").text()).contains("passive member");
-    assertThat(member("quiet").post("readings", "{}").text()).contains("meter's keys");
+    assertThat(member("quiet").post("readings", "{}").text()).contains("meter operator reads");
   }
 
   @Test
@@ -280,6 +280,25 @@ class BridgeTest {
     assertThat(refused("--as", own.homes())).contains("is another member's too");
     Files.writeString(home.resolve("bridge/readings.json"), "{\"format_version\": 2}");
     assertThat(refused("--as", home)).contains("readings.json", "later release");
+    try (Running rest = new Running("--as", own.homes())) {
+      assertThat(rest.err.toString()).contains("alone is not served", "later release");
+      assertThat(Curl.of(api, rest.url, other).get("status").get("member").asText())
+          .isEqualTo("other");
+    }
+  }
+
+  @Test
+  void aRefusedReadingShowsInTheStatusUntilAnotherIsStored() throws Exception {
+    Curl home = member("careless");
+    home.post(
+        "readings",
+        "{\"time\": "
+            + Instant.now().getEpochSecond()
+            + ", \"import_total_kwh\": \"unavailable\"}");
+    assertThat(home.get("status").at("/readings/trouble").asText())
+        .contains("refused", "import_total_kwh");
+    home.post("readings", street.reading(2, -1)).done();
+    assertThat(home.get("status").at("/readings/trouble").isNull()).isTrue();
   }
 
   @Test

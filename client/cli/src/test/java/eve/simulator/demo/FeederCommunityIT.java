@@ -2,6 +2,7 @@ package eve.simulator.demo;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import eve.bids.BidKind;
 import eve.cli.OfflineRun;
 import eve.crypto.Attributes;
 import eve.crypto.Identity;
@@ -18,6 +19,7 @@ import eve.wire.MembershipSpan;
 import eve.wire.WindowRecord;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.Collections;
 import java.util.List;
 import java.util.concurrent.TimeUnit;
 import java.util.stream.Stream;
@@ -57,7 +59,21 @@ class FeederCommunityIT {
       assertThat(first.bills()).hasSize(84).allMatch(billed -> billed.bill().isRight());
       assertThat(first.sumOfLines(BillLine::getVatMicros)).isPositive();
       aPassiveMemberJoins(market);
+      theVotedHorizonLetsALoadBidForTwoWindows(market);
     }
+  }
+
+  private void theVotedHorizonLetsALoadBidForTwoWindows(LiveMarket market) throws Exception {
+    Path home = market.folder.root().resolve("home");
+    market.as(market.first(BidKind.LOAD, 1)).identity().save(home);
+    String twoWindows =
+        String.join(",", Collections.nCopies(2 * market.charter.intervals(), "0.1"));
+    assertThat(
+            OfflineRun.eve("bid", "--as", home, "--load-kw", twoWindows, "--json")
+                .json()
+                .get("window")
+                .asLong())
+        .isEqualTo(4);
   }
 
   private void theSupplierPostsAFileThatBeginsBeforeTheChange(LiveMarket market) throws Exception {

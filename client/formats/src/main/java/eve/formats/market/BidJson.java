@@ -42,6 +42,11 @@ public final class BidJson {
 
   private static final List<String> KINDS =
       Arrays.stream(BidKind.values()).map(BidKind::label).toList();
+  private static final List<String> ASSET_KINDS =
+      KINDS.stream()
+          .filter(kind -> !List.of(BidKind.GRID.label(), BidKind.HOUSEHOLD.label()).contains(kind))
+          .toList();
+  private static final String LOAD = "load_kw";
 
   private final MarketTerms terms;
   private final Optional<ClockTimes> clock;
@@ -91,11 +96,17 @@ public final class BidJson {
                 () ->
                     new InvalidBidException(
                         "kind",
-                        TextFile.quote(label) + " is unknown. " + Spelling.hint(label, KINDS)));
+                        TextFile.quote(label)
+                            + " is unknown. "
+                            + Spelling.hint(label, isAsset ? ASSET_KINDS : KINDS)));
     if (isAsset && kind == BidKind.HOUSEHOLD) {
       throw new InvalidBidException("kind", "cannot be household");
     }
-    ObjectNode json = respelled(typed, kind, isAsset ? ASSET_LABELS : LABELS);
+    ObjectNode json =
+        respelled(
+            kind == BidKind.HOUSEHOLD ? withAssets(typed) : typed,
+            kind,
+            isAsset ? ASSET_LABELS : LABELS);
     BidJson zoned = inZone(json.remove(ZONE));
     json.remove(isAsset ? ASSET_LABELS : LABELS);
     if (kind == BidKind.EV) {
@@ -120,13 +131,27 @@ public final class BidJson {
     return BidCodec.fromWire(body.setField(BidCodec.slotOf(kind), fields.build()).build());
   }
 
+  /** A household that gives only {@code load_kw} has that one load. */
+  private static JsonNode withAssets(JsonNode typed) {
+    if (!typed.has(LOAD) || !field(typed, "assets").isMissingNode()) {
+      return typed;
+    }
+    ObjectNode home = typed.deepCopy();
+    home.putArray("assets")
+        .addObject()
+        .put("kind", BidKind.LOAD.label())
+        .set(LOAD, home.remove(LOAD));
+    return home;
+  }
+
   private BidJson inZone(@Nullable JsonNode named) {
     if (named == null) {
       return this;
     }
     try {
       ZoneId zone = Zones.named(named.asText(), BadInputException::new);
-      return new BidJson(terms, clock.map(own -> new ClockTimes(own.start(), zone)));
+      return new BidJson(
+          terms, clock.map(own -> new ClockTimes(own.start(), zone, own.standing())));
     } catch (BadInputException e) {
       throw new InvalidBidException(ZONE, "is unknown: " + e.getMessage());
     }

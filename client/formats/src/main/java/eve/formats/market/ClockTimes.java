@@ -25,14 +25,20 @@ import java.util.function.IntFunction;
  *
  * @param start when the bid's first window begins
  * @param zone of the times that name none
+ * @param standing whether the bid goes on in later windows
  */
-public record ClockTimes(Instant start, ZoneId zone) {
+public record ClockTimes(Instant start, ZoneId zone, boolean standing) {
   private static final int MAX_TIMES = 3000;
   private static final int DAY_HOURS = 24;
   private static final String ANY_DATE = "2000-01-01 ";
 
   /** A time as it was typed, and whether that was a time of day alone. */
   private record Time(ZonedDateTime at, boolean daily) {}
+
+  /** For a bid of one window. */
+  public ClockTimes(Instant start, ZoneId zone) {
+    this(start, zone, false);
+  }
 
   /** Tells whether a value is a time, and no number of an interval. */
   static boolean isTime(JsonNode value) {
@@ -97,6 +103,11 @@ public record ClockTimes(Instant start, ZoneId zone) {
                 Math.max(day, (needed + window - 1) / window * window))
             : window;
     if (daily.orElseThrow()) {
+      if (standing && !terms.hasLaterIntervals() && steps < day) {
+        throw new InvalidBidException(
+            field,
+            "is a daily profile, which only a household's bid can repeat on a network without a horizon; bid for each window");
+      }
       return means(everyDay(values), steps, step -> stepStart(step, terms));
     }
     Instant last = values.lastKey();

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.fasterxml.jackson.core.JsonProcessingException;
+import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import eve.bids.Appliance;
 import eve.bids.Bid;
@@ -13,6 +14,7 @@ import eve.bids.Load;
 import eve.bids.Terms;
 import eve.bids.Vehicle;
 import eve.wire.MarketTerms;
+import java.time.Instant;
 import java.time.LocalDateTime;
 import java.time.ZoneId;
 import org.junit.jupiter.api.Test;
@@ -145,5 +147,22 @@ class ClockTimesTest {
                     WINDOW,
                     "{'kind':'household','assets':[" + CAR + fields + "}]}"))
         .hasMessageStartingWith(message);
+  }
+
+  @Test
+  void aDailyProfileThatWouldBeCutToOneWindowMayNotStand() throws Exception {
+    JsonNode load =
+        new ObjectMapper()
+            .readTree("{'kind':'load','load_kw':{'06:30':1,'09:00':0.4}}".replace('\'', '"'));
+    ClockTimes standing = new ClockTimes(Instant.EPOCH, VIENNA, true);
+    assertThatThrownBy(() -> BidJson.read(load, WINDOW, standing))
+        .hasMessageStartingWith("load_kw is a daily profile");
+    assertThat(((Load) BidJson.read(load, AHEAD, standing)).loadKw().size()).isEqualTo(48);
+  }
+
+  @Test
+  void aHouseholdThatGivesOnlyALoadHasThatOneAsset() throws Exception {
+    assertThat(read("2027-03-01T16:00", WINDOW, "{'kind':'household','load_kw':1.5}"))
+        .isEqualTo(Household.builder().asset("load", Load.of(1.5)).build());
   }
 }

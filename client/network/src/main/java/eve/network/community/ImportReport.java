@@ -102,7 +102,10 @@ public final class ImportReport {
         });
     if (missing > 0) {
       sentences.add(
-          sentence(missing, "Intervals without a reading, in the file or on the ledger", gaps));
+          sentence(
+              missing,
+              "Intervals that the meter operator has not read, in the file or on the ledger",
+              gaps));
     }
     return sentences;
   }

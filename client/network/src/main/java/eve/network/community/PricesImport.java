@@ -5,21 +5,16 @@ import eve.formats.community.PriceFile;
 import eve.genesis.Calendar;
 import eve.genesis.CommunityRules;
 import eve.sdk.EveClient;
-import eve.sdk.RefusedException;
-import eve.wire.Code;
 import eve.wire.Operation;
 import eve.wire.Progress;
-import eve.wire.Query;
 import eve.wire.Rules;
 import eve.wire.SupplierPrices;
 import eve.wire.SupplierPricesPost;
-import eve.wire.WindowNumber;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
-import java.util.concurrent.CompletionException;
 import java.util.stream.Stream;
 
 /**
@@ -66,7 +61,9 @@ public record PricesImport(
       }
       requireInRange(file, rules, prices, supplier.startOf(window));
       Optional<SupplierPrices> before =
-          window < progress.getBiddingWindow() ? onLedger(supplier, window) : Optional.empty();
+          window < progress.getBiddingWindow()
+              ? CommunityLedger.supplierPrices(supplier, window)
+              : Optional.empty();
       if (before.filter(old -> old.toBuilder().clearLate().build().equals(prices)).isPresent()) {
         same++;
       } else if (before.filter(old -> !old.getLate()).isPresent()) {
@@ -137,21 +134,5 @@ public record PricesImport(
                       + rules.getShedPricePerKwh()
                       + ". Check the unit. Nothing was posted.");
             });
-  }
-
-  private static Optional<SupplierPrices> onLedger(EveClient client, long window) {
-    try {
-      return Optional.of(
-          client
-              .query(
-                  Query.newBuilder().setSupplierPrices(WindowNumber.newBuilder().setWindow(window)),
-                  SupplierPrices.parser())
-              .join());
-    } catch (CompletionException e) {
-      if (e.getCause() instanceof RefusedException refused && refused.code() == Code.NOT_FOUND) {
-        return Optional.empty();
-      }
-      throw e;
-    }
   }
 }

@@ -61,7 +61,7 @@ public record Tariff(Optional<CommunityTerms> terms, List<SupplierPrices> suppli
 
   /**
    * Returns the rates that are not over, in order. They are the market's where the member trades at
-   * those, and the supplier's for the rest.
+   * those, and the supplier's for the rest. Advice whose time has come is no price.
    */
   public List<Rate> rates(Timetable timetable, Instant now) {
     NavigableMap<Instant, Rate> rates = new TreeMap<>();
@@ -70,7 +70,7 @@ public record Tariff(Optional<CommunityTerms> terms, List<SupplierPrices> suppli
       // In a community, only a schedule is traded at the market's price.
       if (!window.record().hasCommunity() || !window.steps().isEmpty()) {
         window.prices().stream()
-            .filter(step -> step.binding() || latest)
+            .filter(step -> step.binding() || (latest && step.start().isAfter(now)))
             .forEach(step -> rates.put(step.start(), onMarket(window.record(), step)));
       }
     }

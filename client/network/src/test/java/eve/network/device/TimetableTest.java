@@ -147,4 +147,15 @@ class TimetableTest {
                 0.1);
     return (-100_000 * scheduledKwh + BillBasis.total(List.of(line))) / 1e6;
   }
+
+  @Test
+  void adviceIsNeverThePriceOfThePresent() {
+    Timetable away = of(window(1, true, true)).troubled("Too few replicas answered");
+    assertThat(COMMUNITY.rates(away, hour(2.5)))
+        .extracting(Rate::basis)
+        .containsExactly(Basis.SUPPLIER, Basis.ADVICE, Basis.SUPPLIER);
+    assertThat(Tariff.UNREAD.rates(of(window(1, true, false)), hour(2.5)))
+        .extracting(Rate::start)
+        .containsExactly(hour(3));
+  }
 }

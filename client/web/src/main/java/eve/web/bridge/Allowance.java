@@ -1,6 +1,7 @@
 package eve.web.bridge;
 
 import eve.web.server.Denial;
+import java.util.concurrent.TimeUnit;
 
 /** Lets so many things a second through, after a burst. Any thread may call it. */
 final class Allowance {
@@ -17,11 +18,27 @@ final class Allowance {
     left = burst;
   }
 
-  synchronized void take() {
+  private synchronized boolean tryTake() {
     long nanos = System.nanoTime();
     left = Math.min(burst, left + (double) (nanos - lastNanos) / 1e9 * perSecond);
     lastNanos = nanos;
     if (left < 1) {
+      return false;
+    }
+    left--;
+    return true;
+  }
+
+  /** Waits for its turn. */
+  void await() throws InterruptedException {
+    while (!tryTake()) {
+      TimeUnit.MILLISECONDS.sleep(1000L / perSecond);
+    }
+  }
+
+  /** Refuses what would have to wait. */
+  void take() {
+    if (!tryTake()) {
       throw new Denial(
           Denial.TOO_MANY,
           "Too many "
@@ -32,6 +49,5 @@ final class Allowance {
               + burst
               + " at once.");
     }
-    left--;
   }
 }

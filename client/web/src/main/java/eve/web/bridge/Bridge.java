@@ -13,7 +13,6 @@ import java.time.Duration;
 import java.time.ZoneId;
 import java.util.ArrayList;
 import java.util.HashMap;
-import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -25,6 +24,7 @@ public final class Bridge implements AutoCloseable {
   public static final int MAX_MEMBERS = 100;
 
   private static final int SPARE_CONNECTIONS = 64;
+  private static final int NETWORK_DIGITS = 8;
   private static final Duration REQUEST_TIME = Duration.ofSeconds(10);
 
   /** Between two members' first handshakes, which would time out if all came at once. */
@@ -48,6 +48,7 @@ public final class Bridge implements AutoCloseable {
   private final List<Home> homes = new ArrayList<>();
   private final List<MqttLink> links = new ArrayList<>();
   private final List<Served> served = new ArrayList<>();
+  private final List<String> skipped = new ArrayList<>();
   private @Nullable WebServer server;
 
   /**
@@ -64,20 +65,17 @@ public final class Bridge implements AutoCloseable {
     Map<ByteString, SharedTariff> tariffs = new HashMap<>();
     try {
       for (Member member : members) {
-        HomeFolder folder = new HomeFolder(member.folder());
-        folders.add(folder);
-        Home home =
-            new Home(
-                member,
-                folder,
-                tariffs.computeIfAbsent(member.client().network().id(), id -> new SharedTariff()),
-                zones);
-        homes.add(home);
-        served.add(
-            new Served(
-                home.id(),
-                http.filter(Http::tokens).map(on -> folder.tokenFile()),
-                broker.map(on -> new Discovery(home.id()).topic("#"))));
+        SharedTariff tariff =
+            tariffs.computeIfAbsent(member.client().network().id(), id -> new SharedTariff());
+        try {
+          open(member, tariff, http.filter(Http::tokens).isPresent(), broker.isPresent(), zones);
+        } catch (BadInputException e) {
+          // One member's damaged file must not keep the rest from starting.
+          if (homes.isEmpty() && member.equals(members.get(members.size() - 1))) {
+            throw e;
+          }
+          skipped.add(member.folder() + " is not served: " + e.getMessage());
+        }
       }
       if (homes.stream().map(home -> Discovery.slug(home.id())).distinct().count() < homes.size()) {
         throw new BadInputException("Two of the folders hold a member of the same name.");
@@ -86,9 +84,8 @@ public final class Bridge implements AutoCloseable {
         server = listen(http.get());
       }
       for (int k = 0; broker.isPresent() && k < homes.size(); k++) {
-        String network =
-            HexFormat.of().formatHex(members.get(k).client().network().id().toByteArray(), 0, 4);
         Home home = homes.get(k);
+        String network = home.networkId().substring(0, NETWORK_DIGITS);
         links.add(
             new MqttLink(home, broker.get(), "eve-" + network + "-" + Discovery.slug(home.id())));
       }
@@ -101,8 +98,35 @@ public final class Bridge implements AutoCloseable {
     }
   }
 
+  private void open(
+      Member member,
+      SharedTariff tariff,
+      boolean tokens,
+      boolean topics,
+      Function<EveClient, ZoneId> zones)
+      throws IOException {
+    HomeFolder folder = new HomeFolder(member.folder());
+    Home home;
+    try {
+      if (tokens) {
+        folder.token();
+      }
+      home = new Home(member, folder, tariff, zones);
+    } catch (IOException | RuntimeException e) {
+      folder.close();
+      throw e;
+    }
+    folders.add(folder);
+    homes.add(home);
+    served.add(
+        new Served(
+            home.id(),
+            Optional.of(folder.tokenFile()).filter(file -> tokens),
+            Optional.of(new Discovery(home.id()).topic("#")).filter(filter -> topics)));
+  }
+
   private WebServer listen(Http http) throws IOException {
-    if (!http.tokens() && homes.size() > 1) {
+    if (!http.tokens() && homes.size() + skipped.size() > 1) {
       throw new BadInputException("--no-token is for one member: only tokens tell several apart.");
     }
     Map<ByteString, HttpRoutes.Caller> callers = new HashMap<>();
@@ -143,6 +167,11 @@ public final class Bridge implements AutoCloseable {
 
   public List<Served> served() {
     return List.copyOf(served);
+  }
+
+  /** Says of each member that is not served why. */
+  public List<String> skipped() {
+    return List.copyOf(skipped);
   }
 
   @Override

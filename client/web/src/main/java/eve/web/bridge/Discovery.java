@@ -79,6 +79,11 @@ record Discovery(String member) {
     if (currency.isTextual()) {
       bill.put("device_class", "monetary").put("unit_of_measurement", currency.asText());
     }
+    addTroubles(all, lifeSeconds);
+    return all;
+  }
+
+  private void addTroubles(Map<String, JsonNode> all, int lifeSeconds) {
     add(
             all,
             "sensor",
@@ -87,6 +92,30 @@ record Discovery(String member) {
             Document.STATUS,
             "value_json.readings.waiting")
         .put("entity_category", "diagnostic");
+    add(
+            all,
+            "sensor",
+            "readings_not_taken",
+            "Readings not taken",
+            Document.STATUS,
+            "value_json.readings.not_taken")
+        .put("entity_category", "diagnostic");
+    add(
+            all,
+            "binary_sensor",
+            "readings_trouble",
+            "Readings refused",
+            Document.STATUS,
+            "'ON' if value_json.readings.trouble else 'OFF'")
+        .put("device_class", "problem");
+    add(
+            all,
+            "binary_sensor",
+            "bill_unconfirmed",
+            "Bill not confirmed",
+            Document.BILL,
+            "'OFF' if value_json.right else 'ON'")
+        .put("device_class", "problem");
     add(
             all,
             "binary_sensor",
@@ -105,7 +134,6 @@ record Discovery(String member) {
             "'ON' if value_json.ledger_reachable else 'OFF'")
         .put("device_class", "connectivity")
         .put("entity_category", "diagnostic");
-    return all;
   }
 
   private static ObjectNode power(ObjectNode sensor, int lifeSeconds) {

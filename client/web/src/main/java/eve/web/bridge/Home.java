@@ -7,6 +7,7 @@ import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import eve.crypto.Attributes;
+import eve.genesis.CommunityRules;
 import eve.network.community.ReadingSender;
 import eve.network.device.SetPoint;
 import eve.network.device.Tariff;
@@ -23,6 +24,8 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Function;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /**
  * One member as its devices see it, whichever way they come. It shares only public prices with
@@ -32,6 +35,8 @@ final class Home implements AutoCloseable {
   static final int ORDERS_A_SECOND = 1;
   static final int ORDERS_AT_ONCE = 30;
 
+  private static final Logger LOG = LoggerFactory.getLogger(Home.class);
+
   private final Attributes who;
   private final Orders orders;
   private final ReadingQueue readings;
@@ -39,6 +44,8 @@ final class Home implements AutoCloseable {
   private final boolean hasMeter;
   private final Allowance ledgerWrites =
       new Allowance(ORDERS_A_SECOND, ORDERS_AT_ONCE, "bids, withdrawals and measurements");
+  private final Object measuring = new Object();
+  private volatile String refusal = "";
   private long changes;
 
   Home(
@@ -73,6 +80,10 @@ final class Home implements AutoCloseable {
     return who.id();
   }
 
+  String networkId() {
+    return hex(orders.client().network().id());
+  }
+
   /** Returns the documents as they are at a time. There is no bill before the first. */
   Map<Document, JsonNode> documents(Instant now) {
     Map<Document, JsonNode> all = new EnumMap<>(Document.class);
@@ -104,7 +115,7 @@ final class Home implements AutoCloseable {
   }
 
   private ObjectNode status(Timetable timetable, Instant now) {
-    String sending = watch.sendingTrouble();
+    String sending = refusal.isEmpty() ? watch.sendingTrouble() : refusal;
     ObjectNode json =
         JsonNodeFactory.instance
             .objectNode()
@@ -143,7 +154,11 @@ final class Home implements AutoCloseable {
 
   ObjectNode measure(JsonNode body) {
     ledgerWrites.take();
-    return orders.measure(body, Instant.now());
+    Instant now = Instant.now();
+    // Each goes on from the bid that the one before it left.
+    synchronized (measuring) {
+      return orders.measure(body, now);
+    }
   }
 
   ObjectNode bill(JsonNode request) {
@@ -152,17 +167,38 @@ final class Home implements AutoCloseable {
     return orders
         .bill(window)
         .orElseThrow(
-            () -> fields.refuse(Denial.NOT_FOUND, "window", window + " has no bill for you."));
+            () ->
+                fields.refuse(
+                    Denial.NOT_FOUND,
+                    "window",
+                    window
+                        + " has no bill for you. A bill comes once the window is over and read, which in a community waits for the meter operator."));
+  }
+
+  /** Shows a refusal in the status until a reading is stored, since few devices read answers. */
+  void refusedReading(RuntimeException failure) {
+    String words = "A reading was refused: " + Failures.words(failure);
+    if (refusal.isEmpty()) {
+      LOG.warn("{}: {}", who.id(), words);
+    }
+    refusal = words;
+    changed();
   }
 
   /** Returns once the readings are on disk. */
   ObjectNode addReadings(JsonNode body) {
     if (!hasMeter) {
       throw new Denial(
-          Denial.FORBIDDEN, "The member's folder has no folder meter with the meter's keys.");
+          Denial.FORBIDDEN,
+          who.asset().equals(CommunityRules.PASSIVE)
+              ? "This is a passive member, whose meter the meter operator reads."
+              : "The member's folder has no folder meter with the meter's keys.");
     }
     Instant now = Instant.now();
-    ObjectNode answer = readings.add(Reading.all(body, now), watch.limitKw());
+    ObjectNode answer = readings.add(Reading.all(body, now));
+    if (answer.path("stored").asInt() > 0) {
+      refusal = "";
+    }
     if (readings.hasDue(now)) {
       watch.nudge();
     }

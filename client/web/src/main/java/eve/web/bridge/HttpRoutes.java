@@ -137,7 +137,7 @@ final class HttpRoutes implements WebServer.Routes {
               : home.withdraw(withdrawal(request));
       case "readings" ->
           method(request, response, "GET", "POST").equals("POST")
-              ? home.addReadings(body(request))
+              ? addReadings(home, request)
               : home.readings();
       case "measurements" -> {
         method(request, response, "POST");
@@ -145,6 +145,15 @@ final class HttpRoutes implements WebServer.Routes {
       }
       default -> read(home, route, request, response);
     };
+  }
+
+  private static JsonNode addReadings(Home home, Request request) throws IOException {
+    try {
+      return home.addReadings(body(request));
+    } catch (Denial denial) {
+      home.refusedReading(denial);
+      throw denial;
+    }
   }
 
   private static JsonNode read(Home home, String route, Request request, Response response) {

@@ -1,15 +1,13 @@
 package eve.web.bridge;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import eve.billing.Customers;
 import eve.ledger.Limits;
-import eve.network.community.OwnBills;
 import eve.network.community.ReadingSender;
+import eve.network.device.MeterLimit;
 import eve.network.device.Tariff;
 import eve.network.device.Timetable;
 import eve.sdk.EveClient;
 import eve.wire.Progress;
-import eve.wire.SensorSpec;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.Collections;
@@ -47,7 +45,7 @@ final class LedgerWatch {
   private volatile Timetable timetable;
   private volatile Tariff tariff = Tariff.UNREAD;
   private volatile @Nullable ObjectNode bill;
-  private volatile double limitKw = Limits.MAX_POWER_KW;
+
   private volatile String sendingTrouble = "";
   private volatile boolean stopped;
   private long limitWindow = -1;
@@ -81,11 +79,6 @@ final class LedgerWatch {
   /** Returns the latest bill. Nobody may change it. */
   Optional<ObjectNode> bill() {
     return Optional.ofNullable(bill);
-  }
-
-  /** Returns what the member's connection can carry, once the ledger has said so. */
-  double limitKw() {
-    return limitKw;
   }
 
   /** Returns why readings could not be sent last time, or nothing. */
@@ -137,18 +130,9 @@ final class LedgerWatch {
   private void renew() {
     Progress progress = client.progress().join();
     Instant now = Instant.now();
-    Timetable renewed = timetable.renewed(client, progress, now);
-    tariff = sharedTariff.renewed(client, renewed.calendar(), progress.getDispatchedThrough(), now);
-    long window = progress.getBiddingWindow();
-    if (window != limitWindow) {
-      limitKw =
-          Customers.meter(OwnBills.statement(client, window).join().getCustomer(), window)
-              .map(SensorSpec::getLimitKw)
-              .filter(kw -> kw > 0)
-              .orElse(Limits.MAX_POWER_KW);
-      limitWindow = window;
-    }
-    timetable = renewed;
+    timetable = timetable.renewed(client, progress, now);
+    tariff =
+        sharedTariff.renewed(client, timetable.calendar(), progress.getDispatchedThrough(), now);
     warned.remove(AWAY);
     changed.run();
     sender.ifPresent(meter -> send(meter, progress));
@@ -170,6 +154,7 @@ final class LedgerWatch {
   /** A meter can be refused, or the disk be full, while set points still come. */
   private void send(ReadingSender meter, Progress progress) {
     try {
+      renewLimit(progress.getBiddingWindow());
       if (readings.send(meter::send, progress.getCurrentWindow(), Instant.now())) {
         nudge();
       }
@@ -178,6 +163,13 @@ final class LedgerWatch {
     } catch (RuntimeException e) {
       sendingTrouble = Failures.words(e);
       warn(UNSENT, sendingTrouble);
+    }
+  }
+
+  private void renewLimit(long window) {
+    if (window != limitWindow) {
+      readings.limit(MeterLimit.kw(client, window).orElse(Limits.MAX_POWER_KW));
+      limitWindow = window;
     }
   }
 

@@ -14,6 +14,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
 import java.util.Optional;
+import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
@@ -29,8 +30,12 @@ final class MeterLog {
   static final int NOT_TAKEN_KEPT = 1000;
   static final List<Fate> ON_LEDGER = List.of(Fate.NEW, Fate.SAME, Fate.NOT_COMPARED);
 
-  /** Counters of whole kWh can tick once in the shortest time. */
-  private static final double COUNTER_STEP_KWH = 1;
+  /** What became of a reading that was not refused. */
+  enum Outcome {
+    STORED,
+    KNOWN,
+    LEFT_OUT
+  }
 
   /**
    * A reading's share of one interval.
@@ -77,19 +82,29 @@ final class MeterLog {
 
   private final Calendar calendar;
   private final NavigableMap<Long, Interval> intervals;
-  private Reading.@Nullable Counters counters;
+  private final double limitKw;
+  private @Nullable Counting counting;
   private int waitingPieces;
   private int newPieces;
 
-  MeterLog(Calendar calendar, Map<Long, Interval> intervals, Optional<Reading.Counters> counters) {
+  MeterLog(
+      Calendar calendar,
+      Map<Long, Interval> intervals,
+      Optional<Counting> counting,
+      double limitKw) {
     this.calendar = calendar;
+    this.limitKw = limitKw;
     this.intervals = new TreeMap<>(intervals);
-    this.counters = counters.orElse(null);
+    this.counting = counting.orElse(null);
     waitingPieces = countWaiting();
   }
 
   MeterLog copy() {
-    return new MeterLog(calendar, intervals, counters());
+    return with(counting(), limitKw);
+  }
+
+  MeterLog with(Optional<Counting> otherCounting, double otherLimitKw) {
+    return new MeterLog(calendar, intervals, otherCounting, otherLimitKw);
   }
 
   /** By their starts. */
@@ -97,8 +112,13 @@ final class MeterLog {
     return intervals;
   }
 
-  Optional<Reading.Counters> counters() {
-    return Optional.ofNullable(counters);
+  Optional<Counting> counting() {
+    return Optional.ofNullable(counting);
+  }
+
+  /** Returns what the connection can carry, as the ledger last said. */
+  double limitKw() {
+    return limitKw;
   }
 
   boolean isHalfFull() {
@@ -114,61 +134,65 @@ final class MeterLog {
   }
 
   /**
-   * Adds a reading, and tells whether any of it is new. After a refusal this log is to be dropped.
+   * Adds a reading. After a refusal this log is to be dropped, but for its {@link #counting}.
    *
    * @param notes gets a sentence if some time is left without a reading
    */
-  boolean add(Reading reading, double limitKw, List<String> notes) {
+  Outcome add(Reading reading, Set<String> notes) {
     if (reading instanceof Reading.Span span) {
       requireBegun(span.source(), "start", span.from());
-      requirePlausible(
-          span, span.field(), limitKw, span.source().has("power_kw") ? 0 : COUNTER_STEP_KWH);
-      return spread(span, false);
+      if (!span.fits(limitKw)) {
+        throw span.source().refuse(span.field(), Reading.beyond(limitKw));
+      }
+      return spread(span, false) ? Outcome.STORED : Outcome.KNOWN;
     }
-    return count((Reading.Totals) reading, limitKw, notes);
+    return count((Reading.Totals) reading, notes);
   }
 
-  private boolean count(Reading.Totals totals, double limitKw, List<String> notes) {
-    Fields source = totals.source();
-    Reading.Counters last = counters;
-    Reading.Counters now = totals.counters();
-    requireBegun(source, "time", now.time());
-    if (last != null && now.time() <= last.time()) {
-      // Later totals have already counted this energy.
-      return false;
+  private Outcome count(Reading.Totals totals, Set<String> notes) {
+    requireBegun(totals.source(), "time", totals.to());
+    Counting before = counting;
+    if (before != null && totals.to() <= before.last().time()) {
+      return recount(totals, before.last(), notes);
     }
-    counters = now;
-    if (last == null
-        || totals.newMeter()
-        || now.time() - last.time() > Reading.MAX_SPAN.toMillis()) {
+    if (before == null || before.endsAt(totals)) {
       notes.add(
           "Counting starts at "
-              + Instant.ofEpochMilli(now.time())
-              + (last == null
+              + Instant.ofEpochMilli(totals.to())
+              + (before == null
                   ? "."
                   : ", and the time since "
-                      + Instant.ofEpochMilli(last.time())
+                      + Instant.ofEpochMilli(before.last().time())
                       + " has no reading."));
-      return true;
+    } else {
+      counting = before.refusing(totals, limitKw);
+      Reading.Span span = before.upTo(totals, limitKw);
+      counting = before;
+      spread(span, true);
     }
-    double importKwh = now.importKwh() - last.importKwh();
-    double exportKwh = now.exportKwh() - last.exportKwh();
-    if (importKwh < 0 || exportKwh < 0) {
-      throw source.refuse(
-          Denial.CONFLICT,
-          importKwh < 0 ? "import_total_kwh" : "export_total_kwh",
-          "is missing or below the last, "
-              + (importKwh < 0 ? last.importKwh() : last.exportKwh())
-              + ". If the meter was changed, add \"new_meter\": true once.");
+    counting = new Counting(totals.counters());
+    return Outcome.STORED;
+  }
+
+  /** Totals are not kept, so of an earlier one only its time can be checked. */
+  private Outcome recount(Reading.Totals totals, Reading.Counters last, Set<String> notes) {
+    long time = totals.to();
+    if (time == last.time() && !totals.counters().equals(last)) {
+      throw totals
+          .source()
+          .refuse(
+              Denial.CONFLICT, "time", "already has other totals. A reading is never replaced.");
     }
-    Reading.Span span = new Reading.Span(source, last.time(), now.time(), importKwh - exportKwh);
-    requirePlausible(
-        span,
-        importKwh > exportKwh ? "import_total_kwh" : "export_total_kwh",
-        limitKw,
-        COUNTER_STEP_KWH);
-    spread(span, true);
-    return true;
+    if (time == last.time()
+        || intervals.subMap(time - stepMillis(), true, time, true).values().stream()
+            .anyMatch(interval -> interval.coveredMillis(time - 1, time + 1) > 0)) {
+      return Outcome.KNOWN;
+    }
+    notes.add(
+        "Totals from before "
+            + Instant.ofEpochMilli(last.time())
+            + " were left out, since later ones came first. Send their energy with start and end.");
+    return Outcome.LEFT_OUT;
   }
 
   private void requireBegun(Fields source, String key, long time) {
@@ -176,19 +200,6 @@ final class MeterLog {
       throw source.refuse(
           key,
           "is before the network began, at " + Instant.ofEpochMilli(calendar.startMillis()) + ".");
-    }
-  }
-
-  /** The ledger never lets a meter replace a reading, so a wrong unit must not reach it. */
-  private static void requirePlausible(
-      Reading.Span span, String key, double limitKw, double slackKwh) {
-    if (Math.abs(span.netKwh()) > limitKw * Reading.hours(span.to() - span.from()) + slackKwh) {
-      throw span.source()
-          .refuse(
-              key,
-              "is more than the connection's "
-                  + limitKw
-                  + " kW can carry. The units are kW and kWh.");
     }
   }
 

@@ -10,6 +10,7 @@ import eve.formats.JsonFile;
 import eve.formats.Labels;
 import eve.formats.TextFile;
 import eve.genesis.Calendar;
+import eve.ledger.Limits;
 import eve.network.community.ImportReport.Fate;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -29,14 +30,22 @@ record MeterLogFile(Path path, String networkId, Calendar calendar) {
   /** Reads the log, which is empty if there is no file. A damaged one is refused and left alone. */
   MeterLog read() {
     if (Files.notExists(path)) {
-      return new MeterLog(calendar, Map.of(), Optional.empty());
+      return new MeterLog(calendar, Map.of(), Optional.empty(), Limits.MAX_POWER_KW);
     }
     JsonFile file = JsonFile.read(TextFile.read(path));
     JsonFile version = file.required("format_version");
     if (version.whole(1, Integer.MAX_VALUE) != FORMAT) {
       throw version.refuse("is that of a later release of EVE");
     }
-    file = file.withKeys(List.of("format_version", "network", "counters", "intervals"));
+    file =
+        file.withKeys(
+            List.of(
+                "format_version",
+                "network",
+                "limit_kw",
+                "counters",
+                "refused_counters",
+                "intervals"));
     if (!file.required("network").text().equals(networkId)) {
       throw file.required("network").refuse("is not that of this member's genesis");
     }
@@ -52,7 +61,12 @@ record MeterLogFile(Path path, String networkId, Calendar calendar) {
       intervals.put(
           start, new MeterLog.Interval(pieces, interval.get("fate").map(MeterLogFile::fate)));
     }
-    return new MeterLog(calendar, intervals, file.get("counters").map(MeterLogFile::counters));
+    Optional<Reading.Counters> stray = file.get("refused_counters").map(MeterLogFile::counters);
+    return new MeterLog(
+        calendar,
+        intervals,
+        file.get("counters").map(last -> new Counting(counters(last), stray)),
+        file.get("limit_kw").map(kw -> kw.number(0, MAX_KWH)).orElse((double) Limits.MAX_POWER_KW));
   }
 
   private static MeterLog.Piece piece(JsonFile typed) {
@@ -88,14 +102,12 @@ record MeterLogFile(Path path, String networkId, Calendar calendar) {
         JsonNodeFactory.instance
             .objectNode()
             .put("format_version", FORMAT)
-            .put("network", networkId);
-    log.counters()
-        .ifPresent(
-            last ->
-                json.putObject("counters")
-                    .put("time", last.time())
-                    .put("import_kwh", last.importKwh())
-                    .put("export_kwh", last.exportKwh()));
+            .put("network", networkId)
+            .put("limit_kw", log.limitKw());
+    log.counting().ifPresent(counting -> put(json.putObject("counters"), counting.last()));
+    log.counting()
+        .flatMap(Counting::stray)
+        .ifPresent(stray -> put(json.putObject("refused_counters"), stray));
     ArrayNode intervals = json.putArray("intervals");
     log.intervals()
         .forEach(
@@ -113,5 +125,11 @@ record MeterLogFile(Path path, String networkId, Calendar calendar) {
               }
             });
     DurableFile.output(path, DurableFile.text(json + "\n"), DurableFile.OWNER_ONLY);
+  }
+
+  private static void put(ObjectNode json, Reading.Counters counters) {
+    json.put("time", counters.time())
+        .put("import_kwh", counters.importKwh())
+        .put("export_kwh", counters.exportKwh());
   }
 }

@@ -7,11 +7,13 @@ import com.hivemq.client.mqtt.datatypes.MqttQos;
 import com.hivemq.client.mqtt.mqtt5.message.publish.Mqtt5Publish;
 import eve.web.server.Denial;
 import java.util.List;
+import java.util.Map;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
 import java.util.function.BiConsumer;
+import java.util.stream.Stream;
 
 /**
  * Does what one member's devices ask by MQTT, and answers. Readings have a thread of their own, so
@@ -20,8 +22,14 @@ import java.util.function.BiConsumer;
 final class MqttRequests implements AutoCloseable {
   static final String READINGS = "readings";
 
-  /** What is asked of the ledger. */
-  static final List<String> ORDERS = List.of("bid", "withdraw", "measurements", "bill");
+  /** Likely slips, each with the kind that was meant. A wildcard would get every request twice. */
+  private static final Map<String, String> SLIPS =
+      Map.of("bids", "bid", "bills", "bill", "measurement", "measurements", "reading", READINGS);
+
+  /** Every kind but readings. */
+  static final List<String> ORDERS =
+      Stream.concat(Stream.of("bid", "withdraw", "measurements", "bill"), SLIPS.keySet().stream())
+          .toList();
 
   static final int MAX_ORDERS = 16;
   static final int MAX_READINGS = 64;
@@ -40,6 +48,8 @@ final class MqttRequests implements AutoCloseable {
 
   private final Allowance allowance =
       new Allowance(HttpRoutes.REQUESTS_A_SECOND, HttpRoutes.REQUESTS_AT_ONCE, "requests");
+  private final Allowance readingPace =
+      new Allowance(HttpRoutes.REQUESTS_A_SECOND, HttpRoutes.REQUESTS_AT_ONCE, READINGS);
 
   /** Passes each answer on with the kind of its request. */
   MqttRequests(Home home, BiConsumer<String, JsonNode> answers) {
@@ -89,6 +99,7 @@ final class MqttRequests implements AutoCloseable {
    */
   private void keep(Mqtt5Publish message) {
     try {
+      readingPace.await();
       ObjectNode answer = answer(READINGS, message.getPayloadAsBytes());
       answers.accept(READINGS, answer);
       while (List.of(Denial.UNAVAILABLE, Denial.NO_ROOM).contains(answer.path("status").asInt())) {
@@ -120,10 +131,17 @@ final class MqttRequests implements AutoCloseable {
             case "bid" -> home.bid(body);
             case "withdraw" -> home.withdraw(body);
             case "measurements" -> home.measure(body);
-            default -> home.bill(body);
+            case "bill" -> home.bill(body);
+            default ->
+                throw new Denial(
+                    Denial.NOT_FOUND,
+                    "Nothing was done: the topic is ask/" + SLIPS.get(kind) + ".");
           };
       answer.put("status", kind.equals(READINGS) ? ACCEPTED : OK).setAll(result);
     } catch (RuntimeException e) {
+      if (READINGS.equals(SLIPS.getOrDefault(kind, kind))) {
+        home.refusedReading(e);
+      }
       answer.setAll(Failures.json(e));
     }
     return answer;

@@ -5,12 +5,12 @@ import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import eve.bids.Bid;
 import eve.bids.InvalidBidException;
-import eve.bids.Reach;
 import eve.formats.market.BidJson;
 import eve.formats.market.ClockTimes;
 import eve.genesis.CommunityRules;
 import eve.genesis.MarketRules;
 import eve.network.device.BillJson;
+import eve.network.device.MeterLimit;
 import eve.sdk.EveClient;
 import eve.sdk.Prosumer;
 import eve.sdk.RefusedException;
@@ -53,20 +53,23 @@ record Orders(EveClient client, Function<EveClient, ZoneId> zones) {
     if (BidJson.field(typed, "kind").isMissingNode()) {
       typed.put("kind", asset);
     }
-    MarketTerms terms = MarketRules.terms(client.network().genesis().getRules(), 1);
     return fromFirstWindow(
         when,
         first -> {
+          long last = last(when, first, standing);
+          MarketTerms terms = MarketRules.terms(client.rules().join(), 1);
           Bid bid =
               BidJson.read(
-                  typed, terms, new ClockTimes(client.startOf(first), zones.apply(client)));
+                  typed,
+                  terms,
+                  new ClockTimes(client.startOf(first), zones.apply(client), last > first));
           if (!bid.kind().label().equals(asset)) {
             throw new InvalidBidException(
                 "kind", "must be " + asset + ", as your certificate says");
           }
-          long last = last(when, first, standing);
+          Optional<String> missed = MeterLimit.outOfReach(client, first, bid, terms);
           new Prosumer(client).bid(first, last, bid).join();
-          return span(first, last).put("out_of_reach", Reach.missed(bid, terms).orElse(null));
+          return span(first, last).put("out_of_reach", missed.orElse(null));
         });
   }
 

@@ -5,6 +5,7 @@ import eve.ledger.Limits;
 import eve.web.server.Denial;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.Comparator;
 import java.util.List;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -15,8 +16,15 @@ sealed interface Reading {
   Duration MAX_SPAN = Duration.ofDays(1);
   Duration CLOCK_SLACK = Duration.ofMinutes(1);
   double MAX_KWH = 1e12;
+
+  /** Counters of whole kWh can tick once in the shortest time. */
+  double COUNTER_STEP_KWH = 1;
+
   List<String> OF_SPAN = List.of("start", "end", "import_kwh", "export_kwh", "power_kw");
   List<String> OF_TOTALS = List.of("time", "import_total_kwh", "export_total_kwh", "new_meter");
+
+  /** Returns the time up to which it reaches. */
+  long to();
 
   /**
    * The energy between two times.
@@ -24,6 +32,12 @@ sealed interface Reading {
    * @param netKwh import less export
    */
   record Span(Fields source, long from, long to, double netKwh) implements Reading {
+    /** The ledger never lets a meter replace a reading, so a wrong unit must not reach it. */
+    boolean fits(double limitKw) {
+      return Math.abs(netKwh)
+          <= limitKw * hours(to - from) + (source.has("power_kw") ? 0 : COUNTER_STEP_KWH);
+    }
+
     /** Returns the field that gave the energy. */
     String field() {
       return source.has("power_kw")
@@ -33,12 +47,17 @@ sealed interface Reading {
   }
 
   /** The meter's two counters, which only rise. */
-  record Totals(Fields source, Counters counters, boolean newMeter) implements Reading {}
+  record Totals(Fields source, Counters counters, boolean newMeter) implements Reading {
+    @Override
+    public long to() {
+      return counters.time();
+    }
+  }
 
   /** What the counters showed at a time. */
   record Counters(long time, double importKwh, double exportKwh) {}
 
-  /** Reads one reading, or a list of them. */
+  /** Reads one reading, or a list of them, which it puts in order. */
   static List<Reading> all(JsonNode body, Instant now) {
     if (!body.isArray()) {
       return List.of(one("", body, now));
@@ -51,6 +70,7 @@ sealed interface Reading {
     }
     return IntStream.range(0, body.size())
         .mapToObj(k -> one("[" + k + "].", body.get(k), now))
+        .sorted(Comparator.comparingLong(Reading::to))
         .toList();
   }
 
@@ -100,6 +120,10 @@ sealed interface Reading {
             : 0
                 - fields.number("power_kw", -Limits.MAX_POWER_KW, Limits.MAX_POWER_KW)
                     * hours(to - from));
+  }
+
+  static String beyond(double limitKw) {
+    return "is more than the connection's " + limitKw + " kW can carry. The units are kW and kWh.";
   }
 
   static double hours(long millis) {

@@ -15,9 +15,11 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Collections;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.SortedMap;
 import java.util.TreeMap;
 import java.util.function.Predicate;
@@ -52,23 +54,36 @@ final class ReadingQueue {
   }
 
   /** Keeps all of the readings or none, and returns once they are on disk. */
-  synchronized ObjectNode add(List<Reading> readings, double limitKw) {
+  synchronized ObjectNode add(List<Reading> readings) {
     MeterLog next = log.copy();
-    List<String> notes = new ArrayList<>();
-    int stored = 0;
-    for (Reading reading : readings) {
-      stored += next.add(reading, limitKw, notes) ? 1 : 0;
+    Set<String> notes = new LinkedHashSet<>();
+    List<MeterLog.Outcome> outcomes = new ArrayList<>();
+    try {
+      readings.forEach(reading -> outcomes.add(next.add(reading, notes)));
+    } catch (Denial refusal) {
+      Optional<Reading.Counters> stray = next.counting().flatMap(Counting::stray);
+      Optional<Counting> warned = log.counting().map(kept -> new Counting(kept.last(), stray));
+      if (stray.isPresent() && !warned.equals(log.counting())) {
+        save(log.with(warned, log.limitKw()));
+      }
+      throw refusal;
     }
-    if (stored > 0) {
+    if (outcomes.contains(MeterLog.Outcome.STORED)) {
       save(next);
     }
-    ObjectNode answer =
-        JsonNodeFactory.instance
-            .objectNode()
-            .put("stored", stored)
-            .put("known", readings.size() - stored);
+    ObjectNode answer = JsonNodeFactory.instance.objectNode();
+    for (MeterLog.Outcome outcome : MeterLog.Outcome.values()) {
+      answer.put(label(outcome), Collections.frequency(outcomes, outcome));
+    }
     notes.forEach(answer.putArray("notes")::add);
     return answer;
+  }
+
+  /** Keeps what the connection can carry, so that it holds from the next start too. */
+  synchronized void limit(double kw) {
+    if (kw != log.limitKw()) {
+      save(log.with(log.counting(), kw));
+    }
   }
 
   /** Tells whether an interval is over and read in full, and the ledger lacks it. */

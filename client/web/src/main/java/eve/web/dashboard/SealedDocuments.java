@@ -149,7 +149,7 @@ public final class SealedDocuments {
     if (!body.getRefusal().isEmpty()) {
       json.put("refusal", body.getRefusal());
     }
-    StandingBid.outOfReach(body, MarketRules.terms(rules, 1))
+    StandingBid.outOfReach(body, MarketRules.terms(rules, 1), statement.getCustomer(), window)
         .ifPresent(words -> json.put("out_of_reach", words));
     return body.getHeldByBudget() ? json.put("held_by_budget", true) : json;
   }

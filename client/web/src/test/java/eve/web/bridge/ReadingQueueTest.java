@@ -22,8 +22,11 @@ import java.util.Random;
 import java.util.TreeMap;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
+import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 /** Windows of six intervals of 600 s, from Unix time 0. Each call opens the file anew. */
 class ReadingQueueTest {
@@ -39,8 +42,13 @@ class ReadingQueueTest {
     return new ReadingQueue(new MeterLogFile(dir.resolve("readings.json"), "ab12", CALENDAR));
   }
 
+  @BeforeEach
+  void learnTheLimit() {
+    queue().limit(25);
+  }
+
   private JsonNode add(String json) {
-    return queue().add(Reading.all(Fields.parse(json.getBytes(UTF_8)), NOW), 25);
+    return queue().add(Reading.all(Fields.parse(json.getBytes(UTF_8)), NOW));
   }
 
   private String refusal(String json) {
@@ -170,8 +178,7 @@ class ReadingQueueTest {
   void aFailureToSendOrToWriteLosesNothingAndPromisesNothing() throws Exception {
     ReadingQueue queue = queue();
     queue.add(
-        Reading.all(Fields.parse("{start: 3600, end: 4200, power_kw: 1}".getBytes(UTF_8)), NOW),
-        25);
+        Reading.all(Fields.parse("{start: 3600, end: 4200, power_kw: 1}".getBytes(UTF_8)), NOW));
     assertThatThrownBy(
             () ->
                 queue.send(
@@ -189,8 +196,8 @@ class ReadingQueueTest {
             () ->
                 queue.add(
                     Reading.all(
-                        Fields.parse("{start: 4200, end: 4800, power_kw: 1}".getBytes(UTF_8)), NOW),
-                    25))
+                        Fields.parse("{start: 4200, end: 4800, power_kw: 1}".getBytes(UTF_8)),
+                        NOW)))
         .hasMessageContaining("cannot write");
     assertThat(queue.list(NOW).get("intervals")).hasSize(1);
   }
@@ -206,7 +213,7 @@ class ReadingQueueTest {
                       "{start: " + (3600 + 10 * k) + ", end: " + (3610 + 10 * k) + ", power_kw: 1}")
               .collect(Collectors.joining(",", "[", "]"));
       if (from < MeterLog.MAX_WAITING_PIECES) {
-        queue.add(Reading.all(Fields.parse(list.getBytes(UTF_8)), NOW), 25);
+        queue.add(Reading.all(Fields.parse(list.getBytes(UTF_8)), NOW));
       } else {
         assertThat(refusal(list)).isEqualTo("507 ");
       }
@@ -224,7 +231,7 @@ class ReadingQueueTest {
                   k ->
                       "{start: " + (3600 + 10 * k) + ", end: " + (3609 + 10 * k) + ", power_kw: 1}")
               .collect(Collectors.joining(",", "[", "]"));
-      queue.add(Reading.all(Fields.parse(list.getBytes(UTF_8)), NOW), 25);
+      queue.add(Reading.all(Fields.parse(list.getBytes(UTF_8)), NOW));
     }
     send(Fate.NEW, NOW);
     assertThat(ledger).isEmpty();
@@ -241,7 +248,7 @@ class ReadingQueueTest {
             .collect(Collectors.joining(",", "[", "]"));
     List<Reading> readings =
         Reading.all(Fields.parse(days.getBytes(UTF_8)), NOW.plus(Duration.ofDays(40)));
-    assertThat(catchThrowableOfType(Denial.class, () -> queue().add(readings, 25)).status())
+    assertThat(catchThrowableOfType(Denial.class, () -> queue().add(readings)).status())
         .isEqualTo(413);
   }
 
@@ -260,5 +267,48 @@ class ReadingQueueTest {
 
     Files.writeString(dir.resolve("readings.json"), stored.replace("ab12", "cd34"));
     assertThatThrownBy(this::queue).hasMessageContaining("readings.json line 1: network");
+  }
+
+  @ParameterizedTest
+  @CsvSource({"100, 50, 400", "0, 0, 409"})
+  void totalsThatGoOnFromRefusedOnesAreNotTakenHoweverLongTheyComeFor(
+      int imported, int exported, int status) {
+    add("{time: 3600, import_total_kwh: 5}");
+    String totals = "{time: %d, import_total_kwh: %s, export_total_kwh: " + exported + "}";
+    assertThat(refusal(totals.formatted(3660, imported))).startsWith(status + " ");
+    for (int hour = 1; hour <= 20; hour++) {
+      assertThat(refusal(totals.formatted(3660 + 3600 * hour, imported + hour)))
+          .endsWith("_total_kwh");
+    }
+    add(totals.formatted(79_200, imported + 21).replace("}", ", new_meter: true}"));
+    add(totals.formatted(79_800, imported + 22));
+    send(Fate.NEW, NOW);
+    assertThat(ledger)
+        .containsExactly(Map.entry(79_200L, new IntervalEnergy(1, Duration.ZERO, false)));
+  }
+
+  @Test
+  void totalsCountInAnyOrderWithinAListAndThoseThatComeTooLateAreNamed() {
+    assertThat(
+            add("[{time: 7800, import_total_kwh: 9}, {time: 7200, import_total_kwh: 8}]")
+                .get("stored")
+                .asInt())
+        .isEqualTo(2);
+    JsonNode answer = add("[{time: 3600, import_total_kwh: 1}, {time: 7200, import_total_kwh: 8}]");
+    assertThat(List.of("stored", "known", "left_out"))
+        .map(key -> answer.get(key).asInt())
+        .containsExactly(0, 1, 1);
+    assertThat(answer.at("/notes/0").asText()).contains("left out");
+    assertThat(refusal("{time: 7800, import_total_kwh: 9.5}")).isEqualTo("409 time");
+    send(Fate.NEW, NOW);
+    assertThat(ledger)
+        .containsExactly(Map.entry(7200L, new IntervalEnergy(1, Duration.ZERO, false)));
+  }
+
+  @Test
+  void aCounterThatFlickersBackCostsOneReading() {
+    add("{time: 3600, import_total_kwh: 100.02}");
+    assertThat(refusal("{time: 3660, import_total_kwh: 100.01}")).isEqualTo("409 import_total_kwh");
+    assertThat(add("{time: 3720, import_total_kwh: 100.03}").get("stored").asInt()).isOne();
   }
 }
