@@ -136,6 +136,13 @@ class SimulateTest {
     assertNear(run, "supplier_cost", 0.7);
     assertThat(column(run, "bills", "energy_kwh")).containsExactly("3", "-1", "-1", "-2");
     assertThat(column(run, "bills", "deviation_micros")).doesNotContain("0");
+    // Once the gain is shared out, the members have paid the supplier and their penalties.
+    assertNear(
+        run,
+        "cost_after_gain",
+        0.7
+            + column(run, "bills", "penalty_micros").stream().mapToLong(Long::parseLong).sum()
+                / 1e6);
   }
 
   @Test

@@ -130,7 +130,7 @@ final class CompareCommand implements Callable<Integer> {
       new CommandLine(simulate)
           .setExpandAtFiles(false)
           .setErr(requireNonNull(command).commandLine().getErr())
-          .parseArgs("--out", folder.toString(), "--", scenario.toString());
+          .parseArgs("--fault", "none", "--out", folder.toString(), "--", scenario.toString());
       List<String> problems = simulate.play().run().problems();
       if (!problems.isEmpty()) {
         throw new IllegalStateException(

@@ -158,7 +158,7 @@ final class DemoReport {
         results);
   }
 
-  void describe(Books books) {
+  private void describe(Books books) {
     output.line(
         "Money: %s came in = prosumers %s + aggregators and utility %s + community %s + escrow %s%s.",
         money(books.getIssuedMicros()),

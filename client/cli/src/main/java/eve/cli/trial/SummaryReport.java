@@ -24,6 +24,8 @@ record SummaryReport(Output output) {
       List.of(
           new Figure("supplier_cost", "Paid to the supplier", 1),
           new Figure("cost", "Bills, with fees", 1),
+          new Figure("community_gain", "Gain to share out", 1),
+          new Figure("cost_after_gain", "Bills after that gain", 1),
           new Figure("self_sufficiency", "Self-sufficiency, %", 100),
           new Figure("peak_kw", "Peak import, kW", 1),
           new Figure("peak_export_kw", "Peak export, kW", 1),
@@ -43,6 +45,8 @@ record SummaryReport(Output output) {
     output.line("");
     table("each alone", summary.path("alone"), "together", summary);
     output.line("");
+    output.line(
+        "A member's bills are before its share of the gain. Alone, it pays no dues or penalties.");
     remarks(summary).forEach(remark -> output.line("%s", remark));
   }
 
@@ -81,6 +85,15 @@ record SummaryReport(Output output) {
                 .map(entry -> entry.getValue().asInt() + " " + entry.getKey().replace('_', ' '))
                 .collect(Collectors.joining(", "))
             + ".");
+    long passive =
+        summary
+            .path("members")
+            .valueStream()
+            .filter(member -> member.path("passive").asBoolean())
+            .count();
+    if (passive > 0) {
+      remarks.add("Members who never bid: " + passive + ". See members.csv.");
+    }
     JsonNode broken = summary.path("broken_limits");
     remarks.add(
         !broken.isNumber()

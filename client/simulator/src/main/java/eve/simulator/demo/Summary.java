@@ -66,7 +66,11 @@ public final class Summary {
 
     ObjectNode into(ObjectNode json) {
       return json.put("cost", Micros.units(costMicros))
-          .put("self_sufficiency", usedKwh > 0 ? Double.valueOf(1 - importKwh / usedKwh) : null)
+          .put(
+              "self_sufficiency",
+              usedKwh > 0
+                  ? Double.valueOf(Math.rint(1e9 * (1 - importKwh / usedKwh)) / 1e9 + 0.0)
+                  : null)
           .put("peak_kw", peakKw)
           .put("peak_export_kw", peakExportKw)
           .put("used_kwh", usedKwh)
@@ -108,7 +112,9 @@ public final class Summary {
       all.costMicros += micros;
     }
 
-    void into(ObjectNode json) {
+    void into(ObjectNode json, long gain) {
+      json.put("community_gain", Micros.units(gain))
+          .put("cost_after_gain", Micros.units(all.costMicros - gain));
       ArrayNode list = all.into(json.put("supplier_cost", supplierCost)).putArray("members");
       for (SimulatedAsset prosumer : scenario.population().prosumers()) {
         of(prosumer.id())
@@ -197,11 +203,10 @@ public final class Summary {
             .put("fallback_windows", fellBack)
             .put("unserved_bids", unserved)
             .put("doubtful_bills", doubtfulBills)
-            .put("broken_limits", scenario.hasFeederModel() ? Integer.valueOf(brokenLimits) : null)
-            .put("community_gain", Micros.units(gainMicros));
+            .put("broken_limits", scenario.hasFeederModel() ? Integer.valueOf(brokenLimits) : null);
     verdicts.forEach(json.putObject("verdicts")::put);
-    together.into(json);
-    alone.into(json.putObject("alone"));
+    together.into(json, gainMicros);
+    alone.into(json.putObject("alone"), 0);
     return json;
   }
 }
