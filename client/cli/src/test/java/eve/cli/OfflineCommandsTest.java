@@ -320,6 +320,8 @@ class OfflineCommandsTest {
     assertThat(rounds.at("/assets_kw/home/battery/0").asDouble()).isBetween(-4.0, -1.0);
     assertThat(rounds.get("cost").asDouble() - central.get("cost").asDouble())
         .isBetween(-1e-4, 1e-4);
-    assertThat(OfflineRun.eve("clear", market).out()).contains("20-23", "advice");
+    assertThat(OfflineRun.eve("clear", market).out())
+        .contains("20-23", "advice")
+        .containsPattern("roof( +5.00){4} +advice +2.00");
   }
 }

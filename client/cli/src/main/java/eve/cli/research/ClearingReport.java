@@ -29,6 +29,7 @@ import java.util.Collection;
 import java.util.Collections;
 import java.util.EnumMap;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
 import java.util.SortedMap;
@@ -42,6 +43,7 @@ final class ClearingReport {
   private static final double LEAST_SHED_SHARE = 1e-3;
 
   private static final int MOST_NAMES_SHOWN = 10;
+  private static final int MOST_HOUSEHOLDS_SHOWN = 5;
 
   private final MarketTerms terms;
   private final ClearingResult result;
@@ -258,6 +260,7 @@ final class ClearingReport {
             output.line(
                 "%-10s %7d %13.2f %13.2f",
                 kind.label(), trade.bids(), trade.boughtKwh(), trade.soldKwh()));
+    printHouseholds(output);
     output.line("");
     output.line("Held by a budget: %s", names(heldByBudget));
     output.line(
@@ -268,6 +271,36 @@ final class ClearingReport {
       outOfReach.entrySet().stream()
           .limit(MOST_NAMES_SHOWN)
           .forEach(missed -> output.line("  %s: %s", missed.getKey(), missed.getValue()));
+    }
+  }
+
+  /** Prints each asset's schedule, at the intervals of the prices above. */
+  private void printHouseholds(Output output) {
+    List<String> homes =
+        plans.keySet().stream()
+            .filter(id -> !Objects.requireNonNull(plans.get(id)).assetsKw().isEmpty())
+            .toList();
+    for (String home : homes.stream().limit(MOST_HOUSEHOLDS_SHOWN).toList()) {
+      output.line("");
+      output.line("%s, in kW to the grid:", home);
+      Objects.requireNonNull(plans.get(home))
+          .assetsKw()
+          .forEach(
+              (name, powerKw) ->
+                  output.line(
+                      "  %-12s%s",
+                      name,
+                      IntStream.range(0, powerKw.length)
+                          .mapToObj(
+                              t ->
+                                  String.format(
+                                      Locale.ROOT,
+                                      t == terms.getIntervals() ? "   advice %6.2f" : " %6.2f",
+                                      Math.rint(100 * powerKw[t]) / 100 + 0.0))
+                          .collect(Collectors.joining())));
+    }
+    if (homes.size() > MOST_HOUSEHOLDS_SHOWN) {
+      output.line("--json has the schedules of all %,d households.", homes.size());
     }
   }
 
