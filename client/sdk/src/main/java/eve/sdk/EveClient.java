@@ -258,7 +258,10 @@ public final class EveClient implements AutoCloseable {
   public CompletableFuture<Rules> rules() {
     return Futures.map(
         query(Query.newBuilder().setRules(Empty.getDefaultInstance()), Rules.parser()),
-        rules -> memory.rules().updateAndGet(old -> rules));
+        rules -> {
+          memory.rules().set(rules);
+          return rules;
+        });
   }
 
   /** Returns the rules as they were last read, or else those of the genesis. */

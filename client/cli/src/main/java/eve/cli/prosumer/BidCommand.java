@@ -240,7 +240,6 @@ public final class BidCommand implements Callable<Integer> {
         && BidJson.field(typed, "time_zone").isMissingNode()) {
       output.line("Times without an offset were read in the zone %s.", times.zone(client));
     }
-
     missed.ifPresent(words -> output.line("%s", words));
     return Output.object()
         .put("out_of_reach", missed.orElse(null))
@@ -292,8 +291,6 @@ public final class BidCommand implements Callable<Integer> {
     String asset = client.identity().certificate().attributes().asset();
     try {
       Bid bid = BidJson.read(json, terms, clock);
-      bid.validate(terms);
-
       Seals.requireFits(bid, client.network().genesis().getRules());
       if (!bid.kind().label().equals(asset)) {
         throw new InvalidBidException("kind", "must be " + asset + ", as your certificate says");

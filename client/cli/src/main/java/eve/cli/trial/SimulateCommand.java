@@ -69,7 +69,6 @@ final class SimulateCommand implements Callable<Integer> {
     ObjectNode json = Output.object().put("prosumers", played.summary().path("members").size());
     new SummaryReport(output).describe(played.summary(), json);
     DemoReport report = new DemoReport(output);
-
     run.problems().forEach(problem -> output.progress("The money does not add up: %s", problem));
     double seconds = (double) (System.nanoTime() - startNanos) / 1e9;
     output.progress("This took %.1f s. The results are in %s, as CSV", seconds, results);

@@ -45,7 +45,6 @@ final class LedgerWatch {
   private volatile Timetable timetable;
   private volatile Tariff tariff = Tariff.UNREAD;
   private volatile @Nullable ObjectNode bill;
-
   private volatile String sendingTrouble = "";
   private volatile boolean stopped;
   private long limitWindow = -1;
