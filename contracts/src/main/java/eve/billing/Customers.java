@@ -35,6 +35,11 @@ public final class Customers {
         .findFirst();
   }
 
+  /** Returns what its connection can carry in that window, if its meter says so. */
+  public static Optional<Double> limitKw(Customer customer, long window) {
+    return meter(customer, window).map(SensorSpec::getLimitKw).filter(kw -> kw > 0);
+  }
+
   public static boolean isPassive(Customer customer) {
     return customer.getAsset().equals(CommunityRules.PASSIVE);
   }

@@ -13,7 +13,6 @@ import eve.numeric.Doubles;
 import eve.wire.Customer;
 import eve.wire.DispatchBody;
 import eve.wire.MarketTerms;
-import eve.wire.SensorSpec;
 import eve.wire.Statement;
 import eve.wire.WindowRecord;
 import java.util.Arrays;
@@ -101,10 +100,7 @@ public final class StandingBid {
     try {
       Bid bid = BidCodec.fromWire(dispatch.getCarriedBid());
       bid.validate(Terms.openEnded(terms));
-      return Reach.missed(
-          bid,
-          terms,
-          Customers.meter(customer, window).map(SensorSpec::getLimitKw).filter(kw -> kw > 0));
+      return Reach.missed(bid, terms, Customers.limitKw(customer, window));
     } catch (InvalidBidException e) {
       return Optional.empty();
     }

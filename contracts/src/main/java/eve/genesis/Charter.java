@@ -163,7 +163,7 @@ public final class Charter {
 
   /** Tells whether the grid is a model of the feeder, against which the zones are verified. */
   public boolean hasFeederModel() {
-    return !genesis().getRules().getVerificationMethod().equals(CommunityRules.BALANCE);
+    return CommunityRules.hasFeederModel(genesis().getRules());
   }
 
   public boolean runsAdmm() {

@@ -107,4 +107,9 @@ public final class CommunityRules {
       throw new IllegalArgumentException(problem);
     }
   }
+
+  /** Without a model of the feeder all are on one bus, and only the energy balance is checked. */
+  public static boolean hasFeederModel(Rules rules) {
+    return !rules.getVerificationMethod().equals(BALANCE);
+  }
 }

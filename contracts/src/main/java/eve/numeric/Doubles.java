@@ -102,4 +102,9 @@ public final class Doubles {
   public static boolean isTame(List<Double> values, int length) {
     return values.size() == length && isTame(maxAbs(array(values)));
   }
+
+  /** Rounds to so many parts of one, and never to a negative zero. */
+  public static double rounded(double value, double parts) {
+    return Math.rint(value * parts) / parts + 0.0;
+  }
 }

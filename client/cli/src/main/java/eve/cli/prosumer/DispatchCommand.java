@@ -7,6 +7,7 @@ import eve.cli.console.Output;
 import eve.crypto.Role;
 import eve.formats.BadInputException;
 import eve.formats.Ranges;
+import eve.network.device.Dispatched;
 import eve.network.device.Timetable;
 import eve.sdk.EveClient;
 import eve.wire.ClockKind;
@@ -87,7 +88,10 @@ public final class DispatchCommand implements Callable<Integer> {
           report.rest(timetable, now);
         }
       }
-      as.report(output, json.setAll(report.window(DispatchReport.Window.read(client, window))));
+      as.report(
+          output,
+          json.setAll(
+              report.window(DispatchReport.Window.read(client, Dispatched.read(client, window)))));
     }
     return 0;
   }

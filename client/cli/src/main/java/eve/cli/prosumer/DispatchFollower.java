@@ -2,6 +2,7 @@ package eve.cli.prosumer;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import eve.cli.console.Output;
+import eve.network.device.Dispatched;
 import eve.network.device.SetPoint;
 import eve.network.device.Timetable;
 import eve.sdk.EveClient;
@@ -79,9 +80,10 @@ final class DispatchFollower {
   private void renew(long lastWindow) {
     try {
       timetable = timetable.renewed(client, client.progress().join(), Instant.now());
-      for (long window : timetable.windows().keySet()) {
+      for (Dispatched told : timetable.windows().values()) {
+        long window = told.record().getWindow();
         if (window > lastRead && window <= lastWindow) {
-          windows.add(DispatchReport.Window.read(client, window));
+          windows.add(DispatchReport.Window.read(client, told));
           lastRead = window;
         }
       }

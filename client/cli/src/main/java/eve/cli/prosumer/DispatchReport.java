@@ -9,6 +9,7 @@ import eve.cli.console.Output;
 import eve.network.device.Dispatched;
 import eve.network.device.SetPoint;
 import eve.network.device.Timetable;
+import eve.numeric.Doubles;
 import eve.sdk.EveClient;
 import eve.sdk.Plan;
 import eve.sdk.Prosumer;
@@ -32,12 +33,13 @@ record DispatchReport(EveClient client, ZoneId zone, Output output) {
    * @param schedule its own, or else the most recent one before it; a household repeats none
    */
   record Window(Dispatched told, Optional<Schedule> schedule, Optional<String> outOfReach) {
-    static Window read(EveClient client, long window) {
+    static Window read(EveClient client, Dispatched told) {
+      long window = told.record().getWindow();
       Prosumer prosumer = new Prosumer(client);
       boolean repeats =
           !client.identity().certificate().attributes().asset().equals(BidKind.HOUSEHOLD.label());
       return new Window(
-          Dispatched.read(client, window),
+          told,
           prosumer.dispatch(window).join().filter(last -> repeats || last.window() == window),
           prosumer.outOfReach(window).join());
     }
@@ -67,7 +69,7 @@ record DispatchReport(EveClient client, ZoneId zone, Output output) {
   }
 
   private static String kw(double value) {
-    return String.format(Locale.ROOT, "%.3f", Math.rint(value * 1000) / 1000 + 0.0);
+    return String.format(Locale.ROOT, "%.3f", Doubles.rounded(value, 1e3));
   }
 
   /** Prints the set points that are left of the present window after this interval. */

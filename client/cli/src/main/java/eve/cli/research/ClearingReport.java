@@ -296,7 +296,7 @@ final class ClearingReport {
                                   String.format(
                                       Locale.ROOT,
                                       t == terms.getIntervals() ? "   advice %6.2f" : " %6.2f",
-                                      Math.rint(100 * powerKw[t]) / 100 + 0.0))
+                                      Doubles.rounded(powerKw[t], 100)))
                           .collect(Collectors.joining())));
     }
     if (homes.size() > MOST_HOUSEHOLDS_SHOWN) {

@@ -51,11 +51,16 @@ public final class CommunityLedger {
                   SupplierPrices.parser())
               .join());
     } catch (CompletionException e) {
-      if (e.getCause() instanceof RefusedException refused && refused.code() == Code.NOT_FOUND) {
+      if (codeOf(e) == Code.NOT_FOUND) {
         return Optional.empty();
       }
       throw e;
     }
+  }
+
+  /** Returns the code with which the ledger refused a call, or {@code FAILED} if it did not. */
+  public static Code codeOf(CompletionException failure) {
+    return failure.getCause() instanceof RefusedException refused ? refused.code() : Code.FAILED;
   }
 
   public static String local(Instant time, ZoneId zone) {

@@ -32,9 +32,7 @@ public final class MeterSubmission {
   public MeterSubmission(EveClient meter, MeterFile file, boolean withEstimates) {
     client = meter;
     this.file = file;
-    calendar =
-        new Calendar(
-            meter.network().genesis().getStartMillis(), meter.network().genesis().getRules());
+    calendar = TimeSpan.calendarOf(meter);
     interval = Duration.ofSeconds(calendar.rules().getIntervalSeconds());
     // A prosumer's power is positive into the grid, but a flow is positive away from the source.
     boolean flow = meter.member(meter.identity().id()).join().getProsumer().isEmpty();

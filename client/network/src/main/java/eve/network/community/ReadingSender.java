@@ -6,7 +6,6 @@ import eve.genesis.Calendar;
 import eve.network.community.ImportReport.Fate;
 import eve.sdk.EveClient;
 import eve.sdk.Meter;
-import eve.sdk.RefusedException;
 import eve.wire.ClockKind;
 import eve.wire.Code;
 import eve.wire.Readings;
@@ -36,9 +35,7 @@ public final class ReadingSender {
     client = meter;
     this.sign = sign;
     this.withEstimates = withEstimates;
-    calendar =
-        new Calendar(
-            meter.network().genesis().getStartMillis(), meter.network().genesis().getRules());
+    calendar = TimeSpan.calendarOf(meter);
     interval = Duration.ofSeconds(calendar.rules().getIntervalSeconds());
   }
 
@@ -93,7 +90,7 @@ public final class ReadingSender {
     try {
       new Meter(client).submit(window, first, values, run.get(0).spreadFrom()).join();
     } catch (CompletionException e) {
-      Code code = codeOf(e);
+      Code code = CommunityLedger.codeOf(e);
       if (code == Code.ALREADY_DONE && run.size() > 1) {
         for (int i = 0; i < run.size(); i++) {
           sendRun(window, first + i, run.subList(i, i + 1), fates);
@@ -118,14 +115,10 @@ public final class ReadingSender {
     try {
       return Optional.of(new PostedReadings(client, window, Map.of()));
     } catch (CompletionException e) {
-      if (codeOf(e) != Code.MALFORMED) {
+      if (CommunityLedger.codeOf(e) != Code.MALFORMED) {
         throw e;
       }
       return Optional.empty();
     }
-  }
-
-  private static Code codeOf(CompletionException failure) {
-    return failure.getCause() instanceof RefusedException refused ? refused.code() : Code.FAILED;
   }
 }

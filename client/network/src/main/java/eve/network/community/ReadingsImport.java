@@ -77,9 +77,7 @@ public final class ReadingsImport {
     client = operator;
     this.correct = correct;
     sealer = new Sealer(client.network(), client.identity());
-    calendar =
-        new Calendar(
-            client.network().genesis().getStartMillis(), client.network().genesis().getRules());
+    calendar = TimeSpan.calendarOf(client);
     CommunityTerms terms = CommunityLedger.terms(client);
     zone = ZoneId.of(terms.getTimeZone());
     points = new MeteringPoints(client, terms);

@@ -7,7 +7,6 @@ import eve.billing.Customers;
 import eve.network.community.OwnBills;
 import eve.sdk.EveClient;
 import eve.wire.MarketTerms;
-import eve.wire.SensorSpec;
 import java.util.Optional;
 
 /** What a member's connection can carry, as its meter is enrolled. */
@@ -16,9 +15,7 @@ public final class MeterLimit {
 
   /** Asks the ledger. It is empty if the member has no meter in that window. */
   public static Optional<Double> kw(EveClient client, long window) {
-    return Customers.meter(OwnBills.statement(client, window).join().getCustomer(), window)
-        .map(SensorSpec::getLimitKw)
-        .filter(kw -> kw > 0);
+    return Customers.limitKw(OwnBills.statement(client, window).join().getCustomer(), window);
   }
 
   /** Says in words what a bid cannot have, by its own assets or through this connection. */

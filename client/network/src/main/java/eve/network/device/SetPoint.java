@@ -2,6 +2,7 @@ package eve.network.device;
 
 import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import eve.numeric.Doubles;
 import eve.sdk.Plan;
 import java.time.Instant;
 import java.util.Optional;
@@ -47,11 +48,11 @@ public record SetPoint(
 
   /** So that the solver's dust does not show as a power. */
   private static double toTheWatt(double kw) {
-    return Math.rint(kw * 1e3) / 1e3 + 0.0;
+    return Doubles.rounded(kw, 1e3);
   }
 
   /** Rounds a price or an energy to millionths. */
   public static double rounded(double value) {
-    return Math.rint(value * 1e6) / 1e6 + 0.0;
+    return Doubles.rounded(value, 1e6);
   }
 }

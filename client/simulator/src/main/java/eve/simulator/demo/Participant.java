@@ -5,6 +5,7 @@ import eve.bids.Bid;
 import eve.bids.BidKind;
 import eve.billing.Micros;
 import eve.billing.Sealer;
+import eve.billing.StandingBid;
 import eve.crypto.Attributes;
 import eve.crypto.Identity;
 import eve.crypto.Role;
@@ -21,7 +22,6 @@ import eve.sdk.StatementReader;
 import eve.simulator.population.Bidder;
 import eve.simulator.population.Flow;
 import eve.simulator.population.SimulatedAsset;
-import eve.wire.AssetSchedule;
 import eve.wire.Customer;
 import eve.wire.Enrolee;
 import eve.wire.Joining;
@@ -33,7 +33,6 @@ import eve.wire.Statement;
 import java.time.Instant;
 import java.util.List;
 import java.util.Optional;
-import java.util.stream.Collectors;
 
 /**
  * One simulated prosumer with its meter, each under a certificate of its own. A passive one never
@@ -171,10 +170,7 @@ final class Participant {
       refused = told.refusal().isPresent();
       if (kind() == BidKind.HOUSEHOLD && !refused) {
         bidder.followed(
-            sealer.openDispatch(id(), window, statement.getDispatch()).getAssetsList().stream()
-                .collect(
-                    Collectors.toMap(
-                        AssetSchedule::getName, own -> Doubles.array(own.getPowerKwList()))));
+            StandingBid.assetsKw(sealer.openDispatch(id(), window, statement.getDispatch())));
       }
     } else if (resting || kind() == BidKind.APPLIANCE || kind() == BidKind.HOUSEHOLD) {
       followedKw = new double[followedKw.length];

@@ -61,7 +61,7 @@ public record Scenario(
       List<String> cheatTexts,
       Instant start) {
     Cheats cheats = new Cheats(cheatTexts, feeder, population);
-    if (rules.getVerificationMethod().equals(CommunityRules.BALANCE) && cheats.needAFeeder()) {
+    if (!CommunityRules.hasFeederModel(rules) && cheats.needAFeeder()) {
       throw new BadInputException(
           "The cheats lie, shade and theft need a feeder. On one bus there is nothing to verify.");
     }
@@ -96,7 +96,7 @@ public record Scenario(
 
   /** Without a model of the feeder all are on one bus, and there are no limits to break. */
   public boolean hasFeederModel() {
-    return !rules.getVerificationMethod().equals(CommunityRules.BALANCE);
+    return CommunityRules.hasFeederModel(rules);
   }
 
   Instant startOf(long window) {

@@ -68,9 +68,7 @@ public final class Summary {
       return json.put("cost", Micros.units(costMicros))
           .put(
               "self_sufficiency",
-              usedKwh > 0
-                  ? Double.valueOf(Math.rint(1e9 * (1 - importKwh / usedKwh)) / 1e9 + 0.0)
-                  : null)
+              usedKwh > 0 ? Double.valueOf(Doubles.rounded(1 - importKwh / usedKwh, 1e9)) : null)
           .put("peak_kw", peakKw)
           .put("peak_export_kw", peakExportKw)
           .put("used_kwh", usedKwh)

@@ -208,7 +208,7 @@ public final class Population {
 
   /** A prosumer's bid for the window that starts at this time, as if it had no past. */
   public Bid bid(SimulatedAsset prosumer, MarketTerms terms, Instant windowStart) {
-    Day day = new Day(terms, windowStart, conditions);
+    Day day = day(terms, windowStart);
     if (listed.isPresent()) {
       return listed.get().bid(prosumer, day);
     }
@@ -239,7 +239,7 @@ public final class Population {
    * drawn.
    */
   public GridSupply gridBid(MarketTerms terms, Instant windowStart) {
-    Day day = new Day(terms, windowStart, conditions);
+    Day day = day(terms, windowStart);
     Optional<GridSupply> given = listed.flatMap(bids -> bids.gridBid(day));
     if (given.isPresent()) {
       return given.get();
@@ -262,7 +262,7 @@ public final class Population {
 
   /** The supplier's prices in a window, or else those of the grid's bid. */
   public Tariff tariff(MarketTerms terms, Instant windowStart) {
-    Day day = new Day(terms, windowStart, conditions);
+    Day day = day(terms, windowStart);
     if (conditions.supplied()) {
       return new Tariff(
           day.inWindow(day::retailPrice), day.inWindow(day::wholesalePrice), day.inWindow(t -> 0));

@@ -281,7 +281,7 @@ public final class ScenarioFile {
         table.read(
             span,
             feeder,
-            !rules.getVerificationMethod().equals(CommunityRules.BALANCE),
+            CommunityRules.hasFeederModel(rules),
             battery.map(Storage::peakKw).orElse(0.0));
     if (entry.isPresent() && read.stream().allMatch(home -> home.solarKw().isEmpty())) {
       throw entry.get().refuse("is for each home with solar power, and no home has any");

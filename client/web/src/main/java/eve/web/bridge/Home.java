@@ -9,6 +9,7 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import eve.crypto.Attributes;
 import eve.genesis.CommunityRules;
 import eve.network.community.ReadingSender;
+import eve.network.community.TimeSpan;
 import eve.network.device.SetPoint;
 import eve.network.device.Tariff;
 import eve.network.device.Timetable;
@@ -59,9 +60,7 @@ final class Home implements AutoCloseable {
     readings =
         new ReadingQueue(
             new MeterLogFile(
-                folder.readings(),
-                hex(client.network().id()),
-                Timetable.unread(client.network()).calendar()));
+                folder.readings(), hex(client.network().id()), TimeSpan.calendarOf(client)));
     hasMeter = member.meter().isPresent();
     // A receipt for each interval would be 35,000 files a year.
     Optional<ReadingSender> sender =

@@ -165,13 +165,19 @@ final class MeterLog {
                       + Instant.ofEpochMilli(before.last().time())
                       + " has no reading."));
     } else {
-      counting = before.refusing(totals, limitKw);
-      Reading.Span span = before.upTo(totals, limitKw);
-      counting = before;
-      spread(span, true);
+      spread(since(before, totals), true);
     }
     counting = new Counting(totals.counters());
     return Outcome.STORED;
+  }
+
+  private Reading.Span since(Counting before, Reading.Totals totals) {
+    try {
+      return before.upTo(totals, limitKw);
+    } catch (Denial refusal) {
+      counting = before.refusing(totals, limitKw);
+      throw refusal;
+    }
   }
 
   /** Totals are not kept, so of an earlier one only its time can be checked. */

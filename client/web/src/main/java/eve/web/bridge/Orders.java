@@ -9,11 +9,11 @@ import eve.formats.market.BidJson;
 import eve.formats.market.ClockTimes;
 import eve.genesis.CommunityRules;
 import eve.genesis.MarketRules;
+import eve.network.community.CommunityLedger;
 import eve.network.device.BillJson;
 import eve.network.device.MeterLimit;
 import eve.sdk.EveClient;
 import eve.sdk.Prosumer;
-import eve.sdk.RefusedException;
 import eve.web.server.Denial;
 import eve.wire.Code;
 import eve.wire.MarketTerms;
@@ -90,7 +90,7 @@ record Orders(EveClient client, Function<EveClient, ZoneId> zones) {
     try {
       return order.apply(named ? when.window("window") : openWindow());
     } catch (CompletionException e) {
-      Code code = e.getCause() instanceof RefusedException refused ? refused.code() : Code.FAILED;
+      Code code = CommunityLedger.codeOf(e);
       if (named && (code == Code.BIDDING_CLOSED || code == Code.OUT_OF_RANGE)) {
         throw when.refuse(Denial.CONFLICT, "window", "is refused: " + Failures.words(e));
       }
