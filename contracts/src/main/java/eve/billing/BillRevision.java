@@ -1,4 +1,5 @@
 package eve.billing;
+import eve.pricing.BusPrices;
 
 import eve.bids.BidKind;
 import eve.bids.Terms;
@@ -120,7 +121,7 @@ public record BillRevision(BillBody body, long amountMicros, long heldMicros) {
             : window.getRates();
     return new BillBasis(
         rates,
-        window.getPricesList(),
+        BusPrices.paid(window, customer.getBus()),
         hours,
         scheduleKw,
         values,

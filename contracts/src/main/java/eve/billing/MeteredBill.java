@@ -1,4 +1,5 @@
 package eve.billing;
+import eve.pricing.BusPrices;
 
 import eve.bids.Terms;
 import eve.genesis.CommunityRules;
@@ -43,13 +44,14 @@ public record MeteredBill(BillBody body, long unconfirmedMicros) {
                 + verdict.getBetweenCount()
                 + verdict.getOutvotedSensorsCount()
             > 0;
-    BillBody.Builder body = BillBody.newBuilder().setRemark(member.values().setAside());
+    List<Double> prices = BusPrices.paid(window, statement.getCustomer().getBus());
+ BillBody.Builder body = BillBody.newBuilder().setRemark(member.values().setAside());
     for (int t = 0; t < member.usages().size(); t++) {
       Sharing.Usage usage = member.usages().get(t);
       BillLine line =
           usage.basis() == BillLine.Basis.NO_MEMBER
               ? BillLine.newBuilder().setBasis(usage.basis()).build()
-              : Sharing.of(window.getCommunity(), settlement, t).line(usage, window.getPrices(t));
+              : Sharing.of(window.getCommunity(), settlement, t).line(usage, prices.get(t));
       body.addLines(
           line.toBuilder()
               .setPenaltyMicros(
@@ -104,7 +106,7 @@ public record MeteredBill(BillBody body, long unconfirmedMicros) {
       WindowRecord window, Statement statement, MemberWindow member, SensorValues values) {
     return new BillBasis(
         window.getRates(),
-        window.getPricesList(),
+        BusPrices.paid(window, statement.getCustomer().getBus()),
         Terms.hours(window.getTerms()),
         member.scheduleKw(),
         values,

@@ -35,7 +35,7 @@ record AccessTable(Charters charters, State state) {
                   && caller.id().equals(charters.founding().genesis().getDriver());
           case CREDIT, PAY_OUT -> role == ADMIN && caller.id().equals(charters.treasurer());
           case SUBMIT_BID, WITHDRAW_BID, WITHDRAW_FUNDS, DISPUTE_BILL -> role == PROSUMER;
-          case FUND, CLOSE_ACCOUNT, POST_DISPATCH, POST_SCHEDULES, POST_PRICING ->
+          case FUND, CLOSE_ACCOUNT, POST_DISPATCH, POST_SCHEDULES, POST_PRICING, POST_BUS_PRICING ->
               role == AGGREGATOR;
           case CLOSE_AUDIT -> isAggregator(caller, Charter.UTILITY);
           case POST_REPORT,

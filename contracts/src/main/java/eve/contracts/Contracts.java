@@ -1,4 +1,6 @@
 package eve.contracts;
+import eve.genesis.MarketRules;
+import eve.wire.Rules;
 
 import com.google.protobuf.ByteString;
 import com.google.protobuf.MessageLite;
@@ -104,6 +106,13 @@ public final class Contracts implements Application {
     if (charter.genesis().getRules().hasHorizonHours() && !founding.looksAhead()) {
       throw new IllegalArgumentException(
           "organisations: an older release made some of their keys, and it knows no horizon");
+    }
+    Rules rules = charter.genesis().getRules();
+    if (rules.hasGridPricing()) {
+      if (!founding.pricesBuses()) {
+        throw new IllegalArgumentException("organisations: an older release made some of their keys, and it knows no grid prices");
+      }
+      MarketRules.checkGridPricing(rules, charter.feeder(), rules.getGridPricing());
     }
     cache = new Charters.Cache(charter);
     costs = new Costs(charter);

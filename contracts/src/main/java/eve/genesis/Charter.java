@@ -1,4 +1,6 @@
 package eve.genesis;
+import eve.wire.GridPricing;
+import eve.pricing.PricedGrid;
 
 import eve.crypto.Attributes;
 import eve.crypto.Certificate;
@@ -137,6 +139,11 @@ public final class Charter {
 
   public Feeder feeder() {
     return fixed.feeder();
+  }
+
+  /** Returns the feeder as a market with grid prices sees it. */
+  public PricedGrid pricedGrid(GridPricing limits) {
+    return PricedGrid.ofZones(feeder(), limits, aggregators);
   }
 
   /** Returns the layout of a window with the flow sensors and these prosumers' meters. */

@@ -1,4 +1,8 @@
 package eve.genesis;
+import eve.wire.GridPricing;
+import eve.grid.InvalidGridException;
+import eve.grid.GridLimits;
+import eve.grid.Feeder;
 
 import eve.bids.Horizon;
 import eve.bids.Terms;
@@ -65,7 +69,7 @@ public final class MarketRules {
             .addAllInitialPricesPerKwh(
                 Collections.nCopies(rules.getIntervals(), rules.getInitialPricePerKwh()))
             .setMethod(
-                MarketTerms.Method.valueOf(rules.getPricingMethod().toUpperCase(Locale.ROOT)))
+                MarketTerms.Method.valueOf(rules.getPricingMethod().toUpperCase(Locale.ROOT))).setByBus(rules.hasGridPricing())
             .build();
     return rules.hasHorizonHours() ? Horizon.lookingAhead(terms, rules.getHorizonHours()) : terms;
   }
@@ -159,6 +163,23 @@ public final class MarketRules {
           fixed.getSellPerKwh(),
           rules.getSpillPricePerKwh(),
           rules.getShedPricePerKwh());
+    }
+  }
+
+  /** Throws {@link IllegalArgumentException} if a network cannot price this feeder's buses so. */
+  public static void checkGridPricing(Rules rules, Feeder feeder, GridPricing limits) {
+    if (!CommunityRules.hasFeederModel(rules) || !rules.getPricingMethod().equals("newton")) {
+      throw new IllegalArgumentException("grid prices need a model of the feeder, and the pricing method newton");
+    }
+    int intervals = Horizon.of(Horizon.lookingAhead(terms(rules, 1), Horizon.MAX_HOURS)).intervals();
+    int mostBuses = Math.min(Limits.MAX_PRICED_BUSES, Limits.MAX_BUS_PRICES / intervals);
+    if (feeder.size() > mostBuses) {
+      throw new IllegalArgumentException("with these intervals, grid prices are for at most " + mostBuses + " buses, and the grid has " + feeder.size());
+    }
+    try {
+      GridLimits.check(limits, feeder);
+    } catch (InvalidGridException e) {
+      throw new IllegalArgumentException("limits: " + e.getMessage(), e);
     }
   }
 

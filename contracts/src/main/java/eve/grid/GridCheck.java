@@ -1,4 +1,5 @@
 package eve.grid;
+import java.util.List;
 
 import eve.wire.BusSpec;
 import eve.wire.GridViolations;
@@ -10,14 +11,17 @@ import java.util.TreeMap;
 
 /** Puts a window's schedules through the power flow, and says which limits they would break. */
 public final class GridCheck {
+  /** Every kind of limit. */
+  public static final List<Violation.Kind> KINDS = List.of(Violation.Kind.OVERLOAD, Violation.Kind.LOW_VOLTAGE, Violation.Kind.HIGH_VOLTAGE);
+
   private final Feeder feeder;
+  private final boolean tolerant;
   private final GridViolations.Builder result = GridViolations.newBuilder();
 
   /** By bus id, then kind. */
   private final Map<Long, Violation.Builder> worst = new TreeMap<>();
 
-  private GridCheck(Feeder feeder) {
-    this.feeder = feeder;
+  private GridCheck(Feeder feeder, boolean tolerant) { this.feeder = feeder; this.tolerant = tolerant;
   }
 
   /**
@@ -27,48 +31,56 @@ public final class GridCheck {
    */
   public static GridViolations check(
       Feeder feeder, int intervals, SortedMap<Integer, double[]> injectionKw) {
-    GridCheck check = new GridCheck(feeder);
+    return new GridCheck(feeder, false).run(intervals, injectionKw, injectionKw);
+  }
+
+  /**
+   * The same where the market kept the limits. Reactive power then goes with the loads alone, which
+   * are negative injections, and a limit that is just reached is not broken.
+   */
+  public static GridViolations check(
+      Feeder feeder, int intervals, SortedMap<Integer, double[]> injectionKw, SortedMap<Integer, double[]> loadKw) {
+    return new GridCheck(feeder, true).run(intervals, injectionKw, loadKw);
+  }
+
+  private GridViolations run(int intervals, SortedMap<Integer, double[]> injectionKw, SortedMap<Integer, double[]> loadKw) {
     for (int t = 0; t < intervals; t++) {
       double[] kw = new double[feeder.size()];
       double[] kvar = new double[feeder.size()];
       for (int i = 0; i < kw.length; i++) {
-        double[] schedule = injectionKw.get(feeder.id(i));
-        kw[i] = schedule != null && t < schedule.length ? schedule[t] : 0;
-        kvar[i] = feeder.usualKvar(i, kw[i]);
+        kw[i] = at(injectionKw, i, t);
+        kvar[i] = feeder.usualKvar(i, at(loadKw, i, t));
       }
-      Optional<PowerFlow> flow =
-          feeder.network().solve(feeder.spec().getSourceVoltagePu(), kw, kvar);
+      Optional<PowerFlow> flow = feeder.network().solve(feeder.spec().getSourceVoltagePu(), kw, kvar);
       if (flow.isPresent()) {
-        check.inspect(t, flow.get());
+        inspect(t, flow.get());
       } else {
-        check.result.addUnsolvedIntervals(t);
+        result.addUnsolvedIntervals(t);
       }
     }
-    check.worst.values().forEach(check.result::addViolations);
-    return check.result.build();
+    worst.values().forEach(result::addViolations);
+    return result.build();
+  }
+
+  private double at(SortedMap<Integer, double[]> byBus, int index, int interval) {
+    double[] series = byBus.get(feeder.id(index));
+    return series != null && interval < series.length ? series[interval] : 0;
   }
 
   private void inspect(int interval, PowerFlow flow) {
     for (int i = 0; i < feeder.size(); i++) {
-      BusSpec bus = feeder.bus(i);
       double voltagePu = flow.voltagePu(i);
       result.setMinVoltagePu(
           result.getMinVoltagePu() == 0
               ? voltagePu
               : Math.min(result.getMinVoltagePu(), voltagePu));
       result.setMaxVoltagePu(Math.max(result.getMaxVoltagePu(), voltagePu));
-      // No schedule moves the source's voltage.
-      if (i > 0 && voltagePu < bus.getMinVoltagePu()) {
-        note(Violation.Kind.LOW_VOLTAGE, bus, interval, voltagePu, bus.getMinVoltagePu());
-      }
-      if (i > 0 && bus.getMaxVoltagePu() > 0 && voltagePu > bus.getMaxVoltagePu()) {
-        note(Violation.Kind.HIGH_VOLTAGE, bus, interval, voltagePu, bus.getMaxVoltagePu());
-      }
-      // The same current carries more power at the end with the higher voltage.
-      double flowKva =
-          Math.sqrt(flow.squaredCurrent(i)) * Math.max(voltagePu, flow.tappedVoltagePu(i));
-      if (bus.getBranchLimitKva() > 0 && flowKva > bus.getBranchLimitKva()) {
-        note(Violation.Kind.OVERLOAD, bus, interval, flowKva, bus.getBranchLimitKva());
+      for (Violation.Kind kind : KINDS) {
+        double limit = GridLimits.limit(feeder, kind, i);
+        double value = GridLimits.value(flow, kind, i);
+        if (GridLimits.excess(kind, value, limit) > (tolerant ? GridLimits.tolerance(kind, limit) : 0)) {
+          note(kind, feeder.bus(i), interval, value, limit);
+        }
       }
     }
   }

@@ -33,6 +33,11 @@ public record PowerFlow(
     return Math.sqrt(tappedSquaredVoltage[branch]);
   }
 
+  /** A branch's power at its end of higher voltage, where the same current carries more. */
+  public double flowKva(int branch) {
+    return Math.sqrt(squaredCurrent(branch)) * Math.max(voltagePu(branch), tappedVoltagePu(branch));
+  }
+
   /** The square of a branch's current, in kVA per unit of voltage. */
   public double squaredCurrent(int branch) {
     return (flowKw[branch] * flowKw[branch] + flowKvar[branch] * flowKvar[branch])

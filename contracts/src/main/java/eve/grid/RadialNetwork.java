@@ -20,6 +20,7 @@ public final class RadialNetwork {
   private static final double VOLTAGE_TOLERANCE = 1e-12;
   private static final double POWER_TOLERANCE_KW = 1e-7;
   private static final double SLOPE_TOLERANCE = 1e-6;
+  private static final double GRADIENT_TOLERANCE = 1e-7;
   private static final double COLLAPSED_SQUARED_VOLTAGE = 0.04;
 
   private final int size;
@@ -119,6 +120,54 @@ public final class RadialNetwork {
       }
     }
     return new Change(flowKw, flowKvar, voltage);
+  }
+
+  /**
+   * The derivative of one figure of a solution in each bus's active injection, by the sweeps
+   * transposed. The figure is a weighted sum of one branch's flows and its bus's squared voltage.
+   */
+  double[] gradient(PowerFlow at, int bus, double perKw, double perKvar, double perSquaredVoltage) {
+    double[] byKw = new double[size];
+    double[] byKvar = new double[size];
+    double[] byCurrent = new double[size];
+    double[] byVoltage = new double[size];
+    double moved = 1;
+    for (int sweep = 0; sweep < MOST_SWEEPS && moved >= GRADIENT_TOLERANCE; sweep++) {
+      for (int i = 0; i < size; i++) {
+        byVoltage[i] = shuntKw[i] * byKw[i] - shuntKvar[i] * byKvar[i];
+      }
+      byVoltage[bus] += perSquaredVoltage;
+      for (int i = size - 1; i > 0; i--) {
+        double throughCurrent = byCurrent[i] * at.squaredCurrent(i) / at.tappedSquaredVoltage()[i];
+        byVoltage[parent[i]] += (byVoltage[i] - throughCurrent) / (ratio[i] * ratio[i]);
+      }
+      moved = sweep == 0 ? 1 : 0;
+      for (int i = 0; i < size; i++) {
+        double r = resistance[i];
+        double x = reactance[i];
+        double perFlow = 2 * byCurrent[i] / at.tappedSquaredVoltage()[i];
+        double kw = (i == 0 ? 0 : byKw[parent[i]]) + (i == bus ? perKw : 0) - 2 * r * byVoltage[i] + perFlow * at.flowKw()[i];
+        byKvar[i] = (i == 0 ? 0 : byKvar[parent[i]]) + (i == bus ? perKvar : 0) - 2 * x * byVoltage[i] + perFlow * at.flowKvar()[i];
+        moved = Math.max(moved, Math.abs(kw - byKw[i]));
+        byKw[i] = kw;
+        byCurrent[i] = r * kw + x * byKvar[i] + (r * r + x * x) * byVoltage[i];
+      }
+    }
+    return Doubles.times(-1, byKw);
+  }
+
+  /** What a branch turns into heat, with what its bus's shunt draws. */
+  public double lossKw(PowerFlow at, int branch) {
+    return resistance[branch] * at.squaredCurrent(branch) + shuntKw[branch] * at.squaredVoltage()[branch];
+  }
+
+  /** For each bus, the sum of the values on the way from the head to it. */
+  double[] sumsAlong(double[] values) {
+    double[] sums = values.clone();
+    for (int i = 1; i < size; i++) {
+      sums[i] += sums[parent[i]];
+    }
+    return sums;
   }
 
   /**

@@ -31,6 +31,10 @@ public final class LaterSettings {
       later.getRulesBuilder().setHorizonHours(whole.getRules().getHorizonHours());
       first.getRulesBuilder().clearHorizonHours();
     }
+    if (whole.getRules().hasGridPricing()) {
+      later.getRulesBuilder().setGridPricing(whole.getRules().getGridPricing());
+      first.getRulesBuilder().clearGridPricing();
+    }
     if (whole.getRules().hasCommunity()) {
       later.getRulesBuilder().setCommunity(whole.getRules().getCommunity());
       first.getRulesBuilder().clearCommunity();

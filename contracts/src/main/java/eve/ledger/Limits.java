@@ -32,6 +32,12 @@ public final class Limits {
   public static final int MAX_ZONES = 100;
   public static final int MAX_INTERVALS = 96;
 
+  /** With grid prices, a round's request holds a slope for each row and bus. */
+  public static final int MAX_PRICED_BUSES = 1500;
+
+  /** Those buses times the intervals of the longest horizon. */
+  public static final int MAX_BUS_PRICES = 50_000;
+
   /** Certificates, amounts, dispatches or bills in one transaction. */
   public static final int MAX_ITEMS = 1000;
 

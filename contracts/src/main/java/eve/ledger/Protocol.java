@@ -131,6 +131,11 @@ public record Protocol(int version) {
     return version >= 2;
   }
 
+  /** The rules may give each bus its own price. */
+  public boolean pricesBuses() {
+    return version >= 2;
+  }
+
   /** A genesis may give its feeder's transformers taps. */
   public boolean modelsTaps() {
     return version >= 2;

@@ -1,4 +1,5 @@
 package eve.numeric;
+import java.util.Arrays;
 
 import org.ejml.data.DMatrixRMaj;
 import org.ejml.dense.row.factory.LinearSolverFactory_DDRM;
@@ -8,6 +9,7 @@ import org.ejml.interfaces.linsol.LinearSolverDense;
 public final class SquareMatrix {
   private static final double RELATIVE_RIDGE = 1e-13;
   private static final double LEAST_RIDGE = 1e-30;
+ private static final double LEAST_DIAGONAL = 1e-20;
 
   private SquareMatrix() {}
 
@@ -48,4 +50,32 @@ public final class SquareMatrix {
     }
     return solutions;
   }
+
+
+  /**
+   * Solves a system whose rows differ greatly in scale, or are nearly alike. It is scaled to a
+   * diagonal of ones, to which {@code ridge} is added.
+   */
+  public static double[][] solveScaled(double[] matrix, double ridge, double[]... sides) {
+    int size = sides[0].length;
+    double largest = 0;
+    for (int i = 0; i < size; i++) {
+      largest = Math.max(largest, Math.abs(matrix[i * size + i]));
+    }
+    double[] scale = new double[size];
+    for (int i = 0; i < size; i++) {
+      scale[i] = 1 / Math.sqrt(Math.abs(matrix[i * size + i]) + LEAST_DIAGONAL * largest + LEAST_RIDGE);
+    }
+    double[] scaled = new double[matrix.length];
+    Arrays.setAll(scaled, at -> matrix[at] * scale[at / size] * scale[at % size]);
+    double[][] solutions = solve(scaled, ridge, Arrays.stream(sides).map(side -> each(side, scale)).toArray(double[][]::new));
+    return Arrays.stream(solutions).map(solution -> each(solution, scale)).toArray(double[][]::new);
+  }
+
+  private static double[] each(double[] values, double[] factors) {
+    double[] products = new double[values.length];
+    Arrays.setAll(products, i -> values[i] * factors[i]);
+    return products;
+  }
+
 }

@@ -1,4 +1,6 @@
 package eve.pricing;
+import eve.wire.RowState;
+import java.util.Arrays;
 
 import eve.bids.Horizon;
 import eve.bids.Terms;
@@ -54,13 +56,15 @@ final class Attempts {
     double[] prices = Terms.initialPrices(terms);
     if (terms.getMethod() == MarketTerms.Method.SUBGRADIENT) {
       request.addProbes(SubgradientRound.probe(terms, prices)).setWantsOffer(true);
+    } else if (state.hasByBus()) {
+      PricingRequest opening = state.getByBus().getOpening();
+      request.mergeFrom(opening).setOfferProbe(opening.getProbesCount() - 1);
+      state.setByBus(RowState.newBuilder().setOpening(opening));
     } else {
-      for (double share : OPENING_SMOOTHING) {
-        request.addProbes(probe(prices, share * Terms.usualPrice(terms)));
-      }
+      request.addAllProbes(openingProbes(terms, prices));
     }
     for (ClearingParty.Builder party : state.getPartiesBuilderList()) {
-      party.clearWeight().clearPast().clearBaseKwh().clearPromisedKwh();
+      party.clearWeight().clearPast().clearBaseKwh().clearPromisedKwh().clearLoads().clearCentre().clearPromiseSlackKwh();
       if (!amending.contains(party.getAggregator())) {
         party.clearSlopeFaults().clearOfferFaults().clearExcused();
       }
@@ -76,6 +80,10 @@ final class Attempts {
         .clearSettled()
         .clearBestBound()
         .build();
+  }
+
+  static List<PriceProbe> openingProbes(MarketTerms terms, double[] prices) {
+    return Arrays.stream(OPENING_SMOOTHING).mapToObj(share -> probe(prices, share * Terms.usualPrice(terms))).toList();
   }
 
   static boolean isOutOfRounds(PricingRequest request) {

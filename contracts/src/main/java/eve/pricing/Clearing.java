@@ -1,4 +1,7 @@
 package eve.pricing;
+import eve.wire.PricingRequest;
+import eve.wire.BusEnergy;
+import java.util.Optional;
 
 import eve.bids.Horizon;
 import eve.bids.Terms;
@@ -25,8 +28,8 @@ import java.util.stream.Stream;
  * <pre>{@code
  * ClearingState state = Clearing.open(terms, aggregators, gridHolders);
  * while (!state.hasResult()) {
- *   // Publish state.getRequest(); collect a message from each of Clearing.awaited(state).
- *   state = Clearing.step(state, messages);
+ *   // Publish state.getRequest(); collect a reply from each of Clearing.awaited(state).
+ *   state = Clearing.step(state, Optional.empty(), replies);
  * }
  * }</pre>
  *
@@ -72,9 +75,7 @@ public final class Clearing {
           .addAllImbalanceKw(whole.getImbalanceKwList().subList(0, window));
     }
     for (ClearedEnergy own : whole.getClearedList()) {
-      result.addCleared(
-          own.toBuilder()
-              .clearEnergyKwh()
+      result.addCleared( own.toBuilder().clearTable().addAllTable(cut(own.getTableList(), window)).clearLoads().addAllLoads(cut(own.getLoadsList(), window)).clearEnergyKwh()
               .addAllEnergyKwh(own.getEnergyKwhList().subList(0, window)));
     }
     for (ClearingRound round : whole.getTraceList()) {
@@ -87,11 +88,8 @@ public final class Clearing {
     return result.build();
   }
 
-  /** A result's prices for each interval of the horizon. */
-  public static double[] allPrices(ClearingResult result) {
-    return Stream.concat(result.getPricesList().stream(), result.getLaterPricesList().stream())
-        .mapToDouble(price -> price)
-        .toArray();
+  private static List<BusEnergy> cut(List<BusEnergy> table, int window) {
+    return table.stream().map(bus -> bus.toBuilder().clearKwh().addAllKwh(bus.getKwhList().subList(0, window)).build()).toList();
   }
 
   /** The prices that are paid, where these would hold but for the shed and the spill price. */
@@ -113,12 +111,25 @@ public final class Clearing {
    */
   public static ClearingState open(
       MarketTerms terms, Collection<String> aggregators, Collection<String> gridHolders) {
+    return Attempts.start(parties(terms, aggregators, gridHolders), 0);
+  }
+
+  /**
+   * The same where each bus has its own price.
+   *
+   * @param resumed that of the last window's result on the same grid; empty for a cold start
+   */
+  public static ClearingState open(MarketTerms terms, Collection<String> aggregators, Collection<String> gridHolders, PricedGrid grid, PricingRequest resumed) {
+    ClearingState.Builder state = parties(terms, aggregators, gridHolders);
+    state.getByBusBuilder().setOpening(Openings.of(terms, grid, resumed));
+    return Attempts.start(state, 0);
+  }
+
+  private static ClearingState.Builder parties(MarketTerms terms, Collection<String> aggregators, Collection<String> gridHolders) {
     Terms.validate(terms);
     ClearingState.Builder state = ClearingState.newBuilder().setVersion(VERSION).setTerms(terms);
     for (String name : new TreeSet<>(aggregators)) {
-      state.addPartiesBuilder().setAggregator(name).setHoldsGrid(gridHolders.contains(name));
-    }
-    return Attempts.start(state, 0);
+      state.addPartiesBuilder().setAggregator(name).setHoldsGrid(gridHolders.contains(name)); } return state;
   }
 
   /** Who must post in the current round, in order of name; nobody once there is a result. */
@@ -129,33 +140,35 @@ public final class Clearing {
   /**
    * Ends the current round. An awaited aggregator without a message is silent; a message from
    * anybody else is ignored. A state that has a result is returned as it is.
+   *
+   * @param grid the one that it was opened with, if any
    */
   public static ClearingState step(
-      ClearingState state, SortedMap<String, PricingMessage> messages) {
+      ClearingState state, Optional<PricedGrid> grid, SortedMap<String, Reply> replies) {
     if (state.hasResult()) {
       return state;
     }
     ClearingState.Builder next =
-        state.toBuilder().addAllPastProbes(state.getRequest().getProbesList());
-    List<PricingMessage> posted = new ArrayList<>();
+        state.toBuilder();
+ if (grid.isEmpty()) { next.addAllPastProbes(state.getRequest().getProbesList()); }
+ List<Reply> posted = new ArrayList<>();
     List<PricingExclusion> faults = new ArrayList<>();
     List<String> amending = new ArrayList<>();
     MessageChecks checks =
-        new MessageChecks(state.getTerms(), state.getRequest(), next.getPastProbesList());
+        new MessageChecks(state.getTerms(), grid, state.getRequest(), next.getPastProbesList(), state.getByBus().getRowsCount());
     for (ClearingParty.Builder party : next.getPartiesBuilderList()) {
-      PricingMessage message = messages.get(party.getAggregator());
-      if (message == null) {
+      Reply reply = replies.get(party.getAggregator()); if (reply == null) {
         faults.add(
             Attempts.fault(party, PricingExclusion.Reason.SILENT, "posted nothing in time")
                 .build());
-      } else if (message.getWithdrawn()
+      } else if (reply.sums().getWithdrawn()
           && party.getWithdrawals() < mostAmendments(state.getTerms())) {
         party.setWithdrawals(party.getWithdrawals() + 1);
         amending.add(party.getAggregator());
         next.addWithdrawalsBuilder()
             .setAggregator(party.getAggregator())
             .setRound(state.getRequest().getRound());
-      } else if (message.getWithdrawn()) {
+      } else if (reply.sums().getWithdrawn()) {
         faults.add(
             Attempts.fault(
                     party,
@@ -163,8 +176,7 @@ public final class Clearing {
                     "could not solve its bids, and stood down")
                 .build());
       } else {
-        checks.admit(party, message).ifPresent(faults::add);
-        posted.add(message);
+        checks.admit(party, reply).ifPresent(faults::add); posted.add(reply);
       }
     }
     if (!faults.isEmpty()) {
@@ -173,9 +185,11 @@ public final class Clearing {
     if (!amending.isEmpty()) {
       return Attempts.amend(next, amending);
     }
-    return state.getTerms().getMethod() == MarketTerms.Method.SUBGRADIENT
-        ? SubgradientRound.end(next, posted)
-        : new NewtonRound(next, posted).end();
+    if (state.getTerms().getMethod() == MarketTerms.Method.SUBGRADIENT) {
+      return SubgradientRound.end(next, posted);
+    }
+    Constraints rows = grid.isPresent() ? new OnFeeder(next, grid.get(), posted) : new OneBus(next, state.getRequest(), posted);
+    return new NewtonRound(next, posted, rows).end();
   }
 
   /** Ends a clearing that has run out of time, keeping its record of who was left out. */
@@ -185,7 +199,7 @@ public final class Clearing {
         : Attempts.giveUp(state.toBuilder(), ClearingResult.Status.TIMED_OUT);
   }
 
-  /** The greatest encoded length of a well-formed message. */
+  /** The greatest encoded length of a well-formed message on one bus. */
   public static int maxMessageBytes(int intervals) {
     int framingBytes = 64;
     return NewtonRound.MOST_PROBES * (Double.BYTES * intervals * (intervals + 2) + framingBytes)

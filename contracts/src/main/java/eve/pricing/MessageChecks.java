@@ -28,12 +28,21 @@ final class MessageChecks {
   private final PricingRequest request;
   private final double[][] prices;
 
-  /** Takes every probe of the attempt, those of this request last. */
-  MessageChecks(MarketTerms terms, PricingRequest request, List<PriceProbe> probes) {
+  private final Optional<TableChecks> byBus;
+  private final int lastRows;
+
+  /**
+   * Prepares the tests of one round.
+   *
+   * @param probes on one bus, every probe of the attempt, those of this request last
+   * @param lastRows on a feeder, how many rows the request before had
+   */
+  MessageChecks(MarketTerms terms, Optional<PricedGrid> grid, PricingRequest request, List<PriceProbe> probes, int lastRows) {
     this.terms = terms;
     this.request = request;
-    this.prices =
-        probes.stream().map(probe -> Doubles.array(probe.getPricesList())).toArray(double[][]::new);
+    this.lastRows = lastRows;
+    byBus = grid.map(priced -> new TableChecks(terms, priced, request));
+    prices = byBus.map(TableChecks::prices).orElseGet(() -> probes.stream().map(probe -> Doubles.array(probe.getPricesList())).toArray(double[][]::new));
   }
 
   /** An answer or offer, unpacked for comparing. */
@@ -49,13 +58,29 @@ final class MessageChecks {
   }
 
   /** Tests the message, and adds it to what is remembered of its party. */
-  Optional<PricingExclusion> admit(ClearingParty.Builder party, PricingMessage message) {
-    Optional<String> flaw = flawOf(party, message);
+  Optional<PricingExclusion> admit(ClearingParty.Builder party, Reply reply) { Optional<String> flaw = flawOf(party, reply.sums()).or(() -> byBus.flatMap(checks -> checks.flawOf(party.getAggregator(), reply, lastRows)));
     if (flaw.isPresent()) {
       return Optional.of(
           Attempts.fault(party, Reason.MALFORMED, flaw.get()).setProven(true).build());
     }
-    party.setWeight(message.getWeight());
+    party.setWeight(reply.sums().getWeight());
+    if (byBus.isEmpty()) {
+      return testBounds(party, reply.sums());
+    }
+    keepOnlyBase(party);
+    return testBounds(party, byBus.get().points(reply))
+        .or(() -> byBus.filter(checks -> checks.contradictsItsTable(reply))
+                    .map(checks -> Attempts.fault(party, Reason.FALSE_TABLE, "its table is not the answer that it posted").setProven(true).build()));
+  }
+
+  /** On a feeder, of all earlier answers only the base's bound is at prices that can be compared. */
+  private void keepOnlyBase(ClearingParty.Builder party) {
+    List<PastAnswer> base = party.getPastList().stream().filter(past -> past.getProbe() == request.getBase() + 1 && !past.getOffer()).toList();
+    party.clearPast();
+    base.forEach(past -> party.addPastBuilder().setRound(past.getRound()).setAnswer(past.getAnswer().toBuilder().clearEnergyKwh()));
+  }
+
+  private Optional<PricingExclusion> testBounds(ClearingParty.Builder party, PricingMessage message) {
     int known = party.getPastCount();
     remember(party, message);
     List<Point> points = party.getPastList().stream().map(this::unpack).toList();
@@ -96,7 +121,7 @@ final class MessageChecks {
   /** No dispatch may beat a bound at that bound's prices, save for what budgets explain. */
   private static Optional<PricingExclusion> compare(
       ClearingParty.Builder party, Point bounded, Point other) {
-    if (bounded.past().getOffer()) {
+    if (bounded.past().getOffer() || other.energyKwh().length == 0) {
       return Optional.empty();
     }
     ProbeAnswer answer = bounded.past().getAnswer();
@@ -153,8 +178,7 @@ final class MessageChecks {
     double[] at = prices[past.getProbe()];
     double[] energyKwh = Doubles.array(past.getAnswer().getEnergyKwhList());
     double size = 1 + Math.abs(past.getAnswer().getCost()) + Math.abs(past.getAnswer().getBound());
-    for (int t = 0; t < at.length; t++) {
-      size += Math.abs(at[t] * energyKwh[t]);
+    for (int t = 0; t < energyKwh.length; t++) { size += Math.abs(at[t] * energyKwh[t]);
     }
     return new Point(past, at, energyKwh, RELATIVE_NOISE * size);
   }
@@ -178,10 +202,8 @@ final class MessageChecks {
     }
     for (int k = 0; k < message.getAnswersCount(); k++) {
       ProbeAnswer answer = message.getAnswers(k);
-      if (!Doubles.isTame(answer.getEnergyKwhList(), intervals)
-          || !Doubles.isTame(answer.getSlopeList(), newton ? intervals * intervals : 0)
-          || !Doubles.isTame(answer.getDriftList(), newton ? intervals : 0)
-          || !Doubles.isTame(answer.getCost())
+      boolean shaped = byBus.isPresent() || (Doubles.isTame(answer.getEnergyKwhList(), intervals) && Doubles.isTame(answer.getSlopeList(), newton ? intervals * intervals : 0) && Doubles.isTame(answer.getDriftList(), newton ? intervals : 0));
+ if (!shaped || !Doubles.isTame(answer.getCost())
           || !Doubles.isTame(answer.getBound())
           || !Doubles.isTame(answer.getLever())
           || answer.getLever() < 0) {
@@ -195,7 +217,7 @@ final class MessageChecks {
     PricingOffer offer = message.getOffer();
     boolean sound =
         request.getWantsOffer()
-            && Doubles.isTame(offer.getEnergyKwhList(), intervals)
+            && Doubles.isTame(offer.getEnergyKwhList(), byBus.isPresent() ? 0 : intervals)
             && Doubles.isTame(offer.getTradedKwhList(), newton ? 0 : intervals)
             && Doubles.isTame(offer.getCost());
     return sound

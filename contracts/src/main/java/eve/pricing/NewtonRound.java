@@ -1,15 +1,14 @@
 package eve.pricing;
 
+import eve.bids.Horizon;
 import eve.ledger.Protocol;
 import eve.numeric.Doubles;
-import eve.pricing.MarketProbe.Direction;
 import eve.wire.ClearingParty;
 import eve.wire.ClearingState;
 import eve.wire.MarketTerms;
 import eve.wire.PricingExclusion;
-import eve.wire.PricingMessage;
 import eve.wire.PricingRequest;
-import eve.wire.ProbeAnswer;
+import java.util.Comparator;
 import java.util.List;
 
 /**
@@ -17,11 +16,11 @@ import java.util.List;
  * takes the best probe as the base of the next Newton step, with less smoothing.
  */
 final class NewtonRound {
-  /** The shares of the Newton step that a round tries, longest first. */
-  private static final double[] STEP_SHARES = {4, 2, 1, 0.7, 0.45, 0.25, 0.1, 0.02};
+  /** The shares of the Newton step that a round tries. One without room for all tries the first. */
+  private static final List<Double> STEP_SHARES = List.of(1.0, 0.45, 0.1, 2.0, 0.25, 0.02, 0.7, 4.0);
 
-  static final int MOST_PROBES = STEP_SHARES.length + 1;
-  private static final int FULL_STEP = 2;
+  static final int MOST_PROBES = STEP_SHARES.size() + 1;
+
   private static final double OPENING_ERROR = 2;
   private static final double FASTEST_SHRINK = 0.03;
   private static final double LEAST_SMOOTHING_OVER_SHED = 1e-12;
@@ -32,26 +31,28 @@ final class NewtonRound {
   private final ClearingState.Builder state;
   private final MarketTerms terms;
   private final PricingRequest request;
-  private final List<PricingMessage> messages;
+  private final List<Reply> replies;
+  private final Constraints rows;
 
-  /** Takes messages that passed their checks, one for each party of the state. */
-  NewtonRound(ClearingState.Builder state, List<PricingMessage> messages) {
+  /** Takes replies that passed their checks, one for each party of the state. */
+  NewtonRound(ClearingState.Builder state, List<Reply> replies, Constraints rows) {
     this.state = state;
     this.terms = state.getTerms();
     this.request = state.getRequest();
-    this.messages = messages;
+    this.replies = replies;
+    this.rows = rows;
   }
 
   ClearingState end() {
     boolean opening = request.getRoundInAttempt() == 1;
     MarketProbe offered = probe(request.getOfferProbe());
-    Settlement settlement = new Settlement(state, messages, offered);
+    Constraints.Offers offers = rows.offers(offered);
     boolean nothingToDecide = offered.weight == 0;
-    if ((request.getWantsOffer() || nothingToDecide) && settlement.clears()) {
-      return settlement.finish();
+    if ((request.getWantsOffer() || nothingToDecide) && offers.clear()) {
+      return offers.finish();
     }
     MarketProbe base = opening ? openingBase() : bestProbe();
-    Attempts.trace(state, base.prices, base.energyKwh);
+    rows.trace(base);
     double sizeKw = Clearing.sizeKw(terms, offered.weight);
     if (opening
         && request.getSizeKw() == 0
@@ -61,7 +62,7 @@ final class NewtonRound {
       state.getRequestBuilder().setSizeKw(sizeKw);
       return Attempts.start(state, state.getAttempt());
     }
-    List<PricingExclusion> faults = StallChecks.strays(state, messages, settlement);
+    List<PricingExclusion> faults = StallChecks.strays(state, replies, rows, offers);
     if (!faults.isEmpty()) {
       return Attempts.leaveOut(state, faults);
     }
@@ -72,14 +73,13 @@ final class NewtonRound {
   }
 
   private MarketProbe probe(int index) {
-    return new MarketProbe(terms, request, messages, index);
+    return new MarketProbe(Horizon.of(terms).intervals(), request, replies, index);
   }
 
   /** The least smoothing at which the initial prices still nearly balance. */
   private MarketProbe openingBase() {
     int index = 0;
-    while (index + 1 < request.getProbesCount()
-        && probe(index + 1).direction().error() <= OPENING_ERROR) {
+    while (index + 1 < request.getProbesCount() && rows.error(probe(index + 1)) <= OPENING_ERROR) {
       index++;
     }
     return probe(index);
@@ -87,12 +87,12 @@ final class NewtonRound {
 
   /** The probe nearest to where the imbalance along the step changes sign. */
   private MarketProbe bestProbe() {
-    double[] step = Doubles.array(request.getPriceStepList());
+    int last = request.getProbesCount() - (request.getChecked() ? 2 : 1);
     double overshoot = Double.POSITIVE_INFINITY;
     for (int index = 0; ; index++) {
       MarketProbe probe = probe(index);
-      double along = Doubles.dot(probe.excessKwh(), step);
-      if (along < 0 || index == STEP_SHARES.length - 1) {
+      double along = rows.overshoot(probe);
+      if (along < 0 || index == last) {
         return overshoot < Math.abs(along) ? probe(index - 1) : probe;
       }
       overshoot = along;
@@ -100,32 +100,28 @@ final class NewtonRound {
   }
 
   private ClearingState stepFrom(MarketProbe base) {
-    Direction direction = base.direction();
-    double tolerance = Settlement.gapTolerance(base.bound);
+    double error = rows.error(base);
+    double slack = rows.slack(base);
+    double tolerance = rows.gapTolerance(base);
     // Once smoothing costs next to nothing, less of it only makes the prices harder to find.
-    boolean fineEnough = base.slack() < tolerance / 10 && Settlement.isSharp(terms, base.smoothing);
-    boolean onlyOffersLack =
-        fineEnough
-            && request.getWantsOffer()
-            && base.anchorKwh() < Settlement.balanceToleranceKwh(base, 0) / 10;
+    boolean fineEnough = slack < tolerance / 10 && Settlement.isSharp(terms, base.smoothing);
+    boolean onlyOffersLack = fineEnough && request.getWantsOffer() && rows.isAnchorFaint(base);
     double shrink =
-        (fineEnough && direction.error() > UNSETTLED_ERROR) || onlyOffersLack
+        (fineEnough && error > UNSETTLED_ERROR) || onlyOffersLack || rows.lackRows()
             ? 1
-            : Doubles.clip(Math.sqrt(direction.error()) / 4, FASTEST_SHRINK, 1);
-    double smoothing =
-        Math.max(shrink * base.smoothing, LEAST_SMOOTHING_OVER_SHED * terms.getShedPricePerKwh());
-    double smoothingStep = smoothing - base.smoothing;
-    double[] step = Doubles.plus(direction.toBalance(), smoothingStep, direction.perSmoothing());
-    double length = Doubles.maxAbs(step);
+            : Doubles.clip(Math.sqrt(error) / 4, FASTEST_SHRINK, 1);
+    double smoothing = Math.max(shrink * base.smoothing, LEAST_SMOOTHING_OVER_SHED * terms.getShedPricePerKwh());
+    Constraints.Step step = rows.step(base, smoothing);
+    double length = step.length();
     if (!Double.isFinite(length)) {
       return Attempts.stalled(state);
     }
     double longest = terms.getShedPricePerKwh() - terms.getSpillPricePerKwh();
     if (Protocol.of(terms).withstandsExtremeCosts()) {
-      longest = Math.max(longest, Doubles.maxAbs(base.prices));
+      longest = Math.max(longest, rows.highestPrice(base));
     }
     if (length > longest) {
-      step = Doubles.times(longest / length, step);
+      step.shorten(longest / length);
     }
     PricingRequest.Builder next =
         PricingRequest.newBuilder()
@@ -135,35 +131,23 @@ final class NewtonRound {
             .setRation(request.getRation())
             .setSizeKw(request.getSizeKw())
             .setBase(base.index)
-            .addAllPriceStep(Doubles.list(step))
-            .setSmoothingStep(smoothingStep)
-            .setOfferProbe(FULL_STEP)
+            .setSmoothingStep(smoothing - base.smoothing)
             .setWantsOffer(
                 length <= longest
-                    && shrink * base.slack() < tolerance
-                    && Settlement.isSharp(terms, smoothing));
-    for (double share : STEP_SHARES) {
-      next.addProbes(Attempts.probe(Doubles.plus(base.prices, share, step), smoothing));
-    }
-    for (int k = 0; k < messages.size(); k++) {
-      ProbeAnswer answer = messages.get(k).getAnswers(base.index);
-      state
-          .getPartiesBuilder(k)
-          .clearBaseKwh()
-          .addAllBaseKwh(answer.getEnergyKwhList())
-          .clearPromisedKwh()
-          .addAllPromisedKwh(Doubles.list(Quota.change(answer, next)));
+                    && shrink * slack < tolerance
+                    && Settlement.isSharp(terms, smoothing)
+                    && !rows.lackRows());
+    List<Double> shares = STEP_SHARES.stream().limit(step.publish(next)).sorted(Comparator.reverseOrder()).toList();
+    shares.forEach(share -> next.addProbes(step.probe(share, smoothing)));
+    next.setOfferProbe(shares.indexOf(1.0));
+    for (int k = 0; k < replies.size(); k++) {
+      ClearingParty.Builder party = state.getPartiesBuilder(k).clearBaseKwh().clearPromisedKwh();
+      party.addAllBaseKwh(replies.get(k).sums().getAnswers(base.index).getEnergyKwhList());
+      step.promise(k, party, next);
     }
     if (request.getChecked()) {
-      double share = StallChecks.checkShare(state, base, step);
-      state.setCheckShare(share);
-      next.addProbes(
-          Attempts.probe(
-              Doubles.plus(base.prices, share, step), base.smoothing + share * smoothingStep));
+      next.addProbes(step.test(next));
     }
-    return state
-        .setSettled(onlyOffersLack && direction.error() < SETTLED_ERROR)
-        .setRequest(next)
-        .build();
+    return state.setSettled(onlyOffersLack && error < SETTLED_ERROR).setRequest(next).build();
   }
 }

@@ -1,4 +1,5 @@
 package eve.pricing;
+import eve.wire.ClearingParty;
 
 import eve.numeric.Doubles;
 import eve.numeric.SquareMatrix;
@@ -21,4 +22,11 @@ public final class Quota {
             Doubles.array(base.getSlopeList()), Doubles.array(request.getPriceStepList()));
     return Doubles.plus(byPrice, request.getSmoothingStep(), Doubles.array(base.getDriftList()));
   }
+
+
+  /** The same, from what the contract has noted. */
+  static double[] promisedBy(ClearingParty.Builder party) {
+    return Doubles.plus(Doubles.array(party.getBaseKwhList()), 1, Doubles.array(party.getPromisedKwhList()));
+  }
+
 }

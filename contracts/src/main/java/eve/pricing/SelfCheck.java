@@ -1,4 +1,5 @@
 package eve.pricing;
+import java.util.Optional;
 
 import eve.numeric.Doubles;
 import eve.wire.ClearingParty;
@@ -15,13 +16,14 @@ import java.util.List;
  * one thread.
  */
 public final class SelfCheck {
-  private final MarketTerms terms;
+  private final MarketTerms terms; private final String aggregator;
   private final List<PriceProbe> probes = new ArrayList<>();
   private final ClearingParty.Builder party = ClearingParty.newBuilder();
 
-  public SelfCheck(MarketTerms terms) {
-    this.terms = terms;
-  }
+  private final Optional<PricedGrid> grid;
+  private int lastRows;
+
+  public SelfCheck(MarketTerms terms, Optional<PricedGrid> grid, String aggregator) { this.terms = terms; this.grid = grid; this.aggregator = aggregator; }
 
   /** How far an answer's distance from its bound is outside what smoothing explains; else 0. */
   public static double excess(double slack, double smoothing, double weight) {
@@ -32,12 +34,14 @@ public final class SelfCheck {
   }
 
   /** Takes each round's message in turn, and says whether the contract will accept it. */
-  public boolean passes(PricingRequest request, PricingMessage message) {
+  public boolean passes(PricingRequest request, Reply reply) {
     if (request.getRoundInAttempt() == 1) {
       probes.clear();
-      party.clear();
+      party.clear().setAggregator(aggregator);
     }
     probes.addAll(request.getProbesList());
-    return new MessageChecks(terms, request, probes).admit(party, message).isEmpty();
+    MessageChecks checks = new MessageChecks(terms, grid, request, probes, lastRows);
+ lastRows = request.getRowsCount();
+ return checks.admit(party, reply).isEmpty();
   }
 }

@@ -14,7 +14,7 @@ import java.util.List;
  * The dispatch that a round's offers add up to, and whether it ends the clearing. An aggregator
  * without an offer is held to its answer at the same prices, which is a dispatch too.
  */
-final class Settlement {
+final class Settlement implements Constraints.Offers {
   private static final double RELATIVE_GAP = 5e-6;
   private static final double RELATIVE_IMBALANCE = 2e-9;
   private static final double LEAST_IMBALANCE_KWH = 1e-8;
@@ -63,18 +63,13 @@ final class Settlement {
             MOST_IMBALANCE_KWH + RELATIVE_IMBALANCE * tradedKwh);
   }
 
-  boolean clears() {
+  @Override public boolean clear() {
     return Doubles.maxAbs(leftKwh) <= balanceToleranceKwh && gap() <= gapTolerance(cost);
   }
 
-  /** Whether a party's offer takes more than its share of either tolerance. */
-  boolean isHeldUpBy(int party) {
+  @Override public boolean areHeldUpBy(int party) {
     ClearingParty.Builder promise = state.getPartiesBuilder(party);
-    double[] quotaKwh =
-        Doubles.plus(
-            Doubles.array(promise.getBaseKwhList()),
-            1,
-            Doubles.array(promise.getPromisedKwhList()));
+    double[] quotaKwh = Quota.promisedBy(promise);
     double[] offeredKwh = energyKwh(party);
     ProbeAnswer answer = messages.get(party).getAnswers(probe.index);
     double[] movedKwh = Doubles.plus(offeredKwh, -1, Doubles.array(answer.getEnergyKwhList()));
@@ -84,7 +79,7 @@ final class Settlement {
         || markUp > share * gapTolerance(cost);
   }
 
-  ClearingState finish() {
+  @Override public ClearingState finish() {
     Attempts.trace(state, probe.prices, leftKwh);
     ClearingResult.Builder result =
         ClearingResult.newBuilder()

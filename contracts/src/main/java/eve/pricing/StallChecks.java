@@ -1,4 +1,5 @@
 package eve.pricing;
+import eve.bids.Horizon;
 
 import eve.numeric.Doubles;
 import eve.wire.ClearingParty;
@@ -33,31 +34,36 @@ final class StallChecks {
 
   private StallChecks() {}
 
-  /** A share of the step so short that every honest answer is linear over it. */
-  static double checkShare(ClearingState.Builder state, MarketProbe base, double[] step) {
+  /**
+   * A share of the step so short that every honest answer is linear over it.
+   *
+   * @param step of the rows' prices
+   * @param length the most that this moves any bus's price
+   */
+  static double checkShare(ClearingState.Builder state, MarketProbe base, double[] step, double length) {
     double curvature = 0;
     for (ClearingParty.Builder party : state.getPartiesBuilderList()) {
       curvature += Math.abs(Doubles.dot(Doubles.array(party.getPromisedKwhList()), step));
     }
     double widths =
         Math.max(
-            Doubles.maxAbs(step) / base.smoothing,
+            length / base.smoothing,
             Math.sqrt(curvature / (base.smoothing * base.scaleKwh())));
     return widths > 1 ? CHECK_REACH / widths : CHECK_REACH;
   }
 
   /** Counts this round's faults, and returns those who have now had too many. */
   static List<PricingExclusion> strays(
-      ClearingState.Builder state, List<PricingMessage> messages, Settlement settlement) {
+      ClearingState.Builder state, List<Reply> replies, Constraints rows, Constraints.Offers offers) {
     PricingRequest request = state.getRequest();
     List<PricingExclusion> faults = new ArrayList<>();
-    for (int k = 0; k < messages.size() && request.getRoundInAttempt() > 1; k++) {
+    for (int k = 0; k < replies.size() && request.getRoundInAttempt() > 1; k++) {
       ClearingParty.Builder party = state.getPartiesBuilder(k);
-      if (request.getChecked() && missesItsSlopes(state, party, messages.get(k))) {
+      if (request.getChecked() && missesItsSlopes(state, party, replies.get(k).sums(), rows)) {
         party.setSlopeFaults(party.getSlopeFaults() + 1);
       }
       // Somebody's huge slopes can make prices look settled, but they ask nothing of the others.
-      if (state.getSettled() && request.getWantsOffer() && settlement.isHeldUpBy(k)) {
+      if (state.getSettled() && request.getWantsOffer() && offers.areHeldUpBy(k)) {
         party.setOfferFaults(party.getOfferFaults() + 1);
       }
       if (party.getSlopeFaults() >= MOST_SLOPE_FAULTS) {
@@ -84,20 +90,20 @@ final class StallChecks {
   }
 
   private static boolean missesItsSlopes(
-      ClearingState.Builder state, ClearingParty.Builder party, PricingMessage message) {
+      ClearingState.Builder state, ClearingParty.Builder party, PricingMessage message, Constraints rows) {
     int last = message.getAnswersCount() - 1;
     PriceProbe probe = state.getRequest().getProbes(last);
     double[] baseKwh = Doubles.array(party.getBaseKwhList());
     double[] seenKwh =
-        Doubles.plus(Doubles.array(message.getAnswers(last).getEnergyKwhList()), -1, baseKwh);
+        rows.tested(Doubles.plus(Doubles.array(message.getAnswers(last).getEnergyKwhList()), -1, baseKwh));
     double[] promisedKwh =
-        Doubles.times(state.getCheckShare(), Doubles.array(party.getPromisedKwhList()));
+        rows.tested(Doubles.times(state.getCheckShare(), Doubles.array(party.getPromisedKwhList())));
     double rounding =
         PRICE_ROUNDING
             * Doubles.maxAbs(Doubles.array(probe.getPricesList()))
             / probe.getSmoothing();
     double noiseKwh =
-        (ANSWER_NOISE + rounding) * (party.getWeight() / baseKwh.length + Doubles.maxAbs(baseKwh));
+        (ANSWER_NOISE + rounding) * (party.getWeight() / Horizon.of(state.getTerms()).intervals() + Doubles.maxAbs(baseKwh)) + state.getCheckShare() * party.getPromiseSlackKwh();
     return Doubles.maxAbs(Doubles.plus(seenKwh, -1, promisedKwh))
         > SLOPE_TOLERANCE * Math.max(Doubles.maxAbs(seenKwh), Doubles.maxAbs(promisedKwh))
             + noiseKwh;
@@ -115,7 +121,7 @@ final class StallChecks {
   }
 
   /**
-   * After the last attempt: who claims a size that drowns all the others; or else who still needs
+   * After the last attempt: who claims a size that drowns all the others, or loads under which the feeder has no power flow; or else who still needs
    * budgets to explain its answers, though it has twice rationed them.
    */
   static Optional<PricingExclusion> lastSuspect(ClearingState.Builder state) {
@@ -141,8 +147,12 @@ final class StallChecks {
               .setAllowed(OUTSIZED_RATIO * others)
               .build());
     }
-    ClearingParty.Builder excused =
-        Collections.max(parties, Comparator.comparingDouble(ClearingParty.Builder::getExcused));
+    for (ClearingParty.Builder party : parties) {
+      if (party.getAggregator().equals(state.getByBus().getOverwhelmedBy())) {
+        return Optional.of(Attempts.fault(party, Reason.OUTSIZED, "no attempt cleared, and the feeder cannot carry its loads").build());
+      }
+    }
+    ClearingParty.Builder excused = Collections.max(parties, Comparator.comparingDouble(ClearingParty.Builder::getExcused));
     if (excused.getExcused() > 0 && state.getRequest().getChecked()) {
       return Optional.of(
           Attempts.fault(

@@ -1,4 +1,5 @@
 package eve.pricing;
+import eve.bids.Horizon;
 
 import eve.bids.Terms;
 import eve.numeric.Doubles;
@@ -31,11 +32,12 @@ final class SubgradientRound {
     return Attempts.probe(prices, SMOOTHING_OVER_SHED * terms.getShedPricePerKwh());
   }
 
-  static ClearingState end(ClearingState.Builder state, List<PricingMessage> messages) {
+  static ClearingState end(ClearingState.Builder state, List<Reply> replies) {
+ List<PricingMessage> messages = replies.stream().map(Reply::sums).toList();
     MarketTerms terms = state.getTerms();
     PricingRequest request = state.getRequest();
     int round = request.getRoundInAttempt();
-    MarketProbe probe = new MarketProbe(terms, request, messages, 0);
+    MarketProbe probe = new MarketProbe(Horizon.of(terms).intervals(), request, replies, 0);
     state.setBestBound(round == 1 ? probe.bound : Math.max(state.getBestBound(), probe.bound));
     double[] leftKwh = new double[probe.prices.length];
     double[] tradedKwh = new double[probe.prices.length];

@@ -147,7 +147,7 @@ final class BillingDuty implements Duty {
                                   .setStatement(
                                       StatementQuery.newBuilder()
                                           .setWindow(window)
-                                          .setProsumer(correction.getProsumer())),
+                                          .setProsumer(correction.getProsumer()).setReadsSettlements(true)),
                               Statement.parser()))
               .toList();
       context.postCharges(

@@ -1,4 +1,7 @@
 package eve.aggregator;
+import eve.wire.BusEnergy;
+import eve.wire.ZoneAccount;
+import java.util.Map;
 
 import eve.bids.Bid;
 import eve.bids.GridSupply;
@@ -24,7 +27,8 @@ final class CommunityBids {
 
   private CommunityBids() {}
 
-  static void addTo(SortedMap<String, Bid> bids, DutyContext context, WindowRecord record) {
+  /** Adds them, with their buses where those have their own prices. */
+ static void addTo(SortedMap<String, Bid> bids, Map<String, Integer> buses, DutyContext context, WindowRecord record) {
     if (context.zone() == 0) {
       addSupplier(
           bids,
@@ -36,24 +40,23 @@ final class CommunityBids {
       return;
     }
     Horizon horizon = Horizon.of(record.getTerms());
-    List<Double> forecastKwh = context.account(record.getWindow()).getForecastKwhList();
-    if (!forecastKwh.isEmpty()) {
+    ZoneAccount account = context.account(record.getWindow());
+    List<BusEnergy> forecasts =
+        record.getTerms().getByBus() || account.getForecastKwhCount() == 0
+            ? account.getForecastByBusList()
+            : List.of(BusEnergy.newBuilder().addAllKwh(account.getForecastKwhList()).build());
+    for (BusEnergy forecast : forecasts) {
       double[] forecastKw =
           horizon.series(
               IntStream.range(0, horizon.intervals())
-                  .mapToDouble(
-                      t ->
-                          Doubles.clip(
-                              forecastKwh.get(t) / horizon.hours(t),
-                              -MAX_FORECAST_KW,
-                              MAX_FORECAST_KW))
+                  .mapToDouble(t -> Doubles.clip(forecast.getKwh(t) / horizon.hours(t), -MAX_FORECAST_KW, MAX_FORECAST_KW))
                   .toArray());
-      bids.put(
-          OWN + "passive load",
-          Load.of(Arrays.stream(forecastKw).map(kw -> Math.max(0, -kw)).toArray()));
-      bids.put(
-          OWN + "passive surplus",
-          Renewable.of(Arrays.stream(forecastKw).map(kw -> Math.max(0, kw)).toArray()));
+      String load = OWN + "passive load " + forecast.getBus();
+      String surplus = OWN + "passive surplus " + forecast.getBus();
+      bids.put(load, Load.of(Arrays.stream(forecastKw).map(kw -> Math.max(0, -kw)).toArray()));
+      bids.put(surplus, Renewable.of(Arrays.stream(forecastKw).map(kw -> Math.max(0, kw)).toArray()));
+      buses.put(load, forecast.getBus());
+      buses.put(surplus, forecast.getBus());
     }
   }
 

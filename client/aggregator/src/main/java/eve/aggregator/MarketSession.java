@@ -1,4 +1,13 @@
 package eve.aggregator;
+import eve.wire.BusPricingPost;
+import eve.wire.GridPricing;
+import eve.pricing.BusPrices;
+import eve.pricing.PricedGrid;
+import eve.aggregator.pricing.Sites;
+import java.util.Set;
+import java.util.HashMap;
+import java.util.Map;
+import eve.pricing.Reply;
 
 import com.google.protobuf.ByteString;
 import eve.aggregator.pricing.Dispatch;
@@ -38,9 +47,9 @@ final class MarketSession {
   private final DutyContext context;
   private final long window;
   private final List<OpenedBid> bids;
-  private final Portfolio portfolio;
+  private final Portfolio portfolio; private final boolean byBus;
   private int answeredRound;
-  private PricingMessage answer = PricingMessage.getDefaultInstance();
+  private Reply answer = Reply.of(PricingMessage.getDefaultInstance());
 
   /**
    * Reads the window's bids. They and the budgets no longer change, so a second reading is equal.
@@ -63,10 +72,22 @@ final class MarketSession {
     bids.forEach(
         opened ->
             opened.funded(window).ifPresent(bid -> funded.put(opened.customer().getId(), bid)));
+    Map<String, Integer> buses = new HashMap<>();
+    bids.forEach(opened -> buses.put(opened.customer().getId(), opened.customer().getBus()));
     if (record.hasCommunity()) {
-      CommunityBids.addTo(funded, context, record);
+      CommunityBids.addTo(funded, buses, context, record);
     }
-    portfolio = new Portfolio(record.getTerms(), funded);
+    byBus = record.getTerms().getByBus();
+    portfolio = new Portfolio(record.getTerms(), funded, context.name(), byBus ? Optional.of(sites(funded.keySet(), buses)) : Optional.empty());
+  }
+
+  /** The limits are the contract's business. The utility trades at the source. */
+  private Sites sites(Set<String> bidders, Map<String, Integer> buses) {
+    PricedGrid grid = context.charter(window).pricedGrid(GridPricing.getDefaultInstance());
+    if (context.zone() == 0) {
+      bidders.forEach(bidder -> buses.put(bidder, grid.feeder().id(0)));
+    }
+    return new Sites(grid, buses);
   }
 
   long window() {
@@ -77,10 +98,7 @@ final class MarketSession {
   void takePart(int round, OpenRound pushed) {
     if (round > answeredRound) {
       answerUpTo(round, pushed);
-      context.postOnce(
-          Operation.newBuilder()
-              .setPostPricing(
-                  PricingPost.newBuilder().setWindow(window).setRound(round).setMessage(answer)));
+      context.postOnce(answer.posted(window, round, byBus));
     }
   }
 
@@ -154,7 +172,7 @@ final class MarketSession {
             : Math.min(
                 opened.budgetMicros(),
                 Micros.cost(
-                    body.getPowerKwList(), Terms.hours(record.getTerms()), record.getPricesList()));
+                    body.getPowerKwList(), Terms.hours(record.getTerms()), BusPrices.paid(record, opened.customer().getBus())));
     ByteString sealed =
         context
             .sealer()
@@ -177,8 +195,7 @@ final class MarketSession {
     while (answeredRound < round) {
       int next = answeredRound + 1;
       answer =
-          portfolio.answer(
-              pushed.getWindow() == window && pushed.getRequest().getRound() == next
+          portfolio.answer( pushed.getWindow() == window && pushed.getRequest().getRound() == next
                   ? pushed.getRequest()
                   : context.ask(
                       Query.newBuilder()

@@ -1,4 +1,5 @@
 package eve.sdk;
+import java.time.ZoneId;
 
 import static java.util.Objects.requireNonNull;
 
@@ -299,9 +300,29 @@ public final class EveClient implements AutoCloseable {
     return query(windowQuery(window), WindowRecord.parser());
   }
 
-  /** Gives a window's prices, and then its advice for later; nothing until it has been priced. */
+  /**
+   * Gives a window's prices at this member's bus, and then its advice for later; nothing until it has
+   * been priced. The window's own record has the prices at the source.
+   */
   public CompletableFuture<List<Price>> outlook(long window) {
-    return Futures.map(window(window), record -> Plans.prices(network().genesis(), record));
+    return Futures.map(window(window), record -> Plans.prices(network().genesis(), record, bus()));
+  }
+
+  /**
+   * Gives the reasons why those prices differ from other buses', as sentences with times in a zone.
+   * There are none in a window with one price for all.
+   */
+  public CompletableFuture<List<String>> priceReasons(long window, ZoneId zone) {
+    return Futures.then(
+        window(window),
+        record ->
+            record.getClearing().hasGrid()
+                ? Futures.map(charter(window), charter -> new PriceReasons(charter, record, bus(), zone).sentences())
+                : CompletableFuture.completedFuture(List.of()));
+  }
+
+  private int bus() {
+    return identity().certificate().attributes().bus();
   }
 
   /** Gives a window's record as soon as it has reached a stage, however long that takes. */

@@ -1,4 +1,5 @@
 package eve.sdk;
+import eve.pricing.BusPrices;
 
 import eve.bids.Horizon;
 import eve.genesis.Calendar;
@@ -17,14 +18,15 @@ import java.util.stream.Stream;
 final class Plans {
   private Plans() {}
 
-  static List<Price> prices(Genesis genesis, WindowRecord record) {
+  /** Those at a bus; for bus 0, the source's. */
+ static List<Price> prices(Genesis genesis, WindowRecord record, int bus) {
     if (record.getPricesCount() == 0) {
       return List.of();
     }
     Calendar calendar = new Calendar(genesis.getStartMillis(), genesis.getRules());
     Horizon horizon = Horizon.of(record.getTerms());
     List<Price> prices = new ArrayList<>();
-    for (double perKwh : both(record.getPricesList(), record.getClearing().getLaterPricesList())) {
+    for (double perKwh : BusPrices.ahead(record, bus)) {
       int t = prices.size();
       prices.add(
           new Price(
@@ -38,8 +40,7 @@ final class Plans {
     return List.copyOf(prices);
   }
 
-  static Plan plan(Genesis genesis, WindowRecord record, DispatchBody told) {
-    List<Price> prices = prices(genesis, record);
+  static Plan plan(Genesis genesis, WindowRecord record, int bus, DispatchBody told) { List<Price> prices = prices(genesis, record, bus);
     List<Double> powerKw =
         told.getPowerKwCount() == 0
             ? List.of()

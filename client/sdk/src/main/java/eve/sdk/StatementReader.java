@@ -1,4 +1,5 @@
 package eve.sdk;
+import eve.pricing.BusPrices;
 
 import eve.bids.Bid;
 import eve.bids.BidCodec;
@@ -89,7 +90,7 @@ public final class StatementReader {
   Plan plan(WindowRecord window, Charge dispatch) {
     try {
       return Plans.plan(
-          genesis, window, sealer.openDispatch(prosumer, window.getWindow(), dispatch));
+          genesis, window, who.bus(), sealer.openDispatch(prosumer, window.getWindow(), dispatch));
     } catch (CryptoException readsAsARefusal) {
       return new Plan(window.getWindow(), List.of());
     }
@@ -240,7 +241,7 @@ public final class StatementReader {
     }
     DispatchBody told = sealer.openDispatch(prosumer, window.getWindow(), statement.getDispatch());
     long dueMicros =
-        Micros.cost(told.getPowerKwList(), Terms.hours(window.getTerms()), window.getPricesList());
+        Micros.cost(told.getPowerKwList(), Terms.hours(window.getTerms()), BusPrices.paid(window, statement.getCustomer().getBus()));
     if (told.getPowerKwCount() > 0) {
       double budget = checkAgainstBid(window, statement, told, problems, unchecked);
       dueMicros = budget < Micros.units(dueMicros) ? Micros.of(budget) : dueMicros;

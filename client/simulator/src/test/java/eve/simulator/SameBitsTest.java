@@ -1,4 +1,6 @@
 package eve.simulator;
+import java.util.Optional;
+import eve.pricing.Reply;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -49,11 +51,11 @@ class SameBitsTest {
       for (int market = 0; market < 20; market++) {
         ClearingState state = ClearingState.parseDelimitedFrom(in);
         while (!state.hasResult()) {
-          SortedMap<String, PricingMessage> messages = new TreeMap<>();
+          SortedMap<String, Reply> messages = new TreeMap<>();
           for (String aggregator : Clearing.awaited(state)) {
-            messages.put(aggregator, PricingMessage.parseDelimitedFrom(in));
+            messages.put(aggregator, Reply.of(PricingMessage.parseDelimitedFrom(in)));
           }
-          state = Clearing.step(state, messages);
+          state = Clearing.step(state, Optional.empty(), messages);
         }
         digest.update(state.getResult().toByteArray());
       }

@@ -1,4 +1,5 @@
 package eve.contracts.account;
+import eve.wire.ZoneAccount;
 
 import static eve.contracts.state.Refusal.require;
 
@@ -64,14 +65,18 @@ public record ZoneAccounts(Charters charters, State state, Money money) {
   }
 
   /**
-   * Each zone pays for its cleared energy, and the supplier gets exactly what they pay. Under
+   * Each zone pays for its cleared energy, and on one bus the supplier gets exactly what they pay. Under
    * settlement by the meters that waits for the readings, as nobody pays for a forecast.
    */
   public void settleClearing(long window, ClearingResult result) {
+    boolean metered = state.window(window).get().hasCommunity();
+    if (result.hasGrid() && !metered) {
+      new BusAccounts(charters, state, money).settleClearing(window, result);
+    }
     for (ClearedEnergy cleared : result.getClearedList()) {
       String aggregator = cleared.getAggregator();
       state.updateZoneAccount(window, aggregator, account -> account.setCleared(cleared));
-      if (!aggregator.equals(Charter.UTILITY) && !state.window(window).get().hasCommunity()) {
+      if (!aggregator.equals(Charter.UTILITY) && !metered && !result.hasGrid()) {
         long amountMicros = Micros.cost(cleared.getEnergyKwhList(), 1, result.getPricesList());
         paySupplier(aggregator, amountMicros);
         state.updateZoneAccount(
@@ -86,8 +91,9 @@ public record ZoneAccounts(Charters charters, State state, Money money) {
 
   /** Returns what the energy that really flowed into a zone costs, beyond what it cleared. */
   public long inflowMicros(long window, String aggregator, List<Double> inflowKwh) {
-    return Micros.cost(inflowKwh, -1, state.window(window).get().getPricesList())
-        - state.zoneAccount(window, aggregator).get().getClearedMicros();
+    WindowRecord record = state.window(window).get();
+    ZoneAccount account = state.zoneAccount(window, aggregator).get();
+    return Micros.cost(inflowKwh, -1, record.getPricesList()) - (record.getClearing().hasGrid() ? BusAccounts.prepaidMicros(record, account) : account.getClearedMicros());
   }
 
   /** A zone pays for what really flowed in, so it bears its own losses and unaccounted energy. */
@@ -104,7 +110,8 @@ public record ZoneAccounts(Charters charters, State state, Money money) {
         account -> account.setSettledMicros(account.getSettledMicros() - amountMicros));
   }
 
-  public void postSchedules(Caller aggregator, BusPowers schedules) {
+  /** Tells whether they follow the table that the zone cleared, where there is one. */
+ public boolean postSchedules(Caller aggregator, BusPowers schedules) {
     long window = schedules.getWindow();
     List<BusPower> buses = ownBuses(aggregator, schedules);
     WindowRecord record = state.window(window).get();
@@ -117,33 +124,16 @@ public record ZoneAccounts(Charters charters, State state, Money money) {
         aggregator.id());
     state.updateZoneAccount(window, aggregator.id(), account -> account.addAllSchedules(buses));
     state.updateWindow(window, changed -> strikeOff(changed, aggregator.id()));
+    return !record.getClearing().hasGrid() || aggregator.id().equals(Charter.UTILITY) || new ScheduleCheck(charters.at(window), state, window).bindsTable(aggregator.id());
   }
 
   /**
    * Puts the bus schedules through the power flow, and records the limits that they would break.
    */
   public void checkGrid(long window) {
-    SortedMap<Integer, double[]> injectionKw = new TreeMap<>();
-    for (String aggregator : charters.at(window).zoneAggregators()) {
-      state
-          .zoneAccount(window, aggregator)
-          .get()
-          .getSchedulesList()
-          .forEach(bus -> injectionKw.put(bus.getBus(), Doubles.array(bus.getPowerKwList())));
-    }
-    if (!injectionKw.isEmpty() && charters.founding().hasFeederModel()) {
-      state
-          .window(window)
-          .update(
-              record ->
-                  record.toBuilder()
-                      .setGrid(
-                          GridCheck.check(
-                              charters.at(window).feeder(),
-                              charters.founding().intervals(),
-                              injectionKw))
-                      .build());
-    }
+    new ScheduleCheck(charters.at(window), state, window)
+        .violations()
+        .ifPresent(found -> state.window(window).update(record -> record.toBuilder().setGrid(found).build()));
   }
 
   public void postVerifiedTotals(Caller aggregator, BusPowers totals) {
@@ -187,6 +177,10 @@ public record ZoneAccounts(Charters charters, State state, Money money) {
         window,
         aggregator.id(),
         account -> account.clearVerified().addAllVerified(buses).setBilledSettlement(settlement));
+    WindowRecord record = state.window(window).get();
+    if (record.getClearing().hasGrid() && !record.hasCommunity()) {
+      new BusAccounts(charters, state, money).settleDeviations(window, aggregator.id(), buses);
+    }
     if (settlement != 0) {
       state
           .community()

@@ -39,7 +39,10 @@ public record LocalReads(Charters charters, State state, Money money, BidBook bi
             ? 0
             : statement.getBills(statement.getBillsCount() - 1).getSettlement();
     if (followed == 0) {
-      return statement;
+      // The first release would check a bill at the source's price, and call it wrong.
+      return !query.getReadsSettlements() && statement.getBillsCount() > 0 && state.window(window).get().getClearing().hasGrid()
+          ? statement.toBuilder().setPruned(true).build()
+          : statement;
     }
     // The first release would work the bill out by the cleared price, and call it wrong.
     Refusal.require(

@@ -1,4 +1,5 @@
 package eve.contracts.bid;
+import eve.pricing.BusPrices;
 
 import static eve.contracts.state.Refusal.require;
 
@@ -94,6 +95,10 @@ public record ProsumerAccounts(Charter charter, State state, Money money, BidBoo
               .setScheduleHash(scheduleHash)
               .build());
       account.update(old -> old.toBuilder().setDispatchedWindow(window).build());
+    }
+    if (record.getClearing().hasGrid()) {
+      long paidMicros = posts.getChargesList().stream().mapToLong(ChargePost::getAmountMicros).sum();
+      state.updateZoneAccount(window, aggregator.id(), account -> account.setDispatchedMicros(account.getDispatchedMicros() + paidMicros));
     }
   }
 
@@ -324,7 +329,7 @@ public record ProsumerAccounts(Charter charter, State state, Money money, BidBoo
     for (double price :
         record.hasSettlement()
             ? record.getSettlement().getPrices().getBuyPerKwhList()
-            : record.getPricesList()) {
+            : BusPrices.paid(record, customer.getBus())) {
       earnings += Micros.of(Math.abs(price) * limitKw * charter.calendar().intervalHours());
     }
     return earnings

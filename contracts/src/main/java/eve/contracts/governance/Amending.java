@@ -1,4 +1,6 @@
 package eve.contracts.governance;
+import eve.wire.GridPricing;
+import eve.wire.GridPricingChange;
 
 import static eve.contracts.state.Refusal.require;
 
@@ -72,9 +74,36 @@ public record Amending(Charters charters, State state, Membership membership, lo
     state.updateAmendments(all -> all.setCommunity(change.toBuilder().setFromWindow(from)));
   }
 
-  /** Puts the rates and the terms that are due by this window into the rules. */
+  /** A later vote replaces one that has not begun. */
+  void changeGridPricing(GridPricingChange change) {
+    long asked = start(change.getFromWindow());
+    long from = state.protocolOf(asked).pricesBuses() ? asked : asked + 1;
+    if (change.hasLimits()) {
+      requirePriceable(charters.latest(), change.getLimits());
+      state.amendments().get().getEditionsList().stream()
+          .map(Amendments.EditionMark::getFromWindow)
+          .filter(begins -> begins > from)
+          .forEach(begins -> requirePriceable(charters.at(begins - 1), GridPricing.getDefaultInstance()));
+    }
+    state.updateAmendments(all -> all.setGridPricing(change.toBuilder().setFromWindow(from)));
+  }
+
+  private void requirePriceable(Charter charter, GridPricing limits) {
+    try {
+      MarketRules.checkGridPricing(state.rules().get(), charter.feeder(), limits);
+    } catch (IllegalArgumentException e) {
+      throw new Refusal(Code.OUT_OF_RANGE, "%s", String.valueOf(e.getMessage()));
+    }
+  }
+
+  /** Puts the rates, the terms and the limits that are due by this window into the rules. */
   public static void beginRates(State state, long window) {
     Slot<Amendments> all = state.amendments();
+    GridPricingChange limits = all.get().getGridPricing();
+    if (all.get().hasGridPricing() && limits.getFromWindow() <= window) {
+      state.rules().update(rules -> (limits.hasLimits() ? rules.toBuilder().setGridPricing(limits.getLimits()) : rules.toBuilder().clearGridPricing()).build());
+      state.updateAmendments(Amendments.Builder::clearGridPricing);
+    }
     if (all.get().hasCommunity() && all.get().getCommunity().getFromWindow() <= window) {
       if (!all.get()
           .getCommunity()
@@ -134,6 +163,9 @@ public record Amending(Charters charters, State state, Membership membership, lo
       throw misfit();
     }
     Charter after = store(edition.build());
+    if (state.rules().get().hasGridPricing() || state.amendments().get().getGridPricing().hasLimits()) {
+      requirePriceable(after, GridPricing.getDefaultInstance());
+    }
     motion.getSensorsList().forEach(this::requireOwnName);
     motion.getJoinedList().forEach(membership::found);
     after.aggregators().stream()

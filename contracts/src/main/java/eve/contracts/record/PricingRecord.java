@@ -1,4 +1,12 @@
 package eve.contracts.record;
+import eve.wire.Hold;
+import eve.wire.BusPowers;
+import eve.ledger.Limits;
+import eve.pricing.PricedGrid;
+import eve.grid.Feeder;
+import eve.wire.GridResult;
+import eve.wire.BusDetail;
+import eve.pricing.Reply;
 
 import static eve.contracts.state.Refusal.require;
 
@@ -50,7 +58,7 @@ public record PricingRecord(
     Charters charters, State state, BidBook bids, ZoneAccounts accounts, Sanctions sanctions)
     implements Procedure {
 
-  public void post(Caller aggregator, PricingPost post) {
+  public void post(Caller aggregator, PricingPost post, Optional<BusDetail> byBus) {
     int round = state.progress().getPricingRound();
     require(
         round != 0 && post.getWindow() == window() && post.getRound() == round,
@@ -58,16 +66,15 @@ public record PricingRecord(
         "round %d of window %d is not open",
         post.getRound(),
         post.getWindow());
-    require(
-        Clearing.awaited(state.clearing().get()).contains(aggregator.id()),
+    ClearingState clearing = state.clearing().get();
+ require( Clearing.awaited(clearing).contains(aggregator.id()),
         Code.FORBIDDEN,
         "%s is left out of window %d",
         aggregator.id(),
         window());
-    int mostBytes =
-        Clearing.maxMessageBytes(Horizon.of(state.clearing().get().getTerms()).intervals());
-    require(
-        post.getMessage().getSerializedSize() <= mostBytes,
+    require(byBus.isPresent() == clearing.hasByBus(), Code.MALFORMED, "window %d has %s", window(), clearing.hasByBus() ? "grid prices; install a newer release of EVE" : "one price for all buses");
+    int mostBytes = byBus.isPresent() ? Limits.MAX_TRANSACTION_BYTES : Clearing.maxMessageBytes(Horizon.of(clearing.getTerms()).intervals());
+    require( post.getMessage().getSerializedSize() <= mostBytes,
         Code.OUT_OF_RANGE,
         "a pricing message has at most %d bytes",
         mostBytes);
@@ -76,6 +83,14 @@ public record PricingRecord(
         !message.exists(), Code.ALREADY_DONE, "%s has posted in round %d", aggregator.id(), round);
     patience().posted(missing());
     message.put(post.getMessage());
+ byBus.ifPresent(state.busDetail(window(), round, aggregator.id())::put);
+  }
+
+  /** Honest rounding comes nowhere near the test of the table, but that is no proof. */
+  public void postSchedules(Caller aggregator, BusPowers schedules) {
+    if (!accounts.postSchedules(aggregator, schedules)) {
+      sanctions.holdFine(schedules.getWindow(), aggregator.id(), Hold.Reason.FALSE_TABLE);
+    }
   }
 
   /** Returns a message of a round that has ended. Sooner, the last to post could fit its own. */
@@ -134,20 +149,28 @@ public record PricingRecord(
     } else if (isPast(charters.founding().calendar().pricingClose(window()))) {
       giveUp();
     } else {
-      List<String> awaited = Clearing.awaited(state.clearing().get());
-      SortedMap<String, PricingMessage> posted = new TreeMap<>();
-      awaited.forEach(
-          name ->
-              state
-                  .pricingMessage(window(), progress.getPricingRound(), name)
-                  .find()
-                  .ifPresent(message -> posted.put(name, message)));
-      if (!timedOut && posted.size() < awaited.size() && !patience().isSpentOn(missing())) {
+      if (!timedOut && !missing().isEmpty() && !patience().isSpentOn(missing())) {
         return false;
       }
-      publishOrGiveUp(() -> Clearing.step(state.clearing().get(), posted));
+      publishOrGiveUp(() -> endRound(progress.getPricingRound()));
     }
     return true;
+  }
+
+  private ClearingState endRound(int round) {
+    ClearingState clearing = state.clearing().get();
+    SortedMap<String, Reply> posted = new TreeMap<>();
+    for (String name : Clearing.awaited(clearing)) {
+      state.pricingMessage(window(), round, name).find()
+          .ifPresent(message -> posted.put(name, new Reply(message, state.busDetail(window(), round, name).get())));
+    }
+    return Clearing.step(clearing, pricedGrid(), posted);
+  }
+
+  /** The rules stay as they are from one window's opening to the next. */
+  private Optional<PricedGrid> pricedGrid() {
+    Rules rules = state.rules().get();
+    return rules.hasGridPricing() ? Optional.of(charters.at(window()).pricedGrid(rules.getGridPricing())) : Optional.empty();
   }
 
   private long window() {
@@ -202,7 +225,7 @@ public record PricingRecord(
                       .clearName()
                       .clearBoundaryPoints()
                       .clearFixedPrice()));
-      new PassiveForecast(charters.at(window), state).make(window, Horizon.of(terms));
+      new PassiveForecast(charters.at(window), state).make(window, terms);
     }
     if (isPast(charters.founding().calendar().pricingClose(window))) {
       giveUp();
@@ -216,14 +239,16 @@ public record PricingRecord(
         rules.hasCommunity()
             || state.customers(Charter.UTILITY).list().stream()
                 .anyMatch(grid -> bids.bidFor(window, Charter.UTILITY, grid).isPresent());
-    publishOrGiveUp(
-        () ->
-            Clearing.open(
-                terms,
-                charters.at(window).aggregators().stream()
-                    .filter(name -> !suspended.contains(name))
-                    .toList(),
-                supplied ? List.of(Charter.UTILITY) : List.of()));
+    List<String> parties = charters.at(window).aggregators().stream().filter(name -> !suspended.contains(name)).toList();
+    publishOrGiveUp(() -> firstRound(terms, parties, supplied ? List.of(Charter.UTILITY) : List.of()));
+  }
+
+  private ClearingState firstRound(MarketTerms terms, List<String> parties, List<String> suppliers) {
+    // On another grid, the last window's rows say nothing.
+    PricingRequest resumed = charters.at(window()).firstWindow() == window() ? PricingRequest.getDefaultInstance() : state.lastRows().get();
+    return pricedGrid()
+        .map(grid -> Clearing.open(terms, parties, suppliers, grid, resumed))
+        .orElseGet(() -> Clearing.open(terms, parties, suppliers));
   }
 
   private void publishOrGiveUp(Supplier<ClearingState> next) {
@@ -285,14 +310,18 @@ public record PricingRecord(
     if (result.getDispatchable()) {
       accounts.settleClearing(window, result);
     }
+    if (result.hasResumed()) {
+      state.lastRows().put(result.getResumed());
+    } else if (state.lastRows().exists()) {
+      state.lastRows().delete();
+    }
     state.updateWindow(
         window,
         record ->
             record
                 .setStage(WindowRecord.Stage.DISPATCH)
                 .setClearing(
-                    result.toBuilder()
-                        .clearCleared()
+                    published(window, result)
                         .setStatus(
                             record.getFailedStepsCount() > 0 && !result.getDispatchable()
                                 ? ClearingResult.Status.FAILED
@@ -307,6 +336,22 @@ public record PricingRecord(
                 .addAllAwaited(
                     result.getClearedList().stream().map(ClearedEnergy::getAggregator).toList())
                 .setPricingEndedMillis(state.timeMillis()));
+  }
+
+  /** Keeps the prices of the buses that trade, and the limits that have a price. */
+  private ClearingResult.Builder published(long window, ClearingResult result) {
+    ClearingResult.Builder published = result.toBuilder().clearCleared().clearResumed();
+    if (result.hasGrid()) {
+      Feeder feeder = charters.at(window).feeder();
+      GridResult grid = result.getGrid();
+      published
+          .getGridBuilder()
+          .clearBuses()
+          .addAllBuses(grid.getBusesList().stream().filter(bus -> feeder.isLoadBus(feeder.indexOf(bus.getBus()))).toList())
+          .clearLimits()
+          .addAllLimits(grid.getLimitsList().stream().filter(limit -> limit.getPricePerKwh() > 0).toList());
+    }
+    return published;
   }
 
   private void endDispatch() {

@@ -1,4 +1,5 @@
 package eve.contracts.settlement;
+import eve.pricing.BusPrices;
 
 import static eve.contracts.state.Refusal.require;
 
@@ -86,7 +87,7 @@ public record BillLevies(State state, Money money) {
           Sharing.kwh(sums.getImportMwh() + sums.getDeficitMwh() + sums.getSurplusMwh())
               * (Math.abs(prices.getBuyPerKwh(t))
                   + Math.abs(prices.getSellPerKwh(t))
-                  + Math.abs(record.getPrices(t)));
+                  + BusPrices.widest(record, t));
     }
     return account.getVatMicros()
         >= -Micros.of(worth * record.getCommunity().getFees().getVatRate()) - Limits.MAX_PROSUMERS;

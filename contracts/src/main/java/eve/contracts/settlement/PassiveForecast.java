@@ -1,4 +1,11 @@
 package eve.contracts.settlement;
+import eve.pricing.BusTable;
+import eve.numeric.Doubles;
+import eve.grid.Feeder;
+import eve.billing.Customers;
+import eve.wire.Customer;
+import eve.wire.BusEnergy;
+import eve.wire.MarketTerms;
 
 import eve.bids.Horizon;
 import eve.billing.Sharing;
@@ -24,7 +31,7 @@ public record PassiveForecast(Charter charter, State state) {
   private static final int DAYS = 7;
   private static final int MAX_DAYS_BACK = 14;
 
-  public void make(long window, Horizon horizon) {
+  public void make(long window, MarketTerms terms) { Horizon horizon = Horizon.of(terms);
     for (String aggregator : charter.zoneAggregators()) {
       SortedMap<Long, ZoneTotals> read = new TreeMap<>();
       LongFunction<ZoneTotals> totals =
@@ -38,10 +45,31 @@ public record PassiveForecast(Charter charter, State state) {
               .mapToObj(t -> horizon.span(t) * horizon.mean(stepKwh, t))
               .toList();
       if (forecastKwh.stream().anyMatch(kwh -> kwh != 0)) {
-        state.updateZoneAccount(
-            window, aggregator, account -> account.addAllForecastKwh(forecastKwh));
+        List<BusEnergy> byBus = terms.getByBus() ? spread(window, aggregator, Doubles.array(forecastKwh)) : List.of();
+        state.updateZoneAccount(window, aggregator, account -> account.addAllForecastKwh(forecastKwh).addAllForecastByBus(byBus));
       }
     }
+  }
+
+  /** The contract knows only a zone's sum, and spreads it by the passive members' connections. */
+  private List<BusEnergy> spread(long window, String aggregator, double[] forecastKwh) {
+    long beginMillis = charter.calendar().begin(window);
+    SortedMap<Integer, Double> weights = new TreeMap<>();
+    for (Customer customer : state.customers(aggregator).list()) {
+      if (Customers.isPassive(customer)
+          && Customers.covers(Customers.membership(customer, Long.MAX_VALUE), beginMillis)
+          && charter.isLoadBus(aggregator, customer.getBus())) {
+        Customers.limitKw(customer, window).ifPresent(kw -> weights.merge(customer.getBus(), kw, Double::sum));
+      }
+    }
+    if (weights.isEmpty()) {
+      Feeder feeder = charter.feeder();
+      charter.loadBuses(aggregator).forEach(bus -> weights.put(bus, feeder.bus(feeder.indexOf(bus)).getRatingKva()));
+    }
+    double all = Doubles.sum(List.copyOf(weights.values()));
+    SortedMap<Integer, double[]> byBus = new TreeMap<>();
+    weights.forEach((bus, weight) -> byBus.put(bus, Doubles.times(weight / all, forecastKwh)));
+    return BusTable.listed(byBus);
   }
 
   private double meanKwh(LongFunction<ZoneTotals> totalsOf, long startMillis) {

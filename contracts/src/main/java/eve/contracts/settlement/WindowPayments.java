@@ -1,4 +1,8 @@
 package eve.contracts.settlement;
+import eve.wire.ClearingResult;
+import eve.bids.Terms;
+import eve.pricing.BusTable;
+import eve.pricing.BusPrices;
 
 import eve.billing.Micros;
 import eve.billing.Sharing;
@@ -50,8 +54,10 @@ record WindowPayments(
       supplier += importKwh * sharing.buy() - exportKwh * sharing.sell();
       grid += importKwh * fees.getImportPerKwh() + exportKwh * fees.getExportPerKwh();
     }
-    settlement
-        .setSupplierMicros(Micros.of(supplier))
+    for (int zone = 0; zone < paid.length; zone++) {
+      paid[zone] -= premium(accounts.get(zone));
+    }
+    settlement .setSupplierMicros(Micros.of(supplier))
         .setGridMicros(Micros.of(grid))
         .setGainMicros(Micros.of(Doubles.sum(paid) - supplier - grid));
     // The first zone bears the rounding, so that the payments add up exactly.
@@ -65,6 +71,20 @@ record WindowPayments(
       settlement.addZones(entry(accounts.get(zone)).setPaidMicros(paidMicros[zone]));
     }
     return settlement;
+  }
+
+  /**
+   * What a zone's bidders earned beyond the source's price. Without schedules its dispatch was cut
+   * short, and its table stands, less the forecast for which nobody pays.
+   */
+  private double premium(ZoneAccount account) {
+    ClearingResult result = record.getClearing();
+    if (!result.hasGrid() || !account.hasCleared()) {
+      return 0;
+    }
+    return account.getSchedulesCount() > 0 || account.getDispatchedMicros() == 0
+        ? BusPrices.premium(result, BusTable.of(account.getSchedulesList(), Terms.hours(record.getTerms())))
+        : BusPrices.premium(result, account.getCleared().getTableList()) - BusPrices.premium(result, account.getForecastByBusList());
   }
 
   /** A silent zone's cleared energy stands, as if it had all been scheduled and delivered. */

@@ -1,4 +1,5 @@
 package eve.contracts.state;
+import eve.wire.BusDetail;
 
 import com.google.protobuf.ByteString;
 import com.google.protobuf.MessageLite;
@@ -307,6 +308,16 @@ public final class State {
         .at(GLOBAL)
         .table("request", PricingRequest.getDefaultInstance())
         .at(round);
+  }
+
+  /** No query gives these. */
+  public Slot<BusDetail> busDetail(long window, int round, String aggregator) {
+    return working(window).at(GLOBAL).table("bybus", BusDetail.getDefaultInstance()).at(round).at(aggregator);
+  }
+
+  /** The rows at which the last window's rounds ended, if it cleared with grid prices. */
+  public Slot<PricingRequest> lastRows() {
+    return global("rows", PricingRequest.getDefaultInstance());
   }
 
   public Slot<PricingMessage> pricingMessage(long window, int round, String aggregator) {

@@ -1,4 +1,7 @@
 package eve.aggregator.offline;
+import eve.aggregator.pricing.Sites;
+import eve.pricing.PricedGrid;
+import eve.pricing.Reply;
 
 import eve.aggregator.pricing.Dispatch;
 import eve.aggregator.pricing.Portfolio;
@@ -30,6 +33,11 @@ public record LocalClearing(
   /** What an aggregator posts in place of its honest message; empty for silence. */
   public interface Cheat {
     Optional<PricingMessage> apply(PricingRequest request, PricingMessage honest);
+
+    /** The same with the detail by bus. */
+    default Optional<Reply> apply(PricingRequest request, Reply honest) {
+      return apply(request, honest.sums()).map(sums -> new Reply(sums, honest.byBus()));
+    }
   }
 
   /** Clears a market of honest aggregators. */
@@ -48,23 +56,24 @@ public record LocalClearing(
     SortedMap<String, Portfolio> portfolios = new TreeMap<>();
     market
         .bids()
-        .forEach((name, bids) -> portfolios.put(name, new Portfolio(market.terms(), bids)));
-    ClearingState state = Clearing.open(market.terms(), portfolios.keySet(), market.gridHolders());
+        .forEach((name, bids) -> portfolios.put(name, new Portfolio(market.terms(), bids, name, market.sites())));
+    Optional<PricedGrid> grid = market.sites().map(Sites::grid);
+    ClearingState state = grid.isEmpty() ? Clearing.open(market.terms(), portfolios.keySet(), market.gridHolders()) : Clearing.open(market.terms(), portfolios.keySet(), market.gridHolders(), grid.get(), market.resumed());
     while (!state.hasResult()) {
       PricingRequest request = state.getRequest();
       List<String> awaited = Clearing.awaited(state);
-      SortedMap<String, PricingMessage> messages =
+      SortedMap<String, Reply> messages =
           Collections.synchronizedSortedMap(new TreeMap<>());
       portfolios.keySet().retainAll(awaited);
       portfolios.entrySet().stream().toList().parallelStream()
           .forEach(
               entry -> {
-                PricingMessage honest = entry.getValue().answer(request);
+                Reply honest = entry.getValue().answer(request);
                 Cheat cheat = cheats.get(entry.getKey());
                 (cheat == null ? Optional.of(honest) : cheat.apply(request, honest))
                     .ifPresent(message -> messages.put(entry.getKey(), message));
               });
-      state = Clearing.step(state, messages);
+      state = Clearing.step(state, grid, messages);
     }
     ClearingResult result = state.getResult();
     SortedMap<String, Dispatch> dispatch = new TreeMap<>();

@@ -1,4 +1,6 @@
 package eve.aggregator.pricing;
+import java.util.function.IntFunction;
+import eve.pricing.Probes;
 
 import eve.aggregator.pricing.StorageProgram.Way;
 import eve.bids.Household;
@@ -52,17 +54,13 @@ final class Batteries {
    * @return whether any was steered
    */
   static boolean steer(
-      List<Holding> holdings, MarketTerms terms, double[] prices, int probe, int done) {
+      List<Holding> holdings, MarketTerms terms, IntFunction<double[]> pricesAt, int probe, int done) {
     if (done >= MOST_STEERINGS
         || holdings.stream().noneMatch(holding -> strays(holding, holding.answer(probe)))) {
       return false;
     }
     boolean everywhere = done == MOST_STEERINGS - 1;
-    List<Boolean> surplus =
-        Arrays.stream(prices)
-            .mapToObj(price -> price < NEXT_TO_NOTHING * Terms.usualPrice(terms))
-            .toList();
-    holdings.replaceAll(holding -> steered(holding, holding.answer(probe), surplus, everywhere));
+    holdings.replaceAll(holding -> steered(holding, holding.answer(probe), Arrays.stream(pricesAt.apply(holding.bus)).mapToObj(price -> price < NEXT_TO_NOTHING * Terms.usualPrice(terms)).toList(), everywhere));
     return true;
   }
 
@@ -86,13 +84,12 @@ final class Batteries {
   }
 
   /**
-   * Frees the steered batteries that would do better at a probe by themselves, and would not stray.
+   * Frees the steered batteries that would do better at the full step by themselves, and would not stray.
    * The prices at which they were steered may have been a rival's feint.
    *
    * @return whether any was freed
    */
-  static boolean free(List<Holding> holdings, MarketTerms terms, PriceProbe at, int probe) {
-    double[] prices = Doubles.array(at.getPricesList());
+  static boolean free(List<Holding> holdings, MarketTerms terms, Probes probes) { int probe = probes.request().getOfferProbe();
     boolean freed = false;
     for (int k = 0; k < holdings.size(); k++) {
       Holding steered = holdings.get(k);
@@ -100,7 +97,7 @@ final class Batteries {
         continue;
       }
       Holding free = steered.unsteered();
-      Position best = free.solved(prices, at.getSmoothing());
+      double[] prices = probes.prices(probe, steered.bus); Position best = free.solved(prices, probes.request().getProbes(probe).getSmoothing());
       double gain = netCost(steered, steered.answer(probe), prices) - netCost(free, best, prices);
       if (gain > TRACE * Terms.usualPrice(terms) * free.program.totalWeight
           && !strays(free, best)) {

@@ -1,4 +1,6 @@
 package eve.aggregator.pricing;
+import java.util.stream.IntStream;
+import eve.bids.Levies;
 
 import eve.aggregator.pricing.StorageProgram.Way;
 import eve.bids.Appliance;
@@ -79,12 +81,7 @@ final class BidCompiler {
           home.importLimitKw().orElse(Double.POSITIVE_INFINITY),
           home.exportLimitKw().orElse(Double.POSITIVE_INFINITY));
     }
-    Fees fees = terms.getFees();
-    if (bid.kind() == BidKind.GRID) {
-      out.levy(fees.getExportPerKwh(), fees.getImportPerKwh());
-    } else {
-      out.levy(buyerFee(terms), fees.getSellPerKwh());
-    }
+    out.levy(Levies.on(bid, terms));
     if (rationed) {
       out.limitPurchases(terms.getIntervals(), compiler.rationKwh());
     }
@@ -115,20 +112,12 @@ final class BidCompiler {
   static double bill(MarketTerms terms, double[] prices, double[] energyKwh) {
     double bill = 0;
     for (int t = 0; t < terms.getIntervals(); t++) {
-      bill -=
-          energyKwh[t]
-              * (prices[t]
-                  + (energyKwh[t] < 0 ? buyerFee(terms) : -terms.getFees().getSellPerKwh()));
+      bill += new Levies(terms, false).on(t, energyKwh[t]) - energyKwh[t] * prices[t];
     }
     return bill;
   }
 
-  /** VAT is on a stated price: on the real one, a battery's bid would not be convex below zero. */
-  private static double buyerFee(MarketTerms terms) {
-    Fees fees = terms.getFees();
-    return fees.getBuyPerKwh()
-        + fees.getVatRate() * (fees.getBuyPerKwh() + terms.getVatBasePerKwh());
-  }
+  
 
   static boolean isIdle(Bid bid) {
     return onlyBuys(bid) && bid.budget().orElse(IDLE_BUDGET) < IDLE_BUDGET;
@@ -143,7 +132,8 @@ final class BidCompiler {
   }
 
   private double rationKwh() {
-    return ration < IDLE_BUDGET ? 0 : ration / (terms.getShedPricePerKwh() + buyerFee(terms));
+    double fee = IntStream.range(0, horizon.window()).mapToDouble(new Levies(terms, false)::onTaking).max().orElse(0);
+ return ration < IDLE_BUDGET ? 0 : ration / (terms.getShedPricePerKwh() + fee);
   }
 
   private double margin() {

@@ -1,4 +1,5 @@
 package eve.aggregator.pricing;
+import eve.pricing.BusPrices;
 
 import eve.bids.Bid;
 import eve.bids.Horizon;
@@ -40,7 +41,7 @@ public final class CentralMarket {
   public CentralMarket(MarketTerms terms, Map<String, ? extends Bid> bids) {
     this.terms = terms;
     new TreeMap<String, Bid>(bids)
-        .forEach((prosumer, bid) -> holdings.add(new Holding(prosumer, bid, terms)));
+        .forEach((prosumer, bid) -> holdings.add(new Holding(prosumer, 0,  bid, terms)));
   }
 
   public int variables() {
@@ -86,9 +87,9 @@ public final class CentralMarket {
   public Outcome clear() {
     for (int steerings = 0; ; steerings++) {
       Outcome outcome = solve();
-      double[] prices = Clearing.allPrices(outcome.result());
+      double[] prices = Doubles.array(BusPrices.ahead(outcome.result(), 0));
       if (!outcome.result().getDispatchable()
-          || !Batteries.steer(holdings, terms, prices, 0, steerings)) {
+          || !Batteries.steer(holdings, terms, bus -> prices, 0, steerings)) {
         return outcome;
       }
     }
@@ -154,7 +155,7 @@ public final class CentralMarket {
     if (!(gap <= RELATIVE_GAP * Math.max(1, Math.abs(primal.objective())))) {
       return Optional.empty();
     }
-    Dispatcher dispatcher = new Dispatcher(terms, prices);
+    Dispatcher dispatcher = new Dispatcher(terms, bus -> prices);
     SortedMap<String, Dispatch> dispatches = new TreeMap<>();
     double[] imbalanceKw = new double[prices.length];
     int next = 0;

@@ -1,4 +1,5 @@
 package eve.aggregator.pricing;
+import java.util.function.IntFunction;
 
 import eve.bids.Appliance;
 import eve.bids.Bid;
@@ -26,15 +27,12 @@ final class Dispatcher {
 
   private final MarketTerms terms;
   private final Horizon horizon;
-  private final double[] prices;
+  private final IntFunction<double[]> pricesAt;
 
   /** Scheduled less cleared power of the appliances so far, in the window. */
   private final double[] roundingKw;
 
-  /** Takes the prices of the whole horizon. */
-  Dispatcher(MarketTerms terms, double[] prices) {
-    this.terms = terms;
-    this.prices = prices;
+  /** Takes each bus's prices over the whole horizon. */ Dispatcher(MarketTerms terms, IntFunction<double[]> pricesAt) { this.terms = terms; this.pricesAt = pricesAt;
     horizon = Horizon.of(terms);
     roundingKw = new double[horizon.window()];
   }
@@ -56,7 +54,7 @@ final class Dispatcher {
     Map<String, double[]> byName = new LinkedHashMap<>();
     double[] scheduleKw = assetsKw.get(0);
     if (holding.bid instanceof Household home) {
-      assetsKw = new HouseholdFit(holding, prices).of(assetsKw, position);
+      assetsKw = new HouseholdFit(holding, pricesAt.apply(holding.bus)).of(assetsKw, position);
       scheduleKw = HouseholdFit.netKw(assetsKw);
       for (int asset = 0; asset < assetsKw.size(); asset++) {
         byName.put(home.assets().get(asset).name(), assetsKw.get(asset));
@@ -122,7 +120,7 @@ final class Dispatcher {
       double rounding = Doubles.dot(afterKw, afterKw);
       if (rounding < leastRounding
           && (holding.bid instanceof Household
-              || BidCompiler.bill(terms, prices, Doubles.times(horizon.stepHours(), runKw))
+              || BidCompiler.bill(terms, pricesAt.apply(holding.bus), Doubles.times(horizon.stepHours(), runKw))
                   <= holding.budget)) {
         leastRounding = rounding;
         best = program.tag[first + k];

@@ -1,4 +1,6 @@
 package eve.aggregator.pricing;
+import eve.pricing.PriceRows;
+import eve.pricing.Probes;
 
 import eve.numeric.Doubles;
 import eve.numeric.SquareMatrix;
@@ -29,50 +31,56 @@ final class OfferMaker {
    */
   private static final double MOST_LOSS_OVER_SHED = 1e-5;
 
-  private final List<Holding> holdings;
+  /** On a feeder the balance need not be as exact, and rows can be alike. */
+  private static final double RELATIVE_MISS_BY_BUS = 1e-7;
+
+  private static final double RIDGE_BY_BUS = 1e-10;
+
+  /** The bids, in runs that share a bus. */
+  private final List<List<Holding>> runs;
+
   private final StepSystem system;
   private final Slopes slopes;
   private final double[] firstStep;
 
-  OfferMaker(List<Holding> holdings, StepSystem system, Slopes slopes) {
-    this.holdings = holdings;
+  /** An offer, with its totals along the rows of the step. */
+  record Offer(double[] totalKwh, double cost) {
+    /** Whether it is so near its quota that the market may clear with it. */
+    boolean isNear(double[] quotaKwh) {
+      return Doubles.maxAbs(Doubles.plus(quotaKwh, -1, totalKwh)) <= NEAR_KWH + NEAR_SHARE * Doubles.maxAbs(quotaKwh);
+    }
+  }
+
+  OfferMaker(List<List<Holding>> runs, StepSystem system, Slopes slopes) {
+    this.runs = runs;
     this.system = system;
     this.slopes = slopes;
     firstStep = new double[system.step.length];
   }
 
-  /** Leaves each bid's part in its {@code offer}. */
-  static PricingOffer make(
-      List<OfferMaker> parts, MarketTerms terms, PricingRequest request, double[] quotaKwh) {
-    PriceProbe probe = request.getProbes(request.getOfferProbe());
-    double[] prices = Doubles.array(probe.getPricesList());
-    double[] totalKwh = sum(parts, part -> part.startFromAnswers(request, prices.length));
+  /** Leaves each bid's part in its {@code offer}. The quota is along these rows. */
+  static Offer make(List<OfferMaker> parts, MarketTerms terms, Probes probes, PriceRows rows, double[] quotaKwh) {
+    double[] totalKwh = sum(parts, part -> part.startFromAnswers(probes, rows));
     double firstMissKwh = Doubles.maxAbs(Doubles.plus(quotaKwh, -1, totalKwh));
+    double relativeMiss = probes.areByBus() ? RELATIVE_MISS_BY_BUS : RELATIVE_MISS;
     for (int pass = 0; pass < MOST_PASSES; pass++) {
       double[] missKwh = Doubles.plus(quotaKwh, -1, totalKwh);
-      if (Doubles.maxAbs(missKwh) <= RELATIVE_MISS * Doubles.maxAbs(quotaKwh)) {
+      if (Doubles.maxAbs(missKwh) <= relativeMiss * Doubles.maxAbs(quotaKwh)) {
         break;
       }
-      double[] give = sum(parts, part -> part.give(prices, probe.getSmoothing()));
+      double[] give = sum(parts, part -> part.give(probes, rows));
+      for (int k = 0; probes.areByBus() && k < rows.count(); k++) {
+        give[k * rows.count() + k] *= 1 + RIDGE_BY_BUS;
+      }
       double[] push = SquareMatrix.solve(give, 0, missKwh)[0];
-      totalKwh = sum(parts, part -> part.nudgeAll(prices, probe.getSmoothing(), push));
+      totalKwh = sum(parts, part -> part.nudgeAll(probes, rows, push));
     }
     // Where the bids cannot move at all, the nudges are rounding error, blown up.
     if (!(Doubles.maxAbs(Doubles.plus(quotaKwh, -1, totalKwh)) <= firstMissKwh
-        && parts.parallelStream()
-            .allMatch(part -> part.isSound(terms, request.getOfferProbe(), prices)))) {
-      totalKwh = sum(parts, part -> part.startFromAnswers(request, prices.length));
+        && parts.parallelStream().allMatch(part -> part.isSound(terms, probes)))) {
+      totalKwh = sum(parts, part -> part.startFromAnswers(probes, rows));
     }
-    return PricingOffer.newBuilder()
-        .addAllEnergyKwh(Doubles.list(totalKwh))
-        .setCost(Doubles.sum(parts.parallelStream().mapToDouble(OfferMaker::cost).toArray()))
-        .build();
-  }
-
-  /** Whether an offer is so near its quota that the market may clear with it. */
-  static boolean isNear(PricingOffer offer, double[] quotaKwh) {
-    double[] missKwh = Doubles.plus(quotaKwh, -1, Doubles.array(offer.getEnergyKwhList()));
-    return Doubles.maxAbs(missKwh) <= NEAR_KWH + NEAR_SHARE * Doubles.maxAbs(quotaKwh);
+    return new Offer(totalKwh, Doubles.sum(parts.parallelStream().mapToDouble(OfferMaker::cost).toArray()));
   }
 
   /** Works on the parts side by side, and adds their results in order. */
@@ -83,40 +91,65 @@ final class OfferMaker {
     return total;
   }
 
-  /** Returns their energy. */
-  private double[] startFromAnswers(PricingRequest request, int intervals) {
-    double[] totalKwh = new double[intervals];
-    for (Holding holding : holdings) {
-      holding.offer.copyFrom(holding.answer(request.getOfferProbe()));
-      holding.program.addEnergy(holding.offer.x, totalKwh);
+  private static double[] pricesOf(List<Holding> run, Probes probes) {
+    return probes.prices(probes.request().getOfferProbe(), run.get(0).bus);
+  }
+
+  private static double smoothingOf(Probes probes) {
+    return probes.request().getProbes(probes.request().getOfferProbe()).getSmoothing();
+  }
+
+  /** Returns their totals. */
+  private double[] startFromAnswers(Probes probes, PriceRows rows) {
+    for (List<Holding> run : runs) {
+      run.forEach(holding -> holding.offer.copyFrom(holding.answer(probes.request().getOfferProbe())));
+    }
+    return totals(probes, rows);
+  }
+
+  private double[] totals(Probes probes, PriceRows rows) {
+    double[] totalKwh = new double[rows.count()];
+    for (List<Holding> run : runs) {
+      double[] energyKwh = new double[probes.intervals()];
+      run.forEach(holding -> holding.program.addEnergy(holding.offer.x, energyKwh));
+      rows.addTotals(run.get(0).bus, energyKwh, totalKwh);
     }
     return totalKwh;
   }
 
-  private double[] give(double[] prices, double smoothing) {
-    SlopeSum give = new SlopeSum(prices.length);
-    for (Holding holding : holdings) {
-      linearise(holding, prices, smoothing);
-      slopes.addGive(holding.program, holding.offer, give);
+  private double[] give(Probes probes, PriceRows rows) {
+    double[] byRow = new double[rows.count() * rows.count()];
+    for (List<Holding> run : runs) {
+      double[] prices = pricesOf(run, probes);
+      SlopeSum give = new SlopeSum(prices.length);
+      for (Holding holding : run) {
+        linearise(holding, prices, smoothingOf(probes));
+        slopes.addGive(holding.program, holding.offer, give);
+      }
+      rows.addSlopes(run.get(0).bus, give.toArray(), byRow);
     }
-    return give.toArray();
+    return byRow;
   }
 
-  /** Returns their energy afterwards. */
-  private double[] nudgeAll(double[] prices, double smoothing, double[] push) {
-    double[] totalKwh = new double[prices.length];
-    for (Holding holding : holdings) {
-      linearise(holding, prices, smoothing);
-      nudge(holding, push);
-      holding.program.addEnergy(holding.offer.x, totalKwh);
+  /** Returns their totals afterwards. */
+  private double[] nudgeAll(Probes probes, PriceRows rows, double[] rowPush) {
+    for (List<Holding> run : runs) {
+      double[] prices = pricesOf(run, probes);
+      double[] push = rows.pricesAt(run.get(0).bus, rowPush);
+      for (Holding holding : run) {
+        linearise(holding, prices, smoothingOf(probes));
+        nudge(holding, push);
+      }
     }
-    return totalKwh;
+    return totals(probes, rows);
   }
 
   private double cost() {
     double cost = 0;
-    for (Holding holding : holdings) {
-      cost += holding.program.cost(holding.offer.x);
+    for (List<Holding> run : runs) {
+      for (Holding holding : run) {
+        cost += holding.program.cost(holding.offer.x);
+      }
     }
     return cost;
   }
@@ -152,9 +185,13 @@ final class OfferMaker {
     offer.move(share, system.step);
   }
 
-  private boolean isSound(MarketTerms terms, int probe, double[] prices) {
+  private boolean isSound(MarketTerms terms, Probes probes) {
+    return runs.stream().allMatch(run -> isSound(run, terms, probes.request().getOfferProbe(), pricesOf(run, probes)));
+  }
+
+  private boolean isSound(List<Holding> run, MarketTerms terms, int probe, double[] prices) {
     double mostLossPerKwh = MOST_LOSS_OVER_SHED * terms.getShedPricePerKwh();
-    return holdings.stream()
+    return run.stream()
         .allMatch(
             holding ->
                 isFeasible(holding, prices)

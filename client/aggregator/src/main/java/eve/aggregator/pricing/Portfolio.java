@@ -1,4 +1,10 @@
 package eve.aggregator.pricing;
+import eve.wire.BusDetail;
+import eve.pricing.BusPrices;
+import eve.pricing.PricedGrid;
+import eve.pricing.Reply;
+import eve.pricing.Probes;
+import java.util.Optional;
 
 import eve.bids.Bid;
 import eve.bids.BidKind;
@@ -43,6 +49,11 @@ public final class Portfolio {
       "bid could not be solved at this market's prices; check its ratings and its budget";
 
   private final MarketTerms terms;
+  private final Optional<PricedGrid> grid;
+
+  /** Neighbours follow one another, so that rounding appliances' starts evens out on each branch. */
+  private final Comparator<Holding> order;
+
   private final List<Holding> holdings = new ArrayList<>();
   private List<Slice> slices = List.of();
   private final SelfCheck selfCheck;
@@ -51,8 +62,8 @@ public final class Portfolio {
   private boolean hasReadmitted;
   private int withdrawals;
   private int steerings;
-  private PricingRequest lastRequest = PricingRequest.getDefaultInstance();
-  private PricingMessage lastMessage = PricingMessage.getDefaultInstance();
+  private Probes last;
+  private Reply lastReply = Reply.of(PricingMessage.getDefaultInstance());
 
   /**
    * Takes the bids by prosumer id.
@@ -60,15 +71,25 @@ public final class Portfolio {
    * @throws eve.bids.InvalidBidException if one fails {@link Bid#validate}; refuse those beforehand
    */
   public Portfolio(MarketTerms terms, Map<String, ? extends Bid> bids) {
+    this(terms, bids, "", Optional.empty());
+  }
+
+  /** The same for an aggregator whose prosumers may have sites on a feeder. */
+  public Portfolio(MarketTerms terms, Map<String, ? extends Bid> bids, String aggregator, Optional<Sites> sites) {
     Terms.validate(terms);
     this.terms = terms;
+    grid = sites.map(Sites::grid);
+    int[] places = sites.map(Sites::depthFirstPlaces).orElse(new int[1]);
+    order = Comparator.<Holding>comparingInt(holding -> places[holding.bus]).thenComparing(holding -> holding.prosumer);
     new TreeMap<String, Bid>(bids)
         .forEach(
             (prosumer, bid) -> {
               bid.validate(terms);
-              holdings.add(new Holding(prosumer, bid, terms));
-            });
-    selfCheck = new SelfCheck(terms);
+              int bus = sites.map(known -> known.grid().feeder().indexOf(known.busOf(prosumer))).orElse(0);
+holdings.add(new Holding(prosumer, bus, bid, terms)); });
+    holdings.sort(order);
+    selfCheck = new SelfCheck(terms, grid, aggregator);
+    last = new Probes(terms, grid, PricingRequest.getDefaultInstance());
   }
 
   /**
@@ -76,54 +97,52 @@ public final class Portfolio {
    *
    * @throws IllegalStateException if a round was skipped
    */
-  public PricingMessage answer(PricingRequest request) {
-    if (request.getRound() == lastRequest.getRound()) {
-      return lastMessage;
+  public Reply answer(PricingRequest request) {
+    int lastRound = last.request().getRound();
+    if (request.getRound() == lastRound) {
+      return lastReply;
     }
-    if (request.getRound() != lastRequest.getRound() + 1) {
-      throw new IllegalStateException(
-          "round " + request.getRound() + " cannot follow round " + lastRequest.getRound());
+    if (request.getRound() != lastRound + 1) {
+      throw new IllegalStateException("round " + request.getRound() + " cannot follow round " + lastRound);
     }
     boolean newton = terms.getMethod() == MarketTerms.Method.NEWTON;
     if (request.getRoundInAttempt() == 1) {
       restart(request);
     }
+    Probes probes = new Probes(terms, grid, request);
+    Optional<Tables> tables = grid.map(priced -> new Tables(priced.feeder(), Horizon.of(terms), holdings));
     PricingMessage.Builder message =
-        PricingMessage.newBuilder()
-            .setWeight(
-                Doubles.sum(
-                    holdings.stream()
-                        .mapToDouble(holding -> holding.program.totalWeight)
-                        .toArray()));
-    List<List<ProbeSums>> sums =
-        slices.parallelStream().map(slice -> slice.answer(lastRequest, request, newton)).toList();
+        PricingMessage.newBuilder().setWeight(Doubles.sum(holdings.stream().mapToDouble(holding -> holding.program.totalWeight).toArray()));
+    BusDetail.Builder detail = BusDetail.newBuilder();
+    List<List<RowSums>> sums = slices.parallelStream().map(slice -> slice.answer(last, probes, newton)).toList();
     for (int probe = 0; probe < request.getProbesCount(); probe++) {
-      ProbeSums total = sums.get(0).get(probe);
+      RowSums total = sums.get(0).get(probe);
       for (int slice = 1; slice < sums.size(); slice++) {
         total.add(sums.get(slice).get(probe));
       }
       message.addAnswers(total.toAnswer());
+      tables.ifPresent(byBus -> detail.addAnswers(total.toDetail()));
     }
     boolean mayClear = false;
     if (!newton) {
-      message.setOffer(updateMeans(request.getRoundInAttempt()));
+      message.setOffer(RunningMeans.update(holdings, probes.intervals(), request.getRoundInAttempt()));
     } else if (request.getWantsOffer()) {
-      double[] quotaKwh = Quota.of(lastMessage.getAnswers(request.getBase()), request);
-      message.setOffer(
-          OfferMaker.make(
-              slices.stream().map(Slice::offerMaker).toList(), terms, request, quotaKwh));
-      mayClear = OfferMaker.isNear(message.getOffer(), quotaKwh);
+      double[] quotaKwh = tables.map(byBus -> byBus.foreseenKwh(last.rows())).orElseGet(() -> Quota.of(lastReply.sums().getAnswers(request.getBase()), request));
+      OfferMaker.Offer offer = OfferMaker.make(slices.stream().map(Slice::offerMaker).toList(), terms, probes, last.rows(), quotaKwh);
+      message.getOfferBuilder().setCost(offer.cost()).addAllEnergyKwh(tables.isPresent() ? List.of() : Doubles.list(offer.totalKwh()));
+      mayClear = offer.isNear(quotaKwh);
     }
-    lastRequest = request;
-    boolean passes = selfCheck.passes(request, message.build());
+    tables.ifPresent(byBus -> byBus.addTo(detail, probes));
+    last = probes;
+    Reply reply = new Reply(message.build(), detail.build());
+    boolean passes = selfCheck.passes(request, reply);
     if (!passes) {
       refuseUnsolved();
     }
     boolean standsDown = !passes || amends(request, mayClear);
     withdrawals += standsDown ? 1 : 0;
-    lastMessage =
-        standsDown ? PricingMessage.newBuilder().setWithdrawn(true).build() : message.build();
-    return lastMessage;
+    lastReply = standsDown ? Reply.of(PricingMessage.newBuilder().setWithdrawn(true).build()) : reply;
+    return lastReply;
   }
 
   /** Why bids were given up in the rounds so far, by prosumer. They get no dispatch. */
@@ -143,17 +162,18 @@ public final class Portfolio {
             .filter(cleared -> cleared.getAggregator().equals(aggregator))
             .findFirst()
             .orElseThrow(() -> new IllegalStateException("nothing was cleared for " + aggregator));
-    if (result.getRounds() != lastRequest.getRound()) {
+    if (result.getRounds() != last.request().getRound()) {
       throw new IllegalStateException("round " + result.getRounds() + " has not been answered");
     }
-    Dispatcher dispatcher = new Dispatcher(terms, Clearing.allPrices(result));
+    Map<Integer, double[]> prices = new TreeMap<>();
+    Dispatcher dispatcher = new Dispatcher(terms, bus -> prices.computeIfAbsent(bus, index -> Doubles.array(BusPrices.ahead(result, grid.map(priced -> priced.feeder().id(index)).orElse(0)))));
     SortedMap<String, Dispatch> dispatches = new TreeMap<>();
     boolean owesImbalance = own.getTakesImbalance();
     for (Holding holding : holdings) {
       Dispatch dispatch =
           dispatcher.dispatch(
               holding,
-              own.getFromOffer() ? holding.offer : holding.answer(lastRequest.getOfferProbe()));
+              own.getFromOffer() ? holding.offer : holding.answer(last.request().getOfferProbe()));
       if (owesImbalance && holding.bid.kind() == BidKind.GRID) {
         double[] suppliedKw =
             Doubles.plus(dispatch.clearedKw(), -1, Doubles.array(result.getImbalanceKwList()));
@@ -175,7 +195,7 @@ public final class Portfolio {
     return terms.getMethod() == MarketTerms.Method.NEWTON
         && amendmentsLeft() > 0
         && (refusesOutsized(request)
-            || (mayClear && (steersBatteries(request) || freesBatteries(request))));
+            || (mayClear && (steersBatteries() || freesBatteries())));
   }
 
   private int amendmentsLeft() {
@@ -206,21 +226,20 @@ public final class Portfolio {
     return holdings.removeIf(holding -> refusals.containsKey(holding.prosumer));
   }
 
-  private boolean steersBatteries(PricingRequest request) {
-    double[] prices = Doubles.array(request.getProbes(request.getOfferProbe()).getPricesList());
+  private boolean steersBatteries() {
     if (amendmentsLeft() == 1) {
       steerings = Math.max(steerings, Batteries.MOST_STEERINGS - 1);
     }
-    boolean steered = Batteries.steer(holdings, terms, prices, request.getOfferProbe(), steerings);
+    int probe = last.request().getOfferProbe();
+ boolean steered = Batteries.steer(holdings, terms, bus -> last.prices(probe, bus), probe, steerings);
     steerings += steered ? 1 : 0;
     return steered;
   }
 
   /** Only while it could still steer them again. */
-  private boolean freesBatteries(PricingRequest request) {
-    int probe = request.getOfferProbe();
+  private boolean freesBatteries() {
     boolean freed =
-        amendmentsLeft() > 1 && Batteries.free(holdings, terms, request.getProbes(probe), probe);
+        amendmentsLeft() > 1 && Batteries.free(holdings, terms, last);
     steerings = freed ? 0 : steerings;
     return freed;
   }
@@ -237,7 +256,7 @@ public final class Portfolio {
       withdrawals = 0;
       steerings = 0;
     } else if (restart == Restart.AFTER_WITHDRAWAL
-        && !lastMessage.getWithdrawn()
+        && !lastReply.sums().getWithdrawn()
         && !hasReadmitted
         && !refused.isEmpty()
         && withdrawals <= amendmentsLeft()) {
@@ -248,7 +267,7 @@ public final class Portfolio {
 
   private void readmit() {
     holdings.addAll(refused);
-    holdings.sort(Comparator.comparing(holding -> holding.prosumer));
+    holdings.sort(order);
     refused.clear();
     refusals.clear();
   }
@@ -273,34 +292,5 @@ public final class Portfolio {
                 k -> holdings.subList((int) (k * size / count), (int) ((k + 1) * size / count)))
             .map(own -> new Slice(own, Horizon.of(terms).intervals()))
             .toList();
-  }
-
-  /** Folds the latest answers into running means that weigh round k by k. */
-  private PricingOffer updateMeans(int round) {
-    double[] totalKwh = new double[Horizon.of(terms).intervals()];
-    double[] tradedKwh = new double[totalKwh.length];
-    double[] ownKwh = new double[totalKwh.length];
-    double cost = 0;
-    double share = 2.0 / (round + 1);
-    for (Holding holding : holdings) {
-      Position answer = holding.answer(0);
-      double[] mean = holding.offer.x;
-      for (int j = 0; j < mean.length; j++) {
-        mean[j] = (1 - share) * mean[j] + share * answer.x[j];
-      }
-      holding.offer.held = answer.held;
-      cost += holding.program.cost(mean);
-      Arrays.fill(ownKwh, 0);
-      holding.program.addEnergy(mean, ownKwh);
-      for (int t = 0; t < ownKwh.length; t++) {
-        totalKwh[t] += ownKwh[t];
-        tradedKwh[t] += Math.abs(ownKwh[t]);
-      }
-    }
-    return PricingOffer.newBuilder()
-        .addAllEnergyKwh(Doubles.list(totalKwh))
-        .addAllTradedKwh(Doubles.list(tradedKwh))
-        .setCost(cost)
-        .build();
   }
 }

@@ -1,4 +1,5 @@
 package eve.aggregator.pricing;
+import eve.bids.Levies;
 
 import eve.bids.Horizon;
 import eve.numeric.Doubles;
@@ -168,12 +169,16 @@ final class ProgramBuilder {
   }
 
   /** Puts a fee on each kWh that a variable takes from the grid, and on each that it gives. */
-  void levy(double takingPerKwh, double givingPerKwh) {
+  void levy(Levies levies) {
     for (Variable variable : variables) {
-      double givenKwh = variable.givenKwh(intervals);
-      double perKwh = givenKwh < 0 ? takingPerKwh : givingPerKwh;
-      variable.fee = Math.abs(variable.givenKwh(horizon.window())) * perKwh;
-      variable.laterFee = Math.abs(givenKwh) * perKwh - variable.fee;
+      for (int k = 0; !variable.behindMeter && k < variable.shares.length; k++) {
+        int t = variable.firstInterval + k;
+        if (t < horizon.window()) {
+          variable.fee += levies.on(t, variable.shares[k]);
+        } else {
+          variable.laterFee += levies.on(t, variable.shares[k]);
+        }
+      }
     }
   }
 

@@ -1,4 +1,7 @@
 package eve.aggregator.pricing;
+import eve.pricing.Probes;
+import java.util.Arrays;
+import java.util.ArrayList;
 
 import eve.numeric.Doubles;
 import eve.pricing.Clearing;
@@ -9,7 +12,9 @@ import java.util.stream.Stream;
 
 /** Some of a portfolio's bids, with a solver of their own. Belongs to one thread at a time. */
 final class Slice {
-  private final List<Holding> holdings;
+  /** The bids, in runs that share a bus. */
+ private final List<List<Holding>> runs = new ArrayList<>();
+
   private final int intervals;
   private final StepSystem system;
   private final BidSolver solver;
@@ -17,7 +22,12 @@ final class Slice {
   private final double[] earned;
 
   Slice(List<Holding> holdings, int intervals) {
-    this.holdings = List.copyOf(holdings);
+    for (int first = 0, end = 1; end <= holdings.size(); end++) {
+      if (end == holdings.size() || holdings.get(end).bus != holdings.get(first).bus) {
+        runs.add(List.copyOf(holdings.subList(first, end)));
+        first = end;
+      }
+    }
     this.intervals = intervals;
     system = new StepSystem(holdings.stream().map(holding -> holding.program).toList());
     solver = new BidSolver(system);
@@ -26,61 +36,70 @@ final class Slice {
   }
 
   OfferMaker offerMaker() {
-    return new OfferMaker(holdings, system, slopes);
+    return new OfferMaker(runs, system, slopes);
   }
 
   /** Solves every bid at every probe, and returns each probe's sums. */
-  List<ProbeSums> answer(PricingRequest last, PricingRequest request, boolean newton) {
-    boolean opening = request.getRoundInAttempt() == 1;
-    double[][] prices =
-        request.getProbesList().stream()
-            .map(probe -> Doubles.array(probe.getPricesList()))
-            .toArray(double[][]::new);
-    List<ProbeSums> sums =
-        Stream.generate(() -> new ProbeSums(intervals, newton)).limit(prices.length).toList();
-    boolean aims = newton && !opening;
-    double[] basePrices =
-        Doubles.array(aims ? last.getProbes(request.getBase()).getPricesList() : List.of());
-    double[] priceStep = Doubles.array(request.getPriceStepList());
-    for (Holding holding : holdings) {
-      if (aims) {
-        takeAim(holding, last, request, basePrices, priceStep);
+  List<RowSums> answer(Probes last, Probes probes, boolean newton) {
+    List<RowSums> sums = new ArrayList<>();
+    for (int probe = 0; probe < probes.request().getProbesCount(); probe++) {
+      // On a feeder the rows change, and a test is of the slopes along the last ones.
+      boolean alongLast = probes.areByBus() && probes.isTest(probe);
+      sums.add(new RowSums(probes, probe, (alongLast ? last : probes).rows(), newton && !alongLast));
+    }
+    boolean aims = newton && probes.request().getRoundInAttempt() > 1;
+    for (List<Holding> run : runs) {
+      int bus = run.get(0).bus;
+      double[][] prices = new double[sums.size()][];
+      Arrays.setAll(prices, probe -> probes.prices(probe, bus));
+      List<ProbeSums> own = sums.stream().map(sum -> new ProbeSums(intervals, sum.hasSlopes())).toList();
+      double[] basePrices = aims ? last.prices(probes.request().getBase(), bus) : new double[0];
+      double[] priceStep = probes.step(bus);
+      for (Holding holding : run) {
+        if (aims) {
+          takeAim(holding, last.request(), probes.request(), basePrices, priceStep);
+        }
+        answer(holding, probes.request(), aims, prices, own);
       }
-      // Each answer sets out from its neighbour's: the opening round's probes grow sharper, and a
-      // later round's lead back to the base.
-      Position neighbour = aims ? holding.answer(request.getBase()) : null;
-      for (int k = 0; k < prices.length; k++) {
-        int probe = aims ? prices.length - 1 - k : k;
-        Position answer = holding.answer(probe);
-        double smoothing = request.getProbes(probe).getSmoothing();
-        Program program = holding.program;
-        ProbeSums sum = sums.get(probe);
-        double bound;
-        if (neighbour == null) {
-          bound = solver.answer(program, holding.budget, prices[probe], smoothing, answer);
-        } else {
-          answer.copyFrom(neighbour);
-          bound = solver.answerFrom(program, holding.budget, prices[probe], smoothing, answer);
-        }
-        double cost = program.cost(answer.x);
-        sum.bound += bound;
-        sum.cost += cost;
-        double slack = cost - earnings(program, prices[probe], answer) - bound;
-        holding.unsolvedBy =
-            Math.max(
-                k == 0 ? 0 : holding.unsolvedBy,
-                SelfCheck.excess(slack, smoothing, program.totalWeight));
-        sum.lever += answer.moneyValue * program.reachKwh;
-        program.addEnergy(answer.x, sum.energyKwh);
-        if (newton) {
-          slopes.linearise(
-              program, answer, usesTangents(request) ? answer : holding.aim, smoothing);
-          slopes.addSlopes(program, answer, sum.slope, sum.drift);
-        }
-        neighbour = answer;
+      for (int probe = 0; probe < prices.length; probe++) {
+        sums.get(probe).add(bus, own.get(probe));
       }
     }
     return sums;
+  }
+
+  /**
+   * Each answer sets out from its neighbour's: the opening round's probes grow sharper, and a later
+   * round's lead back to the base.
+   */
+  private void answer(Holding holding, PricingRequest request, boolean aims, double[][] prices, List<ProbeSums> sums) {
+    Position neighbour = aims ? holding.answer(request.getBase()) : null;
+    for (int k = 0; k < prices.length; k++) {
+      int probe = aims ? prices.length - 1 - k : k;
+      Position answer = holding.answer(probe);
+      double smoothing = request.getProbes(probe).getSmoothing();
+      Program program = holding.program;
+      ProbeSums sum = sums.get(probe);
+      double bound;
+      if (neighbour == null) {
+        bound = solver.answer(program, holding.budget, prices[probe], smoothing, answer);
+      } else {
+        answer.copyFrom(neighbour);
+        bound = solver.answerFrom(program, holding.budget, prices[probe], smoothing, answer);
+      }
+      double cost = program.cost(answer.x);
+      sum.bound += bound;
+      sum.cost += cost;
+      double slack = cost - earnings(program, prices[probe], answer) - bound;
+      holding.unsolvedBy = Math.max(k == 0 ? 0 : holding.unsolvedBy, SelfCheck.excess(slack, smoothing, program.totalWeight));
+      sum.lever += answer.moneyValue * program.reachKwh;
+      program.addEnergy(answer.x, sum.energyKwh);
+      if (sum.drift.length > 0) {
+        slopes.linearise(program, answer, usesTangents(request) ? answer : holding.aim, smoothing);
+        slopes.addSlopes(program, answer, sum.slope, sum.drift);
+      }
+      neighbour = answer;
+    }
   }
 
   private double earnings(Program program, double[] prices, Position answer) {

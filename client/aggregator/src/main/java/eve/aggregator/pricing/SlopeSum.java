@@ -16,12 +16,7 @@ final class SlopeSum {
     general = new double[intervals * intervals];
   }
 
-  void add(SlopeSum other) {
-    for (int t = 0; t < lower.length; t++) {
-      Doubles.addTo(lower[t], 1, other.lower[t]);
-    }
-    Doubles.addTo(general, 1, other.general);
-  }
+  
 
   /** The whole matrix, row by row. */
   double[] toArray() {

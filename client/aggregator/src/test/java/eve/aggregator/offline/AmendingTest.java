@@ -1,4 +1,5 @@
 package eve.aggregator.offline;
+import eve.pricing.Reply;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
@@ -81,7 +82,7 @@ class AmendingTest {
               case FALLS_SILENT -> Optional.empty();
             };
           }
-          return Optional.of(restarts.get() == 0 ? feint.answer(request) : honest);
+          return Optional.of(restarts.get() == 0 ? feint.answer(request).sums() : honest);
         };
     LocalClearing cleared = LocalClearing.of(new Market(TERMS, bids), Map.of("agg2", rogue));
 
@@ -127,15 +128,15 @@ class AmendingTest {
     int refusedInARow = 0;
     while (!state.hasResult()) {
       PricingRequest request = state.getRequest();
-      SortedMap<String, PricingMessage> posts = new TreeMap<>();
+      SortedMap<String, Reply> posts = new TreeMap<>();
       posts.put("agg0", utility.answer(request));
       posts.put("agg1", zone.answer(request));
       posts.put("agg2", rival.answer(request));
       refusedInARow = zone.refusals().isEmpty() ? 0 : refusedInARow + 1;
       if (refusedInARow > 1) {
-        posts.put("agg2", WITHDRAWN);
+        posts.put("agg2", Reply.of(WITHDRAWN));
       }
-      state = Clearing.step(state, posts);
+      state = Clearing.step(state, Optional.empty(), posts);
     }
 
     ClearingResult result = state.getResult();

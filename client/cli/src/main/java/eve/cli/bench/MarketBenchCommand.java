@@ -86,6 +86,7 @@ final class MarketBenchCommand implements Callable<Integer> {
     MarketBench warm =
         new MarketBench(Math.min(WARM_PROSUMERS, prosumers[0]), INTERVALS, 2 * seconds);
     warm.baseline(warm.clear().result().getPricesList(), sample);
+ MarketBench.onGrid(Math.min(WARM_PROSUMERS, prosumers[0]), seconds).clear();
     ObjectNode document = Output.object().put("cores", cores);
     ArrayNode markets = document.putArray("markets");
     for (int k = 0; k < prosumers.length; k++) {
@@ -155,6 +156,19 @@ final class MarketBenchCommand implements Callable<Integer> {
     return next.path(field).asDouble() / last.path(field).asDouble();
   }
 
+  private void measureOnGrid(int count, MarketBench.Cleared plain, ObjectNode json) {
+    MarketBench.Cleared cleared = MarketBench.onGrid(count, seconds).clear();
+    double ratio = cleared.lap().seconds() / plain.lap().seconds();
+    ObjectNode row = row(json.putObject("with_grid"), cleared).put("times_without", ratio);
+    output.line(
+        "  With a price for each bus and six ratings that bind: %s%.2f s, %.0f MB, %d rounds. That is %.2f times the time without.",
+        row.path("cleared").asBoolean() ? "" : "did not clear; ",
+        cleared.lap().seconds(),
+        cleared.liveMegabytes(),
+        cleared.result().getRounds(),
+        ratio);
+  }
+
   private ObjectNode measure(int count, int intervals, int sampleSize) {
     output.progress("Clearing %d prosumers in %d intervals.", count, intervals);
     MarketBench bench = new MarketBench(count, intervals, seconds);
@@ -179,6 +193,9 @@ final class MarketBenchCommand implements Callable<Integer> {
         baseline.lap().seconds(),
         baseline.sample(),
         baseline.agreeing());
+    if (intervals == INTERVALS) {
+      measureOnGrid(count, cleared, row);
+    }
     return row.put("baseline_seconds", baseline.lap().seconds())
         .put("baseline_cpu_seconds", baseline.lap().cpuSeconds())
         .put("baseline_sample", baseline.sample())

@@ -1,4 +1,5 @@
 package eve.cli.console;
+import java.util.Optional;
 
 import static java.util.Objects.requireNonNull;
 
@@ -37,9 +38,13 @@ public final class SourceOption {
 
   /** The same, where {@code --grid} may be left out. */
   public Feeder readOr(@Nullable Path file, Supplier<Feeder> usual) {
+    return readIfGiven(file).orElseGet(usual);
+  }
+
+  public Optional<Feeder> readIfGiven(@Nullable Path file) {
     if (file == null && bus != null) {
       throw new BadInputException("--source goes with --grid.");
     }
-    return file == null ? usual.get() : read(file);
+    return Optional.ofNullable(file).map(this::read);
   }
 }

@@ -112,6 +112,10 @@ public final class GenesisCommand {
     if (rules.hasHorizonHours()) {
       output.line("Each window's market looks %d h ahead.", rules.getHorizonHours());
     }
+    if (rules.hasGridPricing()) {
+      output.line("Each bus has its own price, with %s.", MotionText.of(rules.getGridPricing()));
+    }
+    json.put("grid_prices", rules.hasGridPricing());
     if (rules.hasCommunity()) {
       output.line("It settles by the meters, as %s.", MotionText.of(rules.getCommunity()));
       json.put("community", rules.getCommunity().getName());

@@ -85,7 +85,8 @@ public final class ProposalsCommand implements Callable<Integer> {
     if (all.hasCommunity()) {
       voted.add(MotionText.of(Resolution.newBuilder().setCommunity(all.getCommunity()).build()));
     }
-    if (all.hasUpgrade()) {
+    if (all.hasGridPricing()) { voted.add(MotionText.of(all.getGridPricing())); }
+ if (all.hasUpgrade()) {
       voted.add(MotionText.of(Motion.newBuilder().setUpgrade(all.getUpgrade()).build()));
     }
     return voted;

@@ -1,4 +1,5 @@
 package eve.cli.prosumer;
+import eve.sdk.Price;
 
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
@@ -121,7 +122,7 @@ record DispatchReport(EveClient client, ZoneId zone, Output output) {
     long window = told.record().getWindow();
     json.put("schedule_window", schedule.window())
         .putPOJO("power_kw", schedule.powerKw())
-        .putPOJO("prices", List.copyOf(told.record().getPricesList()))
+        .putPOJO("prices", told.prices().stream().filter(Price::binding).map(Price::perKwh).toList())
         .put("amount_micros", schedule.amountMicros())
         .put("held_by_budget", schedule.heldByBudget())
         .put("out_of_reach", outOfReach.orElse(null))
@@ -157,7 +158,7 @@ record DispatchReport(EveClient client, ZoneId zone, Output output) {
                     Intervals.start(client, window, t),
                     Intervals.start(client, window, t + 1),
                     true,
-                    told.record().getPrices(t),
+                    told.prices().get(t).perKwh(),
                     schedule.powerKw().get(t),
                     Map.of()))
         .toList();

@@ -1,4 +1,5 @@
 package eve.cli.prosumer;
+import java.util.stream.LongStream;
 
 import eve.cli.console.Bar;
 import eve.cli.console.IdentityOptions;
@@ -66,7 +67,7 @@ public final class ExportCommand implements Callable<Integer> {
       TimeSpan asked = span.spanUpTo(client, zone, dispatched, MAX_WINDOWS);
       ExportTables tables = new ExportTables(client, asked, zone);
       Map<String, CsvWriter> files =
-          tables.byName(role == Role.PROSUMER || role == Role.AGGREGATOR);
+          tables.byName(role == Role.PROSUMER || role == Role.AGGREGATOR, LongStream.of(asked.firstWindow(), Math.min(dispatched, asked.lastWindow())).anyMatch(window -> client.window(window).join().getTerms().getByBus()));
       files.keySet().stream()
           .map(this::path)
           .filter(file -> !force && Files.exists(file))

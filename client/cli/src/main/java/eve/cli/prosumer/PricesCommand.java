@@ -1,4 +1,5 @@
 package eve.cli.prosumer;
+import eve.pricing.BusPrices;
 
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
@@ -26,7 +27,7 @@ import picocli.CommandLine.Option;
 @Command(
     name = "prices",
     description =
-        "Show a window's prices per kWh and its advice for later, or follow them as they clear.",
+        "Show a window's prices per kWh at your bus, why they differ from others', and its advice for later, or follow them as they clear.",
     footer = "%nExample:%n  eve prices --as home --follow")
 public final class PricesCommand implements Callable<Integer> {
   @Mixin private final IdentityOptions as = new IdentityOptions();
@@ -75,20 +76,29 @@ public final class PricesCommand implements Callable<Integer> {
 
   private void describe(EveClient client, ZoneId zone, WindowRecord record) {
     Instant begins = client.startOf(record.getWindow());
+    List<Double> own = BusPrices.paid(record, client.identity().certificate().attributes().bus());
     output.line(
         "Window %d from %s: %s%s",
         record.getWindow(),
         LocalTimes.text(begins, zone),
-        row(record.getPricesList()),
+        row(own),
         record.getFellBack() ? " (no result, so the prices before it stand)" : "");
     ObjectNode json =
         Output.object()
             .put("window", record.getWindow())
             .put("begins", begins.toString())
             .put("begins_local", LocalTimes.text(begins, zone))
-            .putPOJO("prices", List.copyOf(record.getPricesList()))
+            .putPOJO("prices", List.copyOf(own)).putPOJO("source_prices", List.copyOf(record.getPricesList()))
             .put("fell_back", record.getFellBack());
     advise(client, zone, record.getWindow(), json.putArray("advice"));
+    List<String> reasons = client.priceReasons(record.getWindow(), zone).join();
+    json.putPOJO("reasons", reasons);
+    if (!own.equals(record.getPricesList())) {
+      output.line("  Those are your bus's. At the source: %s", row(record.getPricesList()));
+    } else if (record.getClearing().hasGrid()) {
+      output.line("  Those are the source's. Each bus has its own.");
+    }
+    reasons.forEach(reason -> output.line("  %s", reason));
     if (record.hasCommunity()) {
       CommunityPrices prices = CommunityPrices.of(client, record);
       output.line(

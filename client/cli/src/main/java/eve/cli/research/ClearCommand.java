@@ -1,4 +1,5 @@
 package eve.cli.research;
+import eve.cli.console.SourceOption;
 
 import static eve.formats.Labels.label;
 
@@ -27,7 +28,7 @@ import picocli.CommandLine.Parameters;
 @Command(
     name = "clear",
     description = "Clear one market from a file, by the same rounds as the ledger.",
-    footer = "%nExample:%n  eve clear config/market.json --trace rounds.csv")
+    footer = "%nExample:%n  eve clear config/market.json --trace rounds.csv%n  eve clear config/full-line.json --grid config/feeder.m")
 final class ClearCommand implements Callable<Integer> {
   private static final int MOST_REFUSALS_SHOWN = 20;
 
@@ -42,8 +43,12 @@ final class ClearCommand implements Callable<Integer> {
   @Parameters(paramLabel = "MARKET.json", description = "The terms and the bids; see docs/bids.md.")
   Path file = Path.of("");
 
-  @Option(
-      names = "--method",
+  @Option(names = "--grid", paramLabel = "CASE.m", description = "Give each bus of this feeder its own price, which buys the losses and keeps the limits.")
+  @Nullable Path grid;
+
+  @Mixin SourceOption source = new SourceOption();
+
+  @Option( names = "--method",
       paramLabel = "M",
       description =
           "newton (default); subgradient, the paper's; or central, one model of a small market.")
@@ -71,7 +76,10 @@ final class ClearCommand implements Callable<Integer> {
     if (!(step >= 0 && step <= 1e9)) {
       throw new BadInputException("--step must be from 0 to 1e9");
     }
-    MarketFile read = MarketFile.read(TextFile.read(file));
+    if (grid != null && method != Method.NEWTON) {
+      throw new BadInputException("--grid needs method newton: the others know one price only.");
+    }
+    MarketFile read = MarketFile.read(TextFile.read(file), source.readIfGiven(grid));
     List<String> refusals = read.refusals();
     List<String> shown = refusals.subList(0, Math.min(refusals.size(), MOST_REFUSALS_SHOWN));
     if (!shown.isEmpty() && !skipInvalid) {

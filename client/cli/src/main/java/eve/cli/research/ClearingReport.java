@@ -1,4 +1,8 @@
 package eve.cli.research;
+import eve.bids.Levies;
+import eve.pricing.BusPrices;
+import eve.aggregator.pricing.Sites;
+import java.util.Optional;
 
 import static eve.formats.Labels.label;
 import static eve.formats.Labels.words;
@@ -55,7 +59,7 @@ final class ClearingReport {
   private final List<String> refusals = new ArrayList<>();
   private final List<String> heldByBudget = new ArrayList<>();
   private final Map<BidKind, Trade> byKind = new EnumMap<>(BidKind.class);
-  private double cost;
+  private final Optional<Sites> sites; private double cost; private double fees; private double surplus;
 
   private record Trade(int bids, double boughtKwh, double soldKwh) {
     Trade plus(Trade other) {
@@ -64,7 +68,7 @@ final class ClearingReport {
   }
 
   ClearingReport(Market market, LocalClearing clearing) {
-    terms = market.terms();
+    terms = market.terms(); sites = market.sites();
     result = clearing.result();
     cost = result.getCost();
     clearing
@@ -94,6 +98,11 @@ final class ClearingReport {
   private void add(String prosumer, Bid bid, Dispatch dispatch) {
     double hours = Terms.hours(terms);
     double[] powerKw = dispatch.clearedKw();
+    List<Double> prices = BusPrices.ahead(result, sites.map(known -> known.busOf(prosumer)).orElse(0));
+    for (int t = 0; t < result.getPricesCount(); t++) {
+      fees += Levies.on(bid, terms).on(t, hours * powerKw[t]);
+      surplus -= hours * powerKw[t] * prices.get(t);
+    }
     plans.put(prosumer, dispatch);
     dispatchKw.put(prosumer, powerKw);
     Reach.missed(bid, terms).ifPresent(words -> outOfReach.put(prosumer, words));
@@ -160,6 +169,10 @@ final class ClearingReport {
         .put("cost", result.getDispatchable() ? cost : null)
         .put("gap", result.getDispatchable() ? result.getGap() : null);
     result.getImbalanceKwList().forEach(json.putArray("imbalance_kw")::add);
+    json.put("fees", fees);
+    if (result.hasGrid()) {
+      new GridPriceReport(result, surplus).addTo(json);
+    }
     ObjectNode kinds = json.putObject("energy_by_kind");
     byKind.forEach(
         (kind, trade) ->
@@ -241,7 +254,7 @@ final class ClearingReport {
         Doubles.maxAbs(Doubles.array(result.getImbalanceKwList())),
         supplied ? ", taken up by the grid" : "");
     output.line("");
-    output.line("Interval   Price per kWh");
+    output.line("Interval   Price per kWh%s", result.hasGrid() ? " at the source" : "");
     for (int t = 0; t < result.getPricesCount(); t++) {
       output.line("%8d %15.5f", t, result.getPrices(t));
     }
@@ -253,8 +266,10 @@ final class ClearingReport {
           horizon.span(t) == 1 ? last : horizon.firstStep(t) + "-" + last,
           result.getLaterPrices(t - horizon.window()));
     }
-    output.line("");
-    output.line("Kind          Bids    Bought kWh      Sold kWh");
+    if (result.hasGrid()) {
+      new GridPriceReport(result, surplus).print(output);
+    }
+    output.line(""); output.line("Kind          Bids    Bought kWh      Sold kWh");
     byKind.forEach(
         (kind, trade) ->
             output.line(

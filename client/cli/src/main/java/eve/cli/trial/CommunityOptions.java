@@ -40,7 +40,7 @@ final class CommunityOptions {
           "--scenario",
           "--out",
           "--grid",
-          "--source",
+          "--source", "--limits", "--grid-prices",
           "--aggregators",
           "--pricing",
           "--verification",

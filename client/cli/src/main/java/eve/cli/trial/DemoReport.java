@@ -1,4 +1,8 @@
 package eve.cli.trial;
+import java.util.DoubleSummaryStatistics;
+import eve.wire.GridViolations.Violation;
+import eve.wire.GridResult;
+import eve.pricing.BusPrices;
 
 import static eve.formats.Labels.label;
 import static eve.formats.Labels.words;
@@ -56,9 +60,10 @@ final class DemoReport {
                 clearing.getRounds(),
                 pricingSeconds(record),
                 window.imbalanceKw()));
-    clearing
-        .getLeftOutList()
-        .forEach(out -> row("left out", out.getAggregator() + ": " + out.getEvidence()));
+    if (clearing.hasGrid()) {
+      describeBuses(record);
+    }
+    clearing .getLeftOutList() .forEach(out -> row("left out", out.getAggregator() + ": " + out.getEvidence()));
     row(
         "energy",
         window.energyKwh().entrySet().stream()
@@ -80,6 +85,25 @@ final class DemoReport {
     }
     describeSettlement(window);
     output.line("");
+  }
+
+  private void describeBuses(WindowRecord record) {
+    GridResult grid = record.getClearing().getGrid();
+    DoubleSummaryStatistics prices =
+        grid.getBusesList().stream().flatMap(bus -> BusPrices.paid(record, bus.getBus()).stream()).mapToDouble(price -> price).summaryStatistics();
+    List<String> binding = bindingLimits(record);
+    row("buses", format("pay from %.4f to %.4f per kWh; %s", prices.getMin(), prices.getMax(), binding.isEmpty() ? "no limit has a price" : "priced limits: " + list(binding, ", ")));
+    if (record.getGrid().getUnscheduledCount() > 0) {
+      row("grid", "not known to be within its limits: there are no schedules of " + list(record.getGrid().getUnscheduledList(), ", "));
+    }
+  }
+
+  private static List<String> bindingLimits(WindowRecord record) {
+    return record.getClearing().getGrid().getLimitsList().stream()
+        .filter(limit -> limit.getInterval() < record.getPricesCount())
+        .map(limit -> (limit.getKind() == Violation.Kind.OVERLOAD ? "the line to bus " : "the voltage at bus ") + limit.getBus())
+        .distinct()
+        .toList();
   }
 
   private void describeSettlement(PlayedWindow window) {
@@ -201,7 +225,7 @@ final class DemoReport {
     WindowRecord record = window.record();
     json.put("window", record.getWindow())
         .putPOJO("prices", record.getPricesList())
-        .put("pricing_status", label(record.getClearing().getStatus()))
+        .put("grid_prices", record.getClearing().hasGrid()).putPOJO("priced_limits", bindingLimits(record)).putPOJO("unscheduled", record.getGrid().getUnscheduledList()).put("pricing_status", label(record.getClearing().getStatus()))
         .put("pricing_rounds", record.getClearing().getRounds())
         .put("pricing_seconds", pricingSeconds(record))
         .put("imbalance_kw", window.imbalanceKw())

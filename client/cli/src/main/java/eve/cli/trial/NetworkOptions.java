@@ -1,4 +1,10 @@
 package eve.cli.trial;
+import eve.wire.GridPricing;
+import eve.grid.GridLimits;
+import eve.formats.grid.LimitsJson;
+import eve.formats.TextFile;
+import eve.formats.JsonFile;
+import java.util.Optional;
 
 import static eve.formats.Labels.label;
 
@@ -40,8 +46,13 @@ final class NetworkOptions {
 
   @Mixin private final SourceOption source = new SourceOption();
 
-  @Option(
-      names = "--aggregators",
+  @Option(names = "--limits", paramLabel = "FILE", description = "Ratings and a voltage band in place of the feeder's, as in config/limits.json.")
+  private @Nullable Path limitsFile;
+
+  @Option(names = "--grid-prices", negatable = true, description = "Give each bus its own price, which keeps the limits (default: with --limits, and in any demo or simulation on a feeder).")
+  private @Nullable Boolean gridPrices;
+
+  @Option( names = "--aggregators",
       paramLabel = "N",
       description = "Zones, each with its aggregator (default: ${DEFAULT-VALUE}).")
   private int aggregators = 7;
@@ -80,8 +91,35 @@ final class NetworkOptions {
     return Ranges.within("--replicas", replicas, 1, Limits.MAX_REPLICAS);
   }
 
-  /** Returns the feeder, cut into zones. */
-  Feeder grid() {
+  /** A feeder that is cut into zones and has its limits, and the rules to go with it. */
+  record Layout(Feeder grid, Rules rules) {}
+
+  /**
+   * Reads the feeder and its limits.
+   *
+   * @param stated a scenario's limits, which the option overrides
+   * @param usually whether there are grid prices if no option says so
+   */
+  Layout layout(Optional<JsonFile> stated, boolean usually) {
+    Feeder zoned = zoned();
+    Optional<GridPricing> limits = Optional.ofNullable(limitsFile).map(file -> JsonFile.read(TextFile.read(file))).or(() -> stated).map(json -> LimitsJson.read(json, zoned));
+    Feeder limited = limits.map(given -> GridLimits.apply(zoned, given)).orElse(zoned);
+    GridPricing kept = limits.orElse(LimitsJson.USUAL);
+    boolean asked = gridPrices != null ? gridPrices : limits.isPresent();
+    if (asked || (gridPrices == null && usually)) {
+      try {
+        MarketRules.checkGridPricing(rules(), limited, kept);
+        return new Layout(limited, rules().toBuilder().setGridPricing(kept).build());
+      } catch (IllegalArgumentException e) {
+        if (asked) {
+          throw new BadInputException("This network cannot have grid prices: " + e.getMessage() + ". --no-grid-prices does without.", e);
+        }
+      }
+    }
+    return new Layout(limited, rules());
+  }
+
+  private Feeder zoned() {
     Ranges.within("--aggregators", aggregators, 1, Limits.MAX_ZONES);
     try {
       return Zoning.assign(source.readOr(grid, () -> FeederGenerator.generate(1)), aggregators);

@@ -1,4 +1,5 @@
 package eve.cli.trial;
+import eve.formats.JsonFile;
 
 import static java.util.Objects.requireNonNull;
 
@@ -91,8 +92,11 @@ final class ScenarioOptions {
   Scenario scenario(@Nullable Path path, NetworkOptions network) {
     Optional<ScenarioFile> file = Optional.ofNullable(path).map(this::apply);
     boolean oneBus = file.filter(ScenarioFile::hasHomes).isPresent() && !given.contains("--grid");
-    Feeder grid = oneBus ? oneBus() : network.grid();
-    Rules rules = rules(network.rules().toBuilder(), oneBus);
+    Optional<JsonFile> limits = file.flatMap(ScenarioFile::limits);
+    limits.ifPresent(stated -> given.add("--limits"));
+    NetworkOptions.Layout layout = oneBus ? new NetworkOptions.Layout(oneBus(), network.rules()) : network.layout(limits, true);
+    Feeder grid = layout.grid();
+    Rules rules = rules(layout.rules().toBuilder(), oneBus);
     if (!given.contains("--windows")) {
       windows = file.flatMap(own -> own.windowsOfHomes(rules)).orElse(windows);
     }
@@ -115,9 +119,9 @@ final class ScenarioOptions {
   }
 
   private Feeder oneBus() {
-    for (String name : List.of("--source", "--aggregators", "--verification")) {
+    for (String name : List.of("--source", "--aggregators", "--verification", "--limits", "--grid-prices")) {
       Object value = requireNonNull(command).findOption(name).getValue();
-      if (given.contains(name) && !(name.equals("--aggregators") && Objects.equals(value, 1))) {
+      if (given.contains(name) && !Objects.equals(value, name.equals("--aggregators") ? 1 : false)) {
         throw new BadInputException(
             name.substring(2)
                 + " needs a feeder. Without one, all homes are on one bus under one aggregator.");

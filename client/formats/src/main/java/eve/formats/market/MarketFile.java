@@ -1,4 +1,10 @@
 package eve.formats.market;
+import java.util.stream.IntStream;
+import eve.bids.Series;
+import eve.wire.GridPricing;
+import eve.formats.grid.LimitsJson;
+import eve.grid.InvalidGridException;
+import eve.grid.Feeder;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import eve.aggregator.offline.Market;
@@ -44,7 +50,7 @@ public record MarketFile(Market market, List<String> refusals) {
 
   /** Those that a scenario has itself, and its file of bids may not. */
   private static final List<String> OWN_KEYS =
-      List.of("horizon_hours", "fees", "start", "time_zone");
+      List.of("horizon_hours", "fees", "limits", "start", "time_zone");
 
   private static final List<String> FEES =
       List.of(
@@ -56,19 +62,25 @@ public record MarketFile(Market market, List<String> refusals) {
           "vat_base_per_kwh");
   private static final long MAX_FEE_PER_KWH = 100_000;
   private static final int MAX_AGGREGATORS = 1000;
+ private static final int MAX_BUS_PRICES = 1_000_000;
 
   /** Reads a market. A fault in the terms or the syntax refuses the whole file. */
   public static MarketFile read(TextFile file) {
+    return read(file, Optional.empty());
+  }
+
+  /** The same, with a price for each bus if there is a feeder. Every bid then needs its bus. */
+  public static MarketFile read(TextFile file, Optional<Feeder> feeder) {
     JsonFile top =
         JsonFile.read(file).withKeys(Stream.concat(KEYS.stream(), OWN_KEYS.stream()).toList());
     List<JsonFile> entries = top.required("bids").items();
     MarketTerms plain = termsOf(file, top);
-    MarketTerms levied =
-        top.get("fees").map(fees -> withFees(plain, fees.withKeys(FEES))).orElse(plain);
-    MarketTerms terms =
-        top.get("horizon_hours")
-            .map(hours -> Horizon.lookingAhead(levied, (int) hours.whole(0, Horizon.MAX_HOURS)))
-            .orElse(levied);
+    MarketTerms ahead = top.get("horizon_hours").map(hours -> Horizon.lookingAhead(plain, (int) hours.whole(0, Horizon.MAX_HOURS))).orElse(plain);
+    MarketTerms terms = top.get("fees").map(fees -> withFees(ahead, fees.withKeys(FEES))).orElse(ahead);
+    if (feeder.isEmpty() && top.get("limits").isPresent()) {
+      throw top.required("limits").refuse("need the feeder that they are for: add --grid CASE.m");
+    }
+    Map<String, Integer> buses = new HashMap<>();
     Optional<ClockTimes> clock = clockOf(top);
     SortedMap<String, SortedMap<String, Bid>> bids = new TreeMap<>();
     Map<String, Integer> firstLines = new HashMap<>();
@@ -84,7 +96,8 @@ public record MarketFile(Market market, List<String> refusals) {
         }
         String aggregator = BidJson.name(entry.json(), "aggregator");
         Bid bid = BidJson.read(entry.json(), terms, clock);
-        bids.computeIfAbsent(aggregator, name -> new TreeMap<>()).put(prosumer, bid);
+        feeder.ifPresent(grid -> buses.put(prosumer, busOf(entry.json(), grid)));
+ bids.computeIfAbsent(aggregator, name -> new TreeMap<>()).put(prosumer, bid);
       } catch (InvalidBidException e) {
         refusals.add(file.name() + " line " + entry.line() + ", " + who + ": " + e.getMessage());
       }
@@ -92,22 +105,77 @@ public record MarketFile(Market market, List<String> refusals) {
     if (bids.size() > MAX_AGGREGATORS) {
       throw file.refuse("has more than " + MAX_AGGREGATORS + " aggregators");
     }
-    return new MarketFile(new Market(terms, bids), refusals);
+    Market market = new Market(terms, bids);
+    return new MarketFile(feeder.map(grid -> onFeeder(market, top, grid, buses)).orElse(market), refusals);
   }
 
+  private static int busOf(JsonNode bid, Feeder feeder) {
+    JsonNode bus = BidJson.field(bid, "bus");
+    if (bus.isMissingNode() || bus.isNull()) {
+      throw new InvalidBidException("bus", "is missing, and with a grid every bid needs one");
+    }
+    int id = BidJson.whole("bus", bus);
+    if (feeder.indexOf(id) < 0) {
+      throw new InvalidBidException("bus", id + " is not in the grid");
+    }
+    return id;
+  }
+
+  private static Market onFeeder(Market market, JsonFile top, Feeder given, Map<String, Integer> buses) {
+    if ((long) given.size() * Horizon.of(market.terms()).intervals() > MAX_BUS_PRICES) {
+      throw top.required("intervals").refuse("are too many for " + given.size() + " buses: a market has at most 1,000,000 prices");
+    }
+    Optional<JsonFile> limits = top.get("limits").map(json -> json.withKeys(Stream.concat(LimitsJson.KEYS.stream(), Stream.of(LimitsJson.SOURCE)).toList()));
+    Feeder feeder = limits.flatMap(json -> json.get(LimitsJson.SOURCE)).map(voltage -> withSource(given, voltage)).orElse(given);
+    if (feeder.solveAtLoad(0).isEmpty()) {
+      throw top.required("bids").refuse("cannot be cleared on a grid that has no power flow even without load");
+    }
+    return market.on(feeder, limits.map(json -> LimitsJson.read(json, feeder, 0)).orElse(GridPricing.getDefaultInstance()), buses);
+  }
+
+  private static Feeder withSource(Feeder feeder, JsonFile voltage) {
+    try {
+      return feeder.with(feeder.spec().toBuilder().setSourceVoltagePu(voltage.number(0, 2)).build());
+    } catch (InvalidGridException e) {
+      throw voltage.refuse("is out of range: " + e.getMessage());
+    }
+  }
+
+  /** Each fee per kWh is one number, or a series as in a bid. */
   private static MarketTerms withFees(MarketTerms terms, JsonFile fees) {
-    ToDoubleFunction<String> perKwh =
-        key -> fees.get(key).map(fee -> fee.number(0, MAX_FEE_PER_KWH)).orElse(0.0);
-    return terms.toBuilder()
-        .setFees(
-            Fees.newBuilder()
-                .setBuyPerKwh(perKwh.applyAsDouble("buy_per_kwh"))
-                .setSellPerKwh(perKwh.applyAsDouble("sell_per_kwh"))
-                .setImportPerKwh(perKwh.applyAsDouble("import_per_kwh"))
-                .setExportPerKwh(perKwh.applyAsDouble("export_per_kwh"))
-                .setVatRate(fees.get("vat_rate").map(rate -> rate.number(0, 1)).orElse(0.0)))
-        .setVatBasePerKwh(perKwh.applyAsDouble("vat_base_per_kwh"))
-        .build();
+    Horizon horizon = Horizon.of(terms);
+    double vatRate = fees.get("vat_rate").map(rate -> rate.number(0, 1)).orElse(0.0);
+    double[] buy = feeOf(fees, "buy_per_kwh", terms);
+    double[] sell = feeOf(fees, "sell_per_kwh", terms);
+    double[] imported = feeOf(fees, "import_per_kwh", terms);
+    double[] exported = feeOf(fees, "export_per_kwh", terms);
+    double[] vatBase = feeOf(fees, "vat_base_per_kwh", terms);
+    MarketTerms.Builder levied = terms.toBuilder();
+    for (int t = 0; t < horizon.intervals(); t++) {
+      levied
+          .addIntervalFeesBuilder()
+          .setBuyPerKwh(buy[t] + vatRate * (buy[t] + vatBase[t]))
+          .setSellPerKwh(sell[t])
+          .setImportPerKwh(imported[t])
+          .setExportPerKwh(exported[t]);
+    }
+    return levied.build();
+  }
+
+  private static double[] feeOf(JsonFile fees, String key, MarketTerms terms) {
+    Horizon horizon = Horizon.of(terms);
+    List<JsonFile> given = fees.get(key).map(fee -> fee.json().isArray() ? fee.items() : List.of(fee)).orElse(List.of());
+    double[] values = given.stream().mapToDouble(fee -> fee.number(0, MAX_FEE_PER_KWH)).toArray();
+    if (fees.get(key).isPresent() && values.length != 1) {
+      try {
+        Terms.requireLength("", values.length, terms);
+      } catch (InvalidBidException e) {
+        throw fees.required(key).refuse(String.valueOf(e.getMessage()).strip());
+      }
+    }
+    return IntStream.range(0, horizon.intervals())
+        .mapToDouble(t -> values.length == 0 ? 0 : horizon.mean(Series.of(values), t))
+        .toArray();
   }
 
   private static Optional<ClockTimes> clockOf(JsonFile top) {

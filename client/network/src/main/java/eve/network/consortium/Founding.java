@@ -1,4 +1,5 @@
 package eve.network.consortium;
+import eve.formats.grid.LimitsJson;
 
 import eve.contracts.Contracts;
 import eve.crypto.Validity;
@@ -144,7 +145,7 @@ public final class Founding {
     return Charter.withFeeder(genesisOf(members, twoEach), layout.grid())
         .setStartMillis(start(text, settings.getStart().strip(), rules, members))
         .setTreasurer(settings.getTreasurer().strip())
-        .setRules(rules)
+        .setRules(beside.apply(settings.getLimits()).map(file -> rules.toBuilder().setGridPricing(LimitsJson.read(TextFile.read(file), layout.grid())).build()).orElse(rules))
         .addAllSensors(layout.sensors());
   }
 

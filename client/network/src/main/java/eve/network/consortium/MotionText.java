@@ -1,4 +1,6 @@
 package eve.network.consortium;
+import eve.wire.GridPricingChange;
+import eve.wire.GridPricing;
 
 import eve.billing.Micros;
 import eve.crypto.Certificate;
@@ -40,12 +42,34 @@ public final class MotionText {
                   ? ", horizon_hours " + resolution.getCommunity().getHorizonHours()
                   : "")
               + from(resolution.getCommunity().getFromWindow());
-      case NEW_KEYS ->
-          resolution.getNewKeys().getCertificatesList().stream()
+      case GRID_PRICING -> of(resolution.getGridPricing());
+ case NEW_KEYS -> resolution.getNewKeys().getCertificatesList().stream()
               .map(der -> newKeys(Certificate.parse(der.toByteArray())))
               .collect(Collectors.joining(", and "));
       case KIND_NOT_SET -> UNKNOWN;
     };
+  }
+
+  public static String of(GridPricingChange change) {
+    return (change.hasLimits() ? "give each bus its own price, with " + of(change.getLimits()) : "go back to one price for all buses") + from(change.getFromWindow());
+  }
+
+  /** Names every limit, since a vote replaces them all. */
+  public static String of(GridPricing limits) {
+    List<String> parts = new ArrayList<>(List.of("headroom " + plain(limits.getHeadroom())));
+    if (limits.hasMinVoltagePu()) {
+      parts.add("min_voltage_pu " + plain(limits.getMinVoltagePu()));
+    }
+    if (limits.hasMaxVoltagePu()) {
+      parts.add("max_voltage_pu " + plain(limits.getMaxVoltagePu()));
+    }
+    if (limits.hasPenaltyPerKwh()) {
+      parts.add("penalty_per_kwh " + plain(limits.getPenaltyPerKwh()));
+    }
+    for (GridPricing.Rating rating : limits.getRatingsList()) {
+      parts.add((rating.getKva() == 0 ? "no rating" : plain(rating.getKva()) + " kVA") + " on the line to bus " + rating.getBus());
+    }
+    return String.join(", ", parts) + (parts.size() > 1 ? ", and otherwise" : " and") + " the grid's own limits";
   }
 
   /** Names every term, since a vote replaces them all. */

@@ -55,6 +55,17 @@ public final class MarketBench {
         leastSeconds);
   }
 
+  /**
+   * The same market of 6 intervals with a price for each bus, and {@link BindingLimits}.
+   */
+  public static MarketBench onGrid(int prosumers, double leastSeconds) {
+    Feeder feeder = feederFor(prosumers);
+    Population population = new Population(feeder, prosumers, SEED);
+    Market market = population.market(Terms.defaults(6, 10, prosumers + 1), Scenario.USUAL_START);
+    Map<String, Integer> buses = population.buses(feeder);
+    return new MarketBench(market.on(feeder, BindingLimits.of(market, feeder, buses), buses), leastSeconds);
+  }
+
   private MarketBench(Market market, double leastSeconds) {
     this.market = market;
     this.leastSeconds = leastSeconds;
@@ -78,7 +89,7 @@ public final class MarketBench {
             bus ->
                 bus.setLoadKw(bus.getLoadKw() * factor)
                     .setLoadKvar(bus.getLoadKvar() * factor)
-                    .setR(bus.getR() / factor)
+                    .setBranchLimitKva(bus.getBranchLimitKva() * factor).setR(bus.getR() / factor)
                     .setX(bus.getX() / factor));
     return usual.with(grid.build());
   }

@@ -1,4 +1,5 @@
 package eve.simulator.demo;
+import eve.pricing.Reply;
 
 import eve.aggregator.Outbox;
 import eve.genesis.Charter;
@@ -43,14 +44,13 @@ final class CheatingOutbox implements Outbox {
         .orElse(CompletableFuture.completedFuture(honest));
   }
 
-  private Optional<Operation> falsify(Operation honest) {
-    if (cheats.silent.contains(name) && (honest.hasPostPricing() || honest.hasPostReport())) {
+  private Optional<Operation> falsify(Operation honest) { boolean pricing = honest.hasPostPricing() || honest.hasPostBusPricing();
+    if (cheats.silent.contains(name) && (pricing || honest.hasPostReport())) {
       return Optional.empty();
     }
     Operation.Builder told = honest.toBuilder();
     PricingCheat rogue = cheats.rogues.get(name);
-    if (rogue != null && honest.hasPostPricing()) {
-      PricingPost post = honest.getPostPricing();
+    if (rogue != null && pricing) { PricingPost post = honest.hasPostPricing() ? honest.getPostPricing() : honest.getPostBusPricing().getPost();
       PricingRequest request =
           client
               .query(
@@ -62,8 +62,8 @@ final class CheatingOutbox implements Outbox {
                   PricingRequest.parser())
               .join();
       return rogue
-          .apply(request, post.getMessage())
-          .map(message -> told.setPostPricing(post.toBuilder().setMessage(message)).build());
+          .apply(request, new Reply(post.getMessage(), honest.getPostBusPricing().getByBus()))
+          .map(reply -> reply.posted(post.getWindow(), post.getRound(), honest.hasPostBusPricing()).build());
     }
     if (cheats.liars.contains(name)) {
       lie(told);

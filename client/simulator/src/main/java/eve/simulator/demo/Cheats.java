@@ -107,6 +107,10 @@ public final class Cheats {
     return !silent.isEmpty() || rogues.containsValue(PricingCheat.SILENT);
   }
 
+  boolean needGridPrices() {
+    return rogues.values().stream().anyMatch(PricingCheat::isAboutTables);
+  }
+
   boolean needAFeeder() {
     return !liars.isEmpty() || !readings.isEmpty();
   }

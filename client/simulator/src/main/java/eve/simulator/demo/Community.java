@@ -1,4 +1,7 @@
 package eve.simulator.demo;
+import eve.simulator.grid.SensorNoise;
+import java.util.Arrays;
+import eve.grid.Feeder;
 
 import static java.util.Objects.requireNonNull;
 
@@ -233,10 +236,7 @@ public final class Community {
         one -> powerKw.put(one.meterId(), requireNonNull(flows.get(one.id())).powerKw()));
     SortedMap<String, Readings> readings =
         scenario.hasFeederModel()
-            ? grid.read(
-                powerKw,
-                new Draws(scenario.seed(), window).below(Integer.MAX_VALUE),
-                cheats.readings)
+            ? grid.read(new GridSimulator.Truth(scenario.feeder().spec().getSourceVoltagePu(), powerKw, reactiveKvar()), new SensorNoise(new Draws(scenario.seed(), window).below(Integer.MAX_VALUE)), cheats.readings)
             : new TreeMap<>();
     for (Participant one : participants) {
       if (one.isPassive() || !scenario.hasFeederModel()) {
@@ -253,6 +253,17 @@ public final class Community {
     }
     readings.keySet().removeAll(cheats.deadMeters);
     return readings;
+  }
+
+  /** With grid prices only loads draw reactive power, as the market takes it. By meter. */
+  private Map<String, double[]> reactiveKvar() {
+    Map<String, double[]> kvar = new HashMap<>();
+    Feeder feeder = scenario.feeder();
+    for (Participant one : scenario.rules().hasGridPricing() ? participants : List.<Participant>of()) {
+      one.loadKw(charter.intervals())
+          .ifPresent(loadKw -> kvar.put(one.meterId(), Arrays.stream(loadKw).map(kw -> feeder.usualKvar(feeder.indexOf(one.bus()), -kw)).toArray()));
+    }
+    return kvar;
   }
 
   Delivery lastDelivery() {

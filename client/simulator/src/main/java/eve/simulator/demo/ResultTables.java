@@ -1,4 +1,6 @@
 package eve.simulator.demo;
+import eve.wire.GridResult;
+import eve.pricing.BusPrices;
 
 import static eve.formats.Labels.label;
 import static eve.numeric.Doubles.at;
@@ -81,6 +83,7 @@ public final class ResultTables {
       new CsvWriter(
           "window interval start buy_per_kwh sell_per_kwh power_kw supplier_cost alone_power_kw alone_supplier_cost"
               .split(" "));
+  private final CsvWriter busPrices = new CsvWriter("window interval start bus price_per_kwh losses congestion voltage".split(" "));
   private final Summary summary;
 
   public ResultTables(Path folder, Scenario scenario) {
@@ -88,9 +91,8 @@ public final class ResultTables {
     this.scenario = scenario;
     sensors = scenario.sensors();
     summary = new Summary(scenario);
-    if (scenario.compared()) {
-      tables.put(FLOWS, flows);
-    }
+    if (scenario.compared()) { tables.put(FLOWS, flows); }
+ if (scenario.rules().hasGridPricing()) { tables.put("bus_prices.csv", busPrices); }
   }
 
   private CsvWriter table(String name, String columns) {
@@ -206,11 +208,10 @@ public final class ResultTables {
         at(record.getPricesList(), t),
         at(record.getClearing().getImbalanceKwList(), t),
         label(record.getClearing().getStatus()));
-    dispatch.row(
-        number,
-        t,
-        start,
-        Consortium.GRID,
+    for (GridResult.Bus bus : record.getClearing().getGrid().getBusesList()) {
+      busPrices.row(number, t, start, bus.getBus(), bus.getPrices(t), BusPrices.ofLosses(record.getClearing(), bus, t), BusPrices.part(bus.getCongestionList(), t), BusPrices.part(bus.getVoltageList(), t));
+    }
+    dispatch.row( number, t, start, Consortium.GRID,
         Charter.UTILITY,
         scenario.feeder().id(0),
         BidKind.GRID.label(),

@@ -65,8 +65,10 @@ public record Scenario(
       throw new BadInputException(
           "The cheats lie, shade and theft need a feeder. On one bus there is nothing to verify.");
     }
-    int timeout =
-        cheats.causeTimeOuts()
+    if (!rules.hasGridPricing() && cheats.needGridPrices()) {
+      throw new BadInputException("A rogue can falsify its tables only where there are grid prices.");
+    }
+    int timeout = cheats.causeTimeOuts()
             ? Math.min(rules.getRoundTimeoutSeconds(), TIMEOUT_WITH_SILENCE_SECONDS)
             : rules.getRoundTimeoutSeconds();
     return new Scenario(

@@ -139,6 +139,17 @@ public final class Bidder {
         : 0;
   }
 
+  /** What the loads among a household's assets asked for in its last bid. */
+  public double[] loadKw(int intervals) {
+    double[] loadKw = new double[intervals];
+    for (Household.Asset asset : lastAssets()) {
+      if (asset.bid() instanceof Load load) {
+        Arrays.setAll(loadKw, t -> loadKw[t] + load.loadKw().at(t));
+      }
+    }
+    return loadKw;
+  }
+
   private List<Household.Asset> lastAssets() {
     return last.orElse(null) instanceof Household home ? home.assets() : List.of();
   }

@@ -287,6 +287,13 @@ public final class Population {
     return new Market(terms, bids);
   }
 
+  /** Each bidder's bus in such a market, by id. */
+  public Map<String, Integer> buses(Feeder feeder) {
+    Map<String, Integer> buses = new TreeMap<>(Map.of("grid", feeder.id(0)));
+    prosumers.forEach(prosumer -> buses.put(prosumer.id(), prosumer.bus()));
+    return buses;
+  }
+
   /**
    * The market that follows one of this population that was cleared and carried out, from its
    * prices.
@@ -302,9 +309,6 @@ public final class Population {
             .computeIfPresent(
                 prosumer.id(),
                 (id, fresh) ->
-                    Bidder.carry(bid, dispatch.scheduleKw(), fresh, next.terms()).orElse(fresh));
-      }
-    }
-    return next;
+                    Bidder.carry(bid, dispatch.scheduleKw(), fresh, next.terms()).orElse(fresh)); } } return new Market(next.terms(), next.bids(), last.sites(), cleared.result().getResumed());
   }
 }

@@ -1,4 +1,6 @@
 package eve.simulator.pricing;
+import java.util.Optional;
+import eve.pricing.Reply;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
@@ -155,18 +157,18 @@ class ClearingPropertiesTest {
     Map<String, Bid> bids = market.allBids();
     Portfolio first = new Portfolio(market.terms(), bids);
     Portfolio rebuilt = new Portfolio(market.terms(), bids);
-    Map<PricingRequest, PricingMessage> ledger = new LinkedHashMap<>();
+    Map<PricingRequest, Reply> ledger = new LinkedHashMap<>();
     ClearingState state = Clearing.open(market.terms(), List.of("all"), List.of());
     while (!state.hasResult()) {
       ledger.put(state.getRequest(), first.answer(state.getRequest()));
-      state = Clearing.step(state, new TreeMap<>(Map.of("all", first.answer(state.getRequest()))));
+      state = Clearing.step(state, Optional.empty(), new TreeMap<>(Map.of("all", first.answer(state.getRequest()))));
     }
     assertThatThrownBy(() -> rebuilt.answer(List.copyOf(ledger.keySet()).get(1)))
         .isInstanceOf(IllegalStateException.class);
     ledger.forEach(
         (request, message) -> {
           assertThat(rebuilt.answer(request)).isEqualTo(message);
-          assertThat(message.getSerializedSize())
+          assertThat(message.sums().getSerializedSize())
               .isLessThanOrEqualTo(Clearing.maxMessageBytes(market.terms().getIntervals()));
         });
     assertThat(rebuilt.dispatch(state.getResult(), "all"))

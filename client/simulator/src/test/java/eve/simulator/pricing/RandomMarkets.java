@@ -1,4 +1,9 @@
 package eve.simulator.pricing;
+import java.util.Map;
+import eve.grid.Feeder;
+import eve.wire.GridPricing;
+import eve.wire.Taps;
+import eve.wire.GridSpec;
 
 import eve.aggregator.offline.Market;
 import eve.bids.Appliance;
@@ -43,6 +48,40 @@ public final class RandomMarkets {
   /** Households and single assets, half the time with a horizon, and half the time with fees. */
   static Market drawHomes(long seed) {
     return new RandomMarkets(seed).homes();
+  }
+
+  /** Either of those, on a small feeder whose limits are often too tight for it. */
+  public static Market drawOnFeeder(long seed) {
+    RandomMarkets random = new RandomMarkets(seed);
+    return random.onFeeder(seed % 3 == 0 ? random.homes() : random.market());
+  }
+
+  private Market onFeeder(Market market) {
+    int size = 2 + draws.below(8);
+    double ohms = oneOf(1e-6, 3e-4, 1e-3) / scale;
+    GridSpec.Builder grid = GridSpec.newBuilder().setSourceVoltagePu(oneOf(1, 1.03));
+    Taps.Builder taps = Taps.newBuilder();
+    grid.addBusesBuilder().setId(1);
+    for (int id = 2; id <= size; id++) {
+      grid.addBusesBuilder()
+          .setId(id)
+          .setParent(1 + draws.below(id - 1))
+          .setR(ohms * oneOf(0, 0.5, 1, 2))
+          .setX(ohms * oneOf(0, 0.5, 1))
+          .setShuntKw(scale * oneOf(0, 0, 0, 0.02))
+          .setLoadKw(5 * scale)
+          .setLoadKvar(scale * oneOf(0, 2))
+          .setBranchLimitKva(scale * oneOf(0, 0, 3, 10, 30));
+      if (draws.chance(0.05)) {
+        taps.addTapsBuilder().setBus(id).setRatio(oneOf(0.98, 1.02));
+      }
+    }
+    Map<String, Integer> buses = new TreeMap<>();
+    market.allBids().keySet().forEach(id -> buses.put(id, id.equals("grid") ? 1 : 1 + draws.below(size)));
+    return market.on(
+        Feeder.of(grid.build(), taps.build()),
+        GridPricing.newBuilder().setMinVoltagePu(oneOf(0.9, 0.98)).setMaxVoltagePu(oneOf(1.04, 1.1)).setHeadroom(oneOf(0, 0.05)).build(),
+        buses);
   }
 
   private Market homes() {

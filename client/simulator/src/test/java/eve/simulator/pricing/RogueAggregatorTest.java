@@ -1,4 +1,6 @@
 package eve.simulator.pricing;
+import java.util.Optional;
+import eve.pricing.Reply;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
@@ -142,11 +144,11 @@ class RogueAggregatorTest {
   @Test
   void aggregatorWhoseOwnTestsFailStandsDownUnfined() {
     PricingRequest request = Clearing.open(MARKET.terms(), List.of("agg2"), List.of()).getRequest();
-    PricingMessage honest =
+    Reply honest =
         new Portfolio(MARKET.terms(), MARKET.bids().get("agg2")).answer(request);
-    assertThat(new SelfCheck(MARKET.terms()).passes(request, honest)).isTrue();
+    assertThat(new SelfCheck(MARKET.terms(), Optional.empty(), "agg2").passes(request, honest)).isTrue();
     assertThat(
-            new SelfCheck(MARKET.terms())
+            new SelfCheck(MARKET.terms(), Optional.empty(), "agg2")
                 .passes(request, PricingCheat.FALSE_BOUND.apply(request, honest).orElseThrow()))
         .isFalse();
     assertThat(
@@ -162,7 +164,7 @@ class RogueAggregatorTest {
         Clearing.open(MARKET.terms(), List.of("agg2"), List.of()).toBuilder();
     state.getPartiesBuilder(0).setSlopeFaults(2).setOfferFaults(3).setExcused(0.5);
     PricingMessage withdrawn = PricingMessage.newBuilder().setWithdrawn(true).build();
-    assertThat(Clearing.step(state.build(), new TreeMap<>(Map.of("agg2", withdrawn))).getParties(0))
+    assertThat(Clearing.step(state.build(), Optional.empty(), new TreeMap<>(Map.of("agg2", Reply.of(withdrawn)))).getParties(0))
         .isEqualTo(state.getPartiesBuilder(0).setWithdrawals(1).build());
   }
 
@@ -191,11 +193,11 @@ class RogueAggregatorTest {
     ClearingState state = Clearing.open(MARKET.terms(), portfolios.keySet(), MARKET.gridHolders());
     while (!state.hasResult()) {
       PricingRequest request = state.getRequest();
-      SortedMap<String, PricingMessage> messages = new TreeMap<>();
+      SortedMap<String, Reply> messages = new TreeMap<>();
       Clearing.awaited(state)
           .forEach(name -> messages.put(name, portfolios.get(name).answer(request)));
-      messages.computeIfPresent("agg2", (name, honest) -> rogue.apply(request, honest));
-      state = Clearing.step(state, messages);
+      messages.computeIfPresent("agg2", (name, honest) -> Reply.of(rogue.apply(request, honest.sums())));
+      state = Clearing.step(state, Optional.empty(), messages);
       if (request.getRoundInAttempt() < 10 || state.hasResult()) {
         Mutations.assertFinite(state);
       }

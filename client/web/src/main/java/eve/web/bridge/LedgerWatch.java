@@ -1,4 +1,7 @@
 package eve.web.bridge;
+import java.util.Objects;
+import java.util.TreeMap;
+import java.util.Map;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import eve.ledger.Limits;
@@ -45,6 +48,7 @@ final class LedgerWatch {
   private volatile Timetable timetable;
   private volatile Tariff tariff = Tariff.UNREAD;
   private volatile @Nullable ObjectNode bill;
+ private volatile Map<Long, List<String>> priceReasons = Map.of();
   private volatile String sendingTrouble = "";
   private volatile boolean stopped;
   private long limitWindow = -1;
@@ -73,6 +77,12 @@ final class LedgerWatch {
 
   Tariff tariff() {
     return tariff;
+  }
+
+  /** Returns why the prices differ from other buses', in the windows that are not over. */
+  List<String> priceReasons(Instant now) {
+    long present = timetable.calendar().windowAt(now.toEpochMilli());
+    return priceReasons.entrySet().stream().filter(window -> window.getKey() >= present).flatMap(window -> window.getValue().stream()).distinct().toList();
   }
 
   /** Returns the latest bill. Nobody may change it. */
@@ -132,6 +142,13 @@ final class LedgerWatch {
     timetable = timetable.renewed(client, progress, now);
     tariff =
         sharedTariff.renewed(client, timetable.calendar(), progress.getDispatchedThrough(), now);
+    Map<Long, List<String>> reasons = new TreeMap<>();
+    timetable.windows().forEach((window, told) -> {
+      if (told.record().getClearing().hasGrid()) {
+        reasons.put(window, Objects.requireNonNullElseGet(priceReasons.get(window), () -> client.priceReasons(window, orders.zones().apply(client)).join()));
+      }
+    });
+    priceReasons = reasons;
     warned.remove(AWAY);
     changed.run();
     sender.ifPresent(meter -> send(meter, progress));

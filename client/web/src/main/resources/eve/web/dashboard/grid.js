@@ -87,7 +87,8 @@ function gridTiles(record, layout) {
       tile('lowest-voltage', 'Lowest voltage', number(grid?.min_voltage_pu || null, 4), 'p.u.',
           grid ? `Highest ${number(grid.max_voltage_pu || null, 4)} p.u.` : pending),
       tile('violation-count', 'Broken limits', number(faults), '',
-          !grid ? pending : faults ? badge('bad', 'By the schedules') : badge('good', 'All within limits')),
+          !grid ? pending : faults ? badge('bad', 'By the schedules')
+            : grid.unscheduled.length ? badge('warn', 'Some zones not known') : badge('good', 'All within limits')),
       tile('suspect-count', 'Suspect buses', number(suspects), '',
           !verdict ? 'Not verified yet' : suspects ? badge('warn', 'To inspect') : badge('good', 'None to inspect')));
 }
@@ -213,6 +214,8 @@ function gridFindings(record, layout, buses) {
   const rows = [
     ...(record.grid?.unsolved_intervals ?? []).map(t =>
       ({tone: 'bad', finding: 'No solution', detail: `The feeder cannot carry ${intervalLabel(record, t)}`})),
+    ...(record.grid?.unscheduled ?? []).map(name =>
+      ({tone: 'warn', finding: 'Not known', detail: `${name} posted no schedules, so the check leaves its zone out`})),
     ...buses.filter(bus => bus.suspect).map(bus =>
       ({bus: bus.id, tone: 'warn', finding: 'Suspect', detail: `Inspect its meters, in ${aggregatorOf(bus.zone)}`})),
     ...(record.grid?.violations ?? []).map(broken => ({

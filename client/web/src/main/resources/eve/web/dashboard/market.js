@@ -161,7 +161,8 @@ function priceCard(record) {
   const head = {id: 'prices', span: 5, title: 'Price per interval'};
   if (!record.prices.length) return card(head, emptyState('Prices come when the window has cleared.'));
   return chartCard({
-    ...head, note: 'One price for the whole feeder.', file: `prices-window-${record.window}`,
+    ...head, note: record.clearing?.grid ? 'At the source. Each bus has its own price.' : 'One price for the whole feeder.',
+    file: `prices-window-${record.window}`,
     rows: range(record.intervals),
     columns: [intervalColumn(record), numberColumn('Price per kWh', t => record.prices[t])],
     options: width => ({

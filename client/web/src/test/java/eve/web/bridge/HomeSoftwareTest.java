@@ -41,7 +41,7 @@ class HomeSoftwareTest {
   @Test
   void aLaterPriceIsNotGivenAsThePresentOne() {
     assertThat(
-            PriceLists.own(List.of(rate(10, 20, 0.1)), Optional.empty(), Instant.EPOCH)
+            PriceLists.own(List.of(rate(10, 20, 0.1)), Optional.empty(), List.of(), Instant.EPOCH)
                 .get("buy_per_kwh")
                 .isNull())
         .isTrue();

@@ -1,0 +1,202 @@
+package eve.pricing;
+
+import eve.bids.Terms;
+import eve.numeric.Doubles;
+import eve.wire.BusEnergy;
+import eve.wire.ClearingParty;
+import eve.wire.ClearingResult;
+import eve.wire.ClearingState;
+import eve.wire.PriceRow;
+import eve.wire.PricingExclusion;
+import eve.wire.RowState;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Comparator;
+import java.util.List;
+import java.util.stream.IntStream;
+
+/**
+ * The dispatch that a round's offers add up to on a feeder. It ends the clearing if its AC flow
+ * balances and keeps the limits, and its cost is proven for the rows of the step.
+ */
+final class FeederSettlement implements Constraints.Offers {
+  /** As a share of the most that is traded in an interval. */
+  private static final double RELATIVE_IMBALANCE = 2e-5;
+
+  /** By so much all tolerances widen in an attempt that is in trouble. */
+  private static final double LATE_LENIENCE = 10;
+
+  /** How far a bus's price may be from that of the offers' own tangents, as a share of the highest. */
+  private static final double MOST_PRICE_ERROR = 0.02;
+
+  /** An offer this far from its party's earlier tables, as a share of both, explains such an error. */
+  private static final double STRAY_SHARE = 0.1;
+
+  private final OnFeeder round;
+  private final MarketProbe probe;
+  private final RowState step;
+  private final PriceRows rows;
+  private final double[] rowPrices;
+  private final double cost;
+
+  FeederSettlement(OnFeeder round, MarketProbe probe) {
+    this.round = round;
+    this.probe = probe;
+    step = round.state.getByBus();
+    rows = PriceRows.of(round.grid, round.horizon.intervals(), step.getRowsList());
+    rowPrices = Doubles.array(step.getFullPricesList());
+    cost = round.sum(reply -> reply.sums().getOffer().getCost());
+  }
+
+  static double balanceToleranceKw(OnFeeder round) {
+    double tradedKw = 1;
+    for (int t = 0; t < round.horizon.intervals(); t++) {
+      double grossKwh = Doubles.sum(Arrays.stream(round.flow.table.at(t)).map(Math::abs).toArray());
+      tradedKw = Math.max(tradedKw, grossKwh / (2 * round.horizon.hours(t)));
+    }
+    return RELATIVE_IMBALANCE * tradedKw;
+  }
+
+  @Override
+  public boolean clear() {
+    if (!round.request.getWantsOffer() || !round.flow.isSolved()) {
+      return false;
+    }
+    double lenience = round.request.getRoundInAttempt() >= Clearing.LATE_ROUND ? LATE_LENIENCE : 1;
+    double[] leftKwh = Doubles.plus(imbalanceKwh(), 1, Doubles.array(step.getReliefKwhList()));
+    // With no room for more rows, the limits that have none are only reported.
+    boolean full = round.request.getRowsCount() >= round.mostRows && rows.count() >= round.mostRows;
+    return Doubles.maxAbs(round.horizon.kilowatts(leftKwh)) <= lenience * balanceToleranceKw(round)
+        && round.watched.worstExcess(true) <= lenience
+        && (full || round.watched.worstExcess(false) <= lenience)
+        && gap() <= lenience * gapTolerance();
+  }
+
+  private double gapTolerance() {
+    return OnFeeder.gapTolerance(cost + round.limitCost());
+  }
+
+  /** Supply less demand and losses. */
+  private double[] imbalanceKwh() {
+    return IntStream.range(0, round.horizon.intervals()).mapToDouble(t -> round.flow.marginKwh(rows.row(t))).toArray();
+  }
+
+  /** The offers' distance from their bound, and the worth of what they leave of each row. */
+  private double gap() {
+    double gap = cost - round.flow.table.worth(round.probes.prices(probe.index)) - probe.bound;
+    double[][] relieves = round.relieves(rows);
+    int equations = rows.count() - relieves.length;
+    double[] limitPrices = Arrays.copyOfRange(rowPrices, equations, rows.count());
+    double[] relievedKwh = new double[relieves.length];
+    for (int j = 0; j < relieves.length; j++) {
+      double reliefKwh = step.getReliefKwh(equations + j);
+      Doubles.addTo(relievedKwh, reliefKwh, relieves[j]);
+      gap += reliefKwh * (round.grid.penaltyPerKwh(round.terms) - Doubles.dot(relieves[j], limitPrices));
+    }
+    for (int k = 0; k < rows.count(); k++) {
+      if (rows.row(k).getKind() != PriceRow.Kind.BEND) {
+        double helpKwh = k < equations ? step.getReliefKwh(k) : relievedKwh[k - equations];
+        gap += Math.abs(rowPrices[k] * (round.flow.marginKwh(rows.row(k)) + helpKwh));
+      }
+    }
+    return gap;
+  }
+
+  @Override
+  public boolean areHeldUpBy(int party) {
+    ClearingParty.Builder promise = round.state.getPartiesBuilder(party);
+    Reply reply = round.replies.get(party);
+    BusTable table = round.table(reply.byBus().getTableList());
+    double[] missKwh = Doubles.plus(rows.totals(table), -1, Quota.promisedBy(promise));
+    double markUp =
+        reply.sums().getOffer().getCost()
+            - table.worth(round.probes.prices(probe.index))
+            - (reply.sums().getAnswers(probe.index).getCost() - round.earnings(reply, probe.index));
+    double share = 0.5 / round.replies.size();
+    return Doubles.maxAbs(missKwh) > share * balanceToleranceKw(round) * round.horizon.stepHours() || markUp > share * gapTolerance();
+  }
+
+  /**
+   * The rows' slopes rest on drafts, for which nobody pays. So the prices stand only if the offers
+   * bear them out. If not, a checked attempt follows, and after that the party whose earlier tables
+   * were far from its offer is left out.
+   */
+  @Override
+  public ClearingState finish() {
+    if (priceError() > MOST_PRICE_ERROR) {
+      if (!round.request.getChecked()) {
+        return Attempts.start(round.state, round.state.getAttempt() + 1);
+      }
+      int furthest = IntStream.range(0, round.replies.size()).boxed().max(Comparator.comparingDouble(this::strayKwh)).orElseThrow();
+      ClearingParty.Builder party = round.state.getPartiesBuilder(furthest);
+      double allowedKwh = STRAY_SHARE * (BusTable.grossKwh(party.getCentreList()) + BusTable.grossKwh(tableOf(furthest)));
+      if (strayKwh(furthest) > allowedKwh) {
+        return Attempts.leaveOut(
+            round.state,
+            List.of(
+                Attempts.fault(party, PricingExclusion.Reason.FALSE_TABLE, "its earlier tables moved the prices, and its offer is far from them")
+                    .setFound(strayKwh(furthest))
+                    .setAllowed(allowedKwh)
+                    .build()));
+      }
+    }
+    return result();
+  }
+
+  private List<BusEnergy> tableOf(int party) {
+    return round.replies.get(party).byBus().getTableList();
+  }
+
+  private double strayKwh(int party) {
+    return BusTable.grossKwh(BusTable.blend(t -> 1, tableOf(party), t -> -1, round.state.getParties(party).getCentreList()));
+  }
+
+  private double priceError() {
+    int intervals = round.horizon.intervals();
+    double[] prices = round.probes.prices(probe.index);
+    double[] error = prices.clone();
+    for (int k = 0; k < rows.count(); k++) {
+      PriceRow row = rows.row(k);
+      double[] tangent = row.getKind() == PriceRow.Kind.BEND ? new double[0] : round.flow.tangent(row);
+      for (int bus = 0; bus < tangent.length; bus++) {
+        error[bus * intervals + row.getInterval()] -= rowPrices[k] * tangent[bus];
+      }
+    }
+    return Doubles.maxAbs(error) / Math.max(Doubles.maxAbs(prices), Terms.usualPrice(round.terms));
+  }
+
+  private ClearingState result() {
+    double[] sourcePrices = round.probes.prices(probe.index, 0);
+    Attempts.trace(round.state, sourcePrices, imbalanceKwh());
+    ClearingResult.Builder result =
+        ClearingResult.newBuilder()
+            .setStatus(ClearingResult.Status.CLEARED)
+            .setDispatchable(true)
+            .addAllPrices(Clearing.pricesPaid(round.terms, sourcePrices))
+            .setCost(cost)
+            .setRationed(round.request.getRation())
+            .setGap(Math.max(0, gap()))
+            .addAllImbalanceKw(Attempts.kilowatts(round.terms, imbalanceKwh()))
+            .setGrid(new FeederReport(round, rows, rowPrices).of(probe.index));
+    for (int party = 0; party < round.replies.size(); party++) {
+      double[] energyKwh = new double[round.horizon.intervals()];
+      tableOf(party).forEach(bus -> Doubles.addTo(energyKwh, 1, Doubles.array(bus.getKwhList())));
+      result
+          .addClearedBuilder()
+          .setAggregator(round.state.getParties(party).getAggregator())
+          .addAllEnergyKwh(Doubles.list(energyKwh))
+          .setFromOffer(true)
+          .addAllTable(tableOf(party))
+          .addAllLoads(round.state.getParties(party).getLoadsList());
+    }
+    List<Double> prices = new ArrayList<>();
+    for (int k = 0; k < rows.count(); k++) {
+      if (rows.row(k).getKind() == PriceRow.Kind.BALANCE || (PriceRows.isLimit(rows.row(k)) && rowPrices[k] > probe.smoothing)) {
+        result.getResumedBuilder().addRows(rows.row(k));
+        prices.add(rowPrices[k]);
+      }
+    }
+    result.getResumedBuilder().addProbesBuilder().addAllPrices(prices);
+    return Attempts.finish(round.state, result);
+  }
+}

@@ -1,0 +1,283 @@
+package eve.pricing;
+
+import eve.bids.Horizon;
+import eve.bids.Terms;
+import eve.grid.PlannedLimits;
+import eve.numeric.Doubles;
+import eve.numeric.SquareMatrix;
+import eve.wire.BusDetail;
+import eve.wire.BusEnergy;
+import eve.wire.ClearingParty;
+import eve.wire.ClearingState;
+import eve.wire.MarketTerms;
+import eve.wire.PriceRow;
+import eve.wire.PricingRequest;
+import eve.wire.ProbeAnswer;
+import java.util.Arrays;
+import java.util.Collections;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Optional;
+import java.util.SortedMap;
+import java.util.TreeMap;
+import java.util.function.Function;
+import java.util.function.ToDoubleFunction;
+
+/**
+ * A market on a feeder. Its rows are each interval's balance with the losses, the bends of those
+ * losses, and the limits that are watched. Their levels come from the AC flow of the latest tables,
+ * so the end is exact in that flow.
+ */
+final class OnFeeder implements Constraints {
+  /** From this round on the rows are made to settle. */
+  static final int SETTLING_ROUND = 10;
+
+  static final double RESORT_OVER_SHED = 2;
+
+  private static final double RELATIVE_GAP = 1e-4;
+
+  /** A limit without a row holds up the smoothing if it is this many tolerances over. */
+  private static final double FAR_OVER = 20;
+
+  /** The limits are smoothed by this share of what the bids are. */
+  private static final double LIMITS_SMOOTHING = 1e-3;
+
+  private static final double ANCHOR = 1e-4;
+  private static final double RIDGE = 1e-7;
+  private static final double LEAST_SCALE_KWH = 1e-6;
+  private static final double LEAST_LOSS_PRICE_OVER_SHED = 2e-3;
+
+  final ClearingState.Builder state;
+  final MarketTerms terms;
+  final PricingRequest request;
+  final PricedGrid grid;
+  final Horizon horizon;
+  final List<Reply> replies;
+  final Probes probes;
+  final TableFlow flow;
+  final WatchList watched;
+  final int mostRows;
+
+  private final double[] levelsKwh;
+  private final double[][] relieves;
+  private final boolean lacksRows;
+  private final SortedMap<Integer, double[]> slopes = new TreeMap<>();
+
+  OnFeeder(ClearingState.Builder state, PricedGrid grid, List<Reply> replies) {
+    this.state = state;
+    this.grid = grid;
+    this.replies = replies;
+    terms = state.getTerms();
+    request = state.getRequest();
+    horizon = Horizon.of(terms);
+    probes = new Probes(terms, Optional.of(grid), request);
+    boolean opening = request.getRoundInAttempt() == 1;
+    for (int k = 0; opening && k < replies.size(); k++) {
+      state.getPartiesBuilder(k).addAllLoads(replies.get(k).byBus().getLoadsList());
+    }
+    flow = new TableFlow(grid, horizon, table(replies.stream().flatMap(reply -> reply.byBus().getTableList().stream()).toList()), sumOf(ClearingParty::getLoadsList));
+    if (opening) {
+      moveCentres(1);
+    }
+    state.getByBusBuilder().setOverwhelmedBy(flow.isSolved() ? "" : mostLoaded());
+    levelsKwh = flow.levelsKwh(probes.rows(), sumOf(ClearingParty::getCentreList));
+    relieves = relieves(probes.rows());
+    watched = new WatchList(grid, horizon.intervals(), flow, state.getByBus(), request.getRowsList());
+    mostRows = grid.penaltyPerKwh(terms) == 0 ? 0 : MessageRoom.of(terms, grid).mostRows();
+    lacksRows = request.getRoundInAttempt() + 1 < SETTLING_ROUND && request.getRowsCount() < mostRows && watched.worstExcess(false) > FAR_OVER;
+  }
+
+  static double gapTolerance(double cost) {
+    return RELATIVE_GAP * Math.max(1, Math.abs(cost));
+  }
+
+  BusTable table(List<BusEnergy> entries) {
+    return new BusTable(grid.feeder(), horizon.intervals(), entries);
+  }
+
+  private BusTable sumOf(Function<ClearingParty, List<BusEnergy>> field) {
+    return table(state.getPartiesList().stream().flatMap(party -> field.apply(party).stream()).toList());
+  }
+
+  private String mostLoaded() {
+    return Collections.max(state.getPartiesList(), Comparator.comparingDouble(party -> BusTable.grossKwh(party.getLoadsList()))).getAggregator();
+  }
+
+  /** Moves each party's centre a share of the way to its table, as far as that has a flow. */
+  void moveCentres(double share) {
+    for (int k = 0; k < replies.size(); k++) {
+      ClearingParty.Builder party = state.getPartiesBuilder(k);
+      List<BusEnergy> moved = BusTable.blend(t -> 1 - share, party.getCentreList(), t -> share * flow.at(t).scale(), replies.get(k).byBus().getTableList());
+      party.clearCentre().addAllCentre(moved);
+    }
+  }
+
+  /** What a unit of relief at each limit's bus adds to each limit's margin. */
+  double[][] relieves(PriceRows rows) {
+    List<PriceRow> limits = rows.list().stream().filter(PriceRows::isLimit).toList();
+    double[][] matrix = new double[limits.size()][];
+    for (int j = 0; j < matrix.length; j++) {
+      PriceRow at = limits.get(j);
+      double[] ofRatings = grid.limits().relievedKw(PriceRow.Kind.FORWARD, at.getIndex());
+      double[] ofVoltages = grid.limits().relievedKw(PriceRow.Kind.LOW_VOLTAGE, at.getIndex());
+      matrix[j] =
+          limits.stream()
+              .mapToDouble(
+                  row -> row.getInterval() != at.getInterval() || PlannedLimits.isByFeeding(row.getKind()) != PlannedLimits.isByFeeding(at.getKind())
+                          ? 0
+                          : (PlannedLimits.isRating(row.getKind()) ? ofRatings : ofVoltages)[row.getIndex()])
+              .toArray();
+    }
+    return matrix;
+  }
+
+  /** What the latest step's relief and last resort cost. */
+  double limitCost() {
+    double cost = 0;
+    for (int k = 0; k < state.getByBus().getReliefKwhCount(); k++) {
+      cost += state.getByBus().getReliefKwh(k) * (k < horizon.intervals() ? RESORT_OVER_SHED * terms.getShedPricePerKwh() : grid.penaltyPerKwh(terms));
+    }
+    return cost;
+  }
+
+  /** What a party's answer to a probe earns at that probe's prices. */
+  double earnings(Reply reply, int probe) {
+    BusDetail.Answer answer = reply.byBus().getAnswers(probe);
+    return answer.getBaseWorth() + request.getProbes(probe).getShare() * answer.getStepWorth();
+  }
+
+  /** A party's slope at a probe, row by row. */
+  static double[] slopeOf(BusDetail.Answer answer) {
+    int count = answer.getShiftKwhCount();
+    double[] matrix = new double[count * count];
+    for (int k = 0, at = 0; k < count; k++) {
+      for (int j = 0; j <= k; j++, at++) {
+        matrix[k * count + j] = answer.getSlope(at);
+        matrix[j * count + k] = answer.getSlope(at);
+      }
+    }
+    return matrix;
+  }
+
+  static double scaleKwh(MarketProbe probe) {
+    return Math.max(LEAST_SCALE_KWH, probe.scaleKwh());
+  }
+
+  @Override
+  public Offers offers(MarketProbe offered) {
+    return new FeederSettlement(this, offered);
+  }
+
+  @Override
+  public double error(MarketProbe probe) {
+    RowSystem system = system(probe, probe.smoothing);
+    double[] change = Doubles.plus(solve(system, probe, probe.smoothing).prices(), -1, probe.prices);
+    return Math.abs(Doubles.dot(change, SquareMatrix.times(system.slope(), change))) / (probe.smoothing * scaleKwh(probe));
+  }
+
+  @Override
+  public double overshoot(MarketProbe probe) {
+    return sum(reply -> reply.byBus().getAnswers(probe.index).getStepWorth() - reply.byBus().getForeseenWorth());
+  }
+
+  @Override
+  public double slack(MarketProbe probe) {
+    return probe.cost - sum(reply -> earnings(reply, probe.index)) - probe.bound;
+  }
+
+  double sum(ToDoubleFunction<Reply> figure) {
+    return Doubles.sum(replies.stream().mapToDouble(figure).toArray());
+  }
+
+  @Override
+  public double gapTolerance(MarketProbe base) {
+    return gapTolerance(base.cost + limitCost());
+  }
+
+  @Override
+  public double highestPrice(MarketProbe base) {
+    return Doubles.maxAbs(probes.prices(base.index));
+  }
+
+  @Override
+  public boolean isAnchorFaint(MarketProbe base) {
+    double[] fromInitial = Doubles.plus(Terms.initialPrices(terms), -1, base.prices);
+    return base.smoothing * anchor(base) * Doubles.maxAbs(fromInitial) < FeederSettlement.balanceToleranceKw(this) * horizon.stepHours() / 10;
+  }
+
+  @Override
+  public boolean lackRows() {
+    return lacksRows;
+  }
+
+  @Override
+  public void trace(MarketProbe base) {
+    Attempts.trace(state, probes.prices(base.index, 0), Doubles.plus(Arrays.copyOf(levelsKwh, horizon.intervals()), 1, base.energyKwh));
+  }
+
+  /** Along the step alone, since a slope that was made symmetric says nothing across it. */
+  @Override
+  public double[] tested(double[] changeKwh) {
+    double[] step = Doubles.plus(Doubles.array(state.getByBus().getFullPricesList()), -1, Doubles.array(state.getByBus().getBasePricesList()));
+    return new double[] {Doubles.dot(FeederStep.direction(step), changeKwh)};
+  }
+
+  @Override
+  public Step step(MarketProbe base, double smoothing) {
+    return new FeederStep(this, base, smoothing, solve(system(base, smoothing), base, smoothing));
+  }
+
+  private double anchor(MarketProbe probe) {
+    return ANCHOR * scaleKwh(probe) / Doubles.square(terms.getShedPricePerKwh());
+  }
+
+  private RowSystem.Prices solve(RowSystem system, MarketProbe probe, double smoothing) {
+    return system.solve(
+        horizon.intervals(),
+        RESORT_OVER_SHED * terms.getShedPricePerKwh(),
+        grid.penaltyPerKwh(terms),
+        LIMITS_SMOOTHING * smoothing * scaleKwh(probe),
+        scaleKwh(probe));
+  }
+
+  /** The rows' margins at a smoothing, as the answers to a probe foresee them. */
+  private RowSystem system(MarketProbe probe, double smoothing) {
+    int count = probe.prices.length;
+    double[] slope = slopes.computeIfAbsent(probe.index, this::summedSlope).clone();
+    double[] marginsKwh = Doubles.plus(levelsKwh, 1, probe.energyKwh);
+    replies.forEach(reply -> Doubles.addTo(marginsKwh, 1, Doubles.array(reply.byBus().getAnswers(probe.index).getShiftKwhList())));
+    Doubles.addTo(marginsKwh, smoothing - probe.smoothing, probe.total(ProbeAnswer::getDriftList, count));
+    double[] initial = Terms.initialPrices(terms);
+    double[] lossPrices = lossPrices(probe);
+    for (int k = 0; k < count; k++) {
+      PriceRow row = probes.rows().row(k);
+      int t = row.getInterval();
+      double give = 0;
+      if (row.getKind() == PriceRow.Kind.BALANCE) {
+        give = smoothing * anchor(probe);
+        marginsKwh[k] += give * (probe.prices[k] - initial[t]);
+      } else if (row.getKind() == PriceRow.Kind.BEND) {
+        give = horizon.hours(t) / (2 * lossPrices[t] * grid.bends().get(row.getIndex()).curvature());
+        marginsKwh[k] += give * probe.prices[k];
+      }
+      slope[k * count + k] += give + RIDGE * Math.abs(slope[k * count + k]);
+    }
+    return new RowSystem(slope, marginsKwh, probe.prices, relieves);
+  }
+
+  private double[] summedSlope(int probe) {
+    double[] sum = new double[request.getRowsCount() * request.getRowsCount()];
+    replies.forEach(reply -> Doubles.addTo(sum, 1, slopeOf(reply.byBus().getAnswers(probe))));
+    return sum;
+  }
+
+  /** What a lost kWh is taken to cost in each interval: the buses' mean price. */
+  private double[] lossPrices(MarketProbe probe) {
+    double[] mean = new double[horizon.intervals()];
+    for (int k = 0; k < probe.prices.length; k++) {
+      mean[probes.rows().row(k).getInterval()] += probe.prices[k] * Doubles.sum(probes.rows().slopes(k)) / grid.feeder().size();
+    }
+    Arrays.setAll(mean, t -> Math.max(Math.abs(mean[t]), LEAST_LOSS_PRICE_OVER_SHED * terms.getShedPricePerKwh()));
+    return mean;
+  }
+}
