@@ -16,7 +16,10 @@ public record Levies(MarketTerms terms, boolean supplier) {
   /** VAT is on a stated price: on the real one, a battery's bid would not be convex below zero. */
   public double onTaking(int interval) {
     Fees fees = feesIn(interval);
-    return supplier ? fees.getExportPerKwh() : fees.getBuyPerKwh() + fees.getVatRate() * (fees.getBuyPerKwh() + terms.getVatBasePerKwh());
+    return supplier
+        ? fees.getExportPerKwh()
+        : fees.getBuyPerKwh()
+            + fees.getVatRate() * (fees.getBuyPerKwh() + terms.getVatBasePerKwh());
   }
 
   public double onGiving(int interval) {

@@ -1,8 +1,8 @@
 package eve.billing;
-import eve.pricing.BusPrices;
 
 import eve.bids.BidKind;
 import eve.bids.Terms;
+import eve.pricing.BusPrices;
 import eve.wire.BillBody;
 import eve.wire.BillLine;
 import eve.wire.Charge;

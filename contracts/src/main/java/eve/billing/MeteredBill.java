@@ -1,9 +1,9 @@
 package eve.billing;
-import eve.pricing.BusPrices;
 
 import eve.bids.Terms;
 import eve.genesis.CommunityRules;
 import eve.numeric.Doubles;
+import eve.pricing.BusPrices;
 import eve.wire.BillBody;
 import eve.wire.BillLine;
 import eve.wire.Charge;
@@ -45,7 +45,7 @@ public record MeteredBill(BillBody body, long unconfirmedMicros) {
                 + verdict.getOutvotedSensorsCount()
             > 0;
     List<Double> prices = BusPrices.paid(window, statement.getCustomer().getBus());
- BillBody.Builder body = BillBody.newBuilder().setRemark(member.values().setAside());
+    BillBody.Builder body = BillBody.newBuilder().setRemark(member.values().setAside());
     for (int t = 0; t < member.usages().size(); t++) {
       Sharing.Usage usage = member.usages().get(t);
       BillLine line =

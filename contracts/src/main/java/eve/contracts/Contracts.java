@@ -1,6 +1,4 @@
 package eve.contracts;
-import eve.genesis.MarketRules;
-import eve.wire.Rules;
 
 import com.google.protobuf.ByteString;
 import com.google.protobuf.MessageLite;
@@ -16,6 +14,7 @@ import eve.contracts.state.State;
 import eve.contracts.v1.FirstOperations;
 import eve.crypto.Certificate;
 import eve.genesis.Charter;
+import eve.genesis.MarketRules;
 import eve.ledger.Application;
 import eve.ledger.ContractFault;
 import eve.ledger.Execution;
@@ -35,6 +34,7 @@ import eve.wire.Operation;
 import eve.wire.Progress;
 import eve.wire.Query;
 import eve.wire.Result;
+import eve.wire.Rules;
 import eve.wire.Topics;
 import eve.wire.TransactionBody;
 import java.util.ArrayList;
@@ -110,7 +110,8 @@ public final class Contracts implements Application {
     Rules rules = charter.genesis().getRules();
     if (rules.hasGridPricing()) {
       if (!founding.pricesBuses()) {
-        throw new IllegalArgumentException("organisations: an older release made some of their keys, and it knows no grid prices");
+        throw new IllegalArgumentException(
+            "organisations: an older release made some of their keys, and it knows no grid prices");
       }
       MarketRules.checkGridPricing(rules, charter.feeder(), rules.getGridPricing());
     }

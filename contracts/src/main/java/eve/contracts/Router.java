@@ -183,7 +183,11 @@ final class Router {
       case POST_VERIFIED_TOTALS ->
           zones.postVerifiedTotals(caller, operation.getPostVerifiedTotals());
       case POST_PRICING -> pricing.post(caller, operation.getPostPricing(), Optional.empty());
- case POST_BUS_PRICING -> pricing.post(caller, operation.getPostBusPricing().getPost(), Optional.of(operation.getPostBusPricing().getByBus()));
+      case POST_BUS_PRICING ->
+          pricing.post(
+              caller,
+              operation.getPostBusPricing().getPost(),
+              Optional.of(operation.getPostBusPricing().getByBus()));
       case POST_REPORT -> verification.post(caller, operation.getPostReport());
       case POST_CLAIM -> verification.post(caller, operation.getPostClaim());
       case POST_ADMM -> admm.post(caller, operation.getPostAdmm());

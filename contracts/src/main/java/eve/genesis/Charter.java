@@ -1,6 +1,4 @@
 package eve.genesis;
-import eve.wire.GridPricing;
-import eve.pricing.PricedGrid;
 
 import eve.crypto.Attributes;
 import eve.crypto.Certificate;
@@ -9,12 +7,14 @@ import eve.grid.InvalidGridException;
 import eve.grid.Sensors;
 import eve.ledger.Limits;
 import eve.ledger.Network;
+import eve.pricing.PricedGrid;
 import eve.verification.Metering;
 import eve.verification.Overlap;
 import eve.wire.BusSpec;
 import eve.wire.ClockKind;
 import eve.wire.Edition;
 import eve.wire.Genesis;
+import eve.wire.GridPricing;
 import eve.wire.GridSpec;
 import eve.wire.Organisation;
 import eve.wire.SensorSpec;

@@ -1,16 +1,16 @@
 package eve.genesis;
-import eve.wire.GridPricing;
-import eve.grid.InvalidGridException;
-import eve.grid.GridLimits;
-import eve.grid.Feeder;
 
 import eve.bids.Horizon;
 import eve.bids.Terms;
+import eve.grid.Feeder;
+import eve.grid.GridLimits;
+import eve.grid.InvalidGridException;
 import eve.ledger.Limits;
 import eve.numeric.Doubles;
 import eve.wire.CommunityChange;
 import eve.wire.Fees;
 import eve.wire.FixedPrice;
+import eve.wire.GridPricing;
 import eve.wire.MarketTerms;
 import eve.wire.RateChange;
 import eve.wire.Rates;
@@ -69,7 +69,8 @@ public final class MarketRules {
             .addAllInitialPricesPerKwh(
                 Collections.nCopies(rules.getIntervals(), rules.getInitialPricePerKwh()))
             .setMethod(
-                MarketTerms.Method.valueOf(rules.getPricingMethod().toUpperCase(Locale.ROOT))).setByBus(rules.hasGridPricing())
+                MarketTerms.Method.valueOf(rules.getPricingMethod().toUpperCase(Locale.ROOT)))
+            .setByBus(rules.hasGridPricing())
             .build();
     return rules.hasHorizonHours() ? Horizon.lookingAhead(terms, rules.getHorizonHours()) : terms;
   }
@@ -169,12 +170,18 @@ public final class MarketRules {
   /** Throws {@link IllegalArgumentException} if a network cannot price this feeder's buses so. */
   public static void checkGridPricing(Rules rules, Feeder feeder, GridPricing limits) {
     if (!CommunityRules.hasFeederModel(rules) || !rules.getPricingMethod().equals("newton")) {
-      throw new IllegalArgumentException("grid prices need a model of the feeder, and the pricing method newton");
+      throw new IllegalArgumentException(
+          "grid prices need a model of the feeder, and the pricing method newton");
     }
-    int intervals = Horizon.of(Horizon.lookingAhead(terms(rules, 1), Horizon.MAX_HOURS)).intervals();
+    int intervals =
+        Horizon.of(Horizon.lookingAhead(terms(rules, 1), Horizon.MAX_HOURS)).intervals();
     int mostBuses = Math.min(Limits.MAX_PRICED_BUSES, Limits.MAX_BUS_PRICES / intervals);
     if (feeder.size() > mostBuses) {
-      throw new IllegalArgumentException("with these intervals, grid prices are for at most " + mostBuses + " buses, and the grid has " + feeder.size());
+      throw new IllegalArgumentException(
+          "with these intervals, grid prices are for at most "
+              + mostBuses
+              + " buses, and the grid has "
+              + feeder.size());
     }
     try {
       GridLimits.check(limits, feeder);

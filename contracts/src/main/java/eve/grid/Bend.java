@@ -8,8 +8,8 @@ import java.util.List;
 
 /**
  * One of the chief ways in which a feeder's losses curve: by {@code curvature} times the square of
- * the injections' sum along {@code slopes}. A linear step that ignored this would send every flexible
- * load to whichever bus was cheapest by a hair.
+ * the injections' sum along {@code slopes}. A linear step that ignored this would send every
+ * flexible load to whichever bus was cheapest by a hair.
  */
 public record Bend(double curvature, double[] slopes) {
   private static final int ITERATIONS = 20;
@@ -19,9 +19,13 @@ public record Bend(double curvature, double[] slopes) {
 
   /** Finds up to so many by power iteration, with each bus weighted by its stated load. */
   public static List<Bend> of(Feeder feeder, int count) {
-    double[] loadKw = feeder.spec().getBusesList().stream().mapToDouble(bus -> Math.abs(bus.getLoadKw())).toArray();
+    double[] loadKw =
+        feeder.spec().getBusesList().stream()
+            .mapToDouble(bus -> Math.abs(bus.getLoadKw()))
+            .toArray();
     double floorKw = UNLOADED_WEIGHT * Doubles.sum(loadKw) / loadKw.length + LEAST_WEIGHT_KW;
-    double[] resistance = feeder.spec().getBusesList().stream().mapToDouble(BusSpec::getR).toArray();
+    double[] resistance =
+        feeder.spec().getBusesList().stream().mapToDouble(BusSpec::getR).toArray();
     List<Bend> found = new ArrayList<>();
     while (found.size() < count) {
       double[] slopes = new double[loadKw.length];
@@ -34,7 +38,8 @@ public record Bend(double curvature, double[] slopes) {
         Arrays.setAll(drop, bus -> resistance[bus] * drop[bus]);
         double[] curved = feeder.network().sumsAlong(drop);
         for (Bend earlier : found) {
-          Doubles.addTo(curved, -earlier.curvature * Doubles.dot(earlier.slopes, powerKw), earlier.slopes);
+          Doubles.addTo(
+              curved, -earlier.curvature * Doubles.dot(earlier.slopes, powerKw), earlier.slopes);
         }
         largest = Doubles.maxAbs(curved);
         System.arraycopy(Doubles.times(1 / largest, curved), 0, slopes, 0, slopes.length);

@@ -1,9 +1,9 @@
 package eve.grid;
-import java.util.List;
 
 import eve.wire.BusSpec;
 import eve.wire.GridViolations;
 import eve.wire.GridViolations.Violation;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.SortedMap;
@@ -12,7 +12,8 @@ import java.util.TreeMap;
 /** Puts a window's schedules through the power flow, and says which limits they would break. */
 public final class GridCheck {
   /** Every kind of limit. */
-  public static final List<Violation.Kind> KINDS = List.of(Violation.Kind.OVERLOAD, Violation.Kind.LOW_VOLTAGE, Violation.Kind.HIGH_VOLTAGE);
+  public static final List<Violation.Kind> KINDS =
+      List.of(Violation.Kind.OVERLOAD, Violation.Kind.LOW_VOLTAGE, Violation.Kind.HIGH_VOLTAGE);
 
   private final Feeder feeder;
   private final boolean tolerant;
@@ -21,7 +22,9 @@ public final class GridCheck {
   /** By bus id, then kind. */
   private final Map<Long, Violation.Builder> worst = new TreeMap<>();
 
-  private GridCheck(Feeder feeder, boolean tolerant) { this.feeder = feeder; this.tolerant = tolerant;
+  private GridCheck(Feeder feeder, boolean tolerant) {
+    this.feeder = feeder;
+    this.tolerant = tolerant;
   }
 
   /**
@@ -39,11 +42,17 @@ public final class GridCheck {
    * are negative injections, and a limit that is just reached is not broken.
    */
   public static GridViolations check(
-      Feeder feeder, int intervals, SortedMap<Integer, double[]> injectionKw, SortedMap<Integer, double[]> loadKw) {
+      Feeder feeder,
+      int intervals,
+      SortedMap<Integer, double[]> injectionKw,
+      SortedMap<Integer, double[]> loadKw) {
     return new GridCheck(feeder, true).run(intervals, injectionKw, loadKw);
   }
 
-  private GridViolations run(int intervals, SortedMap<Integer, double[]> injectionKw, SortedMap<Integer, double[]> loadKw) {
+  private GridViolations run(
+      int intervals,
+      SortedMap<Integer, double[]> injectionKw,
+      SortedMap<Integer, double[]> loadKw) {
     for (int t = 0; t < intervals; t++) {
       double[] kw = new double[feeder.size()];
       double[] kvar = new double[feeder.size()];
@@ -51,7 +60,8 @@ public final class GridCheck {
         kw[i] = at(injectionKw, i, t);
         kvar[i] = feeder.usualKvar(i, at(loadKw, i, t));
       }
-      Optional<PowerFlow> flow = feeder.network().solve(feeder.spec().getSourceVoltagePu(), kw, kvar);
+      Optional<PowerFlow> flow =
+          feeder.network().solve(feeder.spec().getSourceVoltagePu(), kw, kvar);
       if (flow.isPresent()) {
         inspect(t, flow.get());
       } else {
@@ -78,7 +88,8 @@ public final class GridCheck {
       for (Violation.Kind kind : KINDS) {
         double limit = GridLimits.limit(feeder, kind, i);
         double value = GridLimits.value(flow, kind, i);
-        if (GridLimits.excess(kind, value, limit) > (tolerant ? GridLimits.tolerance(kind, limit) : 0)) {
+        if (GridLimits.excess(kind, value, limit)
+            > (tolerant ? GridLimits.tolerance(kind, limit) : 0)) {
           note(kind, feeder.bus(i), interval, value, limit);
         }
       }

@@ -39,13 +39,20 @@ public final class GridLimits {
       require(isWithin(rating.getKva(), MOST_KVA), field + " must have a rating from 0 to 1e9");
       last = rating.getBus();
     }
-    require(isWithin(limits.getMinVoltagePu(), MOST_VOLTAGE_PU), "min_voltage_pu must be from 0 to 2");
-    require(isWithin(limits.getMaxVoltagePu(), MOST_VOLTAGE_PU), "max_voltage_pu must be from 0 to 2");
+    require(
+        isWithin(limits.getMinVoltagePu(), MOST_VOLTAGE_PU), "min_voltage_pu must be from 0 to 2");
+    require(
+        isWithin(limits.getMaxVoltagePu(), MOST_VOLTAGE_PU), "max_voltage_pu must be from 0 to 2");
     double sourcePu = feeder.spec().getSourceVoltagePu();
     require(sourcePu >= limits.getMinVoltagePu(), "min_voltage_pu is above the source's voltage");
-    require(limits.getMaxVoltagePu() == 0 || sourcePu <= limits.getMaxVoltagePu(), "max_voltage_pu is below the source's voltage");
-    require(isWithin(limits.getHeadroom(), MOST_HEADROOM), "headroom must be a share from 0 to 0.5");
-    require(isWithin(limits.getPenaltyPerKwh(), MOST_PENALTY_PER_KWH), "penalty_per_kwh must be from 0 to 100000");
+    require(
+        limits.getMaxVoltagePu() == 0 || sourcePu <= limits.getMaxVoltagePu(),
+        "max_voltage_pu is below the source's voltage");
+    require(
+        isWithin(limits.getHeadroom(), MOST_HEADROOM), "headroom must be a share from 0 to 0.5");
+    require(
+        isWithin(limits.getPenaltyPerKwh(), MOST_PENALTY_PER_KWH),
+        "penalty_per_kwh must be from 0 to 100000");
     require(feeder.solveAtLoad(0).isPresent(), "the grid has no power flow even without load");
   }
 
@@ -70,7 +77,9 @@ public final class GridLimits {
   }
 
   public static double penaltyPerKwh(GridPricing limits, double shedPricePerKwh) {
-    return limits.hasPenaltyPerKwh() ? limits.getPenaltyPerKwh() : PENALTY_OVER_SHED * shedPricePerKwh;
+    return limits.hasPenaltyPerKwh()
+        ? limits.getPenaltyPerKwh()
+        : PENALTY_OVER_SHED * shedPricePerKwh;
   }
 
   /** A bus's limit of one kind, in kVA or per unit; 0 if it has none. */
@@ -80,7 +89,10 @@ public final class GridLimits {
       return Math.max(0, bus.getBranchLimitKva());
     }
     // No schedule moves the source's voltage.
-    return index == 0 ? 0 : Math.max(0, kind == Violation.Kind.LOW_VOLTAGE ? bus.getMinVoltagePu() : bus.getMaxVoltagePu());
+    return index == 0
+        ? 0
+        : Math.max(
+            0, kind == Violation.Kind.LOW_VOLTAGE ? bus.getMinVoltagePu() : bus.getMaxVoltagePu());
   }
 
   /** The figure that such a limit bounds. */
@@ -90,7 +102,9 @@ public final class GridLimits {
 
   /** How far a figure is beyond its limit; 0 if it is within it, or there is none. */
   public static double excess(Violation.Kind kind, double value, double limit) {
-    return limit == 0 ? 0 : Math.max(0, kind == Violation.Kind.LOW_VOLTAGE ? limit - value : value - limit);
+    return limit == 0
+        ? 0
+        : Math.max(0, kind == Violation.Kind.LOW_VOLTAGE ? limit - value : value - limit);
   }
 
   /** The excess that still counts as keeping a limit. */

@@ -14,7 +14,9 @@ public final class Margins {
   private static final double SHRINK = 0.8;
   private static final double LEAST_SCALE = 1e-40;
 
-  /** Where reactive power all but fills a branch, its slope is taken at this share of the rating. */
+  /**
+   * Where reactive power all but fills a branch, its slope is taken at this share of the rating.
+   */
   private static final double LEAST_ROOM = 0.1;
 
   private final PlannedLimits limits;
@@ -32,9 +34,16 @@ public final class Margins {
     Feeder feeder = limits.feeder();
     for (double scale = 1; scale > LEAST_SCALE; scale *= SHRINK) {
       Optional<PowerFlow> flow =
-          feeder.network()
-              .solve(feeder.spec().getSourceVoltagePu(), Doubles.times(scale, injectionKw), Doubles.times(scale, injectionKvar))
-              .filter(solved -> Arrays.stream(solved.squaredVoltage()).allMatch(squared -> squared >= Doubles.square(LEAST_VOLTAGE_PU)));
+          feeder
+              .network()
+              .solve(
+                  feeder.spec().getSourceVoltagePu(),
+                  Doubles.times(scale, injectionKw),
+                  Doubles.times(scale, injectionKvar))
+              .filter(
+                  solved ->
+                      Arrays.stream(solved.squaredVoltage())
+                          .allMatch(squared -> squared >= Doubles.square(LEAST_VOLTAGE_PU)));
       if (flow.isPresent()) {
         return new Margins(limits, flow.get(), scale);
       }
@@ -72,10 +81,16 @@ public final class Margins {
       return network.gradient(flow, 0, -1, 0, 0);
     }
     if (!PlannedLimits.isRating(kind)) {
-      return network.gradient(flow, bus, 0, 0, sign(kind) / (2 * flow.voltagePu(bus) * limits.pathImpedance(bus)));
+      return network.gradient(
+          flow, bus, 0, 0, sign(kind) / (2 * flow.voltagePu(bus) * limits.pathImpedance(bus)));
     }
     double roomKw = roomKw(kind, bus);
-    double lean = roomKw == 0 ? 0 : rise(bus) * flow.flowKvar()[bus] / Math.max(roomKw, LEAST_ROOM * limits.limit(kind, bus));
+    double lean =
+        roomKw == 0
+            ? 0
+            : rise(bus)
+                * flow.flowKvar()[bus]
+                / Math.max(roomKw, LEAST_ROOM * limits.limit(kind, bus));
     return network.gradient(flow, bus, -sign(kind) * rise(bus), -lean * rise(bus), 0);
   }
 
@@ -85,7 +100,11 @@ public final class Margins {
 
   /** The active power that a rating leaves beside the reactive. */
   private double roomKw(Kind kind, int bus) {
-    return Math.sqrt(Math.max(0, Doubles.square(limits.limit(kind, bus)) - Doubles.square(rise(bus) * flow.flowKvar()[bus])));
+    return Math.sqrt(
+        Math.max(
+            0,
+            Doubles.square(limits.limit(kind, bus))
+                - Doubles.square(rise(bus) * flow.flowKvar()[bus])));
   }
 
   /** A rating holds at the end with the higher voltage: that voltage over the upstream one. */

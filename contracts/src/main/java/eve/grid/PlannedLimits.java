@@ -6,12 +6,13 @@ import java.util.Arrays;
 import java.util.List;
 
 /**
- * A feeder's limits less their headroom, on one scale: the kW of <i>relief</i> at a limit's bus that
- * would just mend it. Relief is imaginary power, which a market buys at a penalty where it cannot
- * keep a limit. Immutable.
+ * A feeder's limits less their headroom, on one scale: the kW of <i>relief</i> at a limit's bus
+ * that would just mend it. Relief is imaginary power, which a market buys at a penalty where it
+ * cannot keep a limit. Immutable.
  */
 public final class PlannedLimits {
-  public static final List<Kind> KINDS = List.of(Kind.FORWARD, Kind.REVERSE, Kind.LOW_VOLTAGE, Kind.HIGH_VOLTAGE);
+  public static final List<Kind> KINDS =
+      List.of(Kind.FORWARD, Kind.REVERSE, Kind.LOW_VOLTAGE, Kind.HIGH_VOLTAGE);
 
   private final Feeder feeder;
   private final double headroom;
@@ -59,7 +60,9 @@ public final class PlannedLimits {
       return (1 - headroom) * stated;
     }
     double towardsOne = headroom * Math.abs(1 - stated);
-    return stated == 0 || pathImpedance[bus] == 0 ? 0 : stated + (isByFeeding(kind) ? -towardsOne : towardsOne);
+    return stated == 0 || pathImpedance[bus] == 0
+        ? 0
+        : stated + (isByFeeding(kind) ? -towardsOne : towardsOne);
   }
 
   double pathImpedance(int bus) {

@@ -146,8 +146,16 @@ public final class RadialNetwork {
         double r = resistance[i];
         double x = reactance[i];
         double perFlow = 2 * byCurrent[i] / at.tappedSquaredVoltage()[i];
-        double kw = (i == 0 ? 0 : byKw[parent[i]]) + (i == bus ? perKw : 0) - 2 * r * byVoltage[i] + perFlow * at.flowKw()[i];
-        byKvar[i] = (i == 0 ? 0 : byKvar[parent[i]]) + (i == bus ? perKvar : 0) - 2 * x * byVoltage[i] + perFlow * at.flowKvar()[i];
+        double kw =
+            (i == 0 ? 0 : byKw[parent[i]])
+                + (i == bus ? perKw : 0)
+                - 2 * r * byVoltage[i]
+                + perFlow * at.flowKw()[i];
+        byKvar[i] =
+            (i == 0 ? 0 : byKvar[parent[i]])
+                + (i == bus ? perKvar : 0)
+                - 2 * x * byVoltage[i]
+                + perFlow * at.flowKvar()[i];
         moved = Math.max(moved, Math.abs(kw - byKw[i]));
         byKw[i] = kw;
         byCurrent[i] = r * kw + x * byKvar[i] + (r * r + x * x) * byVoltage[i];
@@ -158,7 +166,8 @@ public final class RadialNetwork {
 
   /** What a branch turns into heat, with what its bus's shunt draws. */
   public double lossKw(PowerFlow at, int branch) {
-    return resistance[branch] * at.squaredCurrent(branch) + shuntKw[branch] * at.squaredVoltage()[branch];
+    return resistance[branch] * at.squaredCurrent(branch)
+        + shuntKw[branch] * at.squaredVoltage()[branch];
   }
 
   /** For each bus, the sum of the values on the way from the head to it. */

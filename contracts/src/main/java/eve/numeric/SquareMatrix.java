@@ -1,6 +1,6 @@
 package eve.numeric;
-import java.util.Arrays;
 
+import java.util.Arrays;
 import org.ejml.data.DMatrixRMaj;
 import org.ejml.dense.row.factory.LinearSolverFactory_DDRM;
 import org.ejml.interfaces.linsol.LinearSolverDense;
@@ -9,7 +9,7 @@ import org.ejml.interfaces.linsol.LinearSolverDense;
 public final class SquareMatrix {
   private static final double RELATIVE_RIDGE = 1e-13;
   private static final double LEAST_RIDGE = 1e-30;
- private static final double LEAST_DIAGONAL = 1e-20;
+  private static final double LEAST_DIAGONAL = 1e-20;
 
   private SquareMatrix() {}
 
@@ -51,7 +51,6 @@ public final class SquareMatrix {
     return solutions;
   }
 
-
   /**
    * Solves a system whose rows differ greatly in scale, or are nearly alike. It is scaled to a
    * diagonal of ones, to which {@code ridge} is added.
@@ -64,11 +63,16 @@ public final class SquareMatrix {
     }
     double[] scale = new double[size];
     for (int i = 0; i < size; i++) {
-      scale[i] = 1 / Math.sqrt(Math.abs(matrix[i * size + i]) + LEAST_DIAGONAL * largest + LEAST_RIDGE);
+      scale[i] =
+          1 / Math.sqrt(Math.abs(matrix[i * size + i]) + LEAST_DIAGONAL * largest + LEAST_RIDGE);
     }
     double[] scaled = new double[matrix.length];
     Arrays.setAll(scaled, at -> matrix[at] * scale[at / size] * scale[at % size]);
-    double[][] solutions = solve(scaled, ridge, Arrays.stream(sides).map(side -> each(side, scale)).toArray(double[][]::new));
+    double[][] solutions =
+        solve(
+            scaled,
+            ridge,
+            Arrays.stream(sides).map(side -> each(side, scale)).toArray(double[][]::new));
     return Arrays.stream(solutions).map(solution -> each(solution, scale)).toArray(double[][]::new);
   }
 
@@ -77,5 +81,4 @@ public final class SquareMatrix {
     Arrays.setAll(products, i -> values[i] * factors[i]);
     return products;
   }
-
 }

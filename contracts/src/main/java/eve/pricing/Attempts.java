@@ -1,6 +1,4 @@
 package eve.pricing;
-import eve.wire.RowState;
-import java.util.Arrays;
 
 import eve.bids.Horizon;
 import eve.bids.Terms;
@@ -14,6 +12,8 @@ import eve.wire.PriceProbe;
 import eve.wire.PricingExclusion;
 import eve.wire.PricingRequest;
 import eve.wire.PricingRequest.Restart;
+import eve.wire.RowState;
+import java.util.Arrays;
 import java.util.List;
 
 /**
@@ -57,14 +57,32 @@ final class Attempts {
     if (terms.getMethod() == MarketTerms.Method.SUBGRADIENT) {
       request.addProbes(SubgradientRound.probe(terms, prices)).setWantsOffer(true);
     } else if (state.hasByBus()) {
-      PricingRequest opening = state.getByBus().getOpening();
+      RowState last = state.getByBus();
+      boolean again =
+          last.hasReopening()
+              && attempt == state.getAttempt()
+              && restart != Restart.AFTER_EXCLUSION;
+      PricingRequest opening = again ? last.getReopening() : last.getOpening();
       request.mergeFrom(opening).setOfferProbe(opening.getProbesCount() - 1);
-      state.setByBus(RowState.newBuilder().setOpening(opening));
+      state.setByBus(RowState.newBuilder().setOpening(last.getOpening()));
+      if (again && last.getFixings() > 0) {
+        state
+            .getByBusBuilder()
+            .setReopening(opening)
+            .setFixings(last.getFixings())
+            .addAllCentre(last.getCentreList());
+      }
     } else {
       request.addAllProbes(openingProbes(terms, prices));
     }
     for (ClearingParty.Builder party : state.getPartiesBuilderList()) {
-      party.clearWeight().clearPast().clearBaseKwh().clearPromisedKwh().clearLoads().clearCentre().clearPromiseSlackKwh();
+      party
+          .clearWeight()
+          .clearPast()
+          .clearBaseKwh()
+          .clearPromisedKwh()
+          .clearLoads()
+          .clearPromiseSlackKwh();
       if (!amending.contains(party.getAggregator())) {
         party.clearSlopeFaults().clearOfferFaults().clearExcused();
       }
@@ -83,7 +101,9 @@ final class Attempts {
   }
 
   static List<PriceProbe> openingProbes(MarketTerms terms, double[] prices) {
-    return Arrays.stream(OPENING_SMOOTHING).mapToObj(share -> probe(prices, share * Terms.usualPrice(terms))).toList();
+    return Arrays.stream(OPENING_SMOOTHING)
+        .mapToObj(share -> probe(prices, share * Terms.usualPrice(terms)))
+        .toList();
   }
 
   static boolean isOutOfRounds(PricingRequest request) {

@@ -1,6 +1,6 @@
 package eve.pricing;
-import eve.wire.BusEnergy;
 
+import eve.wire.BusEnergy;
 import eve.wire.ClearingResult;
 import eve.wire.GridResult;
 import eve.wire.WindowRecord;
@@ -14,7 +14,9 @@ public final class BusPrices {
 
   /** For each interval of the window. */
   public static List<Double> paid(WindowRecord window, int bus) {
-    return of(window.getClearing(), bus).map(own -> own.getPricesList().subList(0, window.getPricesCount())).orElse(window.getPricesList());
+    return of(window.getClearing(), bus)
+        .map(own -> own.getPricesList().subList(0, window.getPricesCount()))
+        .orElse(window.getPricesList());
   }
 
   /** What a table earns in the window at its buses' prices, beyond the source's. */
@@ -46,22 +48,26 @@ public final class BusPrices {
   public static List<Double> ahead(ClearingResult result, int bus) {
     return of(result, bus)
         .map(GridResult.Bus::getPricesList)
-        .orElseGet(() -> Stream.concat(result.getPricesList().stream(), result.getLaterPricesList().stream()).toList());
+        .orElseGet(
+            () ->
+                Stream.concat(result.getPricesList().stream(), result.getLaterPricesList().stream())
+                    .toList());
   }
 
   public static Optional<GridResult.Bus> of(ClearingResult result, int bus) {
     return result.getGrid().getBusesList().stream().filter(own -> own.getBus() == bus).findFirst();
   }
 
-
   /** The part of a bus's price that is neither the source's nor for a limit. */
   public static double ofLosses(ClearingResult result, GridResult.Bus bus, int interval) {
-    return bus.getPrices(interval) - result.getPrices(interval) - part(bus.getCongestionList(), interval) - part(bus.getVoltageList(), interval);
+    return bus.getPrices(interval)
+        - result.getPrices(interval)
+        - part(bus.getCongestionList(), interval)
+        - part(bus.getVoltageList(), interval);
   }
 
   /** One value of a part that may have been left empty. */
   public static double part(List<Double> values, int interval) {
     return values.isEmpty() ? 0 : values.get(interval);
   }
-
 }

@@ -1,9 +1,9 @@
 package eve.pricing;
-import eve.wire.BusPower;
 
 import eve.grid.Feeder;
 import eve.numeric.Doubles;
 import eve.wire.BusEnergy;
+import eve.wire.BusPower;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -30,27 +30,42 @@ public final class BusTable {
   /** Lists series by bus id. */
   public static List<BusEnergy> listed(SortedMap<Integer, double[]> byBus) {
     List<BusEnergy> entries = new ArrayList<>();
-    byBus.forEach((bus, series) -> entries.add(BusEnergy.newBuilder().setBus(bus).addAllKwh(Doubles.list(series)).build()));
+    byBus.forEach(
+        (bus, series) ->
+            entries.add(
+                BusEnergy.newBuilder().setBus(bus).addAllKwh(Doubles.list(series)).build()));
     return entries;
   }
 
   /** Lists the energy of powers that each last so many hours. */
   public static List<BusEnergy> of(List<BusPower> powers, double hours) {
     return powers.stream()
-        .map(bus -> BusEnergy.newBuilder().setBus(bus.getBus()).addAllKwh(Doubles.list(Doubles.times(hours, Doubles.array(bus.getPowerKwList())))).build())
+        .map(
+            bus ->
+                BusEnergy.newBuilder()
+                    .setBus(bus.getBus())
+                    .addAllKwh(
+                        Doubles.list(Doubles.times(hours, Doubles.array(bus.getPowerKwList()))))
+                    .build())
         .toList();
   }
 
   /** Adds a table to series by bus id, with a factor for each interval. */
-  public static void addTo(SortedMap<Integer, double[]> byBus, IntToDoubleFunction factor, List<BusEnergy> table) {
+  public static void addTo(
+      SortedMap<Integer, double[]> byBus, IntToDoubleFunction factor, List<BusEnergy> table) {
     for (BusEnergy entry : table) {
-      double[] series = byBus.computeIfAbsent(entry.getBus(), bus -> new double[entry.getKwhCount()]);
+      double[] series =
+          byBus.computeIfAbsent(entry.getBus(), bus -> new double[entry.getKwhCount()]);
       Arrays.setAll(series, t -> series[t] + factor.applyAsDouble(t) * entry.getKwh(t));
     }
   }
 
   /** The sum of two tables, each with a factor for each interval. */
-  public static List<BusEnergy> blend(IntToDoubleFunction factor, List<BusEnergy> table, IntToDoubleFunction otherFactor, List<BusEnergy> other) {
+  static List<BusEnergy> blend(
+      IntToDoubleFunction factor,
+      List<BusEnergy> table,
+      IntToDoubleFunction otherFactor,
+      List<BusEnergy> other) {
     SortedMap<Integer, double[]> byBus = new TreeMap<>();
     addTo(byBus, factor, table);
     addTo(byBus, otherFactor, other);

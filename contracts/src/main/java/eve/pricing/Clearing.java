@@ -1,12 +1,10 @@
 package eve.pricing;
-import eve.wire.PricingRequest;
-import eve.wire.BusEnergy;
-import java.util.Optional;
 
 import eve.bids.Horizon;
 import eve.bids.Terms;
 import eve.ledger.Protocol;
 import eve.numeric.Doubles;
+import eve.wire.BusEnergy;
 import eve.wire.ClearedEnergy;
 import eve.wire.ClearingParty;
 import eve.wire.ClearingResult;
@@ -14,13 +12,13 @@ import eve.wire.ClearingRound;
 import eve.wire.ClearingState;
 import eve.wire.MarketTerms;
 import eve.wire.PricingExclusion;
-import eve.wire.PricingMessage;
+import eve.wire.PricingRequest;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
+import java.util.Optional;
 import java.util.SortedMap;
 import java.util.TreeSet;
-import java.util.stream.Stream;
 
 /**
  * Clears one window in rounds, as pure functions that never throw on a message's content.
@@ -75,7 +73,13 @@ public final class Clearing {
           .addAllImbalanceKw(whole.getImbalanceKwList().subList(0, window));
     }
     for (ClearedEnergy own : whole.getClearedList()) {
-      result.addCleared( own.toBuilder().clearTable().addAllTable(cut(own.getTableList(), window)).clearLoads().addAllLoads(cut(own.getLoadsList(), window)).clearEnergyKwh()
+      result.addCleared(
+          own.toBuilder()
+              .clearTable()
+              .addAllTable(cut(own.getTableList(), window))
+              .clearLoads()
+              .addAllLoads(cut(own.getLoadsList(), window))
+              .clearEnergyKwh()
               .addAllEnergyKwh(own.getEnergyKwhList().subList(0, window)));
     }
     for (ClearingRound round : whole.getTraceList()) {
@@ -89,7 +93,11 @@ public final class Clearing {
   }
 
   private static List<BusEnergy> cut(List<BusEnergy> table, int window) {
-    return table.stream().map(bus -> bus.toBuilder().clearKwh().addAllKwh(bus.getKwhList().subList(0, window)).build()).toList();
+    return table.stream()
+        .map(
+            bus ->
+                bus.toBuilder().clearKwh().addAllKwh(bus.getKwhList().subList(0, window)).build())
+        .toList();
   }
 
   /** The prices that are paid, where these would hold but for the shed and the spill price. */
@@ -119,17 +127,25 @@ public final class Clearing {
    *
    * @param resumed that of the last window's result on the same grid; empty for a cold start
    */
-  public static ClearingState open(MarketTerms terms, Collection<String> aggregators, Collection<String> gridHolders, PricedGrid grid, PricingRequest resumed) {
+  public static ClearingState open(
+      MarketTerms terms,
+      Collection<String> aggregators,
+      Collection<String> gridHolders,
+      PricedGrid grid,
+      PricingRequest resumed) {
     ClearingState.Builder state = parties(terms, aggregators, gridHolders);
     state.getByBusBuilder().setOpening(Openings.of(terms, grid, resumed));
     return Attempts.start(state, 0);
   }
 
-  private static ClearingState.Builder parties(MarketTerms terms, Collection<String> aggregators, Collection<String> gridHolders) {
+  private static ClearingState.Builder parties(
+      MarketTerms terms, Collection<String> aggregators, Collection<String> gridHolders) {
     Terms.validate(terms);
     ClearingState.Builder state = ClearingState.newBuilder().setVersion(VERSION).setTerms(terms);
     for (String name : new TreeSet<>(aggregators)) {
-      state.addPartiesBuilder().setAggregator(name).setHoldsGrid(gridHolders.contains(name)); } return state;
+      state.addPartiesBuilder().setAggregator(name).setHoldsGrid(gridHolders.contains(name));
+    }
+    return state;
   }
 
   /** Who must post in the current round, in order of name; nobody once there is a result. */
@@ -148,16 +164,23 @@ public final class Clearing {
     if (state.hasResult()) {
       return state;
     }
-    ClearingState.Builder next =
-        state.toBuilder();
- if (grid.isEmpty()) { next.addAllPastProbes(state.getRequest().getProbesList()); }
- List<Reply> posted = new ArrayList<>();
+    ClearingState.Builder next = state.toBuilder();
+    if (grid.isEmpty()) {
+      next.addAllPastProbes(state.getRequest().getProbesList());
+    }
+    List<Reply> posted = new ArrayList<>();
     List<PricingExclusion> faults = new ArrayList<>();
     List<String> amending = new ArrayList<>();
     MessageChecks checks =
-        new MessageChecks(state.getTerms(), grid, state.getRequest(), next.getPastProbesList(), state.getByBus().getRowsCount());
+        new MessageChecks(
+            state.getTerms(),
+            grid,
+            state.getRequest(),
+            next.getPastProbesList(),
+            state.getByBus().getRowsCount());
     for (ClearingParty.Builder party : next.getPartiesBuilderList()) {
-      Reply reply = replies.get(party.getAggregator()); if (reply == null) {
+      Reply reply = replies.get(party.getAggregator());
+      if (reply == null) {
         faults.add(
             Attempts.fault(party, PricingExclusion.Reason.SILENT, "posted nothing in time")
                 .build());
@@ -176,19 +199,29 @@ public final class Clearing {
                     "could not solve its bids, and stood down")
                 .build());
       } else {
-        checks.admit(party, reply).ifPresent(faults::add); posted.add(reply);
+        checks.admit(party, reply).ifPresent(faults::add);
+        posted.add(reply);
       }
     }
     if (!faults.isEmpty()) {
       return Attempts.leaveOut(next, faults);
     }
     if (!amending.isEmpty()) {
+      PricingRequest request = state.getRequest();
+      if (grid.isPresent() && request.getWantsOffer()) {
+        double[] prices = Doubles.array(request.getProbes(request.getOfferProbe()).getPricesList());
+        next.getByBusBuilder()
+            .setReopening(Openings.at(state.getTerms(), grid.get(), request.getRowsList(), prices));
+      }
       return Attempts.amend(next, amending);
     }
     if (state.getTerms().getMethod() == MarketTerms.Method.SUBGRADIENT) {
       return SubgradientRound.end(next, posted);
     }
-    Constraints rows = grid.isPresent() ? new OnFeeder(next, grid.get(), posted) : new OneBus(next, state.getRequest(), posted);
+    Constraints rows =
+        grid.isPresent()
+            ? new OnFeeder(next, grid.get(), posted)
+            : new OneBus(next, state.getRequest(), posted);
     return new NewtonRound(next, posted, rows).end();
   }
 

@@ -1,7 +1,7 @@
 package eve.pricing;
-import eve.wire.ClearingState;
 
 import eve.wire.ClearingParty;
+import eve.wire.ClearingState;
 import eve.wire.PriceProbe;
 import eve.wire.PricingRequest;
 
@@ -54,14 +54,17 @@ sealed interface Constraints permits OneBus, OnFeeder {
 
   double gapTolerance(MarketProbe base);
 
+  /** The error below which a good offer is plainly within everybody's reach. */
+  double settledError();
+
   /** The most that any price has grown to. */
   double highestPrice(MarketProbe base);
 
   /** Whether the pull towards the initial prices hides no imbalance that matters. */
   boolean isAnchorFaint(MarketProbe base);
 
-  /** Whether something is far beyond a limit that has no row yet, so that sharper answers must wait. */
-  boolean lackRows();
+  /** The least factor by which the base's smoothing should change, given its error. */
+  double leastShrink(MarketProbe base, double error);
 
   /** Notes the probe's prices and imbalance. */
   void trace(MarketProbe base);

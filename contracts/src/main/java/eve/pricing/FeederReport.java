@@ -19,7 +19,7 @@ record FeederReport(OnFeeder round, PriceRows rows, double[] rowPrices) {
   /** Less than this is a trace of smoothing. */
   private static final double LEAST_PRICE_OVER_SHED = 2e-5;
 
-  GridResult of(int probe) {
+  GridResult.Builder of(int probe) {
     Feeder feeder = round.grid.feeder();
     GridResult.Builder result = GridResult.newBuilder().setLimitCost(round.limitCost());
     double[] ofRatings = pricesOf(true);
@@ -29,7 +29,12 @@ record FeederReport(OnFeeder round, PriceRows rows, double[] rowPrices) {
       List<Double> paid = Clearing.pricesPaid(round.terms, prices);
       double[] congestion = rows.pricesAt(bus, ofRatings);
       double[] voltage = rows.pricesAt(bus, ofVoltages);
-      result.addBusesBuilder().setBus(feeder.id(bus)).addAllPrices(paid).addAllCongestion(unlessTrace(congestion)).addAllVoltage(unlessTrace(voltage));
+      result
+          .addBusesBuilder()
+          .setBus(feeder.id(bus))
+          .addAllPrices(paid)
+          .addAllCongestion(unlessTrace(congestion))
+          .addAllVoltage(unlessTrace(voltage));
     }
     SortedMap<Long, Double> byKey = new TreeMap<>();
     for (int k = 0; k < rows.count(); k++) {
@@ -44,10 +49,15 @@ record FeederReport(OnFeeder round, PriceRows rows, double[] rowPrices) {
         }
       }
     }
-    return result.build();
+    return result;
   }
 
-  private void note(GridResult.Builder result, SortedMap<Long, Double> byKey, int t, Violation.Kind kind, int bus) {
+  private void note(
+      GridResult.Builder result,
+      SortedMap<Long, Double> byKey,
+      int t,
+      Violation.Kind kind,
+      int bus) {
     PowerFlow flow = round.flow.at(t).flow();
     double limit = GridLimits.limit(round.grid.feeder(), kind, bus);
     double value = GridLimits.value(flow, kind, bus);
@@ -68,14 +78,23 @@ record FeederReport(OnFeeder round, PriceRows rows, double[] rowPrices) {
           .setLimit(limit)
           .setBroken(broken)
           .setPricePerKwh(price > leastPrice() ? price : 0)
-          .setByFeeding(kind == Violation.Kind.OVERLOAD ? flow.flowKw()[bus] < 0 : kind == Violation.Kind.HIGH_VOLTAGE);
+          .setByFeeding(
+              kind == Violation.Kind.OVERLOAD
+                  ? flow.flowKw()[bus] < 0
+                  : kind == Violation.Kind.HIGH_VOLTAGE);
     }
   }
 
   /** The rows' prices with all but the ratings', or all but the voltages', put to 0. */
   private double[] pricesOf(boolean ratings) {
     double[] prices = new double[rowPrices.length];
-    Arrays.setAll(prices, k -> PriceRows.isLimit(rows.row(k)) && PlannedLimits.isRating(rows.row(k).getKind()) == ratings ? rowPrices[k] : 0);
+    Arrays.setAll(
+        prices,
+        k ->
+            PriceRows.isLimit(rows.row(k))
+                    && PlannedLimits.isRating(rows.row(k).getKind()) == ratings
+                ? rowPrices[k]
+                : 0);
     return prices;
   }
 

@@ -7,11 +7,9 @@ import eve.wire.ClearingParty;
 import eve.wire.ClearingResult;
 import eve.wire.ClearingState;
 import eve.wire.PriceRow;
-import eve.wire.PricingExclusion;
 import eve.wire.RowState;
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.Comparator;
 import java.util.List;
 import java.util.stream.IntStream;
 
@@ -26,11 +24,12 @@ final class FeederSettlement implements Constraints.Offers {
   /** By so much all tolerances widen in an attempt that is in trouble. */
   private static final double LATE_LENIENCE = 10;
 
-  /** How far a bus's price may be from that of the offers' own tangents, as a share of the highest. */
+  /**
+   * How far a bus's price may be from that of the offers' own tangents, as a share of the highest.
+   */
   private static final double MOST_PRICE_ERROR = 0.02;
 
-  /** An offer this far from its party's earlier tables, as a share of both, explains such an error. */
-  private static final double STRAY_SHARE = 0.1;
+  private static final int MOST_FIXINGS = 2;
 
   private final OnFeeder round;
   private final MarketProbe probe;
@@ -78,7 +77,9 @@ final class FeederSettlement implements Constraints.Offers {
 
   /** Supply less demand and losses. */
   private double[] imbalanceKwh() {
-    return IntStream.range(0, round.horizon.intervals()).mapToDouble(t -> round.flow.marginKwh(rows.row(t))).toArray();
+    return IntStream.range(0, round.horizon.intervals())
+        .mapToDouble(t -> round.flow.marginKwh(rows.row(t)))
+        .toArray();
   }
 
   /** The offers' distance from their bound, and the worth of what they leave of each row. */
@@ -91,7 +92,9 @@ final class FeederSettlement implements Constraints.Offers {
     for (int j = 0; j < relieves.length; j++) {
       double reliefKwh = step.getReliefKwh(equations + j);
       Doubles.addTo(relievedKwh, reliefKwh, relieves[j]);
-      gap += reliefKwh * (round.grid.penaltyPerKwh(round.terms) - Doubles.dot(relieves[j], limitPrices));
+      gap +=
+          reliefKwh
+              * (round.grid.penaltyPerKwh(round.terms) - Doubles.dot(relieves[j], limitPrices));
     }
     for (int k = 0; k < rows.count(); k++) {
       if (rows.row(k).getKind() != PriceRow.Kind.BEND) {
@@ -102,8 +105,17 @@ final class FeederSettlement implements Constraints.Offers {
     return gap;
   }
 
+  /** Only by the party whose offer is the worst, once even the widened tolerances do not help. */
   @Override
   public boolean areHeldUpBy(int party) {
+    double own = excess(party);
+    return round.request.getRoundInAttempt() >= Clearing.LATE_ROUND
+        && own > LATE_LENIENCE
+        && IntStream.range(0, round.replies.size()).allMatch(other -> excess(other) <= own);
+  }
+
+  /** How many times its share of either tolerance a party's offer takes. */
+  private double excess(int party) {
     ClearingParty.Builder promise = round.state.getPartiesBuilder(party);
     Reply reply = round.replies.get(party);
     BusTable table = round.table(reply.byBus().getTableList());
@@ -113,42 +125,40 @@ final class FeederSettlement implements Constraints.Offers {
             - table.worth(round.probes.prices(probe.index))
             - (reply.sums().getAnswers(probe.index).getCost() - round.earnings(reply, probe.index));
     double share = 0.5 / round.replies.size();
-    return Doubles.maxAbs(missKwh) > share * balanceToleranceKw(round) * round.horizon.stepHours() || markUp > share * gapTolerance();
+    // Budgets make a slope lopsided, which its promise does not show.
+    double allowedKwh =
+        share * balanceToleranceKw(round) * round.horizon.stepHours()
+            + Doubles.maxAbs(Doubles.array(promise.getPromisedKwhList()));
+    return Math.max(Doubles.maxAbs(missKwh) / allowedKwh, markUp / (share * gapTolerance()));
   }
 
   /**
    * The rows' slopes rest on drafts, for which nobody pays. So the prices stand only if the offers
-   * bear them out. If not, a checked attempt follows, and after that the party whose earlier tables
-   * were far from its offer is left out.
+   * bear them out. If not, the attempt starts again with the offers' own tangents, which stay.
    */
   @Override
   public ClearingState finish() {
-    if (priceError() > MOST_PRICE_ERROR) {
-      if (!round.request.getChecked()) {
-        return Attempts.start(round.state, round.state.getAttempt() + 1);
-      }
-      int furthest = IntStream.range(0, round.replies.size()).boxed().max(Comparator.comparingDouble(this::strayKwh)).orElseThrow();
-      ClearingParty.Builder party = round.state.getPartiesBuilder(furthest);
-      double allowedKwh = STRAY_SHARE * (BusTable.grossKwh(party.getCentreList()) + BusTable.grossKwh(tableOf(furthest)));
-      if (strayKwh(furthest) > allowedKwh) {
-        return Attempts.leaveOut(
-            round.state,
-            List.of(
-                Attempts.fault(party, PricingExclusion.Reason.FALSE_TABLE, "its earlier tables moved the prices, and its offer is far from them")
-                    .setFound(strayKwh(furthest))
-                    .setAllowed(allowedKwh)
-                    .build()));
-      }
+    double priceError = priceError();
+    if (priceError <= MOST_PRICE_ERROR || step.getFixings() == MOST_FIXINGS) {
+      return result(priceError);
     }
-    return result();
+
+    round.moveCentre(1);
+    round
+        .state
+        .getByBusBuilder()
+        .setFixings(step.getFixings() + 1)
+        .setReopening(
+            Openings.at(
+                round.terms,
+                round.grid,
+                rows.list().stream().map(row -> round.flow.renewed(row, 1)).toList(),
+                rowPrices));
+    return Attempts.start(round.state, round.state.getAttempt());
   }
 
   private List<BusEnergy> tableOf(int party) {
     return round.replies.get(party).byBus().getTableList();
-  }
-
-  private double strayKwh(int party) {
-    return BusTable.grossKwh(BusTable.blend(t -> 1, tableOf(party), t -> -1, round.state.getParties(party).getCentreList()));
   }
 
   private double priceError() {
@@ -157,7 +167,8 @@ final class FeederSettlement implements Constraints.Offers {
     double[] error = prices.clone();
     for (int k = 0; k < rows.count(); k++) {
       PriceRow row = rows.row(k);
-      double[] tangent = row.getKind() == PriceRow.Kind.BEND ? new double[0] : round.flow.tangent(row);
+      double[] tangent =
+          row.getKind() == PriceRow.Kind.BEND ? new double[0] : round.flow.tangent(row);
       for (int bus = 0; bus < tangent.length; bus++) {
         error[bus * intervals + row.getInterval()] -= rowPrices[k] * tangent[bus];
       }
@@ -165,7 +176,7 @@ final class FeederSettlement implements Constraints.Offers {
     return Doubles.maxAbs(error) / Math.max(Doubles.maxAbs(prices), Terms.usualPrice(round.terms));
   }
 
-  private ClearingState result() {
+  private ClearingState result(double priceError) {
     double[] sourcePrices = round.probes.prices(probe.index, 0);
     Attempts.trace(round.state, sourcePrices, imbalanceKwh());
     ClearingResult.Builder result =
@@ -177,7 +188,8 @@ final class FeederSettlement implements Constraints.Offers {
             .setRationed(round.request.getRation())
             .setGap(Math.max(0, gap()))
             .addAllImbalanceKw(Attempts.kilowatts(round.terms, imbalanceKwh()))
-            .setGrid(new FeederReport(round, rows, rowPrices).of(probe.index));
+            .setGrid(
+                new FeederReport(round, rows, rowPrices).of(probe.index).setPriceError(priceError));
     for (int party = 0; party < round.replies.size(); party++) {
       double[] energyKwh = new double[round.horizon.intervals()];
       tableOf(party).forEach(bus -> Doubles.addTo(energyKwh, 1, Doubles.array(bus.getKwhList())));
@@ -191,7 +203,8 @@ final class FeederSettlement implements Constraints.Offers {
     }
     List<Double> prices = new ArrayList<>();
     for (int k = 0; k < rows.count(); k++) {
-      if (rows.row(k).getKind() == PriceRow.Kind.BALANCE || (PriceRows.isLimit(rows.row(k)) && rowPrices[k] > probe.smoothing)) {
+      if (rows.row(k).getKind() == PriceRow.Kind.BALANCE
+          || (PriceRows.isLimit(rows.row(k)) && rowPrices[k] > probe.smoothing)) {
         result.getResumedBuilder().addRows(rows.row(k));
         prices.add(rowPrices[k]);
       }

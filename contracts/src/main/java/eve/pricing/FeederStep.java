@@ -17,12 +17,15 @@ import java.util.TreeMap;
 import java.util.TreeSet;
 
 /**
- * A step on a feeder, with the rows of the next round. Their slopes follow the tables less and less as
- * the answers grow sharper, or the prices would swing.
+ * A step on a feeder, with the rows of the next round. Their slopes follow the tables less and less
+ * as the answers grow sharper, or the prices would swing.
  */
 final class FeederStep implements Constraints.Step {
   /** The rows are wholly renewed for the requests up to this round. */
   private static final int FRESH_ROUNDS = 3;
+
+  /** From this round on, each renewal is at most this share of the last. */
+  private static final int SETTLING_ROUND = 10;
 
   private static final double SETTLING = 0.7;
 
@@ -44,7 +47,8 @@ final class FeederStep implements Constraints.Step {
   private final PriceRows rows;
   private final MarketProbe base;
   private final double smoothing;
-  private final RowSystem.Prices full;
+  private final double[] fullPrices;
+  private final double[] reliefKwh;
   private final double[] rowStep;
   private final double[] busStep;
   private double shortening = 1;
@@ -52,14 +56,16 @@ final class FeederStep implements Constraints.Step {
   /** For each of the next rows, its place among these, or -1. */
   private int[] places = {};
 
-  FeederStep(OnFeeder round, MarketProbe base, double smoothing, RowSystem.Prices full) {
+  FeederStep(OnFeeder round, MarketProbe base, double smoothing, RowSystem.Solution full) {
     this.round = round;
     this.base = base;
     this.smoothing = smoothing;
-    this.full = full;
+    reliefKwh = full.reliefKwh();
     rows = round.probes.rows();
-    rowStep = Doubles.plus(full.prices(), -1, base.prices);
-    busStep = Doubles.plus(rows.prices(full.prices()), -1, round.probes.prices(base.index));
+    rowStep = full.changes();
+    fullPrices = Doubles.plus(base.prices, 1, rowStep);
+    double[] offRows = Doubles.plus(rows.prices(base.prices), -1, round.probes.prices(base.index));
+    busStep = Doubles.plus(offRows, 1, rows.prices(rowStep));
   }
 
   /** A step of the rows' prices, scaled so that a sum along it is a mean of its terms. */
@@ -71,8 +77,10 @@ final class FeederStep implements Constraints.Step {
   @Override
   public double length() {
     double length = Doubles.maxAbs(busStep);
-    boolean tame = Doubles.maxAbs(rowStep) <= MOST_PRICE_OVER_SHED * Math.max(length, round.terms.getShedPricePerKwh())
-            && Doubles.isTame(Doubles.maxAbs(full.reliefKwh()))
+    boolean tame =
+        Doubles.maxAbs(rowStep)
+                <= MOST_PRICE_OVER_SHED * Math.max(length, round.terms.getShedPricePerKwh())
+            && Doubles.isTame(Doubles.maxAbs(reliefKwh))
             && length <= MOST_PRICE_OVER_SHED * round.terms.getShedPricePerKwh();
     return tame ? length : Double.POSITIVE_INFINITY;
   }
@@ -88,7 +96,7 @@ final class FeederStep implements Constraints.Step {
     SortedSet<Long> dropped = new TreeSet<>(kept.getDroppedList());
     List<PriceRow> watched =
         round.watched.next(
-            k -> full.prices()[k] > smoothing || full.reliefKwh()[k] > LEAST_RELIEF * OnFeeder.scaleKwh(base),
+            k -> fullPrices[k] > smoothing || reliefKwh[k] > LEAST_RELIEF * OnFeeder.scaleKwh(base),
             k -> dropped.contains(PriceRows.key(rows.row(k))),
             round.mostRows);
     SortedMap<Long, Integer> left = new TreeMap<>();
@@ -98,17 +106,22 @@ final class FeederStep implements Constraints.Step {
     places = watched.stream().mapToInt(row -> left.getOrDefault(PriceRows.key(row), -1)).toArray();
     watched.forEach(row -> left.remove(PriceRows.key(row)));
     dropped.addAll(left.keySet());
-    double renewal = renewal(next, kept.getRenewal());
-    watched.forEach(row -> next.addRows(renewed(row, renewal)));
-    round.moveCentres(renewal);
-    next.addAllBasePrices(Doubles.list(round.probes.prices(base.index))).addAllPriceStep(Doubles.list(busStep));
+    double renewal = kept.getFixings() > 0 ? 0 : renewal(next, kept.getRenewal());
+    watched.forEach(row -> next.addRows(round.flow.renewed(row, renewal)));
+    round.moveCentre(renewal);
+    next.addAllBasePrices(Doubles.list(round.probes.prices(base.index)))
+        .addAllPriceStep(Doubles.list(busStep));
     round.state.setByBus(
-        RowState.newBuilder()
-            .setOpening(kept.getOpening())
+        kept.clone()
+            .clearRows()
+            .clearPriceStep()
+            .clearFullPrices()
+            .clearReliefKwh()
+            .clearDropped()
             .addAllRows(rows.list())
-            .addAllBasePrices(Doubles.list(base.prices))
-            .addAllFullPrices(Doubles.list(full.prices()))
-            .addAllReliefKwh(Doubles.list(full.reliefKwh()))
+            .addAllPriceStep(Doubles.list(rowStep))
+            .addAllFullPrices(Doubles.list(fullPrices))
+            .addAllReliefKwh(Doubles.list(reliefKwh))
             .setRenewal(renewal)
             .addAllDropped(dropped));
     return MessageRoom.of(round.terms, round.grid).probes(watched.size());
@@ -118,24 +131,13 @@ final class FeederStep implements Constraints.Step {
     if (next.getRoundInAttempt() <= FRESH_ROUNDS) {
       return 1;
     }
-    double highest = Math.max(Doubles.maxAbs(rows.prices(full.prices())), Terms.usualPrice(round.terms));
+    double highest =
+        Math.max(Doubles.maxAbs(rows.prices(fullPrices)), Terms.usualPrice(round.terms));
     return next.getWantsOffer()
         ? 0
-        : Math.min(next.getRoundInAttempt() >= OnFeeder.SETTLING_ROUND ? SETTLING * last : last, smoothing / (RENEWAL_REACH * highest));
-  }
-
-  /** A new row is the tangent at the tables, and an old one moves a share of the way there. */
-  private PriceRow renewed(PriceRow row, double share) {
-    boolean isNew = row.getSlopesCount() == 0;
-    if (row.getKind() == PriceRow.Kind.BEND || (share == 0 && !isNew)) {
-      return row;
-    }
-    double[] tangent = round.flow.tangent(row);
-    PriceRow.Builder moved = row.toBuilder().clearSlopes();
-    for (int bus = 0; bus < tangent.length; bus++) {
-      moved.addSlopes((float) (isNew ? tangent[bus] : (1 - share) * row.getSlopes(bus) + share * tangent[bus]));
-    }
-    return moved.build();
+        : Math.min(
+            next.getRoundInAttempt() >= SETTLING_ROUND ? SETTLING * last : last,
+            smoothing / (RENEWAL_REACH * highest));
   }
 
   @Override
@@ -145,7 +147,9 @@ final class FeederStep implements Constraints.Step {
 
   private PriceProbe probeAt(double share, double atSmoothing) {
     double[] prices = Doubles.plus(base.prices, share, rowStep);
-    return Attempts.probe(Arrays.stream(places).mapToDouble(k -> k < 0 ? 0 : prices[k]).toArray(), atSmoothing).toBuilder()
+    return Attempts.probe(
+            Arrays.stream(places).mapToDouble(k -> k < 0 ? 0 : prices[k]).toArray(), atSmoothing)
+        .toBuilder()
         .setShare(share)
         .build();
   }
@@ -157,14 +161,18 @@ final class FeederStep implements Constraints.Step {
     double[] slope = OnFeeder.slopeOf(answer);
     double[] byPrice = SquareMatrix.times(slope, rowStep);
     double[] shift = Doubles.array(answer.getShiftKwhList());
-    double[] drift = Doubles.times(next.getSmoothingStep(), Doubles.array(reply.sums().getAnswers(base.index).getDriftList()));
+    double[] drift =
+        Doubles.times(
+            next.getSmoothingStep(),
+            Doubles.array(reply.sums().getAnswers(base.index).getDriftList()));
     double[] gross = SquareMatrix.times(magnitudes(slope), magnitudes(rowStep));
     double[] along = direction(rowStep);
     notes
         .addAllPromisedKwh(Doubles.list(Doubles.plus(Doubles.plus(byPrice, 1, shift), 1, drift)))
         .setPromiseSlackKwh(
             SLOPE_ROUNDING * Doubles.dot(magnitudes(along), gross)
-                + CURVING * (Math.abs(Doubles.dot(along, shift)) + Math.abs(Doubles.dot(along, drift))));
+                + CURVING
+                    * (Math.abs(Doubles.dot(along, shift)) + Math.abs(Doubles.dot(along, drift))));
   }
 
   private static double[] magnitudes(double[] values) {

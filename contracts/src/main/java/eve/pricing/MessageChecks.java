@@ -37,12 +37,24 @@ final class MessageChecks {
    * @param probes on one bus, every probe of the attempt, those of this request last
    * @param lastRows on a feeder, how many rows the request before had
    */
-  MessageChecks(MarketTerms terms, Optional<PricedGrid> grid, PricingRequest request, List<PriceProbe> probes, int lastRows) {
+  MessageChecks(
+      MarketTerms terms,
+      Optional<PricedGrid> grid,
+      PricingRequest request,
+      List<PriceProbe> probes,
+      int lastRows) {
     this.terms = terms;
     this.request = request;
     this.lastRows = lastRows;
     byBus = grid.map(priced -> new TableChecks(terms, priced, request));
-    prices = byBus.map(TableChecks::prices).orElseGet(() -> probes.stream().map(probe -> Doubles.array(probe.getPricesList())).toArray(double[][]::new));
+    prices =
+        byBus
+            .map(TableChecks::prices)
+            .orElseGet(
+                () ->
+                    probes.stream()
+                        .map(probe -> Doubles.array(probe.getPricesList()))
+                        .toArray(double[][]::new));
   }
 
   /** An answer or offer, unpacked for comparing. */
@@ -58,7 +70,12 @@ final class MessageChecks {
   }
 
   /** Tests the message, and adds it to what is remembered of its party. */
-  Optional<PricingExclusion> admit(ClearingParty.Builder party, Reply reply) { Optional<String> flaw = flawOf(party, reply.sums()).or(() -> byBus.flatMap(checks -> checks.flawOf(party.getAggregator(), reply, lastRows)));
+  Optional<PricingExclusion> admit(ClearingParty.Builder party, Reply reply) {
+    Optional<String> flaw =
+        flawOf(party, reply.sums())
+            .or(
+                () ->
+                    byBus.flatMap(checks -> checks.flawOf(party.getAggregator(), reply, lastRows)));
     if (flaw.isPresent()) {
       return Optional.of(
           Attempts.fault(party, Reason.MALFORMED, flaw.get()).setProven(true).build());
@@ -69,18 +86,39 @@ final class MessageChecks {
     }
     keepOnlyBase(party);
     return testBounds(party, byBus.get().points(reply))
-        .or(() -> byBus.filter(checks -> checks.contradictsItsTable(reply))
-                    .map(checks -> Attempts.fault(party, Reason.FALSE_TABLE, "its table is not the answer that it posted").setProven(true).build()));
+        .or(
+            () ->
+                byBus
+                    .filter(checks -> checks.contradictsItsTable(reply))
+                    .map(
+                        checks ->
+                            Attempts.fault(
+                                    party,
+                                    Reason.FALSE_TABLE,
+                                    "its table is not the answer that it posted")
+                                .setProven(true)
+                                .build()));
   }
 
-  /** On a feeder, of all earlier answers only the base's bound is at prices that can be compared. */
+  /**
+   * On a feeder, of all earlier answers only the base's bound is at prices that can be compared.
+   */
   private void keepOnlyBase(ClearingParty.Builder party) {
-    List<PastAnswer> base = party.getPastList().stream().filter(past -> past.getProbe() == request.getBase() + 1 && !past.getOffer()).toList();
+    List<PastAnswer> base =
+        party.getPastList().stream()
+            .filter(past -> past.getProbe() == request.getBase() + 1 && !past.getOffer())
+            .toList();
     party.clearPast();
-    base.forEach(past -> party.addPastBuilder().setRound(past.getRound()).setAnswer(past.getAnswer().toBuilder().clearEnergyKwh()));
+    base.forEach(
+        past ->
+            party
+                .addPastBuilder()
+                .setRound(past.getRound())
+                .setAnswer(past.getAnswer().toBuilder().clearEnergyKwh()));
   }
 
-  private Optional<PricingExclusion> testBounds(ClearingParty.Builder party, PricingMessage message) {
+  private Optional<PricingExclusion> testBounds(
+      ClearingParty.Builder party, PricingMessage message) {
     int known = party.getPastCount();
     remember(party, message);
     List<Point> points = party.getPastList().stream().map(this::unpack).toList();
@@ -178,7 +216,8 @@ final class MessageChecks {
     double[] at = prices[past.getProbe()];
     double[] energyKwh = Doubles.array(past.getAnswer().getEnergyKwhList());
     double size = 1 + Math.abs(past.getAnswer().getCost()) + Math.abs(past.getAnswer().getBound());
-    for (int t = 0; t < energyKwh.length; t++) { size += Math.abs(at[t] * energyKwh[t]);
+    for (int t = 0; t < energyKwh.length; t++) {
+      size += Math.abs(at[t] * energyKwh[t]);
     }
     return new Point(past, at, energyKwh, RELATIVE_NOISE * size);
   }
@@ -202,8 +241,13 @@ final class MessageChecks {
     }
     for (int k = 0; k < message.getAnswersCount(); k++) {
       ProbeAnswer answer = message.getAnswers(k);
-      boolean shaped = byBus.isPresent() || (Doubles.isTame(answer.getEnergyKwhList(), intervals) && Doubles.isTame(answer.getSlopeList(), newton ? intervals * intervals : 0) && Doubles.isTame(answer.getDriftList(), newton ? intervals : 0));
- if (!shaped || !Doubles.isTame(answer.getCost())
+      boolean shaped =
+          byBus.isPresent()
+              || (Doubles.isTame(answer.getEnergyKwhList(), intervals)
+                  && Doubles.isTame(answer.getSlopeList(), newton ? intervals * intervals : 0)
+                  && Doubles.isTame(answer.getDriftList(), newton ? intervals : 0));
+      if (!shaped
+          || !Doubles.isTame(answer.getCost())
           || !Doubles.isTame(answer.getBound())
           || !Doubles.isTame(answer.getLever())
           || answer.getLever() < 0) {

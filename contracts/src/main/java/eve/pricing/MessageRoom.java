@@ -20,7 +20,8 @@ record MessageRoom(int intervals, int buses) {
   private static final int LIMITS_ROOM = 148;
 
   static MessageRoom of(MarketTerms terms, PricedGrid grid) {
-    return new MessageRoom(Horizon.of(terms).intervals(), Math.min(Feeder.MAX_ZONE_LOAD_BUSES, grid.widestSite()));
+    return new MessageRoom(
+        Horizon.of(terms).intervals(), Math.min(Feeder.MAX_ZONE_LOAD_BUSES, grid.widestSite()));
   }
 
   /** A horizon that no ledger would take still gets some rows for its limits. */
@@ -48,7 +49,8 @@ record MessageRoom(int intervals, int buses) {
 
   private int fitting(int rows, int tables) {
     int tableBytes = buses * (Double.BYTES * intervals + ENTRY_BYTES / 4);
-    int probeBytes = Float.BYTES * rows * (rows + 1) / 2 + 3 * Double.BYTES * rows + 2 * ENTRY_BYTES;
+    int probeBytes =
+        Float.BYTES * rows * (rows + 1) / 2 + 3 * Double.BYTES * rows + 2 * ENTRY_BYTES;
     return (Limits.MAX_TRANSACTION_BYTES - FRAMING_BYTES - tables * tableBytes) / probeBytes;
   }
 }

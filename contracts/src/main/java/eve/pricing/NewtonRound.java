@@ -17,7 +17,8 @@ import java.util.List;
  */
 final class NewtonRound {
   /** The shares of the Newton step that a round tries. One without room for all tries the first. */
-  private static final List<Double> STEP_SHARES = List.of(1.0, 0.45, 0.1, 2.0, 0.25, 0.02, 0.7, 4.0);
+  private static final List<Double> STEP_SHARES =
+      List.of(1.0, 0.45, 0.1, 2.0, 0.25, 0.02, 0.7, 4.0);
 
   static final int MOST_PROBES = STEP_SHARES.size() + 1;
 
@@ -25,7 +26,7 @@ final class NewtonRound {
   private static final double FASTEST_SHRINK = 0.03;
   private static final double LEAST_SMOOTHING_OVER_SHED = 1e-12;
   private static final double UNSETTLED_ERROR = 0.1;
-  private static final double SETTLED_ERROR = 1e-4;
+
   private static final double UNDERSIZED = 10;
 
   private final ClearingState.Builder state;
@@ -107,10 +108,13 @@ final class NewtonRound {
     boolean fineEnough = slack < tolerance / 10 && Settlement.isSharp(terms, base.smoothing);
     boolean onlyOffersLack = fineEnough && request.getWantsOffer() && rows.isAnchorFaint(base);
     double shrink =
-        (fineEnough && error > UNSETTLED_ERROR) || onlyOffersLack || rows.lackRows()
-            ? 1
-            : Doubles.clip(Math.sqrt(error) / 4, FASTEST_SHRINK, 1);
-    double smoothing = Math.max(shrink * base.smoothing, LEAST_SMOOTHING_OVER_SHED * terms.getShedPricePerKwh());
+        Math.max(
+            rows.leastShrink(base, error),
+            (fineEnough && error > UNSETTLED_ERROR) || onlyOffersLack
+                ? 1
+                : Doubles.clip(Math.sqrt(error) / 4, FASTEST_SHRINK, 1));
+    double smoothing =
+        Math.max(shrink * base.smoothing, LEAST_SMOOTHING_OVER_SHED * terms.getShedPricePerKwh());
     Constraints.Step step = rows.step(base, smoothing);
     double length = step.length();
     if (!Double.isFinite(length)) {
@@ -135,9 +139,9 @@ final class NewtonRound {
             .setWantsOffer(
                 length <= longest
                     && shrink * slack < tolerance
-                    && Settlement.isSharp(terms, smoothing)
-                    && !rows.lackRows());
-    List<Double> shares = STEP_SHARES.stream().limit(step.publish(next)).sorted(Comparator.reverseOrder()).toList();
+                    && Settlement.isSharp(terms, smoothing));
+    List<Double> shares =
+        STEP_SHARES.stream().limit(step.publish(next)).sorted(Comparator.reverseOrder()).toList();
     shares.forEach(share -> next.addProbes(step.probe(share, smoothing)));
     next.setOfferProbe(shares.indexOf(1.0));
     for (int k = 0; k < replies.size(); k++) {
@@ -148,6 +152,6 @@ final class NewtonRound {
     if (request.getChecked()) {
       next.addProbes(step.test(next));
     }
-    return state.setSettled(onlyOffersLack && error < SETTLED_ERROR).setRequest(next).build();
+    return state.setSettled(onlyOffersLack && error < rows.settledError()).setRequest(next).build();
   }
 }

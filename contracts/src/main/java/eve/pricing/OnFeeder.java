@@ -7,7 +7,6 @@ import eve.numeric.Doubles;
 import eve.numeric.SquareMatrix;
 import eve.wire.BusDetail;
 import eve.wire.BusEnergy;
-import eve.wire.ClearingParty;
 import eve.wire.ClearingState;
 import eve.wire.MarketTerms;
 import eve.wire.PriceRow;
@@ -20,7 +19,6 @@ import java.util.List;
 import java.util.Optional;
 import java.util.SortedMap;
 import java.util.TreeMap;
-import java.util.function.Function;
 import java.util.function.ToDoubleFunction;
 
 /**
@@ -29,18 +27,24 @@ import java.util.function.ToDoubleFunction;
  * so the end is exact in that flow.
  */
 final class OnFeeder implements Constraints {
-  /** From this round on the rows are made to settle. */
-  static final int SETTLING_ROUND = 10;
 
   static final double RESORT_OVER_SHED = 2;
 
   private static final double RELATIVE_GAP = 1e-4;
 
-  /** A limit without a row holds up the smoothing if it is this many tolerances over. */
-  private static final double FAR_OVER = 20;
-
   /** The limits are smoothed by this share of what the bids are. */
-  private static final double LIMITS_SMOOTHING = 1e-3;
+  private static final double LIMITS_SMOOTHING = 3e-3;
+
+  /**
+   * After a step of at most this share that leaves such an error, the smoothing grows by a factor.
+   */
+  private static final double STUCK_SHARE = 0.1;
+
+  private static final double STUCK_ERROR = 10;
+  private static final double LOOSENING = 10;
+
+  /** Slopes that travel with seven digits leave an error not far below this. */
+  private static final double SETTLED_ERROR = 0.02;
 
   private static final double ANCHOR = 1e-4;
   private static final double RIDGE = 1e-7;
@@ -60,7 +64,7 @@ final class OnFeeder implements Constraints {
 
   private final double[] levelsKwh;
   private final double[][] relieves;
-  private final boolean lacksRows;
+
   private final SortedMap<Integer, double[]> slopes = new TreeMap<>();
 
   OnFeeder(ClearingState.Builder state, PricedGrid grid, List<Reply> replies) {
@@ -75,16 +79,24 @@ final class OnFeeder implements Constraints {
     for (int k = 0; opening && k < replies.size(); k++) {
       state.getPartiesBuilder(k).addAllLoads(replies.get(k).byBus().getLoadsList());
     }
-    flow = new TableFlow(grid, horizon, table(replies.stream().flatMap(reply -> reply.byBus().getTableList().stream()).toList()), sumOf(ClearingParty::getLoadsList));
-    if (opening) {
-      moveCentres(1);
+    flow =
+        new TableFlow(
+            grid,
+            horizon,
+            table(tables()),
+            table(
+                state.getPartiesList().stream()
+                    .flatMap(party -> party.getLoadsList().stream())
+                    .toList()));
+    if (opening && state.getByBus().getCentreCount() == 0) {
+      moveCentre(1);
     }
     state.getByBusBuilder().setOverwhelmedBy(flow.isSolved() ? "" : mostLoaded());
-    levelsKwh = flow.levelsKwh(probes.rows(), sumOf(ClearingParty::getCentreList));
+    levelsKwh = flow.levelsKwh(probes.rows(), table(state.getByBus().getCentreList()));
     relieves = relieves(probes.rows());
-    watched = new WatchList(grid, horizon.intervals(), flow, state.getByBus(), request.getRowsList());
+    watched =
+        new WatchList(grid, horizon.intervals(), flow, state.getByBus(), request.getRowsList());
     mostRows = grid.penaltyPerKwh(terms) == 0 ? 0 : MessageRoom.of(terms, grid).mostRows();
-    lacksRows = request.getRoundInAttempt() + 1 < SETTLING_ROUND && request.getRowsCount() < mostRows && watched.worstExcess(false) > FAR_OVER;
   }
 
   static double gapTolerance(double cost) {
@@ -95,21 +107,26 @@ final class OnFeeder implements Constraints {
     return new BusTable(grid.feeder(), horizon.intervals(), entries);
   }
 
-  private BusTable sumOf(Function<ClearingParty, List<BusEnergy>> field) {
-    return table(state.getPartiesList().stream().flatMap(party -> field.apply(party).stream()).toList());
-  }
-
   private String mostLoaded() {
-    return Collections.max(state.getPartiesList(), Comparator.comparingDouble(party -> BusTable.grossKwh(party.getLoadsList()))).getAggregator();
+    return Collections.max(
+            state.getPartiesList(),
+            Comparator.comparingDouble(party -> BusTable.grossKwh(party.getLoadsList())))
+        .getAggregator();
   }
 
-  /** Moves each party's centre a share of the way to its table, as far as that has a flow. */
-  void moveCentres(double share) {
-    for (int k = 0; k < replies.size(); k++) {
-      ClearingParty.Builder party = state.getPartiesBuilder(k);
-      List<BusEnergy> moved = BusTable.blend(t -> 1 - share, party.getCentreList(), t -> share * flow.at(t).scale(), replies.get(k).byBus().getTableList());
-      party.clearCentre().addAllCentre(moved);
-    }
+  private List<BusEnergy> tables() {
+    return replies.stream().flatMap(reply -> reply.byBus().getTableList().stream()).toList();
+  }
+
+  /** Moves the centre a share of the way to the tables, as far as those have a flow. */
+  void moveCentre(double share) {
+    List<BusEnergy> moved =
+        BusTable.blend(
+            t -> 1 - share,
+            state.getByBus().getCentreList(),
+            t -> share * flow.at(t).scale(),
+            tables());
+    state.getByBusBuilder().clearCentre().addAllCentre(moved);
   }
 
   /** What a unit of relief at each limit's bus adds to each limit's margin. */
@@ -123,9 +140,13 @@ final class OnFeeder implements Constraints {
       matrix[j] =
           limits.stream()
               .mapToDouble(
-                  row -> row.getInterval() != at.getInterval() || PlannedLimits.isByFeeding(row.getKind()) != PlannedLimits.isByFeeding(at.getKind())
+                  row ->
+                      row.getInterval() != at.getInterval()
+                              || PlannedLimits.isByFeeding(row.getKind())
+                                  != PlannedLimits.isByFeeding(at.getKind())
                           ? 0
-                          : (PlannedLimits.isRating(row.getKind()) ? ofRatings : ofVoltages)[row.getIndex()])
+                          : (PlannedLimits.isRating(row.getKind()) ? ofRatings : ofVoltages)
+                              [row.getIndex()])
               .toArray();
     }
     return matrix;
@@ -135,7 +156,11 @@ final class OnFeeder implements Constraints {
   double limitCost() {
     double cost = 0;
     for (int k = 0; k < state.getByBus().getReliefKwhCount(); k++) {
-      cost += state.getByBus().getReliefKwh(k) * (k < horizon.intervals() ? RESORT_OVER_SHED * terms.getShedPricePerKwh() : grid.penaltyPerKwh(terms));
+      cost +=
+          state.getByBus().getReliefKwh(k)
+              * (k < horizon.intervals()
+                  ? RESORT_OVER_SHED * terms.getShedPricePerKwh()
+                  : grid.penaltyPerKwh(terms));
     }
     return cost;
   }
@@ -171,13 +196,17 @@ final class OnFeeder implements Constraints {
   @Override
   public double error(MarketProbe probe) {
     RowSystem system = system(probe, probe.smoothing);
-    double[] change = Doubles.plus(solve(system, probe, probe.smoothing).prices(), -1, probe.prices);
-    return Math.abs(Doubles.dot(change, SquareMatrix.times(system.slope(), change))) / (probe.smoothing * scaleKwh(probe));
+    double[] change = solve(system, probe, probe.smoothing).changes();
+    return Math.abs(Doubles.dot(change, SquareMatrix.times(system.slope(), change)))
+        / (probe.smoothing * scaleKwh(probe));
   }
 
   @Override
   public double overshoot(MarketProbe probe) {
-    return sum(reply -> reply.byBus().getAnswers(probe.index).getStepWorth() - reply.byBus().getForeseenWorth());
+    return sum(
+        reply ->
+            reply.byBus().getAnswers(probe.index).getStepWorth()
+                - reply.byBus().getForeseenWorth());
   }
 
   @Override
@@ -195,6 +224,11 @@ final class OnFeeder implements Constraints {
   }
 
   @Override
+  public double settledError() {
+    return SETTLED_ERROR;
+  }
+
+  @Override
   public double highestPrice(MarketProbe base) {
     return Doubles.maxAbs(probes.prices(base.index));
   }
@@ -202,23 +236,44 @@ final class OnFeeder implements Constraints {
   @Override
   public boolean isAnchorFaint(MarketProbe base) {
     double[] fromInitial = Doubles.plus(Terms.initialPrices(terms), -1, base.prices);
-    return base.smoothing * anchor(base) * Doubles.maxAbs(fromInitial) < FeederSettlement.balanceToleranceKw(this) * horizon.stepHours() / 10;
+    return base.smoothing * anchor(base) * Doubles.maxAbs(fromInitial)
+        < FeederSettlement.balanceToleranceKw(this) * horizon.stepHours() / 10;
   }
 
+  /**
+   * A limit that only just holds has a price that can leap, and sharp answers then cut every step
+   * short. Otherwise the smoothing need not fall far below what the tolerances ask.
+   */
   @Override
-  public boolean lackRows() {
-    return lacksRows;
+  public double leastShrink(MarketProbe base, double error) {
+    double share = request.getProbes(base.index).getShare();
+    if (share > 0
+        && share <= STUCK_SHARE
+        && error > STUCK_ERROR
+        && request.getRoundInAttempt() < Clearing.LATE_ROUND
+        && LOOSENING * base.smoothing < Terms.usualPrice(terms)) {
+      return LOOSENING;
+    }
+    double enough =
+        Math.min(
+            gapTolerance(base) / Math.abs(slack(base)),
+            Settlement.sharpSmoothing(terms) / base.smoothing);
+    boolean onlyOffersLack = request.getWantsOffer() && error < SETTLED_ERROR;
+    return isAnchorFaint(base) && !onlyOffersLack ? Math.min(1, enough / 2) : 0;
   }
 
   @Override
   public void trace(MarketProbe base) {
-    Attempts.trace(state, probes.prices(base.index, 0), Doubles.plus(Arrays.copyOf(levelsKwh, horizon.intervals()), 1, base.energyKwh));
+    Attempts.trace(
+        state,
+        probes.prices(base.index, 0),
+        Doubles.plus(Arrays.copyOf(levelsKwh, horizon.intervals()), 1, base.energyKwh));
   }
 
   /** Along the step alone, since a slope that was made symmetric says nothing across it. */
   @Override
   public double[] tested(double[] changeKwh) {
-    double[] step = Doubles.plus(Doubles.array(state.getByBus().getFullPricesList()), -1, Doubles.array(state.getByBus().getBasePricesList()));
+    double[] step = Doubles.array(state.getByBus().getPriceStepList());
     return new double[] {Doubles.dot(FeederStep.direction(step), changeKwh)};
   }
 
@@ -231,7 +286,7 @@ final class OnFeeder implements Constraints {
     return ANCHOR * scaleKwh(probe) / Doubles.square(terms.getShedPricePerKwh());
   }
 
-  private RowSystem.Prices solve(RowSystem system, MarketProbe probe, double smoothing) {
+  private RowSystem.Solution solve(RowSystem system, MarketProbe probe, double smoothing) {
     return system.solve(
         horizon.intervals(),
         RESORT_OVER_SHED * terms.getShedPricePerKwh(),
@@ -245,8 +300,14 @@ final class OnFeeder implements Constraints {
     int count = probe.prices.length;
     double[] slope = slopes.computeIfAbsent(probe.index, this::summedSlope).clone();
     double[] marginsKwh = Doubles.plus(levelsKwh, 1, probe.energyKwh);
-    replies.forEach(reply -> Doubles.addTo(marginsKwh, 1, Doubles.array(reply.byBus().getAnswers(probe.index).getShiftKwhList())));
-    Doubles.addTo(marginsKwh, smoothing - probe.smoothing, probe.total(ProbeAnswer::getDriftList, count));
+    replies.forEach(
+        reply ->
+            Doubles.addTo(
+                marginsKwh,
+                1,
+                Doubles.array(reply.byBus().getAnswers(probe.index).getShiftKwhList())));
+    Doubles.addTo(
+        marginsKwh, smoothing - probe.smoothing, probe.total(ProbeAnswer::getDriftList, count));
     double[] initial = Terms.initialPrices(terms);
     double[] lossPrices = lossPrices(probe);
     for (int k = 0; k < count; k++) {
@@ -257,7 +318,8 @@ final class OnFeeder implements Constraints {
         give = smoothing * anchor(probe);
         marginsKwh[k] += give * (probe.prices[k] - initial[t]);
       } else if (row.getKind() == PriceRow.Kind.BEND) {
-        give = horizon.hours(t) / (2 * lossPrices[t] * grid.bends().get(row.getIndex()).curvature());
+        give =
+            horizon.hours(t) / (2 * lossPrices[t] * grid.bends().get(row.getIndex()).curvature());
         marginsKwh[k] += give * probe.prices[k];
       }
       slope[k * count + k] += give + RIDGE * Math.abs(slope[k * count + k]);
@@ -275,9 +337,12 @@ final class OnFeeder implements Constraints {
   private double[] lossPrices(MarketProbe probe) {
     double[] mean = new double[horizon.intervals()];
     for (int k = 0; k < probe.prices.length; k++) {
-      mean[probes.rows().row(k).getInterval()] += probe.prices[k] * Doubles.sum(probes.rows().slopes(k)) / grid.feeder().size();
+      mean[probes.rows().row(k).getInterval()] +=
+          probe.prices[k] * Doubles.sum(probes.rows().slopes(k)) / grid.feeder().size();
     }
-    Arrays.setAll(mean, t -> Math.max(Math.abs(mean[t]), LEAST_LOSS_PRICE_OVER_SHED * terms.getShedPricePerKwh()));
+    Arrays.setAll(
+        mean,
+        t -> Math.max(Math.abs(mean[t]), LEAST_LOSS_PRICE_OVER_SHED * terms.getShedPricePerKwh()));
     return mean;
   }
 }

@@ -15,7 +15,10 @@ import java.util.List;
  * A market with one row for each interval, its balance. Those are linear and never change, so the
  * step is one solve, and the result can be exact. Protocol 1 replays by this arithmetic.
  */
-record OneBus(ClearingState.Builder state, PricingRequest request, List<Reply> replies) implements Constraints {
+record OneBus(ClearingState.Builder state, PricingRequest request, List<Reply> replies)
+    implements Constraints {
+  private static final double SETTLED_ERROR = 1e-4;
+
   /**
    * The Newton step from a probe.
    *
@@ -31,7 +34,8 @@ record OneBus(ClearingState.Builder state, PricingRequest request, List<Reply> r
 
   @Override
   public double error(MarketProbe probe) {
-    return Math.abs(Doubles.dot(excessKwh(probe), direction(probe).toBalance())) / (probe.smoothing * probe.scaleKwh());
+    return Math.abs(Doubles.dot(excessKwh(probe), direction(probe).toBalance()))
+        / (probe.smoothing * probe.scaleKwh());
   }
 
   @Override
@@ -50,18 +54,24 @@ record OneBus(ClearingState.Builder state, PricingRequest request, List<Reply> r
   }
 
   @Override
+  public double settledError() {
+    return SETTLED_ERROR;
+  }
+
+  @Override
   public double highestPrice(MarketProbe base) {
     return Doubles.maxAbs(base.prices);
   }
 
   @Override
   public boolean isAnchorFaint(MarketProbe base) {
-    return base.smoothing * anchor(base) * Doubles.maxAbs(fromInitial(base)) < Settlement.balanceToleranceKwh(base, 0) / 10;
+    return base.smoothing * anchor(base) * Doubles.maxAbs(fromInitial(base))
+        < Settlement.balanceToleranceKwh(base, 0) / 10;
   }
 
   @Override
-  public boolean lackRows() {
-    return false;
+  public double leastShrink(MarketProbe base, double error) {
+    return 0;
   }
 
   @Override
@@ -77,7 +87,9 @@ record OneBus(ClearingState.Builder state, PricingRequest request, List<Reply> r
   @Override
   public Step step(MarketProbe base, double smoothing) {
     Direction direction = direction(base);
-    return new PriceStep(base, Doubles.plus(direction.toBalance(), smoothing - base.smoothing, direction.perSmoothing()));
+    return new PriceStep(
+        base,
+        Doubles.plus(direction.toBalance(), smoothing - base.smoothing, direction.perSmoothing()));
   }
 
   /** A faint pull towards the initial prices, which keeps them finite when nothing can trade. */
@@ -97,7 +109,9 @@ record OneBus(ClearingState.Builder state, PricingRequest request, List<Reply> r
 
   private Direction direction(MarketProbe probe) {
     int intervals = probe.prices.length;
-    double[] drift = Doubles.plus(probe.total(ProbeAnswer::getDriftList, intervals), anchor(probe), fromInitial(probe));
+    double[] drift =
+        Doubles.plus(
+            probe.total(ProbeAnswer::getDriftList, intervals), anchor(probe), fromInitial(probe));
     double[][] steps =
         SquareMatrix.solve(
             probe.total(ProbeAnswer::getSlopeList, intervals * intervals),

@@ -7,6 +7,7 @@ import eve.wire.MarketTerms;
 import eve.wire.PriceRow;
 import eve.wire.PricingRequest;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Collections;
 import java.util.List;
 
@@ -24,7 +25,11 @@ final class Openings {
     MessageRoom room = MessageRoom.of(terms, grid);
     List<PriceRow> rows = new ArrayList<>();
     List<Double> prices = Doubles.list(Terms.initialPrices(terms));
-    int lastIntervals = (int) last.getRowsList().stream().filter(row -> row.getKind() == PriceRow.Kind.BALANCE).count();
+    int lastIntervals =
+        (int)
+            last.getRowsList().stream()
+                .filter(row -> row.getKind() == PriceRow.Kind.BALANCE)
+                .count();
     for (int t = 0; t < horizon.intervals(); t++) {
       PriceRow.Builder balance =
           lastIntervals == 0
@@ -34,7 +39,12 @@ final class Openings {
     }
     int bends = room.bends(grid.bends().size());
     for (int at = 0; at < horizon.intervals() * bends; at++) {
-      rows.add(PriceRow.newBuilder().setKind(PriceRow.Kind.BEND).setInterval(at / bends).setIndex(at % bends).build());
+      rows.add(
+          PriceRow.newBuilder()
+              .setKind(PriceRow.Kind.BEND)
+              .setInterval(at / bends)
+              .setIndex(at % bends)
+              .build());
       prices.add(0.0);
     }
     int mostRows = room.mostRows();
@@ -52,15 +62,26 @@ final class Openings {
 
   /** The last window's interval that says most about one of this: its advice, if it gave any. */
   private static int before(Horizon horizon, int interval, int lastIntervals) {
-    return Math.min(lastIntervals - 1, lastIntervals > horizon.window() ? horizon.window() + horizon.firstStep(interval) / horizon.laterSpan() : interval);
+    return Math.min(
+        lastIntervals - 1,
+        lastIntervals > horizon.window()
+            ? horizon.window() + horizon.firstStep(interval) / horizon.laterSpan()
+            : interval);
   }
 
-  /** That from these rows and their prices. */
-  static PricingRequest at(MarketTerms terms, PricedGrid grid, List<PriceRow> rows, double[] prices) {
+  /** That from these rows and their prices. The bends start without any, at a new centre. */
+  static PricingRequest at(
+      MarketTerms terms, PricedGrid grid, List<PriceRow> rows, double[] rowPrices) {
+    double[] prices = new double[rows.size()];
+    Arrays.setAll(prices, k -> rows.get(k).getKind() == PriceRow.Kind.BEND ? 0 : rowPrices[k]);
     return PricingRequest.newBuilder()
         .addAllRows(rows)
-        .addAllBasePrices(Doubles.list(PriceRows.of(grid, Horizon.of(terms).intervals(), rows).prices(prices)))
-        .addAllProbes(Attempts.openingProbes(terms, prices).stream().limit(MessageRoom.of(terms, grid).openingProbes(rows.size())).toList())
+        .addAllBasePrices(
+            Doubles.list(PriceRows.of(grid, Horizon.of(terms).intervals(), rows).prices(prices)))
+        .addAllProbes(
+            Attempts.openingProbes(terms, prices).stream()
+                .limit(MessageRoom.of(terms, grid).openingProbes(rows.size()))
+                .toList())
         .build();
   }
 }

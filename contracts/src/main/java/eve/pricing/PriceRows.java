@@ -26,8 +26,12 @@ public final class PriceRows {
 
   /** A market without a feeder has one row for each interval: its balance. */
   static PriceRows onOneBus(int intervals) {
-    List<PriceRow> rows = IntStream.range(0, intervals).mapToObj(t -> PriceRow.newBuilder().setInterval(t).build()).toList();
-    return new PriceRows(intervals, rows, rows.stream().map(row -> new double[] {1}).toArray(double[][]::new));
+    List<PriceRow> rows =
+        IntStream.range(0, intervals)
+            .mapToObj(t -> PriceRow.newBuilder().setInterval(t).build())
+            .toList();
+    return new PriceRows(
+        intervals, rows, rows.stream().map(row -> new double[] {1}).toArray(double[][]::new));
   }
 
   static PriceRows of(PricedGrid grid, int intervals, List<PriceRow> rows) {
@@ -35,9 +39,13 @@ public final class PriceRows {
         intervals,
         rows,
         rows.stream()
-            .map(row -> row.getKind() == PriceRow.Kind.BEND
+            .map(
+                row ->
+                    row.getKind() == PriceRow.Kind.BEND
                         ? grid.bends().get(row.getIndex()).slopes()
-                        : IntStream.range(0, row.getSlopesCount()).mapToDouble(row::getSlopes).toArray())
+                        : IntStream.range(0, row.getSlopesCount())
+                            .mapToDouble(row::getSlopes)
+                            .toArray())
             .toArray(double[][]::new));
   }
 

@@ -7,8 +7,8 @@ import eve.grid.PlannedLimits;
 import eve.wire.GridPricing;
 import eve.wire.MarketTerms;
 import java.util.Arrays;
-import java.util.Collections;
 import java.util.List;
+import java.util.Set;
 import java.util.SortedMap;
 import java.util.SortedSet;
 import java.util.TreeMap;
@@ -28,7 +28,8 @@ public final class PricedGrid {
    *
    * @param sites by aggregator, the ids of its buses
    */
-  public PricedGrid(Feeder feeder, GridPricing pricing, SortedMap<String, SortedSet<Integer>> sites) {
+  public PricedGrid(
+      Feeder feeder, GridPricing pricing, SortedMap<String, SortedSet<Integer>> sites) {
     this.pricing = pricing;
     this.sites = new TreeMap<>(sites);
     limits = new PlannedLimits(GridLimits.apply(feeder, pricing), pricing.getHeadroom());
@@ -40,7 +41,8 @@ public final class PricedGrid {
     SortedMap<String, SortedSet<Integer>> sites = new TreeMap<>();
     for (int zone = 0; zone < aggregators.size(); zone++) {
       int[] buses = zone == 0 ? new int[] {0} : feeder.loadBusesOf(zone);
-      sites.put(aggregators.get(zone), new TreeSet<>(Arrays.stream(buses).mapToObj(feeder::id).toList()));
+      sites.put(
+          aggregators.get(zone), new TreeSet<>(Arrays.stream(buses).mapToObj(feeder::id).toList()));
     }
     return new PricedGrid(feeder, pricing, sites);
   }
@@ -63,11 +65,11 @@ public final class PricedGrid {
   }
 
   SortedSet<Integer> busesOf(String aggregator) {
-    return sites.getOrDefault(aggregator, Collections.emptySortedSet());
+    return sites.getOrDefault(aggregator, new TreeSet<>());
   }
 
   /** The most buses that one aggregator has. */
   int widestSite() {
-    return sites.values().stream().mapToInt(SortedSet::size).max().orElse(0);
+    return sites.values().stream().mapToInt(Set::size).max().orElse(0);
   }
 }

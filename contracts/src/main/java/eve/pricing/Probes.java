@@ -21,18 +21,25 @@ public final class Probes {
   public Probes(MarketTerms terms, Optional<PricedGrid> grid, PricingRequest request) {
     this.request = request;
     intervals = Horizon.of(terms).intervals();
-    rows = grid.map(priced -> PriceRows.of(priced, intervals, request.getRowsList())).orElseGet(() -> PriceRows.onOneBus(intervals));
+    rows =
+        grid.map(priced -> PriceRows.of(priced, intervals, request.getRowsList()))
+            .orElseGet(() -> PriceRows.onOneBus(intervals));
     base = Doubles.array(request.getBasePricesList());
-    step = request.getPriceStepCount() == 0 ? new double[Math.max(intervals, base.length)] : Doubles.array(request.getPriceStepList());
+    step =
+        request.getPriceStepCount() == 0
+            ? new double[Math.max(intervals, base.length)]
+            : Doubles.array(request.getPriceStepList());
   }
 
   public PricingRequest request() {
     return request;
   }
 
-  public int intervals() { return intervals; }
+  public int intervals() {
+    return intervals;
+  }
 
- public PriceRows rows() {
+  public PriceRows rows() {
     return rows;
   }
 
@@ -40,9 +47,13 @@ public final class Probes {
     return base.length > 0;
   }
 
-  /** Whether this is the probe that a checked round adds, to test the slopes of the round before. */
+  /**
+   * Whether this is the probe that a checked round adds, to test the slopes of the round before.
+   */
   public boolean isTest(int probe) {
-    return request.getChecked() && request.getRoundInAttempt() > 1 && probe == request.getProbesCount() - 1;
+    return request.getChecked()
+        && request.getRoundInAttempt() > 1
+        && probe == request.getProbesCount() - 1;
   }
 
   /** Whether the table that is asked for is an answer, and neither an offer nor a draft. */
@@ -55,7 +66,9 @@ public final class Probes {
   }
 
   public double[] prices(int probe, int bus) {
-    return areByBus() ? Doubles.plus(base(bus), request.getProbes(probe).getShare(), step(bus)) : rowPrices(probe);
+    return areByBus()
+        ? Doubles.plus(base(bus), request.getProbes(probe).getShare(), step(bus))
+        : rowPrices(probe);
   }
 
   public double[] base(int bus) {

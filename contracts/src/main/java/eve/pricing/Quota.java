@@ -1,8 +1,8 @@
 package eve.pricing;
-import eve.wire.ClearingParty;
 
 import eve.numeric.Doubles;
 import eve.numeric.SquareMatrix;
+import eve.wire.ClearingParty;
 import eve.wire.PricingRequest;
 import eve.wire.PricingRequestOrBuilder;
 import eve.wire.ProbeAnswer;
@@ -23,10 +23,9 @@ public final class Quota {
     return Doubles.plus(byPrice, request.getSmoothingStep(), Doubles.array(base.getDriftList()));
   }
 
-
   /** The same, from what the contract has noted. */
   static double[] promisedBy(ClearingParty.Builder party) {
-    return Doubles.plus(Doubles.array(party.getBaseKwhList()), 1, Doubles.array(party.getPromisedKwhList()));
+    return Doubles.plus(
+        Doubles.array(party.getBaseKwhList()), 1, Doubles.array(party.getPromisedKwhList()));
   }
-
 }

@@ -1,10 +1,10 @@
 package eve.pricing;
-import eve.wire.BusPricingPost;
-import eve.wire.PricingPost;
-import eve.wire.Operation;
 
 import eve.wire.BusDetail;
+import eve.wire.BusPricingPost;
+import eve.wire.Operation;
 import eve.wire.PricingMessage;
+import eve.wire.PricingPost;
 
 /**
  * What an aggregator posts in a round.
@@ -18,7 +18,11 @@ public record Reply(PricingMessage sums, BusDetail byBus) {
 
   /** The operation that posts it, in a window with grid prices or without. */
   public Operation.Builder posted(long window, int round, boolean withDetail) {
-    PricingPost.Builder post = PricingPost.newBuilder().setWindow(window).setRound(round).setMessage(sums);
-    return withDetail ? Operation.newBuilder().setPostBusPricing(BusPricingPost.newBuilder().setPost(post).setByBus(byBus)) : Operation.newBuilder().setPostPricing(post);
+    PricingPost.Builder post =
+        PricingPost.newBuilder().setWindow(window).setRound(round).setMessage(sums);
+    return withDetail
+        ? Operation.newBuilder()
+            .setPostBusPricing(BusPricingPost.newBuilder().setPost(post).setByBus(byBus))
+        : Operation.newBuilder().setPostPricing(post);
   }
 }

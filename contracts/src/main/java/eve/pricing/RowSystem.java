@@ -7,8 +7,8 @@ import java.util.Arrays;
 /**
  * The small problem that gives the rows their next prices. The rows' margins are linear in those:
  * {@code margins + slope (prices - from)}. A balance's or a bend's margin must be 0. A limit has a
- * price only if it is reached, and is relieved once the limits would add more than the penalty to some
- * bus's price.
+ * price only if it is reached, and is relieved once the limits would add more than the penalty to
+ * some bus's price.
  *
  * @param slope row by row, the equations first and then the limits
  * @param relieves what a unit of relief at each limit's bus adds to each limit's margin
@@ -26,33 +26,37 @@ record RowSystem(double[] slope, double[] margins, double[] from, double[][] rel
   /**
    * The solution.
    *
+   * @param changes of the prices. A supplier answers to less than their last digit, so these are
+   *     not added up.
    * @param reliefKwh for a limit its relief, and for a balance the last resort's supply
    */
-  record Prices(double[] prices, double[] reliefKwh) {}
+  record Solution(double[] changes, double[] reliefKwh) {}
 
   /**
-   * Solves it, with a supply of last resort for the first so many rows. A feeder has losses even when
-   * all load is shed, so one without any supply could otherwise never balance.
+   * Solves it, with a supply of last resort for the first so many rows. A feeder has losses even
+   * when all load is shed, so one without any supply could otherwise never balance.
    *
    * @param width how far the limits are smoothed, in money
    */
-  Prices solve(int balances, double resortPrice, double penalty, double width, double scaleKwh) {
+  Solution solve(int balances, double resortPrice, double penalty, double width, double scaleKwh) {
     int count = from.length;
     boolean[] pinned = new boolean[balances];
     for (int pinning = 1; ; pinning++) {
       double[] heldSlope = slope.clone();
       double[] heldMargins = margins.clone();
       for (int t = 0; t < balances; t++) {
-        double pin = pinned[t] ? PINNED * (Math.abs(slope[t * count + t]) + scaleKwh / resortPrice) : 0;
+        double pin =
+            pinned[t] ? PINNED * (Math.abs(slope[t * count + t]) + scaleKwh / resortPrice) : 0;
         heldSlope[t * count + t] += pin;
         heldMargins[t] += pin * (from[t] - resortPrice);
       }
-      Prices found = new RowSystem(heldSlope, heldMargins, from, relieves).solve(penalty, width, scaleKwh);
-      double[] leftKwh = Doubles.plus(margins, 1, SquareMatrix.times(slope, Doubles.plus(found.prices(), -1, from)));
+      Solution found =
+          new RowSystem(heldSlope, heldMargins, from, relieves).solve(penalty, width, scaleKwh);
+      double[] leftKwh = Doubles.plus(margins, 1, SquareMatrix.times(slope, found.changes()));
       boolean settled = true;
       for (int t = 0; t < balances; t++) {
         found.reliefKwh()[t] = pinned[t] ? Math.max(0, -leftKwh[t]) : 0;
-        boolean needed = pinned[t] ? leftKwh[t] < 0 : found.prices()[t] > resortPrice;
+        boolean needed = pinned[t] ? leftKwh[t] < 0 : from[t] + found.changes()[t] > resortPrice;
         settled &= needed == pinned[t];
         pinned[t] = needed;
       }
@@ -63,31 +67,39 @@ record RowSystem(double[] slope, double[] margins, double[] from, double[][] rel
   }
 
   /** Eliminates the equations once, so that the iterations work on the limits alone. */
-  private Prices solve(double penalty, double width, double scaleKwh) {
+  private Solution solve(double penalty, double width, double scaleKwh) {
     int count = from.length;
     int limits = relieves.length;
     int equations = count - limits;
     double[] block = new double[equations * equations];
     Arrays.setAll(block, at -> slope[at / equations * count + at % equations]);
     double[][] sides = new double[limits + 1][];
-    Arrays.setAll(sides, k -> k < limits ? ofEquations(equations + k, equations) : Arrays.copyOf(margins, equations));
+    Arrays.setAll(
+        sides,
+        k ->
+            k < limits ? ofEquations(equations + k, equations) : Arrays.copyOf(margins, equations));
     double[][] solved = SquareMatrix.solveScaled(block, 0, sides);
     double[] reduced = new double[limits * limits];
-    Arrays.setAll(reduced, at -> slope[(equations + at / limits) * count + equations + at % limits] - Doubles.dot(sides[at / limits], solved[at % limits]));
+    Arrays.setAll(
+        reduced,
+        at ->
+            slope[(equations + at / limits) * count + equations + at % limits]
+                - Doubles.dot(sides[at / limits], solved[at % limits]));
     double[] reducedMargins = new double[limits];
-    Arrays.setAll(reducedMargins, k -> margins[equations + k] - Doubles.dot(sides[k], solved[limits]));
-    Prices ofLimits =
+    Arrays.setAll(
+        reducedMargins, k -> margins[equations + k] - Doubles.dot(sides[k], solved[limits]));
+    Solution ofLimits =
         new RowSystem(reduced, reducedMargins, Arrays.copyOfRange(from, equations, count), relieves)
             .solveLimits(penalty, width, scaleKwh);
-    Prices all = new Prices(from.clone(), new double[count]);
+    Solution all = new Solution(new double[count], new double[count]);
     double[] change = solved[limits].clone();
     for (int k = 0; k < limits; k++) {
-      all.prices()[equations + k] = ofLimits.prices()[k];
+      all.changes()[equations + k] = ofLimits.changes()[k];
       all.reliefKwh()[equations + k] = ofLimits.reliefKwh()[k];
-      Doubles.addTo(change, ofLimits.prices()[k] - from[equations + k], solved[k]);
+      Doubles.addTo(change, ofLimits.changes()[k], solved[k]);
     }
     for (int k = 0; k < equations; k++) {
-      all.prices()[k] -= change[k];
+      all.changes()[k] = -change[k];
     }
     return all;
   }
@@ -97,10 +109,10 @@ record RowSystem(double[] slope, double[] margins, double[] from, double[][] rel
   }
 
   /**
-   * An interior-point method for: price times spare margin = width, and relief times what is left of
-   * the penalty = width, with all four above 0.
+   * An interior-point method for: price times spare margin = width, and relief times what is left
+   * of the penalty = width, with all four above 0.
    */
-  private Prices solveLimits(double penalty, double width, double scaleKwh) {
+  private Solution solveLimits(double penalty, double width, double scaleKwh) {
     int count = from.length;
     double mostShared = Arrays.stream(relieves).mapToDouble(Doubles::sum).max().orElse(1);
     double[] price = Doubles.filled(count, penalty / (2 * mostShared));
@@ -137,13 +149,15 @@ record RowSystem(double[] slope, double[] margins, double[] from, double[][] rel
         break;
       }
     }
-    return new Prices(price, relief);
+    return new Solution(Doubles.plus(price, -1, from), relief);
   }
 
-  private double[] priceStep(double[] price, double[] left, double[] spare, double[] relief, double aim) {
+  private double[] priceStep(
+      double[] price, double[] left, double[] spare, double[] relief, double aim) {
     int count = from.length;
     double[] system = slope.clone();
-    double[] residual = Doubles.plus(margins, 1, SquareMatrix.times(slope, Doubles.plus(price, -1, from)));
+    double[] residual =
+        Doubles.plus(margins, 1, SquareMatrix.times(slope, Doubles.plus(price, -1, from)));
     for (int j = 0; j < count; j++) {
       system[j * count + j] += spare[j] / price[j];
       residual[j] -= aim / price[j];

@@ -1,14 +1,13 @@
 package eve.pricing;
-import java.util.Optional;
 
 import eve.numeric.Doubles;
 import eve.wire.ClearingParty;
 import eve.wire.MarketTerms;
 import eve.wire.PriceProbe;
-import eve.wire.PricingMessage;
 import eve.wire.PricingRequest;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 
 /**
  * The contract's tests, run by an aggregator on its own messages before it posts them. A bid so
@@ -16,14 +15,19 @@ import java.util.List;
  * one thread.
  */
 public final class SelfCheck {
-  private final MarketTerms terms; private final String aggregator;
+  private final MarketTerms terms;
+  private final String aggregator;
   private final List<PriceProbe> probes = new ArrayList<>();
   private final ClearingParty.Builder party = ClearingParty.newBuilder();
 
   private final Optional<PricedGrid> grid;
   private int lastRows;
 
-  public SelfCheck(MarketTerms terms, Optional<PricedGrid> grid, String aggregator) { this.terms = terms; this.grid = grid; this.aggregator = aggregator; }
+  public SelfCheck(MarketTerms terms, Optional<PricedGrid> grid, String aggregator) {
+    this.terms = terms;
+    this.grid = grid;
+    this.aggregator = aggregator;
+  }
 
   /** How far an answer's distance from its bound is outside what smoothing explains; else 0. */
   public static double excess(double slack, double smoothing, double weight) {
@@ -41,7 +45,7 @@ public final class SelfCheck {
     }
     probes.addAll(request.getProbesList());
     MessageChecks checks = new MessageChecks(terms, grid, request, probes, lastRows);
- lastRows = request.getRowsCount();
- return checks.admit(party, reply).isEmpty();
+    lastRows = request.getRowsCount();
+    return checks.admit(party, reply).isEmpty();
   }
 }

@@ -52,8 +52,11 @@ final class Settlement implements Constraints.Offers {
 
   /** The gap is a share of the cost, so one huge bid would let smoothing blur all the others. */
   static boolean isSharp(MarketTerms terms, double smoothing) {
-    return !Protocol.of(terms).withstandsExtremeCosts()
-        || smoothing <= MOST_SMOOTHING_OVER_SHED * terms.getShedPricePerKwh();
+    return !Protocol.of(terms).withstandsExtremeCosts() || smoothing <= sharpSmoothing(terms);
+  }
+
+  static double sharpSmoothing(MarketTerms terms) {
+    return MOST_SMOOTHING_OVER_SHED * terms.getShedPricePerKwh();
   }
 
   static double balanceToleranceKwh(MarketProbe probe, double tradedKwh) {
@@ -63,11 +66,13 @@ final class Settlement implements Constraints.Offers {
             MOST_IMBALANCE_KWH + RELATIVE_IMBALANCE * tradedKwh);
   }
 
-  @Override public boolean clear() {
+  @Override
+  public boolean clear() {
     return Doubles.maxAbs(leftKwh) <= balanceToleranceKwh && gap() <= gapTolerance(cost);
   }
 
-  @Override public boolean areHeldUpBy(int party) {
+  @Override
+  public boolean areHeldUpBy(int party) {
     ClearingParty.Builder promise = state.getPartiesBuilder(party);
     double[] quotaKwh = Quota.promisedBy(promise);
     double[] offeredKwh = energyKwh(party);
@@ -79,7 +84,8 @@ final class Settlement implements Constraints.Offers {
         || markUp > share * gapTolerance(cost);
   }
 
-  @Override public ClearingState finish() {
+  @Override
+  public ClearingState finish() {
     Attempts.trace(state, probe.prices, leftKwh);
     ClearingResult.Builder result =
         ClearingResult.newBuilder()

@@ -1,6 +1,6 @@
 package eve.pricing;
-import eve.bids.Horizon;
 
+import eve.bids.Horizon;
 import eve.numeric.Doubles;
 import eve.wire.ClearingParty;
 import eve.wire.ClearingState;
@@ -28,6 +28,10 @@ final class StallChecks {
 
   private static final double SLOPE_TOLERANCE = 0.2;
   private static final double ANSWER_NOISE = 1e-8;
+
+  /** One figure is tested there, and it can be all but 0 though its terms are not. */
+  private static final double ANSWER_NOISE_BY_BUS = 1e-6;
+
   private static final double PRICE_ROUNDING = 1e-14;
 
   private static final double OUTSIZED_RATIO = 1000;
@@ -40,21 +44,24 @@ final class StallChecks {
    * @param step of the rows' prices
    * @param length the most that this moves any bus's price
    */
-  static double checkShare(ClearingState.Builder state, MarketProbe base, double[] step, double length) {
+  static double checkShare(
+      ClearingState.Builder state, MarketProbe base, double[] step, double length) {
     double curvature = 0;
     for (ClearingParty.Builder party : state.getPartiesBuilderList()) {
       curvature += Math.abs(Doubles.dot(Doubles.array(party.getPromisedKwhList()), step));
     }
     double widths =
         Math.max(
-            length / base.smoothing,
-            Math.sqrt(curvature / (base.smoothing * base.scaleKwh())));
+            length / base.smoothing, Math.sqrt(curvature / (base.smoothing * base.scaleKwh())));
     return widths > 1 ? CHECK_REACH / widths : CHECK_REACH;
   }
 
   /** Counts this round's faults, and returns those who have now had too many. */
   static List<PricingExclusion> strays(
-      ClearingState.Builder state, List<Reply> replies, Constraints rows, Constraints.Offers offers) {
+      ClearingState.Builder state,
+      List<Reply> replies,
+      Constraints rows,
+      Constraints.Offers offers) {
     PricingRequest request = state.getRequest();
     List<PricingExclusion> faults = new ArrayList<>();
     for (int k = 0; k < replies.size() && request.getRoundInAttempt() > 1; k++) {
@@ -90,20 +97,28 @@ final class StallChecks {
   }
 
   private static boolean missesItsSlopes(
-      ClearingState.Builder state, ClearingParty.Builder party, PricingMessage message, Constraints rows) {
+      ClearingState.Builder state,
+      ClearingParty.Builder party,
+      PricingMessage message,
+      Constraints rows) {
     int last = message.getAnswersCount() - 1;
     PriceProbe probe = state.getRequest().getProbes(last);
     double[] baseKwh = Doubles.array(party.getBaseKwhList());
     double[] seenKwh =
-        rows.tested(Doubles.plus(Doubles.array(message.getAnswers(last).getEnergyKwhList()), -1, baseKwh));
+        rows.tested(
+            Doubles.plus(Doubles.array(message.getAnswers(last).getEnergyKwhList()), -1, baseKwh));
     double[] promisedKwh =
-        rows.tested(Doubles.times(state.getCheckShare(), Doubles.array(party.getPromisedKwhList())));
+        rows.tested(
+            Doubles.times(state.getCheckShare(), Doubles.array(party.getPromisedKwhList())));
     double rounding =
         PRICE_ROUNDING
             * Doubles.maxAbs(Doubles.array(probe.getPricesList()))
             / probe.getSmoothing();
     double noiseKwh =
-        (ANSWER_NOISE + rounding) * (party.getWeight() / Horizon.of(state.getTerms()).intervals() + Doubles.maxAbs(baseKwh)) + state.getCheckShare() * party.getPromiseSlackKwh();
+        ((state.hasByBus() ? ANSWER_NOISE_BY_BUS : ANSWER_NOISE) + rounding)
+                * (party.getWeight() / Horizon.of(state.getTerms()).intervals()
+                    + Doubles.maxAbs(baseKwh))
+            + state.getCheckShare() * party.getPromiseSlackKwh();
     return Doubles.maxAbs(Doubles.plus(seenKwh, -1, promisedKwh))
         > SLOPE_TOLERANCE * Math.max(Doubles.maxAbs(seenKwh), Doubles.maxAbs(promisedKwh))
             + noiseKwh;
@@ -121,8 +136,9 @@ final class StallChecks {
   }
 
   /**
-   * After the last attempt: who claims a size that drowns all the others, or loads under which the feeder has no power flow; or else who still needs
-   * budgets to explain its answers, though it has twice rationed them.
+   * After the last attempt: who claims a size that drowns all the others, or loads under which the
+   * feeder has no power flow; or else who still needs budgets to explain its answers, though it has
+   * twice rationed them.
    */
   static Optional<PricingExclusion> lastSuspect(ClearingState.Builder state) {
     List<ClearingParty.Builder> parties = state.getPartiesBuilderList();
@@ -149,10 +165,16 @@ final class StallChecks {
     }
     for (ClearingParty.Builder party : parties) {
       if (party.getAggregator().equals(state.getByBus().getOverwhelmedBy())) {
-        return Optional.of(Attempts.fault(party, Reason.OUTSIZED, "no attempt cleared, and the feeder cannot carry its loads").build());
+        return Optional.of(
+            Attempts.fault(
+                    party,
+                    Reason.OUTSIZED,
+                    "no attempt cleared, and the feeder cannot carry its loads")
+                .build());
       }
     }
-    ClearingParty.Builder excused = Collections.max(parties, Comparator.comparingDouble(ClearingParty.Builder::getExcused));
+    ClearingParty.Builder excused =
+        Collections.max(parties, Comparator.comparingDouble(ClearingParty.Builder::getExcused));
     if (excused.getExcused() > 0 && state.getRequest().getChecked()) {
       return Optional.of(
           Attempts.fault(

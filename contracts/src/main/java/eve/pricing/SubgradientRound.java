@@ -1,6 +1,6 @@
 package eve.pricing;
-import eve.bids.Horizon;
 
+import eve.bids.Horizon;
 import eve.bids.Terms;
 import eve.numeric.Doubles;
 import eve.wire.ClearingParty;
@@ -33,7 +33,7 @@ final class SubgradientRound {
   }
 
   static ClearingState end(ClearingState.Builder state, List<Reply> replies) {
- List<PricingMessage> messages = replies.stream().map(Reply::sums).toList();
+    List<PricingMessage> messages = replies.stream().map(Reply::sums).toList();
     MarketTerms terms = state.getTerms();
     PricingRequest request = state.getRequest();
     int round = request.getRoundInAttempt();

@@ -52,11 +52,27 @@ public final class TableFlow {
 
   /** Of a balance or a limit. */
   double marginKwh(PriceRow row) {
-    return horizon.hours(row.getInterval()) * margins[row.getInterval()].marginKw(row.getKind(), row.getIndex());
+    return horizon.hours(row.getInterval())
+        * margins[row.getInterval()].marginKw(row.getKind(), row.getIndex());
   }
 
   double[] tangent(PriceRow row) {
     return margins[row.getInterval()].slopes(row.getKind(), row.getIndex());
+  }
+
+  /** A new row is the tangent at the tables, and an old one moves a share of the way there. */
+  PriceRow renewed(PriceRow row, double share) {
+    boolean isNew = row.getSlopesCount() == 0;
+    if (row.getKind() == PriceRow.Kind.BEND || (share == 0 && !isNew)) {
+      return row;
+    }
+    double[] tangent = tangent(row);
+    PriceRow.Builder moved = row.toBuilder().clearSlopes();
+    for (int bus = 0; bus < tangent.length; bus++) {
+      moved.addSlopes(
+          (float) (isNew ? tangent[bus] : (1 - share) * row.getSlopes(bus) + share * tangent[bus]));
+    }
+    return moved.build();
   }
 
   /**

@@ -27,7 +27,7 @@ final class WatchList {
   private static final double KEPT_PU = 5e-5;
 
   /** Of one kind, in one interval and round. */
-  private static final int MOST_NEW = 2;
+  private static final int MOST_NEW = 6;
 
   private static final double ALL_BUT_ROUNDING = 1 - 1e-9;
 
@@ -45,12 +45,15 @@ final class WatchList {
     spareKw = new double[intervals][][];
     Arrays.setAll(
         spareKw,
-        t -> PlannedLimits.KINDS.stream()
+        t ->
+            PlannedLimits.KINDS.stream()
                 .map(kind -> flow.spareKw(t, kind, last.getRowsList(), last.getReliefKwhList()))
                 .toArray(double[][]::new));
   }
 
-  /** The most that a limit with a row, or one without, is over by; 1 is what still counts as kept. */
+  /**
+   * The most that a limit with a row, or one without, is over by; 1 is what still counts as kept.
+   */
   double worstExcess(boolean withRow) {
     double worst = 0;
     for (int t = 0; t < spareKw.length; t++) {
@@ -67,8 +70,8 @@ final class WatchList {
   }
 
   /**
-   * The next round's rows, of which the new ones have no slopes yet. Where there is no room for all,
-   * those that are needed stay, and of the rest those that are furthest over their limits.
+   * The next round's rows, of which the new ones have no slopes yet. Where there is no room for
+   * all, those that are needed stay, and of the rest those that are furthest over their limits.
    */
   List<PriceRow> next(IntPredicate isNeeded, IntPredicate mayStay, int mostRows) {
     List<PriceRow> rows = new ArrayList<>();
@@ -86,7 +89,10 @@ final class WatchList {
         wanted.addAll(newcomers(t, kind));
       }
     }
-    wanted.stream().sorted(Comparator.comparingDouble(this::depth)).limit(Math.max(0, mostRows - rows.size())).forEach(rows::add);
+    wanted.stream()
+        .sorted(Comparator.comparingDouble(this::depth))
+        .limit(Math.max(0, mostRows - rows.size()))
+        .forEach(rows::add);
     return rows;
   }
 
@@ -108,7 +114,9 @@ final class WatchList {
         new ArrayList<>(
             IntStream.range(0, spare.length)
                 .filter(bus -> depth[bus] < 1 && !keys.contains(PriceRows.key(kind, t, bus)))
-                .filter(bus -> !outdone[bus] || spare[bus] < -limits.inKw(kind, bus, KEPT_SHARE, KEPT_PU))
+                .filter(
+                    bus ->
+                        !outdone[bus] || spare[bus] < -limits.inKw(kind, bus, KEPT_SHARE, KEPT_PU))
                 .boxed()
                 .sorted(Comparator.comparingDouble(bus -> depth[bus]))
                 .toList());
@@ -118,13 +126,15 @@ final class WatchList {
       found.add(PriceRow.newBuilder().setKind(kind).setInterval(t).setIndex(worst).build());
       double reliefKw = nearKw(kind, worst) - spare[worst];
       double[] relieved = limits.relievedKw(kind, worst);
-      open.removeIf(bus -> reliefKw * relieved[bus] >= ALL_BUT_ROUNDING * (nearKw(kind, bus) - spare[bus]));
+      open.removeIf(
+          bus -> reliefKw * relieved[bus] >= ALL_BUT_ROUNDING * (nearKw(kind, bus) - spare[bus]));
     }
     return found;
   }
 
   private double depth(PriceRow row) {
-    return depth(row.getKind(), row.getIndex(), spareKw(row.getInterval(), row.getKind())[row.getIndex()]);
+    return depth(
+        row.getKind(), row.getIndex(), spareKw(row.getInterval(), row.getKind())[row.getIndex()]);
   }
 
   /** 0 at the limit, and 1 where it begins to be near. */
@@ -139,6 +149,4 @@ final class WatchList {
   private double[] spareKw(int t, Kind kind) {
     return spareKw[t][PlannedLimits.KINDS.indexOf(kind)];
   }
-
-  
 }

@@ -147,7 +147,8 @@ final class BillingDuty implements Duty {
                                   .setStatement(
                                       StatementQuery.newBuilder()
                                           .setWindow(window)
-                                          .setProsumer(correction.getProsumer()).setReadsSettlements(true)),
+                                          .setProsumer(correction.getProsumer())
+                                          .setReadsSettlements(true)),
                               Statement.parser()))
               .toList();
       context.postCharges(

@@ -1,7 +1,4 @@
 package eve.aggregator;
-import eve.wire.BusEnergy;
-import eve.wire.ZoneAccount;
-import java.util.Map;
 
 import eve.bids.Bid;
 import eve.bids.GridSupply;
@@ -9,12 +6,15 @@ import eve.bids.Horizon;
 import eve.bids.Load;
 import eve.bids.Renewable;
 import eve.numeric.Doubles;
+import eve.wire.BusEnergy;
 import eve.wire.Query;
 import eve.wire.SupplierPrices;
 import eve.wire.WindowNumber;
 import eve.wire.WindowRecord;
+import eve.wire.ZoneAccount;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Map;
 import java.util.SortedMap;
 import java.util.stream.IntStream;
 
@@ -28,7 +28,11 @@ final class CommunityBids {
   private CommunityBids() {}
 
   /** Adds them, with their buses where those have their own prices. */
- static void addTo(SortedMap<String, Bid> bids, Map<String, Integer> buses, DutyContext context, WindowRecord record) {
+  static void addTo(
+      SortedMap<String, Bid> bids,
+      Map<String, Integer> buses,
+      DutyContext context,
+      WindowRecord record) {
     if (context.zone() == 0) {
       addSupplier(
           bids,
@@ -49,12 +53,18 @@ final class CommunityBids {
       double[] forecastKw =
           horizon.series(
               IntStream.range(0, horizon.intervals())
-                  .mapToDouble(t -> Doubles.clip(forecast.getKwh(t) / horizon.hours(t), -MAX_FORECAST_KW, MAX_FORECAST_KW))
+                  .mapToDouble(
+                      t ->
+                          Doubles.clip(
+                              forecast.getKwh(t) / horizon.hours(t),
+                              -MAX_FORECAST_KW,
+                              MAX_FORECAST_KW))
                   .toArray());
       String load = OWN + "passive load " + forecast.getBus();
       String surplus = OWN + "passive surplus " + forecast.getBus();
       bids.put(load, Load.of(Arrays.stream(forecastKw).map(kw -> Math.max(0, -kw)).toArray()));
-      bids.put(surplus, Renewable.of(Arrays.stream(forecastKw).map(kw -> Math.max(0, kw)).toArray()));
+      bids.put(
+          surplus, Renewable.of(Arrays.stream(forecastKw).map(kw -> Math.max(0, kw)).toArray()));
       buses.put(load, forecast.getBus());
       buses.put(surplus, forecast.getBus());
     }

@@ -1,17 +1,9 @@
 package eve.aggregator;
-import eve.wire.BusPricingPost;
-import eve.wire.GridPricing;
-import eve.pricing.BusPrices;
-import eve.pricing.PricedGrid;
-import eve.aggregator.pricing.Sites;
-import java.util.Set;
-import java.util.HashMap;
-import java.util.Map;
-import eve.pricing.Reply;
 
 import com.google.protobuf.ByteString;
 import eve.aggregator.pricing.Dispatch;
 import eve.aggregator.pricing.Portfolio;
+import eve.aggregator.pricing.Sites;
 import eve.bids.Bid;
 import eve.bids.BidCodec;
 import eve.bids.Terms;
@@ -19,15 +11,18 @@ import eve.billing.Customers;
 import eve.billing.Micros;
 import eve.billing.Sealer;
 import eve.numeric.Doubles;
+import eve.pricing.BusPrices;
+import eve.pricing.PricedGrid;
+import eve.pricing.Reply;
 import eve.wire.Account;
 import eve.wire.ChargePost;
 import eve.wire.ClearedEnergy;
 import eve.wire.DispatchBody;
+import eve.wire.GridPricing;
 import eve.wire.Name;
 import eve.wire.OpenRound;
 import eve.wire.Operation;
 import eve.wire.PricingMessage;
-import eve.wire.PricingPost;
 import eve.wire.PricingRequest;
 import eve.wire.Query;
 import eve.wire.RoundQuery;
@@ -35,8 +30,11 @@ import eve.wire.Statement;
 import eve.wire.StatementsQuery;
 import eve.wire.WindowRecord;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.SortedMap;
 import java.util.TreeMap;
 import java.util.concurrent.CompletableFuture;
@@ -47,7 +45,8 @@ final class MarketSession {
   private final DutyContext context;
   private final long window;
   private final List<OpenedBid> bids;
-  private final Portfolio portfolio; private final boolean byBus;
+  private final Portfolio portfolio;
+  private final boolean byBus;
   private int answeredRound;
   private Reply answer = Reply.of(PricingMessage.getDefaultInstance());
 
@@ -78,7 +77,12 @@ final class MarketSession {
       CommunityBids.addTo(funded, buses, context, record);
     }
     byBus = record.getTerms().getByBus();
-    portfolio = new Portfolio(record.getTerms(), funded, context.name(), byBus ? Optional.of(sites(funded.keySet(), buses)) : Optional.empty());
+    portfolio =
+        new Portfolio(
+            record.getTerms(),
+            funded,
+            context.name(),
+            byBus ? Optional.of(sites(funded.keySet(), buses)) : Optional.empty());
   }
 
   /** The limits are the contract's business. The utility trades at the source. */
@@ -172,7 +176,9 @@ final class MarketSession {
             : Math.min(
                 opened.budgetMicros(),
                 Micros.cost(
-                    body.getPowerKwList(), Terms.hours(record.getTerms()), BusPrices.paid(record, opened.customer().getBus())));
+                    body.getPowerKwList(),
+                    Terms.hours(record.getTerms()),
+                    BusPrices.paid(record, opened.customer().getBus())));
     ByteString sealed =
         context
             .sealer()
@@ -195,7 +201,8 @@ final class MarketSession {
     while (answeredRound < round) {
       int next = answeredRound + 1;
       answer =
-          portfolio.answer( pushed.getWindow() == window && pushed.getRequest().getRound() == next
+          portfolio.answer(
+              pushed.getWindow() == window && pushed.getRequest().getRound() == next
                   ? pushed.getRequest()
                   : context.ask(
                       Query.newBuilder()

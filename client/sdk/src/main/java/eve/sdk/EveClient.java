@@ -1,5 +1,4 @@
 package eve.sdk;
-import java.time.ZoneId;
 
 import static java.util.Objects.requireNonNull;
 
@@ -48,6 +47,7 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
+import java.time.ZoneId;
 import java.util.ArrayList;
 import java.util.HexFormat;
 import java.util.List;
@@ -301,8 +301,8 @@ public final class EveClient implements AutoCloseable {
   }
 
   /**
-   * Gives a window's prices at this member's bus, and then its advice for later; nothing until it has
-   * been priced. The window's own record has the prices at the source.
+   * Gives a window's prices at this member's bus, and then its advice for later; nothing until it
+   * has been priced. The window's own record has the prices at the source.
    */
   public CompletableFuture<List<Price>> outlook(long window) {
     return Futures.map(window(window), record -> Plans.prices(network().genesis(), record, bus()));
@@ -317,7 +317,9 @@ public final class EveClient implements AutoCloseable {
         window(window),
         record ->
             record.getClearing().hasGrid()
-                ? Futures.map(charter(window), charter -> new PriceReasons(charter, record, bus(), zone).sentences())
+                ? Futures.map(
+                    charter(window),
+                    charter -> new PriceReasons(charter, record, bus(), zone).sentences())
                 : CompletableFuture.completedFuture(List.of()));
   }
 

@@ -1,8 +1,8 @@
 package eve.sdk;
-import eve.pricing.BusPrices;
 
 import eve.bids.Horizon;
 import eve.genesis.Calendar;
+import eve.pricing.BusPrices;
 import eve.wire.DispatchBody;
 import eve.wire.Genesis;
 import eve.wire.WindowRecord;
@@ -19,7 +19,7 @@ final class Plans {
   private Plans() {}
 
   /** Those at a bus; for bus 0, the source's. */
- static List<Price> prices(Genesis genesis, WindowRecord record, int bus) {
+  static List<Price> prices(Genesis genesis, WindowRecord record, int bus) {
     if (record.getPricesCount() == 0) {
       return List.of();
     }
@@ -40,7 +40,8 @@ final class Plans {
     return List.copyOf(prices);
   }
 
-  static Plan plan(Genesis genesis, WindowRecord record, int bus, DispatchBody told) { List<Price> prices = prices(genesis, record, bus);
+  static Plan plan(Genesis genesis, WindowRecord record, int bus, DispatchBody told) {
+    List<Price> prices = prices(genesis, record, bus);
     List<Double> powerKw =
         told.getPowerKwCount() == 0
             ? List.of()

@@ -31,13 +31,18 @@ final class PriceReasons {
   private final List<Price> times;
   private final Optional<GridResult.Bus> own;
 
-  /** For each bus, how much of the price of its rating, and of its voltage limit, reaches this one. */
+  /**
+   * For each bus, how much of the price of its rating, and of its voltage limit, reaches this one.
+   */
   private final double[] ofRatings;
 
   private final double[] ofVoltages;
 
-  /** One limit in intervals that follow one another, with the most that it adds to the bus's price. */
-  private record Spell(GridResult.Limit first, int end, boolean broken, double price, double effect) {}
+  /**
+   * One limit in intervals that follow one another, with the most that it adds to the bus's price.
+   */
+  private record Spell(
+      GridResult.Limit first, int end, boolean broken, double price, double effect) {}
 
   /** Bus 0 stands for a reader who has none. */
   PriceReasons(Charter charter, WindowRecord record, int bus, ZoneId zone) {
@@ -70,10 +75,16 @@ final class PriceReasons {
     }
     own.flatMap(this::losses).ifPresent(sentences::add);
     List<Spell> others = spells.stream().filter(spell -> !felt.contains(spell)).toList();
-    for (Spell spell : chief(others, Comparator.comparingDouble(Spell::price), own.isPresent() ? MOST_ELSEWHERE : MOST_OWN)) {
+    for (Spell spell :
+        chief(
+            others,
+            Comparator.comparingDouble(Spell::price),
+            own.isPresent() ? MOST_ELSEWHERE : MOST_OWN)) {
       sentences.add(
           describe(spell)
-              + (spell.first().getByFeeding() ? ", which lowers the prices " : ", which raises the prices ")
+              + (spell.first().getByFeeding()
+                  ? ", which lowers the prices "
+                  : ", which raises the prices ")
               + (isLine(spell.first()) ? "behind it" : "near it")
               + (own.isPresent() ? ", but not yours." : "."));
     }
@@ -81,20 +92,32 @@ final class PriceReasons {
   }
 
   private static List<Spell> chief(List<Spell> spells, Comparator<Spell> weight, int most) {
-    return spells.stream().sorted(weight.reversed()).limit(most).sorted(Comparator.comparingInt(spell -> spell.first().getInterval())).toList();
+    return spells.stream()
+        .sorted(weight.reversed())
+        .limit(most)
+        .sorted(Comparator.comparingInt(spell -> spell.first().getInterval()))
+        .toList();
   }
 
   private List<Spell> spells() {
     List<Spell> spells = new ArrayList<>();
     for (GridResult.Limit limit : record.getClearing().getGrid().getLimitsList()) {
-      double effect = limit.getPricePerKwh() * (isLine(limit) ? ofRatings : ofVoltages)[charter.feeder().indexOf(limit.getBus())];
+      double effect =
+          limit.getPricePerKwh()
+              * (isLine(limit) ? ofRatings : ofVoltages)[charter.feeder().indexOf(limit.getBus())];
       Spell before =
           spells.stream()
               .filter(spell -> continues(spell, limit))
               .findFirst()
               .orElse(new Spell(limit, 0, limit.getBroken(), 0, 0));
       spells.remove(before);
-      spells.add(new Spell(before.first(), limit.getInterval() + 1, before.broken(), Math.max(before.price(), limit.getPricePerKwh()), Math.max(before.effect(), effect)));
+      spells.add(
+          new Spell(
+              before.first(),
+              limit.getInterval() + 1,
+              before.broken(),
+              Math.max(before.price(), limit.getPricePerKwh()),
+              Math.max(before.effect(), effect)));
     }
     return spells;
   }
@@ -116,7 +139,9 @@ final class PriceReasons {
     GridResult.Limit limit = spell.first();
     String state;
     if (isLine(limit)) {
-      state = (spell.broken() ? "overloaded" : "full") + (limit.getByFeeding() ? " with power that is fed in" : "");
+      state =
+          (spell.broken() ? "overloaded" : "full")
+              + (limit.getByFeeding() ? " with power that is fed in" : "");
     } else if (spell.broken()) {
       state = limit.getByFeeding() ? "too high" : "too low";
     } else {
@@ -140,6 +165,12 @@ final class PriceReasons {
             .orElse(0.0);
     return Math.abs(most) < LEAST_EFFECT
         ? Optional.empty()
-        : Optional.of(String.format(Locale.ROOT, "Losses on the way to bus %d %s your price by up to %.4f per kWh.", bus.getBus(), most > 0 ? "raise" : "lower", Math.abs(most)));
+        : Optional.of(
+            String.format(
+                Locale.ROOT,
+                "Losses on the way to bus %d %s your price by up to %.4f per kWh.",
+                bus.getBus(),
+                most > 0 ? "raise" : "lower",
+                Math.abs(most)));
   }
 }

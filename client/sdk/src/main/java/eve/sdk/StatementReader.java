@@ -1,5 +1,4 @@
 package eve.sdk;
-import eve.pricing.BusPrices;
 
 import eve.bids.Bid;
 import eve.bids.BidCodec;
@@ -18,6 +17,7 @@ import eve.crypto.Identity;
 import eve.genesis.Charter;
 import eve.genesis.MarketRules;
 import eve.ledger.Network;
+import eve.pricing.BusPrices;
 import eve.wire.BidBody;
 import eve.wire.BillBody;
 import eve.wire.BillLine;
@@ -241,7 +241,10 @@ public final class StatementReader {
     }
     DispatchBody told = sealer.openDispatch(prosumer, window.getWindow(), statement.getDispatch());
     long dueMicros =
-        Micros.cost(told.getPowerKwList(), Terms.hours(window.getTerms()), BusPrices.paid(window, statement.getCustomer().getBus()));
+        Micros.cost(
+            told.getPowerKwList(),
+            Terms.hours(window.getTerms()),
+            BusPrices.paid(window, statement.getCustomer().getBus()));
     if (told.getPowerKwCount() > 0) {
       double budget = checkAgainstBid(window, statement, told, problems, unchecked);
       dueMicros = budget < Micros.units(dueMicros) ? Micros.of(budget) : dueMicros;

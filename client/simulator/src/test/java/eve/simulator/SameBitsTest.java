@@ -1,6 +1,4 @@
 package eve.simulator;
-import java.util.Optional;
-import eve.pricing.Reply;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -10,6 +8,7 @@ import eve.grid.Sensors;
 import eve.grid.Zoning;
 import eve.numeric.Doubles;
 import eve.pricing.Clearing;
+import eve.pricing.Reply;
 import eve.simulator.cheats.MessageCheat;
 import eve.simulator.cheats.MeterCheat;
 import eve.simulator.grid.FeederGenerator;
@@ -28,6 +27,7 @@ import java.security.NoSuchAlgorithmException;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.SortedMap;
 import java.util.TreeMap;
 import java.util.zip.GZIPInputStream;

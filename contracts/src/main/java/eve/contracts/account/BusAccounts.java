@@ -1,15 +1,14 @@
 package eve.contracts.account;
-import eve.wire.Code;
-import eve.contracts.state.Refusal;
-import eve.ledger.Limits;
 
 import eve.bids.Horizon;
 import eve.bids.Terms;
 import eve.billing.Micros;
 import eve.contracts.state.Charters;
+import eve.contracts.state.Refusal;
 import eve.contracts.state.State;
 import eve.genesis.Charter;
 import eve.grid.Feeder;
+import eve.ledger.Limits;
 import eve.numeric.Doubles;
 import eve.pricing.BusPrices;
 import eve.pricing.BusTable;
@@ -18,6 +17,7 @@ import eve.wire.BusEnergy;
 import eve.wire.BusPower;
 import eve.wire.ClearedEnergy;
 import eve.wire.ClearingResult;
+import eve.wire.Code;
 import eve.wire.GridPricing;
 import eve.wire.Hold;
 import eve.wire.MarketTerms;
@@ -28,7 +28,8 @@ import java.util.function.Function;
 
 /**
  * The zones' money in a window with grid prices that goes by the cleared price. What the buses pay
- * beyond the supplier's due is the community's: a zone or the grid's owner would gain from congestion.
+ * beyond the supplier's due is the community's: a zone or the grid's owner would gain from
+ * congestion.
  */
 record BusAccounts(Charters charters, State state, Money money) {
   /** A zone's own word earns it this share of what its table's premiums come to, and one unit. */
@@ -40,9 +41,12 @@ record BusAccounts(Charters charters, State state, Money money) {
   void settleClearing(long window, ClearingResult result) {
     long surplusMicros = 0;
     for (ClearedEnergy cleared : result.getClearedList()) {
-      long amountMicros = Micros.cost(cleared.getEnergyKwhList(), 1, result.getPricesList()) - Micros.of(BusPrices.premium(result, cleared.getTableList()));
+      long amountMicros =
+          Micros.cost(cleared.getEnergyKwhList(), 1, result.getPricesList())
+              - Micros.of(BusPrices.premium(result, cleared.getTableList()));
       money.transfer(cleared.getAggregator(), Money.CLEARING, amountMicros);
-      state.updateZoneAccount(window, cleared.getAggregator(), account -> account.setClearedMicros(amountMicros));
+      state.updateZoneAccount(
+          window, cleared.getAggregator(), account -> account.setClearedMicros(amountMicros));
       surplusMicros += amountMicros;
     }
     money.transfer(Money.CLEARING, Money.COMMUNITY, surplusMicros);
@@ -54,7 +58,13 @@ record BusAccounts(Charters charters, State state, Money money) {
     Feeder feeder = charter.feeder();
     MarketTerms terms = state.window(window).get().getTerms();
     Function<Function<ClearedEnergy, List<BusEnergy>>, BusTable> sum =
-        field -> new BusTable(feeder, terms.getIntervals(), result.getClearedList().stream().flatMap(own -> field.apply(own).stream()).toList());
+        field ->
+            new BusTable(
+                feeder,
+                terms.getIntervals(),
+                result.getClearedList().stream()
+                    .flatMap(own -> field.apply(own).stream())
+                    .toList());
     TableFlow flow =
         new TableFlow(
             charter.pricedGrid(GridPricing.getDefaultInstance()),
@@ -63,7 +73,10 @@ record BusAccounts(Charters charters, State state, Money money) {
             sum.apply(ClearedEnergy::getLoadsList));
     for (int zone = 1; zone <= charter.zones(); zone++) {
       double[] lossKwh = flow.lossKwh(feeder.busesOf(zone));
-      state.updateZoneAccount(window, Charter.nameOf(zone), account -> account.addAllScheduledLossKwh(Doubles.list(lossKwh)));
+      state.updateZoneAccount(
+          window,
+          Charter.nameOf(zone),
+          account -> account.addAllScheduledLossKwh(Doubles.list(lossKwh)));
     }
   }
 
@@ -74,24 +87,36 @@ record BusAccounts(Charters charters, State state, Money money) {
   }
 
   /**
-   * The supplier has had the source's price for each bus's deviation. The rest of the bus's price is
-   * the community's. The totals are the zone's own word, so a large credit waits for the admins.
+   * The supplier has had the source's price for each bus's deviation. The rest of the bus's price
+   * is the community's. The totals are the zone's own word, so a large credit waits for the admins.
    */
   void settleDeviations(long window, String aggregator, List<BusPower> verified) {
     WindowRecord record = state.window(window).get();
     List<BusEnergy> table = state.zoneAccount(window, aggregator).get().getCleared().getTableList();
     ClearingResult result = record.getClearing();
-    double owed = BusPrices.premium(result, table) - BusPrices.premium(result, BusTable.of(verified, Terms.hours(record.getTerms())));
-    double gross = Doubles.sum(table.stream().mapToDouble(bus -> Math.abs(BusPrices.premium(result, List.of(bus)))).toArray());
+    double owed =
+        BusPrices.premium(result, table)
+            - BusPrices.premium(result, BusTable.of(verified, Terms.hours(record.getTerms())));
+    double gross =
+        Doubles.sum(
+            table.stream()
+                .mapToDouble(bus -> Math.abs(BusPrices.premium(result, List.of(bus))))
+                .toArray());
     double most = Micros.units(Limits.MAX_AMOUNT_MICROS);
-    Refusal.require(Math.abs(owed) <= most, Code.OUT_OF_RANGE, "these totals are worth more than any one amount may be");
+    Refusal.require(
+        Math.abs(owed) <= most,
+        Code.OUT_OF_RANGE,
+        "these totals are worth more than any one amount may be");
     long owedMicros = Micros.of(owed);
-    long paidMicros = Math.max(owedMicros, -TRUSTED_MICROS - Micros.of(Math.min(most, TRUSTED_SHARE * gross)));
+    long paidMicros =
+        Math.max(owedMicros, -TRUSTED_MICROS - Micros.of(Math.min(most, TRUSTED_SHARE * gross)));
     money.charge(aggregator, Money.COMMUNITY, paidMicros);
     if (paidMicros > owedMicros) {
-      money.hold(Hold.Reason.BUS_DEVIATION, window, Money.COMMUNITY, aggregator, paidMicros - owedMicros);
+      money.hold(
+          Hold.Reason.BUS_DEVIATION, window, Money.COMMUNITY, aggregator, paidMicros - owedMicros);
       money.requireRoom(Money.COMMUNITY, Money.ESCROW);
     }
-    state.updateZoneAccount(window, aggregator, account -> account.setBusDeviationMicros(owedMicros));
+    state.updateZoneAccount(
+        window, aggregator, account -> account.setBusDeviationMicros(owedMicros));
   }
 }

@@ -1,5 +1,4 @@
 package eve.contracts.account;
-import eve.wire.ZoneAccount;
 
 import static eve.contracts.state.Refusal.require;
 
@@ -9,9 +8,7 @@ import eve.contracts.state.Caller;
 import eve.contracts.state.Charters;
 import eve.contracts.state.State;
 import eve.genesis.Charter;
-import eve.grid.GridCheck;
 import eve.ledger.Limits;
-import eve.numeric.Doubles;
 import eve.wire.BusPower;
 import eve.wire.BusPowers;
 import eve.wire.ClearedEnergy;
@@ -20,6 +17,7 @@ import eve.wire.Code;
 import eve.wire.Counter;
 import eve.wire.Payment;
 import eve.wire.WindowRecord;
+import eve.wire.ZoneAccount;
 import java.util.List;
 import java.util.Optional;
 import java.util.SortedMap;
@@ -65,8 +63,8 @@ public record ZoneAccounts(Charters charters, State state, Money money) {
   }
 
   /**
-   * Each zone pays for its cleared energy, and on one bus the supplier gets exactly what they pay. Under
-   * settlement by the meters that waits for the readings, as nobody pays for a forecast.
+   * Each zone pays for its cleared energy, and on one bus the supplier gets exactly what they pay.
+   * Under settlement by the meters that waits for the readings, as nobody pays for a forecast.
    */
   public void settleClearing(long window, ClearingResult result) {
     boolean metered = state.window(window).get().hasCommunity();
@@ -93,7 +91,10 @@ public record ZoneAccounts(Charters charters, State state, Money money) {
   public long inflowMicros(long window, String aggregator, List<Double> inflowKwh) {
     WindowRecord record = state.window(window).get();
     ZoneAccount account = state.zoneAccount(window, aggregator).get();
-    return Micros.cost(inflowKwh, -1, record.getPricesList()) - (record.getClearing().hasGrid() ? BusAccounts.prepaidMicros(record, account) : account.getClearedMicros());
+    return Micros.cost(inflowKwh, -1, record.getPricesList())
+        - (record.getClearing().hasGrid()
+            ? BusAccounts.prepaidMicros(record, account)
+            : account.getClearedMicros());
   }
 
   /** A zone pays for what really flowed in, so it bears its own losses and unaccounted energy. */
@@ -111,7 +112,7 @@ public record ZoneAccounts(Charters charters, State state, Money money) {
   }
 
   /** Tells whether they follow the table that the zone cleared, where there is one. */
- public boolean postSchedules(Caller aggregator, BusPowers schedules) {
+  public boolean postSchedules(Caller aggregator, BusPowers schedules) {
     long window = schedules.getWindow();
     List<BusPower> buses = ownBuses(aggregator, schedules);
     WindowRecord record = state.window(window).get();
@@ -124,7 +125,9 @@ public record ZoneAccounts(Charters charters, State state, Money money) {
         aggregator.id());
     state.updateZoneAccount(window, aggregator.id(), account -> account.addAllSchedules(buses));
     state.updateWindow(window, changed -> strikeOff(changed, aggregator.id()));
-    return !record.getClearing().hasGrid() || aggregator.id().equals(Charter.UTILITY) || new ScheduleCheck(charters.at(window), state, window).bindsTable(aggregator.id());
+    return !record.getClearing().hasGrid()
+        || aggregator.id().equals(Charter.UTILITY)
+        || new ScheduleCheck(charters.at(window), state, window).bindsTable(aggregator.id());
   }
 
   /**
@@ -133,7 +136,9 @@ public record ZoneAccounts(Charters charters, State state, Money money) {
   public void checkGrid(long window) {
     new ScheduleCheck(charters.at(window), state, window)
         .violations()
-        .ifPresent(found -> state.window(window).update(record -> record.toBuilder().setGrid(found).build()));
+        .ifPresent(
+            found ->
+                state.window(window).update(record -> record.toBuilder().setGrid(found).build()));
   }
 
   public void postVerifiedTotals(Caller aggregator, BusPowers totals) {

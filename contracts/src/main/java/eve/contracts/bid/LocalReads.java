@@ -40,7 +40,9 @@ public record LocalReads(Charters charters, State state, Money money, BidBook bi
             : statement.getBills(statement.getBillsCount() - 1).getSettlement();
     if (followed == 0) {
       // The first release would check a bill at the source's price, and call it wrong.
-      return !query.getReadsSettlements() && statement.getBillsCount() > 0 && state.window(window).get().getClearing().hasGrid()
+      return !query.getReadsSettlements()
+              && statement.getBillsCount() > 0
+              && state.window(window).get().getClearing().hasGrid()
           ? statement.toBuilder().setPruned(true).build()
           : statement;
     }

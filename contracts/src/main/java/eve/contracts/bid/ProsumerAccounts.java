@@ -1,5 +1,4 @@
 package eve.contracts.bid;
-import eve.pricing.BusPrices;
 
 import static eve.contracts.state.Refusal.require;
 
@@ -17,6 +16,7 @@ import eve.contracts.state.State;
 import eve.crypto.Hashes;
 import eve.genesis.Charter;
 import eve.ledger.Limits;
+import eve.pricing.BusPrices;
 import eve.wire.Account;
 import eve.wire.Bills;
 import eve.wire.Charge;
@@ -97,8 +97,12 @@ public record ProsumerAccounts(Charter charter, State state, Money money, BidBoo
       account.update(old -> old.toBuilder().setDispatchedWindow(window).build());
     }
     if (record.getClearing().hasGrid()) {
-      long paidMicros = posts.getChargesList().stream().mapToLong(ChargePost::getAmountMicros).sum();
-      state.updateZoneAccount(window, aggregator.id(), account -> account.setDispatchedMicros(account.getDispatchedMicros() + paidMicros));
+      long paidMicros =
+          posts.getChargesList().stream().mapToLong(ChargePost::getAmountMicros).sum();
+      state.updateZoneAccount(
+          window,
+          aggregator.id(),
+          account -> account.setDispatchedMicros(account.getDispatchedMicros() + paidMicros));
     }
   }
 

@@ -1,6 +1,4 @@
 package eve.contracts.governance;
-import eve.wire.GridPricing;
-import eve.wire.GridPricingChange;
 
 import static eve.contracts.state.Refusal.require;
 
@@ -20,6 +18,8 @@ import eve.wire.Code;
 import eve.wire.CommunityChange;
 import eve.wire.Counter;
 import eve.wire.Edition;
+import eve.wire.GridPricing;
+import eve.wire.GridPricingChange;
 import eve.wire.RateChange;
 import eve.wire.Rules;
 import eve.wire.SensorSpec;
@@ -83,7 +83,9 @@ public record Amending(Charters charters, State state, Membership membership, lo
       state.amendments().get().getEditionsList().stream()
           .map(Amendments.EditionMark::getFromWindow)
           .filter(begins -> begins > from)
-          .forEach(begins -> requirePriceable(charters.at(begins - 1), GridPricing.getDefaultInstance()));
+          .forEach(
+              begins ->
+                  requirePriceable(charters.at(begins - 1), GridPricing.getDefaultInstance()));
     }
     state.updateAmendments(all -> all.setGridPricing(change.toBuilder().setFromWindow(from)));
   }
@@ -101,7 +103,14 @@ public record Amending(Charters charters, State state, Membership membership, lo
     Slot<Amendments> all = state.amendments();
     GridPricingChange limits = all.get().getGridPricing();
     if (all.get().hasGridPricing() && limits.getFromWindow() <= window) {
-      state.rules().update(rules -> (limits.hasLimits() ? rules.toBuilder().setGridPricing(limits.getLimits()) : rules.toBuilder().clearGridPricing()).build());
+      state
+          .rules()
+          .update(
+              rules ->
+                  (limits.hasLimits()
+                          ? rules.toBuilder().setGridPricing(limits.getLimits())
+                          : rules.toBuilder().clearGridPricing())
+                      .build());
       state.updateAmendments(Amendments.Builder::clearGridPricing);
     }
     if (all.get().hasCommunity() && all.get().getCommunity().getFromWindow() <= window) {
@@ -163,7 +172,8 @@ public record Amending(Charters charters, State state, Membership membership, lo
       throw misfit();
     }
     Charter after = store(edition.build());
-    if (state.rules().get().hasGridPricing() || state.amendments().get().getGridPricing().hasLimits()) {
+    if (state.rules().get().hasGridPricing()
+        || state.amendments().get().getGridPricing().hasLimits()) {
       requirePriceable(after, GridPricing.getDefaultInstance());
     }
     motion.getSensorsList().forEach(this::requireOwnName);

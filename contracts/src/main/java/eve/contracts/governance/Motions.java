@@ -42,7 +42,7 @@ public record Motions(
     Resolution resolution = proposal.getResolution();
     switch (resolution.getKindCase()) {
       case COMMUNITY -> amending.changeCommunity(resolution.getCommunity());
- case GRID_PRICING -> amending.changeGridPricing(resolution.getGridPricing());
+      case GRID_PRICING -> amending.changeGridPricing(resolution.getGridPricing());
       case NEW_KEYS -> {
         holders(resolution.getNewKeys());
         resolution.getNewKeys().getCertificatesList().forEach(membership::replaceKeys);

@@ -1,12 +1,4 @@
 package eve.contracts.record;
-import eve.wire.Hold;
-import eve.wire.BusPowers;
-import eve.ledger.Limits;
-import eve.pricing.PricedGrid;
-import eve.grid.Feeder;
-import eve.wire.GridResult;
-import eve.wire.BusDetail;
-import eve.pricing.Reply;
 
 import static eve.contracts.state.Refusal.require;
 
@@ -27,13 +19,21 @@ import eve.contracts.state.Slot;
 import eve.contracts.state.State;
 import eve.genesis.Charter;
 import eve.genesis.MarketRules;
+import eve.grid.Feeder;
+import eve.ledger.Limits;
 import eve.numeric.Doubles;
 import eve.pricing.Clearing;
+import eve.pricing.PricedGrid;
+import eve.pricing.Reply;
+import eve.wire.BusDetail;
+import eve.wire.BusPowers;
 import eve.wire.ClearedEnergy;
 import eve.wire.ClearingResult;
 import eve.wire.ClearingState;
 import eve.wire.Code;
 import eve.wire.FailedStep;
+import eve.wire.GridResult;
+import eve.wire.Hold;
 import eve.wire.MarketTerms;
 import eve.wire.Notice;
 import eve.wire.OpenRound;
@@ -67,14 +67,26 @@ public record PricingRecord(
         post.getRound(),
         post.getWindow());
     ClearingState clearing = state.clearing().get();
- require( Clearing.awaited(clearing).contains(aggregator.id()),
+    require(
+        Clearing.awaited(clearing).contains(aggregator.id()),
         Code.FORBIDDEN,
         "%s is left out of window %d",
         aggregator.id(),
         window());
-    require(byBus.isPresent() == clearing.hasByBus(), Code.MALFORMED, "window %d has %s", window(), clearing.hasByBus() ? "grid prices; install a newer release of EVE" : "one price for all buses");
-    int mostBytes = byBus.isPresent() ? Limits.MAX_TRANSACTION_BYTES : Clearing.maxMessageBytes(Horizon.of(clearing.getTerms()).intervals());
-    require( post.getMessage().getSerializedSize() <= mostBytes,
+    require(
+        byBus.isPresent() == clearing.hasByBus(),
+        Code.MALFORMED,
+        "window %d has %s",
+        window(),
+        clearing.hasByBus()
+            ? "grid prices; install a newer release of EVE"
+            : "one price for all buses");
+    int mostBytes =
+        byBus.isPresent()
+            ? Limits.MAX_TRANSACTION_BYTES
+            : Clearing.maxMessageBytes(Horizon.of(clearing.getTerms()).intervals());
+    require(
+        post.getMessage().getSerializedSize() <= mostBytes,
         Code.OUT_OF_RANGE,
         "a pricing message has at most %d bytes",
         mostBytes);
@@ -83,7 +95,7 @@ public record PricingRecord(
         !message.exists(), Code.ALREADY_DONE, "%s has posted in round %d", aggregator.id(), round);
     patience().posted(missing());
     message.put(post.getMessage());
- byBus.ifPresent(state.busDetail(window(), round, aggregator.id())::put);
+    byBus.ifPresent(state.busDetail(window(), round, aggregator.id())::put);
   }
 
   /** Honest rounding comes nowhere near the test of the table, but that is no proof. */
@@ -161,8 +173,13 @@ public record PricingRecord(
     ClearingState clearing = state.clearing().get();
     SortedMap<String, Reply> posted = new TreeMap<>();
     for (String name : Clearing.awaited(clearing)) {
-      state.pricingMessage(window(), round, name).find()
-          .ifPresent(message -> posted.put(name, new Reply(message, state.busDetail(window(), round, name).get())));
+      state
+          .pricingMessage(window(), round, name)
+          .find()
+          .ifPresent(
+              message ->
+                  posted.put(
+                      name, new Reply(message, state.busDetail(window(), round, name).get())));
     }
     return Clearing.step(clearing, pricedGrid(), posted);
   }
@@ -170,7 +187,9 @@ public record PricingRecord(
   /** The rules stay as they are from one window's opening to the next. */
   private Optional<PricedGrid> pricedGrid() {
     Rules rules = state.rules().get();
-    return rules.hasGridPricing() ? Optional.of(charters.at(window()).pricedGrid(rules.getGridPricing())) : Optional.empty();
+    return rules.hasGridPricing()
+        ? Optional.of(charters.at(window()).pricedGrid(rules.getGridPricing()))
+        : Optional.empty();
   }
 
   private long window() {
@@ -239,13 +258,21 @@ public record PricingRecord(
         rules.hasCommunity()
             || state.customers(Charter.UTILITY).list().stream()
                 .anyMatch(grid -> bids.bidFor(window, Charter.UTILITY, grid).isPresent());
-    List<String> parties = charters.at(window).aggregators().stream().filter(name -> !suspended.contains(name)).toList();
-    publishOrGiveUp(() -> firstRound(terms, parties, supplied ? List.of(Charter.UTILITY) : List.of()));
+    List<String> parties =
+        charters.at(window).aggregators().stream()
+            .filter(name -> !suspended.contains(name))
+            .toList();
+    publishOrGiveUp(
+        () -> firstRound(terms, parties, supplied ? List.of(Charter.UTILITY) : List.of()));
   }
 
-  private ClearingState firstRound(MarketTerms terms, List<String> parties, List<String> suppliers) {
+  private ClearingState firstRound(
+      MarketTerms terms, List<String> parties, List<String> suppliers) {
     // On another grid, the last window's rows say nothing.
-    PricingRequest resumed = charters.at(window()).firstWindow() == window() ? PricingRequest.getDefaultInstance() : state.lastRows().get();
+    PricingRequest resumed =
+        charters.at(window()).firstWindow() == window()
+            ? PricingRequest.getDefaultInstance()
+            : state.lastRows().get();
     return pricedGrid()
         .map(grid -> Clearing.open(terms, parties, suppliers, grid, resumed))
         .orElseGet(() -> Clearing.open(terms, parties, suppliers));
@@ -347,9 +374,13 @@ public record PricingRecord(
       published
           .getGridBuilder()
           .clearBuses()
-          .addAllBuses(grid.getBusesList().stream().filter(bus -> feeder.isLoadBus(feeder.indexOf(bus.getBus()))).toList())
+          .addAllBuses(
+              grid.getBusesList().stream()
+                  .filter(bus -> feeder.isLoadBus(feeder.indexOf(bus.getBus())))
+                  .toList())
           .clearLimits()
-          .addAllLimits(grid.getLimitsList().stream().filter(limit -> limit.getPricePerKwh() > 0).toList());
+          .addAllLimits(
+              grid.getLimitsList().stream().filter(limit -> limit.getPricePerKwh() > 0).toList());
     }
     return published;
   }

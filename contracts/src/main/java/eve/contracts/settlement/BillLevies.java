@@ -1,5 +1,4 @@
 package eve.contracts.settlement;
-import eve.pricing.BusPrices;
 
 import static eve.contracts.state.Refusal.require;
 
@@ -9,6 +8,7 @@ import eve.billing.Sharing;
 import eve.contracts.account.Money;
 import eve.contracts.state.State;
 import eve.ledger.Limits;
+import eve.pricing.BusPrices;
 import eve.wire.Charge;
 import eve.wire.ChargePost;
 import eve.wire.Code;

@@ -1,19 +1,19 @@
 package eve.contracts.settlement;
-import eve.pricing.BusTable;
-import eve.numeric.Doubles;
-import eve.grid.Feeder;
-import eve.billing.Customers;
-import eve.wire.Customer;
-import eve.wire.BusEnergy;
-import eve.wire.MarketTerms;
 
 import eve.bids.Horizon;
+import eve.billing.Customers;
 import eve.billing.Sharing;
 import eve.contracts.state.State;
 import eve.genesis.Calendar;
 import eve.genesis.Charter;
 import eve.genesis.CommunityRules;
+import eve.grid.Feeder;
+import eve.numeric.Doubles;
+import eve.pricing.BusTable;
+import eve.wire.BusEnergy;
+import eve.wire.Customer;
 import eve.wire.IntervalTotals;
+import eve.wire.MarketTerms;
 import eve.wire.ZoneTotals;
 import java.util.List;
 import java.util.SortedMap;
@@ -31,7 +31,8 @@ public record PassiveForecast(Charter charter, State state) {
   private static final int DAYS = 7;
   private static final int MAX_DAYS_BACK = 14;
 
-  public void make(long window, MarketTerms terms) { Horizon horizon = Horizon.of(terms);
+  public void make(long window, MarketTerms terms) {
+    Horizon horizon = Horizon.of(terms);
     for (String aggregator : charter.zoneAggregators()) {
       SortedMap<Long, ZoneTotals> read = new TreeMap<>();
       LongFunction<ZoneTotals> totals =
@@ -45,8 +46,12 @@ public record PassiveForecast(Charter charter, State state) {
               .mapToObj(t -> horizon.span(t) * horizon.mean(stepKwh, t))
               .toList();
       if (forecastKwh.stream().anyMatch(kwh -> kwh != 0)) {
-        List<BusEnergy> byBus = terms.getByBus() ? spread(window, aggregator, Doubles.array(forecastKwh)) : List.of();
-        state.updateZoneAccount(window, aggregator, account -> account.addAllForecastKwh(forecastKwh).addAllForecastByBus(byBus));
+        List<BusEnergy> byBus =
+            terms.getByBus() ? spread(window, aggregator, Doubles.array(forecastKwh)) : List.of();
+        state.updateZoneAccount(
+            window,
+            aggregator,
+            account -> account.addAllForecastKwh(forecastKwh).addAllForecastByBus(byBus));
       }
     }
   }
@@ -59,12 +64,15 @@ public record PassiveForecast(Charter charter, State state) {
       if (Customers.isPassive(customer)
           && Customers.covers(Customers.membership(customer, Long.MAX_VALUE), beginMillis)
           && charter.isLoadBus(aggregator, customer.getBus())) {
-        Customers.limitKw(customer, window).ifPresent(kw -> weights.merge(customer.getBus(), kw, Double::sum));
+        Customers.limitKw(customer, window)
+            .ifPresent(kw -> weights.merge(customer.getBus(), kw, Double::sum));
       }
     }
     if (weights.isEmpty()) {
       Feeder feeder = charter.feeder();
-      charter.loadBuses(aggregator).forEach(bus -> weights.put(bus, feeder.bus(feeder.indexOf(bus)).getRatingKva()));
+      charter
+          .loadBuses(aggregator)
+          .forEach(bus -> weights.put(bus, feeder.bus(feeder.indexOf(bus)).getRatingKva()));
     }
     double all = Doubles.sum(List.copyOf(weights.values()));
     SortedMap<Integer, double[]> byBus = new TreeMap<>();

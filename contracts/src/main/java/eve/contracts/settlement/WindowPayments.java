@@ -1,13 +1,13 @@
 package eve.contracts.settlement;
-import eve.wire.ClearingResult;
-import eve.bids.Terms;
-import eve.pricing.BusTable;
-import eve.pricing.BusPrices;
 
+import eve.bids.Terms;
 import eve.billing.Micros;
 import eve.billing.Sharing;
 import eve.billing.ZoneSums;
 import eve.numeric.Doubles;
+import eve.pricing.BusPrices;
+import eve.pricing.BusTable;
+import eve.wire.ClearingResult;
 import eve.wire.Fees;
 import eve.wire.IntervalTotals;
 import eve.wire.SupplierPrices;
@@ -57,7 +57,8 @@ record WindowPayments(
     for (int zone = 0; zone < paid.length; zone++) {
       paid[zone] -= premium(accounts.get(zone));
     }
-    settlement .setSupplierMicros(Micros.of(supplier))
+    settlement
+        .setSupplierMicros(Micros.of(supplier))
         .setGridMicros(Micros.of(grid))
         .setGainMicros(Micros.of(Doubles.sum(paid) - supplier - grid));
     // The first zone bears the rounding, so that the payments add up exactly.
@@ -83,8 +84,10 @@ record WindowPayments(
       return 0;
     }
     return account.getSchedulesCount() > 0 || account.getDispatchedMicros() == 0
-        ? BusPrices.premium(result, BusTable.of(account.getSchedulesList(), Terms.hours(record.getTerms())))
-        : BusPrices.premium(result, account.getCleared().getTableList()) - BusPrices.premium(result, account.getForecastByBusList());
+        ? BusPrices.premium(
+            result, BusTable.of(account.getSchedulesList(), Terms.hours(record.getTerms())))
+        : BusPrices.premium(result, account.getCleared().getTableList())
+            - BusPrices.premium(result, account.getForecastByBusList());
   }
 
   /** A silent zone's cleared energy stands, as if it had all been scheduled and delivered. */

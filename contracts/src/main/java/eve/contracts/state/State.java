@@ -1,5 +1,4 @@
 package eve.contracts.state;
-import eve.wire.BusDetail;
 
 import com.google.protobuf.ByteString;
 import com.google.protobuf.MessageLite;
@@ -16,6 +15,7 @@ import eve.wire.Amendments;
 import eve.wire.AuditOpening;
 import eve.wire.Audits;
 import eve.wire.Bills;
+import eve.wire.BusDetail;
 import eve.wire.Charge;
 import eve.wire.ClearingState;
 import eve.wire.ClockState;
@@ -312,7 +312,11 @@ public final class State {
 
   /** No query gives these. */
   public Slot<BusDetail> busDetail(long window, int round, String aggregator) {
-    return working(window).at(GLOBAL).table("bybus", BusDetail.getDefaultInstance()).at(round).at(aggregator);
+    return working(window)
+        .at(GLOBAL)
+        .table("bybus", BusDetail.getDefaultInstance())
+        .at(round)
+        .at(aggregator);
   }
 
   /** The rows at which the last window's rounds ended, if it cleared with grid prices. */

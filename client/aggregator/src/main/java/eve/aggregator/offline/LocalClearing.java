@@ -1,11 +1,11 @@
 package eve.aggregator.offline;
-import eve.aggregator.pricing.Sites;
-import eve.pricing.PricedGrid;
-import eve.pricing.Reply;
 
 import eve.aggregator.pricing.Dispatch;
 import eve.aggregator.pricing.Portfolio;
+import eve.aggregator.pricing.Sites;
 import eve.pricing.Clearing;
+import eve.pricing.PricedGrid;
+import eve.pricing.Reply;
 import eve.wire.ClearingResult;
 import eve.wire.ClearingState;
 import eve.wire.PricingMessage;
@@ -56,14 +56,23 @@ public record LocalClearing(
     SortedMap<String, Portfolio> portfolios = new TreeMap<>();
     market
         .bids()
-        .forEach((name, bids) -> portfolios.put(name, new Portfolio(market.terms(), bids, name, market.sites())));
+        .forEach(
+            (name, bids) ->
+                portfolios.put(name, new Portfolio(market.terms(), bids, name, market.sites())));
     Optional<PricedGrid> grid = market.sites().map(Sites::grid);
-    ClearingState state = grid.isEmpty() ? Clearing.open(market.terms(), portfolios.keySet(), market.gridHolders()) : Clearing.open(market.terms(), portfolios.keySet(), market.gridHolders(), grid.get(), market.resumed());
+    ClearingState state =
+        grid.isEmpty()
+            ? Clearing.open(market.terms(), portfolios.keySet(), market.gridHolders())
+            : Clearing.open(
+                market.terms(),
+                portfolios.keySet(),
+                market.gridHolders(),
+                grid.get(),
+                market.resumed());
     while (!state.hasResult()) {
       PricingRequest request = state.getRequest();
       List<String> awaited = Clearing.awaited(state);
-      SortedMap<String, Reply> messages =
-          Collections.synchronizedSortedMap(new TreeMap<>());
+      SortedMap<String, Reply> messages = Collections.synchronizedSortedMap(new TreeMap<>());
       portfolios.keySet().retainAll(awaited);
       portfolios.entrySet().stream().toList().parallelStream()
           .forEach(

@@ -1,31 +1,34 @@
 package eve.aggregator.offline;
-import eve.pricing.PricedGrid;
-import eve.grid.Feeder;
-import eve.wire.ClearingResult;
-import eve.wire.GridPricing;
-import eve.wire.PricingRequest;
-import eve.aggregator.pricing.Sites;
-import java.util.TreeSet;
-import java.util.SortedSet;
-import java.util.Optional;
 
+import eve.aggregator.pricing.Sites;
 import eve.bids.Bid;
 import eve.bids.GridSupply;
+import eve.grid.Feeder;
+import eve.pricing.PricedGrid;
+import eve.wire.GridPricing;
 import eve.wire.MarketTerms;
+import eve.wire.PricingRequest;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
+import java.util.Optional;
 import java.util.SortedMap;
+import java.util.SortedSet;
 import java.util.TreeMap;
+import java.util.TreeSet;
 
 /**
  * Every bid of one window, which on a network nobody sees all of.
  *
  * @param bids by aggregator, then by prosumer
-  * @param sites where they stand, if each bus has its own price
+ * @param sites where they stand, if each bus has its own price
  * @param resumed where the last window's rounds on that grid ended; empty for a cold start
  */
-public record Market(MarketTerms terms, SortedMap<String, SortedMap<String, Bid>> bids, Optional<Sites> sites, PricingRequest resumed) {
+public record Market(
+    MarketTerms terms,
+    SortedMap<String, SortedMap<String, Bid>> bids,
+    Optional<Sites> sites,
+    PricingRequest resumed) {
   /** A market on one bus. */
   public Market(MarketTerms terms, SortedMap<String, SortedMap<String, Bid>> bids) {
     this(terms, bids, Optional.empty(), PricingRequest.getDefaultInstance());
@@ -38,12 +41,15 @@ public record Market(MarketTerms terms, SortedMap<String, SortedMap<String, Bid>
    */
   public Market on(Feeder feeder, GridPricing limits, Map<String, Integer> buses) {
     SortedMap<String, SortedSet<Integer>> used = new TreeMap<>();
-    bids.forEach((aggregator, own) -> used.put(aggregator, new TreeSet<>(own.keySet().stream().map(buses::get).toList())));
-    return new Market(terms.toBuilder().setByBus(true).build(), bids, Optional.of(new Sites(new PricedGrid(feeder, limits, used), buses)), resumed);
+    bids.forEach(
+        (aggregator, own) ->
+            used.put(aggregator, new TreeSet<>(own.keySet().stream().map(buses::get).toList())));
+    return new Market(
+        terms.toBuilder().setByBus(true).build(),
+        bids,
+        Optional.of(new Sites(new PricedGrid(feeder, limits, used), buses)),
+        resumed);
   }
-
-  
-
 
   /** Every bid, by prosumer. */
   public SortedMap<String, Bid> allBids() {

@@ -1,17 +1,16 @@
 package eve.aggregator.pricing;
-import java.util.function.IntFunction;
-import eve.pricing.Probes;
 
 import eve.aggregator.pricing.StorageProgram.Way;
 import eve.bids.Household;
 import eve.bids.Storage;
 import eve.bids.Terms;
 import eve.numeric.Doubles;
+import eve.pricing.Probes;
 import eve.wire.MarketTerms;
-import eve.wire.PriceProbe;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.function.IntFunction;
 import java.util.stream.IntStream;
 
 /**
@@ -26,6 +25,9 @@ final class Batteries {
 
   /** Less than this share of a battery's size is a trace of smoothing. */
   private static final double TRACE = 4e-4;
+
+  /** On a feeder the rounds end with ten times the smoothing. */
+  private static final double TRACE_BY_BUS = 10 * TRACE;
 
   private static final double NEXT_TO_NOTHING = 0.01;
 
@@ -54,13 +56,25 @@ final class Batteries {
    * @return whether any was steered
    */
   static boolean steer(
-      List<Holding> holdings, MarketTerms terms, IntFunction<double[]> pricesAt, int probe, int done) {
+      List<Holding> holdings,
+      MarketTerms terms,
+      IntFunction<double[]> pricesAt,
+      int probe,
+      int done) {
     if (done >= MOST_STEERINGS
         || holdings.stream().noneMatch(holding -> strays(holding, holding.answer(probe)))) {
       return false;
     }
     boolean everywhere = done == MOST_STEERINGS - 1;
-    holdings.replaceAll(holding -> steered(holding, holding.answer(probe), Arrays.stream(pricesAt.apply(holding.bus)).mapToObj(price -> price < NEXT_TO_NOTHING * Terms.usualPrice(terms)).toList(), everywhere));
+    holdings.replaceAll(
+        holding ->
+            steered(
+                holding,
+                holding.answer(probe),
+                Arrays.stream(pricesAt.apply(holding.bus))
+                    .mapToObj(price -> price < NEXT_TO_NOTHING * Terms.usualPrice(terms))
+                    .toList(),
+                everywhere));
     return true;
   }
 
@@ -84,12 +98,13 @@ final class Batteries {
   }
 
   /**
-   * Frees the steered batteries that would do better at the full step by themselves, and would not stray.
-   * The prices at which they were steered may have been a rival's feint.
+   * Frees the steered batteries that would do better at the full step by themselves, and would not
+   * stray. The prices at which they were steered may have been a rival's feint.
    *
    * @return whether any was freed
    */
-  static boolean free(List<Holding> holdings, MarketTerms terms, Probes probes) { int probe = probes.request().getOfferProbe();
+  static boolean free(List<Holding> holdings, MarketTerms terms, Probes probes) {
+    int probe = probes.request().getOfferProbe();
     boolean freed = false;
     for (int k = 0; k < holdings.size(); k++) {
       Holding steered = holdings.get(k);
@@ -97,7 +112,8 @@ final class Batteries {
         continue;
       }
       Holding free = steered.unsteered();
-      double[] prices = probes.prices(probe, steered.bus); Position best = free.solved(prices, probes.request().getProbes(probe).getSmoothing());
+      double[] prices = probes.prices(probe, steered.bus);
+      Position best = free.solved(prices, probes.request().getProbes(probe).getSmoothing());
       double gain = netCost(steered, steered.answer(probe), prices) - netCost(free, best, prices);
       if (gain > TRACE * Terms.usualPrice(terms) * free.program.totalWeight
           && !strays(free, best)) {
@@ -136,7 +152,9 @@ final class Batteries {
     double[] weights =
         Arrays.copyOfRange(
             program.weight, program.assetStart[asset], program.assetStart[asset + 1]);
-    return Math.max(ProgramBuilder.EMPTY_KWH, TRACE * Doubles.maxAbs(weights));
+    return Math.max(
+        ProgramBuilder.EMPTY_KWH,
+        (holding.terms.getByBus() ? TRACE_BY_BUS : TRACE) * Doubles.maxAbs(weights));
   }
 
   private static List<Way> ways(

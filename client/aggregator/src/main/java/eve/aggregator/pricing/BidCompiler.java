@@ -1,25 +1,23 @@
 package eve.aggregator.pricing;
-import java.util.stream.IntStream;
-import eve.bids.Levies;
 
 import eve.aggregator.pricing.StorageProgram.Way;
 import eve.bids.Appliance;
 import eve.bids.Bid;
-import eve.bids.BidKind;
 import eve.bids.GridSupply;
 import eve.bids.Horizon;
 import eve.bids.Household;
+import eve.bids.Levies;
 import eve.bids.Load;
 import eve.bids.Renewable;
 import eve.bids.Storage;
 import eve.bids.Thermostat;
 import eve.bids.Vehicle;
 import eve.numeric.Doubles;
-import eve.wire.Fees;
 import eve.wire.MarketTerms;
 import java.util.Arrays;
 import java.util.List;
 import java.util.OptionalDouble;
+import java.util.stream.IntStream;
 
 /** Writes each kind of bid as a {@link Program}. docs/bids.md gives the costs. */
 final class BidCompiler {
@@ -117,8 +115,6 @@ final class BidCompiler {
     return bill;
   }
 
-  
-
   static boolean isIdle(Bid bid) {
     return onlyBuys(bid) && bid.budget().orElse(IDLE_BUDGET) < IDLE_BUDGET;
   }
@@ -132,8 +128,12 @@ final class BidCompiler {
   }
 
   private double rationKwh() {
-    double fee = IntStream.range(0, horizon.window()).mapToDouble(new Levies(terms, false)::onTaking).max().orElse(0);
- return ration < IDLE_BUDGET ? 0 : ration / (terms.getShedPricePerKwh() + fee);
+    double fee =
+        IntStream.range(0, horizon.window())
+            .mapToDouble(new Levies(terms, false)::onTaking)
+            .max()
+            .orElse(0);
+    return ration < IDLE_BUDGET ? 0 : ration / (terms.getShedPricePerKwh() + fee);
   }
 
   private double margin() {

@@ -1,9 +1,9 @@
 package eve.aggregator.pricing;
-import eve.pricing.BusPrices;
 
 import eve.bids.Bid;
 import eve.bids.Horizon;
 import eve.numeric.Doubles;
+import eve.pricing.BusPrices;
 import eve.pricing.Clearing;
 import eve.wire.ClearingResult;
 import eve.wire.MarketTerms;
@@ -41,7 +41,7 @@ public final class CentralMarket {
   public CentralMarket(MarketTerms terms, Map<String, ? extends Bid> bids) {
     this.terms = terms;
     new TreeMap<String, Bid>(bids)
-        .forEach((prosumer, bid) -> holdings.add(new Holding(prosumer, 0,  bid, terms)));
+        .forEach((prosumer, bid) -> holdings.add(new Holding(prosumer, 0, bid, terms)));
   }
 
   public int variables() {

@@ -1,5 +1,4 @@
 package eve.aggregator.pricing;
-import java.util.function.IntFunction;
 
 import eve.bids.Appliance;
 import eve.bids.Bid;
@@ -15,6 +14,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.OptionalInt;
+import java.util.function.IntFunction;
 
 /**
  * Turns solved bids into dispatches, one after another. Where an appliance was cleared as a blend
@@ -32,7 +32,10 @@ final class Dispatcher {
   /** Scheduled less cleared power of the appliances so far, in the window. */
   private final double[] roundingKw;
 
-  /** Takes each bus's prices over the whole horizon. */ Dispatcher(MarketTerms terms, IntFunction<double[]> pricesAt) { this.terms = terms; this.pricesAt = pricesAt;
+  /** Takes each bus's prices over the whole horizon. */
+  Dispatcher(MarketTerms terms, IntFunction<double[]> pricesAt) {
+    this.terms = terms;
+    this.pricesAt = pricesAt;
     horizon = Horizon.of(terms);
     roundingKw = new double[horizon.window()];
   }
@@ -120,7 +123,8 @@ final class Dispatcher {
       double rounding = Doubles.dot(afterKw, afterKw);
       if (rounding < leastRounding
           && (holding.bid instanceof Household
-              || BidCompiler.bill(terms, pricesAt.apply(holding.bus), Doubles.times(horizon.stepHours(), runKw))
+              || BidCompiler.bill(
+                      terms, pricesAt.apply(holding.bus), Doubles.times(horizon.stepHours(), runKw))
                   <= holding.budget)) {
         leastRounding = rounding;
         best = program.tag[first + k];

@@ -16,8 +16,8 @@ final class Holding {
 
   final String prosumer;
 
- /** Its index in the feeder; 0 in a market without one. */
- final int bus;
+  /** Its index in the feeder; 0 in a market without one. */
+  final int bus;
 
   final Bid bid;
   final boolean rationed;
@@ -42,7 +42,8 @@ final class Holding {
   final MarketTerms terms;
   private final List<Position> answers = new ArrayList<>();
 
-  Holding(String prosumer, int bus, Bid bid, MarketTerms terms) { this(prosumer, bus, bid, terms, false, freeWays(bid, terms));
+  Holding(String prosumer, int bus, Bid bid, MarketTerms terms) {
+    this(prosumer, bus, bid, terms, false, freeWays(bid, terms));
   }
 
   private static List<List<Way>> freeWays(Bid bid, MarketTerms terms) {
@@ -52,7 +53,14 @@ final class Holding {
   }
 
   private Holding(
-      String prosumer, int bus, Bid bid, MarketTerms terms, boolean rationed, List<List<Way>> ways) { this.prosumer = prosumer; this.bus = bus;
+      String prosumer,
+      int bus,
+      Bid bid,
+      MarketTerms terms,
+      boolean rationed,
+      List<List<Way>> ways) {
+    this.prosumer = prosumer;
+    this.bus = bus;
     this.bid = bid;
     this.terms = terms;
     this.rationed = rationed;
@@ -65,16 +73,16 @@ final class Holding {
   }
 
   Holding under(MarketTerms other, boolean isRationed) {
-    return new Holding(prosumer, bus,  bid, other, isRationed, ways);
+    return new Holding(prosumer, bus, bid, other, isRationed, ways);
   }
 
   /** The same with other assets in the place of a household's own. */
   Holding instead(Household other) {
-    return new Holding(prosumer, bus,  other, terms, rationed, ways);
+    return new Holding(prosumer, bus, other, terms, rationed, ways);
   }
 
   Holding steered(List<List<Way>> other) {
-    return new Holding(prosumer, bus,  bid, terms, rationed, other);
+    return new Holding(prosumer, bus, bid, terms, rationed, other);
   }
 
   boolean isSteered() {

@@ -1,13 +1,10 @@
 package eve.aggregator.pricing;
-import eve.pricing.PriceRows;
-import eve.pricing.Probes;
 
 import eve.numeric.Doubles;
 import eve.numeric.SquareMatrix;
+import eve.pricing.PriceRows;
+import eve.pricing.Probes;
 import eve.wire.MarketTerms;
-import eve.wire.PriceProbe;
-import eve.wire.PricingOffer;
-import eve.wire.PricingRequest;
 import java.util.Arrays;
 import java.util.List;
 import java.util.function.Function;
@@ -31,8 +28,10 @@ final class OfferMaker {
    */
   private static final double MOST_LOSS_OVER_SHED = 1e-5;
 
-  /** On a feeder the balance need not be as exact, and rows can be alike. */
+  /** On a feeder neither the balance nor the cost need be as exact, and rows can be alike. */
   private static final double RELATIVE_MISS_BY_BUS = 1e-7;
+
+  private static final double MOST_LOSS_OVER_SHED_BY_BUS = 1e-3;
 
   private static final double RIDGE_BY_BUS = 1e-10;
 
@@ -47,7 +46,8 @@ final class OfferMaker {
   record Offer(double[] totalKwh, double cost) {
     /** Whether it is so near its quota that the market may clear with it. */
     boolean isNear(double[] quotaKwh) {
-      return Doubles.maxAbs(Doubles.plus(quotaKwh, -1, totalKwh)) <= NEAR_KWH + NEAR_SHARE * Doubles.maxAbs(quotaKwh);
+      return Doubles.maxAbs(Doubles.plus(quotaKwh, -1, totalKwh))
+          <= NEAR_KWH + NEAR_SHARE * Doubles.maxAbs(quotaKwh);
     }
   }
 
@@ -59,7 +59,8 @@ final class OfferMaker {
   }
 
   /** Leaves each bid's part in its {@code offer}. The quota is along these rows. */
-  static Offer make(List<OfferMaker> parts, MarketTerms terms, Probes probes, PriceRows rows, double[] quotaKwh) {
+  static Offer make(
+      List<OfferMaker> parts, MarketTerms terms, Probes probes, PriceRows rows, double[] quotaKwh) {
     double[] totalKwh = sum(parts, part -> part.startFromAnswers(probes, rows));
     double firstMissKwh = Doubles.maxAbs(Doubles.plus(quotaKwh, -1, totalKwh));
     double relativeMiss = probes.areByBus() ? RELATIVE_MISS_BY_BUS : RELATIVE_MISS;
@@ -80,7 +81,8 @@ final class OfferMaker {
         && parts.parallelStream().allMatch(part -> part.isSound(terms, probes)))) {
       totalKwh = sum(parts, part -> part.startFromAnswers(probes, rows));
     }
-    return new Offer(totalKwh, Doubles.sum(parts.parallelStream().mapToDouble(OfferMaker::cost).toArray()));
+    return new Offer(
+        totalKwh, Doubles.sum(parts.parallelStream().mapToDouble(OfferMaker::cost).toArray()));
   }
 
   /** Works on the parts side by side, and adds their results in order. */
@@ -102,7 +104,8 @@ final class OfferMaker {
   /** Returns their totals. */
   private double[] startFromAnswers(Probes probes, PriceRows rows) {
     for (List<Holding> run : runs) {
-      run.forEach(holding -> holding.offer.copyFrom(holding.answer(probes.request().getOfferProbe())));
+      run.forEach(
+          holding -> holding.offer.copyFrom(holding.answer(probes.request().getOfferProbe())));
     }
     return totals(probes, rows);
   }
@@ -186,11 +189,17 @@ final class OfferMaker {
   }
 
   private boolean isSound(MarketTerms terms, Probes probes) {
-    return runs.stream().allMatch(run -> isSound(run, terms, probes.request().getOfferProbe(), pricesOf(run, probes)));
+    double mostLossPerKwh =
+        (probes.areByBus() ? MOST_LOSS_OVER_SHED_BY_BUS : MOST_LOSS_OVER_SHED)
+            * terms.getShedPricePerKwh();
+    return runs.stream()
+        .allMatch(
+            run ->
+                isSound(
+                    run, mostLossPerKwh, probes.request().getOfferProbe(), pricesOf(run, probes)));
   }
 
-  private boolean isSound(List<Holding> run, MarketTerms terms, int probe, double[] prices) {
-    double mostLossPerKwh = MOST_LOSS_OVER_SHED * terms.getShedPricePerKwh();
+  private boolean isSound(List<Holding> run, double mostLossPerKwh, int probe, double[] prices) {
     return run.stream()
         .allMatch(
             holding ->

@@ -1,31 +1,29 @@
 package eve.aggregator.pricing;
-import eve.wire.BusDetail;
-import eve.pricing.BusPrices;
-import eve.pricing.PricedGrid;
-import eve.pricing.Reply;
-import eve.pricing.Probes;
-import java.util.Optional;
 
 import eve.bids.Bid;
 import eve.bids.BidKind;
 import eve.bids.Horizon;
 import eve.bids.Terms;
 import eve.numeric.Doubles;
+import eve.pricing.BusPrices;
 import eve.pricing.Clearing;
+import eve.pricing.PricedGrid;
+import eve.pricing.Probes;
 import eve.pricing.Quota;
+import eve.pricing.Reply;
 import eve.pricing.SelfCheck;
+import eve.wire.BusDetail;
 import eve.wire.ClearedEnergy;
 import eve.wire.ClearingResult;
 import eve.wire.MarketTerms;
 import eve.wire.PricingMessage;
-import eve.wire.PricingOffer;
 import eve.wire.PricingRequest;
 import eve.wire.PricingRequest.Restart;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.SortedMap;
 import java.util.TreeMap;
@@ -51,7 +49,9 @@ public final class Portfolio {
   private final MarketTerms terms;
   private final Optional<PricedGrid> grid;
 
-  /** Neighbours follow one another, so that rounding appliances' starts evens out on each branch. */
+  /**
+   * Neighbours follow one another, so that rounding appliances' starts evens out on each branch.
+   */
   private final Comparator<Holding> order;
 
   private final List<Holding> holdings = new ArrayList<>();
@@ -75,18 +75,28 @@ public final class Portfolio {
   }
 
   /** The same for an aggregator whose prosumers may have sites on a feeder. */
-  public Portfolio(MarketTerms terms, Map<String, ? extends Bid> bids, String aggregator, Optional<Sites> sites) {
+  public Portfolio(
+      MarketTerms terms,
+      Map<String, ? extends Bid> bids,
+      String aggregator,
+      Optional<Sites> sites) {
     Terms.validate(terms);
     this.terms = terms;
     grid = sites.map(Sites::grid);
     int[] places = sites.map(Sites::depthFirstPlaces).orElse(new int[1]);
-    order = Comparator.<Holding>comparingInt(holding -> places[holding.bus]).thenComparing(holding -> holding.prosumer);
+    order =
+        Comparator.<Holding>comparingInt(holding -> places[holding.bus])
+            .thenComparing(holding -> holding.prosumer);
     new TreeMap<String, Bid>(bids)
         .forEach(
             (prosumer, bid) -> {
               bid.validate(terms);
-              int bus = sites.map(known -> known.grid().feeder().indexOf(known.busOf(prosumer))).orElse(0);
-holdings.add(new Holding(prosumer, bus, bid, terms)); });
+              int bus =
+                  sites
+                      .map(known -> known.grid().feeder().indexOf(known.busOf(prosumer)))
+                      .orElse(0);
+              holdings.add(new Holding(prosumer, bus, bid, terms));
+            });
     holdings.sort(order);
     selfCheck = new SelfCheck(terms, grid, aggregator);
     last = new Probes(terms, grid, PricingRequest.getDefaultInstance());
@@ -103,18 +113,26 @@ holdings.add(new Holding(prosumer, bus, bid, terms)); });
       return lastReply;
     }
     if (request.getRound() != lastRound + 1) {
-      throw new IllegalStateException("round " + request.getRound() + " cannot follow round " + lastRound);
+      throw new IllegalStateException(
+          "round " + request.getRound() + " cannot follow round " + lastRound);
     }
     boolean newton = terms.getMethod() == MarketTerms.Method.NEWTON;
     if (request.getRoundInAttempt() == 1) {
       restart(request);
     }
     Probes probes = new Probes(terms, grid, request);
-    Optional<Tables> tables = grid.map(priced -> new Tables(priced.feeder(), Horizon.of(terms), holdings));
+    Optional<Tables> tables =
+        grid.map(priced -> new Tables(priced.feeder(), Horizon.of(terms), holdings));
     PricingMessage.Builder message =
-        PricingMessage.newBuilder().setWeight(Doubles.sum(holdings.stream().mapToDouble(holding -> holding.program.totalWeight).toArray()));
+        PricingMessage.newBuilder()
+            .setWeight(
+                Doubles.sum(
+                    holdings.stream()
+                        .mapToDouble(holding -> holding.program.totalWeight)
+                        .toArray()));
     BusDetail.Builder detail = BusDetail.newBuilder();
-    List<List<RowSums>> sums = slices.parallelStream().map(slice -> slice.answer(last, probes, newton)).toList();
+    List<List<RowSums>> sums =
+        slices.parallelStream().map(slice -> slice.answer(last, probes, newton)).toList();
     for (int probe = 0; probe < request.getProbesCount(); probe++) {
       RowSums total = sums.get(0).get(probe);
       for (int slice = 1; slice < sums.size(); slice++) {
@@ -125,11 +143,24 @@ holdings.add(new Holding(prosumer, bus, bid, terms)); });
     }
     boolean mayClear = false;
     if (!newton) {
-      message.setOffer(RunningMeans.update(holdings, probes.intervals(), request.getRoundInAttempt()));
+      message.setOffer(
+          RunningMeans.update(holdings, probes.intervals(), request.getRoundInAttempt()));
     } else if (request.getWantsOffer()) {
-      double[] quotaKwh = tables.map(byBus -> byBus.foreseenKwh(last.rows())).orElseGet(() -> Quota.of(lastReply.sums().getAnswers(request.getBase()), request));
-      OfferMaker.Offer offer = OfferMaker.make(slices.stream().map(Slice::offerMaker).toList(), terms, probes, last.rows(), quotaKwh);
-      message.getOfferBuilder().setCost(offer.cost()).addAllEnergyKwh(tables.isPresent() ? List.of() : Doubles.list(offer.totalKwh()));
+      double[] quotaKwh =
+          tables
+              .map(byBus -> byBus.foreseenKwh(last.rows()))
+              .orElseGet(() -> Quota.of(lastReply.sums().getAnswers(request.getBase()), request));
+      OfferMaker.Offer offer =
+          OfferMaker.make(
+              slices.stream().map(Slice::offerMaker).toList(),
+              terms,
+              probes,
+              last.rows(),
+              quotaKwh);
+      message
+          .getOfferBuilder()
+          .setCost(offer.cost())
+          .addAllEnergyKwh(tables.isPresent() ? List.of() : Doubles.list(offer.totalKwh()));
       mayClear = offer.isNear(quotaKwh);
     }
     tables.ifPresent(byBus -> byBus.addTo(detail, probes));
@@ -141,7 +172,8 @@ holdings.add(new Holding(prosumer, bus, bid, terms)); });
     }
     boolean standsDown = !passes || amends(request, mayClear);
     withdrawals += standsDown ? 1 : 0;
-    lastReply = standsDown ? Reply.of(PricingMessage.newBuilder().setWithdrawn(true).build()) : reply;
+    lastReply =
+        standsDown ? Reply.of(PricingMessage.newBuilder().setWithdrawn(true).build()) : reply;
     return lastReply;
   }
 
@@ -166,7 +198,16 @@ holdings.add(new Holding(prosumer, bus, bid, terms)); });
       throw new IllegalStateException("round " + result.getRounds() + " has not been answered");
     }
     Map<Integer, double[]> prices = new TreeMap<>();
-    Dispatcher dispatcher = new Dispatcher(terms, bus -> prices.computeIfAbsent(bus, index -> Doubles.array(BusPrices.ahead(result, grid.map(priced -> priced.feeder().id(index)).orElse(0)))));
+    Dispatcher dispatcher =
+        new Dispatcher(
+            terms,
+            bus ->
+                prices.computeIfAbsent(
+                    bus,
+                    index ->
+                        Doubles.array(
+                            BusPrices.ahead(
+                                result, grid.map(priced -> priced.feeder().id(index)).orElse(0)))));
     SortedMap<String, Dispatch> dispatches = new TreeMap<>();
     boolean owesImbalance = own.getTakesImbalance();
     for (Holding holding : holdings) {
@@ -194,8 +235,7 @@ holdings.add(new Holding(prosumer, bus, bid, terms)); });
   private boolean amends(PricingRequest request, boolean mayClear) {
     return terms.getMethod() == MarketTerms.Method.NEWTON
         && amendmentsLeft() > 0
-        && (refusesOutsized(request)
-            || (mayClear && (steersBatteries() || freesBatteries())));
+        && (refusesOutsized(request) || (mayClear && (steersBatteries() || freesBatteries())));
   }
 
   private int amendmentsLeft() {
@@ -231,15 +271,15 @@ holdings.add(new Holding(prosumer, bus, bid, terms)); });
       steerings = Math.max(steerings, Batteries.MOST_STEERINGS - 1);
     }
     int probe = last.request().getOfferProbe();
- boolean steered = Batteries.steer(holdings, terms, bus -> last.prices(probe, bus), probe, steerings);
+    boolean steered =
+        Batteries.steer(holdings, terms, bus -> last.prices(probe, bus), probe, steerings);
     steerings += steered ? 1 : 0;
     return steered;
   }
 
   /** Only while it could still steer them again. */
   private boolean freesBatteries() {
-    boolean freed =
-        amendmentsLeft() > 1 && Batteries.free(holdings, terms, last);
+    boolean freed = amendmentsLeft() > 1 && Batteries.free(holdings, terms, last);
     steerings = freed ? 0 : steerings;
     return freed;
   }

@@ -1,6 +1,5 @@
 package eve.aggregator.pricing;
 
-
 /** What the answers of one bus's bids to one probe add up to. Belongs to one thread. */
 final class ProbeSums {
   final double[] energyKwh;

@@ -1,7 +1,7 @@
 package eve.aggregator.pricing;
-import eve.bids.Levies;
 
 import eve.bids.Horizon;
+import eve.bids.Levies;
 import eve.numeric.Doubles;
 import java.util.ArrayList;
 import java.util.List;

@@ -56,7 +56,8 @@ final class RowSums {
       stepWorth += Doubles.dot(probes.step(bus), sums.energyKwh);
     }
     if (probes.areByBus() && hasSlopes()) {
-      double[] offRows = Doubles.plus(rows.pricesAt(bus, probes.rowPrices(probe)), -1, probes.prices(probe, bus));
+      double[] offRows =
+          Doubles.plus(rows.pricesAt(bus, probes.rowPrices(probe)), -1, probes.prices(probe, bus));
       rows.addTotals(bus, SquareMatrix.times(own, offRows), shiftKwh);
     }
   }
@@ -89,7 +90,10 @@ final class RowSums {
 
   BusDetail.Answer toDetail() {
     BusDetail.Answer.Builder detail =
-        BusDetail.Answer.newBuilder().setBaseWorth(baseWorth).setStepWorth(stepWorth).addAllShiftKwh(Doubles.list(shiftKwh));
+        BusDetail.Answer.newBuilder()
+            .setBaseWorth(baseWorth)
+            .setStepWorth(stepWorth)
+            .addAllShiftKwh(Doubles.list(shiftKwh));
     int count = drift.length;
     for (int k = 0; k < count; k++) {
       for (int j = 0; j <= k; j++) {

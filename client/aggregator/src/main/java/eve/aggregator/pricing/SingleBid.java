@@ -15,7 +15,7 @@ public final class SingleBid {
   private final double[] prices;
 
   public SingleBid(MarketTerms terms, Bid bid, double[] prices) {
-    holding = new Holding("", 0,  bid, terms);
+    holding = new Holding("", 0, bid, terms);
     this.prices = prices.clone();
   }
 

@@ -1,19 +1,17 @@
 package eve.aggregator.pricing;
-import eve.pricing.Probes;
-import java.util.Arrays;
-import java.util.ArrayList;
 
-import eve.numeric.Doubles;
 import eve.pricing.Clearing;
+import eve.pricing.Probes;
 import eve.pricing.SelfCheck;
 import eve.wire.PricingRequest;
+import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
-import java.util.stream.Stream;
 
 /** Some of a portfolio's bids, with a solver of their own. Belongs to one thread at a time. */
 final class Slice {
   /** The bids, in runs that share a bus. */
- private final List<List<Holding>> runs = new ArrayList<>();
+  private final List<List<Holding>> runs = new ArrayList<>();
 
   private final int intervals;
   private final StepSystem system;
@@ -45,14 +43,16 @@ final class Slice {
     for (int probe = 0; probe < probes.request().getProbesCount(); probe++) {
       // On a feeder the rows change, and a test is of the slopes along the last ones.
       boolean alongLast = probes.areByBus() && probes.isTest(probe);
-      sums.add(new RowSums(probes, probe, (alongLast ? last : probes).rows(), newton && !alongLast));
+      sums.add(
+          new RowSums(probes, probe, (alongLast ? last : probes).rows(), newton && !alongLast));
     }
     boolean aims = newton && probes.request().getRoundInAttempt() > 1;
     for (List<Holding> run : runs) {
       int bus = run.get(0).bus;
       double[][] prices = new double[sums.size()][];
       Arrays.setAll(prices, probe -> probes.prices(probe, bus));
-      List<ProbeSums> own = sums.stream().map(sum -> new ProbeSums(intervals, sum.hasSlopes())).toList();
+      List<ProbeSums> own =
+          sums.stream().map(sum -> new ProbeSums(intervals, sum.hasSlopes())).toList();
       double[] basePrices = aims ? last.prices(probes.request().getBase(), bus) : new double[0];
       double[] priceStep = probes.step(bus);
       for (Holding holding : run) {
@@ -72,7 +72,12 @@ final class Slice {
    * Each answer sets out from its neighbour's: the opening round's probes grow sharper, and a later
    * round's lead back to the base.
    */
-  private void answer(Holding holding, PricingRequest request, boolean aims, double[][] prices, List<ProbeSums> sums) {
+  private void answer(
+      Holding holding,
+      PricingRequest request,
+      boolean aims,
+      double[][] prices,
+      List<ProbeSums> sums) {
     Position neighbour = aims ? holding.answer(request.getBase()) : null;
     for (int k = 0; k < prices.length; k++) {
       int probe = aims ? prices.length - 1 - k : k;
@@ -91,7 +96,10 @@ final class Slice {
       sum.bound += bound;
       sum.cost += cost;
       double slack = cost - earnings(program, prices[probe], answer) - bound;
-      holding.unsolvedBy = Math.max(k == 0 ? 0 : holding.unsolvedBy, SelfCheck.excess(slack, smoothing, program.totalWeight));
+      holding.unsolvedBy =
+          Math.max(
+              k == 0 ? 0 : holding.unsolvedBy,
+              SelfCheck.excess(slack, smoothing, program.totalWeight));
       sum.lever += answer.moneyValue * program.reachKwh;
       program.addEnergy(answer.x, sum.energyKwh);
       if (sum.drift.length > 0) {

@@ -1,6 +1,5 @@
 package eve.aggregator.pricing;
 
-import eve.numeric.Doubles;
 import java.util.Arrays;
 
 /** A sum of bids' slopes. Most are symmetric, and fill only a triangle. Belongs to one thread. */
@@ -15,8 +14,6 @@ final class SlopeSum {
     Arrays.setAll(lower, t -> new double[t + 1]);
     general = new double[intervals * intervals];
   }
-
-  
 
   /** The whole matrix, row by row. */
   double[] toArray() {

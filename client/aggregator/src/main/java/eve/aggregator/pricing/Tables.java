@@ -32,9 +32,15 @@ record Tables(Feeder feeder, Horizon horizon, List<Holding> holdings) {
     if (request.getRoundInAttempt() == 1) {
       detail.addAllLoads(listed(this::addLoads));
     } else {
-      foreseen().forEach((bus, energyKwh) -> detail.setForeseenWorth(detail.getForeseenWorth() + Doubles.dot(probes.step(bus), energyKwh)));
+      foreseen()
+          .forEach(
+              (bus, energyKwh) ->
+                  detail.setForeseenWorth(
+                      detail.getForeseenWorth() + Doubles.dot(probes.step(bus), energyKwh)));
     }
-    detail.addAllTable(listed((holding, energyKwh) -> holding.program.addEnergy(tabled(holding, probes), energyKwh)));
+    detail.addAllTable(
+        listed(
+            (holding, energyKwh) -> holding.program.addEnergy(tabled(holding, probes), energyKwh)));
   }
 
   private static double[] tabled(Holding holding, Probes probes) {
@@ -63,7 +69,11 @@ record Tables(Feeder feeder, Horizon horizon, List<Holding> holdings) {
 
   private SortedMap<Integer, double[]> byIndex(BiConsumer<Holding, double[]> adding) {
     SortedMap<Integer, double[]> table = new TreeMap<>();
-    holdings.forEach(holding -> adding.accept(holding, table.computeIfAbsent(holding.bus, bus -> new double[horizon.intervals()])));
+    holdings.forEach(
+        holding ->
+            adding.accept(
+                holding,
+                table.computeIfAbsent(holding.bus, bus -> new double[horizon.intervals()])));
     return table;
   }
 

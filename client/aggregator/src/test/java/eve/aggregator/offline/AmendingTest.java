@@ -1,5 +1,4 @@
 package eve.aggregator.offline;
-import eve.pricing.Reply;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
@@ -12,6 +11,7 @@ import eve.bids.Renewable;
 import eve.bids.Storage;
 import eve.bids.Terms;
 import eve.pricing.Clearing;
+import eve.pricing.Reply;
 import eve.wire.ClearingResult;
 import eve.wire.ClearingState;
 import eve.wire.MarketTerms;

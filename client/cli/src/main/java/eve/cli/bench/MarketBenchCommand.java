@@ -86,7 +86,7 @@ final class MarketBenchCommand implements Callable<Integer> {
     MarketBench warm =
         new MarketBench(Math.min(WARM_PROSUMERS, prosumers[0]), INTERVALS, 2 * seconds);
     warm.baseline(warm.clear().result().getPricesList(), sample);
- MarketBench.onGrid(Math.min(WARM_PROSUMERS, prosumers[0]), seconds).clear();
+    MarketBench.onGrid(Math.min(WARM_PROSUMERS, prosumers[0]), seconds).clear();
     ObjectNode document = Output.object().put("cores", cores);
     ArrayNode markets = document.putArray("markets");
     for (int k = 0; k < prosumers.length; k++) {

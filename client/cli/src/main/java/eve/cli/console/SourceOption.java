@@ -1,5 +1,4 @@
 package eve.cli.console;
-import java.util.Optional;
 
 import static java.util.Objects.requireNonNull;
 
@@ -7,6 +6,7 @@ import eve.formats.BadInputException;
 import eve.formats.grid.FeederFile;
 import eve.grid.Feeder;
 import java.nio.file.Path;
+import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;

@@ -85,8 +85,10 @@ public final class ProposalsCommand implements Callable<Integer> {
     if (all.hasCommunity()) {
       voted.add(MotionText.of(Resolution.newBuilder().setCommunity(all.getCommunity()).build()));
     }
-    if (all.hasGridPricing()) { voted.add(MotionText.of(all.getGridPricing())); }
- if (all.hasUpgrade()) {
+    if (all.hasGridPricing()) {
+      voted.add(MotionText.of(all.getGridPricing()));
+    }
+    if (all.hasUpgrade()) {
       voted.add(MotionText.of(Motion.newBuilder().setUpgrade(all.getUpgrade()).build()));
     }
     return voted;

@@ -38,7 +38,11 @@ import picocli.CommandLine.Parameters;
     description =
         "Put a change to the admins' vote. More than two thirds of the organisations carry it.",
     footer = "%nExample:%n  eve propose rates --as north/admin --tariff-per-kwh 0.02",
-    subcommands = {ProposeGridCommand.class, ProposeGridPricesCommand.class, ProposeKeysCommand.class})
+    subcommands = {
+      ProposeGridCommand.class,
+      ProposeGridPricesCommand.class,
+      ProposeKeysCommand.class
+    })
 public final class ProposeCommand {
   static final String FROM =
       "The first window (default: the first that is open when it is carried).";

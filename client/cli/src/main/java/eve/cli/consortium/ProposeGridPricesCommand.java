@@ -25,7 +25,10 @@ import picocli.CommandLine.Parameters;
     },
     footer = "%nExample:%n  eve propose grid-prices --as north/admin config/limits.json")
 final class ProposeGridPricesCommand implements Runnable {
-  @Parameters(paramLabel = "LIMITS.json", arity = "0..1", description = "Ratings, the voltage band and the headroom; see docs/grid-prices.md.")
+  @Parameters(
+      paramLabel = "LIMITS.json",
+      arity = "0..1",
+      description = "Ratings, the voltage band and the headroom; see docs/grid-prices.md.")
   private @Nullable Path file;
 
   @Option(names = "--off", description = "Go back to one price for all buses.")
@@ -46,9 +49,15 @@ final class ProposeGridPricesCommand implements Runnable {
       GridPricingChange.Builder change = GridPricingChange.newBuilder().setFromWindow(from);
       if (!off) {
         Feeder feeder = client.charter(Long.MAX_VALUE).join().feeder();
-        change.setLimits(file == null ? LimitsJson.USUAL : LimitsJson.read(TextFile.read(file), feeder));
+        change.setLimits(
+            file == null ? LimitsJson.USUAL : LimitsJson.read(TextFile.read(file), feeder));
       }
-      ballot.report(ballot.put(client, Proposal.newBuilder().setResolution(Resolution.newBuilder().setGridPricing(change)).build()));
+      ballot.report(
+          ballot.put(
+              client,
+              Proposal.newBuilder()
+                  .setResolution(Resolution.newBuilder().setGridPricing(change))
+                  .build()));
     }
   }
 }

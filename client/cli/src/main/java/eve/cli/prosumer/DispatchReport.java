@@ -1,5 +1,4 @@
 package eve.cli.prosumer;
-import eve.sdk.Price;
 
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
@@ -13,6 +12,7 @@ import eve.network.device.Timetable;
 import eve.numeric.Doubles;
 import eve.sdk.EveClient;
 import eve.sdk.Plan;
+import eve.sdk.Price;
 import eve.sdk.Prosumer;
 import eve.sdk.Schedule;
 import java.time.Instant;
@@ -122,7 +122,8 @@ record DispatchReport(EveClient client, ZoneId zone, Output output) {
     long window = told.record().getWindow();
     json.put("schedule_window", schedule.window())
         .putPOJO("power_kw", schedule.powerKw())
-        .putPOJO("prices", told.prices().stream().filter(Price::binding).map(Price::perKwh).toList())
+        .putPOJO(
+            "prices", told.prices().stream().filter(Price::binding).map(Price::perKwh).toList())
         .put("amount_micros", schedule.amountMicros())
         .put("held_by_budget", schedule.heldByBudget())
         .put("out_of_reach", outOfReach.orElse(null))

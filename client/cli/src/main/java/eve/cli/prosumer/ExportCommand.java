@@ -1,5 +1,4 @@
 package eve.cli.prosumer;
-import java.util.stream.LongStream;
 
 import eve.cli.console.Bar;
 import eve.cli.console.IdentityOptions;
@@ -21,6 +20,7 @@ import java.time.ZoneId;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.Callable;
+import java.util.stream.LongStream;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -67,7 +67,10 @@ public final class ExportCommand implements Callable<Integer> {
       TimeSpan asked = span.spanUpTo(client, zone, dispatched, MAX_WINDOWS);
       ExportTables tables = new ExportTables(client, asked, zone);
       Map<String, CsvWriter> files =
-          tables.byName(role == Role.PROSUMER || role == Role.AGGREGATOR, LongStream.of(asked.firstWindow(), Math.min(dispatched, asked.lastWindow())).anyMatch(window -> client.window(window).join().getTerms().getByBus()));
+          tables.byName(
+              role == Role.PROSUMER || role == Role.AGGREGATOR,
+              LongStream.of(asked.firstWindow(), Math.min(dispatched, asked.lastWindow()))
+                  .anyMatch(window -> client.window(window).join().getTerms().getByBus()));
       files.keySet().stream()
           .map(this::path)
           .filter(file -> !force && Files.exists(file))

@@ -1,6 +1,4 @@
 package eve.cli.prosumer;
-import eve.wire.GridResult;
-import eve.pricing.BusPrices;
 
 import static eve.formats.Labels.label;
 import static eve.numeric.Doubles.at;
@@ -16,12 +14,14 @@ import eve.crypto.CryptoException;
 import eve.formats.table.CsvWriter;
 import eve.genesis.Charter;
 import eve.network.community.TimeSpan;
+import eve.pricing.BusPrices;
 import eve.sdk.EveClient;
 import eve.wire.BillBody;
 import eve.wire.BillLine;
 import eve.wire.BillSums;
 import eve.wire.Charge;
 import eve.wire.DispatchBody;
+import eve.wire.GridResult;
 import eve.wire.ReadingBody;
 import eve.wire.Rules;
 import eve.wire.SealedReading;
@@ -57,9 +57,21 @@ final class ExportTables {
           "local_start",
           "supplier_buy_per_kwh",
           "supplier_sell_per_kwh",
-          "local_per_kwh", "currency", "source_price_per_kwh");
-  private final CsvWriter busPrices = new CsvWriter("window", "interval", "start", "bus", "price_per_kwh", "losses", "congestion", "voltage", "local_start");
-  
+          "local_per_kwh",
+          "currency",
+          "source_price_per_kwh");
+  private final CsvWriter busPrices =
+      new CsvWriter(
+          "window",
+          "interval",
+          "start",
+          "bus",
+          "price_per_kwh",
+          "losses",
+          "congestion",
+          "voltage",
+          "local_start");
+
   private final CsvWriter verdicts =
       new CsvWriter(
           "window",
@@ -150,8 +162,10 @@ final class ExportTables {
 
   Map<String, CsvWriter> byName(boolean withAccounts, boolean withBuses) {
     Map<String, CsvWriter> tables = new TreeMap<>(Map.of("prices", prices, "verdicts", verdicts));
-    if (withBuses) { tables.put("bus_prices", busPrices); }
- if (withAccounts) {
+    if (withBuses) {
+      tables.put("bus_prices", busPrices);
+    }
+    if (withAccounts) {
       tables.putAll(
           Map.of("dispatch", dispatch, "readings", readings, "bills", bills, "totals", totals));
     }
@@ -166,21 +180,33 @@ final class ExportTables {
   void add(WindowRecord record) {
     long window = record.getWindow();
     CommunityPrices metered = CommunityPrices.of(client, record);
- int bus = client.identity().certificate().attributes().bus();
+    int bus = client.identity().certificate().attributes().bus();
     for (int t : held(window, record.getPricesCount())) {
       prices.row(
           window,
           t,
           start(window, t),
-          BusPrices.paid(record, bus).get(t), record.getFellBack(),
+          BusPrices.paid(record, bus).get(t),
+          record.getFellBack(),
           local(window, t),
           price(metered.buy(), t),
           price(metered.sell(), t),
-          price(metered.local(), t), currency, record.getPrices(t));
+          price(metered.local(), t),
+          currency,
+          record.getPrices(t));
       for (GridResult.Bus priced : record.getClearing().getGrid().getBusesList()) {
         if (bus == 0 || priced.getBus() == bus) {
-          
-          busPrices.row(window, t, start(window, t), priced.getBus(), priced.getPrices(t), BusPrices.ofLosses(record.getClearing(), priced, t), BusPrices.part(priced.getCongestionList(), t), BusPrices.part(priced.getVoltageList(), t), local(window, t));
+
+          busPrices.row(
+              window,
+              t,
+              start(window, t),
+              priced.getBus(),
+              priced.getPrices(t),
+              BusPrices.ofLosses(record.getClearing(), priced, t),
+              BusPrices.part(priced.getCongestionList(), t),
+              BusPrices.part(priced.getVoltageList(), t),
+              local(window, t));
         }
       }
     }

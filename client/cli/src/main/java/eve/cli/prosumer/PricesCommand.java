@@ -1,5 +1,4 @@
 package eve.cli.prosumer;
-import eve.pricing.BusPrices;
 
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
@@ -7,6 +6,7 @@ import eve.cli.console.IdentityOptions;
 import eve.cli.console.LocalTimes;
 import eve.cli.console.Output;
 import eve.formats.Ranges;
+import eve.pricing.BusPrices;
 import eve.sdk.EveClient;
 import eve.sdk.Price;
 import eve.wire.Progress;
@@ -88,7 +88,8 @@ public final class PricesCommand implements Callable<Integer> {
             .put("window", record.getWindow())
             .put("begins", begins.toString())
             .put("begins_local", LocalTimes.text(begins, zone))
-            .putPOJO("prices", List.copyOf(own)).putPOJO("source_prices", List.copyOf(record.getPricesList()))
+            .putPOJO("prices", List.copyOf(own))
+            .putPOJO("source_prices", List.copyOf(record.getPricesList()))
             .put("fell_back", record.getFellBack());
     advise(client, zone, record.getWindow(), json.putArray("advice"));
     List<String> reasons = client.priceReasons(record.getWindow(), zone).join();

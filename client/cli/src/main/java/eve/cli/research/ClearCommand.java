@@ -1,5 +1,4 @@
 package eve.cli.research;
-import eve.cli.console.SourceOption;
 
 import static eve.formats.Labels.label;
 
@@ -8,6 +7,7 @@ import eve.aggregator.offline.LocalClearing;
 import eve.aggregator.offline.Market;
 import eve.aggregator.pricing.CentralMarket;
 import eve.cli.console.Output;
+import eve.cli.console.SourceOption;
 import eve.formats.BadInputException;
 import eve.formats.TextFile;
 import eve.formats.market.MarketFile;
@@ -28,7 +28,8 @@ import picocli.CommandLine.Parameters;
 @Command(
     name = "clear",
     description = "Clear one market from a file, by the same rounds as the ledger.",
-    footer = "%nExample:%n  eve clear config/market.json --trace rounds.csv%n  eve clear config/full-line.json --grid config/feeder.m")
+    footer =
+        "%nExample:%n  eve clear config/market.json --trace rounds.csv%n  eve clear config/full-line.json --grid config/feeder.m")
 final class ClearCommand implements Callable<Integer> {
   private static final int MOST_REFUSALS_SHOWN = 20;
 
@@ -43,12 +44,17 @@ final class ClearCommand implements Callable<Integer> {
   @Parameters(paramLabel = "MARKET.json", description = "The terms and the bids; see docs/bids.md.")
   Path file = Path.of("");
 
-  @Option(names = "--grid", paramLabel = "CASE.m", description = "Give each bus of this feeder its own price, which buys the losses and keeps the limits.")
+  @Option(
+      names = "--grid",
+      paramLabel = "CASE.m",
+      description =
+          "Give each bus of this feeder its own price, which buys the losses and keeps the limits.")
   @Nullable Path grid;
 
   @Mixin SourceOption source = new SourceOption();
 
-  @Option( names = "--method",
+  @Option(
+      names = "--method",
       paramLabel = "M",
       description =
           "newton (default); subgradient, the paper's; or central, one model of a small market.")

@@ -1,8 +1,4 @@
 package eve.cli.research;
-import eve.bids.Levies;
-import eve.pricing.BusPrices;
-import eve.aggregator.pricing.Sites;
-import java.util.Optional;
 
 import static eve.formats.Labels.label;
 import static eve.formats.Labels.words;
@@ -12,17 +8,20 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import eve.aggregator.offline.LocalClearing;
 import eve.aggregator.offline.Market;
 import eve.aggregator.pricing.Dispatch;
+import eve.aggregator.pricing.Sites;
 import eve.bids.Bid;
 import eve.bids.BidKind;
 import eve.bids.GridSupply;
 import eve.bids.Horizon;
 import eve.bids.Household;
+import eve.bids.Levies;
 import eve.bids.Load;
 import eve.bids.Reach;
 import eve.bids.Terms;
 import eve.cli.console.Output;
 import eve.formats.TextFile;
 import eve.numeric.Doubles;
+import eve.pricing.BusPrices;
 import eve.wire.ClearedEnergy;
 import eve.wire.ClearingResult;
 import eve.wire.ClearingRound;
@@ -36,6 +35,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.SortedMap;
 import java.util.TreeMap;
 import java.util.stream.Collectors;
@@ -59,7 +59,10 @@ final class ClearingReport {
   private final List<String> refusals = new ArrayList<>();
   private final List<String> heldByBudget = new ArrayList<>();
   private final Map<BidKind, Trade> byKind = new EnumMap<>(BidKind.class);
-  private final Optional<Sites> sites; private double cost; private double fees; private double surplus;
+  private final Optional<Sites> sites;
+  private double cost;
+  private double fees;
+  private double surplus;
 
   private record Trade(int bids, double boughtKwh, double soldKwh) {
     Trade plus(Trade other) {
@@ -68,7 +71,8 @@ final class ClearingReport {
   }
 
   ClearingReport(Market market, LocalClearing clearing) {
-    terms = market.terms(); sites = market.sites();
+    terms = market.terms();
+    sites = market.sites();
     result = clearing.result();
     cost = result.getCost();
     clearing
@@ -98,7 +102,8 @@ final class ClearingReport {
   private void add(String prosumer, Bid bid, Dispatch dispatch) {
     double hours = Terms.hours(terms);
     double[] powerKw = dispatch.clearedKw();
-    List<Double> prices = BusPrices.ahead(result, sites.map(known -> known.busOf(prosumer)).orElse(0));
+    List<Double> prices =
+        BusPrices.ahead(result, sites.map(known -> known.busOf(prosumer)).orElse(0));
     for (int t = 0; t < result.getPricesCount(); t++) {
       fees += Levies.on(bid, terms).on(t, hours * powerKw[t]);
       surplus -= hours * powerKw[t] * prices.get(t);
@@ -269,7 +274,8 @@ final class ClearingReport {
     if (result.hasGrid()) {
       new GridPriceReport(result, surplus).print(output);
     }
-    output.line(""); output.line("Kind          Bids    Bought kWh      Sold kWh");
+    output.line("");
+    output.line("Kind          Bids    Bought kWh      Sold kWh");
     byKind.forEach(
         (kind, trade) ->
             output.line(

@@ -1,5 +1,4 @@
 package eve.cli.research;
-import eve.pricing.BusPrices;
 
 import static eve.formats.Labels.label;
 
@@ -8,6 +7,7 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import eve.cli.console.Output;
 import eve.grid.GridLimits;
 import eve.numeric.Doubles;
+import eve.pricing.BusPrices;
 import eve.wire.ClearingResult;
 import eve.wire.GridResult;
 import eve.wire.GridViolations.Violation;
@@ -32,13 +32,20 @@ record GridPriceReport(ClearingResult result, double surplus) {
     ObjectNode later = json.putObject("later_bus_prices");
     for (GridResult.Bus bus : buses()) {
       String id = Integer.toString(bus.getBus());
-      
+
       inWindow(prices.putArray(id), bus::getPrices);
-      inWindow(parts.withObjectProperty("losses").putArray(id), t -> BusPrices.ofLosses(result, bus, t));
-      inWindow(parts.withObjectProperty("congestion").putArray(id), t -> BusPrices.part(bus.getCongestionList(), t));
-      inWindow(parts.withObjectProperty("voltage").putArray(id), t -> BusPrices.part(bus.getVoltageList(), t));
+      inWindow(
+          parts.withObjectProperty("losses").putArray(id), t -> BusPrices.ofLosses(result, bus, t));
+      inWindow(
+          parts.withObjectProperty("congestion").putArray(id),
+          t -> BusPrices.part(bus.getCongestionList(), t));
+      inWindow(
+          parts.withObjectProperty("voltage").putArray(id),
+          t -> BusPrices.part(bus.getVoltageList(), t));
       if (result.getLaterPricesCount() > 0) {
-        bus.getPricesList().subList(result.getPricesCount(), bus.getPricesCount()).forEach(later.putArray(id)::add);
+        bus.getPricesList()
+            .subList(result.getPricesCount(), bus.getPricesCount())
+            .forEach(later.putArray(id)::add);
       }
     }
     ArrayNode limits = json.putArray("limits");
@@ -65,19 +72,37 @@ record GridPriceReport(ClearingResult result, double surplus) {
     output.line("Interval   Lowest price (bus)   Highest price (bus)   Losses kW");
     for (int t = 0; t < result.getPricesCount(); t++) {
       int interval = t;
-      List<GridResult.Bus> byPrice = buses().stream().sorted(Comparator.comparingDouble(bus -> bus.getPrices(interval))).toList();
-      output.line("%8d %20s %21s %11.2f", t, priceAt(byPrice.get(0), t), priceAt(byPrice.get(byPrice.size() - 1), t), grid.getLossesKw(t));
+      List<GridResult.Bus> byPrice =
+          buses().stream()
+              .sorted(Comparator.comparingDouble(bus -> bus.getPrices(interval)))
+              .toList();
+      output.line(
+          "%8d %20s %21s %11.2f",
+          t,
+          priceAt(byPrice.get(0), t),
+          priceAt(byPrice.get(byPrice.size() - 1), t),
+          grid.getLossesKw(t));
     }
     List<GridResult.Limit> limits =
         grid.getLimitsList().stream()
             .filter(this::binds)
-            .sorted(Comparator.comparing(GridResult.Limit::getBroken).thenComparing(limit -> limit.getBroken() ? excess(limit) / GridLimits.tolerance(limit.getKind(), limit.getLimit()) : limit.getPricePerKwh()).reversed())
+            .sorted(
+                Comparator.comparing(GridResult.Limit::getBroken)
+                    .thenComparing(
+                        limit ->
+                            limit.getBroken()
+                                ? excess(limit)
+                                    / GridLimits.tolerance(limit.getKind(), limit.getLimit())
+                                : limit.getPricePerKwh())
+                    .reversed())
             .toList();
     long broken = limits.stream().filter(GridResult.Limit::getBroken).count();
     output.line("");
     output.line("Surplus     %.4f, from losses and full limits", surplus);
     output.line(
-        broken == 0 ? "Limits      all are kept" : "Limits      BROKEN in %d cases, which the bids could not avoid for the penalty. That costs %.4f.",
+        broken == 0
+            ? "Limits      all are kept"
+            : "Limits      BROKEN in %d cases, which the bids could not avoid for the penalty. That costs %.4f.",
         broken,
         grid.getLimitCost());
     limits.stream().limit(MOST_LIMITS_SHOWN).forEach(limit -> output.line("  %s", words(limit)));
@@ -87,7 +112,8 @@ record GridPriceReport(ClearingResult result, double surplus) {
   }
 
   private static String priceAt(GridResult.Bus bus, int interval) {
-    return String.format(Locale.ROOT, "%.5f (%d)", Doubles.rounded(bus.getPrices(interval), 1e5), bus.getBus());
+    return String.format(
+        Locale.ROOT, "%.5f (%d)", Doubles.rounded(bus.getPrices(interval), 1e5), bus.getBus());
   }
 
   private static String words(GridResult.Limit limit) {
@@ -95,13 +121,21 @@ record GridPriceReport(ClearingResult result, double surplus) {
     String figure = line ? "%.1f kVA" : "%.4f pu";
     return String.format(
             Locale.ROOT,
-            "interval %d: " + (line ? "the line to bus %d carries " : "bus %d is at ") + figure + ", against " + figure,
+            "interval %d: "
+                + (line ? "the line to bus %d carries " : "bus %d is at ")
+                + figure
+                + ", against "
+                + figure,
             limit.getInterval(),
             limit.getBus(),
             limit.getValue(),
             limit.getLimit())
-        + (limit.getBroken() ? String.format(Locale.ROOT, ": broken by " + figure, excess(limit)) : "")
-        + (limit.getPricePerKwh() > 0 ? String.format(Locale.ROOT, "; priced at %.4f per kWh", limit.getPricePerKwh()) : "");
+        + (limit.getBroken()
+            ? String.format(Locale.ROOT, ": broken by " + figure, excess(limit))
+            : "")
+        + (limit.getPricePerKwh() > 0
+            ? String.format(Locale.ROOT, "; priced at %.4f per kWh", limit.getPricePerKwh())
+            : "");
   }
 
   private static double excess(GridResult.Limit limit) {
@@ -113,7 +147,9 @@ record GridPriceReport(ClearingResult result, double surplus) {
   }
 
   private List<GridResult.Bus> buses() {
-    return result.getGrid().getBusesList().stream().sorted(Comparator.comparingInt(GridResult.Bus::getBus)).toList();
+    return result.getGrid().getBusesList().stream()
+        .sorted(Comparator.comparingInt(GridResult.Bus::getBus))
+        .toList();
   }
 
   private void inWindow(ArrayNode series, IntToDoubleFunction value) {

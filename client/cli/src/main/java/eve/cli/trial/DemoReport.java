@@ -1,8 +1,4 @@
 package eve.cli.trial;
-import java.util.DoubleSummaryStatistics;
-import eve.wire.GridViolations.Violation;
-import eve.wire.GridResult;
-import eve.pricing.BusPrices;
 
 import static eve.formats.Labels.label;
 import static eve.formats.Labels.words;
@@ -13,6 +9,7 @@ import eve.billing.Micros;
 import eve.cli.console.Output;
 import eve.genesis.Charter;
 import eve.network.NetworkAudit;
+import eve.pricing.BusPrices;
 import eve.simulator.demo.BrokenLimit;
 import eve.simulator.demo.Demo;
 import eve.simulator.demo.PlayedWindow;
@@ -20,11 +17,14 @@ import eve.wire.AggregatorBooks;
 import eve.wire.BillLine;
 import eve.wire.Books;
 import eve.wire.ClearingResult;
+import eve.wire.GridResult;
+import eve.wire.GridViolations.Violation;
 import eve.wire.PricingExclusion;
 import eve.wire.Verdict;
 import eve.wire.WindowRecord;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.DoubleSummaryStatistics;
 import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
@@ -63,7 +63,9 @@ final class DemoReport {
     if (clearing.hasGrid()) {
       describeBuses(record);
     }
-    clearing .getLeftOutList() .forEach(out -> row("left out", out.getAggregator() + ": " + out.getEvidence()));
+    clearing
+        .getLeftOutList()
+        .forEach(out -> row("left out", out.getAggregator() + ": " + out.getEvidence()));
     row(
         "energy",
         window.energyKwh().entrySet().stream()
@@ -90,18 +92,35 @@ final class DemoReport {
   private void describeBuses(WindowRecord record) {
     GridResult grid = record.getClearing().getGrid();
     DoubleSummaryStatistics prices =
-        grid.getBusesList().stream().flatMap(bus -> BusPrices.paid(record, bus.getBus()).stream()).mapToDouble(price -> price).summaryStatistics();
+        grid.getBusesList().stream()
+            .flatMap(bus -> BusPrices.paid(record, bus.getBus()).stream())
+            .mapToDouble(price -> price)
+            .summaryStatistics();
     List<String> binding = bindingLimits(record);
-    row("buses", format("pay from %.4f to %.4f per kWh; %s", prices.getMin(), prices.getMax(), binding.isEmpty() ? "no limit has a price" : "priced limits: " + list(binding, ", ")));
+    row(
+        "buses",
+        format(
+            "pay from %.4f to %.4f per kWh; %s",
+            prices.getMin(),
+            prices.getMax(),
+            binding.isEmpty() ? "no limit has a price" : "priced limits: " + list(binding, ", ")));
     if (record.getGrid().getUnscheduledCount() > 0) {
-      row("grid", "not known to be within its limits: there are no schedules of " + list(record.getGrid().getUnscheduledList(), ", "));
+      row(
+          "grid",
+          "not known to be within its limits: there are no schedules of "
+              + list(record.getGrid().getUnscheduledList(), ", "));
     }
   }
 
   private static List<String> bindingLimits(WindowRecord record) {
     return record.getClearing().getGrid().getLimitsList().stream()
         .filter(limit -> limit.getInterval() < record.getPricesCount())
-        .map(limit -> (limit.getKind() == Violation.Kind.OVERLOAD ? "the line to bus " : "the voltage at bus ") + limit.getBus())
+        .map(
+            limit ->
+                (limit.getKind() == Violation.Kind.OVERLOAD
+                        ? "the line to bus "
+                        : "the voltage at bus ")
+                    + limit.getBus())
         .distinct()
         .toList();
   }
@@ -225,7 +244,10 @@ final class DemoReport {
     WindowRecord record = window.record();
     json.put("window", record.getWindow())
         .putPOJO("prices", record.getPricesList())
-        .put("grid_prices", record.getClearing().hasGrid()).putPOJO("priced_limits", bindingLimits(record)).putPOJO("unscheduled", record.getGrid().getUnscheduledList()).put("pricing_status", label(record.getClearing().getStatus()))
+        .put("grid_prices", record.getClearing().hasGrid())
+        .putPOJO("priced_limits", bindingLimits(record))
+        .putPOJO("unscheduled", record.getGrid().getUnscheduledList())
+        .put("pricing_status", label(record.getClearing().getStatus()))
         .put("pricing_rounds", record.getClearing().getRounds())
         .put("pricing_seconds", pricingSeconds(record))
         .put("imbalance_kw", window.imbalanceKw())

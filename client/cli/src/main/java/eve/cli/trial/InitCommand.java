@@ -91,7 +91,9 @@ final class InitCommand implements Callable<Integer> {
     if (firstDay != null) {
       throw new BadInputException("--start goes with --community.");
     }
-    NetworkOptions.Layout layout = options.layout(Optional.empty(), false); Feeder grid = layout.grid(); Rules rules = layout.rules();
+    NetworkOptions.Layout layout = options.layout(Optional.empty(), false);
+    Feeder grid = layout.grid();
+    Rules rules = layout.rules();
     // Windows start on round times, and the present one is window 0.
     long lengthMillis = new Calendar(0, rules).lengthMillis();
     Instant start = Instant.ofEpochMilli(System.currentTimeMillis() / lengthMillis * lengthMillis);

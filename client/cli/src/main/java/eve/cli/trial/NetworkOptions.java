@@ -1,24 +1,24 @@
 package eve.cli.trial;
-import eve.wire.GridPricing;
-import eve.grid.GridLimits;
-import eve.formats.grid.LimitsJson;
-import eve.formats.TextFile;
-import eve.formats.JsonFile;
-import java.util.Optional;
 
 import static eve.formats.Labels.label;
 
 import eve.cli.console.SourceOption;
 import eve.formats.BadInputException;
+import eve.formats.JsonFile;
 import eve.formats.Ranges;
+import eve.formats.TextFile;
+import eve.formats.grid.LimitsJson;
 import eve.genesis.MarketRules;
 import eve.grid.Feeder;
+import eve.grid.GridLimits;
 import eve.grid.InvalidGridException;
 import eve.grid.Zoning;
 import eve.ledger.Limits;
 import eve.simulator.grid.FeederGenerator;
+import eve.wire.GridPricing;
 import eve.wire.Rules;
 import java.nio.file.Path;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -46,13 +46,22 @@ final class NetworkOptions {
 
   @Mixin private final SourceOption source = new SourceOption();
 
-  @Option(names = "--limits", paramLabel = "FILE", description = "Ratings and a voltage band in place of the feeder's, as in config/limits.json.")
+  @Option(
+      names = "--limits",
+      paramLabel = "FILE",
+      description =
+          "Ratings and a voltage band in place of the feeder's, as in config/limits.json.")
   private @Nullable Path limitsFile;
 
-  @Option(names = "--grid-prices", negatable = true, description = "Give each bus its own price, which keeps the limits (default: with --limits, and in any demo or simulation on a feeder).")
+  @Option(
+      names = "--grid-prices",
+      negatable = true,
+      description =
+          "Give each bus its own price, which keeps the limits (default: with --limits, and in any demo or simulation on a feeder).")
   private @Nullable Boolean gridPrices;
 
-  @Option( names = "--aggregators",
+  @Option(
+      names = "--aggregators",
       paramLabel = "N",
       description = "Zones, each with its aggregator (default: ${DEFAULT-VALUE}).")
   private int aggregators = 7;
@@ -102,7 +111,11 @@ final class NetworkOptions {
    */
   Layout layout(Optional<JsonFile> stated, boolean usually) {
     Feeder zoned = zoned();
-    Optional<GridPricing> limits = Optional.ofNullable(limitsFile).map(file -> JsonFile.read(TextFile.read(file))).or(() -> stated).map(json -> LimitsJson.read(json, zoned));
+    Optional<GridPricing> limits =
+        Optional.ofNullable(limitsFile)
+            .map(file -> JsonFile.read(TextFile.read(file)))
+            .or(() -> stated)
+            .map(json -> LimitsJson.read(json, zoned));
     Feeder limited = limits.map(given -> GridLimits.apply(zoned, given)).orElse(zoned);
     GridPricing kept = limits.orElse(LimitsJson.USUAL);
     boolean asked = gridPrices != null ? gridPrices : limits.isPresent();
@@ -112,7 +125,11 @@ final class NetworkOptions {
         return new Layout(limited, rules().toBuilder().setGridPricing(kept).build());
       } catch (IllegalArgumentException e) {
         if (asked) {
-          throw new BadInputException("This network cannot have grid prices: " + e.getMessage() + ". --no-grid-prices does without.", e);
+          throw new BadInputException(
+              "This network cannot have grid prices: "
+                  + e.getMessage()
+                  + ". --no-grid-prices does without.",
+              e);
         }
       }
     }

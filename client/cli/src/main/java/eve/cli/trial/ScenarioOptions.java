@@ -1,10 +1,10 @@
 package eve.cli.trial;
-import eve.formats.JsonFile;
 
 import static java.util.Objects.requireNonNull;
 
 import eve.bids.Horizon;
 import eve.formats.BadInputException;
+import eve.formats.JsonFile;
 import eve.formats.Ranges;
 import eve.genesis.CommunityRules;
 import eve.grid.Feeder;
@@ -94,7 +94,10 @@ final class ScenarioOptions {
     boolean oneBus = file.filter(ScenarioFile::hasHomes).isPresent() && !given.contains("--grid");
     Optional<JsonFile> limits = file.flatMap(ScenarioFile::limits);
     limits.ifPresent(stated -> given.add("--limits"));
-    NetworkOptions.Layout layout = oneBus ? new NetworkOptions.Layout(oneBus(), network.rules()) : network.layout(limits, true);
+    NetworkOptions.Layout layout =
+        oneBus
+            ? new NetworkOptions.Layout(oneBus(), network.rules())
+            : network.layout(limits, true);
     Feeder grid = layout.grid();
     Rules rules = rules(layout.rules().toBuilder(), oneBus);
     if (!given.contains("--windows")) {
@@ -119,9 +122,11 @@ final class ScenarioOptions {
   }
 
   private Feeder oneBus() {
-    for (String name : List.of("--source", "--aggregators", "--verification", "--limits", "--grid-prices")) {
+    for (String name :
+        List.of("--source", "--aggregators", "--verification", "--limits", "--grid-prices")) {
       Object value = requireNonNull(command).findOption(name).getValue();
-      if (given.contains(name) && !Objects.equals(value, name.equals("--aggregators") ? 1 : false)) {
+      if (given.contains(name)
+          && !Objects.equals(value, name.equals("--aggregators") ? 1 : false)) {
         throw new BadInputException(
             name.substring(2)
                 + " needs a feeder. Without one, all homes are on one bus under one aggregator.");

@@ -16,10 +16,12 @@ public final class LimitsJson {
   /** Only a market file has this: on a network, the source's voltage is the grid's. */
   public static final String SOURCE = "source_voltage_pu";
 
-  public static final List<String> KEYS = List.of("ratings_kva", "min_voltage_pu", "max_voltage_pu", "penalty_per_kwh", "headroom");
+  public static final List<String> KEYS =
+      List.of("ratings_kva", "min_voltage_pu", "max_voltage_pu", "penalty_per_kwh", "headroom");
 
   /** Those of a network that states none. */
-  public static final GridPricing USUAL = GridPricing.newBuilder().setHeadroom(GridLimits.DEFAULT_HEADROOM).build();
+  public static final GridPricing USUAL =
+      GridPricing.newBuilder().setHeadroom(GridLimits.DEFAULT_HEADROOM).build();
 
   private static final long MOST_KVA = 1_000_000_000;
   private static final long MOST_PENALTY_PER_KWH = 100_000;
@@ -38,11 +40,19 @@ public final class LimitsJson {
 
   /** Reads an object whose keys are known, and checks it against the feeder. */
   public static GridPricing read(JsonFile json, Feeder feeder, double defaultHeadroom) {
-    GridPricing.Builder limits = GridPricing.newBuilder().setHeadroom(json.get("headroom").map(share -> share.number(0, 1)).orElse(defaultHeadroom));
+    GridPricing.Builder limits =
+        GridPricing.newBuilder()
+            .setHeadroom(
+                json.get("headroom").map(share -> share.number(0, 1)).orElse(defaultHeadroom));
     json.get("min_voltage_pu").ifPresent(least -> limits.setMinVoltagePu(least.number(0, 2)));
     json.get("max_voltage_pu").ifPresent(most -> limits.setMaxVoltagePu(most.number(0, 2)));
-    json.get("penalty_per_kwh").ifPresent(penalty -> limits.setPenaltyPerKwh(penalty.number(0, MOST_PENALTY_PER_KWH)));
-    json.get("ratings_kva").ifPresent(ratings -> ratingsOf(ratings).forEach((bus, kva) -> limits.addRatingsBuilder().setBus(bus).setKva(kva)));
+    json.get("penalty_per_kwh")
+        .ifPresent(penalty -> limits.setPenaltyPerKwh(penalty.number(0, MOST_PENALTY_PER_KWH)));
+    json.get("ratings_kva")
+        .ifPresent(
+            ratings ->
+                ratingsOf(ratings)
+                    .forEach((bus, kva) -> limits.addRatingsBuilder().setBus(bus).setKva(kva)));
     try {
       GridLimits.check(limits.build(), feeder);
     } catch (InvalidGridException e) {
@@ -62,7 +72,8 @@ public final class LimitsJson {
       if (!bus.strip().matches("[0-9]{1,9}")) {
         throw ratings.refuse("has " + TextFile.quote(bus) + ", which is not the number of a bus");
       }
-      ratings.get(bus)
+      ratings
+          .get(bus)
           .ifPresent(
               rating -> {
                 if (byBus.put(Integer.parseInt(bus.strip()), rating.number(0, MOST_KVA)) != null) {

@@ -1,22 +1,20 @@
 package eve.formats.market;
-import java.util.stream.IntStream;
-import eve.bids.Series;
-import eve.wire.GridPricing;
-import eve.formats.grid.LimitsJson;
-import eve.grid.InvalidGridException;
-import eve.grid.Feeder;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import eve.aggregator.offline.Market;
 import eve.bids.Bid;
 import eve.bids.Horizon;
 import eve.bids.InvalidBidException;
+import eve.bids.Series;
 import eve.bids.Terms;
 import eve.formats.JsonFile;
 import eve.formats.TextFile;
+import eve.formats.grid.LimitsJson;
 import eve.formats.table.Stamp;
 import eve.formats.table.Zones;
-import eve.wire.Fees;
+import eve.grid.Feeder;
+import eve.grid.InvalidGridException;
+import eve.wire.GridPricing;
 import eve.wire.MarketTerms;
 import java.time.ZoneId;
 import java.time.ZoneOffset;
@@ -28,7 +26,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.SortedMap;
 import java.util.TreeMap;
-import java.util.function.ToDoubleFunction;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /**
@@ -62,7 +60,7 @@ public record MarketFile(Market market, List<String> refusals) {
           "vat_base_per_kwh");
   private static final long MAX_FEE_PER_KWH = 100_000;
   private static final int MAX_AGGREGATORS = 1000;
- private static final int MAX_BUS_PRICES = 1_000_000;
+  private static final int MAX_BUS_PRICES = 1_000_000;
 
   /** Reads a market. A fault in the terms or the syntax refuses the whole file. */
   public static MarketFile read(TextFile file) {
@@ -75,8 +73,12 @@ public record MarketFile(Market market, List<String> refusals) {
         JsonFile.read(file).withKeys(Stream.concat(KEYS.stream(), OWN_KEYS.stream()).toList());
     List<JsonFile> entries = top.required("bids").items();
     MarketTerms plain = termsOf(file, top);
-    MarketTerms ahead = top.get("horizon_hours").map(hours -> Horizon.lookingAhead(plain, (int) hours.whole(0, Horizon.MAX_HOURS))).orElse(plain);
-    MarketTerms terms = top.get("fees").map(fees -> withFees(ahead, fees.withKeys(FEES))).orElse(ahead);
+    MarketTerms ahead =
+        top.get("horizon_hours")
+            .map(hours -> Horizon.lookingAhead(plain, (int) hours.whole(0, Horizon.MAX_HOURS)))
+            .orElse(plain);
+    MarketTerms terms =
+        top.get("fees").map(fees -> withFees(ahead, fees.withKeys(FEES))).orElse(ahead);
     if (feeder.isEmpty() && top.get("limits").isPresent()) {
       throw top.required("limits").refuse("need the feeder that they are for: add --grid CASE.m");
     }
@@ -97,7 +99,7 @@ public record MarketFile(Market market, List<String> refusals) {
         String aggregator = BidJson.name(entry.json(), "aggregator");
         Bid bid = BidJson.read(entry.json(), terms, clock);
         feeder.ifPresent(grid -> buses.put(prosumer, busOf(entry.json(), grid)));
- bids.computeIfAbsent(aggregator, name -> new TreeMap<>()).put(prosumer, bid);
+        bids.computeIfAbsent(aggregator, name -> new TreeMap<>()).put(prosumer, bid);
       } catch (InvalidBidException e) {
         refusals.add(file.name() + " line " + entry.line() + ", " + who + ": " + e.getMessage());
       }
@@ -106,7 +108,8 @@ public record MarketFile(Market market, List<String> refusals) {
       throw file.refuse("has more than " + MAX_AGGREGATORS + " aggregators");
     }
     Market market = new Market(terms, bids);
-    return new MarketFile(feeder.map(grid -> onFeeder(market, top, grid, buses)).orElse(market), refusals);
+    return new MarketFile(
+        feeder.map(grid -> onFeeder(market, top, grid, buses)).orElse(market), refusals);
   }
 
   private static int busOf(JsonNode bid, Feeder feeder) {
@@ -121,21 +124,41 @@ public record MarketFile(Market market, List<String> refusals) {
     return id;
   }
 
-  private static Market onFeeder(Market market, JsonFile top, Feeder given, Map<String, Integer> buses) {
+  private static Market onFeeder(
+      Market market, JsonFile top, Feeder given, Map<String, Integer> buses) {
     if ((long) given.size() * Horizon.of(market.terms()).intervals() > MAX_BUS_PRICES) {
-      throw top.required("intervals").refuse("are too many for " + given.size() + " buses: a market has at most 1,000,000 prices");
+      throw top.required("intervals")
+          .refuse(
+              "are too many for " + given.size() + " buses: a market has at most 1,000,000 prices");
     }
-    Optional<JsonFile> limits = top.get("limits").map(json -> json.withKeys(Stream.concat(LimitsJson.KEYS.stream(), Stream.of(LimitsJson.SOURCE)).toList()));
-    Feeder feeder = limits.flatMap(json -> json.get(LimitsJson.SOURCE)).map(voltage -> withSource(given, voltage)).orElse(given);
+    Optional<JsonFile> limits =
+        top.get("limits")
+            .map(
+                json ->
+                    json.withKeys(
+                        Stream.concat(LimitsJson.KEYS.stream(), Stream.of(LimitsJson.SOURCE))
+                            .toList()));
+    Feeder feeder =
+        limits
+            .flatMap(json -> json.get(LimitsJson.SOURCE))
+            .map(voltage -> withSource(given, voltage))
+            .orElse(given);
     if (feeder.solveAtLoad(0).isEmpty()) {
-      throw top.required("bids").refuse("cannot be cleared on a grid that has no power flow even without load");
+      throw top.required("bids")
+          .refuse("cannot be cleared on a grid that has no power flow even without load");
     }
-    return market.on(feeder, limits.map(json -> LimitsJson.read(json, feeder, 0)).orElse(GridPricing.getDefaultInstance()), buses);
+    return market.on(
+        feeder,
+        limits
+            .map(json -> LimitsJson.read(json, feeder, 0))
+            .orElse(GridPricing.getDefaultInstance()),
+        buses);
   }
 
   private static Feeder withSource(Feeder feeder, JsonFile voltage) {
     try {
-      return feeder.with(feeder.spec().toBuilder().setSourceVoltagePu(voltage.number(0, 2)).build());
+      return feeder.with(
+          feeder.spec().toBuilder().setSourceVoltagePu(voltage.number(0, 2)).build());
     } catch (InvalidGridException e) {
       throw voltage.refuse("is out of range: " + e.getMessage());
     }
@@ -164,7 +187,10 @@ public record MarketFile(Market market, List<String> refusals) {
 
   private static double[] feeOf(JsonFile fees, String key, MarketTerms terms) {
     Horizon horizon = Horizon.of(terms);
-    List<JsonFile> given = fees.get(key).map(fee -> fee.json().isArray() ? fee.items() : List.of(fee)).orElse(List.of());
+    List<JsonFile> given =
+        fees.get(key)
+            .map(fee -> fee.json().isArray() ? fee.items() : List.of(fee))
+            .orElse(List.of());
     double[] values = given.stream().mapToDouble(fee -> fee.number(0, MAX_FEE_PER_KWH)).toArray();
     if (fees.get(key).isPresent() && values.length != 1) {
       try {

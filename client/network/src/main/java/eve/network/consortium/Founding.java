@@ -1,5 +1,4 @@
 package eve.network.consortium;
-import eve.formats.grid.LimitsJson;
 
 import eve.contracts.Contracts;
 import eve.crypto.Validity;
@@ -8,6 +7,7 @@ import eve.formats.JsonFile;
 import eve.formats.TextFile;
 import eve.formats.community.CommunityFile;
 import eve.formats.grid.FeederFile;
+import eve.formats.grid.LimitsJson;
 import eve.genesis.Charter;
 import eve.genesis.MarketRules;
 import eve.ledger.Network;
@@ -145,7 +145,15 @@ public final class Founding {
     return Charter.withFeeder(genesisOf(members, twoEach), layout.grid())
         .setStartMillis(start(text, settings.getStart().strip(), rules, members))
         .setTreasurer(settings.getTreasurer().strip())
-        .setRules(beside.apply(settings.getLimits()).map(file -> rules.toBuilder().setGridPricing(LimitsJson.read(TextFile.read(file), layout.grid())).build()).orElse(rules))
+        .setRules(
+            beside
+                .apply(settings.getLimits())
+                .map(
+                    file ->
+                        rules.toBuilder()
+                            .setGridPricing(LimitsJson.read(TextFile.read(file), layout.grid()))
+                            .build())
+                .orElse(rules))
         .addAllSensors(layout.sensors());
   }
 

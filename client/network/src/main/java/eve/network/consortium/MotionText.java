@@ -1,6 +1,4 @@
 package eve.network.consortium;
-import eve.wire.GridPricingChange;
-import eve.wire.GridPricing;
 
 import eve.billing.Micros;
 import eve.crypto.Certificate;
@@ -10,6 +8,8 @@ import eve.wire.BoundaryPoint;
 import eve.wire.CommunityTerms;
 import eve.wire.Edition;
 import eve.wire.Fees;
+import eve.wire.GridPricing;
+import eve.wire.GridPricingChange;
 import eve.wire.Motion;
 import eve.wire.Proposal;
 import eve.wire.RateChange;
@@ -43,7 +43,8 @@ public final class MotionText {
                   : "")
               + from(resolution.getCommunity().getFromWindow());
       case GRID_PRICING -> of(resolution.getGridPricing());
- case NEW_KEYS -> resolution.getNewKeys().getCertificatesList().stream()
+      case NEW_KEYS ->
+          resolution.getNewKeys().getCertificatesList().stream()
               .map(der -> newKeys(Certificate.parse(der.toByteArray())))
               .collect(Collectors.joining(", and "));
       case KIND_NOT_SET -> UNKNOWN;
@@ -51,7 +52,10 @@ public final class MotionText {
   }
 
   public static String of(GridPricingChange change) {
-    return (change.hasLimits() ? "give each bus its own price, with " + of(change.getLimits()) : "go back to one price for all buses") + from(change.getFromWindow());
+    return (change.hasLimits()
+            ? "give each bus its own price, with " + of(change.getLimits())
+            : "go back to one price for all buses")
+        + from(change.getFromWindow());
   }
 
   /** Names every limit, since a vote replaces them all. */
@@ -67,9 +71,14 @@ public final class MotionText {
       parts.add("penalty_per_kwh " + plain(limits.getPenaltyPerKwh()));
     }
     for (GridPricing.Rating rating : limits.getRatingsList()) {
-      parts.add((rating.getKva() == 0 ? "no rating" : plain(rating.getKva()) + " kVA") + " on the line to bus " + rating.getBus());
+      parts.add(
+          (rating.getKva() == 0 ? "no rating" : plain(rating.getKva()) + " kVA")
+              + " on the line to bus "
+              + rating.getBus());
     }
-    return String.join(", ", parts) + (parts.size() > 1 ? ", and otherwise" : " and") + " the grid's own limits";
+    return String.join(", ", parts)
+        + (parts.size() > 1 ? ", and otherwise" : " and")
+        + " the grid's own limits";
   }
 
   /** Names every term, since a vote replaces them all. */

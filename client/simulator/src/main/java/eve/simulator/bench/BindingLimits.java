@@ -13,8 +13,8 @@ import java.util.TreeMap;
 import java.util.stream.IntStream;
 
 /**
- * Ratings that a market cannot ignore. The six branches whose share of the load is nearest to a tenth
- * get nine tenths of the most that they would carry without.
+ * Ratings that a market cannot ignore. The six branches whose share of the load is nearest to a
+ * tenth get nine tenths of the most that they would carry without.
  */
 public final class BindingLimits {
   private static final int BRANCHES = 6;
@@ -30,7 +30,11 @@ public final class BindingLimits {
     List<Integer> rated =
         IntStream.range(1, feeder.size())
             .boxed()
-            .sorted(Comparator.comparingDouble(bus -> Math.abs(feeder.ratingBelowKva(bus) - LOAD_SHARE * feeder.ratingBelowKva(0))))
+            .sorted(
+                Comparator.comparingDouble(
+                    bus ->
+                        Math.abs(
+                            feeder.ratingBelowKva(bus) - LOAD_SHARE * feeder.ratingBelowKva(0))))
             .limit(BRANCHES)
             .map(feeder::id)
             .sorted()
@@ -38,13 +42,18 @@ public final class BindingLimits {
     GridPricing.Builder unpriced = GridPricing.newBuilder().setPenaltyPerKwh(0);
     rated.forEach(bus -> unpriced.addRatingsBuilder().setBus(bus).setKva(NEXT_TO_NOTHING_KVA));
     SortedMap<Integer, Double> peakKva = new TreeMap<>();
-    for (GridResult.Limit flow : LocalClearing.of(market.on(feeder, unpriced.build(), buses)).result().getGrid().getLimitsList()) {
+    for (GridResult.Limit flow :
+        LocalClearing.of(market.on(feeder, unpriced.build(), buses))
+            .result()
+            .getGrid()
+            .getLimitsList()) {
       if (flow.getLimit() == NEXT_TO_NOTHING_KVA) {
         peakKva.merge(flow.getBus(), flow.getValue(), Math::max);
       }
     }
     GridPricing.Builder limits = GridPricing.newBuilder();
-    peakKva.forEach((bus, kva) -> limits.addRatingsBuilder().setBus(bus).setKva(RATING_SHARE * kva));
+    peakKva.forEach(
+        (bus, kva) -> limits.addRatingsBuilder().setBus(bus).setKva(RATING_SHARE * kva));
     return limits.build();
   }
 }

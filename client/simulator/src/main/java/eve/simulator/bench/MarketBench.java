@@ -55,15 +55,14 @@ public final class MarketBench {
         leastSeconds);
   }
 
-  /**
-   * The same market of 6 intervals with a price for each bus, and {@link BindingLimits}.
-   */
+  /** The same market of 6 intervals with a price for each bus, and {@link BindingLimits}. */
   public static MarketBench onGrid(int prosumers, double leastSeconds) {
     Feeder feeder = feederFor(prosumers);
     Population population = new Population(feeder, prosumers, SEED);
     Market market = population.market(Terms.defaults(6, 10, prosumers + 1), Scenario.USUAL_START);
     Map<String, Integer> buses = population.buses(feeder);
-    return new MarketBench(market.on(feeder, BindingLimits.of(market, feeder, buses), buses), leastSeconds);
+    return new MarketBench(
+        market.on(feeder, BindingLimits.of(market, feeder, buses), buses), leastSeconds);
   }
 
   private MarketBench(Market market, double leastSeconds) {
@@ -89,7 +88,8 @@ public final class MarketBench {
             bus ->
                 bus.setLoadKw(bus.getLoadKw() * factor)
                     .setLoadKvar(bus.getLoadKvar() * factor)
-                    .setBranchLimitKva(bus.getBranchLimitKva() * factor).setR(bus.getR() / factor)
+                    .setBranchLimitKva(bus.getBranchLimitKva() * factor)
+                    .setR(bus.getR() / factor)
                     .setX(bus.getX() / factor));
     return usual.with(grid.build());
   }

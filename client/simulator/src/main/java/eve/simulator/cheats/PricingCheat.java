@@ -1,18 +1,16 @@
 package eve.simulator.cheats;
-import java.util.stream.IntStream;
-import eve.wire.BusEnergy;
-import eve.wire.BusDetail;
-import eve.pricing.Reply;
 
 import eve.aggregator.offline.LocalClearing;
-import eve.numeric.Doubles;
+import eve.pricing.Reply;
+import eve.wire.BusDetail;
+import eve.wire.BusEnergy;
 import eve.wire.PriceProbe;
 import eve.wire.PricingMessage;
 import eve.wire.PricingOffer;
 import eve.wire.PricingRequest;
 import eve.wire.ProbeAnswer;
-import java.util.Arrays;
 import java.util.Optional;
+import java.util.stream.IntStream;
 
 /**
  * The ways in which a simulated aggregator can misbehave in the pricing rounds. Each is a pure
@@ -93,7 +91,12 @@ public enum PricingCheat implements LocalClearing.Cheat {
     } else if (this == FOREIGN_BUS) {
       last.setBus(Integer.MAX_VALUE);
     } else if (this == FALSE_LOADS) {
-      detail.getLoadsBuilderList().forEach(bus -> IntStream.range(0, bus.getKwhCount()).forEach(t -> bus.setKwh(t, -STEEPNESS * weight)));
+      detail
+          .getLoadsBuilderList()
+          .forEach(
+              bus ->
+                  IntStream.range(0, bus.getKwhCount())
+                      .forEach(t -> bus.setKwh(t, -STEEPNESS * weight)));
     }
     for (int t = 0; draft && t < last.getKwhCount(); t++) {
       if (this == FALSE_DRAFTS) {
@@ -156,19 +159,28 @@ public enum PricingCheat implements LocalClearing.Cheat {
     return Optional.of(message.build());
   }
 
-  private void falsify(PricingRequest request, int probe, double weight, ProbeAnswer.Builder answer) {
+  private void falsify(
+      PricingRequest request, int probe, double weight, ProbeAnswer.Builder answer) {
     PriceProbe at = request.getProbes(probe);
     switch (this) {
       case NOT_A_NUMBER -> answer.setCost(Double.NaN);
       case FALSE_BOUND -> answer.setBound(answer.getBound() + 1 + 3 * at.getSmoothing() * weight);
-      case FALSE_DRIFT -> IntStream.range(0, answer.getDriftCount()).forEach(k -> answer.setDrift(k, STEEPNESS * weight / at.getSmoothing()));
+      case FALSE_DRIFT ->
+          IntStream.range(0, answer.getDriftCount())
+              .forEach(k -> answer.setDrift(k, STEEPNESS * weight / at.getSmoothing()));
       case INFLATED_LEVER -> answer.setLever(1e25);
       default -> {}
     }
-    IntStream.range(0, answer.getSlopeCount()).forEach(k -> answer.setSlope(k, slope(answer.getSlope(k))));
+    IntStream.range(0, answer.getSlopeCount())
+        .forEach(k -> answer.setSlope(k, slope(answer.getSlope(k))));
     // The energy's worth goes into the cost, so that the answer still meets its bound.
-    double price = request.getBasePricesCount() == 0 ? at.getPrices(0) : request.getBasePrices(0) + at.getShare() * firstStep(request);
+    double price =
+        request.getBasePricesCount() == 0
+            ? at.getPrices(0)
+            : request.getBasePrices(0) + at.getShare() * firstStep(request);
     double shiftKwh = shiftKwh(request, probe, weight);
-    answer.setEnergyKwh(0, answer.getEnergyKwh(0) + shiftKwh).setCost(answer.getCost() + price * shiftKwh);
+    answer
+        .setEnergyKwh(0, answer.getEnergyKwh(0) + shiftKwh)
+        .setCost(answer.getCost() + price * shiftKwh);
   }
 }

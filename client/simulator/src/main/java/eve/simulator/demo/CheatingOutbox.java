@@ -1,8 +1,8 @@
 package eve.simulator.demo;
-import eve.pricing.Reply;
 
 import eve.aggregator.Outbox;
 import eve.genesis.Charter;
+import eve.pricing.Reply;
 import eve.sdk.EveClient;
 import eve.simulator.cheats.MessageCheat;
 import eve.simulator.cheats.PricingCheat;
@@ -44,13 +44,16 @@ final class CheatingOutbox implements Outbox {
         .orElse(CompletableFuture.completedFuture(honest));
   }
 
-  private Optional<Operation> falsify(Operation honest) { boolean pricing = honest.hasPostPricing() || honest.hasPostBusPricing();
+  private Optional<Operation> falsify(Operation honest) {
+    boolean pricing = honest.hasPostPricing() || honest.hasPostBusPricing();
     if (cheats.silent.contains(name) && (pricing || honest.hasPostReport())) {
       return Optional.empty();
     }
     Operation.Builder told = honest.toBuilder();
     PricingCheat rogue = cheats.rogues.get(name);
-    if (rogue != null && pricing) { PricingPost post = honest.hasPostPricing() ? honest.getPostPricing() : honest.getPostBusPricing().getPost();
+    if (rogue != null && pricing) {
+      PricingPost post =
+          honest.hasPostPricing() ? honest.getPostPricing() : honest.getPostBusPricing().getPost();
       PricingRequest request =
           client
               .query(
@@ -63,7 +66,11 @@ final class CheatingOutbox implements Outbox {
               .join();
       return rogue
           .apply(request, new Reply(post.getMessage(), honest.getPostBusPricing().getByBus()))
-          .map(reply -> reply.posted(post.getWindow(), post.getRound(), honest.hasPostBusPricing()).build());
+          .map(
+              reply ->
+                  reply
+                      .posted(post.getWindow(), post.getRound(), honest.hasPostBusPricing())
+                      .build());
     }
     if (cheats.liars.contains(name)) {
       lie(told);

@@ -1,7 +1,4 @@
 package eve.simulator.demo;
-import eve.simulator.grid.SensorNoise;
-import java.util.Arrays;
-import eve.grid.Feeder;
 
 import static java.util.Objects.requireNonNull;
 
@@ -11,6 +8,7 @@ import eve.billing.Micros;
 import eve.billing.SensorValues;
 import eve.crypto.Identity;
 import eve.genesis.Charter;
+import eve.grid.Feeder;
 import eve.network.Consortium;
 import eve.numeric.Doubles;
 import eve.sdk.Admin;
@@ -18,6 +16,7 @@ import eve.sdk.Aggregator;
 import eve.sdk.EveClient;
 import eve.sdk.Meter;
 import eve.simulator.grid.GridSimulator;
+import eve.simulator.grid.SensorNoise;
 import eve.simulator.population.Draws;
 import eve.simulator.population.Flow;
 import eve.wire.Enrolee;
@@ -32,6 +31,7 @@ import eve.wire.StatementsQuery;
 import eve.wire.WindowRecord;
 import java.time.Instant;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -236,7 +236,11 @@ public final class Community {
         one -> powerKw.put(one.meterId(), requireNonNull(flows.get(one.id())).powerKw()));
     SortedMap<String, Readings> readings =
         scenario.hasFeederModel()
-            ? grid.read(new GridSimulator.Truth(scenario.feeder().spec().getSourceVoltagePu(), powerKw, reactiveKvar()), new SensorNoise(new Draws(scenario.seed(), window).below(Integer.MAX_VALUE)), cheats.readings)
+            ? grid.read(
+                new GridSimulator.Truth(
+                    scenario.feeder().spec().getSourceVoltagePu(), powerKw, reactiveKvar()),
+                new SensorNoise(new Draws(scenario.seed(), window).below(Integer.MAX_VALUE)),
+                cheats.readings)
             : new TreeMap<>();
     for (Participant one : participants) {
       if (one.isPassive() || !scenario.hasFeederModel()) {
@@ -259,9 +263,16 @@ public final class Community {
   private Map<String, double[]> reactiveKvar() {
     Map<String, double[]> kvar = new HashMap<>();
     Feeder feeder = scenario.feeder();
-    for (Participant one : scenario.rules().hasGridPricing() ? participants : List.<Participant>of()) {
+    for (Participant one :
+        scenario.rules().hasGridPricing() ? participants : List.<Participant>of()) {
       one.loadKw(charter.intervals())
-          .ifPresent(loadKw -> kvar.put(one.meterId(), Arrays.stream(loadKw).map(kw -> feeder.usualKvar(feeder.indexOf(one.bus()), -kw)).toArray()));
+          .ifPresent(
+              loadKw ->
+                  kvar.put(
+                      one.meterId(),
+                      Arrays.stream(loadKw)
+                          .map(kw -> feeder.usualKvar(feeder.indexOf(one.bus()), -kw))
+                          .toArray()));
     }
     return kvar;
   }

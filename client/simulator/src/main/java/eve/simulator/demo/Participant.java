@@ -185,7 +185,9 @@ final class Participant {
 
   /** What its loads draw; nothing if it is one load, or a home whose assets are not known. */
   Optional<double[]> loadKw(int intervals) {
-    return kind() == BidKind.LOAD || (passive && kind() == BidKind.HOUSEHOLD) ? Optional.empty() : Optional.of(bidder.loadKw(intervals));
+    return kind() == BidKind.LOAD || (passive && kind() == BidKind.HOUSEHOLD)
+        ? Optional.empty()
+        : Optional.of(bidder.loadKw(intervals));
   }
 
   boolean wasRefused() {

@@ -1,6 +1,4 @@
 package eve.simulator.demo;
-import eve.wire.GridResult;
-import eve.pricing.BusPrices;
 
 import static eve.formats.Labels.label;
 import static eve.numeric.Doubles.at;
@@ -21,11 +19,13 @@ import eve.formats.TextFile;
 import eve.formats.table.CsvWriter;
 import eve.genesis.Charter;
 import eve.network.Consortium;
+import eve.pricing.BusPrices;
 import eve.sdk.Bill;
 import eve.simulator.population.SimulatedAsset;
 import eve.simulator.population.Tariff;
 import eve.wire.BillLine;
 import eve.wire.Fine;
+import eve.wire.GridResult;
 import eve.wire.Readings;
 import eve.wire.SensorSpec;
 import eve.wire.Verdict;
@@ -83,7 +83,8 @@ public final class ResultTables {
       new CsvWriter(
           "window interval start buy_per_kwh sell_per_kwh power_kw supplier_cost alone_power_kw alone_supplier_cost"
               .split(" "));
-  private final CsvWriter busPrices = new CsvWriter("window interval start bus price_per_kwh losses congestion voltage".split(" "));
+  private final CsvWriter busPrices =
+      new CsvWriter("window interval start bus price_per_kwh losses congestion voltage".split(" "));
   private final Summary summary;
 
   public ResultTables(Path folder, Scenario scenario) {
@@ -91,8 +92,12 @@ public final class ResultTables {
     this.scenario = scenario;
     sensors = scenario.sensors();
     summary = new Summary(scenario);
-    if (scenario.compared()) { tables.put(FLOWS, flows); }
- if (scenario.rules().hasGridPricing()) { tables.put("bus_prices.csv", busPrices); }
+    if (scenario.compared()) {
+      tables.put(FLOWS, flows);
+    }
+    if (scenario.rules().hasGridPricing()) {
+      tables.put("bus_prices.csv", busPrices);
+    }
   }
 
   private CsvWriter table(String name, String columns) {
@@ -209,9 +214,21 @@ public final class ResultTables {
         at(record.getClearing().getImbalanceKwList(), t),
         label(record.getClearing().getStatus()));
     for (GridResult.Bus bus : record.getClearing().getGrid().getBusesList()) {
-      busPrices.row(number, t, start, bus.getBus(), bus.getPrices(t), BusPrices.ofLosses(record.getClearing(), bus, t), BusPrices.part(bus.getCongestionList(), t), BusPrices.part(bus.getVoltageList(), t));
+      busPrices.row(
+          number,
+          t,
+          start,
+          bus.getBus(),
+          bus.getPrices(t),
+          BusPrices.ofLosses(record.getClearing(), bus, t),
+          BusPrices.part(bus.getCongestionList(), t),
+          BusPrices.part(bus.getVoltageList(), t));
     }
-    dispatch.row( number, t, start, Consortium.GRID,
+    dispatch.row(
+        number,
+        t,
+        start,
+        Consortium.GRID,
         Charter.UTILITY,
         scenario.feeder().id(0),
         BidKind.GRID.label(),

@@ -66,9 +66,11 @@ public record Scenario(
           "The cheats lie, shade and theft need a feeder. On one bus there is nothing to verify.");
     }
     if (!rules.hasGridPricing() && cheats.needGridPrices()) {
-      throw new BadInputException("A rogue can falsify its tables only where there are grid prices.");
+      throw new BadInputException(
+          "A rogue can falsify its tables only where there are grid prices.");
     }
-    int timeout = cheats.causeTimeOuts()
+    int timeout =
+        cheats.causeTimeOuts()
             ? Math.min(rules.getRoundTimeoutSeconds(), TIMEOUT_WITH_SILENCE_SECONDS)
             : rules.getRoundTimeoutSeconds();
     return new Scenario(

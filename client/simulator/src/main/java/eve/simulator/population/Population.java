@@ -309,6 +309,9 @@ public final class Population {
             .computeIfPresent(
                 prosumer.id(),
                 (id, fresh) ->
-                    Bidder.carry(bid, dispatch.scheduleKw(), fresh, next.terms()).orElse(fresh)); } } return new Market(next.terms(), next.bids(), last.sites(), cleared.result().getResumed());
+                    Bidder.carry(bid, dispatch.scheduleKw(), fresh, next.terms()).orElse(fresh));
+      }
+    }
+    return new Market(next.terms(), next.bids(), last.sites(), cleared.result().getResumed());
   }
 }

@@ -58,7 +58,10 @@ public final class ScenarioFile {
               Stream.of(
                   "version",
                   "feeder",
-                  "source", "limits", "grid_prices", "aggregators",
+                  "source",
+                  "limits",
+                  "grid_prices",
+                  "aggregators",
                   "replicas",
                   "prosumers",
                   "mix",
@@ -181,7 +184,11 @@ public final class ScenarioFile {
         });
     top.get("feeder").ifPresent(name -> options.put("--grid", pathOf(name)));
     whole(options, "source", 1, Integer.MAX_VALUE);
-    top.get("grid_prices").ifPresent(given -> options.put("--grid-prices", Boolean.valueOf(given.choice(List.of("true", "false")))));
+    top.get("grid_prices")
+        .ifPresent(
+            given ->
+                options.put(
+                    "--grid-prices", Boolean.valueOf(given.choice(List.of("true", "false")))));
     whole(options, "aggregators", 1, Limits.MAX_ZONES);
     whole(options, "replicas", 1, Limits.MAX_REPLICAS);
     whole(options, "prosumers", 0, Population.MAX_PROSUMERS);
@@ -208,7 +215,10 @@ public final class ScenarioFile {
 
   /** The limits that it states, or those of the file that it names. */
   public Optional<JsonFile> limits() {
-    return top.get("limits").map(limits -> limits.json().isTextual() ? JsonFile.read(TextFile.read(pathOf(limits))) : limits);
+    return top.get("limits")
+        .map(
+            limits ->
+                limits.json().isTextual() ? JsonFile.read(TextFile.read(pathOf(limits))) : limits);
   }
 
   private void whole(Map<String, Object> options, String key, int least, int most) {

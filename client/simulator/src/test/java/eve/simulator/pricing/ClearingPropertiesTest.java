@@ -1,6 +1,4 @@
 package eve.simulator.pricing;
-import java.util.Optional;
-import eve.pricing.Reply;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
@@ -21,12 +19,12 @@ import eve.bids.Terms;
 import eve.grid.Zoning;
 import eve.numeric.Doubles;
 import eve.pricing.Clearing;
+import eve.pricing.Reply;
 import eve.simulator.grid.FeederGenerator;
 import eve.simulator.population.Population;
 import eve.wire.ClearingResult;
 import eve.wire.ClearingState;
 import eve.wire.MarketTerms;
-import eve.wire.PricingMessage;
 import eve.wire.PricingRequest;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -35,6 +33,7 @@ import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.OptionalDouble;
 import java.util.SortedMap;
 import java.util.TreeMap;
@@ -161,7 +160,11 @@ class ClearingPropertiesTest {
     ClearingState state = Clearing.open(market.terms(), List.of("all"), List.of());
     while (!state.hasResult()) {
       ledger.put(state.getRequest(), first.answer(state.getRequest()));
-      state = Clearing.step(state, Optional.empty(), new TreeMap<>(Map.of("all", first.answer(state.getRequest()))));
+      state =
+          Clearing.step(
+              state,
+              Optional.empty(),
+              new TreeMap<>(Map.of("all", first.answer(state.getRequest()))));
     }
     assertThatThrownBy(() -> rebuilt.answer(List.copyOf(ledger.keySet()).get(1)))
         .isInstanceOf(IllegalStateException.class);

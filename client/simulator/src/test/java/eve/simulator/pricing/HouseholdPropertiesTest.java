@@ -13,7 +13,7 @@ import eve.bids.Storage;
 import eve.bids.Terms;
 import eve.billing.PowerRange;
 import eve.numeric.Doubles;
-import eve.pricing.Clearing;
+import eve.pricing.BusPrices;
 import eve.wire.ClearingResult;
 import eve.wire.DispatchBody;
 import eve.wire.Fees;
@@ -126,7 +126,7 @@ class HouseholdPropertiesTest {
       OptionalDouble optimum =
           isPlain(clearing)
               ? new CentralMarket(market.terms(), market.allBids())
-                  .optimumAt(Clearing.allPrices(clearing.result()))
+                  .optimumAt(Doubles.array(BusPrices.ahead(clearing.result(), 0)))
               : OptionalDouble.empty();
       if (optimum.isPresent()) {
         compared++;

@@ -1,9 +1,4 @@
 package eve.simulator.pricing;
-import java.util.Map;
-import eve.grid.Feeder;
-import eve.wire.GridPricing;
-import eve.wire.Taps;
-import eve.wire.GridSpec;
 
 import eve.aggregator.offline.Market;
 import eve.bids.Appliance;
@@ -16,9 +11,14 @@ import eve.bids.Storage;
 import eve.bids.Terms;
 import eve.bids.Thermostat;
 import eve.bids.Vehicle;
+import eve.grid.Feeder;
 import eve.simulator.population.Draws;
+import eve.wire.GridPricing;
+import eve.wire.GridSpec;
 import eve.wire.MarketTerms;
+import eve.wire.Taps;
 import java.util.Arrays;
+import java.util.Map;
 import java.util.SortedMap;
 import java.util.TreeMap;
 import java.util.stream.DoubleStream;
@@ -77,10 +77,17 @@ public final class RandomMarkets {
       }
     }
     Map<String, Integer> buses = new TreeMap<>();
-    market.allBids().keySet().forEach(id -> buses.put(id, id.equals("grid") ? 1 : 1 + draws.below(size)));
+    market
+        .allBids()
+        .keySet()
+        .forEach(id -> buses.put(id, id.equals("grid") ? 1 : 1 + draws.below(size)));
     return market.on(
         Feeder.of(grid.build(), taps.build()),
-        GridPricing.newBuilder().setMinVoltagePu(oneOf(0.9, 0.98)).setMaxVoltagePu(oneOf(1.04, 1.1)).setHeadroom(oneOf(0, 0.05)).build(),
+        GridPricing.newBuilder()
+            .setMinVoltagePu(oneOf(0.9, 0.98))
+            .setMaxVoltagePu(oneOf(1.04, 1.1))
+            .setHeadroom(oneOf(0, 0.05))
+            .build(),
         buses);
   }
 

@@ -1,6 +1,4 @@
 package eve.simulator.pricing;
-import java.util.Optional;
-import eve.pricing.Reply;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
@@ -13,6 +11,7 @@ import eve.bids.Terms;
 import eve.grid.Zoning;
 import eve.numeric.Doubles;
 import eve.pricing.Clearing;
+import eve.pricing.Reply;
 import eve.pricing.SelfCheck;
 import eve.simulator.Mutations;
 import eve.simulator.cheats.PricingCheat;
@@ -31,6 +30,7 @@ import java.time.Instant;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.SortedMap;
 import java.util.TreeMap;
 import java.util.function.BiFunction;
@@ -144,9 +144,9 @@ class RogueAggregatorTest {
   @Test
   void aggregatorWhoseOwnTestsFailStandsDownUnfined() {
     PricingRequest request = Clearing.open(MARKET.terms(), List.of("agg2"), List.of()).getRequest();
-    Reply honest =
-        new Portfolio(MARKET.terms(), MARKET.bids().get("agg2")).answer(request);
-    assertThat(new SelfCheck(MARKET.terms(), Optional.empty(), "agg2").passes(request, honest)).isTrue();
+    Reply honest = new Portfolio(MARKET.terms(), MARKET.bids().get("agg2")).answer(request);
+    assertThat(new SelfCheck(MARKET.terms(), Optional.empty(), "agg2").passes(request, honest))
+        .isTrue();
     assertThat(
             new SelfCheck(MARKET.terms(), Optional.empty(), "agg2")
                 .passes(request, PricingCheat.FALSE_BOUND.apply(request, honest).orElseThrow()))
@@ -164,7 +164,12 @@ class RogueAggregatorTest {
         Clearing.open(MARKET.terms(), List.of("agg2"), List.of()).toBuilder();
     state.getPartiesBuilder(0).setSlopeFaults(2).setOfferFaults(3).setExcused(0.5);
     PricingMessage withdrawn = PricingMessage.newBuilder().setWithdrawn(true).build();
-    assertThat(Clearing.step(state.build(), Optional.empty(), new TreeMap<>(Map.of("agg2", Reply.of(withdrawn)))).getParties(0))
+    assertThat(
+            Clearing.step(
+                    state.build(),
+                    Optional.empty(),
+                    new TreeMap<>(Map.of("agg2", Reply.of(withdrawn))))
+                .getParties(0))
         .isEqualTo(state.getPartiesBuilder(0).setWithdrawals(1).build());
   }
 
@@ -196,7 +201,8 @@ class RogueAggregatorTest {
       SortedMap<String, Reply> messages = new TreeMap<>();
       Clearing.awaited(state)
           .forEach(name -> messages.put(name, portfolios.get(name).answer(request)));
-      messages.computeIfPresent("agg2", (name, honest) -> Reply.of(rogue.apply(request, honest.sums())));
+      messages.computeIfPresent(
+          "agg2", (name, honest) -> Reply.of(rogue.apply(request, honest.sums())));
       state = Clearing.step(state, Optional.empty(), messages);
       if (request.getRoundInAttempt() < 10 || state.hasResult()) {
         Mutations.assertFinite(state);

@@ -103,7 +103,9 @@ final class Home implements AutoCloseable {
           case PRICES ->
               PriceLists.own(
                   tariff.rates(timetable, now),
-                  tariff.terms().map(CommunityTerms::getCurrency), watch.priceReasons(now), now);
+                  tariff.terms().map(CommunityTerms::getCurrency),
+                  watch.priceReasons(now),
+                  now);
           case EVCC_GRID ->
               PriceLists.evcc(tariff.rates(timetable, now), Tariff.Rate::buyPerKwh, now);
           case EVCC_FEEDIN ->

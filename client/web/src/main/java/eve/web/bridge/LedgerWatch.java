@@ -1,7 +1,4 @@
 package eve.web.bridge;
-import java.util.Objects;
-import java.util.TreeMap;
-import java.util.Map;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import eve.ledger.Limits;
@@ -16,8 +13,11 @@ import java.time.Instant;
 import java.util.Collections;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
+import java.util.TreeMap;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
@@ -48,7 +48,7 @@ final class LedgerWatch {
   private volatile Timetable timetable;
   private volatile Tariff tariff = Tariff.UNREAD;
   private volatile @Nullable ObjectNode bill;
- private volatile Map<Long, List<String>> priceReasons = Map.of();
+  private volatile Map<Long, List<String>> priceReasons = Map.of();
   private volatile String sendingTrouble = "";
   private volatile boolean stopped;
   private long limitWindow = -1;
@@ -82,7 +82,11 @@ final class LedgerWatch {
   /** Returns why the prices differ from other buses', in the windows that are not over. */
   List<String> priceReasons(Instant now) {
     long present = timetable.calendar().windowAt(now.toEpochMilli());
-    return priceReasons.entrySet().stream().filter(window -> window.getKey() >= present).flatMap(window -> window.getValue().stream()).distinct().toList();
+    return priceReasons.entrySet().stream()
+        .filter(window -> window.getKey() >= present)
+        .flatMap(window -> window.getValue().stream())
+        .distinct()
+        .toList();
   }
 
   /** Returns the latest bill. Nobody may change it. */
@@ -143,11 +147,18 @@ final class LedgerWatch {
     tariff =
         sharedTariff.renewed(client, timetable.calendar(), progress.getDispatchedThrough(), now);
     Map<Long, List<String>> reasons = new TreeMap<>();
-    timetable.windows().forEach((window, told) -> {
-      if (told.record().getClearing().hasGrid()) {
-        reasons.put(window, Objects.requireNonNullElseGet(priceReasons.get(window), () -> client.priceReasons(window, orders.zones().apply(client)).join()));
-      }
-    });
+    timetable
+        .windows()
+        .forEach(
+            (window, told) -> {
+              if (told.record().getClearing().hasGrid()) {
+                reasons.put(
+                    window,
+                    Objects.requireNonNullElseGet(
+                        priceReasons.get(window),
+                        () -> client.priceReasons(window, orders.zones().apply(client)).join()));
+              }
+            });
     priceReasons = reasons;
     warned.remove(AWAY);
     changed.run();

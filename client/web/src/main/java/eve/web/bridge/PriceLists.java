@@ -27,7 +27,8 @@ final class PriceLists {
 
   private PriceLists() {}
 
-  static ObjectNode own(List<Rate> rates, Optional<String> currency, List<String> reasons, Instant now) {
+  static ObjectNode own(
+      List<Rate> rates, Optional<String> currency, List<String> reasons, Instant now) {
     Optional<Rate> present = rates.stream().findFirst().filter(rate -> !rate.start().isAfter(now));
     ObjectNode json =
         JsonNodeFactory.instance
@@ -36,7 +37,7 @@ final class PriceLists {
             .put("buy_per_kwh", present.map(rate -> rounded(rate.buyPerKwh())).orElse(null))
             .put("sell_per_kwh", present.map(rate -> rounded(rate.sellPerKwh())).orElse(null));
     reasons.forEach(json.putArray("reasons")::add);
- ArrayNode list = json.putArray("rates");
+    ArrayNode list = json.putArray("rates");
     for (Rate rate : rates) {
       list.addObject()
           .put("start", rate.start().toString())

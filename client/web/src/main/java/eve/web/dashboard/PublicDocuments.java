@@ -1,8 +1,4 @@
 package eve.web.dashboard;
-import java.util.stream.Stream;
-import eve.numeric.Doubles;
-import eve.pricing.BusTable;
-import eve.wire.BusEnergy;
 
 import static eve.formats.Labels.hex;
 import static eve.formats.Labels.label;
@@ -14,8 +10,11 @@ import eve.genesis.Charter;
 import eve.grid.Feeder;
 import eve.ledger.Headers;
 import eve.ledger.Receipts;
+import eve.numeric.Doubles;
+import eve.pricing.BusTable;
 import eve.sdk.Admin;
 import eve.sdk.EveClient;
+import eve.wire.BusEnergy;
 import eve.wire.BusPower;
 import eve.wire.Header;
 import eve.wire.Receipt;
@@ -28,6 +27,7 @@ import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
+import java.util.stream.Stream;
 
 /** The documents from the global ledger and the chain, as one member may read them. */
 public record PublicDocuments(EveClient client) {
@@ -51,7 +51,9 @@ public record PublicDocuments(EveClient client) {
     return window(charter(window), client.window(window).join());
   }
 
-  /** Returns a window's entry in the history, which does without its rounds and its buses' prices. */
+  /**
+   * Returns a window's entry in the history, which does without its rounds and its buses' prices.
+   */
   public static JsonNode summary(Charter charter, WindowRecord record) {
     WindowRecord.Builder brief = record.toBuilder();
     if (record.hasClearing()) {
@@ -91,29 +93,42 @@ public record PublicDocuments(EveClient client) {
     ObjectNode json = Json.object();
     ArrayNode accounts = json.putArray("accounts");
     List<BusPower> schedules = new ArrayList<>();
- List<BusEnergy> forecasts = new ArrayList<>();
- List<BusEnergy> loads = new ArrayList<>();
+    List<BusEnergy> forecasts = new ArrayList<>();
+    List<BusEnergy> loads = new ArrayList<>();
     for (int k = 0; k < asked.size(); k++) {
       ZoneAccount account = asked.get(k).join();
       schedules.addAll(account.getSchedulesList());
- forecasts.addAll(account.getForecastByBusList());
- loads.addAll(account.getCleared().getLoadsList());
+      forecasts.addAll(account.getForecastByBusList());
+      loads.addAll(account.getCleared().getLoadsList());
       accounts.add(Json.of(account).put("aggregator", charter.aggregators().get(k)));
     }
     ArrayNode voltages = json.putArray("voltage_pu");
     double hours = charter.calendar().intervalHours();
-    BusTable injected = new BusTable(charter.feeder(), charter.intervals(), Stream.concat(BusTable.of(schedules, hours).stream(), forecasts.stream()).toList());
-    boolean byBus = asked.stream().anyMatch(account -> account.join().getCleared().getTableCount() > 0);
-    BusTable reactive = byBus ? new BusTable(charter.feeder(), charter.intervals(), loads) : injected;
+    BusTable injected =
+        new BusTable(
+            charter.feeder(),
+            charter.intervals(),
+            Stream.concat(BusTable.of(schedules, hours).stream(), forecasts.stream()).toList());
+    boolean byBus =
+        asked.stream().anyMatch(account -> account.join().getCleared().getTableCount() > 0);
+    BusTable reactive =
+        byBus ? new BusTable(charter.feeder(), charter.intervals(), loads) : injected;
     for (int t = 0; !schedules.isEmpty() && t < charter.intervals(); t++) {
-      voltages.add(voltagesPu(charter.feeder(), Doubles.times(1 / hours, injected.at(t)), Doubles.times(1 / hours, reactive.at(t))));
+      voltages.add(
+          voltagesPu(
+              charter.feeder(),
+              Doubles.times(1 / hours, injected.at(t)),
+              Doubles.times(1 / hours, reactive.at(t))));
     }
     return json;
   }
 
   /** The same power flow as the contract's check of the schedules; empty if it has no solution. */
   private static JsonNode voltagesPu(Feeder feeder, double[] kw, double[] loadKw) {
-    double[] kvar = IntStream.range(0, kw.length).mapToDouble(bus -> feeder.usualKvar(bus, loadKw[bus])).toArray();
+    double[] kvar =
+        IntStream.range(0, kw.length)
+            .mapToDouble(bus -> feeder.usualKvar(bus, loadKw[bus]))
+            .toArray();
     return Json.rounded(
         feeder.network().solve(feeder.spec().getSourceVoltagePu(), kw, kvar).stream()
             .flatMapToDouble(flow -> IntStream.range(0, kw.length).mapToDouble(flow::voltagePu)),
