@@ -24,11 +24,25 @@ record FeederReport(OnFeeder round, PriceRows rows, double[] rowPrices) {
     GridResult.Builder result = GridResult.newBuilder().setLimitCost(round.limitCost());
     double[] ofRatings = pricesOf(true);
     double[] ofVoltages = pricesOf(false);
+    List<double[]> lossFactors =
+        rows.list().stream().limit(round.horizon.intervals()).map(round.flow::tangent).toList();
+    List<Double> source = Clearing.pricesPaid(round.terms, round.probes.prices(probe, 0));
     for (int bus = 0; bus < feeder.size(); bus++) {
       double[] prices = round.probes.prices(probe, bus);
       List<Double> paid = Clearing.pricesPaid(round.terms, prices);
       double[] congestion = rows.pricesAt(bus, ofRatings);
       double[] voltage = rows.pricesAt(bus, ofVoltages);
+      for (int t = 0; t < prices.length; t++) {
+        // The limits' parts take up what the rows' frozen slopes, or the bounds on prices, leave
+        // over.
+        double both = Math.abs(congestion[t]) + Math.abs(voltage[t]);
+        double rest =
+            paid.get(t) - source.get(t) * lossFactors.get(t)[bus] - congestion[t] - voltage[t];
+        if (both > Math.max(leastPrice(), Math.abs(rest))) {
+          congestion[t] += rest * Math.abs(congestion[t]) / both;
+          voltage[t] += rest * Math.abs(voltage[t]) / both;
+        }
+      }
       result
           .addBusesBuilder()
           .setBus(feeder.id(bus))

@@ -24,9 +24,7 @@ final class FeederSettlement implements Constraints.Offers {
   /** By so much all tolerances widen in an attempt that is in trouble. */
   private static final double LATE_LENIENCE = 10;
 
-  /**
-   * How far a bus's price may be from that of the offers' own tangents, as a share of the highest.
-   */
+  /** How far a bus's price may be from that of the offers' own tangents, as a share of it. */
   private static final double MOST_PRICE_ERROR = 0.02;
 
   private static final int MOST_FIXINGS = 2;
@@ -173,7 +171,14 @@ final class FeederSettlement implements Constraints.Offers {
         error[bus * intervals + row.getInterval()] -= rowPrices[k] * tangent[bus];
       }
     }
-    return Doubles.maxAbs(error) / Math.max(Doubles.maxAbs(prices), Terms.usualPrice(round.terms));
+    Arrays.setAll(
+        error,
+        at ->
+            error[at]
+                / Math.max(
+                    Math.max(Math.abs(prices[at]), Math.abs(prices[at % intervals])),
+                    Terms.usualPrice(round.terms)));
+    return Doubles.maxAbs(error);
   }
 
   private ClearingState result(double priceError) {

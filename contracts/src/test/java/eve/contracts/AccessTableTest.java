@@ -29,6 +29,7 @@ import eve.wire.CommunityChange;
 import eve.wire.Dispute;
 import eve.wire.Empty;
 import eve.wire.Enrolee;
+import eve.wire.GridPricing;
 import eve.wire.InvoiceQuery;
 import eve.wire.InvoiceRun;
 import eve.wire.InvoicesPost;
@@ -89,11 +90,21 @@ class AccessTableTest {
     audits();
     billing();
     community();
+    gridPrices();
 
     assertThat(misses).isEmpty();
     assertThat(covered)
         .containsAll(EnumSet.complementOf(EnumSet.of(Operation.KindCase.KIND_NOT_SET)))
         .containsAll(EnumSet.complementOf(EnumSet.of(Query.KindCase.KIND_NOT_SET)));
+  }
+
+  private void gridPrices() {
+    ledger =
+        new TestLedger(
+            ClockKind.STEPPED,
+            MarketRules.defaults().toBuilder().setGridPricing(GridPricing.getDefaultInstance()));
+    ledger.closeBidding();
+    write(AGGREGATORS, who -> ledger.idlePricing());
   }
 
   private void community() {

@@ -25,6 +25,8 @@ import eve.wire.ClockKind;
 import eve.wire.CommunityChange;
 import eve.wire.Dispute;
 import eve.wire.Enrolee;
+import eve.wire.GridPricing;
+import eve.wire.GridPricingChange;
 import eve.wire.InvoiceRun;
 import eve.wire.InvoicesPost;
 import eve.wire.Joining;
@@ -197,6 +199,38 @@ public final class ContractFuzzer {
             Operation.newBuilder()
                 .setFund(Payments.newBuilder().addPayments(TestLedger.payment("taker", -5)))));
     rememberNewKeys(community);
+    rememberGridPrices();
+  }
+
+  private static void rememberGridPrices() {
+    GridPricing.Builder limits = GridPricing.newBuilder().setHeadroom(0.05).setMinVoltagePu(0.9);
+    limits.addRatingsBuilder().setBus(3).setKva(20);
+    Operation.Builder vote =
+        Operation.newBuilder()
+            .setProposeResolution(
+                Resolution.newBuilder()
+                    .setGridPricing(GridPricingChange.newBuilder().setLimits(limits)));
+    remember(sample("admin0", vote));
+    LEDGER.accept("admin0", vote);
+    long id =
+        new State(LEDGER.state)
+            .proposals().list().stream().mapToLong(open -> open.getId()).max().orElseThrow();
+    Stream.of("admin1", "admin2")
+        .forEach(
+            admin ->
+                LEDGER.accept(admin, Operation.newBuilder().setApprove(TestLedger.counter(id))));
+    LEDGER.accept("grid", TestCommunity.prices(LEDGER.progress().getBiddingWindow(), 0.3, 0.1));
+    LEDGER.closeBidding();
+    while (LEDGER.progress().getPricingRound() != 0) {
+      Operation.Builder round = LEDGER.idlePricing();
+      Stream.of("agg0", "agg2", "agg3").forEach(name -> LEDGER.accept(name, round));
+      remember(sample("agg1", round));
+      LEDGER.accept("agg1", round);
+    }
+    BusPowers.Builder powers =
+        BusPowers.newBuilder().setWindow(LEDGER.progress().getDispatchedThrough() + 1);
+    powers.addBusesBuilder().setBus(2).addPowerKw(-2).addPowerKw(-2);
+    remember(sample("agg1", Operation.newBuilder().setPostSchedules(powers)));
   }
 
   private static void rememberNewKeys(TestCommunity community) {

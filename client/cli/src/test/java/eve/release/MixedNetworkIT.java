@@ -2,7 +2,9 @@ package eve.release;
 
 import static eve.release.Build.PRESENT;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.within;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import eve.formats.community.CommunityFile;
 import eve.ledger.Protocol;
 import eve.network.CommunityPlan;
@@ -15,6 +17,7 @@ import eve.wire.ClockKind;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Instant;
+import java.util.List;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -68,13 +71,51 @@ class MixedNetworkIT {
 
   @Test
   void aNetworkThatThePresentBuildFoundsServesTheReleasedSdk() throws Exception {
-    try (SteppedNetwork network = new SteppedNetwork(PRESENT, temp.resolve("network"))) {
+    try (SteppedNetwork network =
+        new SteppedNetwork(PRESENT, temp.resolve("network"), "--no-grid-prices")) {
       PRESENT.eve("start", network.dir).succeeded();
-
-      ReleasedHousehold.enrolled(release, network, PRESENT).livesThroughAWindow();
+      ReleasedHousehold household = ReleasedHousehold.enrolled(release, network, PRESENT);
+      household.livesThroughAWindow();
       assertThat(network.protocolVersion()).isEqualTo(Protocol.NEWEST.version());
-
+      paysItsOwnBusesPriceAfterAVote(network, household.home());
       network.stopAndAudit();
+    }
+  }
+
+  /** Its load alone breaks the rating, so that its price is the source's and the penalty. */
+  private void paysItsOwnBusesPriceAfterAVote(SteppedNetwork network, Path home) throws Exception {
+    int bus = network.loadBus();
+    Path limits =
+        Files.writeString(
+            temp.resolve("limits.json"),
+            "{\"ratings_kva\": {\"" + bus + "\": 2}, \"penalty_per_kwh\": 1}");
+    network.carry("grid-prices", limits);
+    long window = network.biddingWindow();
+    release.eve("bid", "--as", home, "--load-kw=2.4").succeeded();
+    network.dispatch(window);
+    release.eve("dispatch", "--as", home, "--window", window).succeeded();
+    release
+        .eve(
+            "meter", "submit", "--as", home, network.meterFile(window, 2.4), "--reading-minutes=20")
+        .succeeded();
+    network.settle(window);
+
+    assertThat(release.eve("prices", "--as", home, "--json").json().at("/prices/0").asDouble())
+        .isCloseTo(0.25, within(0.001));
+    JsonNode prices = PRESENT.eve("prices", "--as", home, "--json").json();
+    assertThat(prices.at("/prices/0").asDouble()).isCloseTo(1.25, within(0.01));
+    assertThat(prices.at("/reasons/0").asText())
+        .startsWith("The line to bus " + bus + " is overloaded from ");
+    for (Build reader : List.of(release, PRESENT)) {
+      JsonNode bill = reader.eve("bill", "--as", home, "--window", window, "--json").json();
+      assertThat(bill.get("right").asBoolean()).isTrue();
+      assertThat(bill.get("total_micros").asDouble()).isCloseTo(0.8e6 * 1.26, within(10_000.0));
+    }
+    PRESENT
+        .eve("export", "--as", home, "--from", window, "--out", temp.resolve("export"))
+        .succeeded();
+    for (String table : List.of("prices.csv", "bus_prices.csv")) {
+      assertThat(temp.resolve("export").resolve(table)).content().contains(",1.25");
     }
   }
 

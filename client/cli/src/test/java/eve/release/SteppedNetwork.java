@@ -70,9 +70,13 @@ final class SteppedNetwork implements AutoCloseable {
   }
 
   Void voteForProtocolTwo() throws Exception {
+    return carry("protocol", 2);
+  }
+
+  Void carry(String motion, Object argument) throws Exception {
     long proposal =
         Build.PRESENT
-            .eve("propose", "protocol", "--as", admin("agg0"), 2, "--json")
+            .eve("propose", motion, "--as", admin("agg0"), argument, "--json")
             .json()
             .get("proposal")
             .asLong();

@@ -54,6 +54,7 @@ public final class Mutations {
     return switch (field.getJavaType()) {
       case MESSAGE -> of((Message) old, draws);
       case DOUBLE -> DOUBLES[draws.below(DOUBLES.length)];
+      case FLOAT -> (float) DOUBLES[draws.below(DOUBLES.length)];
       case INT -> List.of(-1, 0, 3, Integer.MAX_VALUE).get(draws.below(4));
       case BOOLEAN -> true;
       case STRING -> List.of("", "b1-sealed", "m5").get(draws.below(3));

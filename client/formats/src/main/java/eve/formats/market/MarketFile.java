@@ -13,6 +13,7 @@ import eve.formats.grid.LimitsJson;
 import eve.formats.table.Stamp;
 import eve.formats.table.Zones;
 import eve.grid.Feeder;
+import eve.grid.GridLimits;
 import eve.grid.InvalidGridException;
 import eve.wire.GridPricing;
 import eve.wire.MarketTerms;
@@ -147,12 +148,31 @@ public record MarketFile(Market market, List<String> refusals) {
       throw top.required("bids")
           .refuse("cannot be cleared on a grid that has no power flow even without load");
     }
-    return market.on(
-        feeder,
+    GridPricing kept =
         limits
             .map(json -> LimitsJson.read(json, feeder, 0))
-            .orElse(GridPricing.getDefaultInstance()),
-        buses);
+            .orElse(GridPricing.getDefaultInstance());
+    limits
+        .flatMap(json -> json.get(LimitsJson.SOURCE))
+        .ifPresent(voltage -> requireInBand(GridLimits.apply(feeder, kept), voltage));
+    return market.on(feeder, kept, buses);
+  }
+
+  /**
+   * Behind a tap a bus may need the source to be outside its band, so one whose band it fits will
+   * do.
+   */
+  private static void requireInBand(Feeder feeder, JsonFile voltage) {
+    double sourcePu = feeder.spec().getSourceVoltagePu();
+    if (feeder.size() > 1
+        && feeder.spec().getBusesList().stream()
+            .skip(1)
+            .noneMatch(
+                bus ->
+                    sourcePu >= bus.getMinVoltagePu()
+                        && (bus.getMaxVoltagePu() == 0 || sourcePu <= bus.getMaxVoltagePu()))) {
+      throw voltage.refuse("is outside the band of the feeder's buses");
+    }
   }
 
   private static Feeder withSource(Feeder feeder, JsonFile voltage) {
