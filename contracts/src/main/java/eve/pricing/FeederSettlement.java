@@ -24,9 +24,6 @@ final class FeederSettlement implements Constraints.Offers {
   /** By so much all tolerances widen in an attempt that is in trouble. */
   private static final double LATE_LENIENCE = 10;
 
-  /** How far a bus's price may be from that of the offers' own tangents, as a share of it. */
-  private static final double MOST_PRICE_ERROR = 0.02;
-
   private static final int MOST_FIXINGS = 2;
 
   private final OnFeeder round;
@@ -137,7 +134,7 @@ final class FeederSettlement implements Constraints.Offers {
   @Override
   public ClearingState finish() {
     double priceError = priceError();
-    if (priceError <= MOST_PRICE_ERROR || step.getFixings() == MOST_FIXINGS) {
+    if (priceError <= BusPrices.MOST_ERROR || step.getFixings() == MOST_FIXINGS) {
       return result(priceError);
     }
 

@@ -32,6 +32,9 @@ final class FeederStep implements Constraints.Step {
   /** A renewal is taken to move the prices by this share, which the smoothing must cover. */
   private static final double RENEWAL_REACH = 1e-3;
 
+  /** A limit that is only near has a price of a few times the smoothing. */
+  private static final double REAL_PRICE = 100;
+
   /** Less relief than this share of the market's scale is a trace of smoothing. */
   private static final double LEAST_RELIEF = 1e-4;
 
@@ -96,8 +99,10 @@ final class FeederStep implements Constraints.Step {
     SortedSet<Long> dropped = new TreeSet<>(kept.getDroppedList());
     List<PriceRow> watched =
         round.watched.next(
-            k -> fullPrices[k] > smoothing || reliefKwh[k] > LEAST_RELIEF * OnFeeder.scaleKwh(base),
-            k -> dropped.contains(PriceRows.key(rows.row(k))),
+            k ->
+                fullPrices[k] > REAL_PRICE * smoothing
+                    || reliefKwh[k] > LEAST_RELIEF * OnFeeder.scaleKwh(base),
+            k -> fullPrices[k] > smoothing || dropped.contains(PriceRows.key(rows.row(k))),
             round.mostRows);
     SortedMap<Long, Integer> left = new TreeMap<>();
     for (int k = 0; k < rows.count(); k++) {

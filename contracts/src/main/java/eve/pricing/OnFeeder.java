@@ -13,13 +13,15 @@ import eve.wire.PriceRow;
 import eve.wire.PricingRequest;
 import eve.wire.ProbeAnswer;
 import java.util.Arrays;
-import java.util.Collections;
-import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
 import java.util.SortedMap;
 import java.util.TreeMap;
+import java.util.function.Function;
+import java.util.function.IntFunction;
+import java.util.function.IntPredicate;
 import java.util.function.ToDoubleFunction;
+import java.util.stream.IntStream;
 
 /**
  * A market on a feeder. Its rows are each interval's balance with the losses, the bends of those
@@ -79,19 +81,11 @@ final class OnFeeder implements Constraints {
     for (int k = 0; opening && k < replies.size(); k++) {
       state.getPartiesBuilder(k).addAllLoads(replies.get(k).byBus().getLoadsList());
     }
-    flow =
-        new TableFlow(
-            grid,
-            horizon,
-            table(tables()),
-            table(
-                state.getPartiesList().stream()
-                    .flatMap(party -> party.getLoadsList().stream())
-                    .toList()));
+    flow = flowOf(party -> true);
     if (opening && state.getByBus().getCentreCount() == 0) {
       moveCentre(1);
     }
-    state.getByBusBuilder().setOverwhelmedBy(flow.isSolved() ? "" : mostLoaded());
+    state.getByBusBuilder().setOverwhelmedBy(flow.isSolved() ? "" : overwhelming());
     levelsKwh = flow.levelsKwh(probes.rows(), table(state.getByBus().getCentreList()));
     relieves = relieves(probes.rows());
     watched =
@@ -107,11 +101,24 @@ final class OnFeeder implements Constraints {
     return new BusTable(grid.feeder(), horizon.intervals(), entries);
   }
 
-  private String mostLoaded() {
-    return Collections.max(
-            state.getPartiesList(),
-            Comparator.comparingDouble(party -> BusTable.grossKwh(party.getLoadsList())))
-        .getAggregator();
+  private TableFlow flowOf(IntPredicate counts) {
+    int[] parties = IntStream.range(0, replies.size()).filter(counts).toArray();
+    Function<IntFunction<List<BusEnergy>>, BusTable> sum =
+        entries -> table(Arrays.stream(parties).mapToObj(entries).flatMap(List::stream).toList());
+    return new TableFlow(
+        grid,
+        horizon,
+        sum.apply(k -> replies.get(k).byBus().getTableList()),
+        sum.apply(k -> state.getParties(k).getLoadsList()));
+  }
+
+  /** The one party without which the feeder has a power flow; nobody if that is true of several. */
+  private String overwhelming() {
+    int[] parties =
+        IntStream.range(0, replies.size())
+            .filter(left -> flowOf(k -> k != left).isSolved())
+            .toArray();
+    return parties.length == 1 ? state.getParties(parties[0]).getAggregator() : "";
   }
 
   private List<BusEnergy> tables() {

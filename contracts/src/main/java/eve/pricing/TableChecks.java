@@ -92,6 +92,9 @@ final class TableChecks {
     }
     if (!isSound(detail.getTableList(), grid.busesOf(aggregator))
         || !isSound(detail.getLoadsList(), grid.busesOf(aggregator))
+        || detail.getLoadsList().stream()
+            .flatMap(bus -> bus.getKwhList().stream())
+            .anyMatch(kwh -> kwh > 0)
         || (request.getRoundInAttempt() > 1 && detail.getLoadsCount() > 0)) {
       return Optional.of(
           "a table has a bus that is not its own, a wrong length or a number out of range");

@@ -61,6 +61,14 @@ final class PriceReasons {
     List<Spell> spells = spells();
     List<Spell> felt = spells.stream().filter(spell -> spell.effect() >= LEAST_EFFECT).toList();
     List<String> sentences = new ArrayList<>();
+    double error = record.getClearing().getGrid().getPriceError();
+    if (error > BusPrices.MOST_ERROR) {
+      sentences.add(
+          String.format(
+              Locale.ROOT,
+              "The zones' drafts did not match their offers, so a bus's price may be off by up to %.0f%%.",
+              100 * error));
+    }
     for (Spell spell : chief(felt, Comparator.comparingDouble(Spell::effect), MOST_OWN)) {
       sentences.add(
           String.format(

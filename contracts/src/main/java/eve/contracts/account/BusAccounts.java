@@ -112,8 +112,14 @@ record BusAccounts(Charters charters, State state, Money money) {
         Math.max(owedMicros, -TRUSTED_MICROS - Micros.of(Math.min(most, TRUSTED_SHARE * gross)));
     money.charge(aggregator, Money.COMMUNITY, paidMicros);
     if (paidMicros > owedMicros) {
+      // Nor may its word tie up the community's money without bound.
+      long mostHeldMicros = Micros.of(Math.min(most, gross)) + record.getRates().getFineMicros();
       money.hold(
-          Hold.Reason.BUS_DEVIATION, window, Money.COMMUNITY, aggregator, paidMicros - owedMicros);
+          Hold.Reason.BUS_DEVIATION,
+          window,
+          Money.COMMUNITY,
+          aggregator,
+          Math.min(paidMicros - owedMicros, mostHeldMicros));
       money.requireRoom(Money.COMMUNITY, Money.ESCROW);
     }
     state.updateZoneAccount(

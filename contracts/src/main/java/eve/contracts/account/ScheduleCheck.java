@@ -35,6 +35,12 @@ record ScheduleCheck(Charter charter, State state, long window) {
   private static final double ROUNDING_SHARE = 0.05;
 
   private static final int ROUNDING_CONNECTIONS = 4;
+
+  /**
+   * A zone registers its own connections, so one counts for no more than this or its busiest bus.
+   */
+  private static final double TRUSTED_CONNECTION_KW = 50;
+
   private static final double LEAST_KWH = 1e-3;
 
   /**
@@ -106,7 +112,13 @@ record ScheduleCheck(Charter charter, State state, long window) {
     BusTable scheduled =
         new BusTable(feeder, charter.intervals(), BusTable.of(account.getSchedulesList(), hours));
     BusTable passive = new BusTable(feeder, charter.intervals(), account.getForecastByBusList());
-    double roundingKwh = ROUNDING_CONNECTIONS * hours * largestRoundedKw(aggregator) + LEAST_KWH;
+    double trustedKwh = hours * TRUSTED_CONNECTION_KW;
+    for (int t = 0; t < charter.intervals(); t++) {
+      trustedKwh = Math.max(trustedKwh, Doubles.maxAbs(table.at(t)));
+    }
+    double roundingKwh =
+        ROUNDING_CONNECTIONS * Math.min(trustedKwh, hours * largestRoundedKw(aggregator))
+            + LEAST_KWH;
     for (int t = 0; t < charter.intervals(); t++) {
       double[] strayKwh = Doubles.plus(table.at(t), -1, scheduled.at(t));
       double[] forecastKwh = passive.at(t);

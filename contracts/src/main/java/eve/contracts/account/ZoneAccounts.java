@@ -125,9 +125,14 @@ public record ZoneAccounts(Charters charters, State state, Money money) {
         aggregator.id());
     state.updateZoneAccount(window, aggregator.id(), account -> account.addAllSchedules(buses));
     state.updateWindow(window, changed -> strikeOff(changed, aggregator.id()));
-    return !record.getClearing().hasGrid()
-        || aggregator.id().equals(Charter.UTILITY)
-        || new ScheduleCheck(charters.at(window), state, window).bindsTable(aggregator.id());
+    boolean follow =
+        !record.getClearing().hasGrid()
+            || aggregator.id().equals(Charter.UTILITY)
+            || new ScheduleCheck(charters.at(window), state, window).bindsTable(aggregator.id());
+    if (!follow) {
+      state.updateZoneAccount(window, aggregator.id(), account -> account.setFalseSchedules(true));
+    }
+    return follow;
   }
 
   /**

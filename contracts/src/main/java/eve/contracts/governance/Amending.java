@@ -112,6 +112,10 @@ public record Amending(Charters charters, State state, Membership membership, lo
                           : rules.toBuilder().clearGridPricing())
                       .build());
       state.updateAmendments(Amendments.Builder::clearGridPricing);
+      // The last window's rows may be those of limits that are gone.
+      if (state.lastRows().exists()) {
+        state.lastRows().delete();
+      }
     }
     if (all.get().hasCommunity() && all.get().getCommunity().getFromWindow() <= window) {
       if (!all.get()
@@ -172,9 +176,14 @@ public record Amending(Charters charters, State state, Membership membership, lo
       throw misfit();
     }
     Charter after = store(edition.build());
-    if (state.rules().get().hasGridPricing()
-        || state.amendments().get().getGridPricing().hasLimits()) {
-      requirePriceable(after, GridPricing.getDefaultInstance());
+    // A rating of a bus that is gone is void, but the band must hold the new source's voltage.
+    if (state.amendments().get().getGridPricing().hasLimits()) {
+      requirePriceable(
+          after,
+          state.amendments().get().getGridPricing().getLimits().toBuilder().clearRatings().build());
+    } else if (state.rules().get().hasGridPricing()) {
+      requirePriceable(
+          after, state.rules().get().getGridPricing().toBuilder().clearRatings().build());
     }
     motion.getSensorsList().forEach(this::requireOwnName);
     motion.getJoinedList().forEach(membership::found);

@@ -75,15 +75,16 @@ record WindowPayments(
   }
 
   /**
-   * What a zone's bidders earned beyond the source's price. Without schedules its dispatch was cut
-   * short, and its table stands, less the forecast for which nobody pays.
+   * What a zone's bidders earned beyond the source's price. If its dispatch was cut short or its
+   * schedules are false, its table stands, less the forecast for which nobody pays.
    */
   private double premium(ZoneAccount account) {
     ClearingResult result = record.getClearing();
     if (!result.hasGrid() || !account.hasCleared()) {
       return 0;
     }
-    return account.getSchedulesCount() > 0 || account.getDispatchedMicros() == 0
+    boolean cutShort = account.getSchedulesCount() == 0 && account.getDispatchedMicros() != 0;
+    return !cutShort && !account.getFalseSchedules()
         ? BusPrices.premium(
             result, BusTable.of(account.getSchedulesList(), Terms.hours(record.getTerms())))
         : BusPrices.premium(result, account.getCleared().getTableList())

@@ -19,8 +19,8 @@ import java.nio.file.Path;
 import java.time.ZoneId;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.Callable;
-import java.util.stream.LongStream;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -66,20 +66,8 @@ public final class ExportCommand implements Callable<Integer> {
       }
       TimeSpan asked = span.spanUpTo(client, zone, dispatched, MAX_WINDOWS);
       ExportTables tables = new ExportTables(client, asked, zone);
-      Map<String, CsvWriter> files =
-          tables.byName(
-              role == Role.PROSUMER || role == Role.AGGREGATOR,
-              LongStream.of(asked.firstWindow(), Math.min(dispatched, asked.lastWindow()))
-                  .anyMatch(window -> client.window(window).join().getTerms().getByBus()));
-      files.keySet().stream()
-          .map(this::path)
-          .filter(file -> !force && Files.exists(file))
-          .findFirst()
-          .ifPresent(
-              file -> {
-                throw new BadInputException(
-                    file + " is there already. Name another --out, or add --force.");
-              });
+      boolean withAccounts = role == Role.PROSUMER || role == Role.AGGREGATOR;
+      requireFree(tables.byName(withAccounts).keySet());
       long first = asked.firstWindow();
       long last = asked.lastWindow();
       long prunedThrough = 0;
@@ -102,6 +90,8 @@ public final class ExportCommand implements Callable<Integer> {
         }
       }
       tables.addTotals();
+      Map<String, CsvWriter> files = tables.byName(withAccounts);
+      requireFree(files.keySet());
       DurableFile.createFolders(out);
       files.forEach((name, table) -> table.write(path(name)));
       if (tables.unreadable() > 0) {
@@ -125,6 +115,18 @@ public final class ExportCommand implements Callable<Integer> {
               .putPOJO("files", written));
     }
     return 0;
+  }
+
+  private void requireFree(Set<String> tables) {
+    tables.stream()
+        .map(this::path)
+        .filter(file -> !force && Files.exists(file))
+        .findFirst()
+        .ifPresent(
+            file -> {
+              throw new BadInputException(
+                  file + " is there already. Name another --out, or add --force.");
+            });
   }
 
   private Path path(String table) {

@@ -150,6 +150,7 @@ final class ExportTables {
           "currency");
   private final Map<String, SpanSums> sums = new TreeMap<>();
   private int unreadable;
+  private boolean withBuses;
 
   ExportTables(EveClient client, TimeSpan span, ZoneId zone) {
     this.span = span;
@@ -160,7 +161,8 @@ final class ExportTables {
     rules = client.network().genesis().getRules();
   }
 
-  Map<String, CsvWriter> byName(boolean withAccounts, boolean withBuses) {
+  /** The buses' prices are among them once a window with grid prices has been added. */
+  Map<String, CsvWriter> byName(boolean withAccounts) {
     Map<String, CsvWriter> tables = new TreeMap<>(Map.of("prices", prices, "verdicts", verdicts));
     if (withBuses) {
       tables.put("bus_prices", busPrices);
@@ -179,6 +181,7 @@ final class ExportTables {
 
   void add(WindowRecord record) {
     long window = record.getWindow();
+    withBuses |= record.getTerms().getByBus();
     CommunityPrices metered = CommunityPrices.of(client, record);
     int bus = client.identity().certificate().attributes().bus();
     for (int t : held(window, record.getPricesCount())) {

@@ -63,7 +63,9 @@ record GridPriceReport(ClearingResult result, double surplus) {
           .put("price_per_kwh", limit.getPricePerKwh());
     }
     inWindow(json.putArray("losses_kw"), grid::getLossesKw);
-    json.put("surplus", surplus).put("limit_cost", grid.getLimitCost());
+    json.put("surplus", surplus)
+        .put("limit_cost", grid.getLimitCost())
+        .put("price_error", grid.getPriceError());
   }
 
   void print(Output output) {
@@ -98,6 +100,10 @@ record GridPriceReport(ClearingResult result, double surplus) {
             .toList();
     long broken = limits.stream().filter(GridResult.Limit::getBroken).count();
     output.line("");
+    if (grid.getPriceError() > BusPrices.MOST_ERROR) {
+      output.line(
+          "Warning     a bus's price may be off by up to %.0f%%", 100 * grid.getPriceError());
+    }
     output.line("Surplus     %.4f, from losses and full limits", surplus);
     output.line(
         broken == 0

@@ -223,6 +223,23 @@ class GridPricesTest {
     assertThat(driver.play(4).record().getClearing().hasGrid()).isFalse();
   }
 
+  @Test
+  void aVoteLiftsALimitThatHadAPrice() {
+    found(rules().setGridPricing(LIMITS), 0);
+    WindowRecord full = driver.play(1).record();
+    GridPricing.Builder none = GridPricing.newBuilder();
+    for (int bus = 2; bus <= 5; bus++) {
+      none.addRatingsBuilder().setBus(bus);
+    }
+    vote(GridPricingChange.newBuilder().setLimits(none));
+
+    WindowRecord free = driver.play(2).record();
+
+    assertThat(full.getClearing().getGrid().getLimitsList()).isNotEmpty();
+    assertThat(free.getFellBack()).isFalse();
+    assertThat(free.getClearing().getGrid().getLimitsList()).isEmpty();
+  }
+
   private static BusPowers changed(BusPowers post, double moreKw) {
     BusPowers.Builder changed = post.toBuilder();
     BusPower.Builder last = changed.getBusesBuilder(post.getBusesCount() - 1);
@@ -283,12 +300,14 @@ class GridPricesTest {
                 .filter(hold -> hold.getReason() == Hold.Reason.BUS_DEVIATION)
                 .toList();
     assertThat(holds).singleElement().matches(hold -> hold.getPayee().equals("agg2"));
-    assertThat(-account(1, "agg2").getBusDeviationMicros() - holds.get(0).getAmountMicros())
-        .isBetween(0L, 5_000_000L);
+    assertThat(-account(1, "agg2").getBusDeviationMicros()).isGreaterThan(1_000_000_000L);
+    assertThat(holds.get(0).getAmountMicros())
+        .as("a fine, and its table's premiums")
+        .isBetween(100_000_000L, 150_000_000L);
+    assertThat(communityMicros() + holds.get(0).getAmountMicros()).isGreaterThan(-5_000_000L);
   }
 
-  @Test
-  void inACommunityPassiveMembersAreForecastByBusAndThePremiumsAreItsGain() {
+  private void foundCommunity() {
     Rules.Builder rules =
         rules().setIntervals(2).setIntervalSeconds(12 * 3600).setGridPricing(LIMITS);
     rules.setCommunity(
@@ -297,6 +316,29 @@ class GridPricesTest {
             .setCurrency("EUR")
             .setTimeZone("UTC"));
     found(rules, 0.3);
+  }
+
+  @Test
+  void inACommunityFalseSchedulesEarnNothing() {
+    foundCommunity();
+    tampering =
+        honest ->
+            honest.hasPostSchedules()
+                ? honest.toBuilder()
+                    .setPostSchedules(changed(honest.getPostSchedules(), 1e5))
+                    .build()
+                : honest;
+
+    WindowRecord record = driver.play(1).record();
+
+    assertThat(record.getFinesList()).extracting(Fine::getReason).containsExactly("false_table");
+    assertThat(record.getFailedStepsList()).isEmpty();
+    assertThat(record.getSettlement().getGainMicros()).isPositive();
+  }
+
+  @Test
+  void inACommunityPassiveMembersAreForecastByBusAndThePremiumsAreItsGain() {
+    foundCommunity();
     driver.play(1);
     PlayedWindow played = driver.play(2);
     WindowRecord record = played.record();

@@ -120,6 +120,39 @@ class RogueOnFeederTest {
   }
 
   @Test
+  void aZoneThatHidesItsLoadsGetsNoOtherBlamedForAFeederWithoutFlow() {
+    ClearingResult result =
+        clear(
+            (request, honest) -> {
+              Reply drafted =
+                  request.getRoundInAttempt() == 1 || honest.byBus().getTableCount() == 0
+                      ? honest
+                      : withPhantom(honest, 1e7);
+              return new Reply(drafted.sums(), drafted.byBus().toBuilder().clearLoads().build());
+            });
+
+    assertThat(result.getStatus()).isEqualTo(ClearingResult.Status.CLEARED);
+    assertThat(result.getLeftOutList())
+        .extracting(PricingExclusion::getAggregator)
+        .containsExactly("agg2");
+  }
+
+  @Test
+  void loadsThatFeedInAreMalformed() {
+    ClearingResult result =
+        clear(
+            (request, honest) -> {
+              BusDetail.Builder detail = honest.byBus().toBuilder();
+              detail.getLoadsBuilderList().forEach(bus -> bus.setKwh(0, 1));
+              return new Reply(honest.sums(), detail.build());
+            });
+
+    assertThat(result.getLeftOutList())
+        .extracting(fault -> List.of(fault.getAggregator(), fault.getReason()))
+        .containsExactly(List.of("agg2", Reason.MALFORMED));
+  }
+
+  @Test
   void aTableThatIsNotTheAnswerPostedWithItIsProvenFalse() {
     assertThat(clear((request, honest) -> withPhantom(honest, 1)).getLeftOutList())
         .extracting(fault -> List.of(fault.getAggregator(), fault.getReason(), fault.getProven()))
