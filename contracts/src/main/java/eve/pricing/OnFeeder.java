@@ -12,6 +12,7 @@ import eve.wire.MarketTerms;
 import eve.wire.PriceRow;
 import eve.wire.PricingRequest;
 import eve.wire.ProbeAnswer;
+import eve.wire.RowState;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
@@ -208,12 +209,22 @@ final class OnFeeder implements Constraints {
         / (probe.smoothing * scaleKwh(probe));
   }
 
+  /** Where the bids hardly answer a step, the rows' own give must tell its right length. */
   @Override
   public double overshoot(MarketProbe probe) {
-    return sum(
-        reply ->
-            reply.byBus().getAnswers(probe.index).getStepWorth()
-                - reply.byBus().getForeseenWorth());
+    RowState last = state.getByBus();
+    double[] lossPrices = lossPrices(probe);
+    double own = 0;
+    for (int k = 0; k < last.getRowsCount(); k++) {
+      own +=
+          give(last.getRows(k), probe, probe.smoothing, lossPrices)
+              * Doubles.square(last.getPriceStep(k));
+    }
+    return (request.getProbes(probe.index).getShare() - 1) * own
+        + sum(
+            reply ->
+                reply.byBus().getAnswers(probe.index).getStepWorth()
+                    - reply.byBus().getForeseenWorth());
   }
 
   @Override
@@ -319,19 +330,23 @@ final class OnFeeder implements Constraints {
     double[] lossPrices = lossPrices(probe);
     for (int k = 0; k < count; k++) {
       PriceRow row = probes.rows().row(k);
-      int t = row.getInterval();
-      double give = 0;
-      if (row.getKind() == PriceRow.Kind.BALANCE) {
-        give = smoothing * anchor(probe);
-        marginsKwh[k] += give * (probe.prices[k] - initial[t]);
-      } else if (row.getKind() == PriceRow.Kind.BEND) {
-        give =
-            horizon.hours(t) / (2 * lossPrices[t] * grid.bends().get(row.getIndex()).curvature());
-        marginsKwh[k] += give * probe.prices[k];
-      }
+      double give = give(row, probe, smoothing, lossPrices);
+      double rest = row.getKind() == PriceRow.Kind.BALANCE ? initial[row.getInterval()] : 0;
+      marginsKwh[k] += give * (probe.prices[k] - rest);
       slope[k * count + k] += give + RIDGE * Math.abs(slope[k * count + k]);
     }
     return new RowSystem(slope, marginsKwh, probe.prices, relieves);
+  }
+
+  /** How much a row's margin grows with its own price, whatever the bids do. */
+  private double give(PriceRow row, MarketProbe probe, double smoothing, double[] lossPrices) {
+    int t = row.getInterval();
+    return switch (row.getKind()) {
+      case BALANCE -> smoothing * anchor(probe);
+      case BEND ->
+          horizon.hours(t) / (2 * lossPrices[t] * grid.bends().get(row.getIndex()).curvature());
+      default -> 0;
+    };
   }
 
   private double[] summedSlope(int probe) {

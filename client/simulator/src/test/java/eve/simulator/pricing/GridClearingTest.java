@@ -189,6 +189,13 @@ class GridClearingTest {
     assertThat(rationed).isPositive();
   }
 
+  @ParameterizedTest
+  @ValueSource(ints = {89, 102, 241})
+  void pricesThatNoBidAnswersDoNotSwing(int seed) {
+    assertThat(LocalClearing.of(RandomMarkets.drawOnFeeder(seed)).result().getRounds())
+        .isBetween(1, 10);
+  }
+
   private static Market tight(Population population, MarketTerms terms) {
     Market plain = population.market(terms, Scenario.USUAL_START);
     Map<String, Integer> buses = population.buses(FEEDER);
