@@ -11,6 +11,10 @@ public final class GridLimits {
   public static final double DEFAULT_HEADROOM = 0.05;
 
   private static final double MOST_HEADROOM = 0.5;
+
+  /** How a refusal ends that a client may add the figure to. A block must not quote a fraction. */
+  public static final String SOURCE_VOLTAGE = "the source's voltage";
+
   private static final double MOST_VOLTAGE_PU = 2;
   private static final double MOST_KVA = 1e9;
   private static final double MOST_PENALTY_PER_KWH = 1e5;
@@ -43,11 +47,14 @@ public final class GridLimits {
         isWithin(limits.getMinVoltagePu(), MOST_VOLTAGE_PU), "min_voltage_pu must be from 0 to 2");
     require(
         isWithin(limits.getMaxVoltagePu(), MOST_VOLTAGE_PU), "max_voltage_pu must be from 0 to 2");
+    require(
+        limits.getMaxVoltagePu() == 0 || limits.getMinVoltagePu() <= limits.getMaxVoltagePu(),
+        "min_voltage_pu is above max_voltage_pu");
     double sourcePu = feeder.spec().getSourceVoltagePu();
-    require(sourcePu >= limits.getMinVoltagePu(), "min_voltage_pu is above the source's voltage");
+    require(sourcePu >= limits.getMinVoltagePu(), "min_voltage_pu is above " + SOURCE_VOLTAGE);
     require(
         limits.getMaxVoltagePu() == 0 || sourcePu <= limits.getMaxVoltagePu(),
-        "max_voltage_pu is below the source's voltage");
+        "max_voltage_pu is below " + SOURCE_VOLTAGE);
     require(
         isWithin(limits.getHeadroom(), MOST_HEADROOM), "headroom must be a share from 0 to 0.5");
     require(

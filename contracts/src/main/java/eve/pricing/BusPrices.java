@@ -10,7 +10,7 @@ import java.util.stream.Stream;
 
 /** The prices that hold at a bus: its own if the market gave it any, and otherwise the source's. */
 public final class BusPrices {
-  /** How far a bus's price may be from that of the offers' own tangents, as a share of it. */
+  /** Members are told if a bus's price may be further than this share from the final flow's own. */
   public static final double MOST_ERROR = 0.02;
 
   private BusPrices() {}

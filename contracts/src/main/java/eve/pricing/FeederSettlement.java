@@ -24,6 +24,10 @@ final class FeederSettlement implements Constraints.Offers {
   /** By so much all tolerances widen in an attempt that is in trouble. */
   private static final double LATE_LENIENCE = 10;
 
+  /** Beyond this error of a price the attempt starts again. Without all bends, that mends less. */
+  private static final double FIXED_ERROR = 0.03;
+
+  private static final double FIXED_ERROR_WITHOUT_BENDS = 0.1;
   private static final int MOST_FIXINGS = 2;
 
   private final OnFeeder round;
@@ -58,12 +62,19 @@ final class FeederSettlement implements Constraints.Offers {
     }
     double lenience = round.request.getRoundInAttempt() >= Clearing.LATE_ROUND ? LATE_LENIENCE : 1;
     double[] leftKwh = Doubles.plus(imbalanceKwh(), 1, Doubles.array(step.getReliefKwhList()));
-    // With no room for more rows, the limits that have none are only reported.
-    boolean full = round.request.getRowsCount() >= round.mostRows && rows.count() >= round.mostRows;
+
     return Doubles.maxAbs(round.horizon.kilowatts(leftKwh)) <= lenience * balanceToleranceKw(round)
         && round.watched.worstExcess(true) <= lenience
-        && (full || round.watched.worstExcess(false) <= lenience)
+        && (isCrowded() || round.watched.worstExcess(false) <= lenience)
         && gap() <= lenience * gapTolerance();
+  }
+
+  /**
+   * Once the rows are frozen with no room for more, the limits that have none are only reported.
+   */
+  private boolean isCrowded() {
+    return round.isFull()
+        && (round.mostRows == 0 || round.request.getRoundInAttempt() > Clearing.LATE_ROUND);
   }
 
   private double gapTolerance() {
@@ -134,7 +145,10 @@ final class FeederSettlement implements Constraints.Offers {
   @Override
   public ClearingState finish() {
     double priceError = priceError();
-    if (priceError <= BusPrices.MOST_ERROR || step.getFixings() == MOST_FIXINGS) {
+    long bends = rows.list().stream().filter(row -> row.getKind() == PriceRow.Kind.BEND).count();
+    boolean lacksBends = bends < (long) round.grid.bends().size() * round.horizon.intervals();
+    if (priceError <= (lacksBends ? FIXED_ERROR_WITHOUT_BENDS : FIXED_ERROR)
+        || step.getFixings() == MOST_FIXINGS) {
       return result(priceError);
     }
 
@@ -191,7 +205,11 @@ final class FeederSettlement implements Constraints.Offers {
             .setGap(Math.max(0, gap()))
             .addAllImbalanceKw(Attempts.kilowatts(round.terms, imbalanceKwh()))
             .setGrid(
-                new FeederReport(round, rows, rowPrices).of(probe.index).setPriceError(priceError));
+                new FeederReport(round, rows, rowPrices)
+                    .of(probe.index)
+                    .setPriceError(priceError)
+                    .setCrowded(
+                        round.mostRows > 0 && isCrowded() && round.watched.worstExcess(false) > 1));
     for (int party = 0; party < round.replies.size(); party++) {
       double[] energyKwh = new double[round.horizon.intervals()];
       tableOf(party).forEach(bus -> Doubles.addTo(energyKwh, 1, Doubles.array(bus.getKwhList())));

@@ -29,11 +29,13 @@ final class FeederStep implements Constraints.Step {
 
   private static final double SETTLING = 0.7;
 
+  /**
+   * Up to this round the bends keep their places, since most limits that break then do not last.
+   */
+  private static final int BENT_ROUNDS = 12;
+
   /** A renewal is taken to move the prices by this share, which the smoothing must cover. */
   private static final double RENEWAL_REACH = 1e-3;
-
-  /** A limit that is only near has a price of a few times the smoothing. */
-  private static final double REAL_PRICE = 100;
 
   /** Less relief than this share of the market's scale is a trace of smoothing. */
   private static final double LEAST_RELIEF = 1e-4;
@@ -97,13 +99,14 @@ final class FeederStep implements Constraints.Step {
   public int publish(PricingRequest.Builder next) {
     RowState.Builder kept = round.state.getByBusBuilder();
     SortedSet<Long> dropped = new TreeSet<>(kept.getDroppedList());
+    // Limits that take turns in the last places would never let the prices settle.
+    boolean frozen = round.isFull() && next.getRoundInAttempt() > Clearing.LATE_ROUND;
     List<PriceRow> watched =
         round.watched.next(
-            k ->
-                fullPrices[k] > REAL_PRICE * smoothing
-                    || reliefKwh[k] > LEAST_RELIEF * OnFeeder.scaleKwh(base),
+            k -> frozen || isReached(k),
             k -> fullPrices[k] > smoothing || dropped.contains(PriceRows.key(rows.row(k))),
-            round.mostRows);
+            round.mostRows,
+            frozen || next.getRoundInAttempt() <= BENT_ROUNDS);
     SortedMap<Long, Integer> left = new TreeMap<>();
     for (int k = 0; k < rows.count(); k++) {
       left.put(PriceRows.key(rows.row(k)), k);
@@ -130,6 +133,14 @@ final class FeederStep implements Constraints.Step {
             .setRenewal(renewal)
             .addAllDropped(dropped));
     return MessageRoom.of(round.terms, round.grid).probes(watched.size());
+  }
+
+  /** Whether the step takes a limit all but to its end. Its price times its margin is the width. */
+  private boolean isReached(int limit) {
+    PriceRow row = rows.row(limit);
+    double reachedKwh = round.watched.reachedKw(row) * round.horizon.hours(row.getInterval());
+    return fullPrices[limit] * reachedKwh > OnFeeder.limitsWidth(base, smoothing)
+        || reliefKwh[limit] > LEAST_RELIEF * OnFeeder.scaleKwh(base);
   }
 
   private double renewal(PricingRequest.Builder next, double last) {

@@ -196,6 +196,15 @@ final class OnFeeder implements Constraints {
     return Math.max(LEAST_SCALE_KWH, probe.scaleKwh());
   }
 
+  static double limitsWidth(MarketProbe probe, double smoothing) {
+    return LIMITS_SMOOTHING * smoothing * scaleKwh(probe);
+  }
+
+  /** Whether this round had all the rows that there is room for. */
+  boolean isFull() {
+    return request.getRowsCount() >= mostRows;
+  }
+
   @Override
   public Offers offers(MarketProbe offered) {
     return new FeederSettlement(this, offered);
@@ -265,7 +274,9 @@ final class OnFeeder implements Constraints {
   @Override
   public double leastShrink(MarketProbe base, double error) {
     double share = request.getProbes(base.index).getShare();
-    if (share > 0
+    // With no room to spare, blurred answers would cost the limits their rows.
+    if (!(isFull() && mostRows > 0)
+        && share > 0
         && share <= STUCK_SHARE
         && error > STUCK_ERROR
         && request.getRoundInAttempt() < Clearing.LATE_ROUND
@@ -309,7 +320,7 @@ final class OnFeeder implements Constraints {
         horizon.intervals(),
         RESORT_OVER_SHED * terms.getShedPricePerKwh(),
         grid.penaltyPerKwh(terms),
-        LIMITS_SMOOTHING * smoothing * scaleKwh(probe),
+        limitsWidth(probe, smoothing),
         scaleKwh(probe));
   }
 

@@ -21,7 +21,10 @@ final class WatchList {
 
   private static final double NEAR_PU = 0.002;
 
-  /** The same for one that counts as kept: half of what would be reported as broken. */
+  /** A limit counts as reached within this share of what is near. */
+  private static final double REACHED = 0.2;
+
+  /** A limit counts as kept within half of what would be reported as broken. */
   private static final double KEPT_SHARE = 5e-4;
 
   private static final double KEPT_PU = 5e-5;
@@ -72,8 +75,10 @@ final class WatchList {
   /**
    * The next round's rows, of which the new ones have no slopes yet. Where there is no room for
    * all, those that are needed stay, and of the rest those that are furthest over their limits.
+   * Unless they are kept, the bends make way for limits that are broken.
    */
-  List<PriceRow> next(IntPredicate isNeeded, IntPredicate mayStay, int mostRows) {
+  List<PriceRow> next(
+      IntPredicate isNeeded, IntPredicate mayStay, int mostRows, boolean keepsBends) {
     List<PriceRow> rows = new ArrayList<>();
     List<PriceRow> wanted = new ArrayList<>();
     for (int k = 0; k < watched.size(); k++) {
@@ -88,6 +93,11 @@ final class WatchList {
       for (Kind kind : PlannedLimits.KINDS) {
         wanted.addAll(newcomers(t, kind));
       }
+    }
+    if (!keepsBends
+        && mostRows > 0
+        && rows.size() + wanted.stream().filter(row -> depth(row) < 0).count() > mostRows) {
+      rows.removeIf(row -> row.getKind() == Kind.BEND);
     }
     wanted.stream()
         .sorted(Comparator.comparingDouble(this::depth))
@@ -140,6 +150,10 @@ final class WatchList {
   /** 0 at the limit, and 1 where it begins to be near. */
   private double depth(Kind kind, int bus, double spare) {
     return spare == Double.POSITIVE_INFINITY ? spare : spare / nearKw(kind, bus);
+  }
+
+  double reachedKw(PriceRow limit) {
+    return REACHED * nearKw(limit.getKind(), limit.getIndex());
   }
 
   private double nearKw(Kind kind, int bus) {

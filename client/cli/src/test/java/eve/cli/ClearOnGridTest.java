@@ -54,8 +54,19 @@ class ClearOnGridTest {
 
     assertThat(run.status()).isZero();
     assertThat(run.out())
-        .contains("BROKEN in 3 cases")
+        .contains("BROKEN: 3, which")
         .containsPattern("the line to bus 7 carries .* against 30.0 kVA: broken by");
+  }
+
+  @Test
+  void aRatingBelowZeroInTheFeederIsPointedOut() throws IOException {
+    Path feeder =
+        Files.writeString(
+            folder.resolve("feeder.m"),
+            Files.readString(FEEDER).replaceFirst("\t0.6\t", "\t-0.6\t"));
+
+    assertThat(OfflineRun.eve("clear", MARKET, "--grid", feeder).err())
+        .contains("feeder.m: line 38 has a limit below 0");
   }
 
   @Test
@@ -76,9 +87,10 @@ class ClearOnGridTest {
         "\"7\": 100 | \"1\": 100 | bus 1 is the source",
         "\"7\": 100 | \"7\": -1 | must be a number from 0",
         "\"7\": 100 | \"seven\": 1 | not the number of a bus",
-        "\"ratings_kva\" | \"min_voltage_pu\": 1.01, \"ratings_kva\" | min_voltage_pu is above the source's voltage",
+        "\"ratings_kva\" | \"min_voltage_pu\": 1.01, \"ratings_kva\" | min_voltage_pu is above the source's voltage of 1.0",
         "\"ratings_kva\" | \"source_voltage_pu\": 1.2, \"ratings_kva\" | is outside the band",
         "\"ratings_kva\" | \"rating_kva\" | ratings_kva",
+        "\"ratings_kva\" | \"headroom\": 5, \"ratings_kva\" | a share from 0 to 0.5",
         "\"bus\": 4, | '' | line 10, prosumer \"school\": bus is missing",
         "\"bus\": 4, | \"bus\": 44, | bus 44 is not in the grid",
         "\"size_kw\" | \"fees\": {\"buy_per_kwh\": [1, 2]}, \"size_kw\" | has 2 values"

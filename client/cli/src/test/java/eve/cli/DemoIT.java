@@ -30,7 +30,7 @@ class DemoIT {
     Path scenario =
         Files.writeString(
             home.resolve("scenario.json"),
-            "{feeder: 'case141.m', prosumers: 840, windows: 24, pricing: 'Newton', cheats: ['lie:agg3@1', 'lie:agg4@2']}");
+            "{feeder: 'case141.m', prosumers: 840, windows: 24, grid_prices: false, pricing: 'Newton', cheats: ['lie:agg3@1', 'lie:agg4@2']}");
     JsonNode demo =
         eve("demo", "--scenario", scenario, "--windows", 1, "--dir", dir, "--json").json();
     assertThat(demo.get("windows")).hasSize(1);
@@ -68,6 +68,39 @@ class DemoIT {
     } finally {
       assertThat(eve("stop", dir).status()).isZero();
     }
+  }
+
+  @Test
+  void gridPricesKeepALimitThatOnePriceBreaksAndSurviveTheLeader(@TempDir Path home)
+      throws Exception {
+    Files.copy(Path.of("../../config/feeder.m"), home.resolve("feeder.m"));
+    Path scenario =
+        Files.writeString(
+            home.resolve("scenario.json"),
+            "{feeder: 'feeder.m', aggregators: 3, limits: {ratings_kva: {'6': 420}}}");
+
+    JsonNode demo =
+        eve(
+                "demo",
+                "--scenario",
+                scenario,
+                "--fault",
+                "kill-leader",
+                "--dir",
+                home.resolve("network"),
+                "--json")
+            .json();
+    JsonNode unharmed = eve("simulate", scenario, "--out", home.resolve("same"), "--json").json();
+    JsonNode onePrice =
+        eve("simulate", scenario, "--no-grid-prices", "--out", home.resolve("one"), "--json")
+            .json();
+
+    assertThat(demo.get("audit").asText()).isEqualTo("ok");
+    assertThat(demo.at("/windows/2/priced_limits/0").asText()).isEqualTo("the line to bus 6");
+    assertThat(demo.findValues("broken_limits")).hasSize(3).allMatch(JsonNode::isEmpty);
+    assertThat(onePrice.at("/windows/2/broken_limits")).isNotEmpty();
+    assertThat(demo.requiredAt("/bills_digest")).isEqualTo(unharmed.requiredAt("/bills_digest"));
+    assertThat(demo.at("/money/community_micros").asLong()).isPositive();
   }
 
   private static void assertASimulationGivesTheSame(JsonNode demo, Path scenario, Path out)

@@ -8,6 +8,7 @@ import eve.wire.GridViolations.Violation;
 import eve.wire.PriceRow;
 import eve.wire.WindowRecord;
 import java.time.ZoneId;
+import java.time.ZonedDateTime;
 import java.time.format.DateTimeFormatter;
 import java.util.ArrayList;
 import java.util.Comparator;
@@ -24,6 +25,9 @@ final class PriceReasons {
   private static final int MOST_OWN = 6;
   private static final int MOST_ELSEWHERE = 3;
   private static final DateTimeFormatter CLOCK = DateTimeFormatter.ofPattern("HH:mm", Locale.ROOT);
+
+  private static final DateTimeFormatter EXACT_CLOCK =
+      DateTimeFormatter.ofPattern("HH:mm:ss", Locale.ROOT);
 
   private final Charter charter;
   private final WindowRecord record;
@@ -66,7 +70,7 @@ final class PriceReasons {
       sentences.add(
           String.format(
               Locale.ROOT,
-              "The zones' drafts did not match their offers, so a bus's price may be off by up to %.0f%%.",
+              "A bus's price may be off by up to %.0f%%, since the final schedules differ from the drafts that set it.",
               100 * error));
     }
     for (Spell spell : chief(felt, Comparator.comparingDouble(Spell::effect), MOST_OWN)) {
@@ -110,9 +114,7 @@ final class PriceReasons {
   private List<Spell> spells() {
     List<Spell> spells = new ArrayList<>();
     for (GridResult.Limit limit : record.getClearing().getGrid().getLimitsList()) {
-      double effect =
-          limit.getPricePerKwh()
-              * (isLine(limit) ? ofRatings : ofVoltages)[charter.feeder().indexOf(limit.getBus())];
+      double effect = effect(limit);
       Spell before =
           spells.stream()
               .filter(spell -> continues(spell, limit))
@@ -128,6 +130,35 @@ final class PriceReasons {
               Math.max(before.effect(), effect)));
     }
     return spells;
+  }
+
+  /** Its share of what limits of its kind add to the bus's price, by how far each one reaches. */
+  private double effect(GridResult.Limit limit) {
+    double all =
+        record.getClearing().getGrid().getLimitsList().stream()
+            .filter(
+                other ->
+                    other.getInterval() == limit.getInterval() && isLine(other) == isLine(limit))
+            .mapToDouble(other -> other.getByFeeding() ? -reach(other) : reach(other))
+            .sum();
+    double part =
+        own.map(
+                bus ->
+                    BusPrices.part(
+                        isLine(limit) ? bus.getCongestionList() : bus.getVoltageList(),
+                        limit.getInterval()))
+            .orElse(0.0);
+    // Limits that pull both ways can leave no sum to share by.
+    return reach(limit) * (Math.abs(part - all) < Math.abs(all) ? part / all : 1);
+  }
+
+  private double reach(GridResult.Limit limit) {
+    return limit.getPricePerKwh()
+        * (isLine(limit) ? ofRatings : ofVoltages)[charter.feeder().indexOf(limit.getBus())];
+  }
+
+  private static String clock(ZonedDateTime time) {
+    return (time.getSecond() == 0 ? CLOCK : EXACT_CLOCK).format(time);
   }
 
   private static boolean continues(Spell spell, GridResult.Limit limit) {
@@ -160,9 +191,9 @@ final class PriceReasons {
         + (times.get(limit.getInterval()).binding() ? " is " : " is expected to be ")
         + state
         + " from "
-        + CLOCK.format(times.get(limit.getInterval()).start().atZone(zone))
+        + clock(times.get(limit.getInterval()).start().atZone(zone))
         + " to "
-        + CLOCK.format(times.get(spell.end() - 1).end().atZone(zone));
+        + clock(times.get(spell.end() - 1).end().atZone(zone));
   }
 
   private Optional<String> losses(GridResult.Bus bus) {

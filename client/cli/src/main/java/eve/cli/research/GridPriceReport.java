@@ -65,7 +65,8 @@ record GridPriceReport(ClearingResult result, double surplus) {
     inWindow(json.putArray("losses_kw"), grid::getLossesKw);
     json.put("surplus", surplus)
         .put("limit_cost", grid.getLimitCost())
-        .put("price_error", grid.getPriceError());
+        .put("price_error", grid.getPriceError())
+        .put("crowded", grid.getCrowded());
   }
 
   void print(Output output) {
@@ -105,12 +106,19 @@ record GridPriceReport(ClearingResult result, double surplus) {
           "Warning     a bus's price may be off by up to %.0f%%", 100 * grid.getPriceError());
     }
     output.line("Surplus     %.4f, from losses and full limits", surplus);
-    output.line(
-        broken == 0
-            ? "Limits      all are kept"
-            : "Limits      BROKEN in %d cases, which the bids could not avoid for the penalty. That costs %.4f.",
-        broken,
-        grid.getLimitCost());
+    if (broken == 0 && result.getLeftOutCount() == 0) {
+      output.line("Limits      all are kept");
+    } else if (broken == 0) {
+      output.line("Limits      NOT KNOWN: they are kept only without the bids of those left out");
+    } else {
+      output.line(
+          "Limits      BROKEN: %d, which the bids could not avoid for the penalty. That costs %.4f.",
+          broken, grid.getLimitCost());
+    }
+    if (grid.getCrowded()) {
+      output.line(
+          "            More limits bind than a market has room for. Fewer intervals leave more.");
+    }
     limits.stream().limit(MOST_LIMITS_SHOWN).forEach(limit -> output.line("  %s", words(limit)));
     if (limits.size() > MOST_LIMITS_SHOWN) {
       output.line("  and %d more (--json lists all)", limits.size() - MOST_LIMITS_SHOWN);

@@ -159,12 +159,15 @@ final class DemoReport {
     row(
         "money",
         format(
-            "%,d bills; prosumers paid %s net, of which tariffs %s and penalties %s; the grid earned %s",
+            "%,d bills; prosumers paid %s net, of which tariffs %s and penalties %s; the grid earned %s%s",
             window.bills().size(),
             money(window.bills().stream().mapToLong(billed -> billed.bill().totalMicros()).sum()),
             money(window.sumOfLines(BillLine::getTariffMicros)),
             money(window.sumOfLines(BillLine::getPenaltyMicros)),
-            money(-window.supplier().getClearedMicros() - window.supplier().getSettledMicros())));
+            money(-window.supplier().getClearedMicros() - window.supplier().getSettledMicros()),
+            record.getClearing().hasGrid()
+                ? "; what the buses pay beyond that is the community's"
+                : ""));
     window.wrongBills().stream()
         .limit(MOST_LISTED)
         .forEach(

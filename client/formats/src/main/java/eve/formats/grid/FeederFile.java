@@ -19,10 +19,11 @@ public final class FeederFile {
    */
   public static Feeder read(Path path, OptionalInt source, Consumer<String> notes) {
     TextFile file = TextFile.read(path);
+    Consumer<String> named = note -> notes.accept(file.name() + ": " + note);
     try {
       return isJson(file)
-          ? new PandapowerFile(file, note -> notes.accept(file.name() + ": " + note)).feeder(source)
-          : new MatpowerFile(file).feeder(source);
+          ? new PandapowerFile(file, named).feeder(source)
+          : new MatpowerFile(file, named).feeder(source);
     } catch (InvalidGridException e) {
       throw file.refuse(String.valueOf(e.getMessage()));
     }

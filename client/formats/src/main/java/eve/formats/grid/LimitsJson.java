@@ -43,7 +43,9 @@ public final class LimitsJson {
     GridPricing.Builder limits =
         GridPricing.newBuilder()
             .setHeadroom(
-                json.get("headroom").map(share -> share.number(0, 1)).orElse(defaultHeadroom));
+                json.get("headroom")
+                    .map(share -> share.number(Integer.MIN_VALUE, Integer.MAX_VALUE))
+                    .orElse(defaultHeadroom));
     json.get("min_voltage_pu").ifPresent(least -> limits.setMinVoltagePu(least.number(0, 2)));
     json.get("max_voltage_pu").ifPresent(most -> limits.setMaxVoltagePu(most.number(0, 2)));
     json.get("penalty_per_kwh")
@@ -56,7 +58,13 @@ public final class LimitsJson {
     try {
       GridLimits.check(limits.build(), feeder);
     } catch (InvalidGridException e) {
-      throw json.refuse("cannot be kept: " + e.getMessage());
+      String cause = String.valueOf(e.getMessage());
+      throw json.refuse(
+          "does not suit the feeder: "
+              + cause
+              + (cause.endsWith(GridLimits.SOURCE_VOLTAGE)
+                  ? " of " + feeder.spec().getSourceVoltagePu()
+                  : ""));
     }
     return limits.build();
   }

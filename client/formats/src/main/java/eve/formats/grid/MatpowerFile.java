@@ -12,6 +12,7 @@ import java.util.OptionalInt;
 import java.util.Set;
 import java.util.SortedSet;
 import java.util.TreeSet;
+import java.util.function.Consumer;
 import java.util.stream.Collectors;
 
 /** The feeder in a MATPOWER case. */
@@ -25,13 +26,15 @@ final class MatpowerFile {
   private static final double UNLIMITED_MW = 999;
 
   private final TextFile file;
+  private final Consumer<String> notes;
   private final CaseTables tables;
   private final Map<Integer, Row> buses = new LinkedHashMap<>();
   private final Islands islands = new Islands();
   private final Wiring wiring = new Wiring();
 
-  MatpowerFile(TextFile file) {
+  MatpowerFile(TextFile file, Consumer<String> notes) {
     this.file = file;
+    this.notes = notes;
     tables = new CaseTables(file);
     for (Row bus : tables.buses) {
       int id = id(bus, CaseTables.BUS_ID);
@@ -160,7 +163,10 @@ final class MatpowerFile {
   }
 
   /** A limit that is absent or infinite is 0, which means none. */
-  private static double limit(Row row, int column) {
+  private double limit(Row row, int column) {
+    if (column < row.values().length && row.at(column) < 0) {
+      notes.accept("line " + row.line() + " has a limit below 0, which counts as none");
+    }
     return column < row.values().length && row.at(column) > 0 ? row.at(column) : 0;
   }
 

@@ -67,18 +67,18 @@ public final class MotionText {
     if (limits.hasMaxVoltagePu()) {
       parts.add("max_voltage_pu " + plain(limits.getMaxVoltagePu()));
     }
-    if (limits.hasPenaltyPerKwh()) {
-      parts.add("penalty_per_kwh " + plain(limits.getPenaltyPerKwh()));
-    }
+    parts.add(
+        "penalty_per_kwh "
+            + (limits.hasPenaltyPerKwh()
+                ? plain(limits.getPenaltyPerKwh())
+                : "0.6 times the shed price"));
     for (GridPricing.Rating rating : limits.getRatingsList()) {
       parts.add(
           (rating.getKva() == 0 ? "no rating" : plain(rating.getKva()) + " kVA")
               + " on the line to bus "
               + rating.getBus());
     }
-    return String.join(", ", parts)
-        + (parts.size() > 1 ? ", and otherwise" : " and")
-        + " the grid's own limits";
+    return String.join(", ", parts) + ", and otherwise the grid's own limits";
   }
 
   /** Names every term, since a vote replaces them all. */

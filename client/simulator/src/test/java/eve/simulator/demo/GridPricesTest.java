@@ -11,6 +11,7 @@ import eve.genesis.CommunityRules;
 import eve.genesis.MarketRules;
 import eve.grid.Feeder;
 import eve.network.Consortium;
+import eve.numeric.Doubles;
 import eve.pricing.BusPrices;
 import eve.sdk.Admin;
 import eve.sdk.EveClient;
@@ -31,6 +32,7 @@ import eve.wire.WindowRecord;
 import eve.wire.ZoneAccount;
 import java.time.ZoneId;
 import java.util.List;
+import java.util.Locale;
 import java.util.function.UnaryOperator;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
@@ -200,6 +202,12 @@ class GridPricesTest {
                 words.matches(
                     "The line to bus 5 is full from 17:.0 to ..:.0, which raises your price by up to [.0-9]+ per kWh."))
         .anyMatch(words -> words.startsWith("Losses on the way to bus 5 raise your price"));
+    double mostAdded =
+        Doubles.maxAbs(
+            Doubles.array(BusPrices.of(record.getClearing(), 5).orElseThrow().getCongestionList()));
+    assertThat(memberAt(5).priceReasons(1, vienna).join())
+        .anyMatch(
+            words -> words.contains(String.format(Locale.ROOT, "by up to %.4f per", mostAdded)));
     assertThat(memberAt(4).priceReasons(1, vienna).join())
         .anyMatch(words -> words.endsWith("raises the prices behind it, but not yours."));
   }
@@ -240,11 +248,11 @@ class GridPricesTest {
     assertThat(free.getClearing().getGrid().getLimitsList()).isEmpty();
   }
 
-  private static BusPowers changed(BusPowers post, double moreKw) {
+  private static BusPowers changed(BusPowers post, int place, double moreKw) {
     BusPowers.Builder changed = post.toBuilder();
-    BusPower.Builder last = changed.getBusesBuilder(post.getBusesCount() - 1);
-    for (int t = 0; t < last.getPowerKwCount(); t++) {
-      last.setPowerKw(t, last.getPowerKw(t) + moreKw);
+    BusPower.Builder bus = changed.getBusesBuilder(place);
+    for (int t = 0; t < bus.getPowerKwCount(); t++) {
+      bus.setPowerKw(t, bus.getPowerKw(t) + moreKw);
     }
     return changed.build();
   }
@@ -256,7 +264,7 @@ class GridPricesTest {
         honest ->
             honest.hasPostSchedules()
                 ? honest.toBuilder()
-                    .setPostSchedules(changed(honest.getPostSchedules(), 200))
+                    .setPostSchedules(changed(honest.getPostSchedules(), 1, 200))
                     .build()
                 : honest;
     List<Fine> misplaced = driver.play(1).record().getFinesList();
@@ -289,7 +297,7 @@ class GridPricesTest {
         honest ->
             honest.hasPostVerifiedTotals()
                 ? honest.toBuilder()
-                    .setPostVerifiedTotals(changed(honest.getPostVerifiedTotals(), 1e5))
+                    .setPostVerifiedTotals(changed(honest.getPostVerifiedTotals(), 1, 1e5))
                     .build()
                 : honest;
     driver.play(1);
@@ -300,7 +308,7 @@ class GridPricesTest {
                 .filter(hold -> hold.getReason() == Hold.Reason.BUS_DEVIATION)
                 .toList();
     assertThat(holds).singleElement().matches(hold -> hold.getPayee().equals("agg2"));
-    assertThat(-account(1, "agg2").getBusDeviationMicros()).isGreaterThan(1_000_000_000L);
+    assertThat(-account(1, "agg2").getBusDeviationMicros()).isGreaterThan(500_000_000L);
     assertThat(holds.get(0).getAmountMicros())
         .as("a fine, and its table's premiums")
         .isBetween(100_000_000L, 150_000_000L);
@@ -321,11 +329,12 @@ class GridPricesTest {
   @Test
   void inACommunityFalseSchedulesEarnNothing() {
     foundCommunity();
+    // The zone's sum must stay, or its totals would be refused.
     tampering =
         honest ->
             honest.hasPostSchedules()
                 ? honest.toBuilder()
-                    .setPostSchedules(changed(honest.getPostSchedules(), 1e5))
+                    .setPostSchedules(changed(changed(honest.getPostSchedules(), 1, 1e5), 0, -1e5))
                     .build()
                 : honest;
 

@@ -258,6 +258,38 @@ class GridClearingTest {
     assertThat(mostBytes.get()).isLessThan(Limits.MAX_TRANSACTION_BYTES - 4096);
   }
 
+  @Test
+  void aDayWithMoreFullLinesThanRowsClearsAndSaysSo() {
+    GridSpec.Builder star = GridSpec.newBuilder().setSourceVoltagePu(1);
+    star.addBusesBuilder().setId(1);
+    SortedMap<String, Bid> cars = new TreeMap<>();
+    Map<String, Integer> buses = new TreeMap<>(Map.of("grid", 1));
+    for (int bus = 2; bus <= 6; bus++) {
+      star.addBusesBuilder().setId(bus).setParent(1).setR(1e-4).setBranchLimitKva(10);
+      cars.put(
+          "car" + bus,
+          Vehicle.builder()
+              .energyKwh(250)
+              .maxChargeKw(11)
+              .departureInterval(96)
+              .valuePerKwh(0.3)
+              .shortfallCostPerKwh(0)
+              .build());
+      buses.put("car" + bus, bus);
+    }
+    SortedMap<String, SortedMap<String, Bid>> bids = new TreeMap<>(Map.of("agg1", cars));
+    bids.put("agg0", new TreeMap<>(Map.of("grid", GridSupply.builder().pricePerKwh(0.1).build())));
+    Market day =
+        new Market(Terms.defaults(96, 15, 50), bids)
+            .on(Feeder.of(star.build()), GridPricing.getDefaultInstance(), buses);
+
+    LocalClearing clearing = LocalClearing.of(day);
+
+    assertThat(clearing.result().getStatus()).isEqualTo(ClearingResult.Status.CLEARED);
+    assertThat(clearing.result().getGrid().getCrowded()).isTrue();
+    assertThat(new FeederAudit(day, clearing).brokenLimits()).hasSizeBetween(1, 5 * 96 - 300);
+  }
+
   /** Their optima are those of one central model with the full AC equations. */
   @ParameterizedTest
   @ValueSource(

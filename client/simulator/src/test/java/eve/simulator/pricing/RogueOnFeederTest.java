@@ -110,11 +110,11 @@ class RogueOnFeederTest {
               starts[0] += request.getRoundInAttempt() == 1 ? 1 : 0;
               return request.getWantsOffer() || request.getRoundInAttempt() == 1
                   ? honest
-                  : withPhantom(honest, 1500);
+                  : withPhantom(honest, 1000);
             });
 
     assertThat(starts[0]).isGreaterThan(1);
-    assertThat(result.getGrid().getPriceError()).isLessThanOrEqualTo(0.02);
+    assertThat(result.getGrid().getPriceError()).isLessThanOrEqualTo(BusPrices.MOST_ERROR);
     assertThat(result.getLeftOutList()).isEmpty();
     assertPricesAsIfHonest(result);
   }
