@@ -27,12 +27,10 @@ import eve.ledger.Network;
 import eve.ledger.SignedRead;
 import eve.ledger.Transaction;
 import eve.pricing.Clearing;
-import eve.pricing.Reply;
 import eve.release.ReleasedLedger;
 import eve.wire.AuditOpening;
 import eve.wire.AuditOpeningBody;
 import eve.wire.BillBody;
-import eve.wire.BusDetail;
 import eve.wire.BusPowers;
 import eve.wire.ChargePost;
 import eve.wire.Charges;
@@ -52,8 +50,6 @@ import eve.wire.Name;
 import eve.wire.Operation;
 import eve.wire.Payment;
 import eve.wire.Payments;
-import eve.wire.PricingMessage;
-import eve.wire.PricingPost;
 import eve.wire.PricingRequest;
 import eve.wire.Progress;
 import eve.wire.Proposal;
@@ -348,49 +344,7 @@ final class TestLedger {
   /** The open round's message from an aggregator that has nothing to trade. */
   Operation.Builder idlePricing() {
     PricingRequest request = new State(state).clearing().get().getRequest();
-    if (request.getRowsCount() > 0) {
-      return idleByBus(request);
-    }
-    int intervals = request.getProbes(0).getPricesCount();
-    List<Double> zeros = Collections.nCopies(intervals, 0.0);
-    PricingMessage.Builder message = PricingMessage.newBuilder();
-    request
-        .getProbesList()
-        .forEach(
-            probe ->
-                message
-                    .addAnswersBuilder()
-                    .addAllEnergyKwh(zeros)
-                    .addAllDrift(zeros)
-                    .addAllSlope(Collections.nCopies(intervals * intervals, 0.0)));
-    if (request.getWantsOffer()) {
-      message.getOfferBuilder().addAllEnergyKwh(zeros);
-    }
-    return Operation.newBuilder()
-        .setPostPricing(
-            PricingPost.newBuilder()
-                .setWindow(progress().getDispatchedThrough() + 1)
-                .setRound(request.getRound())
-                .setMessage(message));
-  }
-
-  private Operation.Builder idleByBus(PricingRequest request) {
-    int rows = request.getRowsCount();
-    List<Double> zeros = Collections.nCopies(rows, 0.0);
-    PricingMessage.Builder message = PricingMessage.newBuilder();
-    BusDetail.Builder detail = BusDetail.newBuilder();
-    for (int probe = 0; probe < request.getProbesCount(); probe++) {
-      message.addAnswersBuilder().addAllEnergyKwh(zeros).addAllDrift(zeros);
-      detail
-          .addAnswersBuilder()
-          .addAllShiftKwh(zeros)
-          .addAllSlope(Collections.nCopies(rows * (rows + 1) / 2, 0f));
-    }
-    if (request.getWantsOffer()) {
-      message.getOfferBuilder();
-    }
-    return new Reply(message.build(), detail.build())
-        .posted(progress().getDispatchedThrough() + 1, request.getRound(), true);
+    return IdleAnswers.to(progress().getDispatchedThrough() + 1, request);
   }
 
   /** Has the admins approve a motion until it is carried. */

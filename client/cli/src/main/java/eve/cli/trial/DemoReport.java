@@ -165,9 +165,7 @@ final class DemoReport {
             money(window.sumOfLines(BillLine::getTariffMicros)),
             money(window.sumOfLines(BillLine::getPenaltyMicros)),
             money(-window.supplier().getClearedMicros() - window.supplier().getSettledMicros()),
-            record.getClearing().hasGrid()
-                ? "; what the buses pay beyond that is the community's"
-                : ""));
+            record.getClearing().hasGrid() ? "; the buses' surplus is the community's" : ""));
     window.wrongBills().stream()
         .limit(MOST_LISTED)
         .forEach(
