@@ -34,21 +34,24 @@ public final class Margins {
     Feeder feeder = limits.feeder();
     for (double scale = 1; scale > LEAST_SCALE; scale *= SHRINK) {
       Optional<PowerFlow> flow =
-          feeder
-              .network()
-              .solve(
-                  feeder.spec().getSourceVoltagePu(),
-                  Doubles.times(scale, injectionKw),
-                  Doubles.times(scale, injectionKvar))
-              .filter(
-                  solved ->
-                      Arrays.stream(solved.squaredVoltage())
-                          .allMatch(squared -> squared >= Doubles.square(LEAST_VOLTAGE_PU)));
+          carried(feeder, Doubles.times(scale, injectionKw), Doubles.times(scale, injectionKvar));
       if (flow.isPresent()) {
         return new Margins(limits, flow.get(), scale);
       }
     }
     return new Margins(limits, feeder.solveAtLoad(0).orElseThrow(), 0);
+  }
+
+  /** The flow of these injections, if the feeder can carry them. */
+  public static Optional<PowerFlow> carried(
+      Feeder feeder, double[] injectionKw, double[] injectionKvar) {
+    return feeder
+        .network()
+        .solve(feeder.spec().getSourceVoltagePu(), injectionKw, injectionKvar)
+        .filter(
+            solved ->
+                Arrays.stream(solved.squaredVoltage())
+                    .allMatch(squared -> squared >= Doubles.square(LEAST_VOLTAGE_PU)));
   }
 
   public PowerFlow flow() {

@@ -18,9 +18,6 @@ import java.util.List;
 import java.util.Optional;
 import java.util.SortedMap;
 import java.util.TreeMap;
-import java.util.function.Function;
-import java.util.function.IntFunction;
-import java.util.function.IntPredicate;
 import java.util.function.ToDoubleFunction;
 import java.util.stream.IntStream;
 
@@ -82,7 +79,15 @@ final class OnFeeder implements Constraints {
     for (int k = 0; opening && k < replies.size(); k++) {
       state.getPartiesBuilder(k).addAllLoads(replies.get(k).byBus().getLoadsList());
     }
-    flow = flowOf(party -> true);
+    flow =
+        new TableFlow(
+            grid,
+            horizon,
+            table(tables()),
+            table(
+                state.getPartiesList().stream()
+                    .flatMap(party -> party.getLoadsList().stream())
+                    .toList()));
     if (opening && state.getByBus().getCentreCount() == 0) {
       moveCentre(1);
     }
@@ -102,22 +107,15 @@ final class OnFeeder implements Constraints {
     return new BusTable(grid.feeder(), horizon.intervals(), entries);
   }
 
-  private TableFlow flowOf(IntPredicate counts) {
-    int[] parties = IntStream.range(0, replies.size()).filter(counts).toArray();
-    Function<IntFunction<List<BusEnergy>>, BusTable> sum =
-        entries -> table(Arrays.stream(parties).mapToObj(entries).flatMap(List::stream).toList());
-    return new TableFlow(
-        grid,
-        horizon,
-        sum.apply(k -> replies.get(k).byBus().getTableList()),
-        sum.apply(k -> state.getParties(k).getLoadsList()));
-  }
-
   /** The one party without which the feeder has a power flow; nobody if that is true of several. */
   private String overwhelming() {
     int[] parties =
         IntStream.range(0, replies.size())
-            .filter(left -> flowOf(k -> k != left).isSolved())
+            .filter(
+                k ->
+                    flow.isMendedWithout(
+                        table(replies.get(k).byBus().getTableList()),
+                        table(state.getParties(k).getLoadsList())))
             .toArray();
     return parties.length == 1 ? state.getParties(parties[0]).getAggregator() : "";
   }

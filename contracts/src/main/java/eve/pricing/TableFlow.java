@@ -1,7 +1,6 @@
 package eve.pricing;
 
 import eve.bids.Horizon;
-import eve.grid.Feeder;
 import eve.grid.Margins;
 import eve.grid.PlannedLimits;
 import eve.numeric.Doubles;
@@ -9,10 +8,12 @@ import eve.wire.PriceRow;
 import eve.wire.PriceRow.Kind;
 import java.util.Arrays;
 import java.util.List;
+import java.util.stream.IntStream;
 
 /** The AC power flow of a round's summed tables, in each interval of the horizon. Immutable. */
 public final class TableFlow {
   final BusTable table;
+  private final BusTable loads;
   private final PlannedLimits limits;
   private final Horizon horizon;
   private final Margins[] margins;
@@ -21,13 +22,21 @@ public final class TableFlow {
     this.table = table;
     this.horizon = horizon;
     limits = grid.limits();
-    Feeder feeder = grid.feeder();
+    this.loads = loads;
     margins = new Margins[horizon.intervals()];
     for (int t = 0; t < margins.length; t++) {
-      double[] kvar = Doubles.times(1 / horizon.hours(t), loads.at(t));
-      Arrays.setAll(kvar, bus -> feeder.usualKvar(bus, kvar[bus]));
-      margins[t] = Margins.of(limits, Doubles.times(1 / horizon.hours(t), table.at(t)), kvar);
+      margins[t] = Margins.of(limits, kw(t, table.at(t)), kvar(t, loads.at(t)));
     }
+  }
+
+  private double[] kw(int interval, double[] energyKwh) {
+    return Doubles.times(1 / horizon.hours(interval), energyKwh);
+  }
+
+  private double[] kvar(int interval, double[] loadsKwh) {
+    double[] kvar = kw(interval, loadsKwh);
+    Arrays.setAll(kvar, bus -> limits.feeder().usualKvar(bus, kvar[bus]));
+    return kvar;
   }
 
   Margins at(int interval) {
@@ -48,6 +57,22 @@ public final class TableFlow {
   /** Whether the feeder can carry the tables in every interval. */
   boolean isSolved() {
     return Arrays.stream(margins).allMatch(one -> one.scale() == 1);
+  }
+
+  /**
+   * Whether the first interval that has no flow would have one without a party's table and loads.
+   */
+  boolean isMendedWithout(BusTable ownTable, BusTable ownLoads) {
+    int t =
+        IntStream.range(0, margins.length)
+            .filter(at -> margins[at].scale() < 1)
+            .findFirst()
+            .orElseThrow();
+    return Margins.carried(
+            limits.feeder(),
+            kw(t, Doubles.plus(table.at(t), -1, ownTable.at(t))),
+            kvar(t, Doubles.plus(loads.at(t), -1, ownLoads.at(t))))
+        .isPresent();
   }
 
   /** Of a balance or a limit. */
