@@ -97,7 +97,9 @@ class DemoIT {
 
     assertThat(demo.get("audit").asText()).isEqualTo("ok");
     assertThat(demo.at("/windows/2/priced_limits/0").asText()).isEqualTo("the line to bus 6");
-    assertThat(demo.findValues("broken_limits")).hasSize(3).allMatch(JsonNode::isEmpty);
+    assertThat(demo.get("windows").findValues("broken_limits"))
+        .hasSize(3)
+        .allMatch(JsonNode::isEmpty);
     assertThat(onePrice.at("/windows/2/broken_limits")).isNotEmpty();
     assertThat(demo.requiredAt("/bills_digest")).isEqualTo(unharmed.requiredAt("/bills_digest"));
     assertThat(demo.at("/money/community_micros").asLong()).isPositive();
