@@ -65,7 +65,7 @@ final class FeederSettlement implements Constraints.Offers {
 
     return Doubles.maxAbs(round.horizon.kilowatts(leftKwh)) <= lenience * balanceToleranceKw(round)
         && round.watched.worstExcess(true) <= lenience
-        && (isCrowded() || round.watched.worstExcess(false) <= lenience)
+        && (round.mostRows == 0 || isCrowded() || round.watched.worstExcess(false) <= lenience)
         && gap() <= lenience * gapTolerance();
   }
 
@@ -73,8 +73,7 @@ final class FeederSettlement implements Constraints.Offers {
    * Once the rows are frozen with no room for more, the limits that have none are only reported.
    */
   private boolean isCrowded() {
-    return round.isFull()
-        && (round.mostRows == 0 || round.request.getRoundInAttempt() > Clearing.LATE_ROUND);
+    return round.isFull() && round.request.getRoundInAttempt() > Clearing.LATE_ROUND;
   }
 
   private double gapTolerance() {
@@ -208,8 +207,7 @@ final class FeederSettlement implements Constraints.Offers {
                 new FeederReport(round, rows, rowPrices)
                     .of(probe.index)
                     .setPriceError(priceError)
-                    .setCrowded(
-                        round.mostRows > 0 && isCrowded() && round.watched.worstExcess(false) > 1));
+                    .setCrowded(isCrowded() && round.watched.worstExcess(false) > 1));
     for (int party = 0; party < round.replies.size(); party++) {
       double[] energyKwh = new double[round.horizon.intervals()];
       tableOf(party).forEach(bus -> Doubles.addTo(energyKwh, 1, Doubles.array(bus.getKwhList())));

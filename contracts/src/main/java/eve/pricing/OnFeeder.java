@@ -198,9 +198,9 @@ final class OnFeeder implements Constraints {
     return LIMITS_SMOOTHING * smoothing * scaleKwh(probe);
   }
 
-  /** Whether this round had all the rows that there is room for. */
+  /** Whether limits get rows at all, and this round had all that there is room for. */
   boolean isFull() {
-    return request.getRowsCount() >= mostRows;
+    return mostRows > 0 && request.getRowsCount() >= mostRows;
   }
 
   @Override
@@ -273,7 +273,7 @@ final class OnFeeder implements Constraints {
   public double leastShrink(MarketProbe base, double error) {
     double share = request.getProbes(base.index).getShare();
     // With no room to spare, blurred answers would cost the limits their rows.
-    if (!(isFull() && mostRows > 0)
+    if (!isFull()
         && share > 0
         && share <= STUCK_SHARE
         && error > STUCK_ERROR

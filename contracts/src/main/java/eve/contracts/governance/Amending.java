@@ -177,13 +177,11 @@ public record Amending(Charters charters, State state, Membership membership, lo
     }
     Charter after = store(edition.build());
     // A rating of a bus that is gone is void, but the band must hold the new source's voltage.
-    if (state.amendments().get().getGridPricing().hasLimits()) {
-      requirePriceable(
-          after,
-          state.amendments().get().getGridPricing().getLimits().toBuilder().clearRatings().build());
-    } else if (state.rules().get().hasGridPricing()) {
-      requirePriceable(
-          after, state.rules().get().getGridPricing().toBuilder().clearRatings().build());
+    GridPricingChange voted = state.amendments().get().getGridPricing();
+    if (voted.hasLimits() || state.rules().get().hasGridPricing()) {
+      GridPricing limits =
+          voted.hasLimits() ? voted.getLimits() : state.rules().get().getGridPricing();
+      requirePriceable(after, limits.toBuilder().clearRatings().build());
     }
     motion.getSensorsList().forEach(this::requireOwnName);
     motion.getJoinedList().forEach(membership::found);
