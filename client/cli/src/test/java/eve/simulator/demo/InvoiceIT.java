@@ -228,7 +228,7 @@ class InvoiceIT {
         .hasSize(10)
         .contains("1,1,2026-01-29T17:00:00Z,home,-2,,,true,0,2026-01-29T18:00:00+01:00,operator");
     assertThat(Files.readAllLines(dir.resolve("export/prices.csv")).get(1))
-        .contains(",0.19,0.06,0.125,EUR,");
+        .matches("1,0,[^,]+,([^,]+),false,[^,]+,0\\.19,0\\.06,0\\.125,EUR,\\1");
   }
 
   /** The aggregator anchors a first invoice of its own making, whose PDF shows what is anchored. */

@@ -312,7 +312,13 @@ class GridPricesTest {
     assertThat(holds.get(0).getAmountMicros())
         .as("a fine, and its table's premiums")
         .isBetween(100_000_000L, 150_000_000L);
-    assertThat(communityMicros() + holds.get(0).getAmountMicros()).isGreaterThan(-5_000_000L);
+    long takenMicros = account(1, "agg1").getBusDeviationMicros();
+    for (String name : List.of("agg0", "agg1", "agg2")) {
+      takenMicros += account(1, name).getClearedMicros();
+    }
+    assertThat(takenMicros - communityMicros() - holds.get(0).getAmountMicros())
+        .as("what it got at once")
+        .isBetween(0L, 5_000_000L);
   }
 
   private void foundCommunity() {

@@ -114,9 +114,24 @@ class RogueOnFeederTest {
             });
 
     assertThat(starts[0]).isGreaterThan(1);
-    assertThat(result.getGrid().getPriceError()).isLessThanOrEqualTo(BusPrices.MOST_ERROR);
+    assertThat(result.getGrid().getPriceError()).isLessThanOrEqualTo(0.02);
     assertThat(result.getLeftOutList()).isEmpty();
     assertPricesAsIfHonest(result);
+  }
+
+  @Test
+  void draftsThatStallTheRoundsAreProvenFalseOnceChecked() {
+    ClearingResult result =
+        clear(
+            (request, honest) ->
+                request.getWantsOffer() || request.getRoundInAttempt() == 1
+                    ? honest
+                    : withPhantom(honest, 1500));
+
+    assertThat(result.getLeftOutList())
+        .extracting(fault -> List.of(fault.getAggregator(), fault.getReason(), fault.getProven()))
+        .containsExactly(List.of("agg2", Reason.FALSE_TABLE, true));
+    assertThat(result.getGrid()).isEqualTo(WITHOUT.getGrid());
   }
 
   @Test
