@@ -351,7 +351,7 @@
         <artifactId>maven-surefire-plugin</artifactId>
         <version>3.5.3</version>
         <configuration>
-          <argLine>-XX:+UseSerialGC -XX:TieredStopAtLevel=${test.compilerLevel}</argLine>
+          <argLine>-XX:+UseSerialGC -XX:TieredStopAtLevel=${test.compilerLevel} -XX:ReservedCodeCacheSize=240m</argLine>
           <trimStackTrace>false</trimStackTrace>
           <!-- Many tests mostly wait, for a time-out or for the wall clock. -->
           <forkCount>2</forkCount>
@@ -361,8 +361,9 @@
         <artifactId>maven-failsafe-plugin</artifactId>
         <version>3.5.3</version>
         <configuration>
-          <!-- These JVMs end before the optimising compiler would earn its keep. -->
-          <argLine>-XX:+UseSerialGC -XX:TieredStopAtLevel=1</argLine>
+          <!-- These JVMs end before the optimising compiler would earn its keep. Without it the
+               code cache would shrink to 48 MB, here as in .mvn/jvm.config, and can run out. -->
+          <argLine>-XX:+UseSerialGC -XX:TieredStopAtLevel=1 -XX:ReservedCodeCacheSize=240m</argLine>
           <environmentVariables>
             <EVE_JAVA_OPTIONS>-XX:TieredStopAtLevel=1 -Deve.haltOnFault=true</EVE_JAVA_OPTIONS>
           </environmentVariables>
