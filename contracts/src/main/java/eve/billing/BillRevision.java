@@ -133,6 +133,7 @@ public record BillRevision(BillBody body, long amountMicros, long heldMicros) {
   /** Where a zone's readings do not add up, a stray one may be its aggregator's doing. */
   private static boolean isContested(Genesis genesis, Verdict verdict, int zone) {
     return verdict.getUnaccountedZonesList().contains(zone)
+        || verdict.getInspectZonesList().contains(zone)
         || verdict.getBetweenList().stream()
             .anyMatch(
                 dispute -> dispute.getUpstreamZone() == zone || dispute.getDownstreamZone() == zone)

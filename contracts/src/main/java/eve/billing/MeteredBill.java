@@ -41,6 +41,7 @@ public record MeteredBill(BillBody body, long unconfirmedMicros) {
         verdict.getUnverifiedZonesCount()
                 + verdict.getAccusedCount()
                 + verdict.getUnaccountedZonesCount()
+                + verdict.getInspectZonesCount()
                 + verdict.getBetweenCount()
                 + verdict.getOutvotedSensorsCount()
             > 0;

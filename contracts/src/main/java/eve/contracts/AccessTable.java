@@ -48,7 +48,7 @@ record AccessTable(Charters charters, State state) {
               role == AGGREGATOR && !caller.isOfUtility();
           case SUBMIT_READING -> role == METER && !caller.isOfUtility();
           case SUBMIT_BOUNDARY_READING -> role == METER && caller.isOfUtility();
-          case PROPOSE_RESOLUTION, JOIN -> role == ADMIN;
+          case PROPOSE_RESOLUTION, JOIN, END_INSPECTION -> role == ADMIN;
           case POST_SUPPLIER_PRICES -> role == PROSUMER && caller.isOfUtility();
           case IMPORT_READINGS -> caller.isMeterOperator();
           case POST_TOTALS, POST_INVOICES, POST_RESEALED ->
@@ -66,7 +66,8 @@ record AccessTable(Charters charters, State state) {
           case PROGRESS, RULES, WINDOW, AMENDMENTS, EDITION -> true;
           case MEMBER -> knows(reader, query.getMember().getId());
           case PROPOSALS -> role == ADMIN;
-          case BOOKS, ZONE_ACCOUNT, HOLDS, STANDING, AUDITS -> role == ADMIN || role == AGGREGATOR;
+          case BOOKS, ZONE_ACCOUNT, HOLDS, STANDING, AUDITS, INSPECTIONS, BASELINES ->
+              role == ADMIN || role == AGGREGATOR;
           case PRICING_REQUEST, PRICING_MESSAGE, RESEALINGS -> role == AGGREGATOR;
           case STATEMENT -> isOrServes(reader, query.getStatement().getProsumer());
           case BALANCE -> isOrServes(reader, query.getBalance().getId());

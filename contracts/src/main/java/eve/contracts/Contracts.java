@@ -108,6 +108,10 @@ public final class Contracts implements Application {
           "organisations: an older release made some of their keys, and it knows no horizon");
     }
     Rules rules = charter.genesis().getRules();
+    if (rules.hasTolerances() && !founding.allowsForTheField()) {
+      throw new IllegalArgumentException(
+          "organisations: an older release made some of their keys, and it knows no tolerances");
+    }
     if (rules.hasGridPricing()) {
       if (!founding.pricesBuses()) {
         throw new IllegalArgumentException(

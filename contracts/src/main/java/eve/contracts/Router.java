@@ -19,6 +19,8 @@ import eve.contracts.measurement.Measurements;
 import eve.contracts.measurement.OperatorImports;
 import eve.contracts.record.AdmmRecord;
 import eve.contracts.record.AuditRecord;
+import eve.contracts.record.FieldRecord;
+import eve.contracts.record.InspectionRecord;
 import eve.contracts.record.PricingRecord;
 import eve.contracts.record.SettlementRecord;
 import eve.contracts.record.VerdictEffects;
@@ -201,6 +203,7 @@ final class Router {
       case POST_TOTALS -> settlements.post(caller, operation.getPostTotals());
       case POST_INVOICES -> new InvoiceBook(state, money).post(caller, operation.getPostInvoices());
       case POST_RESEALED -> new PastKeys(state).post(caller, operation.getPostResealed());
+      case END_INSPECTION -> new InspectionRecord(state).end(caller, operation.getEndInspection());
       case TICK, KIND_NOT_SET -> {
         // A tick only makes a block, so that time passes.
       }
@@ -229,6 +232,8 @@ final class Router {
                   local.statement(reader, query.getStatement()),
                   reader.aggregator(),
                   query.getStatement().getWindow());
+      case INSPECTIONS -> state.field().inspections().get();
+      case BASELINES -> new FieldRecord(charters, state).baselines();
       case RESEALINGS -> new PastKeys(state).owedBy(reader);
       case STATEMENTS -> local.statements(query.getStatements());
       case BALANCE -> state.accounts().at(query.getBalance().getId()).get();

@@ -201,6 +201,19 @@ public final class Charter {
     return "agg" + zone;
   }
 
+  /** Returns the name under which the meter operator posts the sum of a zone's non-members. */
+  public static String nonMembersOf(int zone) {
+    return "non-members-" + nameOf(zone);
+  }
+
+  /** Returns those names for all zones, but for any that a sensor has. */
+  public List<String> nonMemberSums() {
+    return IntStream.rangeClosed(1, zones())
+        .mapToObj(Charter::nonMembersOf)
+        .filter(name -> !sensors.containsKey(name))
+        .toList();
+  }
+
   /** Returns the zone that goes with an organisation's name, or -1 if no zone could. */
   public static int zoneNamed(String name) {
     return name.matches("agg(0|[1-9][0-9]{0,3})") ? Integer.parseInt(name.substring(3)) : -1;

@@ -7,6 +7,7 @@ import eve.grid.GridLimits;
 import eve.grid.InvalidGridException;
 import eve.ledger.Limits;
 import eve.numeric.Doubles;
+import eve.verification.FieldTolerances;
 import eve.wire.CommunityChange;
 import eve.wire.Fees;
 import eve.wire.FixedPrice;
@@ -151,6 +152,7 @@ public final class MarketRules {
     within("max_sigma_kw", rules.getMaxSigmaKw(), rules.getMinSigmaKw(), Limits.MAX_POWER_KW);
     within("min_sigma_v_pu", rules.getMinSigmaVPu(), 1e-6, 1);
     within("max_sigma_v_pu", rules.getMaxSigmaVPu(), rules.getMinSigmaVPu(), 1);
+    FieldTolerances.check(rules.getTolerances());
     if (rules.hasCommunity()) {
       CommunityRules.check(rules.getCommunity());
       FixedPrice fixed = rules.getCommunity().getFixedPrice();

@@ -32,18 +32,28 @@ public final class Sensors {
   public static List<SensorSpec> plan(Feeder feeder) {
     List<SensorSpec> plan = new ArrayList<>();
     for (int zone = 1; zone <= feeder.zoneCount(); zone++) {
-      int head = feeder.headOf(zone);
-      String name = "b" + feeder.id(head);
-      plan.add(flow(feeder, name + "-up", head, feeder.upstreamZone(head), BOUNDARY_SHARE));
-      plan.add(flow(feeder, name + "-down", head, zone, BOUNDARY_SHARE));
-      plan.add(flow(feeder, name + "-sealed", head, SEALED, BOUNDARY_SHARE));
+      plan.addAll(atBoundary(feeder, feeder.headOf(zone)));
       int sections =
           (feeder.loadBusesOf(zone).length + LOAD_BUSES_PER_SECTION - 1) / LOAD_BUSES_PER_SECTION;
       for (int cut : Zoning.cuts(feeder, feeder.busesOf(zone), sections)) {
-        plan.add(flow(feeder, "s" + feeder.id(cut), cut, zone, SECTION_SHARE));
+        plan.add(section(feeder, cut));
       }
     }
     return plan;
+  }
+
+  /** The three meters at the boundary into a head, given by index. */
+  public static List<SensorSpec> atBoundary(Feeder feeder, int head) {
+    String name = "b" + feeder.id(head);
+    return List.of(
+        flow(feeder, name + "-up", head, feeder.upstreamZone(head), BOUNDARY_SHARE),
+        flow(feeder, name + "-down", head, feeder.zone(head), BOUNDARY_SHARE),
+        flow(feeder, name + "-sealed", head, SEALED, BOUNDARY_SHARE));
+  }
+
+  /** A sensor on the branch into a bus that is no head, given by index. */
+  public static SensorSpec section(Feeder feeder, int bus) {
+    return flow(feeder, "s" + feeder.id(bus), bus, feeder.zone(bus), SECTION_SHARE);
   }
 
   /** The plan, with one meter on each load bus ({@code m34}). */

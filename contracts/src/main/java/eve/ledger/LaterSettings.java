@@ -35,6 +35,10 @@ public final class LaterSettings {
       later.getRulesBuilder().setGridPricing(whole.getRules().getGridPricing());
       first.getRulesBuilder().clearGridPricing();
     }
+    if (whole.getRules().hasTolerances()) {
+      later.getRulesBuilder().setTolerances(whole.getRules().getTolerances());
+      first.getRulesBuilder().clearTolerances();
+    }
     if (whole.getRules().hasCommunity()) {
       later.getRulesBuilder().setCommunity(whole.getRules().getCommunity());
       first.getRulesBuilder().clearCommunity();

@@ -146,6 +146,14 @@ public record Protocol(int version) {
     return version >= 2;
   }
 
+  /**
+   * Verification allows for clocks, registers and unmetered use, balances the window as a whole,
+   * and keeps a list of inspections. The supplier bears what no member used.
+   */
+  public boolean allowsForTheField() {
+    return version >= 2;
+  }
+
   /** The aggregator of a prosumer with new keys seals its past again. */
   public boolean sealsPastAgain() {
     return version >= 2;

@@ -107,4 +107,8 @@ public final class Doubles {
   public static double rounded(double value, double parts) {
     return Math.rint(value * parts) / parts + 0.0;
   }
+
+  public static double mean(double[] values) {
+    return sum(values) / values.length;
+  }
 }

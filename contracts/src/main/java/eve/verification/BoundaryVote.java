@@ -25,14 +25,26 @@ final class BoundaryVote {
 
   private final Metering metering;
   private final Feeder feeder;
+
+  /** Null under protocol 1. */
+  private final @Nullable Allowances allowances;
+
+  private final SensorErrors errors;
   private final List<ZoneAgreement.Builder> zones = new ArrayList<>();
 
   /** For each zone, the meters at its head that have any value. */
   private final List<List<Samples>> witnesses = new ArrayList<>();
 
   BoundaryVote(
-      Metering metering, Map<Integer, ZoneReport> reports, Map<String, Readings> utilityReadings) {
+      Metering metering,
+      @Nullable Allowances allowances,
+      Map<Integer, ZoneReport> reports,
+      Map<String, Readings> utilityReadings) {
     this.metering = metering;
+    this.allowances = allowances;
+    errors =
+        new SensorErrors(
+            metering, allowances == null ? FieldTolerances.NONE : allowances.tolerances());
     feeder = metering.feeder();
     Map<String, Readings> posted = new TreeMap<>();
     for (int zone = 1; zone <= feeder.zoneCount(); zone++) {
@@ -104,6 +116,11 @@ final class BoundaryVote {
         int below = feeder.zone(head);
         zone.addBoundaries(sideOf(votes.get(below - 1), witnesses.get(below - 1), zone.getZone()));
       }
+      if (allowances != null) {
+        zone.setAllowance(allowances.of(metering.zone(zone.getZone())));
+        zone.getAllowanceBuilder()
+            .setModelVariance(WindowAccount.modelVariance(metering, zone.build()));
+      }
       agreement.addZones(zone);
     }
     return agreement.build();
@@ -129,9 +146,13 @@ final class BoundaryVote {
     }
     List<Samples> believed = disputed ? heldBy(meters, Sensors.SEALED) : kept;
     boolean cut = disputed && believed.isEmpty();
-    return AgreedBoundary.newBuilder()
-        .setBus(feeder.id(head))
-        .setAgreed(metering.fuse(believed))
+    AgreedBoundary.Builder vote = AgreedBoundary.newBuilder().setAgreed(errors.fuse(believed));
+    if (allowances != null) {
+      vote.setAgreed(errors.complete(vote.getAgreed(), believed))
+          .setSoleMeter(soleOf(believed))
+          .addAllOpposedMeters(opposed(meters, believed));
+    }
+    return vote.setBus(feeder.id(head))
         .setDisputed(disputed)
         .setCut(cut)
         .setLinked(
@@ -144,7 +165,8 @@ final class BoundaryVote {
   }
 
   private AgreedBoundary sideOf(AgreedBoundary vote, List<Samples> meters, int zone) {
-    BoundaryValues.Builder own = metering.fuse(heldBy(meters, zone)).toBuilder();
+    List<Samples> held = heldBy(meters, zone);
+    BoundaryValues.Builder own = errors.fuse(held).toBuilder();
     BoundaryValues agreed = vote.getAgreed();
     for (int slot = 0; slot < own.getValuesCount(); slot++) {
       if (!own.getMeasured(slot)) {
@@ -153,7 +175,24 @@ final class BoundaryVote {
             .setMeasured(slot, agreed.getMeasured(slot));
       }
     }
-    return vote.toBuilder().setOwn(own).setAgreed(vote.getCut() ? own.build() : agreed).build();
+    AgreedBoundary.Builder side = vote.toBuilder().setOwn(own);
+    if (allowances != null) {
+      side.setOwn(held.isEmpty() ? agreed : errors.complete(side.getOwn(), held))
+          .setSoleMeter(vote.getCut() ? soleOf(held) : vote.getSoleMeter());
+    }
+    return side.setAgreed(vote.getCut() ? side.getOwn() : agreed).build();
+  }
+
+  private static String soleOf(List<Samples> meters) {
+    return meters.size() == 1 ? meters.get(0).sensor().getId() : "";
+  }
+
+  private List<String> opposed(List<Samples> meters, List<Samples> believed) {
+    return meters.stream()
+        .filter(meter -> believed.stream().anyMatch(other -> clash(meter, other)))
+        .filter(meter -> believed.stream().noneMatch(other -> clash(meter.reversed(), other)))
+        .map(meter -> meter.sensor().getId())
+        .toList();
   }
 
   private double differenceKwh(List<Samples> upstream, List<Samples> downstream) {
@@ -199,13 +238,18 @@ final class BoundaryVote {
         }
       }
       double variance =
-          Doubles.square(Samples.sigma(a.sensor(), quantity))
-              + Doubles.square(Samples.sigma(b.sensor(), quantity));
+          Doubles.square(errors.sigma(a.sensor(), quantity))
+              + Doubles.square(errors.sigma(b.sensor(), quantity));
       if (squares > metering.threshold() * variance * shared) {
         return true;
       }
     }
-    return false;
+    // The mean has a far smaller share of the clocks' errors. Without any, this adds nothing.
+    return allowances != null
+        && Doubles.square(a.meanKw() - b.meanKw())
+            > metering.threshold()
+                * (Doubles.square(errors.meanSigmaKw(a.sensor()))
+                    + Doubles.square(errors.meanSigmaKw(b.sensor())));
   }
 
   private boolean isOutvoted(int holder) {

@@ -2,6 +2,7 @@ package eve.verification;
 
 import eve.ledger.Protocol;
 import eve.numeric.Doubles;
+import eve.verification.Findings.Finding;
 import eve.wire.AgreedBoundary;
 import eve.wire.Agreement;
 import eve.wire.Judgement;
@@ -16,9 +17,11 @@ import java.util.BitSet;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.TreeSet;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
 /** Round 2: from the claims to the verdict. */
@@ -50,12 +53,23 @@ final class Judge {
     Join join = new Join(metering, agreement, accepted);
     listDisputes(join);
     Judgement.Builder judgement = Judgement.newBuilder().setVersion(Witness.VERSION);
-    agreement.getZonesList().forEach(view -> judgement.addZones(judge(view, join)));
+    Optional<Findings> findings =
+        agreement.getZones(0).hasAllowance()
+            ? Optional.of(new Findings(metering, agreement, accepted, inDispute, vouching()))
+            : Optional.empty();
+    agreement.getZonesList().forEach(view -> judgement.addZones(judge(view, join, findings)));
+    findings.ifPresent(found -> found.addSights(verdict));
     verdict
         .addAllAccused(accused.values())
         .addAllSuspectBuses(suspectBuses)
         .addAllOutvotedSensors(agreement.getOutvotedSensorsList());
     return judgement.setVerdict(verdict.setStatus(status())).build();
+  }
+
+  private Set<Integer> vouching() {
+    return claims.keySet().stream()
+        .filter(zone -> claims.getOrDefault(zone, ZoneClaim.getDefaultInstance()).getVouch())
+        .collect(Collectors.toCollection(TreeSet::new));
   }
 
   private void admit(ZoneAgreement view) {
@@ -67,9 +81,20 @@ final class Judge {
       verdict.addUnverifiedZones(zone);
     } else {
       ClaimCheck.flawOf(metering.zone(zone), sigmas.get(zone - 1), view, claim)
-          .ifPresentOrElse(
-              flaw -> accuse(zone, Accusation.Reason.BAD_MESSAGE, flaw),
-              () -> accepted.put(zone, claim));
+          .ifPresentOrElse(flaw -> reject(view, claim, flaw), () -> accepted.put(zone, claim));
+    }
+  }
+
+  /** An aggregator of the first release knows no allowance. Its claim is of no use, but no lie. */
+  private void reject(ZoneAgreement view, ZoneClaim claim, String flaw) {
+    ZoneAgreement plain = view.toBuilder().clearAllowance().build();
+    if (view.hasAllowance()
+        && ClaimCheck.flawOf(
+                metering.zone(view.getZone()), ZoneSigmas.agreed(metering, plain), plain, claim)
+            .isEmpty()) {
+      verdict.addUnverifiedZones(view.getZone());
+    } else {
+      accuse(view.getZone(), Accusation.Reason.BAD_MESSAGE, flaw);
     }
   }
 
@@ -107,29 +132,21 @@ final class Judge {
     }
   }
 
-  private ZoneJudgement judge(ZoneAgreement view, Join join) {
+  private ZoneJudgement judge(ZoneAgreement view, Join join, Optional<Findings> findings) {
     int zone = view.getZone();
     ZoneClaim claim = accepted.get(zone);
     ZoneBalance balance = new ZoneBalance(metering, view, sigmas.get(zone - 1), claim, join);
     ZoneJudgement.Builder result = balance.energies().setClaimAccepted(claim != null);
-    if (view.getSilent()) {
-      return result.setAccused(accused.containsKey(zone)).build();
-    }
-    boolean unbalanced = balance.fails();
-    // A drifting meter alone, or a thief alone, never meets all four.
-    if (view.getOutvoted()
-        && unbalanced
-        && claims.getOrDefault(zone, ZoneClaim.getDefaultInstance()).getVouch()
-        && balance.holdsByOwnReadings()) {
-      accuse(
-          zone,
-          Accusation.Reason.SHADING,
-          "two meters contradict its boundary meter, and its customers' meters are off by the matching amount");
-    }
     BitSet setAside = claim == null ? new BitSet() : ClaimCheck.setAside(claim);
-    result
-        .setAccused(accused.containsKey(zone))
-        .setUnaccounted(listSuspects(metering.zone(zone), unbalanced, setAside));
+    if (findings.isPresent()) {
+      judgeByWindow(findings.get(), balance, setAside, result);
+    } else if (!view.getSilent()) {
+      result.setUnaccounted(judgeByIntervals(view, balance, setAside));
+    }
+    result.setAccused(accused.containsKey(zone));
+    if (view.getSilent()) {
+      return result.build();
+    }
     boolean unseen =
         IntStream.range(0, metering.intervals()).anyMatch(sigmas.get(zone - 1)::hasUnseen);
     if (unseen || !setAside.isEmpty()) {
@@ -157,23 +174,75 @@ final class Judge {
         .build();
   }
 
-  /**
-   * Lists a zone in which energy is missing, with the buses to inspect, and says whether it did.
-   */
-  private boolean listSuspects(ZoneModel zone, boolean unbalanced, BitSet setAside) {
-    int[] named =
-        IntStream.range(0, zone.loadCount())
-            .filter(load -> setAside.get(ZoneModel.loadRow(load, Samples.P)))
-            .toArray();
-    if (named.length == 0 && !unbalanced) {
+  private void judgeByWindow(
+      Findings findings, ZoneBalance balance, BitSet setAside, ZoneJudgement.Builder result) {
+    int zone = result.getZone();
+    Finding finding = findings.of(zone);
+    int[] named = named(zone, setAside);
+    boolean uneven =
+        named.length > 0
+            || (balance.fails()
+                && !Witness.viewOf(agreement, zone).getAllowance().getUnmeteredUnknown());
+    if (finding == Finding.SHADING) {
+      accuseOfShading(zone);
+    }
+    if (finding == Finding.SHADING || finding == Finding.UNACCOUNTED) {
+      listUnaccounted(zone, named);
+      result.setUnaccounted(true);
+    } else if (finding != Finding.BALANCED || uneven) {
+      verdict.addInspectZones(zone);
+      if (finding != Finding.MISWIRED) {
+        suspect(zone, Arrays.stream(named));
+      }
+    }
+    findings.addBalance(result);
+    result.addAllSupplierKwh(balance.supplierKwh(finding == Finding.BALANCED && !uneven));
+  }
+
+  /** Protocol 1. Says whether energy is unaccounted for. */
+  private boolean judgeByIntervals(ZoneAgreement view, ZoneBalance balance, BitSet setAside) {
+    int zone = view.getZone();
+    if (view.getOutvoted()
+        && balance.fails()
+        && vouching().contains(zone)
+        && balance.holdsByOwnReadings()) {
+      accuseOfShading(zone);
+    }
+    int[] named = named(zone, setAside);
+    if (named.length == 0 && !balance.fails()) {
       return false;
     }
-    verdict.addUnaccountedZones(zone.number());
-    if (!accused.containsKey(zone.number())) {
-      (named.length > 0 ? Arrays.stream(named) : IntStream.range(0, zone.loadCount()))
-          .forEach(load -> suspectBuses.add(zone.loadBus(load).getId()));
-    }
+    listUnaccounted(zone, named);
     return true;
+  }
+
+  private void accuseOfShading(int zone) {
+    accuse(
+        zone,
+        Accusation.Reason.SHADING,
+        "two meters contradict its boundary meter, and its customers' meters are off by the matching amount");
+  }
+
+  /** The load buses whose power was set aside. */
+  private int[] named(int zone, BitSet setAside) {
+    return IntStream.range(0, metering.zone(zone).loadCount())
+        .filter(load -> setAside.get(ZoneModel.loadRow(load, Samples.P)))
+        .toArray();
+  }
+
+  private void listUnaccounted(int zone, int[] named) {
+    verdict.addUnaccountedZones(zone);
+    suspect(
+        zone,
+        named.length > 0
+            ? Arrays.stream(named)
+            : IntStream.range(0, metering.zone(zone).loadCount()));
+  }
+
+  private void suspect(int zone, IntStream loads) {
+    if (!accused.containsKey(zone)) {
+      loads.forEach(load -> suspectBuses.add(metering.zone(zone).loadBus(load).getId()));
+    }
   }
 
   private Verdict.Status status() {
@@ -190,7 +259,13 @@ final class Judge {
         verdict.getOutvotedSensorsCount()
             + verdict.getUnverifiedZonesCount()
             + verdict.getAuditZonesCount()
-            + verdict.getRepairZonesCount();
-    return faults > 0 ? Verdict.Status.DEGRADED : Verdict.Status.CLEAN;
+            + verdict.getRepairZonesCount()
+            + verdict.getInspectZonesCount();
+    if (faults == 0 && verdict.getUncheckedZonesCount() == agreement.getZonesCount()) {
+      return Verdict.Status.NOT_CHECKED;
+    }
+    return faults + verdict.getUncheckedZonesCount() > 0
+        ? Verdict.Status.DEGRADED
+        : Verdict.Status.CLEAN;
   }
 }

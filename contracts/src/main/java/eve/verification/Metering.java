@@ -34,6 +34,7 @@ public final class Metering {
   private final Map<Integer, Map<Integer, SensorSpec>> boundaryMeters = new TreeMap<>();
 
   private final double threshold;
+  private final double[] squaredRatingsBelow;
 
   /**
    * Lays out a window. The register may be in any order. The contract needs all of it; a zone needs
@@ -51,6 +52,13 @@ public final class Metering {
     }
     this.intervals = intervals;
     hours = intervalMinutes / 60;
+    squaredRatingsBelow =
+        feeder
+            .network()
+            .sumsBelow(
+                IntStream.range(0, feeder.size())
+                    .mapToDouble(bus -> Doubles.square(feeder.bus(bus).getRatingKva()))
+                    .toArray());
     Map<String, SensorSpec> byId = new TreeMap<>();
     register.stream()
         .filter(sensor -> Sensors.flawOf(feeder, sensor).isEmpty())
@@ -95,6 +103,11 @@ public final class Metering {
     return threshold;
   }
 
+  /** The sum of the squared ratings at and below a bus, given by index. */
+  double squaredRatingsBelow(int bus) {
+    return squaredRatingsBelow[bus];
+  }
+
   public List<ZoneModel> zones() {
     return Collections.unmodifiableList(zones);
   }
@@ -128,26 +141,8 @@ public final class Metering {
     return quantity == Samples.V ? WIDE_SIGMA_V_PU : feeder.ratingBelowKva(0);
   }
 
-  /** The inverse-variance mean of the readings of meters at one boundary. */
+  /** The mean of the readings of meters at one boundary, weighted by their sigmas alone. */
   public BoundaryValues fuse(List<Samples> meters) {
-    BoundaryValues.Builder fused = BoundaryValues.newBuilder();
-    for (int t = 0; t < intervals; t++) {
-      for (int quantity = 0; quantity < Samples.QUANTITIES; quantity++) {
-        double weight = 0;
-        double sum = 0;
-        for (Samples meter : meters) {
-          if (meter.has(t, quantity)) {
-            double precision = 1 / Doubles.square(Samples.sigma(meter.sensor(), quantity));
-            weight += precision;
-            sum += precision * meter.at(t, quantity);
-          }
-        }
-        fused
-            .addMeasured(weight > 0)
-            .addValues(weight > 0 ? sum / weight : guess(quantity))
-            .addSigmas(weight > 0 ? 1 / Math.sqrt(weight) : wideSigma(feeder, quantity));
-      }
-    }
-    return fused.build();
+    return new SensorErrors(this, FieldTolerances.NONE).fuse(meters);
   }
 }

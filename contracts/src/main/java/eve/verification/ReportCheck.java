@@ -15,7 +15,7 @@ final class ReportCheck {
   /** No sum of readings, and no estimate of one, may be larger. */
   static final double LARGEST_KW = 1e15;
 
-  private static final int COMMITMENT_BYTES = 32;
+  static final int COMMITMENT_BYTES = 32;
 
   private ReportCheck() {}
 

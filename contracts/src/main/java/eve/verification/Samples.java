@@ -71,6 +71,30 @@ public final class Samples {
     return !Double.isNaN(at(interval, quantity));
   }
 
+  /** The window's mean P; NaN if an interval has none. */
+  double meanKw() {
+    int intervals = values.length / QUANTITIES;
+    double sum = 0;
+    for (int t = 0; t < intervals; t++) {
+      sum += at(t, P);
+    }
+    return sum / intervals;
+  }
+
+  /** What the sensor would have read if it were wired the other way round. */
+  Samples reversed() {
+    Readings read = toReadings();
+    return new Samples(
+        sensor,
+        read.toBuilder()
+            .clearPKw()
+            .clearQKvar()
+            .addAllPKw(read.getPKwList().stream().map(kw -> -kw).toList())
+            .addAllQKvar(read.getQKvarList().stream().map(kvar -> -kvar).toList())
+            .build(),
+        read.getPKwCount());
+  }
+
   public boolean isEmpty() {
     return missing().cardinality() == values.length;
   }

@@ -5,12 +5,15 @@ import eve.wire.TheftWatch;
 import eve.wire.ZoneJudgement;
 
 /**
- * Watches a zone across windows for a theft too small for any one of them.
+ * Under protocol 1, watches a zone across windows for a theft too small for any one of them.
  *
  * <p>A calibration error repeats, so a plain sum of the unaccounted energy would list the innocent.
  * Instead each window is set against the zone's own history, a straight line of unaccounted power
  * over inflow (for a meter's offset and its gain), and the excesses feed a one-sided CUSUM. It sees
  * only a theft that starts after the history does. Its list is for inspection, never for fines.
+ *
+ * <p>A meter that drifts from day to day looks like a theft that has just begun, so protocol 2
+ * keeps no such list.
  */
 public final class SteadyTheft {
   /** The version of {@link TheftWatch}. */

@@ -18,7 +18,7 @@ import java.util.stream.Stream;
  *
  * <pre>{@code
  * Metering metering = new Metering(feeder, register, intervals, intervalMinutes);
- * Agreement agreement = Witness.agree(metering, reports, utilityReadings);
+ * Agreement agreement = Witness.agree(metering, allowances, reports, utilityReadings);
  * // Each of Witness.awaited(agreement) reads Witness.viewOf(agreement, zone) and posts a claim.
  * Judgement judgement = Witness.judge(protocol, metering, agreement, claims);
  * // Everybody reads judgement.getVerdict(); each zone reads Witness.viewOf(judgement, zone).
@@ -37,8 +37,17 @@ public final class Witness {
    * @param utilityReadings of the utility's own and sealed meters, by sensor id
    */
   public static Agreement agree(
+      Metering metering,
+      Allowances allowances,
+      Map<Integer, ZoneReport> reports,
+      Map<String, Readings> utilityReadings) {
+    return new BoundaryVote(metering, allowances, reports, utilityReadings).agreement();
+  }
+
+  /** The same under protocol 1, which allows for nothing and judges each interval by itself. */
+  public static Agreement agree(
       Metering metering, Map<Integer, ZoneReport> reports, Map<String, Readings> utilityReadings) {
-    return new BoundaryVote(metering, reports, utilityReadings).agreement();
+    return new BoundaryVote(metering, null, reports, utilityReadings).agreement();
   }
 
   /** The zones that should post a claim. */

@@ -18,11 +18,6 @@ final class ZoneBalance {
   /** A loss is trusted to this share of itself. */
   static final double LOSS_SIGMA_SHARE = 0.05;
 
-  /** A shading zone's story has to add up, to three sigmas and a tenth of what it hides. */
-  private static final double OWN_STORY_SCORE = 9;
-
-  private static final double OWN_STORY_SHARE = 0.1;
-
   private static final double AUDIT_LOSS_FACTOR = 1.5;
 
   private final Metering metering;
@@ -74,7 +69,8 @@ final class ZoneBalance {
       inflowKw[t] = ZoneModel.netInflow(boundary, Samples.P);
       typicalLossKw[t] = metering.zone(view.getZone()).typicalLossKw(boundary);
       lossKw[t] = claim == null ? typicalLossKw[t] : claim.getIntervals(t).getLossKw();
-      gapKw[t] = view.getSilent() ? 0 : inflowKw[t] + meteredKw[t] - lossKw[t];
+      gapKw[t] =
+          view.getSilent() ? 0 : inflowKw[t] + meteredKw[t] - lossKw[t] - sigmas.unmeteredKw(t);
       if (claim != null && sigmas.hasUnseen(t)) {
         ZoneClaim.Interval own = claim.getIntervals(t);
         estimatedKw[t] =
@@ -107,7 +103,7 @@ final class ZoneBalance {
                         + meteredKw[t]
                         - lossKw[t])
             .toArray();
-    return score(own, ownGapKw, OWN_STORY_SHARE) <= OWN_STORY_SCORE;
+    return score(own, ownGapKw, WindowAccount.OWN_STORY_SHARE) <= WindowAccount.OWN_STORY_SCORE;
   }
 
   private double score(ZoneSigmas by, double[] missingKw, double shareOfGap) {
@@ -145,6 +141,25 @@ final class ZoneBalance {
     }
     return (Doubles.sum(lossKw) - AUDIT_LOSS_FACTOR * explainedKw) / lossKw.length
         > Math.sqrt(variance);
+  }
+
+  /**
+   * What the supplier bears of the inflow. It posts the non-members' sum itself, so it gains
+   * nothing by leaving that out, or by stating an export that the balance does not bear out.
+   */
+  List<Double> supplierKwh(boolean balanced) {
+    double ironKw = metering.zone(view.getZone()).ironKw();
+    double[] borneKw = new double[gapKw.length];
+    for (int t = 0; t < borneKw.length; t++) {
+      double unmeteredKw = sigmas.unmeteredKw(t);
+      if (view.getAllowance().getUnmeteredUnknown()) {
+        unmeteredKw += gapKw[t] + estimatedKw[t];
+      } else if (!balanced) {
+        unmeteredKw = Math.max(0, unmeteredKw);
+      }
+      borneKw[t] = ironKw + unmeteredKw;
+    }
+    return kwh(borneKw);
   }
 
   ZoneJudgement.Builder energies() {

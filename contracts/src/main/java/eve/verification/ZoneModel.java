@@ -95,6 +95,19 @@ public final class ZoneModel {
     return Collections.unmodifiableList(sections);
   }
 
+  /** What its shunts, such as a transformer's iron, take at 1 per unit. */
+  public double ironKw() {
+    return Doubles.sum(
+        Arrays.stream(feeder.busesOf(number))
+            .mapToDouble(bus -> Math.max(0, feeder.bus(bus).getShuntKw()))
+            .toArray());
+  }
+
+  double ratingKva() {
+    return Doubles.sum(
+        Arrays.stream(loadBuses).mapToDouble(bus -> feeder.bus(bus).getRatingKva()).toArray());
+  }
+
   /** Its meters and section sensors, by id. */
   public List<SensorSpec> interiorSensors() {
     return interior;
@@ -214,9 +227,7 @@ public final class ZoneModel {
   private Optional<PowerFlow> typicalFlow(double[] boundary) {
     double[] rows = new double[rowCount()];
     System.arraycopy(boundary, 0, rows, interiorRows(), boundary.length);
-    double ratingKva =
-        Doubles.sum(
-            Arrays.stream(loadBuses).mapToDouble(bus -> feeder.bus(bus).getRatingKva()).toArray());
+    double ratingKva = ratingKva();
     for (int load = 0; load < loadCount(); load++) {
       double share = loadBus(load).getRatingKva() / ratingKva;
       rows[loadRow(load, Samples.P)] = -share * netInflow(boundary, Samples.P);

@@ -2,6 +2,7 @@ package eve.verification;
 
 import eve.numeric.Doubles;
 import eve.wire.AgreedBoundary;
+import eve.wire.Allowance;
 import eve.wire.BoundaryValues;
 import eve.wire.SensorSpec;
 import eve.wire.ZoneAgreement;
@@ -22,6 +23,12 @@ public final class ZoneSigmas {
   private static final double SIGMAS_PER_LIMIT = 4;
 
   private final ZoneModel zone;
+  private final SensorErrors errors;
+  private final Allowance allowance;
+
+  /** The variance of what the model does not know, which any load bus may have a share of. */
+  private final double slack;
+
   private final List<BoundaryValues> boundaries;
   private final Map<String, BitSet> missing = new TreeMap<>();
   private final double[][] sigmas;
@@ -34,13 +41,24 @@ public final class ZoneSigmas {
 
   private final double[] unseenSigmaKw;
 
+  /** Per interval: the part of that which dead meters cause. */
+  private final double[] deadSigmaKw;
+
   /** Takes the values at each of the zone's boundaries, in order. */
   public ZoneSigmas(
-      ZoneModel zone,
-      int intervals,
+      Metering metering,
+      int number,
+      Allowance allowance,
       List<ZoneReport.Missing> gaps,
       List<BoundaryValues> boundaries) {
-    this.zone = zone;
+    int intervals = metering.intervals();
+    zone = metering.zone(number);
+    errors = new SensorErrors(metering, allowance.getTolerances());
+    this.allowance = allowance;
+    slack =
+        allowance.getModelVariance()
+            + Doubles.square(Doubles.sum(allowance.getUnmeteredKwList()) / intervals);
+    deadSigmaKw = new double[intervals];
     this.boundaries = List.copyOf(boundaries);
     gaps.forEach(
         gap -> missing.put(gap.getSensor(), BitSet.valueOf(gap.getValues().toByteArray())));
@@ -79,8 +97,9 @@ public final class ZoneSigmas {
   private static ZoneSigmas of(
       Metering metering, ZoneAgreement view, Function<AgreedBoundary, BoundaryValues> side) {
     return new ZoneSigmas(
-        metering.zone(view.getZone()),
-        metering.intervals(),
+        metering,
+        view.getZone(),
+        view.getAllowance(),
         view.getReport().getMissingList(),
         view.getBoundariesList().stream().map(side).toList());
   }
@@ -103,7 +122,7 @@ public final class ZoneSigmas {
     for (SensorSpec meter : zone.metersOn(load)) {
       allSigmas += meter.getSigmaKw();
       if (has(meter, t, quantity)) {
-        liveVariance += Doubles.square(meter.getSigmaKw());
+        liveVariance += Doubles.square(errors.sigma(meter, quantity));
         read.set(row);
       } else {
         deadSigmas += meter.getSigmaKw();
@@ -116,10 +135,11 @@ public final class ZoneSigmas {
             ? ratingKva
             : Doubles.clip(
                 deadLimitKw / SIGMAS_PER_LIMIT, ratingKva * deadSigmas / allSigmas, ratingKva);
-    sigmas[t][row] = Math.sqrt(liveVariance + unseen * unseen);
+    sigmas[t][row] = Math.sqrt(liveVariance + unseen * unseen + slack / zone.loadCount());
     if (quantity == Samples.P) {
       meteredVariance[t] += liveVariance;
       unseenSigmaKw[t] += unseen;
+      deadSigmaKw[t] += allSigmas == 0 ? 0 : unseen;
     }
   }
 
@@ -127,14 +147,19 @@ public final class ZoneSigmas {
     int row = ZoneModel.loadRow(load, Samples.V);
     double precision = 0;
     for (SensorSpec meter : zone.metersOn(load)) {
-      precision += has(meter, t, Samples.V) ? 1 / Doubles.square(meter.getSigmaVPu()) : 0;
+      precision +=
+          has(meter, t, Samples.V) ? 1 / Doubles.square(errors.sigma(meter, Samples.V)) : 0;
     }
     weigh(t, row, precision > 0, 1 / Math.sqrt(precision));
   }
 
   private void weighSection(int t, int section, int quantity) {
     SensorSpec sensor = zone.sections().get(section);
-    weigh(t, zone.sectionRow(section, quantity), has(sensor, t, quantity), sensor.getSigmaKw());
+    weigh(
+        t,
+        zone.sectionRow(section, quantity),
+        has(sensor, t, quantity),
+        errors.sigma(sensor, quantity));
   }
 
   private void weigh(int t, int row, boolean present, double sigma) {
@@ -155,7 +180,59 @@ public final class ZoneSigmas {
 
   /** Whether a dead meter or a bus without one leaves some injection unseen in an interval. */
   public boolean hasUnseen(int interval) {
-    return unseenSigmaKw[interval] > 0;
+    return unseenSigmaKw(interval) > 0;
+  }
+
+  private double unseenSigmaKw(int interval) {
+    return coversUnmetered() ? deadSigmaKw[interval] : unseenSigmaKw[interval];
+  }
+
+  /** Whether the load buses without a meter are in the expected unmetered use. */
+  public boolean coversUnmetered() {
+    return allowance.getUnmeteredSigmaKw() > 0;
+  }
+
+  /** The expected unmetered use of the whole zone. */
+  double unmeteredKw(int interval) {
+    return allowance.getUnmeteredKwCount() == 0 ? 0 : allowance.getUnmeteredKw(interval);
+  }
+
+  /**
+   * The same for each load bus. It lies on those without a meter by rating, or else on all alike.
+   */
+  public double[] unmeteredByLoadKw(int interval) {
+    double[] weights =
+        IntStream.range(0, zone.loadCount())
+            .mapToDouble(
+                load -> zone.metersOn(load).isEmpty() ? zone.loadBus(load).getRatingKva() : 0)
+            .toArray();
+    return Doubles.sum(weights) > 0
+        ? Doubles.times(unmeteredKw(interval) / Doubles.sum(weights), weights)
+        : Doubles.filled(weights.length, unmeteredKw(interval) / weights.length);
+  }
+
+  /** The variance of the window's mean metered sum and unmetered use, with the model's own. */
+  double meanInteriorVariance() {
+    double unseenKw = 0;
+    for (int t = 0; t < intervals(); t++) {
+      unseenKw += unseenSigmaKw(t) / intervals();
+    }
+    return meanMeteredVariance() + Doubles.square(unseenKw) + allowance.getModelVariance();
+  }
+
+  double meanMeteredVariance() {
+    double variance = 0;
+    for (SensorSpec sensor : zone.interiorSensors()) {
+      variance +=
+          sensor.getKind() == SensorSpec.Kind.METER
+              ? Doubles.square(errors.meanSigmaKw(sensor))
+              : 0;
+    }
+    return variance;
+  }
+
+  double meanDeadSigmaKw() {
+    return Doubles.mean(deadSigmaKw);
   }
 
   /** Every row's sigma, with those set aside made wide. */
@@ -191,7 +268,17 @@ public final class ZoneSigmas {
 
   /** The variance of the net inflow plus the metered sum. */
   double balanceVariance(int interval) {
-    double variance = meteredVariance[interval] + Doubles.square(unseenSigmaKw[interval]);
+    return withBoundaries(
+        meteredVariance[interval] + Doubles.square(unseenSigmaKw[interval]) + slack, interval);
+  }
+
+  /** The variance of the net inflow alone. */
+  double inflowVariance(int interval) {
+    return withBoundaries(0, interval);
+  }
+
+  private double withBoundaries(double interior, int interval) {
+    double variance = interior;
     for (BoundaryValues boundary : boundaries) {
       variance += Doubles.square(boundary.getSigmas(Samples.slot(interval, Samples.P)));
     }

@@ -30,6 +30,7 @@ import eve.wire.Dispute;
 import eve.wire.Empty;
 import eve.wire.Enrolee;
 import eve.wire.GridPricing;
+import eve.wire.InspectionEnd;
 import eve.wire.InvoiceQuery;
 import eve.wire.InvoiceRun;
 import eve.wire.InvoicesPost;
@@ -91,7 +92,7 @@ class AccessTableTest {
     billing();
     community();
     gridPrices();
-
+    inspections();
     assertThat(misses).isEmpty();
     assertThat(covered)
         .containsAll(EnumSet.complementOf(EnumSet.of(Operation.KindCase.KIND_NOT_SET)))
@@ -105,6 +106,16 @@ class AccessTableTest {
             MarketRules.defaults().toBuilder().setGridPricing(GridPricing.getDefaultInstance()));
     ledger.closeBidding();
     write(AGGREGATORS, who -> ledger.idlePricing());
+  }
+
+  private void inspections() {
+    ledger = new TestLedger(ClockKind.STEPPED);
+    new TestFeeder(ledger).play(30, 20);
+    write(
+        "admin0 admin1",
+        who -> op().setEndInspection(InspectionEnd.newBuilder().setZone(2).setFound("nothing")));
+    read(STAFF, query().setInspections(NOTHING));
+    read(STAFF, query().setBaselines(NOTHING));
   }
 
   private void community() {

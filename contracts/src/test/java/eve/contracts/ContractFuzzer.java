@@ -17,6 +17,7 @@ import eve.wire.Admission;
 import eve.wire.AdmmPost;
 import eve.wire.AdmmRoundPost;
 import eve.wire.AuditFinding;
+import eve.wire.Baseline;
 import eve.wire.BoundaryPost;
 import eve.wire.BusPowers;
 import eve.wire.Charges;
@@ -27,6 +28,7 @@ import eve.wire.Dispute;
 import eve.wire.Enrolee;
 import eve.wire.GridPricing;
 import eve.wire.GridPricingChange;
+import eve.wire.InspectionEnd;
 import eve.wire.InvoiceRun;
 import eve.wire.InvoicesPost;
 import eve.wire.Joining;
@@ -41,7 +43,9 @@ import eve.wire.ResealedPost;
 import eve.wire.Resealing;
 import eve.wire.Resolution;
 import eve.wire.Ruling;
+import eve.wire.Tolerances;
 import eve.wire.Upgrade;
+import eve.wire.ZoneBaseline;
 import eve.wire.ZoneClaim;
 import eve.wire.ZoneJudgement;
 import java.util.ArrayList;
@@ -256,6 +260,23 @@ public final class ContractFuzzer {
   }
 
   private static void rememberGovernance() {
+    ZoneBaseline.Builder lights = ZoneBaseline.newBuilder().setZone(2);
+    lights.addHoursBuilder().setHour(1).setKw(2).setSigmaKw(0.1);
+    remember(
+        sample(
+            "admin0",
+            Operation.newBuilder()
+                .setProposeResolution(
+                    Resolution.newBuilder().setBaseline(Baseline.newBuilder().addZones(lights)))),
+        sample(
+            "admin0",
+            Operation.newBuilder()
+                .setProposeResolution(
+                    Resolution.newBuilder().setTolerances(Tolerances.newBuilder().setClockS(60)))),
+        sample(
+            "admin0",
+            Operation.newBuilder()
+                .setEndInspection(InspectionEnd.newBuilder().setZone(2).setFound("nothing"))));
     Admission.Builder zone = Admission.newBuilder().setAggregator("agg2");
     remember(
         motion(Motion.newBuilder().setSuspend(zone)),

@@ -115,6 +115,27 @@ class SettlementTest {
   }
 
   @Test
+  void postedNonMembersAreNoGapAndTheVerdictSaysWhatItCouldSee() {
+    Stream.of("p1", "p1b", "p2")
+        .forEach(id -> ledger.accept("admin" + id.charAt(1), op().setRevoke(TestLedger.name(id))));
+    deliverAndRead();
+    community.closeAndSettle();
+    assertThat(ledger.window(1).getVerdict().getUncheckedZonesList()).containsExactly(1, 2, 3);
+
+    ledger.accept("operator", TestFeeder.nonMembers(1, "sealed1", 12));
+    ledger.accept("operator", TestFeeder.nonMembers(1, "non-members-agg1", 6));
+    Verdict verdict = ledger.window(1).getVerdict();
+    assertThat(verdict.getStatus()).isEqualTo(Verdict.Status.CLEAN);
+    assertThat(ledger.window(1).getBalance().getGapKwh()).isCloseTo(0, within(1e-9));
+    double theftKw = verdict.getSights(0).getSmallestTheftKw();
+    for (double share : new double[] {0.99, 1.01}) {
+      ledger.accept("operator", TestFeeder.nonMembers(1, "sealed1", 12 + share * theftKw));
+      assertThat(ledger.window(1).getVerdict().getStatus())
+          .isEqualTo(share > 1 ? Verdict.Status.UNACCOUNTED : Verdict.Status.CLEAN);
+    }
+  }
+
+  @Test
   void verificationWaitsForTheOperatorButPricingDoesNot() {
     use(village(ClockKind.WALL, TestCommunity.terms().setReadingsDueSeconds(5 * 3600)));
     passTo(4.5);

@@ -13,7 +13,10 @@ import java.util.function.LongFunction;
 record HeldCredits(
     Genesis genesis, String aggregator, Progress progress, LongFunction<WindowRecord> windows) {
 
-  /** Nobody has contested it in its time, and its zone had no unaccounted energy. */
+  /**
+   * Nobody has contested it in its time, and its zone had no unaccounted energy and nothing to
+   * inspect.
+   */
   boolean isDue(Hold hold) {
     Calendar calendar = new Calendar(genesis.getStartMillis(), genesis.getRules());
     if (hold.getReason() != Hold.Reason.UNCONFIRMED_CREDIT || !hold.getPayer().equals(aggregator)) {
@@ -41,7 +44,9 @@ record HeldCredits(
     boolean rushed =
         genesis.getClock() == ClockKind.WALL
             && heldMillis < (holdWindows - 1) * calendar.lengthMillis();
+    int zone = Charter.zoneNamed(aggregator);
     return !rushed
-        && !record.getVerdict().getUnaccountedZonesList().contains(Charter.zoneNamed(aggregator));
+        && !record.getVerdict().getUnaccountedZonesList().contains(zone)
+        && !record.getVerdict().getInspectZonesList().contains(zone);
   }
 }

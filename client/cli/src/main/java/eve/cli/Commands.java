@@ -36,6 +36,7 @@ final class Commands {
           "consortium.Propose",
           "consortium.Proposals",
           "consortium.Approve",
+          "consortium.Inspect",
           "prosumer.Bid",
           "prosumer.Dispatch",
           "prosumer.Bridge",

@@ -23,6 +23,7 @@ import eve.network.CommunityLink;
 import eve.network.consortium.Layout;
 import eve.sdk.internal.GenesisFile;
 import eve.wire.Edition;
+import eve.wire.Tolerances;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -122,7 +123,13 @@ class FoundingTest {
     assertThat(edition.feeder().taps()).isEqualTo(feeder.taps());
     same.requireTapsOf(edition, lane);
     assertThatThrownBy(
-            () -> new Layout(Feeder.of(same.grid().spec()), List.of()).requireTapsOf(edition, lane))
+            () ->
+                new Layout(
+                        Feeder.of(same.grid().spec()),
+                        List.of(),
+                        List.of(),
+                        Tolerances.getDefaultInstance())
+                    .requireTapsOf(edition, lane))
         .hasMessageContaining(
             "bus 2 has a ratio of 1.000000, but the network was founded with 0.95");
   }

@@ -2,6 +2,7 @@ package eve.sdk;
 
 import com.google.protobuf.ByteString;
 import eve.crypto.Certificate;
+import eve.wire.Baselines;
 import eve.wire.Books;
 import eve.wire.Counter;
 import eve.wire.Empty;
@@ -9,6 +10,8 @@ import eve.wire.Enrolee;
 import eve.wire.Enrolment;
 import eve.wire.Hold;
 import eve.wire.Holds;
+import eve.wire.InspectionEnd;
+import eve.wire.Inspections;
 import eve.wire.Joining;
 import eve.wire.Joinings;
 import eve.wire.Motion;
@@ -137,6 +140,25 @@ public final class Admin {
         Query.newBuilder()
             .setZoneAccount(ZoneQuery.newBuilder().setWindow(window).setAggregator(aggregator)),
         ZoneAccount.parser());
+  }
+
+  /** Gives the zones that verdicts have listed for inspection, and the last that were ended. */
+  public CompletableFuture<Inspections> inspections() {
+    return client.query(
+        Query.newBuilder().setInspections(Empty.getDefaultInstance()), Inspections.parser());
+  }
+
+  /** Records what was found in another organisation's zone, which takes it off that list. */
+  public CompletableFuture<Receipt> endInspection(int zone, String found) {
+    return submit(
+        Operation.newBuilder()
+            .setEndInspection(InspectionEnd.newBuilder().setZone(zone).setFound(found)));
+  }
+
+  /** Gives each zone's unmetered use as it was voted, and as the last days show it. */
+  public CompletableFuture<Baselines> baselines() {
+    return client.query(
+        Query.newBuilder().setBaselines(Empty.getDefaultInstance()), Baselines.parser());
   }
 
   private CompletableFuture<Receipt> submit(Operation.Builder operation) {

@@ -15,6 +15,7 @@ import eve.simulator.grid.FeederGenerator;
 import eve.simulator.grid.GridSimulator;
 import eve.simulator.grid.SensorNoise;
 import eve.verification.Metering;
+import eve.verification.Witness;
 import eve.wire.ClearingState;
 import eve.wire.PricingMessage;
 import eve.wire.Readings;
@@ -79,7 +80,8 @@ class SameBitsTest {
     Map<Integer, List<MessageCheat>> lies = Map.of(5, List.of(MessageCheat.lie(1)));
     for (LocalVerification result :
         List.of(
-            LocalVerification.witness(metering, readings, lies),
+            LocalVerification.witness(
+                metering, readings, lies, reports -> Witness.agree(metering, reports, readings)),
             LocalVerification.admm(metering, readings, lies))) {
       digest.update(result.verdict().toByteArray());
       result.zones().forEach(zone -> digest.update(zone.toByteArray()));

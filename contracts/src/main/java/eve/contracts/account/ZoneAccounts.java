@@ -18,6 +18,7 @@ import eve.wire.Counter;
 import eve.wire.Payment;
 import eve.wire.WindowRecord;
 import eve.wire.ZoneAccount;
+import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
 import java.util.SortedMap;
@@ -97,7 +98,28 @@ public record ZoneAccounts(Charters charters, State state, Money money) {
             : account.getClearedMicros());
   }
 
-  /** A zone pays for what really flowed in, so it bears its own losses and unaccounted energy. */
+  /**
+   * With grid prices the market has bought a zone's iron loss. The supplier's refund of that is the
+   * community's, and not the zone's.
+   */
+  public void returnIron(long window, String aggregator) {
+    WindowRecord record = state.window(window).get();
+    Charter charter = charters.at(window);
+    double ironKwh =
+        charter.metering().zone(charter.zoneOf(aggregator)).ironKw()
+            * charter.calendar().intervalHours();
+    if (record.getClearing().hasGrid() && ironKwh > 0) {
+      long amountMicros =
+          Micros.cost(
+              Collections.nCopies(record.getPricesCount(), ironKwh), -1, record.getPricesList());
+      money.transfer(aggregator, Money.COMMUNITY, amountMicros);
+      state.updateZoneAccount(window, aggregator, account -> account.setIronMicros(amountMicros));
+    }
+  }
+
+  /**
+   * A zone pays for what really flowed in, so it bears its lines' losses and unaccounted energy.
+   */
   public void settleInflow(
       long window, String aggregator, List<Double> inflowKwh, long amountMicros) {
     paySupplier(aggregator, amountMicros);

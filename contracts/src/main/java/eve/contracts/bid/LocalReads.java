@@ -6,6 +6,7 @@ import eve.contracts.state.Charters;
 import eve.contracts.state.Refusal;
 import eve.contracts.state.Slot;
 import eve.contracts.state.State;
+import eve.genesis.Charter;
 import eve.ledger.Limits;
 import eve.wire.Charge;
 import eve.wire.Code;
@@ -19,6 +20,7 @@ import eve.wire.Statement;
 import eve.wire.StatementQuery;
 import eve.wire.Statements;
 import eve.wire.StatementsQuery;
+import eve.wire.WindowRecord;
 import eve.wire.WindowSettlement;
 import eve.wire.ZoneQuery;
 import java.util.Optional;
@@ -39,10 +41,16 @@ public record LocalReads(Charters charters, State state, Money money, BidBook bi
             ? 0
             : statement.getBills(statement.getBillsCount() - 1).getSettlement();
     if (followed == 0) {
-      // The first release would check a bill at the source's price, and call it wrong.
+      // The first release would check a bill at the source's price, or with a penalty that an
+      // inspection waives, and call it wrong.
+      WindowRecord record = state.window(window).get();
       return !query.getReadsSettlements()
               && statement.getBillsCount() > 0
-              && state.window(window).get().getClearing().hasGrid()
+              && (record.getClearing().hasGrid()
+                  || record
+                      .getVerdict()
+                      .getInspectZonesList()
+                      .contains(Charter.zoneNamed(reader.aggregator())))
           ? statement.toBuilder().setPruned(true).build()
           : statement;
     }

@@ -30,8 +30,7 @@ public record Votes(Charters charters, State state, Motions motions) {
     Motion motion = proposal.getMotion();
     require(
         motion.hasGrid()
-            || proposal.getResolution().hasCommunity()
-            || proposal.getResolution().hasGridPricing()
+            || (proposal.hasResolution() && !proposal.getResolution().hasNewKeys())
             || motion.getSerializedSize() + proposal.getResolution().getSerializedSize()
                 <= Limits.MAX_READ_BYTES,
         Code.OUT_OF_RANGE,

@@ -28,9 +28,9 @@ import eve.wire.SealedReading;
 import eve.wire.SensorRecord;
 import eve.wire.SensorSpec;
 import java.util.List;
-import java.util.Optional;
 import java.util.SortedMap;
 import java.util.TreeMap;
+import java.util.stream.Stream;
 
 /**
  * The Measurement contract's readings from the meter operator, which come late and are corrected.
@@ -41,15 +41,23 @@ public record OperatorImports(Charters charters, State state) {
 
   public void submit(Caller operator, OperatorReadings post) {
     long window = post.getWindow();
+    boolean metered = state.community().termsOf(window).isPresent();
+    List<String> sums = charters.at(window).nonMemberSums();
+    // Where windows go by the cleared price, it posts the non-members' sums and nothing else.
+    boolean onlySums =
+        state.protocolOf(window).allowsForTheField()
+            && post.getMembersCount() == 0
+            && !post.getComplete()
+            && post.getSensorsList().stream().allMatch(sum -> sums.contains(sum.getSensor()));
     require(
-        window >= 1
-            && window <= state.progress().getCurrentWindow()
-            && state.community().termsOf(window).isPresent(),
+        window >= 1 && window <= state.progress().getCurrentWindow() && (metered || onlySums),
         Code.WRONG_STAGE,
         "window %d has not been delivered, or does not go by the meters",
         window);
     require(
-        new Periods(charters.founding(), state).canBeCorrected(window),
+        metered
+            ? new Periods(charters.founding(), state).canBeCorrected(window)
+            : window >= state.progress().getReadingsWindow(),
         Code.READINGS_CLOSED,
         "window %d is too old to correct",
         window);
@@ -82,12 +90,11 @@ public record OperatorImports(Charters charters, State state) {
     PostedFile.Builder file =
         PostedFile.newBuilder().setComplete(state.community().complete(window).exists());
     if (query.getAggregator().isEmpty()) {
-      for (SensorSpec sensor : charters.at(window).sensorsOf(Charter.UTILITY)) {
+      for (String sensor : sensors(window)) {
         state
-            .boundaryReading(window, sensor.getId())
+            .boundaryReading(window, sensor)
             .find()
-            .ifPresent(
-                values -> file.addSensorsBuilder().setSensor(sensor.getId()).setReadings(values));
+            .ifPresent(values -> file.addSensorsBuilder().setSensor(sensor).setReadings(values));
       }
       return file.build();
     }
@@ -149,11 +156,7 @@ public record OperatorImports(Charters charters, State state) {
   private void keep(long window, OperatorReadings.OfSensor reading) {
     int intervals = charters.founding().intervals();
     require(
-        charters
-            .at(window)
-            .sensor(reading.getSensor())
-            .map(Charter::holderOf)
-            .equals(Optional.of(Charter.UTILITY)),
+        sensors(window).contains(reading.getSensor()),
         Code.NOT_FOUND,
         "%s is no sensor of the utility in window %d",
         reading.getSensor(),
@@ -171,5 +174,14 @@ public record OperatorImports(Charters charters, State state) {
       }
     }
     stored.put(values.build());
+  }
+
+  /** The utility's own, and the sums of each zone's non-members. */
+  private List<String> sensors(long window) {
+    Charter charter = charters.at(window);
+    return Stream.concat(
+            charter.sensorsOf(Charter.UTILITY).stream().map(SensorSpec::getId),
+            charter.nonMemberSums().stream())
+        .toList();
   }
 }

@@ -10,6 +10,7 @@ import eve.contracts.state.Charters;
 import eve.contracts.state.Slot;
 import eve.contracts.state.State;
 import eve.genesis.Charter;
+import eve.numeric.Doubles;
 import eve.verification.Metering;
 import eve.verification.SteadyTheft;
 import eve.wire.FailedStep;
@@ -28,13 +29,16 @@ public record VerdictEffects(
     // Each on its own, so that one zone's absurd figures cannot void the others' settlement.
     for (ZoneJudgement zone : judgement.getZonesList()) {
       settle(window, zone);
-      Steps.attempt(
-          state,
-          window,
-          FailedStep.Kind.THEFT_WATCH,
-          Charter.nameOf(zone.getZone()),
-          () -> watch(window, metering, zone));
+      if (!state.protocolOf(window).allowsForTheField()) {
+        Steps.attempt(
+            state,
+            window,
+            FailedStep.Kind.THEFT_WATCH,
+            Charter.nameOf(zone.getZone()),
+            () -> watch(window, metering, zone));
+      }
     }
+    new InspectionRecord(state).note(window, charters.at(window), judgement.getVerdict());
     for (Verdict.Dispute dispute : judgement.getVerdict().getBetweenList()) {
       takeBonds(window, dispute);
     }
@@ -59,6 +63,7 @@ public record VerdictEffects(
               account
                   .addAllInflowKwh(zone.getInflowKwhList())
                   .setLossKwh(sum(zone.getLossKwhList()))
+                  .setSupplierKwh(sum(zone.getSupplierKwhList()))
                   .setUnaccountedKwh(sum(zone.getUnaccountedKwhList())));
       return;
     }
@@ -69,18 +74,32 @@ public record VerdictEffects(
           window,
           FailedStep.Kind.SETTLEMENT,
           List.of(aggregator),
-          () -> accounts.inflowMicros(window, aggregator, zone.getInflowKwhList()),
+          () -> accounts.inflowMicros(window, aggregator, payableKwh(zone)),
           amountMicros -> {
             accounts.settleInflow(window, aggregator, zone.getInflowKwhList(), amountMicros);
+            if (zone.getSupplierKwhCount() > 0) {
+              accounts.returnIron(window, aggregator);
+            }
             state.updateZoneAccount(
                 window,
                 aggregator,
                 account ->
                     account
                         .setLossKwh(sum(zone.getLossKwhList()))
+                        .setSupplierKwh(sum(zone.getSupplierKwhList()))
                         .setUnaccountedKwh(sum(zone.getUnaccountedKwhList())));
           });
     }
+  }
+
+  private static List<Double> payableKwh(ZoneJudgement zone) {
+    return zone.getSupplierKwhCount() == 0
+        ? zone.getInflowKwhList()
+        : Doubles.list(
+            Doubles.plus(
+                Doubles.array(zone.getInflowKwhList()),
+                -1,
+                Doubles.array(zone.getSupplierKwhList())));
   }
 
   private void watch(long window, Metering metering, ZoneJudgement zone) {

@@ -22,6 +22,7 @@ import eve.wire.ReportPost;
 import eve.wire.Verdict;
 import eve.wire.WindowRecord;
 import eve.wire.ZoneClaim;
+import eve.wire.ZoneReport;
 import java.util.List;
 import java.util.SortedMap;
 import java.util.TreeMap;
@@ -195,9 +196,13 @@ public record VerificationRecord(
                     .boundaryReading(window, sensor.getId())
                     .find()
                     .ifPresent(values -> witnessed.put(sensor.getId(), values)));
+    SortedMap<Integer, ZoneReport> reports = posted(zone -> state.report(window, zone));
     state
         .agreement(window)
-        .put(Witness.agree(metering(), posted(zone -> state.report(window, zone)), witnessed));
+        .put(
+            state.protocolOf(window).allowsForTheField()
+                ? new FieldRecord(charters, state).agree(window, metering(), reports, witnessed)
+                : Witness.agree(metering(), reports, witnessed));
     openRound(CLAIMS);
     if (charters.founding().runsAdmm()) {
       admm.open(window, Witness.awaited(state.agreement(window).get()));

@@ -52,6 +52,11 @@ public record SourceBalance(Charters charters, State state) {
     for (String aggregator : charters.at(window).zoneAggregators()) {
       ZoneAccount account = state.zoneAccount(window, aggregator).get();
       complete &= account.hasTotals() && account.getTotals().getMissing() == 0;
+      Charter charter = charters.at(window);
+      for (double kw : state.field().nonMembersKw(charter, window, charter.zoneOf(aggregator))) {
+        gapKwh -= hours * kw;
+        movedKwh += hours * Math.abs(kw);
+      }
       for (IntervalTotals sums : account.getTotals().getIntervalsList()) {
         gapKwh -= Sharing.kwh(sums.getImportMwh() - sums.getExportMwh());
         movedKwh += Sharing.kwh(Math.max(sums.getImportMwh(), sums.getExportMwh()));
@@ -63,6 +68,7 @@ public record SourceBalance(Charters charters, State state) {
     return Optional.of(
         EnergyBalance.newBuilder()
             .setGapKwh(gapKwh)
+            .setAllowedKwh(allowedKwh)
             .setFinding(
                 !complete
                     ? EnergyBalance.Finding.INCOMPLETE
@@ -75,6 +81,22 @@ public record SourceBalance(Charters charters, State state) {
   private static Verdict.Builder verdict(EnergyBalance balance, Charter charter) {
     List<Integer> zones = IntStream.rangeClosed(1, charter.zones()).boxed().toList();
     Verdict.Builder verdict = Verdict.newBuilder().setRounds(1);
+    boolean checked =
+        balance.getFinding() == EnergyBalance.Finding.BALANCED
+            || balance.getFinding() == EnergyBalance.Finding.UNACCOUNTED;
+    for (int zone : zones) {
+      Verdict.Sight.Builder sight =
+          verdict
+              .addSightsBuilder()
+              .setZone(zone)
+              .addAllBalancedWith(zones.stream().filter(other -> other != zone).toList());
+      if (checked) {
+        sight.setSmallestTheftKw(
+            balance.getAllowedKwh() / (charter.intervals() * charter.calendar().intervalHours()));
+      } else {
+        verdict.addUncheckedZones(zone);
+      }
+    }
     return switch (balance.getFinding()) {
       case BALANCED -> verdict.setStatus(Verdict.Status.CLEAN);
       case UNACCOUNTED ->

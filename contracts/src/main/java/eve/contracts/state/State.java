@@ -464,6 +464,10 @@ public final class State {
         .at(sensor);
   }
 
+  public FieldState field() {
+    return new FieldState(this);
+  }
+
   public CommunityState community() {
     return new CommunityState(this);
   }

@@ -6,6 +6,7 @@ import eve.aggregator.verification.ZoneAudit;
 import eve.aggregator.verification.ZoneVerifier;
 import eve.ledger.Protocol;
 import eve.verification.Admm;
+import eve.verification.Allowances;
 import eve.verification.Metering;
 import eve.verification.Witness;
 import eve.wire.AdmmPost;
@@ -23,6 +24,7 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.SortedMap;
 import java.util.TreeMap;
+import java.util.function.Function;
 
 /**
  * A window verified in one process, by the same rounds and the same code as on the ledger.
@@ -54,6 +56,19 @@ public record LocalVerification(
       Metering metering,
       Map<String, Readings> readings,
       Map<Integer, ? extends List<? extends Cheat>> cheats) {
+    return witness(
+        metering,
+        readings,
+        cheats,
+        reports -> Witness.agree(metering, Allowances.NONE, reports, readings));
+  }
+
+  /** The same, with round 1 ended by the caller, who knows what to allow for. */
+  public static LocalVerification witness(
+      Metering metering,
+      Map<String, Readings> readings,
+      Map<Integer, ? extends List<? extends Cheat>> cheats,
+      Function<Map<Integer, ZoneReport>, Agreement> agree) {
     Map<Integer, ZoneVerifier> verifiers = new TreeMap<>();
     Map<Integer, ZoneReport> reports = new TreeMap<>();
     for (int zone = 1; zone <= metering.zones().size(); zone++) {
@@ -68,7 +83,7 @@ public record LocalVerification(
         reports.put(zone, report);
       }
     }
-    Agreement agreement = Witness.agree(metering, reports, readings);
+    Agreement agreement = agree.apply(reports);
     Map<Integer, ZoneClaim> claims = new TreeMap<>();
     verifiers.forEach(
         (zone, verifier) -> {

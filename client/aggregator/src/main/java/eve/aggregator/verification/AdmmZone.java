@@ -9,6 +9,7 @@ import eve.verification.ZoneModel;
 import eve.verification.ZoneSigmas;
 import eve.wire.AdmmPost;
 import eve.wire.AdmmView;
+import eve.wire.Allowance;
 import eve.wire.BoundaryValues;
 import eve.wire.Readings;
 import java.util.ArrayList;
@@ -98,12 +99,13 @@ public final class AdmmZone {
     ZoneReadings own = new ZoneReadings(metering, number, readings);
     ZoneSigmas sigmas =
         new ZoneSigmas(
-            zone,
-            metering.intervals(),
+            metering,
+            zone.number(),
+            Allowance.getDefaultInstance(),
             own.missing(),
             boundaries.subList(0, zone.boundaries().length));
     for (int t = 0; t < metering.intervals() && !own.isEmpty(); t++) {
-      double[] rows = own.rows(t, sigmas.boundaryValues(t));
+      double[] rows = own.rows(t, sigmas);
       Optional<IntervalFit> fit =
           IntervalFit.of(zone, rows, sigmas.at(t, new BitSet()), zone.stateFrom(rows));
       if (fit.isEmpty()) {

@@ -33,7 +33,7 @@ record Screening(List<IntervalFit> fits, BitSet setAside) {
       List<IntervalFit> earlier = List.copyOf(fits);
       fits.clear();
       for (int t = 0; t < sigmas.intervals(); t++) {
-        double[] rows = readings.rows(t, sigmas.boundaryValues(t));
+        double[] rows = readings.rows(t, sigmas);
         Optional<IntervalFit> fit =
             IntervalFit.of(
                 zone,

@@ -40,6 +40,8 @@ public final class ZoneAudit {
     }
     return claim
         .filter(posted -> !posted.equals(honest.claim(view)))
+        // An aggregator of the first release knows no allowance.
+        .filter(posted -> !posted.equals(honest.claim(view.toBuilder().clearAllowance().build())))
         .map(posted -> "its claim does not follow from its readings");
   }
 }

@@ -5,6 +5,7 @@ import eve.numeric.Doubles;
 import eve.verification.Metering;
 import eve.verification.Samples;
 import eve.verification.ZoneModel;
+import eve.verification.ZoneSigmas;
 import eve.wire.Readings;
 import eve.wire.SensorSpec;
 import eve.wire.ZoneReport;
@@ -72,17 +73,20 @@ final class ZoneReadings {
     return sum;
   }
 
-  /** Whether a load bus has a meter without p in an interval, or no meter at all. */
-  boolean hasUnseen(int interval, int load) {
-    return zone.metersOn(load).isEmpty()
+  /** Whether a load bus has a meter without p in an interval, or no meter and no expected use. */
+  boolean hasUnseen(int interval, int load, ZoneSigmas sigmas) {
+    return (zone.metersOn(load).isEmpty() && !sigmas.coversUnmetered())
         || zone.metersOn(load).stream().anyMatch(meter -> !of(meter).has(interval, Samples.P));
   }
 
   /** Every row of the zone's model, with a guess for each missing one. */
-  double[] rows(int interval, double[] boundary) {
+  double[] rows(int interval, ZoneSigmas sigmas) {
+    double[] boundary = sigmas.boundaryValues(interval);
+    double[] unmeteredKw = sigmas.unmeteredByLoadKw(interval);
     double[] rows = new double[zone.rowCount()];
     for (int load = 0; load < zone.loadCount(); load++) {
-      rows[ZoneModel.loadRow(load, Samples.P)] = liveSum(interval, load, Samples.P);
+      rows[ZoneModel.loadRow(load, Samples.P)] =
+          liveSum(interval, load, Samples.P) - unmeteredKw[load];
       rows[ZoneModel.loadRow(load, Samples.Q)] = liveSum(interval, load, Samples.Q);
       rows[ZoneModel.loadRow(load, Samples.V)] = voltagePu(interval, load);
     }

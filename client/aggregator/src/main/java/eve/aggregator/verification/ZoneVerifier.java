@@ -21,6 +21,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.SortedMap;
 import java.util.TreeMap;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -92,13 +93,19 @@ public final class ZoneVerifier {
     SortedMap<Integer, double[]> estimatesKw = injectionsKw(view, judgement);
     Basis ofReading =
         judgement.getAccused() || judgement.getSilent() ? Basis.PROVISIONAL : Basis.METERED;
+    List<double[]> unmeteredKw =
+        estimatesKw.isEmpty()
+            ? List.of()
+            : IntStream.range(0, metering.intervals())
+                .mapToObj(ZoneSigmas.agreed(metering, view)::unmeteredByLoadKw)
+                .toList();
     SortedMap<String, MeterEnergy> energies = new TreeMap<>();
     for (int load = 0; load < zone.loadCount(); load++) {
       double[] busKw = estimatesKw.get(zone.loadBus(load).getId());
       double[] perSigmaKw =
           busKw == null
               ? Doubles.filled(metering.intervals(), Double.NaN)
-              : unseenPerSigmaKw(load, busKw);
+              : unseenPerSigmaKw(load, busKw, unmeteredKw);
       for (SensorSpec meter : zone.metersOn(load)) {
         Samples samples = readings.of(meter);
         double[] energyKwh = new double[perSigmaKw.length];
@@ -117,10 +124,10 @@ public final class ZoneVerifier {
   }
 
   /**
-   * What a bus's live meters leave of its estimate, shared among its dead ones in proportion to
-   * sigma.
+   * What a bus's live meters and its unmetered use leave of its estimate, shared among its dead
+   * ones in proportion to sigma.
    */
-  private double[] unseenPerSigmaKw(int load, double[] busKw) {
+  private double[] unseenPerSigmaKw(int load, double[] busKw, List<double[]> unmeteredKw) {
     double[] perSigmaKw = new double[busKw.length];
     for (int t = 0; t < busKw.length; t++) {
       double deadSigmas = 0;
@@ -128,7 +135,10 @@ public final class ZoneVerifier {
         deadSigmas += readings.of(meter).has(t, Samples.P) ? 0 : meter.getSigmaKw();
       }
       perSigmaKw[t] =
-          deadSigmas > 0 ? (busKw[t] - readings.liveSum(t, load, Samples.P)) / deadSigmas : 0;
+          deadSigmas > 0
+              ? (busKw[t] - readings.liveSum(t, load, Samples.P) + unmeteredKw.get(t)[load])
+                  / deadSigmas
+              : 0;
     }
     return perSigmaKw;
   }
@@ -167,14 +177,14 @@ public final class ZoneVerifier {
         return noFit;
       }
       estimates.add(BoundaryEstimate.of(zone, shared.get()));
-      claim.addIntervals(claimOf(t, estimates.get(t)));
+      claim.addIntervals(claimOf(t, estimates.get(t), sigmas));
     }
     return ClaimCheck.flawOf(zone, sigmas, view, claim.build()).isPresent()
         ? noFit
         : new Fitted(view, claim.build(), estimates);
   }
 
-  private ZoneClaim.Interval claimOf(int interval, BoundaryEstimate estimate) {
+  private ZoneClaim.Interval claimOf(int interval, BoundaryEstimate estimate, ZoneSigmas sigmas) {
     ZoneClaim.Interval.Builder claim =
         ZoneClaim.Interval.newBuilder()
             .addAllBoundary(Doubles.list(estimate.values()))
@@ -184,10 +194,14 @@ public final class ZoneVerifier {
       claim.addAllCovariance(Doubles.list(Arrays.copyOf(estimate.covariance()[row], row + 1)));
     }
     double unseenKw = 0;
+    double[] unmeteredKw = sigmas.unmeteredByLoadKw(interval);
     for (int load = 0; load < zone.loadCount(); load++) {
-      if (readings.hasUnseen(interval, load)) {
+      if (readings.hasUnseen(interval, load, sigmas)) {
         int injection = ZoneModel.stateOf(load, Samples.P);
-        unseenKw += estimate.state()[injection] - readings.liveSum(interval, load, Samples.P);
+        unseenKw +=
+            estimate.state()[injection]
+                - readings.liveSum(interval, load, Samples.P)
+                + unmeteredKw[load];
         for (int row = 0; row < gain.length; row++) {
           gain[row] += estimate.gains()[row][injection];
         }

@@ -115,6 +115,9 @@ public final class GenesisCommand {
     if (rules.hasGridPricing()) {
       output.line("Each bus has its own price, with %s.", MotionText.of(rules.getGridPricing()));
     }
+    if (rules.hasTolerances()) {
+      output.line("It verifies with %s.", MotionText.of(rules.getTolerances()));
+    }
     json.put("grid_prices", rules.hasGridPricing());
     if (rules.hasCommunity()) {
       output.line("It settles by the meters, as %s.", MotionText.of(rules.getCommunity()));

@@ -41,7 +41,9 @@ import picocli.CommandLine.Parameters;
     subcommands = {
       ProposeGridCommand.class,
       ProposeGridPricesCommand.class,
-      ProposeKeysCommand.class
+      ProposeKeysCommand.class,
+      ProposeTolerancesCommand.class,
+      ProposeBaselineCommand.class
     })
 public final class ProposeCommand {
   static final String FROM =

@@ -80,6 +80,10 @@ final class ProposeGridCommand implements Callable<Integer> {
             Optional.ofNullable(sensors),
             joiners.isEmpty() ? latest.zones() : mostZones,
             mostZones);
+    if (layout.tolerances().getSerializedSize() > 0) {
+      ballot.output.progress(
+          "The files' tolerances are no part of a grid. Once it is carried, put them to the vote with 'eve propose tolerances'.");
+    }
     Edition.Builder edition =
         Edition.newBuilder().setFromWindow(from).setGrid(layout.grid().spec());
     layout

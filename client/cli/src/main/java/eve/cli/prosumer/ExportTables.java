@@ -80,7 +80,9 @@ final class ExportTables {
           "accused",
           "unaccounted_zones",
           "suspect_buses",
-          "local_start");
+          "local_start",
+          "inspect_zones",
+          "unchecked_zones");
   private final CsvWriter dispatch =
       new CsvWriter(
           "window",
@@ -225,7 +227,9 @@ final class ExportTables {
                   .toList()),
           words(verdict.getUnaccountedZonesList()),
           words(verdict.getSuspectBusesList()),
-          local(window, 0));
+          local(window, 0),
+          words(verdict.getInspectZonesList()),
+          words(verdict.getUncheckedZonesList()));
     }
   }
 

@@ -15,7 +15,6 @@ import eve.sdk.EveClient;
 import eve.wire.Empty;
 import eve.wire.Operation;
 import java.nio.file.Path;
-import java.time.ZoneId;
 import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -62,12 +61,13 @@ final class MeterImportCommand implements Callable<Integer> {
       }
       // The ledger's clock moves only with a block.
       client.submit(Operation.newBuilder().setTick(Empty.getDefaultInstance()).build()).join();
+      if (CommunityLedger.findTerms(client).isEmpty()) {
+        output.progress(
+            "This network does not settle by the meters, so it takes only points such as non-members-agg1. Times without an offset are UTC, unless --time-zone says otherwise.");
+      }
       OperatorFile file =
           OperatorFile.open(
-              path,
-              ZoneId.of(CommunityLedger.terms(client).getTimeZone()),
-              Intervals.length(client),
-              options.settings());
+              path, CommunityLedger.zone(client), Intervals.length(client), options.settings());
       ReadingsImport readings =
           new ReadingsImport(client, file, correct, client.progress().join().getCurrentWindow());
       readings.notes().forEach(note -> output.progress("%s", note));

@@ -11,6 +11,7 @@ import eve.formats.BadInputException;
 import eve.grid.Feeder;
 import eve.grid.InvalidGridException;
 import eve.grid.Zoning;
+import eve.simulator.experiments.FieldExperiment;
 import eve.simulator.experiments.PricingExperiment;
 import eve.simulator.experiments.SteadyTheftExperiment;
 import eve.simulator.experiments.Table;
@@ -43,6 +44,7 @@ final class ExperimentsCommand implements Callable<Integer> {
     HONEST,
     ATTACKS,
     THRESHOLDS,
+    FIELD,
     STEADY,
     PRICING
   }
@@ -66,7 +68,7 @@ final class ExperimentsCommand implements Callable<Integer> {
       names = "--only",
       split = ",",
       paramLabel = "PART",
-      description = "honest, attacks, thresholds, steady or pricing (default: all).")
+      description = "honest, attacks, thresholds, field, steady or pricing (default: all).")
   List<Part> only = new ArrayList<>();
 
   @Option(names = "--windows", paramLabel = "N", description = "Honest windows (default: 10000).")
@@ -115,6 +117,7 @@ final class ExperimentsCommand implements Callable<Integer> {
       case HONEST -> new VerificationExperiments(grid, seed).honest(windows);
       case ATTACKS -> new VerificationExperiments(grid, seed).attacks(Math.max(1, trials / 6));
       case THRESHOLDS -> new VerificationExperiments(grid, seed).thresholds(trials);
+      case FIELD -> new FieldExperiment(grid, seed).run(windows);
       case STEADY -> new SteadyTheftExperiment(grid, seed).run(Math.max(1, trials / 3));
       case PRICING -> PricingExperiment.run(grid, seed, Math.max(1, trials / 7));
     };

@@ -8,11 +8,14 @@ import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import eve.aggregator.offline.LocalVerification;
 import eve.cli.console.Output;
+import eve.cli.console.VerdictWords;
 import eve.formats.Labels;
 import eve.numeric.Doubles;
 import eve.wire.Verdict;
 import eve.wire.ZoneJudgement;
 import java.util.List;
+import java.util.Locale;
+import java.util.function.Function;
 import java.util.stream.Collectors;
 
 /** A verified window, as text and as JSON. */
@@ -70,7 +73,10 @@ final class VerificationReport {
           zones
               .putObject(Integer.toString(zone.getZone()))
               .put("inflow_kwh", sum(zone.getInflowKwhList()))
-              .put("loss_kwh", sum(zone.getLossKwhList()));
+              .put("loss_kwh", sum(zone.getLossKwhList()))
+              .put("supplier_kwh", sum(zone.getSupplierKwhList()))
+              .put("missing_kw", zone.hasMissingKw() ? zone.getMissingKw() : null)
+              .put("missing_sigma_kw", zone.hasMissingKw() ? zone.getMissingSigmaKw() : null);
       if (!zone.getSilent()) {
         entry
             .put("metered_kwh", sum(zone.getMeteredKwhList()))
@@ -78,6 +84,7 @@ final class VerificationReport {
             .put("unaccounted_kwh", sum(zone.getUnaccountedKwhList()));
       }
     }
+    VerdictWords.addTo(json, verdict);
     ObjectNode billing = json.putObject("billing");
     result
         .billing()
@@ -113,6 +120,9 @@ final class VerificationReport {
                     dispute.getBus(),
                     dispute.getDisputedKwh()));
     list(output, "Zones with unaccounted energy", verdict.getUnaccountedZonesList());
+    list(output, "Zones to inspect, without a fine", verdict.getInspectZonesList());
+    VerdictWords.hints(verdict).forEach(hint -> output.line("%s", hint));
+    list(output, "Zones in which no theft would have shown", verdict.getUncheckedZonesList());
     list(output, "Buses to inspect", verdict.getSuspectBusesList());
     list(output, "Outvoted sensors", verdict.getOutvotedSensorsList());
     list(output, "Zones that could not be verified", verdict.getUnverifiedZonesList());
@@ -122,24 +132,39 @@ final class VerificationReport {
         "Zones whose readings explain a high loss, as when neighbours supply each other",
         verdict.getLossFromTradeList());
     list(output, "Zones with a dead, absent or disbelieved sensor", verdict.getRepairZonesList());
-    if (!result.zones().isEmpty()) {
-      output.line("");
-      output.line("Zone   Inflow kWh   Metered kWh   Estimated kWh   Loss kWh   Unaccounted kWh");
+    if (result.zones().isEmpty()) {
+      output.line(
+          "This method compares the zones' messages alone. It sees neither theft nor consistent shading.");
+    } else {
+      printZones(output);
     }
+  }
+
+  private void printZones(Output output) {
+    output.line("");
+    output.line(
+        "Zone   Inflow kWh   Metered kWh   Estimated kWh   Loss kWh   Unaccounted kWh   Smallest theft seen, kW");
     for (ZoneJudgement zone : result.zones()) {
-      if (zone.getSilent()) {
-        output.line(
-            "%4d %12.2f %13s %15s %10.2f",
-            zone.getZone(), sum(zone.getInflowKwhList()), "silent", "", sum(zone.getLossKwhList()));
-      } else {
-        output.line(
-            "%4d %12.2f %13.2f %15.2f %10.2f %17.2f",
-            zone.getZone(),
-            sum(zone.getInflowKwhList()),
-            sum(zone.getMeteredKwhList()),
-            sum(zone.getEstimatedKwhList()),
-            sum(zone.getLossKwhList()),
-            sum(zone.getUnaccountedKwhList()));
+      Function<List<Double>, String> known =
+          kwh -> zone.getSilent() ? "" : String.format(Locale.ROOT, "%.2f", sum(kwh));
+      output.line(
+          "%4d %12.2f %13s %15s %10.2f %17s %25s",
+          zone.getZone(),
+          sum(zone.getInflowKwhList()),
+          zone.getSilent() ? "silent" : known.apply(zone.getMeteredKwhList()),
+          known.apply(zone.getEstimatedKwhList()),
+          sum(zone.getLossKwhList()),
+          known.apply(zone.getUnaccountedKwhList()),
+          VerdictWords.kw(verdict.getSights(zone.getZone() - 1)));
+    }
+    for (Verdict.Sight sight : verdict.getSightsList()) {
+      if (sight.getBalancedWithCount() > 0 && sight.getZone() < sight.getBalancedWith(0)) {
+        list(
+            output,
+            "No measured tie parts zone "
+                + sight.getZone()
+                + " from these, so they are balanced as one",
+            sight.getBalancedWithList());
       }
     }
   }

@@ -7,11 +7,15 @@ import eve.cli.console.Output;
 import eve.cli.console.SourceOption;
 import eve.formats.BadInputException;
 import eve.formats.TextFile;
+import eve.formats.grid.FieldColumns;
 import eve.formats.grid.ReadingsFile;
 import eve.formats.grid.ZonesFile;
 import eve.grid.Feeder;
 import eve.simulator.cheats.MessageCheat;
+import eve.verification.Allowances;
 import eve.verification.Metering;
+import eve.verification.Witness;
+import eve.wire.Tolerances;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -80,16 +84,28 @@ final class VerifyCommand implements Callable<Integer> {
 
   @Override
   public Integer call() {
-    Feeder grid = ZonesFile.read(TextFile.read(zones), source.read(file));
+    TextFile zonesFile = TextFile.read(zones);
+    Feeder grid = ZonesFile.read(zonesFile, source.read(file));
     ReadingsFile window = ReadingsFile.read(TextFile.read(readings), grid);
     Metering metering =
         new Metering(grid, window.register(), window.intervals(), window.intervalMinutes());
     Map<Integer, List<MessageCheat>> byZone = parseCheats(metering.zones().size());
+    Allowances allowances =
+        new Allowances(
+            Tolerances.newBuilder()
+                .addAllSensors(window.tolerances())
+                .addAllZones(FieldColumns.lossErrors(zonesFile))
+                .build(),
+            FieldColumns.allowances(zonesFile, grid, window.intervals()));
     VerificationReport report =
         new VerificationReport(
             method == Method.ADMM
                 ? LocalVerification.admm(metering, window.readings(), byZone)
-                : LocalVerification.witness(metering, window.readings(), byZone));
+                : LocalVerification.witness(
+                    metering,
+                    window.readings(),
+                    byZone,
+                    reports -> Witness.agree(metering, allowances, reports, window.readings())));
     if (output.isJson()) {
       output.json(report.json(label(method)));
     } else {

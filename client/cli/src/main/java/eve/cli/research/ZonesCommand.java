@@ -1,7 +1,5 @@
 package eve.cli.research;
 
-import com.fasterxml.jackson.databind.node.ArrayNode;
-import com.fasterxml.jackson.databind.node.ObjectNode;
 import eve.cli.console.Output;
 import eve.cli.console.SourceOption;
 import eve.crypto.DurableFile;
@@ -13,13 +11,13 @@ import eve.grid.Feeder;
 import eve.grid.InvalidGridException;
 import eve.grid.Sensors;
 import eve.grid.Zoning;
+import eve.network.consortium.Layout;
 import eve.simulator.grid.GridSimulator;
 import eve.simulator.grid.SensorNoise;
 import eve.verification.Metering;
-import eve.verification.TheftFloor;
-import eve.verification.ZoneModel;
 import eve.wire.Readings;
 import eve.wire.SensorSpec;
+import eve.wire.Tolerances;
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
@@ -29,10 +27,12 @@ import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.SortedMap;
 import java.util.concurrent.Callable;
-import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -42,7 +42,7 @@ import picocli.CommandLine.Parameters;
 @Command(
     name = "zones",
     description =
-        "Cut a feeder into zones, plan its sensors, and show the smallest theft that each zone could detect.",
+        "Cut a feeder into zones, plan its sensors, show the smallest theft that each zone could detect, and name the added meter that would help most.",
     footer = "%nExample:%n  eve zones config/feeder.m --aggregators 3 --out plan --sample")
 final class ZonesCommand implements Callable<Integer> {
   private static final int INTERVALS = 6;
@@ -62,6 +62,19 @@ final class ZonesCommand implements Callable<Integer> {
   int aggregators = 7;
 
   @Option(
+      names = "--zones",
+      paramLabel = "FILE",
+      description = "Judge these zones, and write nothing.")
+  @Nullable Path zonesFile;
+
+  @Option(
+      names = "--sensors",
+      paramLabel = "FILE",
+      description =
+          "Judge the sensors that you have, and write nothing. Without any customer's meter in it, each load bus has one.")
+  @Nullable Path sensorsFile;
+
+  @Option(
       names = "--out",
       paramLabel = "DIR",
       description = "Where to write zones.csv and sensors.csv (default: here).")
@@ -77,6 +90,10 @@ final class ZonesCommand implements Callable<Integer> {
 
   @Override
   public Integer call() throws IOException {
+    if (zonesFile != null || sensorsFile != null) {
+      judge();
+      return 0;
+    }
     Feeder grid;
     Map<Path, String> files = new LinkedHashMap<>();
     List<SensorSpec> plan;
@@ -91,14 +108,47 @@ final class ZonesCommand implements Callable<Integer> {
             simulator.read(simulator.randomTruth(1), new SensorNoise(1), List.of());
         files.put(
             folder.resolve("readings.csv"),
-            new ReadingsFile(plan, readings, INTERVALS, INTERVAL_MINUTES).format(SAMPLE_START));
+            new ReadingsFile(plan, readings, INTERVALS, INTERVAL_MINUTES, List.of())
+                .format(SAMPLE_START));
       }
     } catch (InvalidGridException e) {
       throw new BadInputException(file + ": " + e.getMessage(), e);
     }
     write(files);
-    report(new Metering(grid, plan, INTERVALS, INTERVAL_MINUTES), files.keySet());
+    new ZonesReport(
+            new Metering(grid, plan, INTERVALS, INTERVAL_MINUTES),
+            plan,
+            Tolerances.getDefaultInstance())
+        .print(output, files.keySet());
     return 0;
+  }
+
+  private void judge() {
+    if (sample) {
+      throw new BadInputException(
+          "--sample is for a new plan, and cannot go with --zones or --sensors.");
+    }
+    Layout layout =
+        Layout.read(
+            file,
+            source.read(file),
+            Optional.ofNullable(zonesFile),
+            Optional.ofNullable(sensorsFile),
+            zonesFile == null ? aggregators : 1,
+            Feeder.MAX_ZONES);
+    List<SensorSpec> register =
+        Stream.concat(
+                layout.sensors().stream(),
+                layout.meters().isEmpty()
+                    ? Sensors.planWithMeters(layout.grid()).stream()
+                        .filter(sensor -> sensor.getKind() == SensorSpec.Kind.METER)
+                    : layout.meters().stream())
+            .toList();
+    new ZonesReport(
+            new Metering(layout.grid(), register, INTERVALS, INTERVAL_MINUTES),
+            register,
+            layout.tolerances())
+        .print(output, Set.of());
   }
 
   private void write(Map<Path, String> files) throws IOException {
@@ -119,45 +169,5 @@ final class ZonesCommand implements Callable<Integer> {
     }
     DurableFile.createFolders(folder);
     files.forEach(TextFile::write);
-  }
-
-  private void report(Metering metering, Set<Path> written) {
-    Feeder feeder = metering.feeder();
-    ObjectNode json = Output.object();
-    ArrayNode zones = json.putArray("zones");
-    output.line(
-        "Zone    Head   Buses   Load buses   Rating kVA   Section sensors   Smallest theft kW");
-    for (ZoneModel zone : metering.zones()) {
-      int[] buses = feeder.busesOf(zone.number());
-      double ratingKva =
-          Arrays.stream(buses).mapToDouble(bus -> feeder.bus(bus).getRatingKva()).sum();
-      double theftKw = TheftFloor.smallestKw(metering, zone.number());
-      output.line(
-          "%4d %7d %7d %12d %12.1f %17d %19.1f",
-          zone.number(),
-          feeder.id(buses[0]),
-          buses.length,
-          zone.loadCount(),
-          ratingKva,
-          zone.sections().size(),
-          theftKw);
-      ObjectNode entry =
-          zones
-              .addObject()
-              .put("zone", zone.number())
-              .put("head", feeder.id(buses[0]))
-              .put("load_buses", zone.loadCount())
-              .put("rating_kva", ratingKva)
-              .put("section_sensors", zone.sections().size())
-              .put("smallest_theft_kw", theftKw);
-      Arrays.stream(buses).map(feeder::id).sorted().forEach(entry.putArray("buses")::add);
-    }
-    written.stream().map(Path::toString).forEach(json.putArray("files")::add);
-    output.line("");
-    output.line(
-        "Each boundary has three meters. A steady theft of that size is listed in 19 windows of 20.");
-    output.line(
-        "Wrote %s.", written.stream().map(Path::toString).collect(Collectors.joining(", ")));
-    output.json(json);
   }
 }

@@ -108,7 +108,7 @@ final class DemoCommand implements Callable<Integer> {
               .run(
                   progress,
                   (window, delivery) -> {
-                    new DemoReport(output).describe(window);
+                    new DemoReport(output).describe(window, delivery);
                     bar.reached(window.record().getWindow(), windows);
                     tables.ifPresent(table -> table.add(window, delivery));
                   },

@@ -7,10 +7,12 @@ import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import eve.billing.Micros;
 import eve.cli.console.Output;
+import eve.cli.console.VerdictWords;
 import eve.genesis.Charter;
 import eve.network.NetworkAudit;
 import eve.pricing.BusPrices;
 import eve.simulator.demo.BrokenLimit;
+import eve.simulator.demo.Delivery;
 import eve.simulator.demo.Demo;
 import eve.simulator.demo.PlayedWindow;
 import eve.wire.AggregatorBooks;
@@ -41,7 +43,7 @@ final class DemoReport {
     this.output = output;
   }
 
-  void describe(PlayedWindow window) {
+  void describe(PlayedWindow window, Delivery delivery) {
     WindowRecord record = window.record();
     ClearingResult clearing = record.getClearing();
     output.line("");
@@ -85,6 +87,7 @@ final class DemoReport {
                       .toList(),
                   ", "));
     }
+    describeVerdict(record, delivery);
     describeSettlement(window);
     output.line("");
   }
@@ -125,15 +128,38 @@ final class DemoReport {
         .toList();
   }
 
-  private void describeSettlement(PlayedWindow window) {
-    WindowRecord record = window.record();
-    row("verdict", verdict(record.getVerdict()));
-    if (record.getInspectZonesCount() > 0) {
-      row("inspect", "unaccounted energy has risen in zones " + record.getInspectZonesList());
+  private void describeVerdict(WindowRecord record, Delivery delivery) {
+    Verdict verdict = record.getVerdict();
+    row("verdict", verdict(verdict));
+    VerdictWords.hints(verdict).forEach(hint -> row("hint", hint));
+    if (verdict.getSightsCount() > 0) {
+      row(
+          "sight",
+          "the smallest theft that would show, in kW: "
+              + list(
+                  verdict.getSightsList().stream()
+                      .map(sight -> Charter.nameOf(sight.getZone()) + " " + VerdictWords.kw(sight))
+                      .toList(),
+                  ", "));
+    }
+    for (Verdict.Sight sight : verdict.getSightsList()) {
+      Double hiddenKw = delivery.hiddenKw().get(sight.getZone());
+      if (hiddenKw != null
+          && !(Math.abs(hiddenKw) >= sight.getSmallestTheftKw() && sight.hasSmallestTheftKw())) {
+        row(
+            "cheat",
+            format(
+                "%.1f kW were hidden in %s, which is below what can be seen there",
+                Math.abs(hiddenKw), Charter.nameOf(sight.getZone())));
+      }
     }
     if (record.hasAdmmVerdict()) {
       row("admm", verdict(record.getAdmmVerdict()));
     }
+  }
+
+  private void describeSettlement(PlayedWindow window) {
+    WindowRecord record = window.record();
     record
         .getAuditsList()
         .forEach(
@@ -268,6 +294,8 @@ final class DemoReport {
         .put("bills", window.bills().size())
         .put("wrong_bills", window.wrongBills().size())
         .put("penalties_micros", window.sumOfLines(BillLine::getPenaltyMicros));
+    record.getVerdict().getUnaccountedZonesList().forEach(json.putArray("unaccounted_zones")::add);
+    VerdictWords.addTo(json, record.getVerdict());
     ArrayNode limits = json.putArray("broken_limits");
     for (BrokenLimit broken : window.brokenLimits()) {
       limits
@@ -318,6 +346,9 @@ final class DemoReport {
                         + " and "
                         + Charter.nameOf(dispute.getDownstreamZone())));
     addList(findings, "unaccounted energy in zones ", verdict.getUnaccountedZonesList());
+    addList(findings, "inspect zones ", verdict.getInspectZonesList());
+    addList(findings, "no theft would show in zones ", verdict.getUncheckedZonesList());
+    addList(findings, "outvoted meters ", verdict.getOutvotedSensorsList());
     addList(findings, "inspect buses ", verdict.getSuspectBusesList());
     addList(findings, "unverified zones ", verdict.getUnverifiedZonesList());
     addList(findings, "meters to repair in zones ", verdict.getRepairZonesList());
@@ -328,7 +359,7 @@ final class DemoReport {
         + (findings.isEmpty() ? "nobody is accused" : String.join("; ", findings));
   }
 
-  private static void addList(List<String> findings, String lead, List<Integer> numbers) {
+  private static void addList(List<String> findings, String lead, List<?> numbers) {
     if (!numbers.isEmpty()) {
       findings.add(lead + list(numbers.stream().map(String::valueOf).toList(), ", "));
     }

@@ -70,6 +70,12 @@ final class ScenarioOptions {
   private List<String> cheats = new ArrayList<>();
 
   @Option(
+      names = "--field",
+      description =
+          "Give the feeder and its meters the faults of real ones; see docs/verification.md. The cheat late implies it.")
+  private boolean field;
+
+  @Option(
       names = "--out",
       paramLabel = "DIR",
       description =
@@ -108,10 +114,12 @@ final class ScenarioOptions {
             ? OptionalInt.empty()
             : OptionalInt.of(Ranges.within("--prosumers", prosumers, 0, Population.MAX_PROSUMERS));
     Ranges.within("--windows", windows, 1, Scenario.MAX_WINDOWS);
-    return file.isPresent()
-        ? file.get().scenario(grid, count, rules, seed, windows, cheats)
-        : Scenario.of(
-            grid, count.orElseGet(() -> Population.defaultCount(grid)), rules, seed, cheats);
+    Scenario scenario =
+        file.isPresent()
+            ? file.get().scenario(grid, count, rules, seed, windows, cheats)
+            : Scenario.of(
+                grid, count.orElseGet(() -> Population.defaultCount(grid)), rules, seed, cheats);
+    return field || scenario.cheats().needTheField() ? scenario.inTheField() : scenario;
   }
 
   private Rules rules(Rules.Builder rules, boolean oneBus) {

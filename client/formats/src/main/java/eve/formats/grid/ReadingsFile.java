@@ -11,6 +11,7 @@ import eve.numeric.Doubles;
 import eve.verification.Samples;
 import eve.wire.Readings;
 import eve.wire.SensorSpec;
+import eve.wire.Tolerances;
 import java.time.Instant;
 import java.util.HashMap;
 import java.util.List;
@@ -26,12 +27,14 @@ import java.util.TreeMap;
  *
  * @param register every sensor that has a row, dead or not
  * @param readings by sensor id, with NaN for an empty cell or an absent row
+ * @param tolerances of the sensors that state any
  */
 public record ReadingsFile(
     List<SensorSpec> register,
     SortedMap<String, Readings> readings,
     int intervals,
-    double intervalMinutes) {
+    double intervalMinutes,
+    List<Tolerances.OfSensor> tolerances) {
   private static final List<String> COLUMNS =
       List.of(
           "time",
@@ -47,12 +50,44 @@ public record ReadingsFile(
   private static final List<String> VALUES = List.of("p_kw", "q_kvar", "v_pu");
 
   /** A sensor while its rows are collected. */
-  private record Collected(SensorSpec sensor, long firstLine, long[] lines, double[][] values) {}
+  private record Collected(
+      SensorSpec sensor,
+      Tolerances.OfSensor tolerance,
+      long firstLine,
+      long[] lines,
+      double[][] values) {
+    static Collected from(CsvTable.Row first, int intervals) {
+      return new Collected(
+          sensorOf(first),
+          FieldColumns.ofSensor(first),
+          first.line(),
+          new long[intervals],
+          VALUES.stream()
+              .map(column -> Doubles.filled(intervals, Double.NaN))
+              .toArray(double[][]::new));
+    }
+
+    void requireSameSensor(TextFile file, CsvTable.Row row) {
+      boolean same = sensor.equals(sensorOf(row));
+      if (!same || !tolerance.equals(FieldColumns.ofSensor(row))) {
+        throw file.refuse(
+            row.line(),
+            "sensor "
+                + TextFile.quote(sensor.getId())
+                + " has another "
+                + (same ? "clock_s or step_kwh" : "holder, kind, bus or sigma")
+                + " on line "
+                + firstLine);
+      }
+    }
+  }
 
   /** Reads the sensors of a feeder with zones. */
   public static ReadingsFile read(TextFile file, Feeder feeder) {
     List<CsvTable.Row> rows =
-        new CsvTable(file, COLUMNS, COLUMNS.subList(COLUMNS.indexOf("bus"), COLUMNS.size())).rows();
+        new CsvTable(file, COLUMNS, COLUMNS.subList(COLUMNS.indexOf("bus"), COLUMNS.size()))
+            .withOptional(FieldColumns.OF_SENSORS)
+            .rows();
     WindowTimes times = WindowTimes.of(rows, "time");
     Map<String, Collected> sensors = new TreeMap<>();
     Map<List<Integer>, String> boundaryMeters = new HashMap<>();
@@ -80,22 +115,9 @@ public record ReadingsFile(
                           + " at boundary "
                           + sensor.getBus());
                 }
-                return new Collected(
-                    sensor,
-                    row.line(),
-                    new long[times.intervals()],
-                    VALUES.stream()
-                        .map(column -> Doubles.filled(times.intervals(), Double.NaN))
-                        .toArray(double[][]::new));
+                return Collected.from(row, times.intervals());
               });
-      if (!known.sensor().equals(sensor)) {
-        throw file.refuse(
-            row.line(),
-            "sensor "
-                + TextFile.quote(sensor.getId())
-                + " has another holder, kind, bus or sigma on line "
-                + known.firstLine());
-      }
+      known.requireSameSensor(file, row);
       int interval = Objects.requireNonNull(times.indexes().get(row.text("time")));
       if (known.lines()[interval] > 0) {
         throw file.refuse(
@@ -124,7 +146,11 @@ public record ReadingsFile(
         sensors.values().stream().map(Collected::sensor).toList(),
         readings,
         times.intervals(),
-        times.intervalMinutes());
+        times.intervalMinutes(),
+        sensors.values().stream()
+            .map(Collected::tolerance)
+            .filter(FieldColumns::isStated)
+            .toList());
   }
 
   private static double valueOf(CsvTable.Row row, String column) {

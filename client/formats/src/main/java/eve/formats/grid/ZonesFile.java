@@ -23,7 +23,7 @@ public final class ZonesFile {
   public static Feeder read(TextFile file, Feeder feeder) {
     GridSpec.Builder zoned = feeder.spec().toBuilder();
     long[] lines = new long[feeder.size()];
-    for (CsvTable.Row row : new CsvTable(file, COLUMNS, COLUMNS).rows()) {
+    for (CsvTable.Row row : table(file).rows()) {
       int bus = row.counting("bus");
       int index = feeder.indexOf(bus);
       if (index < 0) {
@@ -52,6 +52,10 @@ public final class ZonesFile {
           ? file.refuse(lines[feeder.indexOf(e.bus().getAsInt())], cause)
           : file.refuse(cause);
     }
+  }
+
+  static CsvTable table(TextFile file) {
+    return new CsvTable(file, COLUMNS, COLUMNS).withOptional(FieldColumns.OF_ZONES);
   }
 
   /** The text of the zones file of a feeder with zones. */

@@ -144,6 +144,32 @@ public final class CsvTable {
   }
 
   /**
+   * Also takes columns of numbers that the table need not have. A name that is nearly one of them
+   * is refused, since its values would be passed over in silence.
+   */
+  public CsvTable withOptional(List<String> optional) {
+    for (String column : optional) {
+      requireOnce(column);
+      Optional<String> near =
+          Spelling.nearest(
+              column,
+              header.stream()
+                  .filter(name -> !optional.contains(name) && name.length() >= column.length() - 1)
+                  .toList());
+      if (near.isPresent() && !header.contains(column)) {
+        throw file.refuse(
+            "the column "
+                + TextFile.quote(near.get())
+                + " is not known. Did you mean "
+                + column
+                + "?");
+      }
+    }
+    learnDecimalMark(optional.stream().filter(header::contains).toList());
+    return this;
+  }
+
+  /**
    * Reads a table whose columns are not known beforehand, but whose rows have dates. The caller
    * picks its columns, and then calls {@link #learnDecimalMark}.
    */

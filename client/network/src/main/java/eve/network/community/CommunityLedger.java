@@ -11,6 +11,7 @@ import eve.wire.SupplierPrices;
 import eve.wire.WindowNumber;
 import java.time.Instant;
 import java.time.ZoneId;
+import java.time.ZoneOffset;
 import java.time.format.DateTimeFormatter;
 import java.util.Locale;
 import java.util.Optional;
@@ -39,6 +40,11 @@ public final class CommunityLedger {
             () ->
                 new IllegalStateException(
                     "This network does not settle by the meters. Its admins can vote for that with 'eve propose community'."));
+  }
+
+  /** Returns a community's time zone; UTC for any other network. */
+  public static ZoneId zone(EveClient client) {
+    return findTerms(client).map(terms -> ZoneId.of(terms.getTimeZone())).orElse(ZoneOffset.UTC);
   }
 
   /** Returns the supplier's prices for a window, once it has posted them. */

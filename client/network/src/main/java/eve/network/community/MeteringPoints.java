@@ -31,7 +31,7 @@ final class MeteringPoints implements ReadingStore.Points {
   }
 
   /**
-   * One of the utility's sensors.
+   * One of the utility's sensors, or the sum of a zone's non-members.
    *
    * @param sign turns the file's export less import into the flow away from the source
    * @param expected the terms name it, so a window is not complete without it
@@ -43,7 +43,7 @@ final class MeteringPoints implements ReadingStore.Points {
   private final Map<String, List<Holder>> byPoint = new HashMap<>();
   private final Set<String> sensorPoints = new HashSet<>();
 
-  MeteringPoints(EveClient client, CommunityTerms terms) {
+  MeteringPoints(EveClient client, Optional<CommunityTerms> terms) {
     Charter charter = client.charter(Long.MAX_VALUE).join();
     for (String aggregator : charter.zoneAggregators()) {
       for (Customer customer : client.register(aggregator).join()) {
@@ -62,9 +62,10 @@ final class MeteringPoints implements ReadingStore.Points {
         }
       }
     }
-    for (SensorSpec sensor : charter.sensorsOf(Charter.UTILITY)) {
+    for (SensorSpec sensor :
+        terms.isPresent() ? charter.sensorsOf(Charter.UTILITY) : List.<SensorSpec>of()) {
       Optional<BoundaryPoint> named =
-          terms.getBoundaryPointsList().stream()
+          terms.orElseThrow().getBoundaryPointsList().stream()
               .filter(point -> point.getSensor().equals(sensor.getId()))
               .findFirst();
       String point =
@@ -77,6 +78,12 @@ final class MeteringPoints implements ReadingStore.Points {
                 named.filter(BoundaryPoint::getImportFlowsToSource).isPresent() ? 1 : -1,
                 named.isPresent()));
         sensorPoints.add(point);
+      }
+    }
+    for (String sum : charter.nonMemberSums()) {
+      if (!knows(sum)) {
+        sensors.add(new Sensor(sum, sum, -1, false));
+        sensorPoints.add(sum);
       }
     }
   }

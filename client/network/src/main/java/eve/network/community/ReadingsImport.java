@@ -29,6 +29,7 @@ import java.util.EnumSet;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.Set;
 import java.util.TreeMap;
@@ -51,6 +52,10 @@ public final class ReadingsImport {
   private final ZoneId zone;
   private final OperatorFile file;
   private final boolean correct;
+
+  /** Otherwise the network goes by the cleared price, and takes only the non-members' sums. */
+  private final boolean metered;
+
   private final MeteringPoints points;
   private final Map<String, ByteString> aggregatorKeys = new TreeMap<>();
   private final Map<String, Duration> lengths = new HashMap<>();
@@ -78,8 +83,9 @@ public final class ReadingsImport {
     this.correct = correct;
     sealer = new Sealer(client.network(), client.identity());
     calendar = TimeSpan.calendarOf(client);
-    CommunityTerms terms = CommunityLedger.terms(client);
-    zone = ZoneId.of(terms.getTimeZone());
+    Optional<CommunityTerms> terms = CommunityLedger.findTerms(client);
+    metered = terms.isPresent();
+    zone = CommunityLedger.zone(client);
     points = new MeteringPoints(client, terms);
     points
         .holders()
@@ -177,7 +183,7 @@ public final class ReadingsImport {
         last.addSensorsBuilder().setSensor(sensor.id()).addAllPKw(change.powerKw());
       }
     }
-    last.setComplete(complete && !posted.isComplete());
+    last.setComplete(metered && complete && !posted.isComplete());
     if (last.getMembersCount() + last.getSensorsCount() > 0 || last.getComplete()) {
       send(window, posts);
     }

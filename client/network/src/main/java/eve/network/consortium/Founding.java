@@ -142,18 +142,18 @@ public final class Founding {
             beside.apply(settings.getSensors()),
             zones,
             zones);
+    Rules.Builder whole = rules.toBuilder();
+    beside
+        .apply(settings.getLimits())
+        .ifPresent(
+            file -> whole.setGridPricing(LimitsJson.read(TextFile.read(file), layout.grid())));
+    if (layout.tolerances().getSerializedSize() > 0) {
+      whole.mergeTolerances(layout.tolerances());
+    }
     return Charter.withFeeder(genesisOf(members, twoEach), layout.grid())
         .setStartMillis(start(text, settings.getStart().strip(), rules, members))
         .setTreasurer(settings.getTreasurer().strip())
-        .setRules(
-            beside
-                .apply(settings.getLimits())
-                .map(
-                    file ->
-                        rules.toBuilder()
-                            .setGridPricing(LimitsJson.read(TextFile.read(file), layout.grid()))
-                            .build())
-                .orElse(rules))
+        .setRules(whole)
         .addAllSensors(layout.sensors());
   }
 

@@ -3,6 +3,7 @@ package eve.network.consortium;
 import eve.crypto.Attributes;
 import eve.formats.BadInputException;
 import eve.formats.TextFile;
+import eve.formats.grid.FieldColumns;
 import eve.formats.grid.ReadingsFile;
 import eve.formats.grid.ZonesFile;
 import eve.formats.table.CsvTable;
@@ -12,16 +13,26 @@ import eve.grid.InvalidGridException;
 import eve.grid.Sensors;
 import eve.grid.Zoning;
 import eve.wire.SensorSpec;
+import eve.wire.Tolerances;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
+import java.util.stream.Stream;
 
-/** A feeder with its zones and fixed sensors, from the files that people give. */
-public record Layout(Feeder grid, List<SensorSpec> sensors) {
+/**
+ * A feeder with its zones and fixed sensors, from the files that people give.
+ *
+ * @param meters the customers' meters that the sensors file lists. On a network they come by
+ *     enrolment.
+ * @param tolerances those that the files state for single sensors and zones
+ */
+public record Layout(
+    Feeder grid, List<SensorSpec> sensors, List<SensorSpec> meters, Tolerances tolerances) {
   private static final double SAME_RATIO = 1e-6;
   private static final List<String> COLUMNS =
       List.of("sensor", "holder", "kind", "bus", "sigma_kw", "sigma_v_pu");
@@ -52,11 +63,17 @@ public record Layout(Feeder grid, List<SensorSpec> sensors) {
                 + (zoned.zoneCount() < leastZones ? leastZones : mostZones)
                 + " aggregators beside the utility. Each needs exactly one zone.");
       }
+      Tolerances.Builder stated = Tolerances.newBuilder();
+      zones.ifPresent(file -> stated.addAllZones(FieldColumns.lossErrors(TextFile.read(file))));
+      List<SensorSpec> all =
+          sensors
+              .map(file -> readSensors(TextFile.read(file), zoned, stated))
+              .orElseGet(() -> Sensors.plan(zoned));
       return new Layout(
           zoned,
-          sensors
-              .map(file -> sensors(TextFile.read(file), zoned))
-              .orElseGet(() -> Sensors.plan(zoned)));
+          ofKind(all, SensorSpec.Kind.FLOW),
+          ofKind(all, SensorSpec.Kind.METER),
+          stated.build());
     } catch (InvalidGridException e) {
       throw new BadInputException(feeder + ": " + e.getMessage(), e);
     }
@@ -78,10 +95,19 @@ public record Layout(Feeder grid, List<SensorSpec> sensors) {
     }
   }
 
-  /** Rows of kind meter are passed over: prosumers' meters come by enrolment. */
-  private static List<SensorSpec> sensors(TextFile file, Feeder feeder) {
+  private static List<SensorSpec> ofKind(List<SensorSpec> sensors, SensorSpec.Kind kind) {
+    return sensors.stream().filter(sensor -> sensor.getKind() == kind).toList();
+  }
+
+  /** Reads a sensors file, and adds the tolerances that it states. */
+  public static List<SensorSpec> readSensors(
+      TextFile file, Feeder feeder, Tolerances.Builder stated) {
+    List<SensorSpec> meters = new ArrayList<>();
     Map<String, SensorSpec> sensors = new LinkedHashMap<>();
-    for (CsvTable.Row row : new CsvTable(file, COLUMNS, COLUMNS.subList(3, 6)).rows()) {
+    for (CsvTable.Row row :
+        new CsvTable(file, COLUMNS, COLUMNS.subList(3, 6))
+            .withOptional(FieldColumns.OF_SENSORS)
+            .rows()) {
       SensorSpec sensor = ReadingsFile.sensorOf(row);
       Sensors.flawOf(feeder, sensor)
           .ifPresent(
@@ -91,10 +117,17 @@ public record Layout(Feeder grid, List<SensorSpec> sensors) {
       if (!Attributes.isName(sensor.getId())) {
         throw row.refuse("sensor", "an id has 1 to 64 bytes and no control characters");
       }
-      if (sensor.getKind() == SensorSpec.Kind.FLOW && sensors.put(sensor.getId(), sensor) != null) {
+      Optional.of(FieldColumns.ofSensor(row))
+          .filter(FieldColumns::isStated)
+          .ifPresent(stated::addSensors);
+      if (sensor.getKind() == SensorSpec.Kind.METER) {
+        meters.add(sensor);
+      } else if (sensors.put(sensor.getId(), sensor) != null) {
         throw row.refuse("sensor", TextFile.quote(sensor.getId()) + " is listed twice");
       }
     }
-    return sensors.values().stream().sorted(Comparator.comparing(SensorSpec::getId)).toList();
+    return Stream.concat(sensors.values().stream(), meters.stream())
+        .sorted(Comparator.comparing(SensorSpec::getId))
+        .toList();
   }
 }

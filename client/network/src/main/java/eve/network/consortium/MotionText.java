@@ -4,6 +4,7 @@ import eve.billing.Micros;
 import eve.crypto.Certificate;
 import eve.crypto.Hashes;
 import eve.network.Partners;
+import eve.wire.Baseline;
 import eve.wire.BoundaryPoint;
 import eve.wire.CommunityTerms;
 import eve.wire.Edition;
@@ -15,11 +16,15 @@ import eve.wire.Proposal;
 import eve.wire.RateChange;
 import eve.wire.Rates;
 import eve.wire.Resolution;
+import eve.wire.Tolerances;
+import eve.wire.ZoneBaseline;
 import java.math.BigDecimal;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.DoubleSummaryStatistics;
 import java.util.HexFormat;
 import java.util.List;
+import java.util.Locale;
 import java.util.stream.Collectors;
 
 /** Motions in the words that an admin reads before voting. */
@@ -43,12 +48,62 @@ public final class MotionText {
                   : "")
               + from(resolution.getCommunity().getFromWindow());
       case GRID_PRICING -> of(resolution.getGridPricing());
+      case TOLERANCES -> "verify with " + of(resolution.getTolerances());
+      case BASELINE -> of(resolution.getBaseline());
       case NEW_KEYS ->
           resolution.getNewKeys().getCertificatesList().stream()
               .map(der -> newKeys(Certificate.parse(der.toByteArray())))
               .collect(Collectors.joining(", and "));
       case KIND_NOT_SET -> UNKNOWN;
     };
+  }
+
+  /** Names every tolerance, since a vote replaces them all. */
+  public static String of(Tolerances tolerances) {
+    List<String> parts = new ArrayList<>();
+    tolerances.toBuilder()
+        .clearSensors()
+        .clearZones()
+        .getAllFields()
+        .forEach((field, value) -> parts.add(field.getName() + " " + plain((Double) value)));
+    for (Tolerances.OfZone zone : tolerances.getZonesList()) {
+      parts.add("loss_error " + plain(zone.getLossError()) + " in zone " + zone.getZone());
+    }
+    for (Tolerances.OfSensor sensor : tolerances.getSensorsList()) {
+      parts.add(
+          sensor.getSensor()
+              + " at"
+              + (sensor.hasClockS() ? " clock_s " + plain(sensor.getClockS()) : "")
+              + (sensor.hasStepKwh() ? " step_kwh " + plain(sensor.getStepKwh()) : ""));
+    }
+    return parts.isEmpty()
+        ? "the usual tolerances"
+        : String.join(", ", parts) + ", and otherwise the usual tolerances";
+  }
+
+  private static String of(Baseline baseline) {
+    return baseline.getZonesCount() == 0
+        ? "expect no use past the meters"
+        : baseline.getZonesList().stream()
+            .map(MotionText::of)
+            .collect(
+                Collectors.joining("; ", "have the supplier bear this use past the meters: ", ""));
+  }
+
+  public static String of(ZoneBaseline zone) {
+    DoubleSummaryStatistics kw =
+        zone.getHoursList().stream().mapToDouble(ZoneBaseline.Hour::getKw).summaryStatistics();
+    return kw.getCount() == 0
+        ? "nothing in zone " + zone.getZone()
+        : String.format(
+            Locale.ROOT,
+            "%.2f kW in zone %d (from %.2f to %.2f by the hour, sigma up to %.2f%s)",
+            kw.getAverage(),
+            zone.getZone(),
+            kw.getMin(),
+            kw.getMax(),
+            zone.getHoursList().stream().mapToDouble(ZoneBaseline.Hour::getSigmaKw).max().orElse(0),
+            zone.getBesideNonMembers() ? ", beside the non-members' posted sum" : "");
   }
 
   public static String of(GridPricingChange change) {

@@ -155,7 +155,7 @@ public record CommunityHealth(
                     + off.size()
                     + " of the last windows, from "
                     + begin(first)
-                    + " on. Look for a wrong reading, or a customer who is no member.");
+                    + " on. Look for a wrong reading, or a customer who is no member. The meter operator can post their sum as non-members-agg1.");
   }
 
   private Optional<String> audits() {

@@ -1,5 +1,7 @@
 package eve.network.health;
 
+import eve.genesis.Charter;
+import eve.sdk.Admin;
 import eve.sdk.EveClient;
 import eve.sdk.RefusedException;
 import eve.wire.Code;
@@ -72,7 +74,8 @@ public record HealthCheck(EveClient client) {
           turnout,
           Optional.of(
               MarketHealth.judge(ledger, nowMillis, turnout.decides())
-                  .with(community(progress).map(CommunityHealth::warnings).orElse(List.of()))),
+                  .with(community(progress).map(CommunityHealth::warnings).orElse(List.of()))
+                  .with(inspections())),
           "");
     } catch (CompletionException e) {
       return new NetworkHealth(
@@ -97,6 +100,26 @@ public record HealthCheck(EveClient client) {
                     this::isPriced,
                     window ->
                         read.computeIfAbsent(window, absent -> client.window(window).join())));
+  }
+
+  /** Only admins and aggregators may ask, and only replicas of this release know. */
+  private List<String> inspections() {
+    try {
+      return new Admin(client)
+          .inspections().join().getOpenList().stream()
+              .map(
+                  open ->
+                      Charter.nameOf(open.getZone())
+                          + " awaits an inspection since window "
+                          + open.getFirstWindow()
+                          + ". 'eve inspect' says why, and ends it.")
+              .toList();
+    } catch (CompletionException e) {
+      if (e.getCause() instanceof RefusedException) {
+        return List.of();
+      }
+      throw e;
+    }
   }
 
   private boolean isPriced(long window) {

@@ -8,6 +8,9 @@ public sealed interface MeterCheat {
    */
   record Theft(int bus, double kw) implements MeterCheat {}
 
+  /** All of a zone's sensors stamp their readings so much too late. Only in the field. */
+  record Late(int zone, int seconds) implements MeterCheat {}
+
   /**
    * A zone's sensors describe a world, true to physics, in which its injections are smaller by a
    * share.

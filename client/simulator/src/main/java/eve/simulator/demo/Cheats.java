@@ -7,6 +7,7 @@ import eve.ledger.Limits;
 import eve.sdk.internal.Spelling;
 import eve.simulator.cheats.MeterCheat;
 import eve.simulator.cheats.PricingCheat;
+import eve.simulator.grid.FieldSimulator;
 import eve.simulator.population.Population;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -27,7 +28,7 @@ import java.util.stream.Stream;
 public final class Cheats {
   /** The forms, for help and for errors. */
   public static final String FORMS =
-      "lie:aggK, shade:aggK, theft:BUS:KW, silent:aggK, rogue:aggK[:KIND], dead:COUNT, ignore:PROSUMER, overstate:PROSUMER, overcharge:aggK";
+      "lie:aggK, shade:aggK, theft:BUS:KW, silent:aggK, rogue:aggK[:KIND], dead:COUNT, late:aggK[:MINUTES], ignore:PROSUMER, overstate:PROSUMER, overcharge:aggK";
 
   private static final Pattern WINDOWS = Pattern.compile("([1-9]\\d{0,5})(?:-(\\d{1,6}))?");
 
@@ -111,6 +112,11 @@ public final class Cheats {
     return rogues.values().stream().anyMatch(PricingCheat::isAboutTables);
   }
 
+  /** Tells whether a clock is late, as it can be only in the field. */
+  public boolean needTheField() {
+    return readings.stream().anyMatch(MeterCheat.Late.class::isInstance);
+  }
+
   boolean needAFeeder() {
     return !liars.isEmpty() || !readings.isEmpty();
   }
@@ -122,6 +128,8 @@ public final class Cheats {
       case "silent/1" -> silent.add(aggregator(subject));
       case "overcharge/1" -> overchargers.add(aggregator(subject));
       case "shade/1" -> readings.add(new MeterCheat.Shade(zone(subject)));
+      case "late/1" -> readings.add(late(zone(subject), 10));
+      case "late/2" -> readings.add(late(zone(subject), Integer.parseInt(words.get(2))));
       case "theft/2" ->
           readings.add(theft(Integer.parseInt(subject), Double.parseDouble(words.get(2))));
       case "rogue/1" -> rogues.put(aggregator(subject), PricingCheat.FALSE_BOUND);
@@ -189,6 +197,12 @@ public final class Cheats {
             + ".");
     require(kw > 0 && kw <= Limits.MAX_POWER_KW, "the stolen power must be above zero.");
     return new MeterCheat.Theft(bus, kw);
+  }
+
+  private static MeterCheat late(int zone, int minutes) {
+    int most = FieldSimulator.MOST_LATE_SECONDS / 60;
+    require(minutes >= 1 && minutes <= most, "a clock can be from 1 to " + most + " minutes late.");
+    return new MeterCheat.Late(zone, 60 * minutes);
   }
 
   private static PricingCheat rogue(String kind) {

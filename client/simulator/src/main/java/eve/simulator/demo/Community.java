@@ -15,6 +15,8 @@ import eve.sdk.Admin;
 import eve.sdk.Aggregator;
 import eve.sdk.EveClient;
 import eve.sdk.Meter;
+import eve.simulator.cheats.MeterCheat;
+import eve.simulator.grid.FieldSimulator;
 import eve.simulator.grid.GridSimulator;
 import eve.simulator.grid.SensorNoise;
 import eve.simulator.population.Draws;
@@ -35,6 +37,7 @@ import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.SortedMap;
 import java.util.TreeMap;
 import java.util.concurrent.CompletableFuture;
@@ -62,6 +65,7 @@ public final class Community {
   private final List<Participant> participants;
   private final Map<String, List<Participant>> byAggregator;
   private final GridSimulator grid;
+  private final Optional<FieldSimulator> field;
   private final Alone alone;
   private final Utility utility;
   private CompletableFuture<Alone.Played> playedAlone = new CompletableFuture<>();
@@ -96,6 +100,7 @@ public final class Community {
             scenario.feeder(),
             Stream.concat(charter.genesis().getSensorsList().stream(), meters.stream()).toList(),
             charter.intervals());
+    field = scenario.field() ? Optional.of(new Field(scenario).simulator()) : Optional.empty();
     alone = new Alone(scenario);
     utility = new Utility(scenario, consortium, shared);
   }
@@ -152,6 +157,9 @@ public final class Community {
             steps.add(last.thenCompose(enrolled -> bank.fund(funds)));
           }
         });
+    if (scenario.field()) {
+      new Field(scenario).commission(consortium, shared);
+    }
     awaitAll(steps.stream());
   }
 
@@ -210,7 +218,8 @@ public final class Community {
             flows,
             withoutMarket.flows(),
             withoutMarket.unsolved()
-                + (int) participants.stream().filter(Participant::wasRefused).count());
+                + (int) participants.stream().filter(Participant::wasRefused).count(),
+            hiddenKw(flows));
     List<CompletableFuture<?>> sent = new ArrayList<>();
     for (SensorSpec sensor : charter.genesis().getSensorsList()) {
       sent.add(
@@ -235,13 +244,7 @@ public final class Community {
     participants.forEach(
         one -> powerKw.put(one.meterId(), requireNonNull(flows.get(one.id())).powerKw()));
     SortedMap<String, Readings> readings =
-        scenario.hasFeederModel()
-            ? grid.read(
-                new GridSimulator.Truth(
-                    scenario.feeder().spec().getSourceVoltagePu(), powerKw, reactiveKvar()),
-                new SensorNoise(new Draws(scenario.seed(), window).below(Integer.MAX_VALUE)),
-                cheats.readings)
-            : new TreeMap<>();
+        scenario.hasFeederModel() ? readFeeder(window, powerKw) : new TreeMap<>();
     for (Participant one : participants) {
       if (one.isPassive() || !scenario.hasFeederModel()) {
         readings.put(
@@ -257,6 +260,37 @@ public final class Community {
     }
     readings.keySet().removeAll(cheats.deadMeters);
     return readings;
+  }
+
+  private SortedMap<String, Readings> readFeeder(long window, Map<String, double[]> powerKw) {
+    GridSimulator.Truth truth =
+        new GridSimulator.Truth(
+            scenario.feeder().spec().getSourceVoltagePu(), powerKw, reactiveKvar());
+    List<MeterCheat> cheats = scenario.cheats().readings;
+    return field.isPresent()
+        ? field.get().read(charter.calendar().begin(window), truth, cheats)
+        : grid.read(
+            truth,
+            new SensorNoise(new Draws(scenario.seed(), window).below(Integer.MAX_VALUE)),
+            cheats);
+  }
+
+  /** What each cheat on the readings keeps from the meters of its zone, in the window's mean. */
+  private SortedMap<Integer, Double> hiddenKw(Map<String, Flow> flows) {
+    SortedMap<Integer, Double> hiddenKw = new TreeMap<>();
+    Feeder feeder = scenario.feeder();
+    for (MeterCheat cheat : scenario.cheats().readings) {
+      if (cheat instanceof MeterCheat.Theft theft) {
+        hiddenKw.merge(feeder.zone(feeder.indexOf(theft.bus())), theft.kw(), Double::sum);
+      } else if (cheat instanceof MeterCheat.Shade shade) {
+        double netKw =
+            byAggregator.getOrDefault(Charter.nameOf(shade.zone()), List.of()).stream()
+                .mapToDouble(one -> Doubles.mean(requireNonNull(flows.get(one.id())).powerKw()))
+                .sum();
+        hiddenKw.merge(shade.zone(), -shade.share() * netKw, Double::sum);
+      }
+    }
+    return hiddenKw;
   }
 
   /** With grid prices only loads draw reactive power, as the market takes it. By meter. */

@@ -71,7 +71,7 @@ public final class ResultTables {
   private final CsvWriter verdicts =
       table(
           "verdicts",
-          "window start aggregator window_verdict accused_of disputed unaccounted unverified needs_repair left_out fine_micros");
+          "window start aggregator window_verdict accused_of disputed unaccounted unverified needs_repair left_out fine_micros inspect smallest_theft_kw");
   private final CsvWriter suspects = table("suspects", "window start bus");
   private final CsvWriter states =
       table(
@@ -316,7 +316,13 @@ public final class ResultTables {
           record.getFinesList().stream()
               .filter(fine -> fine.getAggregator().equals(name))
               .mapToLong(Fine::getAmountMicros)
-              .sum());
+              .sum(),
+          verdict.getInspectZonesList().contains(zone),
+          verdict.getSightsList().stream()
+              .filter(sight -> sight.getZone() == zone && sight.hasSmallestTheftKw())
+              .map(Verdict.Sight::getSmallestTheftKw)
+              .findFirst()
+              .orElse(Double.NaN));
     }
     verdict
         .getSuspectBusesList()

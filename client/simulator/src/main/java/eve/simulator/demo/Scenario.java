@@ -11,6 +11,7 @@ import eve.simulator.population.Draws;
 import eve.simulator.population.Population;
 import eve.simulator.population.SimulatedAsset;
 import eve.simulator.population.Tariff;
+import eve.verification.FieldTolerances;
 import eve.wire.ClockKind;
 import eve.wire.MarketTerms;
 import eve.wire.Rules;
@@ -28,6 +29,7 @@ import java.util.stream.Stream;
  * @param start when window 1 is delivered
  * @param passive the prosumers that never bid, and do what they would do alone
  * @param compared whether every prosumer is also played alone
+ * @param field whether its feeder and its sensors have the faults of real ones
  */
 public record Scenario(
     Feeder feeder,
@@ -37,7 +39,8 @@ public record Scenario(
     Cheats cheats,
     Instant start,
     Set<String> passive,
-    boolean compared) {
+    boolean compared,
+    boolean field) {
   /** Window 1 is then a summer afternoon, with sun, cooling and the first cars. */
   public static final Instant USUAL_START = Instant.parse("2025-06-02T15:00:00Z");
 
@@ -81,6 +84,7 @@ public record Scenario(
         cheats,
         start,
         Set.of(),
+        false,
         false);
   }
 
@@ -95,7 +99,15 @@ public record Scenario(
             .limit(Math.round(passiveShare * all.size()))
             .map(SimulatedAsset::id)
             .collect(Collectors.toUnmodifiableSet());
-    return new Scenario(feeder, population, rules, seed, cheats, start, chosen, true);
+    return new Scenario(feeder, population, rules, seed, cheats, start, chosen, true, field);
+  }
+
+  /** The same run on a feeder with the faults of a real one. */
+  public Scenario inTheField() {
+    if (!hasFeederModel()) {
+      throw new BadInputException("--field needs a feeder. On one bus there is nothing to verify.");
+    }
+    return new Scenario(feeder, population, rules, seed, cheats, start, passive, compared, true);
   }
 
   /** Without a model of the feeder all are on one bus, and there are no limits to break. */
@@ -145,10 +157,12 @@ public record Scenario(
   }
 
   Plan plan(List<Integer> ports) {
+    // A network in the field states no tolerances, and so gets the usual ones.
+    boolean exact = hasFeederModel() && !field && !rules.hasTolerances();
     return new Plan(
         feeder,
         flowSensors(),
-        rules,
+        exact ? rules.toBuilder().setTolerances(FieldTolerances.NONE).build() : rules,
         ClockKind.STEPPED,
         start.minusMillis(new Calendar(0, rules).lengthMillis()),
         ports);

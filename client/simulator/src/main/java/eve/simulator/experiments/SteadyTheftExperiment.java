@@ -2,6 +2,7 @@ package eve.simulator.experiments;
 
 import eve.aggregator.offline.LocalVerification;
 import eve.grid.Feeder;
+import eve.verification.FieldTolerances;
 import eve.verification.SteadyTheft;
 import eve.verification.TheftFloor;
 import eve.wire.TheftWatch;
@@ -11,7 +12,10 @@ import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
 
-/** The smallest theft that a week of windows reveals, and what that costs in false alarms. */
+/**
+ * The smallest theft that a week of windows reveals under protocol 1, and what that costs in false
+ * alarms.
+ */
 public final class SteadyTheftExperiment {
   private static final int DAY = 24;
   private static final int WEEK = 7 * DAY;
@@ -34,7 +38,7 @@ public final class SteadyTheftExperiment {
     List<String> columns = new ArrayList<>(List.of("calibration", "false_alarms_a_year"));
     IntStream.rangeClosed(1, trials.zones()).forEach(zone -> columns.add("zone_" + zone + "_kw"));
     return new Table(
-        "Each of "
+        "The list of steady thefts that only protocol 1 keeps. Each of "
             + runs
             + " runs verifies five honest weeks of hourly windows, which give the false alarms. The theft is then added to the last"
             + " week's inflow and unaccounted energy; shown is the smallest that gets the zone listed in 95% of the runs.",
@@ -73,7 +77,7 @@ public final class SteadyTheftExperiment {
                           .toList())
               .toList();
       falseAlarms += histories.stream().mapToLong(history -> listings(history, 0, 0)).sum();
-      double oneWindowKw = TheftFloor.smallestKw(trials.metering, zone);
+      double oneWindowKw = new TheftFloor(trials.metering, FieldTolerances.NONE).smallestKw(zone);
       row.add(
           Trials.smallest(
               oneWindowKw / 1000,

@@ -5,6 +5,7 @@ import eve.grid.Feeder;
 import eve.simulator.cheats.MessageCheat;
 import eve.simulator.cheats.MessageCheat.Kind;
 import eve.simulator.cheats.MeterCheat;
+import eve.verification.FieldTolerances;
 import eve.verification.TheftFloor;
 import eve.wire.Readings;
 import eve.wire.Verdict;
@@ -125,7 +126,7 @@ public final class VerificationExperiments {
   }
 
   private List<Object> thresholds(int zone, int windows) {
-    double predictedKw = TheftFloor.smallestKw(trials.metering, zone);
+    double predictedKw = new TheftFloor(trials.metering, FieldTolerances.NONE).smallestKw(zone);
     OptionalDouble theftKw =
         Trials.smallest(
             predictedKw / 4,

@@ -121,8 +121,12 @@ public final class GridSimulator {
     return sensor.getKind() == SensorSpec.Kind.METER;
   }
 
-  /** P, Q and V of each sensor in one interval, before noise. */
-  private double[][] exactValues(Truth truth, int t, List<MeterCheat> cheats) {
+  List<SensorSpec> register() {
+    return register;
+  }
+
+  /** P, Q and V of each sensor of the register in one interval, before noise. */
+  double[][] exactValues(Truth truth, int t, List<MeterCheat> cheats) {
     double[][] values = new double[register.size()][Samples.QUANTITIES];
     double[] kw = new double[feeder.size()];
     double[] kvar = new double[feeder.size()];
@@ -177,6 +181,14 @@ public final class GridSimulator {
     double kept = 1 - shade.share();
     double[] shadedKw = Arrays.stream(buses).mapToDouble(bus -> kept * kw[bus]).toArray();
     double[] shadedKvar = Arrays.stream(buses).mapToDouble(bus -> kept * kvar[bus]).toArray();
+    for (int k = 0; k < values.length; k++) {
+      int bus = Arrays.binarySearch(buses, feeder.indexOf(register.get(k).getBus()));
+      // What is no customer's stays as it is, or the zone's story would not add up.
+      if (bus >= 0 && isMeter(register.get(k)) && register.get(k).getHolder() != shade.zone()) {
+        shadedKw[bus] += shade.share() * values[k][Samples.P];
+        shadedKvar[bus] += shade.share() * values[k][Samples.Q];
+      }
+    }
     for (int tie = 1; tie < heads.length; tie++) {
       int from = Arrays.binarySearch(buses, feeder.parent(heads[tie]));
       shadedKw[from] -= real.flowKw()[heads[tie]];

@@ -23,12 +23,7 @@ public record SensorNoise(long seed, long calibrationSeed, double scale) {
 
   /** Adds a sensor's errors to its true P, Q and V, given per interval. */
   Readings read(SensorSpec sensor, double[][] truth) {
-    long name =
-        sensor
-            .getId()
-            .chars()
-            .asLongStream()
-            .reduce(0, (hash, letter) -> hash * 1_000_003 + letter);
+    long name = keyOf(sensor.getId());
     Draws calibration = new Draws(calibrationSeed, name, 0);
     Draws fresh = new Draws(seed, name, 1);
     double[] offsets = {calibration.normal(), calibration.normal(), calibration.normal()};
@@ -45,5 +40,9 @@ public record SensorNoise(long seed, long calibrationSeed, double scale) {
       readings.addPKw(read[Samples.P]).addQKvar(read[Samples.Q]).addVPu(read[Samples.V]);
     }
     return readings.build();
+  }
+
+  static long keyOf(String id) {
+    return id.chars().asLongStream().reduce(0, (hash, letter) -> hash * 1_000_003 + letter);
   }
 }

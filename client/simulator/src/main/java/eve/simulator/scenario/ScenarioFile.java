@@ -83,6 +83,7 @@ public final class ScenarioFile {
                   "solar",
                   "weather",
                   "wholesale",
+                  "field",
                   "cheats",
                   "faults"))
           .toList();
@@ -184,11 +185,14 @@ public final class ScenarioFile {
         });
     top.get("feeder").ifPresent(name -> options.put("--grid", pathOf(name)));
     whole(options, "source", 1, Integer.MAX_VALUE);
-    top.get("grid_prices")
-        .ifPresent(
-            given ->
-                options.put(
-                    "--grid-prices", Boolean.valueOf(given.choice(List.of("true", "false")))));
+    for (String key : List.of("grid_prices", "field")) {
+      top.get(key)
+          .ifPresent(
+              given ->
+                  options.put(
+                      "--" + key.replace('_', '-'),
+                      Boolean.valueOf(given.choice(List.of("true", "false")))));
+    }
     whole(options, "aggregators", 1, Limits.MAX_ZONES);
     whole(options, "replicas", 1, Limits.MAX_REPLICAS);
     whole(options, "prosumers", 0, Population.MAX_PROSUMERS);

@@ -9,6 +9,7 @@ import eve.grid.Sensors;
 import eve.ledger.Protocol;
 import eve.simulator.cheats.MessageCheat;
 import eve.simulator.cheats.MeterCheat;
+import eve.verification.Allowances;
 import eve.verification.Metering;
 import eve.verification.Witness;
 import eve.wire.Agreement;
@@ -19,6 +20,7 @@ import eve.wire.SensorSpec;
 import eve.wire.Verdict;
 import eve.wire.Verdict.Status;
 import eve.wire.ZoneClaim;
+import eve.wire.ZoneReport;
 import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
@@ -55,7 +57,11 @@ class LocalTradeTest {
                 1,
                 List.of(new MeterCheat.Theft(3, stolenKw)));
     ZoneVerifier zone = new ZoneVerifier(METERING, 1, readings);
-    Agreement agreement = Witness.agree(METERING, Map.of(1, zone.report(new byte[] {1})), readings);
+    Map<Integer, ZoneReport> reports = Map.of(1, zone.report(new byte[] {1}));
+    Agreement agreement =
+        protocol.allowsForTheField()
+            ? Witness.agree(METERING, Allowances.NONE, reports, readings)
+            : Witness.agree(METERING, reports, readings);
     ZoneClaim.Builder claim =
         zone.claim(Witness.viewOf(agreement, 1)).toBuilder().clearRowsSetAside();
     claim.getIntervalsBuilder(0).setLossKw(claim.getIntervals(0).getLossKw() + paddingKw);

@@ -20,6 +20,8 @@ import eve.simulator.cheats.MessageCheat.Kind;
 import eve.simulator.cheats.MeterCheat;
 import eve.simulator.population.Draws;
 import eve.verification.Admm;
+import eve.verification.Allowances;
+import eve.verification.FieldTolerances;
 import eve.verification.Metering;
 import eve.verification.SteadyTheft;
 import eve.verification.TheftFloor;
@@ -103,7 +105,7 @@ class VerificationTest {
     for (int zone = 1; zone <= 7; zone++) {
       reports.put(zone, new ZoneVerifier(METERING, zone, readings).report(SALT));
     }
-    Agreement agreement = Witness.agree(METERING, reports, readings);
+    Agreement agreement = Witness.agree(METERING, Allowances.NONE, reports, readings);
     for (int zone = 1; zone <= 7; zone++) {
       claims.put(
           zone, new ZoneVerifier(METERING, zone, readings).claim(Witness.viewOf(agreement, zone)));
@@ -177,7 +179,7 @@ class VerificationTest {
   @ParameterizedTest
   @ValueSource(ints = {1, 2, 3, 4, 5, 6, 7})
   void theftOfThePredictedSizeIsListedAndNobodyIsAccused(int zone) {
-    double kw = 1.2 * TheftFloor.smallestKw(METERING, zone);
+    double kw = 1.2 * new TheftFloor(METERING, FieldTolerances.NONE).smallestKw(zone);
     Verdict theft = witness(window(zone, new MeterCheat.Theft(loadBus(zone), kw))).verdict();
     assertThat(theft.getStatus()).isEqualTo(Status.UNACCOUNTED);
     assertThat(theft.getUnaccountedZonesList()).containsExactly(zone);
@@ -260,7 +262,7 @@ class VerificationTest {
   @Test
   void zoneNeedsOnlyItsOwnRegisterAndSeesOnlyItsOwnBoundaries() {
     Map<String, Readings> readings = window(4);
-    Agreement agreement = Witness.agree(METERING, reports(readings), readings);
+    Agreement agreement = Witness.agree(METERING, Allowances.NONE, reports(readings), readings);
     for (int number = 1; number <= 7; number++) {
       int zone = number;
       ZoneAgreement view = Witness.viewOf(agreement, zone);
@@ -287,7 +289,8 @@ class VerificationTest {
   void auditPassesOnlyTheMessagesThatFollowFromTheReadings() {
     Map<String, Readings> readings = window(5);
     ZoneReport report = reports(readings).get(2);
-    ZoneAgreement view = Witness.viewOf(Witness.agree(METERING, reports(readings), readings), 2);
+    ZoneAgreement view =
+        Witness.viewOf(Witness.agree(METERING, Allowances.NONE, reports(readings), readings), 2);
     ZoneClaim claim = new ZoneVerifier(METERING, 2, readings).claim(view);
     assertThat(ZoneAudit.failure(METERING, readings, SALT, report, view, Optional.of(claim)))
         .isEmpty();
@@ -338,7 +341,7 @@ class VerificationTest {
       if (seed % 3 == 0) {
         reports.put(rogue, Mutations.of(honest.get(rogue), draws));
       }
-      Agreement agreement = Witness.agree(METERING, reports, readings);
+      Agreement agreement = Witness.agree(METERING, Allowances.NONE, reports, readings);
       Map<Integer, ZoneClaim> claims = new TreeMap<>();
       Witness.awaited(agreement)
           .forEach(
@@ -394,7 +397,7 @@ class VerificationTest {
     List<SensorSpec> register = Sensors.planWithMeters(grid);
     Metering metering = new Metering(grid, register, 6, 10);
     GridSimulator simulator = new GridSimulator(grid, register, 6);
-    double kw = TheftFloor.smallestKw(metering, 1) / 10;
+    double kw = new TheftFloor(metering, FieldTolerances.NONE).smallestKw(1) / 10;
     TheftWatch watch = TheftWatch.getDefaultInstance();
     int window = 0;
     for (; window < 400 && !watch.getListed(); window++) {

@@ -51,7 +51,9 @@ function suspicionOf(record, layout, zone) {
     [3, verdict.between.some(tie => [tie.upstream_zone, tie.downstream_zone].includes(zone)), 'disputed boundary'],
     [2, verdict.unaccounted_zones.includes(zone), 'unaccounted energy'],
     [2, record.inspect_zones.includes(zone), 'unaccounted energy above its history'],
+    [1, verdict.inspect_zones?.includes(zone), 'to be inspected'],
     [1, verdict.unverified_zones.includes(zone), 'not verified'],
+    [1, verdict.unchecked_zones?.includes(zone) && !verdict.unverified_zones.includes(zone), 'no theft would show'],
     [1, layout.sensors.some(s => s.holder === zone && verdict.outvoted_sensors.includes(s.id)), 'outvoted sensor'],
     [1, verdict.audit_zones.includes(zone), 'high loss'],
     [1, verdict.repair_zones.includes(zone), 'meters to repair'],
@@ -78,12 +80,23 @@ function verdictSentence(verdict, byBalance = false) {
       return `Energy is unaccounted for${verdict.unaccounted_zones.length
         ? ` under ${zoneNames(verdict.unaccounted_zones)}` : ''}. Nobody is accused.`;
     case 'not_checked':
-      return "Nothing was checked: no meter at the source stands against the members' readings.";
+      return byBalance ? "Nothing was checked: no meter at the source stands against the members' readings."
+        : 'Nothing was checked: with these meters, no theft would show in any zone.';
     case 'degraded':
       return 'Some readings are missing or in doubt, so the check is incomplete. Nobody is accused.';
     default:
       return 'The zones did not come to an agreement.';
   }
+}
+
+/** Says what the verdict could not have seen, as evidence. */
+function sightOf({sights = [], unchecked_zones: blind = []}) {
+  const seen = sights.filter(({zone}) => !blind.includes(zone))
+      .map(({zone, smallest_theft_kw: kw}) => `${amount(kw)} kW under ${aggregatorOf(zone)}`);
+  return [
+    ...(blind.length ? [['warn', 'Not checked', `No theft would have shown under ${zoneNames(blind)}.`]] : []),
+    ...(seen.length ? [['plain', 'Too small to see', `Thefts below ${listed(seen, 100)}.`]] : []),
+  ];
 }
 
 /** Lists [tone, heading, text]. */
@@ -104,6 +117,12 @@ function evidenceOf(record) {
       listed(verdict.suspect_buses, 20)}. This is never a ground for a fine.`),
     ...about(record.inspect_zones, 'Inspect', `Unaccounted energy has risen against the history of ${
       zoneNames(record.inspect_zones)}.`),
+    ...about(verdict.inspect_zones ?? [], 'Inspect', `Something is wrong under ${
+      zoneNames(verdict.inspect_zones ?? [])}, which need not be missing energy. Nobody is fined for it.`),
+    ...(verdict.sights ?? []).filter(sight => sight.clock_late_seconds).map(({zone, clock_late_seconds: late}) =>
+      ['warn', 'Clock', `The clock of ${aggregatorOf(zone)} looks ${late % 60 ? count(Math.abs(late), 'second')
+        : count(Math.abs(late) / 60, 'minute')} ${late > 0 ? 'late' : 'early'}.`]),
+    ...(verdict.reversed_sensors ?? []).map(id => ['warn', 'Wiring', `${id} fits with its sign turned.`]),
     ...about(verdict.outvoted_sensors, 'Outvoted', `The other meters at the boundary contradict ${
       listed(verdict.outvoted_sensors)}.`),
     ...about(record.suspended, 'Suspended', `${listed(record.suspended)} may not take part in this window.`),
@@ -119,6 +138,7 @@ function evidenceOf(record) {
     ...record.audits.map(audit => [{passed: 'good', failed: 'bad'}[audit.outcome] ?? 'plain', 'Audit',
       `${audit.aggregator}, ${audit.drawn ? 'drawn by lot' : audit.of_totals ? 'of its totals' : 'for its high loss'}: ${
         words(audit.outcome)}${audit.reason && ', ' + audit.reason}.`]),
+    ...sightOf(verdict),
     ...(admm ? [['plain', 'By ADMM', `${admm.status === 'clean' ? 'The zones agree.' : verdictSentence(admm)} It took ${
       count(admm.rounds, 'round')}, and counts for comparison only.`]] : []),
   ];
