@@ -21,6 +21,9 @@ final class Miswiring {
 
   private static final double IMPROVEMENT = 10;
 
+  /** Readings that fit better than this need no explanation. */
+  private static final double MISFITTING_SCORE = 3;
+
   private Miswiring() {}
 
   /**
@@ -57,7 +60,7 @@ final class Miswiring {
     double best = Double.POSITIVE_INFINITY;
     double second = Double.POSITIVE_INFINITY;
     int lag = 0;
-    int most = unshifted > IMPROVEMENT ? tested.size() - LEAST_OVERLAP : 0;
+    int most = unshifted > MISFITTING_SCORE ? tested.size() - LEAST_OVERLAP : 0;
     for (int shift = -most; shift <= most; shift++) {
       double score =
           (shift > 0

@@ -63,7 +63,7 @@ final class VerifyCommand implements Callable<Integer> {
       names = "--readings",
       required = true,
       paramLabel = "READINGS.csv",
-      description = "One window of every sensor; see docs/verification.md.")
+      description = "One window of every sensor; see docs/verification-method.md.")
   Path readings = Path.of("");
 
   @Option(

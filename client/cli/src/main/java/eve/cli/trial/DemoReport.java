@@ -144,8 +144,12 @@ final class DemoReport {
     }
     for (Verdict.Sight sight : verdict.getSightsList()) {
       Double hiddenKw = delivery.hiddenKw().get(sight.getZone());
+      boolean listed =
+          verdict.getUnaccountedZonesList().contains(sight.getZone())
+              || verdict.getInspectZonesList().contains(sight.getZone());
       if (hiddenKw != null
-          && !(Math.abs(hiddenKw) >= sight.getSmallestTheftKw() && sight.hasSmallestTheftKw())) {
+          && !listed
+          && (!sight.hasSmallestTheftKw() || Math.abs(hiddenKw) < sight.getSmallestTheftKw())) {
         row(
             "cheat",
             format(

@@ -72,7 +72,7 @@ final class ScenarioOptions {
   @Option(
       names = "--field",
       description =
-          "Give the feeder and its meters the faults of real ones; see docs/verification.md. The cheat late implies it.")
+          "Give the feeder and its meters the faults of real ones; see docs/verification-method.md. The cheat late implies it.")
   private boolean field;
 
   @Option(

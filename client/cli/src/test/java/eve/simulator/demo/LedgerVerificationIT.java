@@ -110,6 +110,14 @@ class LedgerVerificationIT {
     }
   }
 
+  @Test
+  void shadingNeedsSeveralWindowsToBeNamed() throws Exception {
+    try (LiveMarket market = new LiveMarket(dir, 3, PROSUMERS, LiveMarket.rules())) {
+      shadingIsInspectedFirstAndThenAccused(market);
+      market.assertMoneyAddsUp();
+    }
+  }
+
   private void anOverchargeIsDisputedAndRefunded(LiveMarket market) {
     Billed wrong = market.play("overcharge:agg2").wrongBills().get(0);
     assertThat(wrong.bill().overchargeMicros()).isEqualTo(250_000);
@@ -204,7 +212,16 @@ class LedgerVerificationIT {
             billed -> billed.bill().lines().stream().anyMatch(line -> line.getPenaltyMicros() > 0))
         .extracting(Billed::prosumer)
         .containsExactly("p9");
+  }
+
+  private void shadingIsInspectedFirstAndThenAccused(LiveMarket market) {
     PlayedWindow shaded = market.play("shade:agg2");
+    assertThat(shaded.record().getVerdict().getInspectZonesList()).containsExactly(2);
+    assertThat(shaded.record().getFinesList()).isEmpty();
+    assertThat(shaded.sumOfLines(BillLine::getPenaltyMicros)).isZero();
+    for (int more = 0; more < 12 && shaded.accused().isEmpty(); more++) {
+      shaded = market.play("shade:agg2");
+    }
     assertThat(shaded.accused()).containsExactly("agg2");
     assertThat(holds(market, Hold.Reason.SHADING))
         .extracting(Hold::getPayer)
