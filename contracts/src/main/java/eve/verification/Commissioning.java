@@ -32,6 +32,7 @@ public final class Commissioning {
 
   private static final double LEAST_SIGMA_KW = 0.001;
   private static final double POSTED_SIGMA_SHARE = 0.01;
+  private static final double NEW_SIGMAS = 3;
   private static final long HOUR_MILLIS = 3_600_000;
 
   private Commissioning() {}
@@ -52,24 +53,39 @@ public final class Commissioning {
         baseline.getHoursList().stream()
             .filter(hour -> hour.getHour() == hourOf(beginMillis))
             .findFirst();
-    // A baseline that was learnt without the sum has the non-members in it already.
-    boolean counts = !nonMembersKw.isEmpty() && (usual.isEmpty() || baseline.getBesideNonMembers());
-    double[] unmeteredKw = counts ? Doubles.array(nonMembersKw) : new double[intervals];
-    double postedSigmaKw =
-        counts ? LEAST_SIGMA_KW + POSTED_SIGMA_SHARE * Doubles.maxAbs(unmeteredKw) : 0;
+    ZoneBaseline.Hour hour = usual.orElse(ZoneBaseline.Hour.getDefaultInstance());
+    boolean beside = baseline.getBesideNonMembers();
     Allowance.Builder allowance =
         Allowance.newBuilder()
             .addAllNonMembersKw(nonMembersKw)
-            .setUnmeteredUnknown(baseline.getBesideNonMembers() && nonMembersKw.isEmpty())
-            .setUnmeteredSigmaKw(usual.map(ZoneBaseline.Hour::getSigmaKw).orElse(postedSigmaKw));
-    usual.ifPresent(hour -> Doubles.addTo(unmeteredKw, 1, Doubles.filled(intervals, hour.getKw())));
-    return allowance.addAllUnmeteredKw(Doubles.list(unmeteredKw)).build();
+            .setUnmeteredSigmaKw(hour.getSigmaKw());
+    double[] postedKw = Doubles.array(nonMembersKw);
+    // A baseline that was learnt without the sum has the non-members in it, unless they are new.
+    if (postedKw.length == 0
+        || (usual.isPresent()
+            && !beside
+            && Doubles.mean(postedKw) <= hour.getKw() + NEW_SIGMAS * hour.getSigmaKw())) {
+      return allowance
+          .setUnmeteredUnknown(beside)
+          .addAllUnmeteredKw(Collections.nCopies(intervals, hour.getKw() + hour.getNonMembersKw()))
+          .build();
+    }
+    return allowance
+        .setCountsNonMembers(true)
+        .setUnmeteredSigmaKw(
+            usual.isPresent()
+                ? hour.getSigmaKw()
+                : LEAST_SIGMA_KW + POSTED_SIGMA_SHARE * Doubles.maxAbs(postedKw))
+        .addAllUnmeteredKw(
+            Doubles.list(
+                Doubles.plus(postedKw, 1, Doubles.filled(intervals, beside ? hour.getKw() : 0))))
+        .build();
   }
 
   /**
    * What each zone misses after round 1 with no baseline, by the typical loss. A group's goes to
    * its lowest zone. Zones that cannot be balanced are left out, as are those with many dead
-   * meters.
+   * meters, or that miss more than they can carry.
    */
   static SortedMap<Integer, Double> missingKw(Metering metering, Agreement agreement) {
     SortedMap<Integer, Double> missingKw = new TreeMap<>();
@@ -90,6 +106,7 @@ public final class Commissioning {
             Doubles.square(account.sigmas().meanDeadSigmaKw())
                 <= account.sigmas().meanMeteredVariance() + account.sigmas().inflowVariance(0);
       }
+      readable &= Math.abs(sumKw) <= group.ratingKva(metering);
       for (int k = 0; readable && k < group.zones().size(); k++) {
         missingKw.put(group.zones().get(k), k == 0 ? sumKw : 0);
       }
@@ -98,7 +115,9 @@ public final class Commissioning {
   }
 
   /** The record of a window's hour, with that window in it. */
-  static HourRecord after(HourRecord record, long beginMillis, boolean posted, double missingKw) {
+  static HourRecord after(
+      HourRecord record, long beginMillis, List<Double> nonMembersKw, double missingKw) {
+    boolean posted = !nonMembersKw.isEmpty();
     long today = Math.floorDiv(beginMillis, HOURS * HOUR_MILLIS);
     HourRecord.Builder next =
         HourRecord.newBuilder().setVersion(VERSION).setHour(hourOf(beginMillis));
@@ -114,6 +133,9 @@ public final class Commissioning {
     return next.addDays(
             day.setWindows(day.getWindows() + 1)
                 .setSumKw(day.getSumKw() + missingKw)
+                .setNonMembersSumKw(
+                    day.getNonMembersSumKw()
+                        + Doubles.sum(nonMembersKw) / Math.max(1, nonMembersKw.size()))
                 .setSquares(day.getSquares() + missingKw * missingKw))
         .build();
   }
@@ -147,6 +169,12 @@ public final class Commissioning {
                   .addHoursBuilder()
                   .setHour(hour)
                   .setKw(meanKw(own))
+                  .setNonMembersKw(
+                      Doubles.sum(
+                              own.stream()
+                                  .mapToDouble(HourRecord.Day::getNonMembersSumKw)
+                                  .toArray())
+                          / windows(own))
                   .setSigmaKw(sigmaKw(byHour, hour)));
     }
     return baseline.build();

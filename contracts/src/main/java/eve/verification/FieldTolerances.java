@@ -17,6 +17,7 @@ public final class FieldTolerances {
           .setStepKwh(0)
           .setLossError(0)
           .setLeastSigmaVPu(0)
+          .setCommissioningDays(0)
           .build();
 
   public static final double MAX_CLOCK_S = 3600;
@@ -50,6 +51,7 @@ public final class FieldTolerances {
         .setStepKwh(share * USUAL_STEP_KWH)
         .setLossError(isLowVoltage(feeder) ? LOW_VOLTAGE_LOSS_ERROR : MEDIUM_VOLTAGE_LOSS_ERROR)
         .setLeastSigmaVPu(USUAL_SIGMA_V_PU)
+        .setCommissioningDays(Commissioning.LEAST_DAYS)
         .mergeFrom(stated)
         .build();
   }
@@ -86,6 +88,7 @@ public final class FieldTolerances {
     within("step_kwh", tolerances.getStepKwh(), MAX_STEP_KWH);
     within("loss_error", tolerances.getLossError(), MAX_LOSS_ERROR);
     within("least_sigma_v_pu", tolerances.getLeastSigmaVPu(), 1);
+    within("commissioning_days", tolerances.getCommissioningDays(), 365);
     if (tolerances.getSensorsCount() + tolerances.getZonesCount() > MAX_EXCEPTIONS) {
       throw new IllegalArgumentException(
           "tolerances: at most " + MAX_EXCEPTIONS + " sensors and zones can have their own");

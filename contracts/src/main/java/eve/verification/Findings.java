@@ -120,6 +120,12 @@ final class Findings {
     return findings.getOrDefault(zone, Finding.BALANCED);
   }
 
+  /** Whether the zone balances, and some theft would have kept it from that. */
+  boolean confirms(int zone) {
+    return of(zone) == Finding.BALANCED
+        && Double.isFinite(smallestTheftKw(metering, Objects.requireNonNull(groupOf.get(zone))));
+  }
+
   void addBalance(ZoneJudgement.Builder zone) {
     Group group = Objects.requireNonNull(groupOf.get(zone.getZone()));
     if (group.isKnown()) {
@@ -156,9 +162,9 @@ final class Findings {
   /** Infinite if the group's balance would show none that its buses can carry. */
   static double smallestTheftKw(Metering metering, Group group) {
     double theftKw = (Math.sqrt(metering.threshold()) + MARGIN_SIGMAS) * group.sigmaKw();
-    double ratingKva =
-        Doubles.sum(
-            group.zones().stream().mapToDouble(zone -> metering.zone(zone).ratingKva()).toArray());
-    return group.isKnown() && theftKw < ratingKva ? theftKw : Double.POSITIVE_INFINITY;
+
+    return group.isKnown() && theftKw < group.ratingKva(metering)
+        ? theftKw
+        : Double.POSITIVE_INFINITY;
   }
 }

@@ -39,6 +39,11 @@ record Group(List<WindowAccount> accounts) {
     return accounts.stream().map(WindowAccount::zone).toList();
   }
 
+  double ratingKva(Metering metering) {
+    return Doubles.sum(
+        zones().stream().mapToDouble(zone -> metering.zone(zone).ratingKva()).toArray());
+  }
+
   double missingKw() {
     return Doubles.sum(accounts.stream().mapToDouble(WindowAccount::missingKw).toArray());
   }

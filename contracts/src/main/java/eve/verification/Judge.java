@@ -196,7 +196,7 @@ final class Judge {
       }
     }
     findings.addBalance(result);
-    result.addAllSupplierKwh(balance.supplierKwh(finding == Finding.BALANCED && !uneven));
+    balance.addSupplierShare(result, findings.confirms(zone) && !uneven);
   }
 
   /** Protocol 1. Says whether energy is unaccounted for. */

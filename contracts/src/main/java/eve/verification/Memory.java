@@ -41,21 +41,28 @@ public interface Memory {
       Map<String, Readings> utilityReadings,
       IntFunction<List<Double>> nonMembersKw) {
     SortedMap<Integer, Allowance> zones = new TreeMap<>();
+    Tolerances tolerances =
+        FieldTolerances.orUsual(tolerances(), metering.feeder(), 3600 * metering.hours());
     for (int zone = 1; zone <= metering.zones().size(); zone++) {
+      long known = history(zone).getVersion() == 0 ? 0 : window - history(zone).getFirstWindow();
+      boolean young =
+          (double) known * metering.hours() * metering.intervals()
+              < Commissioning.HOURS * tolerances.getCommissioningDays();
       zones.put(
           zone,
           Commissioning.allowance(
-              baseline(zone), beginMillis, nonMembersKw.apply(zone), metering.intervals()));
+                  baseline(zone), beginMillis, nonMembersKw.apply(zone), metering.intervals())
+              .toBuilder()
+              .setCommissioning(young && baseline(zone).getHoursCount() == 0)
+              .build());
     }
-    Tolerances tolerances =
-        FieldTolerances.orUsual(tolerances(), metering.feeder(), 3600 * metering.hours());
     Agreement agreement =
         Witness.agree(metering, new Allowances(tolerances, zones), reports, utilityReadings);
     Commissioning.missingKw(metering, agreement)
         .forEach(
             (zone, missingKw) -> {
-              boolean posted =
-                  Witness.viewOf(agreement, zone).getAllowance().getNonMembersKwCount() > 0;
+              List<Double> posted =
+                  Witness.viewOf(agreement, zone).getAllowance().getNonMembersKwList();
               update(
                   zone,
                   Commissioning.hourOf(beginMillis),

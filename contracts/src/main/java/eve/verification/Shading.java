@@ -37,7 +37,7 @@ final class Shading {
 
   private Shading() {}
 
-  /** Whether a zone whose own story adds up hides more than any wrong clock could. */
+  /** Whether a zone whose own story adds up hides more than a wrong clock could. */
   static boolean isProved(WindowAccount agreed, WindowAccount own, boolean fitsAShift) {
     Allowance allowance = agreed.view().getAllowance();
     double[] agreedKw = agreed.netInflowKw();
@@ -46,10 +46,12 @@ final class Shading {
     DoubleSummaryStatistics all =
         DoubleStream.concat(Arrays.stream(agreedKw), Arrays.stream(ownKw)).summaryStatistics();
     double noiseKw = Math.sqrt(agreed.view().getThreshold()) * new Group(List.of(agreed)).sigmaKw();
-    boolean wholeDay = allowance.hasHiddenRatio() && !allowance.getShortHistory();
-    return Doubles.mean(hiddenKw) > noiseKw + (all.getMax() - all.getMin()) / hiddenKw.length
+    boolean strong = allowance.hasHiddenRatio() && !allowance.getWeakHistory();
+    return !allowance.getCommissioning()
+        && !fitsAShift
+        && Doubles.mean(hiddenKw) > noiseKw + (all.getMax() - all.getMin()) / hiddenKw.length
         && (!allowance.hasHiddenRatio() || allowance.getHiddenRatio() > HIDDEN_RATIO)
-        && (wholeDay || (!fitsAShift && isSteady(agreed, own, hiddenKw)));
+        && (strong || isSteady(agreed, own, hiddenKw));
   }
 
   /**
@@ -88,6 +90,7 @@ final class Shading {
     ZoneHistory.Builder next =
         ZoneHistory.newBuilder()
             .setVersion(VERSION)
+            .setFirstWindow(history.getVersion() == 0 ? window : history.getFirstWindow())
             .setLastWindow(window)
             .setTraces(latest(earlier.toBuilder().mergeFrom(agreed.traces(own)).build(), metering));
     history.getSpansList().stream()
@@ -106,13 +109,15 @@ final class Shading {
         .setMostKw(Math.max(span.getMostKw(), Math.max(agreedKw, ownKw)))
         .setUnbalanced(span.getUnbalanced() + (agreed.addsUpBy(own) ? 0 : 1))
         .setResumed(span.getResumed() + (resumes ? 1 : 0));
+    double ratio = hiddenRatio(next.getSpansList(), perSpan);
     return new Remembered(
         next.build(),
         view.toBuilder()
             .setAllowance(
                 view.getAllowance().toBuilder()
-                    .setHiddenRatio(hiddenRatio(next.getSpansList(), perSpan))
-                    .setShortHistory(next.getSpansCount() < SPANS)
+                    .setHiddenRatio(ratio)
+                    .setWeakHistory(
+                        next.getSpansCount() < SPANS || ratio <= TRACED_HOURS * HIDDEN_RATIO)
                     .setEarlier(earlier))
             .build());
   }

@@ -143,23 +143,17 @@ final class ZoneBalance {
         > Math.sqrt(variance);
   }
 
-  /**
-   * What the supplier bears of the inflow. It posts the non-members' sum itself, so it gains
-   * nothing by leaving that out, or by stating an export that the balance does not bear out.
-   */
-  List<Double> supplierKwh(boolean balanced) {
+  /** Adds what the supplier bears of the inflow. None of it is the zone's own word. */
+  void addSupplierShare(ZoneJudgement.Builder result, boolean confirmed) {
     double ironKw = metering.zone(view.getZone()).ironKw();
-    double[] borneKw = new double[gapKw.length];
-    for (int t = 0; t < borneKw.length; t++) {
-      double unmeteredKw = sigmas.unmeteredKw(t);
-      if (view.getAllowance().getUnmeteredUnknown()) {
-        unmeteredKw += gapKw[t] + estimatedKw[t];
-      } else if (!balanced) {
-        unmeteredKw = Math.max(0, unmeteredKw);
-      }
-      borneKw[t] = ironKw + unmeteredKw;
+    result.addAllSupplierKwh(
+        kwh(
+            IntStream.range(0, gapKw.length)
+                .mapToDouble(t -> ironKw + sigmas.unmeteredKw(t))
+                .toArray()));
+    if (view.getAllowance().getCountsNonMembers() && !confirmed) {
+      result.addAllUnconfirmedKwh(kwh(Doubles.array(view.getAllowance().getNonMembersKwList())));
     }
-    return kwh(borneKw);
   }
 
   ZoneJudgement.Builder energies() {

@@ -103,7 +103,7 @@ public final class ZoneModel {
             .toArray());
   }
 
-  double ratingKva() {
+  public double ratingKva() {
     return Doubles.sum(
         Arrays.stream(loadBuses).mapToDouble(bus -> feeder.bus(bus).getRatingKva()).toArray());
   }

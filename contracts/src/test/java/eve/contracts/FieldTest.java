@@ -13,6 +13,7 @@ import eve.wire.Code;
 import eve.wire.Counter;
 import eve.wire.Edition;
 import eve.wire.Empty;
+import eve.wire.Hold;
 import eve.wire.Inspection;
 import eve.wire.InspectionEnd;
 import eve.wire.Inspections;
@@ -60,6 +61,21 @@ class FieldTest {
         .forEach(admin -> ledger.accept(admin, Operation.newBuilder().setApprove(id)));
   }
 
+  private void commissionFor(double days) {
+    carry(
+        Resolution.newBuilder().setTolerances(Tolerances.newBuilder().setCommissioningDays(days)));
+  }
+
+  private List<Double> heldKwh() {
+    return new State(ledger.state)
+        .holds().list().stream()
+            .filter(hold -> hold.getReason() == Hold.Reason.UNCONFIRMED_NON_MEMBERS)
+            .map(
+                hold -> hold.getAmountMicros() / 1e6 / ledger.window(hold.getWindow()).getPrices(0))
+            .map(Math::rint)
+            .toList();
+  }
+
   /** The energy that zone 2 paid the supplier for in the last window. */
   private double paidKwh() {
     long window = ledger.progress().getVerifiedThrough();
@@ -72,13 +88,18 @@ class FieldTest {
     ZoneBaseline.Builder zone =
         ZoneBaseline.newBuilder().setZone(2).setBesideNonMembers(besideNonMembers);
     for (int hour = 0; hour < 24; hour++) {
-      zone.addHoursBuilder().setHour(hour).setKw(kw).setSigmaKw(0.1);
+      zone.addHoursBuilder()
+          .setHour(hour)
+          .setKw(kw)
+          .setSigmaKw(0.1)
+          .setNonMembersKw(besideNonMembers ? 7 : 0);
     }
     return Baseline.newBuilder().addZones(zone).build();
   }
 
   @Test
   void shadingIsInspectedAtOnceAndAccusedOnceItHasAddedUp() {
+    commissionFor(0);
     Verdict first = shade(0);
     assertThat(first.getAccusedList()).isEmpty();
     assertThat(first.getInspectZonesList()).containsExactly(2);
@@ -95,6 +116,7 @@ class FieldTest {
 
   @Test
   void clockOnSummerTimeIsNamedAndNeverAccused() {
+    commissionFor(0);
     List<Integer> lateSeconds = new ArrayList<>();
     for (int window = 0; window < 30; window++) {
       Verdict verdict = feeder.play(load(window), load(window - 1), load(window - 1));
@@ -111,12 +133,56 @@ class FieldTest {
 
   @Test
   void thiefWhoseTheftMatchesAFaultyMeterOnlyNowAndThenGetsNobodyAccused() {
+    commissionFor(0);
     for (int window = 0; window < 12; window++) {
       double[] own = Doubles.times(0.6, load(window));
       Verdict verdict =
           feeder.play(load(window), own, window < 8 ? Doubles.times(0.4, load(window)) : own);
       assertThat(verdict.getAccusedList()).isEmpty();
     }
+  }
+
+  @Test
+  void newZoneIsNotAccusedOfShadingUntilItsCommissioningIsOver() {
+    for (int window = 0; window < 6; window++) {
+      assertThat(shade(window).getAccusedList()).isEmpty();
+    }
+    commissionFor(0.25);
+    assertThat(shade(6).getAccusedList()).hasSize(1);
+  }
+
+  @Test
+  void clockThatJumpsByTwoHoursAtAnyTimeIsNeverAccused() {
+    commissionFor(0);
+    for (int window = 0; window < 150; window++) {
+      double[] own = load(window % 25 < 12 ? window : window - 2);
+      assertThat(feeder.play(load(window), own, own).getAccusedList()).isEmpty();
+    }
+  }
+
+  @Test
+  void exportOfNonMembersThatNoBalanceBearsOutWaitsForTheAdmins() {
+    feeder.enrolOperator();
+    feeder.play(5, 20, -15);
+    assertThat(paidKwh()).isCloseTo(20, within(1e-3));
+    assertThat(heldKwh()).isEmpty();
+
+    feeder.play(20, 20, -16);
+    assertThat(paidKwh()).as("the utility overstates it").isCloseTo(20, within(1e-3));
+    feeder.play(5, 14, -15);
+    assertThat(paidKwh()).as("the zone fails on purpose").isCloseTo(5, within(1e-3));
+    assertThat(heldKwh()).containsExactly(16.0, 15.0);
+
+    ledger.deliver();
+    assertThat(ledger.submit("operator", TestFeeder.nonMembers(4, "non-members-agg2", -101)))
+        .isEqualTo(Code.OUT_OF_RANGE);
+  }
+
+  @Test
+  void absurdReportIsNotLearnt() {
+    feeder.play(20, 1e12);
+    assertThat(new State(ledger.state).field().hours(2).list()).isEmpty();
+    assertThat(new State(ledger.state).field().hours(1).list()).hasSize(1);
   }
 
   @Test
@@ -147,7 +213,7 @@ class FieldTest {
   }
 
   @Test
-  void supplierBearsThePostedNonMembersAndGainsNothingByAFalseOrMissingSum() {
+  void supplierBearsThePostedNonMembersOrElseTheirUsualSum() {
     feeder.enrolOperator();
     assertThat(feeder.play(28, 20, 8).getUnaccountedZonesList()).isEmpty();
     assertThat(paidKwh()).isCloseTo(20, within(1e-3));
@@ -156,16 +222,13 @@ class FieldTest {
     assertThat(ledger.submit("operator", TestFeeder.nonMembers(1, "sealed3", 0)))
         .isEqualTo(Code.WRONG_STAGE);
 
-    feeder.play(20, 20, -15);
-    assertThat(paidKwh()).isCloseTo(20, within(1e-3));
-
     carry(Resolution.newBuilder().setBaseline(baseline(true, 1)));
     assertThat(feeder.play(29, 20, 8).getUncheckedZonesList()).doesNotContain(2);
     assertThat(paidKwh()).isCloseTo(20, within(1e-3));
-    Verdict unposted = feeder.play(29, 20);
+    Verdict unposted = feeder.play(29, -1000);
     assertThat(unposted.getUncheckedZonesList()).contains(2);
     assertThat(unposted.getUnaccountedZonesList()).isEmpty();
-    assertThat(paidKwh()).isCloseTo(20, within(0.01));
+    assertThat(paidKwh()).as("whatever the zone says").isCloseTo(21, within(1e-3));
   }
 
   @Test
@@ -173,6 +236,10 @@ class FieldTest {
     feeder.enrolOperator();
     carry(Resolution.newBuilder().setBaseline(baseline(false, 8)));
     assertThat(feeder.play(28, 20, 8).getInspectZonesList()).isEmpty();
+    assertThat(paidKwh()).isCloseTo(20, within(1e-3));
+    assertThat(feeder.play(35, 20, 15).getUnaccountedZonesList())
+        .as("more than it knows of")
+        .isEmpty();
     assertThat(paidKwh()).isCloseTo(20, within(1e-3));
   }
 

@@ -1,13 +1,9 @@
 package eve.contracts;
 
 import com.google.protobuf.ByteString;
-import eve.crypto.Attributes;
-import eve.crypto.Role;
-import eve.genesis.CommunityRules;
 import eve.numeric.Doubles;
 import eve.wire.BoundaryPost;
 import eve.wire.ClaimPost;
-import eve.wire.Enrolee;
 import eve.wire.Operation;
 import eve.wire.OperatorReadings;
 import eve.wire.Readings;
@@ -23,14 +19,7 @@ import java.util.List;
  */
 record TestFeeder(TestLedger ledger) {
   void enrolOperator() {
-    ledger.accept(
-        "admin0",
-        TestLedger.enrol(
-            Enrolee.newBuilder()
-                .setCertificate(
-                    ledger.issue(
-                        new Attributes(
-                            Role.METER, "operator", "agg0", 0, CommunityRules.OPERATOR)))));
+    new TestCommunity(ledger);
   }
 
   static Operation.Builder nonMembers(long window, String name, double kw) {

@@ -17,6 +17,7 @@ import eve.contracts.state.State;
 import eve.crypto.SealedBox;
 import eve.genesis.Charter;
 import eve.ledger.Limits;
+import eve.verification.ZoneModel;
 import eve.wire.Code;
 import eve.wire.Customer;
 import eve.wire.Empty;
@@ -38,6 +39,8 @@ import java.util.stream.Stream;
 public record OperatorImports(Charters charters, State state) {
   /** For one member in one window. */
   private static final int MAX_PARTS = 32;
+
+  private static final int MOST_RATINGS = 2;
 
   public void submit(Caller operator, OperatorReadings post) {
     long window = post.getWindow();
@@ -166,6 +169,7 @@ public record OperatorImports(Charters charters, State state) {
         Code.MALFORMED,
         "%s needs a value for each interval",
         reading.getSensor());
+    requireCarried(charters.at(window), reading);
     Slot<Readings> stored = state.boundaryReading(window, reading.getSensor());
     Readings.Builder values = stored.find().orElse(SensorValues.missing(intervals)).toBuilder();
     for (int t = 0; t < intervals; t++) {
@@ -183,5 +187,18 @@ public record OperatorImports(Charters charters, State state) {
             charter.sensorsOf(Charter.UTILITY).stream().map(SensorSpec::getId),
             charter.nonMemberSums().stream())
         .toList();
+  }
+
+  private static void requireCarried(Charter charter, OperatorReadings.OfSensor sum) {
+    for (ZoneModel zone : charter.metering().zones()) {
+      require(
+          !sum.getSensor().equals(Charter.nonMembersOf(zone.number()))
+              || charter.sensor(sum.getSensor()).isPresent()
+              || sum.getPKwList().stream()
+                  .noneMatch(kw -> Math.abs(kw) > MOST_RATINGS * zone.ratingKva()),
+          Code.OUT_OF_RANGE,
+          "%s is over twice the ratings of that zone's buses; check its unit",
+          sum.getSensor());
+    }
   }
 }

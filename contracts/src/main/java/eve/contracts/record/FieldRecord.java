@@ -112,6 +112,8 @@ public record FieldRecord(Charters charters, State state) {
           hour.getHour() > last
               && hour.getHour() < Commissioning.HOURS
               && Math.abs(hour.getKw()) <= Limits.MAX_POWER_KW
+              && Math.abs(hour.getNonMembersKw())
+                  <= (zone.getBesideNonMembers() ? Limits.MAX_POWER_KW : 0)
               && hour.getSigmaKw() > 0
               && hour.getSigmaKw() <= Limits.MAX_POWER_KW,
           Code.OUT_OF_RANGE,

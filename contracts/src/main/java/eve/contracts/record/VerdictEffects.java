@@ -76,7 +76,11 @@ public record VerdictEffects(
           List.of(aggregator),
           () -> accounts.inflowMicros(window, aggregator, payableKwh(zone)),
           amountMicros -> {
-            accounts.settleInflow(window, aggregator, zone.getInflowKwhList(), amountMicros);
+            accounts.settleInflow(
+                window,
+                aggregator,
+                zone.getInflowKwhList(),
+                amountMicros - holdUnconfirmed(window, zone));
             if (zone.getSupplierKwhCount() > 0) {
               accounts.returnIron(window, aggregator);
             }
@@ -90,6 +94,29 @@ public record VerdictEffects(
                         .setUnaccountedKwh(sum(zone.getUnaccountedKwhList())));
           });
     }
+  }
+
+  /**
+   * The utility posts the non-members' sum. Where that adds to a zone's bill, as their export does,
+   * and no balance bears it out, the addition waits for the admins. Returns it.
+   */
+  private long holdUnconfirmed(long window, ZoneJudgement zone) {
+    long addedMicros =
+        zone.getUnconfirmedKwhCount() == 0
+            ? 0
+            : Math.max(
+                0,
+                Micros.cost(
+                    zone.getUnconfirmedKwhList(), 1, state.window(window).get().getPricesList()));
+    if (addedMicros > 0) {
+      money.hold(
+          Hold.Reason.UNCONFIRMED_NON_MEMBERS,
+          window,
+          Charter.nameOf(zone.getZone()),
+          Charter.UTILITY,
+          addedMicros);
+    }
+    return addedMicros;
   }
 
   private static List<Double> payableKwh(ZoneJudgement zone) {

@@ -222,13 +222,16 @@ public record VerificationRecord(
 
   /** The cleared totals then stand as they are, and nobody is blamed. */
   private void giveUp() {
-    conclude(
+    List<Integer> zones = IntStream.rangeClosed(1, charters.at(window()).zones()).boxed().toList();
+    Verdict.Builder verdict =
         Verdict.newBuilder()
             .setStatus(Verdict.Status.DEGRADED)
             .setRounds(round())
-            .addAllUnverifiedZones(
-                IntStream.rangeClosed(1, charters.at(window()).zones()).boxed().toList())
-            .build());
+            .addAllUnverifiedZones(zones);
+    if (state.protocolOf(window()).allowsForTheField()) {
+      zones.forEach(zone -> verdict.addUncheckedZones(zone).addSightsBuilder().setZone(zone));
+    }
+    conclude(verdict.build());
   }
 
   private void conclude(Verdict verdict) {

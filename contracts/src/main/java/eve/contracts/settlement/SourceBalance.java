@@ -53,10 +53,12 @@ public record SourceBalance(Charters charters, State state) {
       ZoneAccount account = state.zoneAccount(window, aggregator).get();
       complete &= account.hasTotals() && account.getTotals().getMissing() == 0;
       Charter charter = charters.at(window);
-      for (double kw : state.field().nonMembersKw(charter, window, charter.zoneOf(aggregator))) {
-        gapKwh -= hours * kw;
-        movedKwh += hours * Math.abs(kw);
-      }
+      double nonMembersKwh =
+          hours
+              * Doubles.sum(
+                  state.field().nonMembersKw(charter, window, charter.zoneOf(aggregator)));
+      gapKwh -= nonMembersKwh;
+      movedKwh += Math.abs(nonMembersKwh);
       for (IntervalTotals sums : account.getTotals().getIntervalsList()) {
         gapKwh -= Sharing.kwh(sums.getImportMwh() - sums.getExportMwh());
         movedKwh += Sharing.kwh(Math.max(sums.getImportMwh(), sums.getExportMwh()));

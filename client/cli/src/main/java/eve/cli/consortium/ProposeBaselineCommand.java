@@ -4,15 +4,20 @@ import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import eve.cli.console.Output;
 import eve.crypto.Role;
+import eve.formats.BadInputException;
+import eve.genesis.Charter;
 import eve.network.consortium.MotionText;
 import eve.sdk.Admin;
 import eve.sdk.EveClient;
+import eve.sdk.internal.Spelling;
 import eve.verification.Commissioning;
 import eve.wire.Baseline;
 import eve.wire.Baselines;
 import eve.wire.Proposal;
 import eve.wire.Resolution;
 import eve.wire.ZoneBaseline;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Optional;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -29,6 +34,12 @@ import picocli.CommandLine.Option;
 final class ProposeBaselineCommand implements Runnable {
   @Option(names = "--off", description = "Expect no use past the meters again.")
   private boolean off;
+
+  @Option(
+      names = "--without",
+      paramLabel = "aggK",
+      description = "Leave this zone as it is. May be repeated.")
+  private List<String> without = new ArrayList<>();
 
   @Mixin private final Ballot ballot = new Ballot();
 
@@ -71,6 +82,14 @@ final class ProposeBaselineCommand implements Runnable {
                   .orElse(0)
               + ". Only windows count in which a zone's boundaries and nearly all its members were read.");
     }
+    List<String> zones =
+        known.getLearnt().getZonesList().stream()
+            .map(zone -> Charter.nameOf(zone.getZone()))
+            .toList();
+    if (!zones.containsAll(without)) {
+      throw new BadInputException(
+          "--without takes a zone's aggregator. " + Spelling.choices(zones));
+    }
     Output output = ballot.output;
     Baseline.Builder chosen = Baseline.newBuilder();
     for (ZoneBaseline learnt : known.getLearnt().getZonesList()) {
@@ -79,6 +98,10 @@ final class ProposeBaselineCommand implements Runnable {
               .filter(zone -> zone.getZone() == learnt.getZone())
               .findFirst();
       voted.ifPresent(zone -> output.line("In force: %s.", MotionText.of(zone)));
+      if (without.contains(Charter.nameOf(learnt.getZone()))) {
+        voted.ifPresent(chosen::addZones);
+        continue;
+      }
       if (learnt.getHoursCount() == 0) {
         output.progress(
             "Zone %d stays as it is: only %d days are known of some hour.",

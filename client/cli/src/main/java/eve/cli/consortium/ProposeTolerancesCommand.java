@@ -51,6 +51,13 @@ final class ProposeTolerancesCommand implements Runnable {
   private Optional<Double> voltage = Optional.empty();
 
   @Option(
+      names = "--commissioning-days",
+      paramLabel = "DAYS",
+      description =
+          "For how long a new zone without a baseline is not accused of shading (usually 7).")
+  private Optional<Double> days = Optional.empty();
+
+  @Option(
       names = "--sensors",
       paramLabel = "FILE",
       description = "A sensors.csv with clock_s or step_kwh for those that differ.")
@@ -71,6 +78,7 @@ final class ProposeTolerancesCommand implements Runnable {
     step.ifPresent(tolerances::setStepKwh);
     loss.ifPresent(tolerances::setLossError);
     voltage.ifPresent(tolerances::setLeastSigmaVPu);
+    days.ifPresent(tolerances::setCommissioningDays);
     zones.map(TextFile::read).map(FieldColumns::lossErrors).ifPresent(tolerances::addAllZones);
     try (EveClient client = ballot.as.connect(Role.ADMIN)) {
       Ballot.require(Ballot.protocol(client).allowsForTheField(), "A tolerance");

@@ -103,7 +103,15 @@ public final class MotionText {
             kw.getMin(),
             kw.getMax(),
             zone.getHoursList().stream().mapToDouble(ZoneBaseline.Hour::getSigmaKw).max().orElse(0),
-            zone.getBesideNonMembers() ? ", beside the non-members' posted sum" : "");
+            zone.getBesideNonMembers()
+                ? String.format(
+                    Locale.ROOT,
+                    ", beside the non-members' posted sum, or %.2f kW where that is lacking",
+                    zone.getHoursList().stream()
+                        .mapToDouble(ZoneBaseline.Hour::getNonMembersKw)
+                        .average()
+                        .orElse(0))
+                : "");
   }
 
   public static String of(GridPricingChange change) {
