@@ -146,10 +146,21 @@ final class BoundaryVote {
     }
     List<Samples> believed = disputed ? heldBy(meters, Sensors.SEALED) : kept;
     boolean cut = disputed && believed.isEmpty();
-    AgreedBoundary.Builder vote = AgreedBoundary.newBuilder().setAgreed(errors.fuse(believed));
+    List<Samples> above = heldBy(meters, upstream);
+    List<Samples> below = heldBy(meters, zone);
+    AgreedBoundary.Builder vote =
+        AgreedBoundary.newBuilder()
+            .setAgreed(errors.fuse(believed))
+            .setDifferenceKwh(differenceKwh(above, below));
+    if (allowances != null && disputed && (above.isEmpty() || below.isEmpty())) {
+      vote.setOneSided(true)
+          .setDifferenceKwh(
+              differenceKwh(
+                  above.isEmpty() ? believed : above, below.isEmpty() ? believed : below));
+    }
     if (allowances != null) {
       vote.setAgreed(errors.complete(vote.getAgreed(), believed))
-          .setSoleMeter(soleOf(believed))
+          .addAllBelievedMeters(ids(believed))
           .addAllOpposedMeters(opposed(meters, believed));
     }
     return vote.setBus(feeder.id(head))
@@ -160,7 +171,6 @@ final class BoundaryVote {
                 && upstream > 0
                 && !zones.get(upstream - 1).getSilent()
                 && !zones.get(zone - 1).getSilent())
-        .setDifferenceKwh(differenceKwh(heldBy(meters, upstream), heldBy(meters, zone)))
         .build();
   }
 
@@ -178,13 +188,13 @@ final class BoundaryVote {
     AgreedBoundary.Builder side = vote.toBuilder().setOwn(own);
     if (allowances != null) {
       side.setOwn(held.isEmpty() ? agreed : errors.complete(side.getOwn(), held))
-          .setSoleMeter(vote.getCut() ? soleOf(held) : vote.getSoleMeter());
+          .addAllBelievedMeters(vote.getCut() ? ids(held) : List.of());
     }
     return side.setAgreed(vote.getCut() ? side.getOwn() : agreed).build();
   }
 
-  private static String soleOf(List<Samples> meters) {
-    return meters.size() == 1 ? meters.get(0).sensor().getId() : "";
+  private static List<String> ids(List<Samples> meters) {
+    return meters.stream().map(meter -> meter.sensor().getId()).toList();
   }
 
   private List<String> opposed(List<Samples> meters, List<Samples> believed) {

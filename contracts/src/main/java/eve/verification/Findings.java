@@ -83,7 +83,7 @@ final class Findings {
   private void explain(Group failing) {
     Optional<AgreedBoundary> turned = Miswiring.reversed(failing);
     if (turned.isPresent()) {
-      reversed.put(turned.get().getBus(), List.of(turned.get().getSoleMeter()));
+      reversed.put(turned.get().getBus(), turned.get().getBelievedMetersList());
       failing.zones().forEach(zone -> findings.put(zone, Finding.MISWIRED));
       return;
     }

@@ -117,6 +117,7 @@ final class Judge {
                 .setBus(head.getBus())
                 .setDisputedKwh(head.getDifferenceKwh())
                 .setCut(head.getCut())
+                .setOneSided(head.getOneSided())
                 .build());
       }
     }

@@ -86,7 +86,7 @@ final class Miswiring {
             .toArray());
   }
 
-  /** The boundary of a failing group whose one meter would balance it with its sign turned. */
+  /** The boundary of a failing group whose meters would balance it with their sign turned. */
   static Optional<AgreedBoundary> reversed(Group group) {
     for (WindowAccount account : group.accounts()) {
       for (int k = 0; k < account.boundaries().size(); k++) {
@@ -97,8 +97,7 @@ final class Miswiring {
                     .mapToDouble(t -> account.inflowKw(boundary, t))
                     .toArray());
         double score = Doubles.square((group.missingKw() - 2 * inflowKw) / group.sigmaKw());
-        if (!account.view().getBoundaries(k).getSoleMeter().isEmpty()
-            && score <= WindowAccount.OWN_STORY_SCORE
+        if (score <= WindowAccount.OWN_STORY_SCORE
             && IMPROVEMENT * score < Doubles.square(group.score())) {
           return Optional.of(account.view().getBoundaries(k));
         }

@@ -304,6 +304,7 @@ class FieldTest {
                 .setLastWindow(3)
                 .setWindows(2)
                 .setUnaccounted(2)
+                .addSuspectBuses(3)
                 .build());
 
     assertThat(end("admin2", 2, "nothing")).isEqualTo(Code.FORBIDDEN);

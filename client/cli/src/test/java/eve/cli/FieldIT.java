@@ -63,7 +63,9 @@ class FieldIT {
     assertThat(eve("status", dir).out()).contains("agg2 awaits an inspection since window 1");
     assertThat(eve("inspect", "--as", utility).out())
         .contains(
-            "Open: agg2, listed in 2 of the windows 1 to 2", "its clock looks 10 minutes late");
+            "Open: agg2, listed in 2 of the windows 1 to 2",
+            "its clock looks 10 minutes late",
+            "others contradict: b3-down");
     assertThat(eve("inspect", "--as", own, "agg2", "--found", "nothing").err())
         .contains("cannot end its own inspection");
     assertThat(eve("inspect", "--as", utility, "agg2", "--found", "End stamps, 100%s").out())

@@ -41,6 +41,7 @@ public record InspectionRecord(State state) {
               .getOrDefault(
                   zone, Inspection.newBuilder().setZone(zone).setFirstWindow(window).build())
               .toBuilder();
+      addEvidence(inspection, charter, verdict);
       inspection
           .setLastWindow(window)
           .setWindows(inspection.getWindows() + 1)
@@ -59,6 +60,26 @@ public record InspectionRecord(State state) {
           .inspections()
           .update(all -> all.toBuilder().clearOpen().addAllOpen(open.values()).build());
     }
+  }
+
+  private static void addEvidence(Inspection.Builder inspection, Charter charter, Verdict verdict) {
+    int zone = inspection.getZone();
+    inspection
+        .clearOutvotedSensors()
+        .addAllOutvotedSensors(
+            verdict.getOutvotedSensorsList().stream()
+                .filter(id -> charter.sensor(id).orElseThrow().getHolder() == zone)
+                .toList())
+        .clearSuspectBuses()
+        .addAllSuspectBuses(
+            verdict.getSuspectBusesList().stream()
+                .filter(bus -> charter.isLoadBus(Charter.nameOf(zone), bus))
+                .toList())
+        .clearListedWith()
+        .addAllListedWith(
+            verdict.getInspectZonesList().stream().filter(other -> other != zone).toList())
+        .setAccused(
+            verdict.getAccusedList().stream().anyMatch(accused -> accused.getZone() == zone));
   }
 
   /** Takes a zone off the list, on the word of another organisation's admin. */

@@ -40,7 +40,9 @@ public record VerdictEffects(
     }
     new InspectionRecord(state).note(window, charters.at(window), judgement.getVerdict());
     for (Verdict.Dispute dispute : judgement.getVerdict().getBetweenList()) {
-      takeBonds(window, dispute);
+      if (!dispute.getOneSided()) {
+        takeBonds(window, dispute);
+      }
     }
     for (Verdict.Accusation accusation : judgement.getVerdict().getAccusedList()) {
       if (accusation.getReason() == Verdict.Accusation.Reason.BAD_MESSAGE) {

@@ -15,7 +15,9 @@ import eve.wire.Inspection;
 import eve.wire.Inspections;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
+import java.util.List;
 import java.util.Locale;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -100,12 +102,32 @@ public final class InspectCommand implements Runnable {
         one.getLastWindow(),
         client.startOf(one.getFirstWindow()),
         one.getUnaccounted());
+    if (one.getAccused()) {
+      output.line("  It is accused. 'eve proposals' shows any fine that waits for your vote.");
+    }
+    list("Its meters that others contradict", one.getOutvotedSensorsList());
+    list("Buses to look at first", one.getSuspectBusesList());
+    if (one.getUnaccounted() == 0) {
+      output.line(
+          "  Its readings do not add up, but no energy need be missing. Check its clocks, and that each customer is on record at the right bus.");
+      list(
+          "The fault may be shared with",
+          one.getListedWithList().stream().map(Charter::nameOf).toList());
+    }
     if (one.getClockLateSeconds() != 0) {
       output.line("  Hint: %s.", VerdictWords.clock(one.getClockLateSeconds()));
     }
     one.getReversedSensorsList()
         .forEach(sensor -> output.line("  %s.", VerdictWords.reversed(sensor)));
     entry(one, json);
+  }
+
+  private void list(String title, List<?> items) {
+    if (!items.isEmpty()) {
+      output.line(
+          "  %s: %s.",
+          title, items.stream().map(String::valueOf).collect(Collectors.joining(", ")));
+    }
   }
 
   private static ObjectNode entry(Inspection one, ArrayNode json) {
@@ -115,6 +137,9 @@ public final class InspectCommand implements Runnable {
         .put("last_window", one.getLastWindow())
         .put("windows", one.getWindows())
         .put("unaccounted_windows", one.getUnaccounted())
+        .put("accused", one.getAccused())
+        .putPOJO("suspect_buses", List.copyOf(one.getSuspectBusesList()))
+        .putPOJO("outvoted_sensors", List.copyOf(one.getOutvotedSensorsList()))
         .put("clock_late_seconds", one.getClockLateSeconds())
         .putPOJO("reversed_sensors", one.getReversedSensorsList().stream().toList());
   }

@@ -79,6 +79,10 @@ final class ProposeTolerancesCommand implements Runnable {
     loss.ifPresent(tolerances::setLossError);
     voltage.ifPresent(tolerances::setLeastSigmaVPu);
     days.ifPresent(tolerances::setCommissioningDays);
+    if (tolerances.getLossError() > 3 || tolerances.getStepKwh() > 1) {
+      ballot.output.progress(
+          "These are so wide that little theft will show. --loss-error is a share, so 20%% is 0.2; and 10 Wh is --step-kwh 0.01.");
+    }
     zones.map(TextFile::read).map(FieldColumns::lossErrors).ifPresent(tolerances::addAllZones);
     try (EveClient client = ballot.as.connect(Role.ADMIN)) {
       Ballot.require(Ballot.protocol(client).allowsForTheField(), "A tolerance");

@@ -10,6 +10,7 @@ import eve.billing.Sharing;
 import eve.billing.Tally;
 import eve.cli.console.Amounts;
 import eve.cli.console.LocalTimes;
+import eve.cli.console.VerdictWords;
 import eve.crypto.CryptoException;
 import eve.formats.table.CsvWriter;
 import eve.genesis.Charter;
@@ -82,7 +83,8 @@ final class ExportTables {
           "suspect_buses",
           "local_start",
           "inspect_zones",
-          "unchecked_zones");
+          "unchecked_zones",
+          "smallest_theft_kw");
   private final CsvWriter dispatch =
       new CsvWriter(
           "window",
@@ -229,7 +231,8 @@ final class ExportTables {
           words(verdict.getSuspectBusesList()),
           local(window, 0),
           words(verdict.getInspectZonesList()),
-          words(verdict.getUncheckedZonesList()));
+          words(verdict.getUncheckedZonesList()),
+          words(verdict.getSightsList().stream().map(VerdictWords::kw).toList()));
     }
   }
 

@@ -81,6 +81,10 @@ final class MeterImportCommand implements Callable<Integer> {
       if (report.count(ImportReport.Fate.DIFFERENT) > 0) {
         output.line("If the file is right, send it again with --correct.");
       }
+      if (readings.cameAfterAVerdict()) {
+        output.progress(
+            "Some values of sensors or of non-members came after their windows were verified. Those verdicts stand.");
+      }
       if (!report.hasReadings()) {
         output.progress(
             "None of the file's readings is on the ledger, which begins at %s.", client.startOf(1));

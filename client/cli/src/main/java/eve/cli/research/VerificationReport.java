@@ -143,7 +143,7 @@ final class VerificationReport {
   private void printZones(Output output) {
     output.line("");
     output.line(
-        "Zone   Inflow kWh   Metered kWh   Estimated kWh   Loss kWh   Unaccounted kWh   Smallest theft seen, kW");
+        "Zone   Inflow kWh   Metered kWh   Estimated kWh   Loss kWh   Unaccounted kWh   Blind to theft below kW");
     for (ZoneJudgement zone : result.zones()) {
       Function<List<Double>, String> known =
           kwh -> zone.getSilent() ? "" : String.format(Locale.ROOT, "%.2f", sum(kwh));

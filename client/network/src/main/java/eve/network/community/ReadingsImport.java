@@ -10,6 +10,7 @@ import eve.formats.community.IntervalSpan;
 import eve.formats.community.OperatorFile;
 import eve.formats.community.ReadingStore;
 import eve.genesis.Calendar;
+import eve.genesis.CommunityRules;
 import eve.ledger.Limits;
 import eve.network.community.ImportReport.Fate;
 import eve.numeric.Doubles;
@@ -69,6 +70,11 @@ public final class ReadingsImport {
   private final Map<String, Fate[]> fates = new HashMap<>();
 
   private final Map<String, BitSet> missing = new TreeMap<>();
+
+  /** The last window whose verdict no reading changes any more. */
+  private final long judgedThrough;
+
+  private boolean lateSensors;
   private Instant earliest = Instant.MAX;
   private Instant latest = Instant.MIN;
 
@@ -86,6 +92,10 @@ public final class ReadingsImport {
     Optional<CommunityTerms> terms = CommunityLedger.findTerms(client);
     metered = terms.isPresent();
     zone = CommunityLedger.zone(client);
+    judgedThrough =
+        CommunityRules.hasFeederModel(calendar.rules())
+            ? client.progress().join().getVerifiedThrough()
+            : 0;
     points = new MeteringPoints(client, terms);
     points
         .holders()
@@ -181,12 +191,18 @@ public final class ReadingsImport {
       complete &= change.complete();
       if (change.isNeeded()) {
         last.addSensorsBuilder().setSensor(sensor.id()).addAllPKw(change.powerKw());
+        lateSensors |= metered && window <= judgedThrough;
       }
     }
     last.setComplete(metered && complete && !posted.isComplete());
     if (last.getMembersCount() + last.getSensorsCount() > 0 || last.getComplete()) {
       send(window, posts);
     }
+  }
+
+  /** Tells whether a sensor's value or a sum of non-members was posted after its verdict. */
+  public boolean cameAfterAVerdict() {
+    return lateSensors;
   }
 
   /** Accounts for every row, once the windows are posted. */

@@ -114,6 +114,8 @@ class FieldVerificationTest {
   @ValueSource(
       strings = {
         "b8-down:",
+        "b8-down,b8-up:",
+        "b8-down,b8-sealed,b8-up:",
         "b8-sealed:",
         "b8-down:up",
         "b8-sealed:up",
@@ -128,17 +130,18 @@ class FieldVerificationTest {
     readings
         .keySet()
         .removeIf(other -> other.matches("b\\d+-(" + setting.substring(id.length() + 1) + ")"));
-    readings.compute(
-        id,
+    readings.replaceAll(
         (key, read) ->
-            read.toBuilder()
-                .clearPKw()
-                .clearQKvar()
-                .addAllPKw(read.getPKwList().stream().map(kw -> -kw).toList())
-                .addAllQKvar(read.getQKvarList().stream().map(kvar -> -kvar).toList())
-                .build());
+            !id.contains(key)
+                ? read
+                : read.toBuilder()
+                    .clearPKw()
+                    .clearQKvar()
+                    .addAllPKw(read.getPKwList().stream().map(kw -> -kw).toList())
+                    .addAllQKvar(read.getQKvarList().stream().map(kvar -> -kvar).toList())
+                    .build());
     Verdict verdict = verdict(readings);
-    assertThat(verdict.getReversedSensorsList()).containsExactly(id);
+    assertThat(verdict.getReversedSensorsList()).containsExactly(id.split(","));
     assertThat(verdict.getAccusedList()).isEmpty();
     assertThat(verdict.getUnaccountedZonesList()).isEmpty();
   }
@@ -151,6 +154,21 @@ class FieldVerificationTest {
     assertThat(verdict.getInspectZonesList()).containsExactly(1, 2, 3);
     assertThat(verdict.getSights(2).getBalancedWithList()).containsExactly(1, 2);
     assertThat(verdict.getSights(2).getSmallestTheftKw()).isLessThan(3);
+  }
+
+  @Test
+  void disputeWithTheSealedMeterAloneStatesItsDifference() {
+    Map<String, Readings> readings = window(0, new MeterCheat.Shade(2, 0.3, true));
+    double differenceKwh =
+        (Doubles.sum(readings.get("b8-sealed").getPKwList())
+                - Doubles.sum(readings.get("b8-down").getPKwList()))
+            / 6;
+    readings.remove("b8-up");
+    assertThat(verdict(readings).getBetweenList())
+        .singleElement()
+        .matches(
+            dispute ->
+                dispute.getOneSided() && Math.abs(dispute.getDisputedKwh() - differenceKwh) < 1e-9);
   }
 
   @Test
