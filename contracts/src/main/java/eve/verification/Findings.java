@@ -104,8 +104,9 @@ final class Findings {
   private void weighOwnStory(WindowAccount agreed, boolean inDispute, boolean vouches) {
     int zone = agreed.zone();
     WindowAccount own = agreed.own(metering);
-    int late = Miswiring.lateIntervals(agreed, own);
     boolean outvoted = agreed.view().getOutvoted();
+    int late =
+        Miswiring.lateIntervals(agreed, own, outvoted || inDispute || of(zone) != Finding.BALANCED);
     boolean addsUp =
         of(zone) == Finding.UNACCOUNTED && (outvoted || inDispute) && agreed.addsUpBy(own);
     if (addsUp && outvoted && vouches && Shading.isProved(agreed, own, late != 0)) {

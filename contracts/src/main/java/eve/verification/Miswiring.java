@@ -21,7 +21,7 @@ final class Miswiring {
 
   private static final double IMPROVEMENT = 10;
 
-  /** Readings that fit better than this need no explanation. */
+  /** In a zone that is in trouble anyway, a shift is sought for a misfit as small as this. */
   private static final double MISFITTING_SCORE = 3;
 
   private Miswiring() {}
@@ -31,7 +31,8 @@ final class Miswiring {
    * ones, or else its members' behind its inflow. Negative if they lead, and 0 unless one shift
    * fits.
    */
-  static int lateIntervals(WindowAccount agreed, WindowAccount own) {
+  static int lateIntervals(WindowAccount agreed, WindowAccount own, boolean troubled) {
+    double least = troubled ? MISFITTING_SCORE : agreed.view().getThreshold();
     Traces traces =
         agreed.view().getAllowance().getEarlier().toBuilder().mergeFrom(agreed.traces(own)).build();
     int intervals = agreed.lossKw().length;
@@ -40,6 +41,7 @@ final class Miswiring {
             traces.getAgreedKwList(),
             traces.getOwnKwList(),
             intervals,
+            least,
             t -> agreed.sigmas().inflowVariance(t) + own.sigmas().inflowVariance(t));
     return lag != 0
         ? lag
@@ -47,6 +49,7 @@ final class Miswiring {
             traces.getLeftKwList(),
             traces.getTakenKwList(),
             intervals,
+            least,
             t ->
                 agreed.sigmas().balanceVariance(t)
                     + Doubles.square(ZoneBalance.LOSS_SIGMA_SHARE * agreed.lossKw()[t]));
@@ -54,13 +57,17 @@ final class Miswiring {
 
   /** Both series end with this window's intervals. */
   private static int lag(
-      List<Double> reference, List<Double> tested, int intervals, IntToDoubleFunction variances) {
+      List<Double> reference,
+      List<Double> tested,
+      int intervals,
+      double least,
+      IntToDoubleFunction variances) {
     double variance = Doubles.mean(IntStream.range(0, intervals).mapToDouble(variances).toArray());
     double unshifted = meanSquare(reference, tested, 0, intervals) / variance;
     double best = Double.POSITIVE_INFINITY;
     double second = Double.POSITIVE_INFINITY;
     int lag = 0;
-    int most = unshifted > MISFITTING_SCORE ? tested.size() - LEAST_OVERLAP : 0;
+    int most = unshifted > least ? tested.size() - LEAST_OVERLAP : 0;
     for (int shift = -most; shift <= most; shift++) {
       double score =
           (shift > 0

@@ -23,6 +23,9 @@ final class Shading {
   private static final int SPANS = 24;
   private static final double HIDDEN_RATIO = 1.5;
 
+  /** A calibration error adds up as shading does, so each window is forgiven this much. */
+  private static final double CALIBRATION_SIGMAS = 2;
+
   /** A thief and a faulty boundary meter cancel only by chance, so their story often fails. */
   private static final int MOST_UNBALANCED_SPANS = 3;
 
@@ -104,7 +107,8 @@ final class Shading {
     }
     ZoneHistory.Span.Builder span = next.getSpansBuilder(next.getSpansCount() - 1);
     span.setWindows(span.getWindows() + 1)
-        .setHiddenKw(span.getHiddenKw() + agreedKw - ownKw)
+        .setHiddenKw(
+            span.getHiddenKw() + agreedKw - ownKw - CALIBRATION_SIGMAS * own.inflowSigmaKw())
         .setLeastKw(Math.min(span.getLeastKw(), Math.min(agreedKw, ownKw)))
         .setMostKw(Math.max(span.getMostKw(), Math.max(agreedKw, ownKw)))
         .setUnbalanced(span.getUnbalanced() + (agreed.addsUpBy(own) ? 0 : 1))

@@ -87,6 +87,15 @@ record WindowAccount(
     return netKw;
   }
 
+  /** The sigma of the mean net inflow. */
+  double inflowSigmaKw() {
+    return Math.sqrt(
+        Doubles.sum(
+            boundaries.stream()
+                .mapToDouble(values -> Doubles.square(values.getMeanSigmaKw()))
+                .toArray()));
+  }
+
   /** What the net inflow leaves for the members, after the loss and the unmetered use. */
   double[] leftKw() {
     double[] leftKw = Doubles.plus(netInflowKw(), -1, lossKw);

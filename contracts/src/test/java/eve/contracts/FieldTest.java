@@ -152,6 +152,20 @@ class FieldTest {
   }
 
   @Test
+  void smallErrorOfCalibrationDoesNotAddUpToShading() {
+    commissionFor(0);
+    double[] flat = {30, 30};
+    double[] low = {29.3, 29.3};
+    for (int window = 0; window < 24; window++) {
+      feeder.play(flat, low, low);
+    }
+    double[] lateOnARamp = {25, 25};
+    Verdict verdict = feeder.play(flat, lateOnARamp, lateOnARamp);
+    assertThat(verdict.getInspectZonesList()).containsExactly(2);
+    assertThat(verdict.getAccusedList()).isEmpty();
+  }
+
+  @Test
   void clockThatJumpsByTwoHoursAtAnyTimeIsNeverAccused() {
     commissionFor(0);
     for (int window = 0; window < 150; window++) {
