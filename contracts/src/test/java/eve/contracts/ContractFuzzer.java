@@ -13,6 +13,7 @@ import eve.genesis.MarketRules;
 import eve.ledger.Execution;
 import eve.ledger.SignedRead;
 import eve.ledger.Transaction;
+import eve.verification.FieldTolerances;
 import eve.wire.Admission;
 import eve.wire.AdmmPost;
 import eve.wire.AdmmRoundPost;
@@ -69,6 +70,7 @@ public final class ContractFuzzer {
           MarketRules.defaults().toBuilder()
               .setRoundTimeoutSeconds(2)
               .setAuditOneIn(1)
+              .setTolerances(FieldTolerances.NONE)
               .setVerificationMethod("admm"));
   private static final List<String> ZONES = List.of("agg1", "agg2", "agg3");
   private static final List<Stage> STAGES = new ArrayList<>();
