@@ -60,7 +60,7 @@ public final class TheftFloor {
       reports.put(zone, report.build());
     }
     Agreement agreement =
-        Witness.agree(metering, new Allowances(tolerances, Map.of()), reports, readings);
+        Witness.agree(metering, new Allowances(tolerances, new TreeMap<>()), reports, readings);
     groups =
         Group.of(
             feeder,

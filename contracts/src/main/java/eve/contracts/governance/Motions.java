@@ -3,7 +3,6 @@ package eve.contracts.governance;
 import static eve.contracts.state.Refusal.require;
 
 import eve.contracts.account.Money;
-import eve.contracts.record.FieldRecord;
 import eve.contracts.settlement.MeteredAccounts;
 import eve.contracts.state.Charters;
 import eve.contracts.state.Refusal;
@@ -44,9 +43,8 @@ public record Motions(
     switch (resolution.getKindCase()) {
       case COMMUNITY -> amending.changeCommunity(resolution.getCommunity());
       case GRID_PRICING -> amending.changeGridPricing(resolution.getGridPricing());
-      case TOLERANCES ->
-          new FieldRecord(charters, state).changeTolerances(resolution.getTolerances());
-      case BASELINE -> new FieldRecord(charters, state).changeBaseline(resolution.getBaseline());
+      case TOLERANCES -> new Allowing(charters, state).changeTolerances(resolution.getTolerances());
+      case BASELINE -> new Allowing(charters, state).changeBaseline(resolution.getBaseline());
       case NEW_KEYS -> {
         holders(resolution.getNewKeys());
         resolution.getNewKeys().getCertificatesList().forEach(membership::replaceKeys);
