@@ -115,16 +115,7 @@ class PruningIT {
             1,
             84,
             LiveMarket.rules().setDisputeWindows(1),
-            plan ->
-                new Consortium(
-                    new Plan(
-                        plan.grid(),
-                        plan.sensors(),
-                        plan.rules().toBuilder().clearTolerances().build(),
-                        plan.clock(),
-                        plan.start(),
-                        plan.ports()),
-                    new Protocol(version)))) {
+            plan -> new Consortium(plan, new Protocol(version)))) {
       market
           .prosumer(Consortium.GRID)
           .bid(1, Prosumer.UNTIL_REPLACED, GridSupply.builder().pricePerKwh(0.2).build())

@@ -21,11 +21,13 @@ import eve.simulator.grid.GridSimulator;
 import eve.simulator.grid.SensorNoise;
 import eve.simulator.population.Draws;
 import eve.simulator.population.Flow;
+import eve.verification.FieldTolerances;
 import eve.wire.Enrolee;
 import eve.wire.Joining;
 import eve.wire.MarketTerms;
 import eve.wire.Readings;
 import eve.wire.Receipt;
+import eve.wire.Resolution;
 import eve.wire.Rules;
 import eve.wire.SensorSpec;
 import eve.wire.Statement;
@@ -157,10 +159,30 @@ public final class Community {
             steps.add(last.thenCompose(enrolled -> bank.fund(funds)));
           }
         });
-    if (scenario.field()) {
-      new Field(scenario).commission(consortium, shared);
-    }
+    commission();
     awaitAll(steps.stream());
+  }
+
+  /**
+   * In the field the admins accept a baseline, and otherwise they state that the model is exact.
+   * That is a vote, since the first release's programs could not read it in genesis.
+   */
+  private void commission() {
+    if (!scenario.hasFeederModel()
+        || !consortium.network().foundingProtocol().allowsForTheField()) {
+      return;
+    }
+    Resolution.Builder resolution =
+        scenario.field()
+            ? Resolution.newBuilder().setBaseline(new Field(scenario).baseline(charter))
+            : Resolution.newBuilder().setTolerances(FieldTolerances.NONE);
+    Admin utility = new Admin(shared.as(consortium.admin(Charter.UTILITY)));
+    long proposal = utility.propose(resolution.build()).join();
+    int others = 2 * charter.organisations().size() / 3;
+    awaitAll(
+        charter.zoneAggregators().stream()
+            .limit(others)
+            .map(name -> new Admin(shared.as(consortium.admin(name))).approve(proposal)));
   }
 
   /** Places every bid, and returns the market that they make. */

@@ -2,9 +2,6 @@ package eve.simulator.demo;
 
 import eve.aggregator.verification.ZoneVerifier;
 import eve.genesis.Charter;
-import eve.network.Consortium;
-import eve.sdk.Admin;
-import eve.sdk.EveClient;
 import eve.simulator.grid.FieldMemory;
 import eve.simulator.grid.FieldSimulator;
 import eve.simulator.grid.GridSimulator;
@@ -14,7 +11,6 @@ import eve.simulator.population.SimulatedAsset;
 import eve.verification.Commissioning;
 import eve.wire.Baseline;
 import eve.wire.Readings;
-import eve.wire.Resolution;
 import eve.wire.ZoneReport;
 import java.util.HashMap;
 import java.util.List;
@@ -55,20 +51,8 @@ final class Field {
     return new FieldSimulator(installation, scenario.sensors(), loads);
   }
 
-  /** Has the admins vote for the baseline of a simulated week before any member was connected. */
-  void commission(Consortium consortium, EveClient shared) {
-    Charter charter = new Charter(consortium.network());
-    Admin utility = new Admin(shared.as(consortium.admin(Charter.UTILITY)));
-    long proposal =
-        utility.propose(Resolution.newBuilder().setBaseline(learn(charter)).build()).join();
-    for (String name : charter.zoneAggregators()) {
-      if (!utility.proposals(proposal - 1).join().isEmpty()) {
-        new Admin(shared.as(consortium.admin(name))).approve(proposal).join();
-      }
-    }
-  }
-
-  private Baseline learn(Charter charter) {
+  /** That of a simulated week before any member was connected. */
+  Baseline baseline(Charter charter) {
     FieldSimulator empty =
         new FieldSimulator(installation, charter.genesis().getSensorsList(), loads);
     FieldMemory memory = new FieldMemory(charter.metering());

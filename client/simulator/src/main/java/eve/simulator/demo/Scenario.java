@@ -11,7 +11,6 @@ import eve.simulator.population.Draws;
 import eve.simulator.population.Population;
 import eve.simulator.population.SimulatedAsset;
 import eve.simulator.population.Tariff;
-import eve.verification.FieldTolerances;
 import eve.wire.ClockKind;
 import eve.wire.MarketTerms;
 import eve.wire.Rules;
@@ -157,12 +156,11 @@ public record Scenario(
   }
 
   Plan plan(List<Integer> ports) {
-    // A network in the field states no tolerances, and so gets the usual ones.
-    boolean exact = hasFeederModel() && !field && !rules.hasTolerances();
+
     return new Plan(
         feeder,
         flowSensors(),
-        exact ? rules.toBuilder().setTolerances(FieldTolerances.NONE).build() : rules,
+        rules,
         ClockKind.STEPPED,
         start.minusMillis(new Calendar(0, rules).lengthMillis()),
         ports);
