@@ -50,7 +50,7 @@ class FeederCommunityIT {
           .forEach(
               name ->
                   assertThat(
-                          OfflineRun.eve("approve", "--as", market.folder.admin(name), 1).status())
+                          OfflineRun.eve("approve", "--as", market.folder.admin(name), 2).status())
                       .isZero());
 
       theSupplierPostsAFileThatBeginsBeforeTheChange(market);
