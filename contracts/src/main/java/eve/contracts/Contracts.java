@@ -42,27 +42,13 @@ import java.util.HexFormat;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.BiFunction;
-import java.util.function.BiPredicate;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
-import org.jspecify.annotations.Nullable;
 
 /** EVE's contracts, as a replica runs them. Safe for any thread. */
 public final class Contracts implements Application {
-  private static final StateView NOTHING =
-      new StateView() {
-        @Override
-        public @Nullable ByteString get(ByteString key) {
-          return null;
-        }
-
-        @Override
-        public void scan(
-            ByteString prefix, ByteString from, BiPredicate<ByteString, ByteString> visitor) {}
-      };
-
   private final Charters.Cache cache;
 
   private final Costs costs;
@@ -121,7 +107,7 @@ public final class Contracts implements Application {
     }
     cache = new Charters.Cache(charter);
     costs = new Costs(charter);
-    State state = new State(NOTHING);
+    State state = new State(StateView.EMPTY);
     try {
       router(state, 0).found(founding);
     } catch (Refusal refusal) {
@@ -148,7 +134,7 @@ public final class Contracts implements Application {
     router.clock().beginBlock(timeMillis);
     List<Entry> entries = new ArrayList<>();
     for (Transaction transaction : transactions) {
-      Slot<Result> answered = state.answered().at(transaction.expiryMillis()).at(transaction.id());
+      Slot<Result> answered = answered(state, transaction);
       if (transaction.isTimely(state.timeMillis()) && !answered.exists()) {
         Result result =
             carryOut(
@@ -167,14 +153,26 @@ public final class Contracts implements Application {
     return state.overlay().finish(protocol.version(), entries);
   }
 
+  private static Slot<Result> answered(State state, Transaction transaction) {
+    return state.answered().at(transaction.expiryMillis()).at(transaction.id());
+  }
+
+  @Override
+  public boolean remembers(Transaction transaction, StateView view) {
+    return answered(new State(view), transaction).exists();
+  }
+
   @Override
   public Result query(SignedRead read, StateView view) {
+    WithHistory whole = new WithHistory(view);
     return serve(
         read,
-        view,
-        (state, reader) ->
-            accepted(
-                router(state, 0).answer(reader, request(state, Query.parser(), read.request()))),
+        whole,
+        (state, reader) -> {
+          Query query = request(state, Query.parser(), read.request());
+          whole.requireKept(state, reader, query);
+          return accepted(router(state, 0).answer(reader, query));
+        },
         Refusal::resultOf);
   }
 

@@ -1,7 +1,6 @@
 package eve.contracts;
 
 import com.google.protobuf.ByteString;
-import com.google.protobuf.MessageLite;
 import eve.contracts.account.ZoneAccounts;
 import eve.contracts.record.VerificationReads;
 import eve.contracts.state.Charters;
@@ -16,13 +15,11 @@ import eve.wire.PrunedDispatch;
 import eve.wire.Pruning;
 import eve.wire.WindowRecord;
 import eve.wire.ZoneVerification;
-import java.util.Optional;
-import java.util.function.Consumer;
+import java.util.Map;
 
 /** Prunes each ledger at its own pace, so that an aggregator holds up nobody's but its own. */
 record LedgerPruner(Charters charters, State state, Periods periods, Sweep sweep) {
-  // What the sweep's allowance is charged for copying, and for looking at a window.
-  private static final int COPIED_BYTES_PER_KEY = 1024;
+  /** What the sweep's allowance is charged for looking at a window. */
   private static final int KEYS_PER_WINDOW = 20;
 
   void prune() {
@@ -36,6 +33,7 @@ record LedgerPruner(Charters charters, State state, Periods periods, Sweep sweep
       endBilling(aggregator);
       pruneLocal(aggregator);
     }
+    new Closing(charters, state, sweep).close();
   }
 
   /** Starts at window 1, to end those whose billing protocol 1 gave up without a word. */
@@ -57,7 +55,7 @@ record LedgerPruner(Charters charters, State state, Periods periods, Sweep sweep
       if (state.window(window).get().hasCommunity()) {
         sweep.delete(state.community().lapsedAudits().at(window), ByteString.EMPTY);
       }
-      empty(State.GLOBAL, window, key -> {});
+      emptyUnlessSpent(State.GLOBAL, window);
     }
   }
 
@@ -86,10 +84,12 @@ record LedgerPruner(Charters charters, State state, Periods periods, Sweep sweep
             && !isExamined(window)
             && takeTurn();
         window++) {
-      long leaving = window;
+
       sweep.delete(state.corrections(aggregator).at(window), ByteString.EMPTY);
-      empty(
-          aggregator, window, key -> keepIfDispatch(leaving, aggregator, ByteString.copyFrom(key)));
+      if (!sweep.isSpent()) {
+        keepDispatches(window, aggregator);
+      }
+      emptyUnlessSpent(aggregator, window);
     }
   }
 
@@ -121,16 +121,11 @@ record LedgerPruner(Charters charters, State state, Periods periods, Sweep sweep
             .anyMatch(audit -> audit.getWindow() == window);
   }
 
-  /** Deletes a ledger's share of a window, or as much of it as this block can. */
-  private void empty(String ledger, long window, Consumer<byte[]> leaving) {
-    Slot<Pruning> pruning = state.pruning(ledger);
-    Optional<ByteString> last =
-        sweep.delete(
-            state.working(window).at(ledger), pruning.get().getKey(), key -> true, leaving);
+  /** Drops a ledger's share of a window, unless what must come first has used up this block. */
+  private void emptyUnlessSpent(String ledger, long window) {
     if (!sweep.isSpent()) {
-      pruning.put(pruning.get().toBuilder().clearKey().setThrough(window).build());
-    } else if (last.isPresent()) {
-      pruning.put(pruning.get().toBuilder().setKey(last.get()).build());
+      sweep.drop(state.working(window).at(ledger).key());
+      state.pruning(ledger).update(old -> old.toBuilder().clearKey().setThrough(window).build());
     }
   }
 
@@ -140,26 +135,22 @@ record LedgerPruner(Charters charters, State state, Periods periods, Sweep sweep
     if (!kept.exists()) {
       ZoneVerification own = new VerificationReads(charters, state).zone(window, aggregator);
       if (own.getJudgement().getClaimAccepted()) {
-        keep(kept, own);
+        kept.put(own);
+        sweep.spendOn(own);
       }
     }
   }
 
-  private void keepIfDispatch(long window, String aggregator, ByteString key) {
+  /** A standing bid goes on from a prosumer's last dispatch. */
+  private void keepDispatches(long window, String aggregator) {
+    Slot<Pruning> pruning = state.pruning(aggregator);
     Slot<Charge> dispatches = state.dispatches(window, aggregator);
-    if (key.startsWith(ByteString.copyFrom(dispatches.key()))) {
-      ByteString prosumer = key.substring(dispatches.key().length);
-      keep(
-          state.prunedDispatches(aggregator).at(prosumer),
-          PrunedDispatch.newBuilder()
-              .setWindow(window)
-              .setDispatch(dispatches.at(prosumer).get())
-              .build());
+    for (Map.Entry<ByteString, Charge> kept : sweep.take(dispatches, pruning.get().getKey())) {
+      state
+          .prunedDispatches(aggregator)
+          .at(kept.getKey().substring(dispatches.key().length))
+          .put(PrunedDispatch.newBuilder().setWindow(window).setDispatch(kept.getValue()).build());
+      pruning.put(pruning.get().toBuilder().setKey(kept.getKey()).build());
     }
-  }
-
-  private <V extends MessageLite> void keep(Slot<V> slot, V value) {
-    slot.put(value);
-    sweep.spend(1 + value.getSerializedSize() / COPIED_BYTES_PER_KEY);
   }
 }

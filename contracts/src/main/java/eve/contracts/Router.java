@@ -223,7 +223,7 @@ final class Router {
               .setWindow(query.getWindow().getWindow())
               .build();
       case PROPOSALS -> votes.openAfter(query.getProposals().getValue());
-      case AMENDMENTS -> state.amendments().get();
+      case AMENDMENTS -> amendments();
       case EDITION ->
           state.editions().at(query.getEdition().getWindow()).find().orElseThrow(Refusal::notFound);
       case STATEMENT ->
@@ -283,6 +283,14 @@ final class Router {
       exact.getBalanceBuilder().setId(state.spelling(query.getBalance().getId()));
     }
     return exact.build();
+  }
+
+  private Amendments amendments() {
+    Amendments.Builder all = state.amendments().get().toBuilder();
+    if (state.community().exists()) {
+      all.setFirstMeteredWindow(state.community().lastCleared().get().getValue() + 1);
+    }
+    return all.build();
   }
 
   private SupplierTariff tariff() {

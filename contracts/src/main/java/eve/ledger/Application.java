@@ -29,7 +29,12 @@ public interface Application {
   /** Executes a decided block against the state after the block before it. */
   Execution execute(long height, long timeMillis, List<Transaction> transactions, StateView state);
 
-  /** Answers a query, or refuses it. */
+  /**
+   * Tells whether a state shows that a transaction has had its result. It forgets untimely ones.
+   */
+  boolean remembers(Transaction transaction, StateView state);
+
+  /** Answers a query, or refuses it. Throws {@link NotKept} if the history at hand falls short. */
   Result query(SignedRead read, StateView state);
 
   /** Accepts or refuses a subscription. Asked at its start, and again before each push. */

@@ -158,4 +158,12 @@ public record Protocol(int version) {
   public boolean sealsPastAgain() {
     return version >= 2;
   }
+
+  /**
+   * The state's root is a lattice hash. A section leaves the state in one step, and closed bills
+   * and windows leave it for the history.
+   */
+  public boolean keepsStateBounded() {
+    return version >= 2;
+  }
 }

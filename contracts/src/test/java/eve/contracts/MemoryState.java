@@ -3,6 +3,8 @@ package eve.contracts;
 import com.google.protobuf.ByteString;
 import eve.ledger.Execution;
 import eve.ledger.StateView;
+import java.util.HashMap;
+import java.util.Map;
 import java.util.NavigableMap;
 import java.util.TreeMap;
 import java.util.function.BiPredicate;
@@ -12,10 +14,10 @@ public class MemoryState implements StateView {
   public final NavigableMap<ByteString, ByteString> values =
       new TreeMap<>(ByteString.unsignedLexicographicalComparator());
 
+  public final Map<ByteString, ByteString> history = new HashMap<>();
+
   public void apply(Execution execution) {
-    execution
-        .writes()
-        .forEach((key, value) -> values.compute(key, (same, old) -> value.orElse(null)));
+    execution.applyTo(values, history);
   }
 
   @Override
@@ -31,5 +33,10 @@ public class MemoryState implements StateView {
         return;
       }
     }
+  }
+
+  @Override
+  public ByteString recall(ByteString key) {
+    return history.get(key);
   }
 }

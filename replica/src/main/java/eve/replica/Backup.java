@@ -48,16 +48,27 @@ public final class Backup {
 
   private Backup() {}
 
+  /** Work on a store that stands still. */
+  public interface Use {
+    void on(Path store) throws IOException;
+  }
+
   /** Copies the store to a new folder, checks the copy, and returns its last header. */
   public static Header take(Network network, Path dataDir, Path copy)
       throws IOException, InterruptedException {
+    borrow(dataDir, store -> copyFiles(store, copy));
+    return check(network, copy);
+  }
+
+  /** Lends a stopped replica's store, or a running one's as of some block, for reading. */
+  public static void borrow(Path dataDir, Use use) throws IOException, InterruptedException {
     Path checkpoint =
         DataFolder.checkpoints(dataDir).resolve(HexFormat.of().formatHex(Entropy.bytes(8)));
     long deadline = System.nanoTime() + PATIENCE.toNanos();
     try {
       for (boolean asked = false; !Files.isDirectory(checkpoint); asked = true) {
-        if (copyIfStopped(dataDir, copy)) {
-          return check(network, copy);
+        if (useIfStopped(dataDir, use)) {
+          return;
         }
         if (!asked) {
           Files.createFile(
@@ -70,8 +81,7 @@ public final class Backup {
         }
         Thread.sleep(POLL_MILLIS);
       }
-      copyFiles(checkpoint, copy);
-      return check(network, copy);
+      use.on(checkpoint);
     } finally {
       Files.deleteIfExists(beside(checkpoint, WANTED));
       Files.deleteIfExists(beside(checkpoint, FAILED));
@@ -148,17 +158,10 @@ public final class Backup {
 
   /** Reads all of a copy's files and state, and returns its last header. */
   private static Header read(Network network, Path copy) throws IOException {
-    try (Store store =
-            Store.open(
-                copy,
-                network.id(),
-                () -> {
-                  throw new IllegalStateException("a copy is only read");
-                },
-                Store.Mode.READ_ONLY);
+    try (Store store = Store.read(copy, network.id());
         StateSnapshot state = store.states().newest()) {
-      store.verifyFiles();
-      state.scrub(() -> true);
+      store.files().forEach(store::verify);
+      state.scrub();
       if (store.height() >= store.oldest()) {
         Scrubber.check(new Blocks(network), store, store.height());
       }
@@ -193,14 +196,14 @@ public final class Backup {
   private static void answer(Store store, Path checkpoint) throws IOException {
     try {
       store.checkpoint(checkpoint);
-      LOG.info("a backup is being taken, at block {}", store.height());
+      LOG.info("a backup or an archive is being taken, at block {}", store.height());
     } catch (IOException e) {
       Files.createFile(beside(checkpoint, FAILED));
       throw e;
     }
   }
 
-  private static boolean copyIfStopped(Path dataDir, Path copy) throws IOException {
+  private static boolean useIfStopped(Path dataDir, Use use) throws IOException {
     DataFolder folder;
     try {
       folder = DataFolder.inspect(dataDir);
@@ -208,7 +211,7 @@ public final class Backup {
       return false;
     }
     try (folder) {
-      copyFiles(folder.chain(), copy);
+      use.on(folder.chain());
     }
     return true;
   }

@@ -10,10 +10,12 @@ import eve.replica.ordering.Batch;
 import eve.replica.ordering.Chain;
 import eve.replica.ordering.Request;
 import eve.replica.ordering.VoteLog;
+import eve.replica.store.StateSnapshot;
 import eve.replica.store.Store;
 import eve.wire.Entry;
 import eve.wire.peer.Decision;
 import java.util.List;
+import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Collectors;
 
@@ -69,13 +71,26 @@ final class Committer implements Chain {
   }
 
   @Override
-  public Decision decision(long height) {
-    return store.decision(height);
+  public Optional<Decision> decision(long height) {
+    return store.ifHeld(height, () -> store.decision(height));
   }
 
   @Override
   public boolean isAnswered(Request request) {
-    return blocks.transaction(request).map(Transaction::id).flatMap(store::find).isPresent();
+    return blocks.transaction(request).filter(this::isAnswered).isPresent();
+  }
+
+  /** The state knows it even where the block is not held. */
+  private boolean isAnswered(Transaction transaction) {
+    if (store.find(transaction.id()).isPresent()) {
+      return true;
+    }
+    if (store.oldest() == 1) {
+      return false;
+    }
+    try (StateSnapshot state = store.states().newest()) {
+      return setup.application().remembers(transaction, state);
+    }
   }
 
   @Override

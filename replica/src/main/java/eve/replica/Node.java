@@ -64,6 +64,8 @@ final class Node implements Backend, PeerLinks.Inbox, AutoCloseable {
   private final Worker orderer = worker("ordering");
   private final Worker courier = worker("transfer");
   private final Worker inspector = worker("scrub");
+  private final Worker archiver = worker("archive");
+  private final Optional<Archivist> archivist;
   private final Intake intake;
   private final PeerLinks links;
   private final Gateway gateway;
@@ -107,11 +109,13 @@ final class Node implements Backend, PeerLinks.Inbox, AutoCloseable {
                 world::hears,
                 world::outbound));
     notary = new Notary(network, self, key, store, peers, this::sealed);
+    archivist = setup.settings().retention().map(kept -> new Archivist(setup, kept, store));
     Transfers.Staging staging =
         new Transfers.Staging(
             setup.folder().incoming(),
             setup.settings().snapshotGap(),
-            () -> ended.complete(Optional.empty()));
+            () -> ended.complete(Optional.empty()),
+            () -> archivist.filter(Archivist::hasEnough).isPresent());
     transfers = new Transfers(network, self, store, peers, staging);
     scrubber = new Scrubber(store, blocks, setup.settings().scrubMillis());
     Ports ports =
@@ -141,6 +145,7 @@ final class Node implements Backend, PeerLinks.Inbox, AutoCloseable {
     orderer.start(Ordering.TICK_MILLIS, this::tick, this::step);
     courier.start(Transfers.TICK_MILLIS, transfers::tick, () -> {});
     inspector.start(Scrubber.TICK_MILLIS, this::inspect, () -> {});
+    archivist.ifPresent(each -> archiver.start(Archivist.TICK_MILLIS, each::tick, () -> {}));
     gateway.start(setup.identity(), setup.hooks().clientAddress(self));
     LOG.info(
         "replica {} serves on {} port {}, at block {}",
@@ -153,6 +158,11 @@ final class Node implements Backend, PeerLinks.Inbox, AutoCloseable {
   /** Completes with the fault that ended this node, or with none if a snapshot is staged. */
   CompletableFuture<Optional<Throwable>> ended() {
     return ended;
+  }
+
+  /** Tells, once it is closed, whether its store must outlive the snapshot that replaces it. */
+  boolean holdsRareBlocks() {
+    return transfers.holdsRareBlocks();
   }
 
   private void tick() {
@@ -289,6 +299,8 @@ final class Node implements Backend, PeerLinks.Inbox, AutoCloseable {
         .setNewestProtocolVersion(Protocol.NEWEST.version())
         .setClockMillis(setup.hooks().clock().millis())
         .addAllAbstentions(now.abstentions())
+        .setOldest(store.oldest())
+        .setArchiveTrouble(archivist.map(Archivist::trouble).orElse(""))
         .setTrouble(unavailable().orElseGet(() -> now.trouble(setup)))
         .build();
   }
@@ -300,9 +312,6 @@ final class Node implements Backend, PeerLinks.Inbox, AutoCloseable {
       return Optional.of("it is stopping");
     } else if (behind > Math.min(Bounds.FETCH_BLOCKS, setup.settings().snapshotGap())) {
       return Optional.of(CATCHING_UP + ": " + behind + " blocks behind");
-    } else if (store.oldest() > 1) {
-      // Without them it could not give the first receipt of a transaction that is sent again.
-      return Optional.of(FETCHING_OLD_BLOCKS + (store.oldest() - 1) + " oldest blocks");
     }
     return Optional.empty();
   }
@@ -315,13 +324,15 @@ final class Node implements Backend, PeerLinks.Inbox, AutoCloseable {
   /** Ends every thread, after which the store may be closed. */
   @Override
   public void close() {
-    scrubber.stop();
+    archivist.ifPresent(Archivist::stop);
     orderer.close();
     intake.close();
     courier.close();
     gateway.close();
     links.close();
     inspector.close();
+    archiver.close();
+    scrubber.close();
     transfers.close();
   }
 }

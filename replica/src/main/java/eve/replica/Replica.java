@@ -187,6 +187,11 @@ public final class Replica implements AutoCloseable {
       return false;
     }
     if (fault.isEmpty()) {
+      if (run.node().holdsRareBlocks()) {
+        LOG.warn(
+            "the former store is kept in {}, since peers have dropped some of its blocks",
+            setup.folder().setAside(setup.folder().chain(), "before-snapshot"));
+      }
       setup.folder().adoptIncoming();
     } else if (fault.get() instanceof Damage damage) {
       setAside(damage);

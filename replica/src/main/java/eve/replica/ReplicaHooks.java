@@ -15,14 +15,19 @@ import java.util.Optional;
 public interface ReplicaHooks {
   ReplicaHooks REAL = new ReplicaHooks() {};
 
-  /** The steps of a commit between which a crash matters. */
+  /** The steps of a commit, and of archiving, between which a crash matters. */
   enum Step {
     BEFORE_VOTE_SYNC,
     AFTER_VOTE_SYNC,
     BEFORE_BLOCK_WRITE,
     AFTER_BLOCK_WRITE,
     AFTER_HEADER_SIGNED,
-    BEFORE_RECEIPTS
+    BEFORE_RECEIPTS,
+    /** At each block that is written to an archive, or read back. */
+    ARCHIVING,
+    AFTER_ARCHIVE_WRITE,
+    /** Before each slice of dropping old blocks. */
+    DROPPING
   }
 
   default InstantSource clock() {

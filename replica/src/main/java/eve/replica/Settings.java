@@ -1,13 +1,17 @@
 package eve.replica;
 
+import java.util.Optional;
+
 /**
  * What one replica may choose for itself.
  *
  * @param timeoutMillis how long a leader may be silent while work waits
  * @param snapshotGap an empty replica fetches a snapshot if the chain is longer than this
  * @param scrubMillis how often the whole state is checked against its digest
+ * @param retention none, to keep everything
  */
-public record Settings(long timeoutMillis, long snapshotGap, long scrubMillis) {
+public record Settings(
+    long timeoutMillis, long snapshotGap, long scrubMillis, Optional<Retention> retention) {
   public static final Settings DEFAULT = new Settings(2000, 256, 3_600_000);
 
   public Settings {
@@ -17,5 +21,13 @@ public record Settings(long timeoutMillis, long snapshotGap, long scrubMillis) {
     if (snapshotGap < 1 || snapshotGap > Integer.MAX_VALUE || scrubMillis < 1) {
       throw new IllegalArgumentException("the snapshot gap and scrub interval must be positive");
     }
+  }
+
+  public Settings(long timeoutMillis, long snapshotGap, long scrubMillis) {
+    this(timeoutMillis, snapshotGap, scrubMillis, Optional.empty());
+  }
+
+  public Settings keeping(Retention kept) {
+    return new Settings(timeoutMillis, snapshotGap, scrubMillis, Optional.of(kept));
   }
 }

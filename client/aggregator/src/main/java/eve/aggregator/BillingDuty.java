@@ -205,7 +205,7 @@ final class BillingDuty implements Duty {
         !page.isEmpty();
         page = reader.holds(page.get(page.size() - 1).getId()).join()) {
       page.stream()
-          .filter(credits::isDue)
+          .filter(hold -> DutyContext.unlessArchived(() -> credits.isDue(hold)).orElse(false))
           .map(
               hold ->
                   Operation.newBuilder()

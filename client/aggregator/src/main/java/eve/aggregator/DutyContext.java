@@ -8,6 +8,7 @@ import eve.sdk.Admin;
 import eve.sdk.Aggregator;
 import eve.sdk.EveClient;
 import eve.sdk.RefusedException;
+import eve.sdk.UnavailableException;
 import eve.wire.AggregatorStanding;
 import eve.wire.Audit;
 import eve.wire.Audits;
@@ -26,9 +27,11 @@ import eve.wire.ZoneQuery;
 import eve.wire.ZoneVerification;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.function.Function;
+import java.util.function.Supplier;
 
 /** What each of an aggregator's duties works with. Immutable. */
 record DutyContext(EveClient client, Outbox outbox, Sealer sealer) {
@@ -121,6 +124,18 @@ record DutyContext(EveClient client, Outbox outbox, Sealer sealer) {
       first = end;
     }
     CompletableFuture.allOf(posted.toArray(CompletableFuture[]::new)).join();
+  }
+
+  /** Gives nothing where the replicas have moved what is read to their archives. */
+  static <T> Optional<T> unlessArchived(Supplier<T> reading) {
+    try {
+      return Optional.of(reading.get());
+    } catch (CompletionException e) {
+      if (e.getCause() instanceof UnavailableException outage && outage.isArchived()) {
+        return Optional.empty();
+      }
+      throw e;
+    }
   }
 
   static boolean isRefusal(CompletionException failure, Code code) {

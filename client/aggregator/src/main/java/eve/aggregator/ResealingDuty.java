@@ -65,16 +65,16 @@ final class ResealingDuty implements Duty {
     while (part.getWindows() < Math.min(BATCH_WINDOWS, PastKeys.windowsLeft(owed))
         && part.build().getSerializedSize() < BATCH_BYTES) {
       long window = owed.getNextWindow() + part.getWindows();
-      Statement statement =
-          context.ask(
-              Query.newBuilder()
-                  .setStatement(
-                      StatementQuery.newBuilder()
-                          .setProsumer(owed.getProsumer())
-                          .setWindow(window)
-                          .setReadsSettlements(true)),
-              Statement.parser());
-      context.sealer().reseal(owed, window, statement).ifPresent(part::addBoxes);
+      Query.Builder query =
+          Query.newBuilder()
+              .setStatement(
+                  StatementQuery.newBuilder()
+                      .setProsumer(owed.getProsumer())
+                      .setWindow(window)
+                      .setReadsSettlements(true));
+      DutyContext.unlessArchived(() -> context.ask(query, Statement.parser()))
+          .flatMap(statement -> context.sealer().reseal(owed, window, statement))
+          .ifPresent(part::addBoxes);
       part.setWindows(part.getWindows() + 1);
     }
     return part;

@@ -24,6 +24,7 @@ final class Commands {
           "ops.Audit",
           "ops.Backup",
           "ops.Restore",
+          "ops.Archive",
           "consortium.Org",
           "consortium.Genesis",
           "consortium.Request",

@@ -105,10 +105,13 @@ public final class Eve {
             "eve: "
                 + Output.printable(
                     speaks ? String.valueOf(problem.getMessage()) : problem.toString()));
-    if (problem instanceof UnavailableException) {
+    if (problem instanceof UnavailableException outage) {
       command
           .getErr()
-          .println("'eve status' shows which replicas are down, and 'eve start' starts your own.");
+          .println(
+              outage.isArchived()
+                  ? "A replica's operator has the archive. 'eve bill', 'eve export' and 'eve invoice' read it with --archive DIR."
+                  : "'eve status' shows which replicas are down, and 'eve start' starts your own.");
     }
     if (debug) {
       thrown.printStackTrace(command.getErr());

@@ -3,6 +3,7 @@ package eve.network;
 import eve.contracts.Contracts;
 import eve.formats.BadInputException;
 import eve.ledger.Network;
+import eve.replica.archive.ArchiveFolder;
 import eve.replica.chain.ChainAudit;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -15,16 +16,17 @@ import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Stream;
 
 /**
- * The audit of a stopped network, or of one replica. The longest chain is replayed from genesis,
- * and the other stores are checked against it.
+ * The audit of a stopped network, of one replica, or of an archive. The longest chain is replayed
+ * from genesis, and the other stores are checked against it.
  *
  * @param faults those that the contracts met in the replay
  */
-public record NetworkAudit(List<Audited> stores, List<String> faults) {
+public record NetworkAudit(List<Audited> stores, List<String> faults, int archiveFiles) {
 
   /** Is told how many of a chain's blocks have been replayed. */
   public interface Progress {
@@ -34,26 +36,70 @@ public record NetworkAudit(List<Audited> stores, List<String> faults) {
   /** One replica's folder, and what was found in it. */
   public record Audited(Path folder, boolean replayed, ChainAudit.Report report) {}
 
-  /** Audits a network's folder or a replica's. */
-  public static NetworkAudit of(Network network, Path dir, Progress progress) throws IOException {
+  /**
+   * Audits a network's folder, a replica's or an archive. The archives that lie in the replicas'
+   * folders, and any others that are named, come before the stores.
+   */
+  public static NetworkAudit of(Network network, Path dir, List<Path> archives, Progress progress)
+      throws IOException {
     Set<String> faults = new LinkedHashSet<>();
     ChainAudit audit =
         new ChainAudit(network, new Contracts(network, fault -> faults.add(fault.describe())));
-    Map<Path, Long> heights = new LinkedHashMap<>();
-    for (Path folder : replicaFolders(network, dir)) {
-      heights.put(folder, audit.height(folder.resolve(NetworkFolder.DATA)).orElse(-1));
+    List<Path> homes =
+        Stream.concat(
+                Stream.of(dir),
+                network.replicas().stream().map(node -> new NetworkFolder(dir).replica(node.id())))
+            .toList();
+    ArchiveFolder.Contents archive =
+        ArchiveFolder.list(
+            Stream.of(
+                    Stream.of(dir),
+                    homes.stream().map(home -> home.resolve(NetworkFolder.ARCHIVE)),
+                    archives.stream())
+                .flatMap(folders -> folders)
+                .toList(),
+            network.id());
+    List<Path> replicas =
+        homes.stream()
+            .filter(home -> Files.isDirectory(home.resolve(NetworkFolder.DATA).resolve("chain")))
+            .toList();
+    if (replicas.isEmpty() && archive.files().isEmpty() && archive.spoilt().isEmpty()) {
+      throw new BadInputException(
+          dir
+              + " holds no store and no archive. Name the folder of a network or a replica that has run.");
     }
-    List<Path> longestFirst = new ArrayList<>(heights.keySet());
-    longestFirst.sort(Comparator.comparing(heights::get, Comparator.reverseOrder()));
+    List<Audited> stores =
+        replicas.isEmpty()
+            ? List.of(
+                new Audited(
+                    dir,
+                    true,
+                    audit.replay(
+                        archive,
+                        Optional.empty(),
+                        height -> progress.reached(height, archive.last()))))
+            : stores(audit, archive, replicas, progress);
+    return new NetworkAudit(stores, List.copyOf(faults), archive.files().size());
+  }
 
+  private static List<Audited> stores(
+      ChainAudit audit, ArchiveFolder.Contents archive, List<Path> replicas, Progress progress)
+      throws IOException {
+    Map<Path, Long> heights = new LinkedHashMap<>();
+    for (Path folder : replicas) {
+      heights.put(
+          folder, audit.height(folder.resolve(NetworkFolder.DATA), archive.last()).orElse(-1));
+    }
+    List<Path> longestFirst = new ArrayList<>(replicas);
+    longestFirst.sort(Comparator.comparing(heights::get, Comparator.reverseOrder()));
     Map<Path, Audited> done = new HashMap<>();
     Path sound = null;
     for (Path folder : longestFirst) {
       Path data = folder.resolve(NetworkFolder.DATA);
+      long total = Math.max(archive.last(), heights.getOrDefault(folder, 0L));
       ChainAudit.Report report =
           sound == null
-              ? audit.replay(
-                  data, height -> progress.reached(height, heights.getOrDefault(folder, 0L)))
+              ? audit.replay(archive, Optional.of(data), height -> progress.reached(height, total))
               : audit.compare(data, sound);
       boolean replayed = sound == null;
       if (report.finding().isEmpty()) {
@@ -63,26 +109,12 @@ public record NetworkAudit(List<Audited> stores, List<String> faults) {
                 report.height(),
                 report.transactions(),
                 report.head(),
-                audit.missingBlocks(data, Collections.max(heights.values())));
+                audit.missingBlocks(
+                    data, Math.max(report.height(), Collections.max(heights.values()))));
       }
       done.put(folder, new Audited(folder, replayed, report));
     }
-    return new NetworkAudit(heights.keySet().stream().map(done::get).toList(), List.copyOf(faults));
-  }
-
-  private static List<Path> replicaFolders(Network network, Path dir) {
-    List<Path> folders =
-        Stream.concat(
-                Stream.of(dir),
-                network.replicas().stream().map(node -> new NetworkFolder(dir).replica(node.id())))
-            .filter(
-                folder -> Files.isDirectory(folder.resolve(NetworkFolder.DATA).resolve("chain")))
-            .toList();
-    if (folders.isEmpty()) {
-      throw new BadInputException(
-          dir + " holds no store. Name the folder of a network or a replica that has run.");
-    }
-    return folders;
+    return replicas.stream().map(done::get).toList();
   }
 
   /** Tells whether every store is good, whatever faults the contracts met. */

@@ -23,6 +23,9 @@ public record NetworkFolder(Path root) {
   /** The folder, below a replica's or a backup's, that holds its store. */
   public static final String DATA = "data";
 
+  /** The folder, below a replica's, that holds its archive unless another is named. */
+  public static final String ARCHIVE = "archive";
+
   /** The folder, below a prosumer's, that holds its meter's identity. */
   public static final String METER = "meter";
 

@@ -18,6 +18,7 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.function.BooleanSupplier;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -66,6 +67,11 @@ public final class ServiceProcess {
   /** Has the simulator's program run in the service's place, with its folder as the argument. */
   public void runInstead(Class<?> main) {
     program = List.of(main.getName(), home.toString());
+  }
+
+  /** Gives the service's command one more option. */
+  public void addOption(String option) {
+    program = Stream.concat(program.stream(), Stream.of(option)).toList();
   }
 
   /** Returns the id of the process, which must be running. */
@@ -162,6 +168,16 @@ public final class ServiceProcess {
     try (InputStream log = Files.newInputStream(folder.log(name))) {
       log.skipNBytes(logStart);
       return new String(log.readNBytes(1 << 16), UTF_8);
+    } catch (IOException e) {
+      return "";
+    }
+  }
+
+  /** Returns the last 4 kB of its log. */
+  public String lastLog() {
+    try (InputStream log = Files.newInputStream(folder.log(name))) {
+      log.skipNBytes(Math.max(0, Files.size(folder.log(name)) - (1 << 12)));
+      return new String(log.readAllBytes(), UTF_8);
     } catch (IOException e) {
       return "";
     }

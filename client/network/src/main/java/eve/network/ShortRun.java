@@ -20,6 +20,7 @@ public final class ShortRun {
       [{match: ["org/bouncycastle/math/*.*", "org/bouncycastle/crypto/digests/*.*",
                 "sun/security/provider/*.*", "com/sun/crypto/provider/*.*",
                 "java/util/TreeMap.*", "java/util/Arrays.*", "java/util/HashMap.*",
+                "eve/crypto/LatticeHash*.*", "eve/replica/store/Excerpts.*",
                 "eve/aggregator/pricing/*.*", "eve/numeric/*.*", "org/ejml/*.*"], c2: {Exclude: false}},
        {match: "*.*", c2: {Exclude: true}}]
       """;

@@ -44,6 +44,11 @@ final class AgreedQuery extends TimedCall<Answer> {
   }
 
   @Override
+  int needed() {
+    return replicas.enough();
+  }
+
+  @Override
   void attempt(long nowMillis) {
     if (nowMillis < askAgainAtMillis) {
       return;

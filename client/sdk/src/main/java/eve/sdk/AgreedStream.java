@@ -43,6 +43,7 @@ final class AgreedStream implements Call {
   private final CompletableFuture<Void> ended;
   private final Map<Link, Feed> feeds = new LinkedHashMap<>();
   private final Set<Link> refusers = new HashSet<>();
+  private final Set<Link> archivers = new HashSet<>();
   private final AtomicInteger undelivered = new AtomicInteger();
   private CompletableFuture<?> delivered = CompletableFuture.completedFuture(null);
   private long cursor;
@@ -146,12 +147,18 @@ final class AgreedStream implements Call {
     public void reply(Reply reply) {
       if (reply.hasEvents() && bytes < MAX_BUFFERED_BYTES && undelivered.get() < MAX_UNDELIVERED) {
         refusers.remove(link);
+        archivers.remove(link);
         batches.add(reply.getEvents());
         bytes += weight(reply.getEvents());
         deliverAgreed();
         return;
       }
       drop();
+      if (reply.getRejection().getArchived()
+          && archivers.add(link)
+          && replicas.network().size() - archivers.size() < replicas.enough()) {
+        fail(UnavailableException.archived(reply.getRejection().getMessage()));
+      }
       boolean invalid = reply.getRejection().getReason() == Rejection.Reason.INVALID;
       if ((reply.hasAnswer() || invalid)
           && refusers.add(link)

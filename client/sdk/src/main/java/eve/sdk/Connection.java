@@ -20,6 +20,7 @@ import io.netty.channel.MultiThreadIoEventLoopGroup;
 import io.netty.channel.nio.NioIoHandler;
 import io.netty.util.concurrent.DefaultThreadFactory;
 import java.time.Duration;
+import java.time.InstantSource;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.HashSet;
@@ -56,6 +57,7 @@ public final class Connection implements Transport {
   private final ForkJoinPool callbacks =
       new ForkJoinPool(2, ForkJoinPool.defaultForkJoinWorkerThreadFactory, null, true);
 
+  private final InstantSource clock;
   private final List<Link> links;
   private final Replicas replicas;
   private final Set<Call> calls = new LinkedHashSet<>();
@@ -64,8 +66,14 @@ public final class Connection implements Transport {
   private boolean closed;
 
   /** Prepares to connect, showing this identity to the replicas. */
-  @SuppressWarnings("FutureReturnValueIgnored") // The tick ends with the loop.
   public Connection(Network network, Identity identity) {
+    this(network, identity, InstantSource.system());
+  }
+
+  /** The same, for replicas whose time is simulated. */
+  @SuppressWarnings("FutureReturnValueIgnored") // The tick ends with the loop.
+  public Connection(Network network, Identity identity, InstantSource clock) {
+    this.clock = clock;
     links = network.replicas().stream().map(node -> new Link(node, identity, loop)).toList();
     replicas = new Replicas(network, links, callbacks);
     loop.scheduleWithFixedDelay(this::tick, TICK_MILLIS, TICK_MILLIS, TimeUnit.MILLISECONDS);
@@ -74,6 +82,11 @@ public final class Connection implements Transport {
   @Override
   public Network network() {
     return replicas.network();
+  }
+
+  @Override
+  public long nowMillis() {
+    return clock.millis();
   }
 
   /** Gives the checked receipt, be its result an acceptance or a refusal. */

@@ -440,7 +440,7 @@ public final class EveClient implements AutoCloseable {
   }
 
   private long expiry() {
-    return System.currentTimeMillis() + timeout.plus(CLOCK_SLACK).toMillis();
+    return connection.nowMillis() + timeout.plus(CLOCK_SLACK).toMillis();
   }
 
   private static void requireAccepted(Result result, @Nullable Receipt receipt) {

@@ -21,6 +21,7 @@ abstract class TimedCall<T> implements Call {
   private final long deadlineMillis;
   private final List<Runnable> forgetters = new ArrayList<>();
   private final Set<Link> rejecters = new HashSet<>();
+  private final Set<Link> archivers = new HashSet<>();
   private boolean done;
 
   TimedCall(Replicas replicas, Duration timeout) {
@@ -34,6 +35,11 @@ abstract class TimedCall<T> implements Call {
 
   /** Says what did not happen in time. */
   abstract String missing();
+
+  /** Returns how many replicas must answer. */
+  int needed() {
+    return 1;
+  }
 
   final CompletableFuture<T> future() {
     return future;
@@ -94,6 +100,11 @@ abstract class TimedCall<T> implements Call {
   }
 
   private void countRejection(Link link, Rejection rejection, boolean ofTransaction) {
+    if (rejection.getArchived()
+        && archivers.add(link)
+        && replicas.network().size() - archivers.size() < needed()) {
+      fail(UnavailableException.archived(rejection.getMessage()));
+    }
     boolean lasting =
         rejection.getReason() == Rejection.Reason.INVALID
             || rejection.getReason() == Rejection.Reason.TOO_LARGE;

@@ -7,8 +7,27 @@ package eve.sdk;
 public final class UnavailableException extends EveException {
   private static final long serialVersionUID = 1L;
 
+  private final boolean archived;
+
   /** Makes the exception. */
   public UnavailableException(String message) {
+    this(message, false);
+  }
+
+  private UnavailableException(String message, boolean archived) {
     super(message);
+    this.archived = archived;
+  }
+
+  static UnavailableException archived(String word) {
+    return new UnavailableException("Too few replicas still hold this: " + word + ".", true);
+  }
+
+  /**
+   * Tells whether what was asked for has left the replicas for their archives, so that asking again
+   * is no use.
+   */
+  public boolean isArchived() {
+    return archived;
   }
 }

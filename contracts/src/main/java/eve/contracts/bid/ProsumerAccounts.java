@@ -254,6 +254,10 @@ public record ProsumerAccounts(Charter charter, State state, Money money, BidBoo
     long window = dispute.getWindow();
     Slot<Bills> bills = state.bills(window, prosumer.aggregator(), prosumer.id());
     Slot<Charge> dispatch = state.dispatch(window, prosumer.aggregator(), prosumer.id());
+    require(
+        window < 1 || window > state.historyThrough(prosumer.aggregator()),
+        Code.WRONG_STAGE,
+        "the time to dispute this bill is over");
     if (!bills.exists() && dispatch.exists()) {
       return disputeUnbilled(prosumer, dispute, dispatch);
     }

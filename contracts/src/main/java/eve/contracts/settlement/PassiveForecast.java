@@ -29,7 +29,7 @@ import java.util.stream.IntStream;
  */
 public record PassiveForecast(Charter charter, State state) {
   private static final int DAYS = 7;
-  private static final int MAX_DAYS_BACK = 14;
+  public static final int MAX_DAYS_BACK = 14;
 
   public void make(long window, MarketTerms terms) {
     Horizon horizon = Horizon.of(terms);

@@ -7,6 +7,8 @@ import com.google.protobuf.MessageLite;
 import com.google.protobuf.UnsafeByteOperations;
 import eve.ledger.Decoder;
 import eve.ledger.Execution;
+import eve.ledger.History;
+import eve.ledger.Sections;
 import eve.ledger.StateView;
 import eve.ledger.StorageFault;
 import eve.wire.Entry;
@@ -17,12 +19,15 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.Deque;
+import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
+import java.util.NavigableSet;
 import java.util.Optional;
 import java.util.SortedMap;
 import java.util.TreeMap;
+import java.util.TreeSet;
 import java.util.function.BiPredicate;
 import java.util.function.Function;
 import java.util.function.Supplier;
@@ -63,6 +68,7 @@ public final class Overlay {
   private final Map<byte[], Value> read = new TreeMap<>(Arrays::compareUnsigned);
   private final List<Undo> undo = new ArrayList<>();
   private final List<Event> events = new ArrayList<>();
+  private final NavigableSet<byte[]> dropped = new TreeSet<>(Arrays::compareUnsigned);
   private long decodedWeight;
 
   /** How many pieces of work are under way that could be undone. */
@@ -76,7 +82,7 @@ public final class Overlay {
   <V extends MessageLite> @Nullable V get(byte[] key, V empty) {
     Value slot = written.get(key);
     if (slot == null) {
-      slot = read.get(key);
+      slot = isDropped(key) ? ABSENT : read.get(key);
     }
     if (slot == null) {
       ByteString stored = base.get(wrap(key));
@@ -99,6 +105,29 @@ public final class Overlay {
     if (depth > 0) {
       undo.add(new Undo(key, before));
     }
+  }
+
+  /** Deletes one of the {@link Sections}. It cannot be undone. */
+  void drop(byte[] section) {
+    if (depth > 0 || !Sections.of(wrap(section)).equals(wrap(section))) {
+      throw new IllegalStateException("only a whole section is dropped, and by no request");
+    }
+    Iterator<byte[]> own = written.tailMap(section, true).keySet().iterator();
+    while (own.hasNext() && wrap(own.next()).startsWith(wrap(section))) {
+      own.remove();
+    }
+    dropped.add(section);
+  }
+
+  private boolean isDropped(byte[] key) {
+    byte[] section = dropped.floor(key);
+    return section != null && wrap(key).startsWith(wrap(section));
+  }
+
+  /** Moves a key to the {@link History}, with the value that it is to have there. */
+  void close(byte[] key, ByteString value) {
+    put(key, null);
+    events.add(History.closing(wrap(key), value));
   }
 
   private Value kept(Message value) {
@@ -145,7 +174,7 @@ public final class Overlay {
             replaced = Arrays.equals(own.getFirst().getKey(), key);
             going[0] = visit(own.removeFirst(), visitor);
           }
-          going[0] = going[0] && (replaced || visitor.test(key, stored));
+          going[0] = going[0] && (replaced || isDropped(key) || visitor.test(key, stored));
           return going[0];
         });
     while (going[0] && !own.isEmpty()) {
@@ -199,7 +228,12 @@ public final class Overlay {
   public Execution finish(int protocolVersion, List<Entry> entries) {
     SortedMap<ByteString, Optional<ByteString>> writes = new TreeMap<>(BY_BYTES);
     written.forEach((key, slot) -> writes.put(wrap(key), Optional.ofNullable(slot.bytes())));
-    return new Execution(protocolVersion, List.copyOf(entries), List.copyOf(events), writes);
+    return new Execution(
+        protocolVersion,
+        List.copyOf(entries),
+        List.copyOf(events),
+        dropped.stream().map(Overlay::wrap).toList(),
+        writes);
   }
 
   @SuppressWarnings("unchecked")

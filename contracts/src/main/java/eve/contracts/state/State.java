@@ -58,7 +58,8 @@ import java.util.stream.Stream;
 
 /**
  * The layout of the state. Each aggregator's local ledger and the global ledger are key spaces.
- * Working data lies under its window first, so that one scan prunes it.
+ * Working data lies under its window first, so that it goes as a {@link eve.ledger.Sections
+ * section}.
  */
 public final class State {
   /** The global ledger's name. A local ledger has that of its aggregator. */
@@ -143,6 +144,12 @@ public final class State {
     boolean begun =
         !clock().get().getPrunedKey().isEmpty() || !pruning(ledger).get().getKey().isEmpty();
     return emptiedThrough(ledger) + (begun ? 1 : 0);
+  }
+
+  /** Returns the last window whose bills or record have left for the history, or have begun to. */
+  public long historyThrough(String ledger) {
+    Pruning pruning = pruning(ledger).get();
+    return pruning.getHistoryThrough() + (pruning.getHistoryKey().isEmpty() ? 0 : 1);
   }
 
   /** Returns the last window for which an aggregator can post no more bills or revisions. */

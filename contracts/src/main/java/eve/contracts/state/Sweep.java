@@ -1,14 +1,20 @@
 package eve.contracts.state;
 
 import com.google.protobuf.ByteString;
+import com.google.protobuf.MessageLite;
+import eve.ledger.Sections;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
-import java.util.function.Consumer;
 import java.util.function.Predicate;
 
 /** Deletes keys until one block's allowance is spent. It belongs to the thread that made it. */
 public final class Sweep {
+  private static final int COPIED_BYTES_PER_KEY = 256;
+  private static final int KEYS_PER_SECTION = 20;
+
   private final Overlay overlay;
   private int allowance;
 
@@ -31,10 +37,8 @@ public final class Sweep {
    *
    * @param from a remembered key, since stepping over deleted ones is slow in a log-structured
    *     store
-   * @param leaving is shown each key while it still has its value
    */
-  public Optional<ByteString> delete(
-      Slot<?> place, ByteString from, Predicate<byte[]> old, Consumer<byte[]> leaving) {
+  public Optional<ByteString> delete(Slot<?> place, ByteString from, Predicate<byte[]> old) {
     List<byte[]> keys = new ArrayList<>();
     overlay.scan(
         place.key(),
@@ -42,7 +46,6 @@ public final class Sweep {
         (key, value) -> old.test(key) && keys.add(key) && keys.size() < allowance);
     int gone = 0;
     for (; gone < keys.size() && !isSpent(); gone++) {
-      leaving.accept(keys.get(gone));
       overlay.put(keys.get(gone), null);
       spend(1);
     }
@@ -51,6 +54,41 @@ public final class Sweep {
 
   /** Deletes every key below a place, and returns the last. */
   public Optional<ByteString> delete(Slot<?> place, ByteString from) {
-    return delete(place, from, key -> true, key -> {});
+    return delete(place, from, key -> true);
+  }
+
+  /**
+   * Returns the values below a place that follow a key, as many as may be copied. Unless the
+   * allowance is then spent, they are all.
+   */
+  public <V extends MessageLite> List<Map.Entry<ByteString, V>> take(
+      Slot<V> place, ByteString after) {
+    List<Map.Entry<ByteString, V>> taken = new ArrayList<>();
+    overlay.scan(
+        place.key(),
+        Arrays.copyOf(after.toByteArray(), after.size() + 1),
+        (key, stored) -> {
+          V value = Overlay.decode(place.empty(), stored);
+          taken.add(Map.entry(ByteString.copyFrom(key), value));
+          spendOn(value);
+          return !isSpent();
+        });
+    return taken;
+  }
+
+  /** Counts the copying of a value. */
+  public void spendOn(MessageLite value) {
+    spend(1 + value.getSerializedSize() / COPIED_BYTES_PER_KEY);
+  }
+
+  /** Deletes one of the {@link Sections}, which costs the same whatever it holds. */
+  public void drop(byte[] section) {
+    overlay.drop(section);
+    spend(KEYS_PER_SECTION);
+  }
+
+  /** Moves a value to the history. */
+  public void close(ByteString key, MessageLite value) {
+    overlay.close(key.toByteArray(), value.toByteString());
   }
 }

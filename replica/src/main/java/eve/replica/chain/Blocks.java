@@ -17,7 +17,7 @@ import eve.replica.ordering.Batch;
 import eve.replica.ordering.KeyedCommittee;
 import eve.replica.ordering.Proofs;
 import eve.replica.ordering.Request;
-import eve.replica.store.StateSnapshot;
+import eve.replica.store.NextBlock;
 import eve.replica.store.Store;
 import eve.wire.Entry;
 import eve.wire.Header;
@@ -71,25 +71,28 @@ public final class Blocks {
         batch.requests().stream().map(request -> transaction(request).orElseThrow()).toList();
     Header previous = store.head();
     long timeMillis = timeAfter(previous, batch.timeMillis());
-    Execution execution;
-    try (StateSnapshot state = store.states().newest()) {
-      execution = application.execute(decision.getHeight(), timeMillis, transactions, state);
+    try (NextBlock state = store.nextBlock()) {
+      Execution execution =
+          application.execute(decision.getHeight(), timeMillis, transactions, state);
+      // Nothing of the certificate goes in: its regency and signers differ between replicas.
+      Header header =
+          Header.newBuilder()
+              .setProtocolVersion(execution.protocolVersion())
+              .setNetwork(network.id())
+              .setHeight(decision.getHeight())
+              .setTimeMillis(timeMillis)
+              .setPrevious(link(previous))
+              .setEntriesRoot(
+                  root(
+                      Receipts.tree(
+                          new Protocol(execution.protocolVersion()), execution.entries())))
+              .setEntryCount(execution.entries().size())
+              .setEventsRoot(root(Headers.tree(execution.events())))
+              .setBatchHash(batch.hash())
+              .build();
+      return new Built(
+          store.append(state, header, decision, execution), transactions, execution.entries());
     }
-    // Nothing of the certificate goes in: its regency and signers differ between replicas.
-    Header header =
-        Header.newBuilder()
-            .setProtocolVersion(execution.protocolVersion())
-            .setNetwork(network.id())
-            .setHeight(decision.getHeight())
-            .setTimeMillis(timeMillis)
-            .setPrevious(link(previous))
-            .setEntriesRoot(
-                root(Receipts.tree(new Protocol(execution.protocolVersion()), execution.entries())))
-            .setEntryCount(execution.entries().size())
-            .setEventsRoot(root(Headers.tree(execution.events())))
-            .setBatchHash(batch.hash())
-            .build();
-    return new Built(store.append(header, decision, execution), transactions, execution.entries());
   }
 
   public static long timeAfter(Header previous, long batchMillis) {
@@ -103,13 +106,8 @@ public final class Blocks {
   /** Requires that a block's parts are those that its header names, and its certificate good. */
   public void check(Block block, long height, boolean sealed) throws InvalidMessageException {
     Header header = block.getHeader().getHeader();
-    Decision decision = block.getDecision();
     BlockResults results = block.getResults();
-    require(
-        header.getHeight() == height && decision.getHeight() == height, "it has the wrong height");
-    require(
-        Proofs.hash(decision.getBatch()).equals(header.getBatchHash()),
-        "its transactions are not those that its header names");
+    checkBatch(block, height);
     require(
         results.getEntriesCount() == header.getEntryCount()
             && root(Receipts.tree(Protocol.of(header), results.getEntriesList()))
@@ -124,7 +122,27 @@ public final class Blocks {
             .map(entry -> entry.getResult().getMessage())
             .allMatch(text -> text.equals(Receipts.reason(text))),
         "a refusal's text is too long, or is not one line");
-    require(proofs.isCertified(decision), "its certificate is not a quorum's");
+    checkSignatures(block, sealed);
+  }
+
+  /** The same for a block of an archive, whose results only a replay gives. */
+  public void checkArchived(Block block, long height) throws InvalidMessageException {
+    checkBatch(block, height);
+    checkSignatures(block, true);
+  }
+
+  private static void checkBatch(Block block, long height) throws InvalidMessageException {
+    Header header = block.getHeader().getHeader();
+    Decision decision = block.getDecision();
+    require(
+        header.getHeight() == height && decision.getHeight() == height, "it has the wrong height");
+    require(
+        Proofs.hash(decision.getBatch()).equals(header.getBatchHash()),
+        "its transactions are not those that its header names");
+  }
+
+  private void checkSignatures(Block block, boolean sealed) throws InvalidMessageException {
+    require(proofs.isCertified(block.getDecision()), "its certificate is not a quorum's");
     if (sealed) {
       Headers.check(network, block.getHeader());
     }

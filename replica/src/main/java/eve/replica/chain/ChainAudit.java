@@ -4,14 +4,13 @@ import com.google.protobuf.ByteString;
 import eve.ledger.Application;
 import eve.ledger.InvalidMessageException;
 import eve.ledger.Network;
-import eve.replica.ordering.Batch;
+import eve.replica.archive.ArchiveFolder;
 import eve.replica.store.Damage;
 import eve.replica.store.DataFolder;
 import eve.replica.store.StateSnapshot;
 import eve.replica.store.Store;
 import eve.replica.store.StoredVotes;
 import eve.wire.Header;
-import eve.wire.peer.Block;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
@@ -40,11 +39,15 @@ public final class ChainAudit {
     blocks = new Blocks(network);
   }
 
-  /** Returns the height of the chain in a data folder; empty if the store cannot be read. */
-  public OptionalLong height(Path dataDir) throws IOException {
+  /**
+   * Returns a store's height; empty if it cannot be read, or needs more than so many blocks first.
+   */
+  public OptionalLong height(Path dataDir, long archived) throws IOException {
     try (DataFolder folder = DataFolder.inspect(dataDir);
         Store store = read(folder)) {
-      return store.oldest() == 1 ? OptionalLong.of(store.height()) : OptionalLong.empty();
+      return store.oldest() <= archived + 1
+          ? OptionalLong.of(store.height())
+          : OptionalLong.empty();
     } catch (Damage e) {
       return OptionalLong.empty();
     }
@@ -74,72 +77,57 @@ public final class ChainAudit {
   /**
    * Checks every hash, certificate and signature, executes every block again, and checks the money.
    *
+   * @param archive comes before the store, and may overlap it
    * @param progress is told each height that has passed
    */
+  public Report replay(
+      ArchiveFolder.Contents archive, Optional<Path> dataDir, LongConsumer progress)
+      throws IOException {
+    try (Replay replay = new Replay(network, application, progress)) {
+      Optional<Finding> finding = Optional.empty();
+      try {
+        replay.take(archive, true);
+        if (dataDir.isPresent()) {
+          take(dataDir.get(), replay);
+        }
+        try (StateSnapshot state = replay.store().states().newest()) {
+          List<String> problems = application.audit(state);
+          if (!problems.isEmpty()) {
+            throw new Replay.BadBlock(state.height(), String.join("; ", problems));
+          }
+        }
+      } catch (Replay.BadBlock e) {
+        finding = Optional.of(new Finding(e.height(), problemOf(e)));
+      }
+      return new Report(
+          replay.head().getHeight(), replay.transactions(), blocks.link(replay.head()), finding);
+    }
+  }
+
+  /** The same for a store that has all its blocks. */
   public Report replay(Path dataDir, LongConsumer progress) throws IOException {
-    Path scratch = Files.createTempDirectory("eve-audit");
+    return replay(ArchiveFolder.list(List.of(), network.id()), Optional.of(dataDir), progress);
+  }
+
+  private void take(Path dataDir, Replay replay) throws IOException, Replay.BadBlock {
+    long height = 0;
     try (DataFolder folder = DataFolder.inspect(dataDir);
-        Store store = read(folder);
-        Store replayed =
-            Store.open(scratch, network.id(), application::genesis, Store.Mode.SCRATCH)) {
-      if (store.oldest() > 1) {
-        throw new IOException(
-            "%s began from a snapshot and lacks the blocks below %d. Let its replica fetch them."
-                .formatted(dataDir, store.oldest()));
+        Store store = read(folder)) {
+      replay.requireUpTo(store.oldest() - 1, dataDir.toString());
+      for (long next = store.oldest(); next <= store.height(); next++) {
+        height = next;
+        replay.take(blocks.checkStored(store, height), true);
       }
-      return replay(store, replayed, progress);
-    } catch (Damage e) {
-      return new Report(0, 0, network.id(), Optional.of(new Finding(0, problemOf(e))));
-    } finally {
-      DataFolder.deleteTree(scratch);
-    }
-  }
-
-  private Report replay(Store store, Store replayed, LongConsumer progress) {
-    long transactions = 0;
-    Header good = replayed.head();
-    long height = good.getHeight();
-    try {
-      while (height < store.height()) {
-        height++;
-        replayBlock(blocks.checkStored(store, height), replayed);
-        good = replayed.head();
-        transactions += good.getEntryCount();
-        progress.accept(height);
-      }
-      Blocks.require(store.head().equals(good), "its header is not the one that genesis gives");
+      height = store.height();
+      Blocks.require(
+          store.head().equals(replay.store().header(height).getHeader()),
+          "its header is not the one that genesis gives");
       try (StateSnapshot state = store.states().newest()) {
-        state.scrub(() -> true);
-        List<String> problems = application.audit(state);
-        Blocks.require(problems.isEmpty(), String.join("; ", problems));
+        state.scrub();
       }
-      return new Report(height, transactions, blocks.link(good), Optional.empty());
     } catch (InvalidMessageException | Damage e) {
-      Finding finding = new Finding(height, problemOf(e));
-      return new Report(good.getHeight(), transactions, blocks.link(good), Optional.of(finding));
+      throw new Replay.BadBlock(height, problemOf(e));
     }
-  }
-
-  private void replayBlock(Block block, Store replayed) throws InvalidMessageException {
-    Batch batch =
-        Batch.parse(block.getDecision().getBatch())
-            .orElseThrow(() -> new InvalidMessageException("its batch is malformed"));
-    Blocks.require(
-        batch.requests().parallelStream().allMatch(blocks::isAuthentic),
-        "it holds a forged or malformed transaction");
-    Header stored = block.getHeader().getHeader();
-    Header header = blocks.append(replayed, application, block.getDecision(), batch).header();
-    Blocks.require(
-        header.getProtocolVersion() == stored.getProtocolVersion(),
-        "it is of protocol version %d where %d is due. If an older release made it, audit it with that"
-            .formatted(stored.getProtocolVersion(), header.getProtocolVersion()));
-    Blocks.require(
-        header.getEntriesRoot().equals(stored.getEntriesRoot()),
-        "its results are not what the contracts give");
-    Blocks.require(
-        header.getStateRoot().equals(stored.getStateRoot()),
-        "its state is not what the contracts give");
-    Blocks.require(header.equals(stored), "its header is not what the contracts give");
   }
 
   /**
@@ -157,13 +145,15 @@ public final class ChainAudit {
         height = next;
         Header header = blocks.checkStored(store, height).getHeader().getHeader();
         Blocks.require(
-            height > audited.height() || header.equals(audited.header(height).getHeader()),
+            height > audited.height()
+                || height < audited.oldest()
+                || header.equals(audited.header(height).getHeader()),
             "it is not the block that the other replicas have");
         transactions += header.getEntryCount();
       }
       height = store.height();
       try (StateSnapshot state = store.states().newest()) {
-        state.scrub(() -> true);
+        state.scrub();
       }
       return new Report(height, transactions, blocks.link(store.head()), Optional.empty());
     } catch (InvalidMessageException | Damage e) {
@@ -176,7 +166,7 @@ public final class ChainAudit {
     if (!Files.isDirectory(folder.chain())) {
       throw new NoSuchFileException(folder.chain().toString(), null, "there is no store here");
     }
-    return Store.open(folder.chain(), network.id(), application::genesis, Store.Mode.READ_ONLY);
+    return Store.read(folder.chain(), network.id());
   }
 
   private static String problemOf(Throwable cause) {

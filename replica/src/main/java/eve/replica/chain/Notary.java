@@ -186,9 +186,15 @@ public final class Notary {
     }
     servedThisTick.set(peer);
     Endorsements.Builder answer = Endorsements.newBuilder();
-    LongStream.rangeClosed(from, store.height())
-        .limit(Bounds.FETCH_BLOCKS)
-        .forEach(height -> answer.addEndorsements(endorse(store.header(height))));
+    store
+        .ifHeld(
+            from,
+            () ->
+                LongStream.rangeClosed(from, store.height())
+                    .limit(Bounds.FETCH_BLOCKS)
+                    .mapToObj(store::header)
+                    .toList())
+        .ifPresent(headers -> headers.forEach(header -> answer.addEndorsements(endorse(header))));
     peers.send(peer, PeerMessage.newBuilder().setEndorsements(answer).build());
   }
 

@@ -2,70 +2,105 @@ package eve.replica.chain;
 
 import eve.ledger.InvalidMessageException;
 import eve.replica.store.Damage;
+import eve.replica.store.StateCheck;
 import eve.replica.store.StateSnapshot;
 import eve.replica.store.Store;
+import eve.wire.peer.Block;
+import java.nio.file.Path;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.function.BooleanSupplier;
+import org.jspecify.annotations.Nullable;
 
 /**
- * Reads the store back in the background, and throws {@link Damage} at the first thing wrong. It
- * belongs to a thread of its own.
+ * Reads the store back in the background, a slice at a time, and throws {@link Damage} at the first
+ * thing wrong. It belongs to one thread, which has other work between the slices.
  */
-public final class Scrubber {
+public final class Scrubber implements AutoCloseable {
   /** How often {@link #tick} is to be called. */
   public static final long TICK_MILLIS = 1000;
 
-  /** Old blocks get a fiftieth of a core. */
-  private static final long SLICE_NANOS = 20_000_000;
+  /**
+   * The state and old blocks get a hundredth of a core each. So do files, but at least one a tick.
+   */
+  private static final long SLICE_NANOS = 10_000_000;
+
+  /** A store of protocol 1 gets ready for protocol 2 with up to a fifth, until it is. */
+  private static final long PREPARING_NANOS = 250_000_000;
+
+  private record Reading(StateSnapshot state, StateCheck check) {}
 
   private final Store store;
   private final Blocks blocks;
   private final long intervalMillis;
-  private volatile boolean running = true;
+  private final Deque<Path> files = new ArrayDeque<>();
+  private @Nullable Reading reading;
   private long sinceStateMillis;
   private long nextBlock;
-  private boolean filesDue = true;
 
-  /** Checks the files, the blocks and the state after a start and at each interval. */
+  /** Checks the files, the blocks and the state after a start, and again an interval after that. */
   public Scrubber(Store store, Blocks blocks, long intervalMillis) {
     this.store = store;
     this.blocks = blocks;
     this.intervalMillis = intervalMillis;
     nextBlock = store.height();
+    files.addAll(store.files());
     sinceStateMillis = store.wasChecked() ? 0 : intervalMillis;
   }
 
   public void tick() {
-    if (filesDue) {
-      filesDue = false;
-      store.verifyFiles();
+    store.prepareSums(slice(PREPARING_NANOS));
+    for (BooleanSupplier time = slice(SLICE_NANOS); !files.isEmpty() && time.getAsBoolean(); ) {
+      store.verify(files.remove());
     }
-    long endNanos = System.nanoTime() + SLICE_NANOS;
-    while (nextBlock >= store.oldest() && System.nanoTime() - endNanos < 0) {
-      check(blocks, store, nextBlock--);
+    for (BooleanSupplier time = slice(SLICE_NANOS);
+        nextBlock >= store.oldest() && time.getAsBoolean(); ) {
+      long height = nextBlock--;
+      store.ifHeld(height, () -> check(blocks, store, height));
     }
+    checkState();
+  }
+
+  private void checkState() {
+    Reading running = reading;
     sinceStateMillis += TICK_MILLIS;
-    if (sinceStateMillis >= intervalMillis) {
-      sinceStateMillis = 0;
-      filesDue = true;
-      try (StateSnapshot state = store.states().newest()) {
-        state.scrub(() -> running);
+    if (running == null && sinceStateMillis >= intervalMillis) {
+      StateSnapshot state = store.states().newest();
+      running = new Reading(state, state.check());
+      reading = running;
+      if (files.isEmpty()) {
+        files.addAll(store.files());
       }
       if (nextBlock < store.oldest()) {
         nextBlock = store.height();
       }
     }
+    if (running != null && running.check().advance(slice(SLICE_NANOS))) {
+      sinceStateMillis = 0;
+      close();
+    }
   }
 
-  /** Throws {@link Damage} if a stored block is not as it should be. */
-  public static void check(Blocks blocks, Store store, long height) {
+  private static BooleanSupplier slice(long nanos) {
+    long endNanos = System.nanoTime() + nanos;
+    return () -> System.nanoTime() - endNanos < 0;
+  }
+
+  /** Returns a stored block, and throws {@link Damage} if it is not as it should be. */
+  public static Block check(Blocks blocks, Store store, long height) {
     try {
-      blocks.checkStored(store, height);
+      return blocks.checkStored(store, height);
     } catch (InvalidMessageException e) {
       throw new Damage("block " + height + ": " + e.getMessage(), e);
     }
   }
 
-  /** Cuts a running scrub short. For any thread. */
-  public void stop() {
-    running = false;
+  /** Lets go of the state that it is reading. */
+  @Override
+  public void close() {
+    if (reading != null) {
+      reading.state().close();
+      reading = null;
+    }
   }
 }

@@ -2,6 +2,7 @@ package eve.replica.gateway;
 
 import com.google.protobuf.ByteString;
 import eve.ledger.Application;
+import eve.ledger.NotKept;
 import eve.replica.chain.Blocks;
 import eve.replica.ordering.Batch;
 import eve.replica.store.Damage;
@@ -70,39 +71,52 @@ final class Answers {
         case BARRED -> refuse(question, state, Code.REVOKED, "this key is revoked or expired");
         case MEMBER -> prove(question, state);
       }
+    } catch (NotKept lacking) {
+      absent(question, String.valueOf(lacking.getMessage()));
     }
   }
 
   private void prove(Question question, StateSnapshot state) {
     if (question.kind() == Question.Kind.HEADER) {
       long height = question.height() == 0 ? store.sealedHeight() : question.height();
-      if (height < store.oldest()) {
-        unavailable(question, "older blocks are still being fetched");
-      } else {
-        question.client().send(question.id(), Reply.newBuilder().setHeader(store.header(height)));
-      }
+      // The header below the oldest block is kept too.
+      store
+          .ifHeld(height + 1, () -> store.header(height))
+          .ifPresentOrElse(
+              header -> question.client().send(question.id(), Reply.newBuilder().setHeader(header)),
+              () -> absent(question, "block " + height));
       return;
     }
     ByteString transactionId = question.signed().request();
-    Optional<Store.Place> own =
-        store
-            .find(transactionId)
-            .filter(place -> place.height() <= store.sealedHeight())
+    Optional<Store.Place> place =
+        store.find(transactionId).filter(found -> found.height() <= store.sealedHeight());
+    Optional<ProvenBlock> own =
+        place
+            .map(Store.Place::height)
             .filter(
-                place ->
-                    question
-                        .signed()
-                        .signer()
-                        .equals(signers.at(place.height()).get(transactionId)));
+                height ->
+                    store
+                        .ifHeld(
+                            height,
+                            () ->
+                                question
+                                    .signed()
+                                    .signer()
+                                    .equals(signers.at(height).get(transactionId)))
+                        .orElse(false))
+            .flatMap(height -> store.ifHeld(height, () -> proofs.at(height)));
     if (own.isPresent()) {
-      ProvenBlock block = proofs.at(own.get().height());
-      Receipt.Builder receipt = block.receipt(own.get().index(), transactionId);
-      question.client().sendReceipt(question.id(), receipt, block.header());
+      Receipt.Builder receipt = own.get().receipt(place.orElseThrow().index(), transactionId);
+      question.client().sendReceipt(question.id(), receipt, own.get().header());
     } else if (store.oldest() > 1) {
-      unavailable(question, "older blocks are still being fetched");
+      absent(question, "the block of this transaction, if it has one,");
     } else {
       refuse(question, state, Code.NOT_FOUND, "you have no transaction with this id");
     }
+  }
+
+  private void absent(Question question, String what) {
+    question.client().reject(question.id(), Absence.of(store, what));
   }
 
   private Map<ByteString, ByteString> signersAt(long height) {

@@ -9,6 +9,7 @@ import java.util.function.Consumer;
 /** What the gateway needs from the rest of its replica. Any thread may call it. */
 public interface Backend {
   // How two troubles begin. Clients tell them by these words, which the first release uses too.
+  // Only that release has the second.
   String CATCHING_UP = "catching up";
   String FETCHING_OLD_BLOCKS = "fetching the ";
 

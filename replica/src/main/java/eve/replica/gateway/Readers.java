@@ -223,7 +223,7 @@ final class Readers implements AutoCloseable {
     if (!client.share().hasRoom(Resource.SUBSCRIPTIONS, 1)) {
       client.reject(id, Rejection.Reason.BUSY, "too many subscriptions");
     } else if (from < store.oldest() - 1) {
-      client.reject(id, Rejection.Reason.UNAVAILABLE, "older blocks are still being fetched");
+      client.reject(id, Absence.of(store, "block " + (from + 1)));
     } else {
       Subscription subscription = new Subscription(client, id, signed, from);
       subscriptions.computeIfAbsent(client, unused -> new HashMap<>()).put(id, subscription);
@@ -290,8 +290,12 @@ final class Readers implements AutoCloseable {
               && subscription.seen < state.height()
               && subscription.client.isReading();
           turn++) {
-        List<Event> all = events.at(++subscription.seen);
-        if (!all.isEmpty()) {
+        long height = ++subscription.seen;
+        List<Event> all = store.ifHeld(height, () -> events.at(height)).orElse(null);
+        if (all == null) {
+          subscription.client.reject(subscription.id, Absence.of(store, "block " + height));
+          end(subscription);
+        } else if (!all.isEmpty()) {
           endUnlessAllowed(subscription, state);
           if (!subscription.ended) {
             push(subscription, application.visible(subscription.signed, all, state));

@@ -13,6 +13,7 @@ import eve.replica.chain.Intake;
 import eve.replica.chain.Quotas;
 import eve.replica.load.Resource;
 import eve.replica.ordering.Request;
+import eve.replica.store.StateSnapshot;
 import eve.replica.store.Store;
 import eve.wire.Rejection;
 import eve.wire.Signed;
@@ -79,7 +80,13 @@ final class Submissions {
         Transaction transaction = Transaction.parse(signed, network.id());
         Optional<Rejection> rejection = judge(client, transaction);
         // One that is in the chain gets its receipt, whatever would be said of it now.
-        if (rejection.isEmpty() || store.find(transaction.id()).isPresent()) {
+        if (rejection.isEmpty() && isInBlockNotHeld(transaction)) {
+          client.reject(
+              id,
+              Rejection.Reason.UNAVAILABLE,
+              "it is in a block that this replica has yet to fetch");
+          return Optional.empty();
+        } else if (rejection.isEmpty() || store.find(transaction.id()).isPresent()) {
           Submission taken =
               new Submission(
                   client, id, transaction.id(), signed.toByteString(), transaction.timely());
@@ -94,9 +101,24 @@ final class Submissions {
     return Optional.empty();
   }
 
+  private boolean isInBlockNotHeld(Transaction transaction) {
+    if (store.oldest() == 1) {
+      return false;
+    }
+    try (StateSnapshot state = store.states().newest()) {
+      return application.remembers(transaction, state) && store.find(transaction.id()).isEmpty();
+    }
+  }
+
   private Optional<Rejection> judge(Client client, Transaction transaction) {
     if (!transaction.isTimely(clock.millis())) {
-      return Optional.of(rejection(Rejection.Reason.INVALID, UNTIMELY));
+      // It may have been carried out long ago, which another replica can still prove.
+      return Optional.of(
+          Absence.mayHide(store, transaction)
+              ? Absence.of(
+                  store,
+                  "its expiry is long past, so check this device's clock; if it was ever carried out, its block")
+              : rejection(Rejection.Reason.INVALID, UNTIMELY));
     }
     if (application.weight(transaction) > Limits.MAX_OPERATION_WEIGHT) {
       return Optional.of(
@@ -174,7 +196,10 @@ final class Submissions {
   private boolean answerFromChain(ByteString transactionId) {
     Optional<Store.Place> place = store.find(transactionId);
     if (place.isPresent() && place.get().height() <= sealedHeight) {
-      answer(proofs.at(place.get().height()), place.get().index(), transactionId);
+      long height = place.get().height();
+      Optional<ProvenBlock> block = store.ifHeld(height, () -> proofs.at(height));
+      block.ifPresent(held -> answer(held, place.get().index(), transactionId));
+      return block.isPresent();
     }
     return place.isPresent();
   }
@@ -205,10 +230,13 @@ final class Submissions {
   void sealed(long height) {
     sealedHeight = height;
     if (!waiting.isEmpty()) {
-      ProvenBlock block = proofs.at(height);
-      for (int index = 0; index < block.entries().size(); index++) {
-        answer(block, index, block.entries().get(index).getTransactionId());
-      }
+      store.ifHeld(height, () -> proofs.at(height)).ifPresent(this::answerAll);
+    }
+  }
+
+  private void answerAll(ProvenBlock block) {
+    for (int index = 0; index < block.entries().size(); index++) {
+      answer(block, index, block.entries().get(index).getTransactionId());
     }
   }
 

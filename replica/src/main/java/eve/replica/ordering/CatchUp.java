@@ -146,9 +146,9 @@ final class CatchUp {
             && answer.getDecisionsCount() < Bounds.FETCH_BLOCKS
             && bytes < Bounds.FETCH_BYTES;
         height++) {
-      Decision decision = ports.chain().decision(height);
-      answer.addDecisions(decision);
-      bytes += decision.getSerializedSize();
+      Optional<Decision> decision = ports.chain().decision(height);
+      decision.ifPresent(answer::addDecisions);
+      bytes += decision.map(Decision::getSerializedSize).orElse(0);
     }
     requested[peer] = 0;
     servedThisTick.set(peer);

@@ -2,6 +2,7 @@ package eve.replica.ordering;
 
 import com.google.protobuf.ByteString;
 import eve.wire.peer.Decision;
+import java.util.Optional;
 import java.util.function.LongPredicate;
 
 /** The decided blocks, as ordering needs them. */
@@ -27,8 +28,8 @@ public interface Chain {
   /** Executes the next block, and returns once it is durable. */
   void append(Decision decision, Batch batch);
 
-  /** Returns a decision between {@link #oldest} and {@link #height}. */
-  Decision decision(long height);
+  /** Returns a decision up to {@link #height}, unless it lies below {@link #oldest} by now. */
+  Optional<Decision> decision(long height);
 
   /** Tells whether a request has had its result already. */
   boolean isAnswered(Request request);

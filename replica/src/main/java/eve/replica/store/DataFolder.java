@@ -133,7 +133,9 @@ public final class DataFolder implements AutoCloseable {
   public void adoptIncoming() throws IOException {
     Path replaced = root.resolve("replaced");
     deleteTree(replaced);
-    Files.move(chain(), replaced, StandardCopyOption.ATOMIC_MOVE);
+    if (Files.exists(chain())) {
+      Files.move(chain(), replaced, StandardCopyOption.ATOMIC_MOVE);
+    }
     Files.move(incoming(), chain(), StandardCopyOption.ATOMIC_MOVE);
     syncNames();
     deleteTree(replaced);

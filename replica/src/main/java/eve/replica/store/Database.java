@@ -18,6 +18,7 @@ import org.jspecify.annotations.Nullable;
 import org.rocksdb.BlockBasedTableConfig;
 import org.rocksdb.BloomFilter;
 import org.rocksdb.Checkpoint;
+import org.rocksdb.CompactRangeOptions;
 import org.rocksdb.CompressionType;
 import org.rocksdb.FlushOptions;
 import org.rocksdb.IndexType;
@@ -31,6 +32,7 @@ import org.rocksdb.RocksDBException;
 import org.rocksdb.RocksIterator;
 import org.rocksdb.Slice;
 import org.rocksdb.Snapshot;
+import org.rocksdb.SstFileReader;
 import org.rocksdb.Status;
 import org.rocksdb.WALRecoveryMode;
 import org.rocksdb.WriteBatch;
@@ -42,7 +44,11 @@ import org.slf4j.LoggerFactory;
  * One RocksDB with a label of its format and network. It must outlive every thread that uses it.
  */
 final class Database implements AutoCloseable {
-  static final int FORMAT = 1;
+  static final int FIRST_FORMAT = 1;
+
+  /** A chain's store takes it with its first block of protocol 2. A vote log never does. */
+  static final int SUMMED_FORMAT = 2;
+
   private static final Logger LOG = LoggerFactory.getLogger(Database.class);
   private static final byte[] LABEL = {0};
   private static final long CACHE_BYTES = 32 << 20;
@@ -61,6 +67,7 @@ final class Database implements AutoCloseable {
   private final BloomFilter filter;
   private final LRUCache cache;
   private final Options options;
+  private final CompactRangeOptions compaction;
   private final RocksDB rocks;
   private final SyncMarks marks;
   private final AtomicLong syncedSequence = new AtomicLong();
@@ -69,6 +76,8 @@ final class Database implements AutoCloseable {
     loadLibrary();
     this.folder = folder;
     this.readOnly = readOnly;
+    compaction = new CompactRangeOptions().setExclusiveManualCompaction(false);
+    compaction.setCanceled(false);
     filter = new BloomFilter(10);
     cache = new LRUCache(CACHE_BYTES, CACHE_SHARD_BITS, false, CACHE_SHARE_OF_INDEXES);
     options =
@@ -144,20 +153,25 @@ final class Database implements AutoCloseable {
             throw new Damage(folder + ": its label is missing");
           });
       if (!readOnly) {
-        StoreLabel fresh =
-            StoreLabel.newBuilder().setFormatVersion(FORMAT).setNetwork(network).build();
-        write(true, batch -> batch.put(LABEL, fresh.toByteArray()));
+        write(true, batch -> label(FIRST_FORMAT, network, batch));
       }
-    } else if (label.getFormatVersion() != FORMAT) {
+    } else if (label.getFormatVersion() < FIRST_FORMAT
+        || label.getFormatVersion() > SUMMED_FORMAT) {
       throw new IOException(
-          "%s has format %d, and this EVE reads format %d. Use the release that wrote it."
-              .formatted(folder, label.getFormatVersion(), FORMAT));
+          "%s has format %d, and this EVE reads formats %d and %d. Use the release that wrote it."
+              .formatted(folder, label.getFormatVersion(), FIRST_FORMAT, SUMMED_FORMAT));
     } else if (!label.getNetwork().equals(network)) {
       throw new IOException(
           ("%s belongs to network %s, but genesis.json describes network %s."
                   + " Use the genesis that it was made with, or move the store away.")
               .formatted(folder, brief(label.getNetwork()), brief(network)));
     }
+  }
+
+  static void label(int format, ByteString network, WriteBatch batch) throws RocksDBException {
+    batch.put(
+        LABEL,
+        StoreLabel.newBuilder().setFormatVersion(format).setNetwork(network).build().toByteArray());
   }
 
   private static String brief(ByteString id) {
@@ -268,12 +282,38 @@ final class Database implements AutoCloseable {
     }
   }
 
-  void verifyChecksums() {
-    try {
-      rocks.verifyChecksum();
+  List<Path> tableFiles() {
+    return rocks.getLiveFilesMetaData().stream()
+        .map(file -> folder.resolve(Path.of(file.fileName()).getFileName()))
+        .toList();
+  }
+
+  /** Reads one of those files against its checksums, unless it has been replaced since. */
+  void verify(Path file) {
+    try (SstFileReader reader = new SstFileReader(options)) {
+      reader.open(file.toString());
+      reader.verifyChecksum();
     } catch (RocksDBException e) {
-      throw fault(e);
+      if (tableFiles().contains(file)) {
+        throw fault(e);
+      }
     }
+  }
+
+  /** Rewrites the files without what has been deleted, beside other work. */
+  void compact() {
+    try {
+      rocks.compactRange(null, null, null, compaction);
+    } catch (RocksDBException e) {
+      if (!compaction.canceled()) {
+        throw fault(e);
+      }
+    }
+  }
+
+  /** Ends a running {@link #compact}, and all later ones. For any thread. */
+  void stopCompacting() {
+    compaction.setCanceled(true);
   }
 
   Snapshot snapshot() {
@@ -296,6 +336,7 @@ final class Database implements AutoCloseable {
   }
 
   private void closeOptions() {
+    compaction.close();
     options.close();
     cache.close();
     filter.close();

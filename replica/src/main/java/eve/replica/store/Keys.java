@@ -12,6 +12,21 @@ final class Keys {
   static final byte[] HEIGHT = {'m', 'h'};
   static final byte[] SEALED = {'m', 's'};
 
+  /** It is there once the store has dropped a block. */
+  static final byte[] DROPPED = {'m', 'd'};
+
+  /** The sum of the whole state. This and the next three kinds are of format 2. */
+  static final byte[] TOTAL = {'m', 't'};
+
+  /** A section of the state, to its sum. */
+  static final byte SUM = 'u';
+
+  /** A height and a number, to a part of that block's batch. */
+  static final byte CHUNK = 'c';
+
+  /** A contract's key, to the value with which it was closed. */
+  static final byte HISTORY = 'y';
+
   static final byte HEADER = 'h';
   static final byte DECISION = 'd';
   static final byte ENTRIES = 'r';
@@ -23,7 +38,9 @@ final class Keys {
   /** A contract's key, to its value. */
   static final byte STATE = 's';
 
-  /** A bucket and a contract's key, to the hash of key and value. */
+  /**
+   * A bucket and a contract's key, to the hash of key and value. This and the next are of format 1.
+   */
   static final byte LEAF = 'l';
 
   /** A height, to the digests of the buckets that its block changed. */
@@ -40,6 +57,19 @@ final class Keys {
     key[0] = kind;
     name.copyTo(key, 1);
     return key;
+  }
+
+  static byte[] chunk(long height, int number) {
+    return ByteBuffer.allocate(1 + Long.BYTES + Integer.BYTES)
+        .put(CHUNK)
+        .putLong(height)
+        .putInt(number)
+        .array();
+  }
+
+  /** Returns the least key above one. */
+  static ByteString successor(ByteString key) {
+    return ByteString.copyFrom(Arrays.copyOf(key.toByteArray(), key.size() + 1));
   }
 
   static byte[] leaf(int bucket, ByteString key) {

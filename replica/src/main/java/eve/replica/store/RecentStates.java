@@ -12,7 +12,10 @@ public final class RecentStates {
   RecentStates() {}
 
   synchronized void add(StateSnapshot state) {
-    states.put(state.height(), state);
+    StateSnapshot replaced = states.put(state.height(), state);
+    if (replaced != null) {
+      replaced.close();
+    }
     while (states.size() > Bounds.MAX_RECENT_STATES
         || (states.size() > Bounds.RECENT_STATES
             && states.firstEntry().getValue().ageMillis() > Bounds.RECENT_STATE_MILLIS)) {
@@ -26,6 +29,13 @@ public final class RecentStates {
 
   public synchronized Optional<StateSnapshot> at(long height) {
     return Optional.ofNullable(states.get(height)).map(StateSnapshot::share);
+  }
+
+  /** Lets go of all but the newest, since each keeps on the disk what it can see. */
+  synchronized void forgetEarlier() {
+    while (states.size() > 1) {
+      states.pollFirstEntry().getValue().close();
+    }
   }
 
   synchronized void clear() {

@@ -2,14 +2,15 @@ package eve.replica.store;
 
 import com.google.protobuf.ByteString;
 import com.google.protobuf.UnsafeByteOperations;
+import eve.ledger.Protocol;
 import eve.ledger.StateView;
 import eve.wire.Header;
 import eve.wire.peer.StateItem;
 import eve.wire.peer.StatePage;
-import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HexFormat;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.BiPredicate;
 import java.util.function.BooleanSupplier;
@@ -45,25 +46,85 @@ public final class StateSnapshot implements StateView, AutoCloseable {
 
   @Override
   public @Nullable ByteString get(ByteString key) {
-    byte[] value = database.get(view, Keys.of(Keys.STATE, key));
-    return value == null ? null : UnsafeByteOperations.unsafeWrap(value);
+    return find(Keys.of(Keys.STATE, key)).map(Excerpts.Value::bytes).orElse(null);
+  }
+
+  @Override
+  public @Nullable ByteString recall(ByteString key) {
+    return isSummed()
+        ? find(Keys.of(Keys.HISTORY, key)).map(Excerpts.Value::bytes).orElse(null)
+        : null;
   }
 
   @Override
   public void scan(
       ByteString prefix, ByteString from, BiPredicate<ByteString, ByteString> visitor) {
-    database.scan(
-        snapshot,
+    scanStored(
         Keys.of(Keys.STATE, prefix),
         Keys.of(Keys.STATE, from),
         (key, value) ->
-            visitor.test(
-                ByteString.copyFrom(key, 1, key.length - 1),
-                UnsafeByteOperations.unsafeWrap(value)));
+            visitor.test(ByteString.copyFrom(key, 1, key.length - 1), decode(value).bytes()));
   }
 
-  /** Returns the items that follow a key in the tree's order; from the start if it is empty. */
+  /** Tells whether its root is a {@link StateSum}'s, and not a {@link StateTree}'s. */
+  boolean isSummed() {
+    return Protocol.of(header).keepsStateBounded();
+  }
+
+  Optional<Excerpts.Value> find(byte[] key) {
+    return Optional.ofNullable(stored(key)).map(this::decode);
+  }
+
+  byte @Nullable [] stored(byte[] key) {
+    return database.get(view, key);
+  }
+
+  void scanStored(byte[] prefix, byte[] from, BiPredicate<byte[], byte[]> visitor) {
+    database.scan(snapshot, prefix, from, visitor);
+  }
+
+  private Excerpts.Value decode(byte[] stored) {
+    return isSummed()
+        ? new BlockRecords(database).decode(view, stored)
+        : new Excerpts.Value(UnsafeByteOperations.unsafeWrap(stored), List.of());
+  }
+
+  /** Gives a summing its next keys for as long as it may, and tells whether it now has all. */
+  boolean sumInto(Summing summing, BooleanSupplier keepGoing) {
+    boolean[] going = {true};
+    scan(
+        ByteString.EMPTY,
+        summing.next(),
+        (key, value) -> {
+          summing.add(key, value);
+          going[0] = keepGoing.getAsBoolean();
+          return going[0];
+        });
+    return going[0];
+  }
+
+  /** Returns the items that follow a key in a snapshot's order; from the start if it is empty. */
   public StatePage.Builder page(ByteString after, int maxBytes) {
+    if (!isSummed()) {
+      return pageOfLeaves(after, maxBytes);
+    }
+    StatePage.Builder page = StatePage.newBuilder().setLast(true);
+    long[] bytes = {0};
+    scan(
+        ByteString.EMPTY,
+        after.isEmpty() ? after : Keys.successor(after),
+        (key, value) -> {
+          page.setLast(bytes[0] < maxBytes);
+          if (page.getLast()) {
+            page.addItems(StateItem.newBuilder().setKey(key).setValue(value));
+            bytes[0] += StateSum.sizeOf(key, value);
+          }
+          return page.getLast();
+        });
+    return page;
+  }
+
+  private StatePage.Builder pageOfLeaves(ByteString after, int maxBytes) {
     StatePage.Builder page = StatePage.newBuilder().setLast(true);
     byte[] leaves = {Keys.LEAF};
     long[] bytes = {0};
@@ -85,50 +146,21 @@ public final class StateSnapshot implements StateView, AutoCloseable {
     return page;
   }
 
+  /** Begins a check, for which this state must stay open. */
+  public StateCheck check() {
+    return isSummed() ? new SumCheck(this) : new TreeCheck(this);
+  }
+
   /** Reads every value, and throws {@link Damage} unless all hash up to the header's root. */
-  public void scrub(BooleanSupplier keepGoing) {
-    rebuildTree(keepGoing);
+  public void scrub() {
+    check().advance(() -> true);
   }
 
-  StateTree rebuildTree(BooleanSupplier keepGoing) {
-    StateTree tree = new StateTree();
-    List<byte[]> leaves = new ArrayList<>();
-    int[] bucket = {0};
-    long[] unmatched = {0};
-    database.scan(
-        snapshot,
-        new byte[] {Keys.LEAF},
-        new byte[0],
-        (leaf, hash) -> {
-          if (leaf.length < 3) {
-            throw new Damage("the state tree has a malformed leaf");
-          }
-          if (Keys.bucketOfLeaf(leaf) != bucket[0]) {
-            tree.set(bucket[0], leaves);
-            leaves.clear();
-            bucket[0] = Keys.bucketOfLeaf(leaf);
-          }
-          checkedValue(Keys.keyOfLeaf(leaf), hash);
-          leaves.add(hash);
-          unmatched[0]--;
-          return keepGoing.getAsBoolean();
-        });
-    tree.set(bucket[0], leaves);
-    scan(
-        ByteString.EMPTY,
-        ByteString.EMPTY,
-        (key, value) -> {
-          unmatched[0]++;
-          return keepGoing.getAsBoolean();
-        });
-    boolean matches = tree.root().equals(header.getStateRoot()) && unmatched[0] == 0;
-    if (!matches && keepGoing.getAsBoolean()) {
-      throw new Damage("the stored state is not the one that block " + height() + " names");
-    }
-    return tree;
+  Damage mismatch() {
+    return new Damage("the stored state is not the one that block " + height() + " names");
   }
 
-  private byte[] checkedValue(ByteString key, byte[] hash) {
+  byte[] checkedValue(ByteString key, byte[] hash) {
     byte[] value = database.get(view, Keys.of(Keys.STATE, key));
     if (value == null || !Arrays.equals(StateTree.leaf(key, value), hash)) {
       throw new Damage(

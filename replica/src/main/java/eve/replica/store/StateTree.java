@@ -16,7 +16,7 @@ import java.util.TreeMap;
 import java.util.stream.IntStream;
 
 /**
- * The Merkle tree over the state. A key falls in one of 65,536 buckets by its hash.
+ * The Merkle tree over a state of protocol 1. A key falls in one of 65,536 buckets by its hash.
  *
  * <pre>
  * leaf   = SHA-256(0 | key length (4) | key | value)

@@ -1,143 +1,103 @@
 package eve.replica.store;
 
 import com.google.protobuf.ByteString;
-import java.util.ArrayList;
-import java.util.Arrays;
-import java.util.Collection;
+import eve.ledger.Execution;
+import eve.ledger.Protocol;
 import java.util.HashMap;
-import java.util.List;
-import java.util.Map;
-import java.util.Optional;
-import java.util.Set;
-import java.util.SortedMap;
-import java.util.TreeMap;
-import java.util.stream.IntStream;
+import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 import org.rocksdb.RocksDBException;
 import org.rocksdb.WriteBatch;
 
 /**
- * Writes blocks' changes to the state and keeps its tree. Beside each block it logs the buckets'
- * new digests, so that a start need not read the whole state. It belongs to one thread at a time.
+ * Writes each block's changes in the way of its protocol, and takes the store from the tree to the
+ * sums with the first block of protocol 2. One thread at a time writes, and another may prepare.
  */
-final class StateWriter {
-  /** Past this, the log is replaced by one record of all buckets, which takes 2 MiB. */
-  private static final long MAX_LOG_BYTES = 8 << 20;
-
-  private static final int LEAST_RECORD_BYTES = 256;
+final class StateWriter implements AutoCloseable {
+  /** A state of at most this size is read in full before it is served. */
+  private static final long SMALL_BYTES = 16 << 20;
 
   private final Database database;
-  private StateTree tree = new StateTree();
-  private long logBytes;
+  private final ByteString network;
+  private final TreeWriter tree;
+  private @Nullable SumWriter sums;
+  private volatile @Nullable Conversion conversion;
 
-  StateWriter(Database database) {
+  StateWriter(Database database, ByteString network) {
     this.database = database;
+    this.network = network;
+    tree = new TreeWriter(database);
   }
 
-  /** Takes up the tree of a stored state, and tells whether it has checked every value for that. */
-  boolean load(StateSnapshot state) {
-    tree = new StateTree();
-    logBytes = 0;
-    byte[] log = {Keys.BUCKETS};
-    database.scan(
-        null,
-        log,
-        log,
-        (height, saved) -> {
-          tree.restore(saved);
-          logBytes += LEAST_RECORD_BYTES + saved.length;
-          return true;
-        });
-    boolean logged = tree.root().equals(state.header().getStateRoot());
-    // With half of them in use, the state has about 45,000 keys.
-    if (logged && tree.bucketsInUse() > StateTree.BUCKETS / 2) {
+  /** Adds the state of height 0 to a batch, and returns its root. */
+  ByteString found(Execution genesis, NextBlock nothing, WriteBatch batch) throws RocksDBException {
+    if (isSummed(genesis)) {
+      sums = new SumWriter(database, new StateSum(), new HashMap<>());
+      Database.label(Database.SUMMED_FORMAT, network, batch);
+      return sums.apply(genesis, nothing, Excerpts.keeping(0), batch);
+    }
+    return tree.apply(0, genesis.writes(), batch);
+  }
+
+  /**
+   * Takes up a stored state, and tells whether it has checked every value for that.
+   *
+   * @param serving whether a block must not wait for the sums of protocol 2
+   */
+  boolean load(StateSnapshot state, boolean serving) {
+    if (!state.isSummed()) {
+      boolean checked = tree.load(state);
+      conversion = serving ? new Conversion(state.share()) : null;
+      return checked;
+    }
+    sums = SumWriter.load(database, state.header().getStateRoot());
+    if (sums.size() > SMALL_BYTES) {
       return false;
     }
-    tree = state.rebuildTree(() -> true);
-    // A store that began from a snapshot has no log yet.
-    logBytes = logged ? logBytes : MAX_LOG_BYTES;
+    state.scrub();
     return true;
   }
 
-  /** Adds a block's writes to a batch, and returns the new root. */
+  /** Works towards protocol 2 for as long as it may, and tells whether nothing is left to do. */
+  boolean prepare(BooleanSupplier keepGoing) {
+    Conversion running = conversion;
+    return running == null || running.read(keepGoing);
+  }
+
+  /** Adds a block's changes to a batch, and returns the new root. */
   ByteString apply(
-      long height, SortedMap<ByteString, Optional<ByteString>> writes, WriteBatch batch)
+      long height, Execution execution, NextBlock before, Excerpts excerpts, WriteBatch batch)
       throws RocksDBException {
-    SortedMap<Integer, List<Change>> changes = new TreeMap<>();
-    for (Map.Entry<ByteString, Optional<ByteString>> write : writes.entrySet()) {
-      ByteString key = write.getKey();
-      byte[] leaf = null;
-      if (write.getValue().isPresent()) {
-        byte[] value = write.getValue().get().toByteArray();
-        leaf = StateTree.leaf(key, value);
-        batch.put(Keys.of(Keys.STATE, key), value);
+    Conversion running = conversion;
+    if (!isSummed(execution)) {
+      if (running != null) {
+        running.follow(execution, before);
       }
-      int bucket = StateTree.bucketOf(key);
-      changes
-          .computeIfAbsent(bucket, absent -> new ArrayList<>(1))
-          .add(new Change(Keys.leaf(bucket, key), leaf));
+      return tree.apply(height, execution.writes(), batch);
     }
-    Map<Integer, SortedMap<byte[], byte[]>> stored = leavesOf(changes.keySet());
-    for (Map.Entry<Integer, List<Change>> bucket : changes.entrySet()) {
-      SortedMap<byte[], byte[]> leaves =
-          stored.computeIfAbsent(bucket.getKey(), absent -> noLeaves());
-      for (Change change : bucket.getValue()) {
-        if (change.hash() != null) {
-          leaves.put(change.leafKey(), change.hash());
-          batch.put(change.leafKey(), change.hash());
-        } else if (leaves.remove(change.leafKey()) != null) {
-          batch.delete(Keys.of(Keys.STATE, Keys.keyOfLeaf(change.leafKey())));
-          batch.delete(change.leafKey());
-        }
-      }
-      tree.set(bucket.getKey(), leaves.values());
+    if (sums == null) {
+      sums = (running == null ? new Conversion(before.state().share()) : running).finish(database);
+      conversion = null;
+      TreeWriter.delete(batch);
+      Database.label(Database.SUMMED_FORMAT, network, batch);
     }
-    log(height, changes.keySet(), batch);
-    return tree.root();
+    return sums.apply(execution, before, excerpts, batch);
   }
 
-  ByteString pieceDigests() {
-    return tree.pieceDigests();
+  /** Returns what a snapshot is checked by: the tree's pieces, or the summary of the sum. */
+  ByteString digests() {
+    return sums == null ? tree.pieceDigests() : sums.summary();
   }
 
-  /** A null hash deletes the leaf. */
-  private record Change(byte[] leafKey, byte @Nullable [] hash) {}
-
-  private Map<Integer, SortedMap<byte[], byte[]>> leavesOf(Set<Integer> ascending) {
-    Map<Integer, SortedMap<byte[], byte[]>> leaves = new HashMap<>();
-    database.scanEach(
-        Keys.LEAF,
-        ascending.stream()
-            .filter(bucket -> !tree.isEmpty(bucket))
-            .map(bucket -> Keys.leaf(bucket, ByteString.EMPTY))
-            .toList(),
-        (leafKey, hash) ->
-            leaves
-                .computeIfAbsent(Keys.bucketOfLeaf(leafKey), absent -> noLeaves())
-                .put(leafKey, hash));
-    return leaves;
+  private static boolean isSummed(Execution execution) {
+    return new Protocol(execution.protocolVersion()).keepsStateBounded();
   }
 
-  private static SortedMap<byte[], byte[]> noLeaves() {
-    return new TreeMap<>(Arrays::compareUnsigned);
-  }
-
-  private void log(long height, Collection<Integer> changed, WriteBatch batch)
-      throws RocksDBException {
-    boolean whole = logBytes >= MAX_LOG_BYTES;
-    if (whole) {
-      batch.deleteRange(Keys.of(Keys.BUCKETS, 0), Keys.of(Keys.BUCKETS, height));
-      logBytes = 0;
+  @Override
+  public void close() {
+    Conversion running = conversion;
+    if (running != null) {
+      running.close();
     }
-    byte[] saved =
-        tree.save(
-            whole
-                ? IntStream.range(0, StateTree.BUCKETS)
-                    .filter(bucket -> !tree.isEmpty(bucket))
-                    .boxed()
-                    .toList()
-                : changed);
-    batch.put(Keys.of(Keys.BUCKETS, height), saved);
-    logBytes += LEAST_RECORD_BYTES + saved.length;
   }
 }

@@ -1,8 +1,9 @@
 package eve.replica.store;
 
 import com.google.protobuf.ByteString;
-import com.google.protobuf.Parser;
 import eve.ledger.Execution;
+import eve.ledger.History;
+import eve.ledger.Protocol;
 import eve.wire.Entry;
 import eve.wire.Event;
 import eve.wire.Header;
@@ -13,19 +14,25 @@ import eve.wire.peer.Decision;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
-import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
+import java.util.concurrent.locks.Lock;
+import java.util.concurrent.locks.ReadWriteLock;
+import java.util.concurrent.locks.ReentrantReadWriteLock;
+import java.util.function.BooleanSupplier;
 import java.util.function.Supplier;
-import java.util.stream.IntStream;
 import org.rocksdb.RocksDBException;
 import org.rocksdb.WriteBatch;
 
 /**
- * Blocks, state and indexes. One thread appends and seals, one adds history, and any may read. A
- * read throws {@link Damage} if a record is missing or garbled.
+ * Blocks, state, history and indexes. One thread appends and seals, one adds old blocks, one drops
+ * them, and any may read. A read throws {@link Damage} if a record is missing or garbled, so one of
+ * a block that may be dropped goes through {@link #ifHeld}.
  */
 public final class Store implements AutoCloseable {
+  /** So many keys are looked at or deleted while the next block waits. */
+  private static final int KEYS_PER_SLICE = 4096;
+
   /** Where a transaction's entry is. */
   public record Place(long height, int index) {}
 
@@ -40,18 +47,23 @@ public final class Store implements AutoCloseable {
   }
 
   private final Database database;
+  private final BlockRecords records;
   private final boolean sync;
   private final RecentStates states = new RecentStates();
   private final StateWriter writer;
+  private final ReadWriteLock dropping = new ReentrantReadWriteLock();
   private boolean checked;
+  private boolean takesOldBlocks = true;
   private volatile Header head = Header.getDefaultInstance();
   private volatile long oldest;
   private volatile long sealed;
+  private volatile boolean dropped;
 
-  private Store(Database database, Mode mode) {
+  private Store(Database database, ByteString network, Mode mode) {
     this.database = database;
+    records = new BlockRecords(database);
     sync = mode == Mode.DURABLE;
-    writer = new StateWriter(database);
+    writer = new StateWriter(database, network);
   }
 
   /**
@@ -60,7 +72,7 @@ public final class Store implements AutoCloseable {
    */
   public static Store open(Path folder, ByteString network, Supplier<Execution> genesis, Mode mode)
       throws IOException {
-    Store store = new Store(Database.open(folder, network, mode == Mode.READ_ONLY), mode);
+    Store store = new Store(Database.open(folder, network, mode == Mode.READ_ONLY), network, mode);
     try {
       if (mode != Mode.READ_ONLY && store.database.get(null, Keys.HEIGHT) == null) {
         store.found(network, genesis.get());
@@ -73,17 +85,30 @@ public final class Store implements AutoCloseable {
     }
   }
 
+  /** Opens a store that is there, to read it. */
+  public static Store read(Path folder, ByteString network) throws IOException {
+    return open(
+        folder,
+        network,
+        () -> {
+          throw new IllegalStateException("a store that is only read is never founded");
+        },
+        Mode.READ_ONLY);
+  }
+
   private void found(ByteString network, Execution genesis) {
-    database.write(
-        sync,
-        batch -> {
-          Header.Builder header =
-              Header.newBuilder()
-                  .setProtocolVersion(genesis.protocolVersion())
-                  .setNetwork(network)
-                  .setStateRoot(writer.apply(0, genesis.writes(), batch));
-          begin(SignedHeader.newBuilder().setHeader(header).build(), batch);
-        });
+    try (NextBlock nothing = new NextBlock(new StateSnapshot(database, head))) {
+      database.write(
+          sync,
+          batch -> {
+            Header.Builder header =
+                Header.newBuilder()
+                    .setProtocolVersion(genesis.protocolVersion())
+                    .setNetwork(network)
+                    .setStateRoot(writer.found(genesis, nothing, batch));
+            begin(SignedHeader.newBuilder().setHeader(header).build(), batch);
+          });
+    }
   }
 
   /** Makes a header the head of a store that has its state and no blocks. */
@@ -100,19 +125,28 @@ public final class Store implements AutoCloseable {
     head = header(height).getHeader();
     oldest = number(Keys.OLDEST);
     sealed = number(Keys.SEALED);
+    dropped = database.get(null, Keys.DROPPED) != null;
     if (oldest < 1 || oldest > sealed + 1 || sealed > height) {
       throw new Damage("the store's record of its heights is impossible");
     }
     StateSnapshot state = new StateSnapshot(database, head);
     states.add(state);
     if (mode != Mode.READ_ONLY) {
-      checked = writer.load(state);
+      checked = writer.load(state, mode == Mode.DURABLE);
     }
   }
 
   /** Tells whether every value of the state was checked as the store opened. */
   public boolean wasChecked() {
     return checked;
+  }
+
+  /**
+   * Gets a store of protocol 1 ready for protocol 2, for as long as it may, and tells whether it
+   * is. The first block of protocol 2 does what is left.
+   */
+  public boolean prepareSums(BooleanSupplier keepGoing) {
+    return writer.prepare(keepGoing);
   }
 
   /** Returns the last header. At height 0 it has only the version, the network and the root. */
@@ -124,9 +158,14 @@ public final class Store implements AutoCloseable {
     return head.getHeight();
   }
 
-  /** Returns the height from which all blocks are held: 1, unless older ones are still to come. */
+  /** Returns the height from which all blocks are held. */
   public long oldest() {
     return oldest;
+  }
+
+  /** Tells whether it has ever dropped a block. */
+  public boolean hasDropped() {
+    return dropped;
   }
 
   /** Returns the height up to which every header has a quorum of signatures. */
@@ -134,9 +173,14 @@ public final class Store implements AutoCloseable {
     return sealed;
   }
 
-  /** Reads every file, and throws {@link Damage} if one fails its checksum. */
-  public void verifyFiles() {
-    database.verifyChecksums();
+  /** Returns the files that {@link #verify} takes. */
+  public List<Path> files() {
+    return database.tableFiles();
+  }
+
+  /** Throws {@link Damage} if a file that is still in use fails its checksums. */
+  public void verify(Path file) {
+    database.verify(file);
   }
 
   /** Makes a folder that holds the store as of some block. It appears whole or not at all. */
@@ -148,57 +192,42 @@ public final class Store implements AutoCloseable {
     return states;
   }
 
+  /** Returns the state on which to execute the next block. It is the caller's to close. */
+  public NextBlock nextBlock() {
+    return new NextBlock(states.newest());
+  }
+
   /**
    * Stores the next block with its changes to the state, in one write.
    *
    * @param unfinished the header, all but its state root
    */
-  public synchronized Header append(Header unfinished, Decision decision, Execution execution) {
+  public synchronized Header append(
+      NextBlock before, Header unfinished, Decision decision, Execution execution) {
     Header.Builder header = unfinished.toBuilder();
+    long height = header.getHeight();
+    Excerpts excerpts = new Excerpts(height, decision.getBatch().toByteArray(), oldest);
     database.write(
         sync,
         batch -> {
-          header.setStateRoot(writer.apply(header.getHeight(), execution.writes(), batch));
-          SignedHeader unsigned = SignedHeader.newBuilder().setHeader(header).build();
-          put(unsigned, decision, execution.entries(), execution.events(), batch);
-          batch.put(Keys.HEIGHT, Keys.number(header.getHeight()));
+          header.setStateRoot(writer.apply(height, execution, before, excerpts, batch));
+          records.put(
+              Block.newBuilder()
+                  .setHeader(SignedHeader.newBuilder().setHeader(header))
+                  .setDecision(decision)
+                  .setResults(
+                      BlockResults.newBuilder()
+                          .addAllEntries(execution.entries())
+                          .addAllEvents(execution.events()))
+                  .build(),
+              closed -> excerpts.encode(closed.getValue(), before.quotes(closed.getKey())),
+              batch);
+          batch.put(Keys.HEIGHT, Keys.number(height));
         });
     Header finished = header.build();
     states.add(new StateSnapshot(database, finished));
     head = finished;
     return finished;
-  }
-
-  private static void put(
-      SignedHeader header,
-      Decision decision,
-      List<Entry> entries,
-      List<Event> events,
-      WriteBatch batch)
-      throws RocksDBException {
-    long height = header.getHeader().getHeight();
-    batch.put(Keys.of(Keys.HEADER, height), header.toByteArray());
-    batch.put(Keys.of(Keys.DECISION, height), decision.toByteArray());
-    batch.put(
-        Keys.of(Keys.ENTRIES, height),
-        BlockResults.newBuilder().addAllEntries(entries).build().toByteArray());
-    batch.put(
-        Keys.of(Keys.EVENTS, height),
-        BlockResults.newBuilder().addAllEvents(events).build().toByteArray());
-    // RocksDB inserts keys faster in order.
-    List<Integer> byId =
-        IntStream.range(0, entries.size())
-            .boxed()
-            .sorted(
-                Comparator.comparing(
-                    index -> entries.get(index).getTransactionId(),
-                    ByteString.unsignedLexicographicalComparator()))
-            .toList();
-    for (int index : byId) {
-      batch.put(
-          Keys.of(Keys.PLACE, entries.get(index).getTransactionId()),
-          ByteBuffer.allocate(Long.BYTES + Integer.BYTES).putLong(height).putInt(index).array());
-    }
   }
 
   /**
@@ -215,75 +244,135 @@ public final class Store implements AutoCloseable {
     sealed = height;
   }
 
-  /** Adds the block below the oldest, which the caller has checked. */
-  public void addHistory(Block block) {
+  /** Adds a block that the caller has checked, if it is still the one below the oldest. */
+  public synchronized void addOldBlock(Block block) {
     long height = block.getHeader().getHeader().getHeight();
-    BlockResults results = block.getResults();
+    if (height == oldest - 1 && takesOldBlocks) {
+      database.write(
+          false,
+          batch -> {
+            records.put(block, closed -> Excerpts.whole(closed.getValue()), batch);
+            batch.put(Keys.OLDEST, Keys.number(height));
+          });
+      states.add(new StateSnapshot(database, head));
+      oldest = height;
+    }
+  }
+
+  /**
+   * Drops the blocks below a height, with their part of the history, for as long as it may. Each
+   * slice leaves a whole store. Their batches go last, once no value quotes them.
+   */
+  public void dropBelow(long end, BooleanSupplier keepGoing) {
+    if (end > sealed + 1) {
+      throw new IllegalArgumentException("a block without its signatures is in no archive");
+    }
+    synchronized (this) {
+      takesOldBlocks = false;
+    }
+    while (oldest < end && keepGoing.getAsBoolean()) {
+      alone(() -> dropSlice(end));
+    }
+    for (byte kind : new byte[] {Keys.STATE, Keys.HISTORY}) {
+      Optional<byte[]> next =
+          Optional.of(new byte[] {kind}).filter(any -> Protocol.of(head).keepsStateBounded());
+      while (next.isPresent()) {
+        if (!keepGoing.getAsBoolean()) {
+          return;
+        }
+        synchronized (this) {
+          next = records.unquote(next.get(), oldest, KEYS_PER_SLICE);
+        }
+      }
+    }
+    alone(() -> database.write(false, batch -> BlockRecords.deleteBatchesBelow(oldest, batch)));
+  }
+
+  private void dropSlice(long end) {
+    long[] next = {oldest};
     database.write(
         false,
         batch -> {
-          put(
-              block.getHeader(),
-              block.getDecision(),
-              results.getEntriesList(),
-              results.getEventsList(),
-              batch);
-          batch.put(Keys.OLDEST, Keys.number(height));
+          for (int keys = 0; next[0] < end && keys < KEYS_PER_SLICE; next[0]++) {
+            keys += 1 + records.deleteKeysOf(next[0], batch);
+          }
+          BlockRecords.deleteBetween(oldest, next[0], batch);
+          batch.put(Keys.OLDEST, Keys.number(next[0]));
+          batch.put(Keys.DROPPED, new byte[0]);
         });
-    oldest = height;
+    dropped = true;
+    oldest = next[0];
   }
 
-  /** The newest state with the digests of its pieces. The state is the caller's to close. */
+  /** Deletes while no block is read or written. Queries then see the result. */
+  private void alone(Runnable deletion) {
+    Lock lock = dropping.writeLock();
+    lock.lock();
+    try {
+      synchronized (this) {
+        deletion.run();
+        states.add(new StateSnapshot(database, head));
+      }
+    } finally {
+      lock.unlock();
+    }
+  }
+
+  /** Gives the room of dropped blocks back to the disk, until {@link #stopReclaiming}. */
+  public void reclaim() {
+    states.forgetEarlier();
+    database.compact();
+  }
+
+  /** For any thread. */
+  public void stopReclaiming() {
+    database.stopCompacting();
+  }
+
+  /** Reads blocks from a height up, none of which is dropped meanwhile; nothing if that one is. */
+  public <T> Optional<T> ifHeld(long height, Supplier<T> reading) {
+    Lock lock = dropping.readLock();
+    lock.lock();
+    try {
+      return height < oldest ? Optional.empty() : Optional.of(reading.get());
+    } finally {
+      lock.unlock();
+    }
+  }
+
+  /**
+   * The newest state with what a snapshot of it is checked by. The state is the caller's to close.
+   */
   public record Pieces(StateSnapshot state, ByteString digests) {}
 
   public synchronized Pieces pieces() {
-    return new Pieces(states.newest(), writer.pieceDigests());
+    return new Pieces(states.newest(), writer.digests());
   }
 
   /** Returns a header, with no signatures if it is above {@link #sealedHeight}. */
   public SignedHeader header(long height) {
-    return read(Keys.HEADER, height, SignedHeader.parser());
+    return records.header(height);
   }
 
   public Decision decision(long height) {
-    return read(Keys.DECISION, height, Decision.parser());
+    return records.decision(height);
   }
 
   public List<Entry> entries(long height) {
-    return read(Keys.ENTRIES, height, BlockResults.parser()).getEntriesList();
+    return records.entries(height);
   }
 
+  /** Returns the events that a subscriber may see. */
   public List<Event> events(long height) {
-    return read(Keys.EVENTS, height, BlockResults.parser()).getEventsList();
+    return records.events(height).stream().filter(event -> !History.isClosing(event)).toList();
   }
 
   public Block block(long height) {
-    return Block.newBuilder()
-        .setHeader(header(height))
-        .setDecision(decision(height))
-        .setResults(
-            BlockResults.newBuilder().addAllEntries(entries(height)).addAllEvents(events(height)))
-        .build();
+    return records.block(height);
   }
 
   public Optional<Place> find(ByteString transactionId) {
-    byte[] value = database.get(null, Keys.of(Keys.PLACE, transactionId));
-    if (value == null) {
-      return Optional.empty();
-    }
-    if (value.length != Long.BYTES + Integer.BYTES) {
-      throw new Damage("the index of transactions cannot be read");
-    }
-    ByteBuffer place = ByteBuffer.wrap(value);
-    return Optional.of(new Place(place.getLong(), place.getInt()));
-  }
-
-  private <T> T read(byte kind, long height, Parser<T> parser) {
-    T record = database.find(Keys.of(kind, height), parser);
-    if (record == null) {
-      throw new Damage("a part of block " + height + " is missing");
-    }
-    return record;
+    return records.find(transactionId);
   }
 
   private long number(byte[] key) {
@@ -296,6 +385,7 @@ public final class Store implements AutoCloseable {
 
   @Override
   public void close() {
+    writer.close();
     states.clear();
     database.close();
   }

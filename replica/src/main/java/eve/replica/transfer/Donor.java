@@ -12,6 +12,7 @@ import eve.wire.peer.StatePage;
 import java.util.BitSet;
 import java.util.Iterator;
 import java.util.Map;
+import java.util.Optional;
 import java.util.TreeMap;
 
 /**
@@ -83,11 +84,18 @@ final class Donor implements AutoCloseable {
       long height = lease.pieces.state().height();
       if (!lease.offered && height <= store.sealedHeight()) {
         lease.offered = true;
-        SnapshotOffer.Builder offer =
-            SnapshotOffer.newBuilder()
-                .setHeader(store.header(height))
-                .setPieceDigests(lease.pieces.digests());
-        peers.send(entry.getKey(), PeerMessage.newBuilder().setSnapshot(offer).build());
+        // The header below the oldest block is kept too.
+        store
+            .ifHeld(height + 1, () -> store.header(height))
+            .map(
+                header ->
+                    SnapshotOffer.newBuilder()
+                        .setHeader(header)
+                        .setPieceDigests(lease.pieces.digests()))
+            .ifPresent(
+                offer ->
+                    peers.send(
+                        entry.getKey(), PeerMessage.newBuilder().setSnapshot(offer).build()));
       }
       if (--lease.ticksLeft == 0) {
         lease.pieces.state().close();
@@ -114,9 +122,10 @@ final class Donor implements AutoCloseable {
             && history.getBlocksCount() < Bounds.FETCH_BLOCKS
             && bytes < Bounds.FETCH_BYTES;
         height--) {
-      Block block = store.block(height);
-      history.addBlocks(block);
-      bytes += block.getSerializedSize();
+      long wanted = height;
+      Optional<Block> block = store.ifHeld(wanted, () -> store.block(wanted));
+      block.ifPresent(history::addBlocks);
+      bytes += block.map(Block::getSerializedSize).orElse(0);
     }
     peers.send(peer, PeerMessage.newBuilder().setHistory(history).build());
   }

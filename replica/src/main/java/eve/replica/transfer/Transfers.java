@@ -17,6 +17,7 @@ import eve.wire.peer.StatePage;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.Arrays;
+import java.util.function.BooleanSupplier;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -35,13 +36,17 @@ public final class Transfers implements AutoCloseable {
    */
   private static final long OFFER_PATIENCE_MILLIS = 12_000;
 
+  /** So long it waits for its next block from the few that may still have it. */
+  private static final long STRANDED_MILLIS = 5000;
+
   /**
    * Where a snapshot goes.
    *
    * @param gap a store of at most this height takes a snapshot from a peer that is more ahead
    * @param onStaged is called once the folder holds a complete store
+   * @param hasEnough tells whether the store wants no older blocks
    */
-  public record Staging(Path folder, long gap, Runnable onStaged) {}
+  public record Staging(Path folder, long gap, Runnable onStaged, BooleanSupplier hasEnough) {}
 
   private final Network network;
   private final Blocks blocks;
@@ -54,6 +59,8 @@ public final class Transfers implements AutoCloseable {
   private @Nullable Download download;
   private boolean staged;
   private volatile long unansweredMillis;
+  private long sealedAtLastTick;
+  private long strandedMillis;
 
   public Transfers(Network network, int self, Store store, Peers peers, Staging staging) {
     this.network = network;
@@ -73,6 +80,34 @@ public final class Transfers implements AutoCloseable {
     return unansweredMillis < OFFER_PATIENCE_MILLIS
         && height <= staging.gap()
         && position.getHeight() > height + staging.gap();
+  }
+
+  /** Tells whether some peer has dropped blocks, so that this store's may be the last of them. */
+  public boolean holdsRareBlocks() {
+    return store.height() > 0
+        && Arrays.stream(positions).anyMatch(peer -> peer.getOldest() > store.oldest());
+  }
+
+  private boolean lacksNext(Position position) {
+    return position.getOldest() > store.sealedHeight() + 1 && position.getHeight() > store.height();
+  }
+
+  /**
+   * A replica that was away for longer than its peers keep blocks can go on only from a snapshot.
+   */
+  private void watchForStranding() {
+    boolean stranded =
+        store.sealedHeight() == sealedAtLastTick
+            && Arrays.stream(positions).filter(this::lacksNext).count() > network.faults();
+    strandedMillis = stranded ? strandedMillis + TICK_MILLIS : 0;
+    sealedAtLastTick = store.sealedHeight();
+    if (strandedMillis == STRANDED_MILLIS) {
+      LOG.warn("its peers no longer keep block {}, so it takes a snapshot", sealedAtLastTick + 1);
+    }
+  }
+
+  private boolean isStranded() {
+    return strandedMillis >= STRANDED_MILLIS;
   }
 
   public void receive(int peer, PeerMessage message) {
@@ -95,6 +130,7 @@ public final class Transfers implements AutoCloseable {
 
   public void tick() {
     donor.tick();
+    watchForStranding();
     if (download == null && Arrays.stream(positions).anyMatch(this::isFar)) {
       noteUnanswered();
     }
@@ -102,7 +138,11 @@ public final class Transfers implements AutoCloseable {
       return;
     }
     dropDownload();
-    if (store.oldest() > 1) {
+    if (isStranded()) {
+      ask(
+          position -> position.getHeight() > store.height(),
+          PeerMessage.newBuilder().setFetchSnapshot(Empty.newBuilder()));
+    } else if (store.oldest() > 1) {
       fetchHistory();
     } else {
       ask(this::isFar, PeerMessage.newBuilder().setFetchSnapshot(Empty.newBuilder()));
@@ -116,13 +156,14 @@ public final class Transfers implements AutoCloseable {
   }
 
   private void receive(int peer, SnapshotOffer offer) throws InvalidMessageException, IOException {
-    if (!sources.awaits(peer) || download != null || store.oldest() > 1) {
+    if (!sources.awaits(peer) || download != null || (store.oldest() > 1 && !isStranded())) {
       return;
     }
     long height = offer.getHeader().getHeader().getHeight();
     long[] heights = Arrays.stream(positions).mapToLong(Position::getHeight).sorted().toArray();
     long vouched = heights[heights.length - 1 - network.faults()];
-    if (height <= store.height() + staging.gap() || height < vouched - staging.gap()) {
+    if (height <= store.height() + (isStranded() ? 0 : staging.gap())
+        || height < vouched - staging.gap()) {
       throw new InvalidMessageException("its snapshot is an old one");
     }
     download = new Download(network, offer, staging.folder());
@@ -162,21 +203,25 @@ public final class Transfers implements AutoCloseable {
   private void fetchHistory() {
     long from = store.oldest() - 1;
     ask(
-        position -> position.getOldest() <= from && from <= position.getHeight(),
+        position ->
+            position.getOldest() <= from
+                && from <= position.getHeight()
+                && !staging.hasEnough().getAsBoolean(),
         PeerMessage.newBuilder().setFetchHistory(from));
   }
 
   /** A header that a quorum has signed is the only one of its height, and names all the rest. */
   private void receive(int peer, History history) throws InvalidMessageException {
-    if (!sources.awaits(peer) || store.oldest() == 1) {
+    if (!sources.awaits(peer) || store.oldest() == 1 || download != null) {
       return;
     }
+    long height = store.oldest();
     for (Block block : history.getBlocksList()) {
       if (block.getHeader().getSignaturesCount() != network.quorum()) {
         throw new InvalidMessageException("a header has the wrong number of signatures");
       }
-      blocks.check(block, store.oldest() - 1, true);
-      store.addHistory(block);
+      blocks.check(block, --height, true);
+      store.addOldBlock(block);
     }
     sources.end(
         history.getBlocksCount() >= Bounds.FETCH_BLOCKS

@@ -9,6 +9,7 @@ import picocli.CommandLine.Command;
     footer = "%nExample:%n  eve bench ledger",
     subcommands = {
       LedgerBenchCommand.class,
+      YearBenchCommand.class,
       RoundsBenchCommand.class,
       MarketBenchCommand.class,
       VerificationBenchCommand.class,

@@ -3,6 +3,7 @@ package eve.cli.bench;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import eve.cli.console.Output;
+import eve.formats.BadInputException;
 import eve.formats.Ranges;
 import eve.genesis.MarketRules;
 import eve.ledger.Limits;
@@ -58,6 +59,13 @@ final class LedgerBenchCommand implements Callable<Integer> {
           "Instead, compare a replica's memory, restart and disk after a tenth of N transactions and after all.")
   private @Nullable Integer transactions;
 
+  @Option(
+      names = "--aged",
+      paramLabel = "N",
+      description =
+          "Measure on a state that is first filled to N keys, and beside it the loaded rate of a fresh one.")
+  private @Nullable Integer aged;
+
   @Mixin private final Output output = new Output();
 
   static Timings idle(Bidders bidders, int count) {
@@ -72,13 +80,21 @@ final class LedgerBenchCommand implements Callable<Integer> {
     Ranges.within("--identities", identities, 100, 100_000);
     Ranges.within(
         "--transactions", Objects.requireNonNullElse(transactions, 1000), 1000, 100_000_000);
+    Ranges.within("--replicas", replicas, 1, Limits.MAX_REPLICAS);
+    Ranges.within("--aged", Objects.requireNonNullElse(aged, 10_000), 10_000, 100_000_000);
+    if (aged != null && transactions != null) {
+      throw new BadInputException("--aged does not go with --transactions.");
+    }
     ShortRun.tuneThisJvm();
     ObjectNode json = Output.object();
-    try (BenchNetwork network =
-        new BenchNetwork(
-            Ranges.within("--replicas", replicas, 1, Limits.MAX_REPLICAS),
-            7,
-            MarketRules.defaults())) {
+    if (aged != null) {
+      json.put("aged_keys", aged).put("fresh_tx_per_second", freshRate());
+    }
+    try (BenchNetwork network = newNetwork()) {
+      if (aged != null) {
+        output.progress("Filling each replica's state to %,d keys.", aged);
+        network.age(aged);
+      }
       output.progress(
           "Timing signatures, syncs and hops; then starting %d replicas and enrolling %,d prosumers.",
           replicas, identities);
@@ -94,16 +110,38 @@ final class LedgerBenchCommand implements Callable<Integer> {
         footprints(network, bidders, transactions, json.putArray("footprints"));
       }
     }
+    if (aged != null) {
+      double fresh = json.path("fresh_tx_per_second").asDouble();
+      output.line(
+          "Aged: with %,d keys, the loaded rate is %.2f times the %,.0f a second of a fresh state.",
+          aged, json.path("tx_per_second").asDouble() / fresh, fresh);
+    }
     output.json(json);
     return 0;
+  }
+
+  private BenchNetwork newNetwork() throws IOException {
+    return new BenchNetwork(replicas, 7, MarketRules.defaults());
+  }
+
+  private double freshRate() throws IOException, InterruptedException {
+    output.progress("Measuring a fresh state under load first.");
+    try (BenchNetwork network = newNetwork()) {
+      network.start();
+      return loaded(new Bidders(network, identities)).perSecond();
+    }
+  }
+
+  private Bidders.Outcome loaded(Bidders bidders) throws InterruptedException {
+    bidders.flatOut(Duration.ofSeconds(warmSeconds), Long.MAX_VALUE);
+    return bidders.flatOut(Duration.ofSeconds(seconds), Long.MAX_VALUE);
   }
 
   private void speed(Bidders bidders, Baselines baselines, ObjectNode json)
       throws InterruptedException {
     output.progress(
         "Warming for %d s, then measuring under load, idle, and at twice that load.", warmSeconds);
-    bidders.flatOut(Duration.ofSeconds(warmSeconds), Long.MAX_VALUE);
-    Bidders.Outcome loaded = bidders.flatOut(Duration.ofSeconds(seconds), Long.MAX_VALUE);
+    Bidders.Outcome loaded = loaded(bidders);
     double ceiling = baselines.ceilingPerSecond(replicas);
     output.line(
         "Baselines: sign %.0f µs, verify %.0f µs, sync %.0f µs, hop %.0f µs.",

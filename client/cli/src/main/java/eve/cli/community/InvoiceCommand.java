@@ -2,6 +2,7 @@ package eve.cli.community;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.google.protobuf.ByteString;
+import eve.cli.console.ArchiveOption;
 import eve.cli.console.Bar;
 import eve.cli.console.IdentityOptions;
 import eve.cli.console.LocalTimes;
@@ -90,12 +91,17 @@ final class InvoiceCommand implements Callable<Integer> {
       description = "Of all invoices. Default: each member's, or else the community's.")
   @Nullable Language language;
 
+  @Mixin ArchiveOption archive = new ArchiveOption();
   @Mixin Output output = new Output();
 
   @Override
   public Integer call() throws IOException {
     Optional<YearMonth> asked = Optional.ofNullable(month).map(LocalTimes::month);
-    try (EveClient client = as.connect(Role.AGGREGATOR, Role.PROSUMER)) {
+    if (makeFinal && archive.isGiven()) {
+      throw new BadInputException(
+          "--final needs the running network, and does not go with --archive.");
+    }
+    try (EveClient client = archive.connect(as, output, Role.AGGREGATOR, Role.PROSUMER)) {
       Attributes who = client.identity().certificate().attributes();
       if (Charter.zoneNamed(who.aggregator()) == 0) {
         throw new BadInputException(

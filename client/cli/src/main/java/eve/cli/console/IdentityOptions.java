@@ -81,6 +81,24 @@ public final class IdentityOptions {
   /** Connects as an identity that belongs with this one, such as its meter. */
   public EveClient connect(Identity identity, Role... roles) {
     Ranges.within("--timeout", timeoutSeconds, 1, 1800);
+    Network network = networkOf(identity, roles);
+    if (!identity.certificate().validity().holdsAt(System.currentTimeMillis())) {
+      throw new IllegalStateException(
+          "The certificate of "
+              + identity
+              + " holds from "
+              + identity.certificate().validity().from()
+              + " until "
+              + identity.certificate().validity().until()
+              + ". Check this machine's clock, or ask its admin to run 'eve renew'.");
+    }
+    return EveClient.connect(network, identity)
+        .withTimeout(Duration.ofSeconds(timeoutSeconds))
+        .withReceipts(this::keep);
+  }
+
+  /** Returns the network, once the identity is known to be of it and to have one of these roles. */
+  Network networkOf(Identity identity, Role... roles) {
     Attributes who = identity.certificate().attributes();
     if (roles.length > 0 && !List.of(roles).contains(who.role())) {
       throw new BadInputException(
@@ -96,19 +114,7 @@ public final class IdentityOptions {
       throw new BadInputException(
           folder + " holds an identity of another network than this genesis describes.");
     }
-    if (!identity.certificate().validity().holdsAt(System.currentTimeMillis())) {
-      throw new IllegalStateException(
-          "The certificate of "
-              + identity
-              + " holds from "
-              + identity.certificate().validity().from()
-              + " until "
-              + identity.certificate().validity().until()
-              + ". Check this machine's clock, or ask its admin to run 'eve renew'.");
-    }
-    return EveClient.connect(network, identity)
-        .withTimeout(Duration.ofSeconds(timeoutSeconds))
-        .withReceipts(this::keep);
+    return network;
   }
 
   /** Says where the last receipt is, in the text and in the JSON, and prints the JSON. */

@@ -8,22 +8,26 @@ import eve.cli.console.Bar;
 import eve.cli.console.FileNames;
 import eve.cli.console.Output;
 import eve.ledger.UpgradeNeeded;
+import eve.network.ArchivedLedger;
 import eve.network.NetworkAudit;
 import eve.network.NetworkFolder;
 import eve.replica.chain.ChainAudit;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.ExitCode;
 import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
 /** {@code eve audit}. */
 @Command(
     name = "audit",
     description = {
-      "Replay a stopped network's chain, and name the first bad block.",
+      "Replay a stopped network's chain or an archive, and name the first bad block.",
       "It checks hashes, certificates, signatures, results, state and money, and changes nothing.",
       "Exits with 1 if a block is bad, and with 3 if the contracts met a fault."
     },
@@ -31,21 +35,36 @@ import picocli.CommandLine.Parameters;
 final class AuditCommand implements Callable<Integer> {
   private static final int FAULTS = 3;
 
-  @Parameters(paramLabel = "DIR", description = "The folder of a network, or of one replica.")
+  @Parameters(
+      paramLabel = "DIR",
+      description = "The folder of a network, of one replica, or of an archive.")
   private Path dir = Path.of("");
+
+  @Option(
+      names = "--archive",
+      paramLabel = "DIR",
+      description =
+          "An archive that comes before the stores. Those in the replicas' own folders are found unasked.")
+  private List<Path> archives = new ArrayList<>();
 
   @Mixin private final Output output = new Output();
 
   @Override
   public Integer call() throws IOException {
     FileNames.requireFitForStore(dir);
+    for (Path archive : archives) {
+      ArchivedLedger.requireArchive(archive);
+    }
     NetworkAudit audit;
     try (Bar bar = output.bar("Replaying blocks")) {
-      audit = NetworkAudit.of(NetworkFolder.network(dir), dir, bar::reached);
+      audit = NetworkAudit.of(NetworkFolder.network(dir), dir, archives, bar::reached);
     } catch (UpgradeNeeded e) {
       throw new IOException(e.getMessage(), e);
     }
     output.json(json(audit));
+    if (audit.archiveFiles() > 0) {
+      output.line("The chain begins in %,d files of an archive.", audit.archiveFiles());
+    }
     for (NetworkAudit.Audited store : audit.stores()) {
       ChainAudit.Report report = store.report();
       String good = store.replayed() ? "replayed to block " : "agrees to block ";
@@ -76,7 +95,8 @@ final class AuditCommand implements Callable<Integer> {
             .put("audit", audit.passed() ? "ok" : audit.isSound() ? "faults" : "failed")
             .put("height", audit.longest().height())
             .put("transactions", audit.longest().transactions())
-            .put("head", hex(audit.longest().head()));
+            .put("head", hex(audit.longest().head()))
+            .put("archive_files", audit.archiveFiles());
     audit.stores().stream()
         .flatMap(store -> store.report().finding().stream())
         .mapToLong(ChainAudit.Finding::block)

@@ -46,13 +46,17 @@ public final class BackupCommand implements Callable<Integer> {
     return folder.resolve(NetworkFolder.DATA).resolve("chain");
   }
 
+  static void requireStore(Path replica) {
+    if (!Files.isDirectory(chainIn(replica))) {
+      throw new BadInputException(
+          replica + " holds no store. Name the folder of a replica that has run.");
+    }
+  }
+
   @Override
   public Integer call() throws IOException, InterruptedException {
     Network network = NetworkFolder.network(dir);
-    if (!Files.isDirectory(chainIn(dir))) {
-      throw new BadInputException(
-          dir + " holds no store. Name the folder of a replica that has run.");
-    }
+    requireStore(dir);
     FileNames.requireFitForStore(backup);
     new NetworkFolder(backup).requireEmpty();
     DurableFile.createFolders(backup.resolve(NetworkFolder.DATA));

@@ -9,6 +9,7 @@ import eve.ledger.UpgradeNeeded;
 import eve.network.Cleanup;
 import eve.network.NetworkFolder;
 import eve.replica.Replica;
+import eve.replica.Retention;
 import eve.replica.Settings;
 import eve.replica.store.DataFolder;
 import eve.web.monitor.HealthMetrics;
@@ -49,6 +50,14 @@ final class ReplicaCommand implements Callable<Integer> {
       description = "The address to listen on, if it is not the one in genesis, as behind NAT.")
   private @Nullable InetAddress listen;
 
+  @Mixin private final KeepDaysOption keep = new KeepDaysOption();
+
+  @Option(
+      names = "--archive",
+      paramLabel = "DIR",
+      description = "With --keep-days: where its archive is (default: archive, in its folder).")
+  private @Nullable Path archive;
+
   @Mixin private final MonitorOption monitorOption = new MonitorOption();
 
   @Override
@@ -66,6 +75,15 @@ final class ReplicaCommand implements Callable<Integer> {
     if (network.replicaOf(identity.certificate()).isEmpty()) {
       throw new BadInputException(
           dir + " holds the identity of " + identity + ", which is no replica of this network.");
+    }
+    if (keep.days().isPresent()) {
+      settings =
+          settings.keeping(
+              new Retention(
+                  keep.days().orElseThrow(), ArchiveCommand.prepare(network, dir, archive)));
+    } else if (archive != null) {
+      throw new BadInputException(
+          "--archive goes with --keep-days. To archive and drop nothing, use 'eve archive'.");
     }
     Path data = dir.resolve(NetworkFolder.DATA);
     FileNames.requireFitForStore(data);

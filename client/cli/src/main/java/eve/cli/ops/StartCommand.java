@@ -29,6 +29,7 @@ final class StartCommand implements Callable<Integer> {
   private static final long POLL_MILLIS = 100;
 
   @Mixin private final ServiceChoice choice = new ServiceChoice();
+  @Mixin private final KeepDaysOption keep = new KeepDaysOption();
   @Mixin private final Output output = new Output();
 
   private final List<ServiceProcess> started = new CopyOnWriteArrayList<>();
@@ -56,6 +57,12 @@ final class StartCommand implements Callable<Integer> {
   /** Tells whether the ledger then answers, which for one member of a consortium it may not yet. */
   private boolean startReplicas(Network network) throws IOException, InterruptedException {
     SortedMap<Integer, ServiceProcess> replicas = choice.replicas(network);
+    keep.days()
+        .ifPresent(
+            days ->
+                replicas
+                    .values()
+                    .forEach(replica -> replica.addOption(KeepDaysOption.NAME + "=" + days)));
     launch(List.copyOf(replicas.values()));
     try (EveClient client = EveClient.connect(network, choice.folder().anyIdentity(network))) {
       for (Map.Entry<Integer, ServiceProcess> replica : replicas.entrySet()) {

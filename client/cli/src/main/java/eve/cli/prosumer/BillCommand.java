@@ -5,6 +5,7 @@ import eve.billing.Customers;
 import eve.billing.MeteredBill;
 import eve.billing.ZoneSums;
 import eve.cli.console.Amounts;
+import eve.cli.console.ArchiveOption;
 import eve.cli.console.IdentityOptions;
 import eve.cli.console.LocalTimes;
 import eve.cli.console.Output;
@@ -20,6 +21,7 @@ import eve.wire.Charge;
 import eve.wire.Statement;
 import eve.wire.WindowRecord;
 import eve.wire.WindowSettlement;
+import java.io.IOException;
 import java.time.ZoneId;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
@@ -51,16 +53,20 @@ public final class BillCommand implements Callable<Integer> {
       description = "Wait until the window is billed, and for any revision that can be made now.")
   private boolean wait;
 
+  @Mixin private final ArchiveOption archive = new ArchiveOption();
   @Mixin private final SpanOptions span = new SpanOptions();
   @Mixin private final LocalTimes times = new LocalTimes();
   @Mixin private final Output output = new Output();
 
   @Override
-  public Integer call() throws InterruptedException {
+  public Integer call() throws IOException, InterruptedException {
     if (chosen != null && span.isGiven()) {
       throw new BadInputException("--window does not go with --month, --from or --to.");
     }
-    try (EveClient client = as.connect(Role.PROSUMER)) {
+    if (wait && archive.isGiven()) {
+      throw new BadInputException("--wait does not go with --archive, which never changes.");
+    }
+    try (EveClient client = archive.connect(as, output, Role.PROSUMER)) {
       ZoneId zone = times.zone(client);
       return span.isGiven() ? showSpan(client, zone) : showWindow(client, zone);
     }

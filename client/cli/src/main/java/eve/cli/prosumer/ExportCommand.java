@@ -1,5 +1,6 @@
 package eve.cli.prosumer;
 
+import eve.cli.console.ArchiveOption;
 import eve.cli.console.Bar;
 import eve.cli.console.IdentityOptions;
 import eve.cli.console.LocalTimes;
@@ -46,6 +47,7 @@ public final class ExportCommand implements Callable<Integer> {
       description = "Where to write the files (default: ${DEFAULT-VALUE}).")
   private Path out = Path.of("export");
 
+  @Mixin private final ArchiveOption archive = new ArchiveOption();
   @Mixin private final SpanOptions span = new SpanOptions();
   @Mixin private final LocalTimes times = new LocalTimes();
 
@@ -56,7 +58,7 @@ public final class ExportCommand implements Callable<Integer> {
 
   @Override
   public Integer call() throws IOException {
-    try (EveClient client = as.connect();
+    try (EveClient client = archive.connect(as, output);
         Bar bar = output.bar("Windows")) {
       Role role = client.identity().certificate().attributes().role();
       ZoneId zone = times.zone(client);

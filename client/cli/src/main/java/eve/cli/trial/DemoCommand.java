@@ -165,7 +165,7 @@ final class DemoCommand implements Callable<Integer> {
     progress.accept("Auditing the chain");
     NetworkAudit audit;
     try (Bar bar = output.bar("Replaying blocks")) {
-      audit = NetworkAudit.of(outcome.network(), folder.root(), bar::reached);
+      audit = NetworkAudit.of(outcome.network(), folder.root(), List.of(), bar::reached);
     }
     Path file = pageOptions.report(dir);
     page.writeReport(file, audit.passed());

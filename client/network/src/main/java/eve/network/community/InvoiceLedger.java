@@ -90,17 +90,9 @@ record InvoiceLedger(EveClient client) {
    * Returns the first window that goes by the meters, or that after the last that is dispatched.
    */
   long firstMetered() {
-    long low = 1;
-    long high = client.progress().join().getDispatchedThrough() + 1;
-    while (low < high) {
-      long middle = (low + high) / 2;
-      if (client.window(middle).join().hasCommunity()) {
-        high = middle;
-      } else {
-        low = middle + 1;
-      }
-    }
-    return low;
+    long next = client.progress().join().getDispatchedThrough() + 1;
+    long first = client.amendments().join().getFirstMeteredWindow();
+    return first == 0 ? next : Math.min(first, next);
   }
 
   /**

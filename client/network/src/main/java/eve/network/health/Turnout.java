@@ -154,6 +154,11 @@ public final class Turnout {
             warnings.add(name + " may not be voting: " + finding.reason() + ". " + remedy(finding));
         case YES -> doubtAbout(id).ifPresent(doubt -> warnings.add(name + doubt));
       }
+      answers
+          .get(id)
+          .map(ReplicaStatus::getArchiveTrouble)
+          .filter(trouble -> !trouble.isEmpty())
+          .ifPresent(trouble -> warnings.add(name + ": " + trouble + "."));
     }
     return warnings;
   }
@@ -261,6 +266,7 @@ public final class Turnout {
         status.toBuilder()
             .setTrouble(Untrusted.line(status.getTrouble()))
             .setHead(status.getHead().substring(0, Math.min(HEAD_BYTES, status.getHead().size())))
+            .setArchiveTrouble(Untrusted.line(status.getArchiveTrouble()))
             .clearAbstentions();
     status.getAbstentionsList().stream().limit(Limits.MAX_REPLICAS).forEach(kept::addAbstentions);
     return kept.build();

@@ -19,6 +19,11 @@ import java.util.function.Supplier;
 public interface Transport extends AutoCloseable {
   Network network();
 
+  /** Returns the time from which requests expire. */
+  default long nowMillis() {
+    return System.currentTimeMillis();
+  }
+
   /** Gives the receipt, be its result an acceptance or a refusal. */
   CompletableFuture<Receipt> submit(Transaction transaction, Duration timeout);
 

@@ -71,6 +71,11 @@ public final class BenchNetwork implements AutoCloseable {
     return folder.root();
   }
 
+  /** Gives the replicas, before their start, a state of at least so many keys. */
+  public void age(long keys) throws IOException {
+    AgedState.found(folder, consortium.network(), charter, keys);
+  }
+
   public void start() throws IOException, InterruptedException {
     replicas.start();
     replicas.awaitServing();

@@ -21,10 +21,7 @@ public record Footprint(
     ServiceProcess replica = network.replicas.process(id);
     double resident = residentMegabytes(replica.pid());
     ServiceProcess.stop(List.of(replica));
-    long bytes;
-    try (Stream<Path> files = Files.walk(network.folder.replica(id).resolve(NetworkFolder.DATA))) {
-      bytes = files.filter(Files::isRegularFile).mapToLong(file -> file.toFile().length()).sum();
-    }
+    long bytes = bytesIn(network.folder.replica(id).resolve(NetworkFolder.DATA));
     long start = System.nanoTime();
     replica.start(false);
     replica.await(
@@ -32,7 +29,7 @@ public record Footprint(
     return new Footprint(transactions, resident, (System.nanoTime() - start) / 1e9, bytes);
   }
 
-  private static double residentMegabytes(long pid) {
+  static double residentMegabytes(long pid) {
     try {
       String kilobytes =
           new String(
@@ -45,6 +42,12 @@ public record Footprint(
       return Long.parseLong(kilobytes) / 1024.0;
     } catch (IOException | NumberFormatException e) {
       return Double.NaN;
+    }
+  }
+
+  static long bytesIn(Path folder) throws IOException {
+    try (Stream<Path> files = Files.walk(folder)) {
+      return files.filter(Files::isRegularFile).mapToLong(file -> file.toFile().length()).sum();
     }
   }
 }

@@ -25,7 +25,7 @@ public final class Aggregators implements AutoCloseable {
     this(consortium, member -> EveClient.connect(consortium.network(), member));
   }
 
-  Aggregators(Consortium consortium, Function<Identity, EveClient> connector) {
+  public Aggregators(Consortium consortium, Function<Identity, EveClient> connector) {
     this.connector = connector;
     this.consortium = consortium;
   }

@@ -118,7 +118,7 @@ public final class Community {
   }
 
   /** The same, with enough that no bid's own budget is cut in so many windows at the shed price. */
-  void enrol(int windows) {
+  public void enrol(int windows) {
     Rules rules = scenario.rules();
     double hours = (double) windows * rules.getIntervals() * rules.getIntervalSeconds() / 3600;
     double limitKw = participants.stream().mapToDouble(Participant::limitKw).max().orElse(0);

@@ -58,6 +58,7 @@ final class MemoryLedger implements Transport, StateView {
   private final Contracts contracts;
   private final NavigableMap<ByteString, ByteString> state =
       new TreeMap<>(ByteString.unsignedLexicographicalComparator());
+  private final Map<ByteString, ByteString> history = new HashMap<>();
   private final NavigableMap<Long, List<Event>> events = new TreeMap<>();
   private final List<Listener> listeners = new ArrayList<>();
   private final Queue<Waiting> waiting = new ConcurrentLinkedQueue<>();
@@ -227,6 +228,11 @@ final class MemoryLedger implements Transport, StateView {
   }
 
   @Override
+  public synchronized @Nullable ByteString recall(ByteString key) {
+    return history.get(key);
+  }
+
+  @Override
   public synchronized void scan(
       ByteString prefix, ByteString from, BiPredicate<ByteString, ByteString> visitor) {
     for (Map.Entry<ByteString, ByteString> entry : state.tailMap(from, true).entrySet()) {
@@ -255,7 +261,7 @@ final class MemoryLedger implements Transport, StateView {
   }
 
   private void write(Execution block) {
-    block.writes().forEach((key, value) -> state.compute(key, (same, old) -> value.orElse(null)));
+    block.applyTo(state, history);
   }
 
   /** Runs its work in order, on a thread that ends when it is idle. */

@@ -97,6 +97,12 @@ public final class ReplicaMetrics implements ReplicaHooks {
         () -> replica.status().getTimeMillis() / 1000.0);
     monitor.gauge(
         "eve.disk.free.bytes", "Room on the store's disk", () -> data.toFile().getUsableSpace());
+    monitor.gauge(
+        "eve.oldest.height", "The first block stored", () -> replica.status().getOldest());
+    monitor.gauge(
+        "eve.archive.failing",
+        "1 while its archive cannot be kept up, or has a gap",
+        () -> replica.status().getArchiveTrouble().isEmpty() ? 0 : 1);
     monitor.serving(() -> replica.status().getTrouble());
   }
 
