@@ -17,6 +17,9 @@ public final class BidCodec {
   private static final int ASSET_BYTES = 192;
   private static final int HOUSEHOLD_SERIES = 5;
 
+  private static final int[][] FULLEST_LENGTHS =
+      new int[BidKind.values().length][Terms.MAX_INTERVALS + 1];
+
   private BidCodec() {}
 
   public static byte[] encode(Bid bid) {
@@ -41,10 +44,23 @@ public final class BidCodec {
    * The greatest length of {@link #encode} for a valid bid of a kind, whose series have so many
    * values. A household's is what a network allows: eight assets, with five such series in all.
    */
+  @SuppressWarnings("EnumOrdinal") // Only an index in memory.
   public static int maxEncodedLength(BidKind kind, int intervals) {
     if (kind == BidKind.HOUSEHOLD) {
       return Household.MAX_ASSETS * ASSET_BYTES + HOUSEHOLD_SERIES * Double.BYTES * intervals;
     }
+    if (intervals > Terms.MAX_INTERVALS) {
+      return fullestLength(kind, intervals);
+    }
+    // Each bid asks for every kind's. Threads that race here write the same number.
+    int[] known = FULLEST_LENGTHS[kind.ordinal()];
+    if (known[intervals] == 0) {
+      known[intervals] = fullestLength(kind, intervals);
+    }
+    return known[intervals];
+  }
+
+  private static int fullestLength(BidKind kind, int intervals) {
     BidBody.Builder body = BidBody.newBuilder().setVersion(VERSION);
     FieldDescriptor slot = slotOf(kind);
     Message.Builder fullest = body.newBuilderForField(slot);

@@ -28,6 +28,9 @@ record LedgerPruner(Charters charters, State state, Periods periods, Sweep sweep
     if (!state.protocolOf(periods.closedThrough() + 1).prunesEachLedgerWhenFinal()) {
       return;
     }
+    if (state.pruning(State.GLOBAL).get().getHistoryThrough() >= periods.closedThrough()) {
+      return;
+    }
     pruneGlobal();
     for (String aggregator : charters.latest().aggregators()) {
       endBilling(aggregator);

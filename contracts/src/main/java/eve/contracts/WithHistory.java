@@ -3,6 +3,7 @@ package eve.contracts;
 import com.google.protobuf.ByteString;
 import eve.contracts.state.Caller;
 import eve.contracts.state.State;
+import eve.ledger.Sections;
 import eve.ledger.StateView;
 import eve.wire.Query;
 import java.util.function.BiPredicate;
@@ -13,7 +14,7 @@ record WithHistory(StateView view) implements StateView {
   @Override
   public @Nullable ByteString get(ByteString key) {
     ByteString value = view.get(key);
-    return value == null ? view.recall(key) : value;
+    return value == null && Sections.of(key).isEmpty() ? view.recall(key) : value;
   }
 
   @Override

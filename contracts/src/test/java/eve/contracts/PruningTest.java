@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import eve.contracts.state.Refusal;
 import eve.contracts.state.State;
+import eve.ledger.History;
 import eve.ledger.Protocol;
 import eve.wire.Charge;
 import eve.wire.ClockKind;
@@ -167,6 +168,7 @@ class PruningTest {
     assertThat(record.getAwaitedList()).isEmpty();
     assertThat(record.getUnbilledList()).as("agg1 owed a revision").containsExactly("agg1", "agg2");
     assertThat(ledger.events)
+        .filteredOn(event -> !History.isClosing(event))
         .map(event -> Refusal.parse(Notice.parser(), event.getNotice()).getWindow())
         .contains(record);
     assertThat(ledger.submit("agg2", market.nextRevision("p2", 1, 0))).isEqualTo(Code.WRONG_STAGE);
@@ -187,13 +189,14 @@ class PruningTest {
   }
 
   @Test
-  void aLargeWindowGoesOverSeveralBlocks() {
+  void aLargeWindowGoesInOneStepOnceItsDispatchesAreKept() {
     market.play(DISPUTE_WINDOWS);
     crowd(1, 3000);
     market.billing.clear();
     market.play(1);
     assertThat(isPruned("p1", 1)).isTrue();
-    assertThat(market.keysIn(market.state().working(1))).isBetween(1900L, 2900L);
+    assertThat(market.keysIn(market.state().prunedDispatches("agg1"))).isBetween(100L, 2900L);
+    assertThat(market.keysIn(market.state().dispatches(1, "agg1"))).isEqualTo(3000);
     ledger.serve(3);
     assertThat(market.keysIn(market.state().working(1))).isZero();
     assertThat(market.keysIn(market.state().prunedDispatches("agg1"))).isEqualTo(3000);

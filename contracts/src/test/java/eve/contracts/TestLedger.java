@@ -249,7 +249,7 @@ final class TestLedger {
   }
 
   WindowRecord window(long window) {
-    return new State(state).window(window).get();
+    return new State(new WithHistory(state)).window(window).get();
   }
 
   long balance(String account) {

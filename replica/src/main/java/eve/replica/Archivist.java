@@ -20,7 +20,10 @@ final class Archivist {
   private static final Logger LOG = LoggerFactory.getLogger(Archivist.class);
   private static final int TICKS_AFTER_FAILURE = (int) (60_000 / TICK_MILLIS);
 
-  /** A day is not split in two for old blocks that are still on their way. */
+  /**
+   * A day is not split in two for old blocks that are still on their way. Nor is anything dropped
+   * after a start before subscribers and peers have had a moment to ask for it.
+   */
   private static final int TICKS_AFTER_FETCH = (int) (5000 / TICK_MILLIS);
 
   private final Retention retention;
@@ -32,7 +35,7 @@ final class Archivist {
   private volatile long archivedThrough = Long.MAX_VALUE;
   private long doneDay = -1;
   private long oldestSeen = 1;
-  private int restingTicks;
+  private int restingTicks = TICKS_AFTER_FETCH;
 
   Archivist(Setup setup, Retention retention, Store store) {
     this.retention = retention;

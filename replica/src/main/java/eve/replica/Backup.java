@@ -106,6 +106,16 @@ public final class Backup {
     }
   }
 
+  /** The same for a store that is open, such as the replay of an archive. */
+  public static Restored restore(Network network, Store store, Path dataDir) throws IOException {
+    try (DataFolder folder = DataFolder.own(dataDir)) {
+      DataFolder.deleteTree(folder.incoming());
+      store.checkpoint(folder.incoming());
+      return new Restored(
+          check(network, folder.incoming()).getHeight(), install(network, folder), false);
+    }
+  }
+
   /** Tells whether a folder is a database itself, as one that was set aside is. */
   public static boolean isStore(Path folder) {
     return Files.exists(folder.resolve("CURRENT"));

@@ -71,7 +71,7 @@ final class Committer implements Chain {
   }
 
   @Override
-  public Optional<Decision> decision(long height) {
+  public Optional<Decision> heldDecision(long height) {
     return store.ifHeld(height, () -> store.decision(height));
   }
 

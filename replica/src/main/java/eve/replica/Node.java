@@ -117,7 +117,12 @@ final class Node implements Backend, PeerLinks.Inbox, AutoCloseable {
             () -> ended.complete(Optional.empty()),
             () -> archivist.filter(Archivist::hasEnough).isPresent());
     transfers = new Transfers(network, self, store, peers, staging);
-    scrubber = new Scrubber(store, blocks, setup.settings().scrubMillis());
+    scrubber =
+        new Scrubber(
+            store,
+            blocks,
+            setup.settings().scrubMillis(),
+            () -> world.reached(ReplicaHooks.Step.CONVERTING));
     Ports ports =
         new Ports(
             new KeyedCommittee(network, self, key),

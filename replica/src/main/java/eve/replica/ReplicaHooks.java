@@ -15,7 +15,7 @@ import java.util.Optional;
 public interface ReplicaHooks {
   ReplicaHooks REAL = new ReplicaHooks() {};
 
-  /** The steps of a commit, and of archiving, between which a crash matters. */
+  /** The steps of a commit, a migration and archiving between which a crash matters. */
   enum Step {
     BEFORE_VOTE_SYNC,
     AFTER_VOTE_SYNC,
@@ -23,6 +23,8 @@ public interface ReplicaHooks {
     AFTER_BLOCK_WRITE,
     AFTER_HEADER_SIGNED,
     BEFORE_RECEIPTS,
+    /** At each key of a state of protocol 1 that is summed for protocol 2. */
+    CONVERTING,
     /** At each block that is written to an archive, or read back. */
     ARCHIVING,
     AFTER_ARCHIVE_WRITE,

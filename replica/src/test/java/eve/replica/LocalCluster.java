@@ -25,6 +25,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Predicate;
 
 /** Replicas of {@link Registers} in this JVM, on loopback sockets and real stores. */
 public final class LocalCluster implements AutoCloseable {
@@ -79,6 +80,11 @@ public final class LocalCluster implements AutoCloseable {
     }
   }
 
+  public LocalCluster enteringProtocolTwoAt(long height) {
+    applications.forEach(each -> each.secondProtocolFrom = height);
+    return this;
+  }
+
   public Path data(int id) {
     return folder.resolve("data" + id);
   }
@@ -125,6 +131,11 @@ public final class LocalCluster implements AutoCloseable {
 
   /** Waits until a replica is untroubled at a height, through any restarts of its gateway. */
   public ReplicaStatus awaitHeight(int replica, long height) {
+    return awaitStatus(
+        replica, status -> status.getHeight() >= height && status.getTrouble().isEmpty());
+  }
+
+  public ReplicaStatus awaitStatus(int replica, Predicate<ReplicaStatus> wanted) {
     return await()
         .atMost(Duration.ofSeconds(60))
         .pollInSameThread()
@@ -135,7 +146,7 @@ public final class LocalCluster implements AutoCloseable {
                 return client.status();
               }
             },
-            status -> status.getHeight() >= height && status.getTrouble().isEmpty());
+            wanted);
   }
 
   @Override

@@ -3,6 +3,8 @@ package eve.replica;
 import com.google.protobuf.ByteString;
 import eve.ledger.Application;
 import eve.ledger.Execution;
+import eve.ledger.History;
+import eve.ledger.NotKept;
 import eve.ledger.SignedRead;
 import eve.ledger.StateView;
 import eve.ledger.Transaction;
@@ -21,7 +23,8 @@ import java.util.concurrent.atomic.AtomicBoolean;
 
 /**
  * A small application. A transaction "key=value" sets a register, or deletes it if the value is
- * empty, and is its own event. A query names a key; a subscription, a prefix of the keys.
+ * empty, and is its own event. The value "close" moves it to the history, where a query finds it if
+ * its name begins with "closed". A query names a key; a subscription, a prefix of the keys.
  */
 public final class Registers implements Application {
   public final Set<ByteString> barred = ConcurrentHashMap.newKeySet();
@@ -31,6 +34,13 @@ public final class Registers implements Application {
 
   /** Makes this copy compute another state than the rest, once. */
   public final AtomicBoolean miscomputes = new AtomicBoolean();
+
+  /** The height from which its blocks are of protocol 2; with 0, genesis is. */
+  public volatile long secondProtocolFrom = Long.MAX_VALUE;
+
+  private int protocolAt(long height) {
+    return height >= secondProtocolFrom ? 2 : 1;
+  }
 
   public static ByteString key(String name) {
     return ByteString.copyFromUtf8("r/" + name);
@@ -44,7 +54,7 @@ public final class Registers implements Application {
   public Execution genesis() {
     var writes = noWrites();
     writes.put(key("founded"), Optional.of(ByteString.copyFromUtf8("yes")));
-    return new Execution(1, List.of(), List.of(), writes);
+    return new Execution(protocolAt(0), List.of(), List.of(), writes);
   }
 
   @Override
@@ -62,6 +72,10 @@ public final class Registers implements Application {
       }
       writes.put(seen, Optional.of(ByteString.EMPTY));
       String[] parts = transaction.operation().toStringUtf8().split("=", 2);
+      if (parts[1].equals("close")) {
+        events.add(History.closing(key(parts[0]), state.get(key(parts[0]))));
+        parts[1] = "";
+      }
       writes.put(
           key(parts[0]),
           Optional.of(ByteString.copyFromUtf8(parts[1])).filter(value -> !value.isEmpty()));
@@ -76,12 +90,21 @@ public final class Registers implements Application {
     if (miscomputes.getAndSet(false)) {
       writes.put(key("stray"), Optional.of(ByteString.copyFromUtf8("bit")));
     }
-    return new Execution(1, entries, events, writes);
+    return new Execution(protocolAt(height), entries, events, writes);
+  }
+
+  @Override
+  public boolean remembers(Transaction transaction, StateView state) {
+    return state.get(ByteString.copyFromUtf8("t/").concat(transaction.id())) != null;
   }
 
   @Override
   public Result query(SignedRead read, StateView state) {
-    ByteString value = state.get(key(read.request().toStringUtf8()));
+    String name = read.request().toStringUtf8();
+    ByteString value = name.startsWith("closed") ? state.recall(key(name)) : state.get(key(name));
+    if (value == null && name.startsWith("closed")) {
+      throw new NotKept(name);
+    }
     return value == null
         ? Result.newBuilder().setCode(Code.NOT_FOUND).build()
         : Result.newBuilder().setValue(value).build();

@@ -8,6 +8,7 @@ import eve.ledger.StorageFault;
 import eve.ledger.Transaction;
 import eve.replica.chain.ChainAudit;
 import eve.replica.store.DataFolder;
+import eve.replica.store.StateSum;
 import eve.replica.store.StateTree;
 import eve.wire.Receipt;
 import eve.wire.ReplicaStatus;
@@ -47,9 +48,13 @@ class RepairIT {
   private Receipt firstReceipt;
   private Replica victim;
 
+  long secondProtocolFrom() {
+    return Long.MAX_VALUE;
+  }
+
   @BeforeAll
   void buildAChainOfSeveralPages(@TempDir Path folder) throws Exception {
-    cluster = new LocalCluster(folder, 4);
+    cluster = new LocalCluster(folder, 4).enteringProtocolTwoAt(secondProtocolFrom());
     cluster.settings = new Settings(10_000, 8, 1000);
     for (int id = 0; id < VICTIM; id++) {
       cluster.start(id);
@@ -113,6 +118,7 @@ class RepairIT {
     long height = client.commit("probe=" + System.nanoTime());
     ReplicaStatus status = cluster.awaitHeight(VICTIM, height);
     assertThat(status.getHead()).isEqualTo(cluster.awaitHeight(1, height).getHead());
+    cluster.awaitStatus(VICTIM, now -> now.getOldest() == 1);
     RawClient own = cluster.connect(VICTIM);
     assertThat(own.value("balance", height)).isEqualTo("100");
     assertThat(own.value("bulk7.1", height)).isEqualTo(BULK);
@@ -133,7 +139,7 @@ class RepairIT {
     assertThat(decisionsServed.get()).as("blocks replayed").isLessThan(10);
 
     cluster.stop(VICTIM);
-    ChainAudit audit = new ChainAudit(cluster.network, new Registers());
+    ChainAudit audit = new ChainAudit(cluster.network, cluster.applications.get(0));
     assertThat(audit.replay(cluster.data(VICTIM), height -> {}).finding()).isEmpty();
     startVictim();
   }
@@ -171,7 +177,8 @@ class RepairIT {
 
   private static PeerMessage falsify(String lie, PeerMessage message) {
     PeerMessage.Builder changed = message.toBuilder();
-    ByteString zeros = ByteString.copyFrom(new byte[StateTree.PIECES * 32]);
+    ByteString zeros =
+        ByteString.copyFrom(new byte[message.getSnapshot().getPieceDigests().size()]);
     if (message.hasSnapshot() && (lie.equals("digests") || lie.equals("header"))) {
       changed.getSnapshotBuilder().setPieceDigests(zeros);
       if (lie.equals("header")) {
@@ -179,7 +186,10 @@ class RepairIT {
             .getSnapshotBuilder()
             .getHeaderBuilder()
             .getHeaderBuilder()
-            .setStateRoot(StateTree.rootOf(zeros));
+            .setStateRoot(
+                zeros.size() == StateSum.SUMMARY_BYTES
+                    ? StateSum.rootOf(zeros)
+                    : StateTree.rootOf(zeros));
       }
     } else if (message.hasPage() && lie.equals("value")) {
       changed.getPageBuilder().getItemsBuilder(0).setValue(ByteString.copyFromUtf8("1000000"));

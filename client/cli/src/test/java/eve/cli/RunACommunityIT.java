@@ -77,6 +77,52 @@ class RunACommunityIT {
     page.done("eve stop");
     page.done("eve audit");
     assertThat(page.isOver()).isTrue();
+    readsTheSameFromAnArchive(dir.resolve("village"));
+  }
+
+  private void readsTheSameFromAnArchive(Path village) throws IOException {
+    Path archive = dir.resolve("archive");
+    Path replica = village.resolve("replicas/1");
+    Path home = village.resolve("members/home-1");
+    YearMonth month = YearMonth.from(day);
+    JsonNode made = OfflineRun.eve("archive", replica, archive, "--json").json();
+    assertThat(made.get("files")).isNotEmpty();
+    assertThat(OfflineRun.eve("archive", replica, archive, "--json").json().get("files")).isEmpty();
+    assertThat(OfflineRun.eve("audit", archive, "--json").json().get("height"))
+        .isEqualTo(made.get("height"));
+    assertThat(
+            OfflineRun.eve("bill", "--as", home, "--archive", archive, "--window=13", "--json")
+                .json()
+                .get("total_micros")
+                .asLong())
+        .isEqualTo(worked("In all"));
+    assertThat(
+            OfflineRun.eve("invoice", "--as", home, "--archive", archive, "--json")
+                .json()
+                .get("right")
+                .asBoolean())
+        .isTrue();
+    Path export = dir.resolve("from-archive");
+    OfflineRun.eve(
+            "export",
+            "--as",
+            home,
+            "--archive",
+            archive,
+            "--month",
+            month,
+            "--out",
+            export,
+            "--json")
+        .json();
+    assertThat(export.resolve("bills.csv"))
+        .isNotEmptyFile()
+        .hasSameTextualContentAs(village.resolve("export/bills.csv"));
+    assertThat(OfflineRun.eve("restore", archive, replica, "--json").json().get("height"))
+        .isEqualTo(made.get("height"));
+    assertThat(OfflineRun.eve("audit", village, "--archive", archive).status()).isZero();
+    assertThat(OfflineRun.eve("bill", "--as", home, "--archive", village).err())
+        .contains("holds no archive");
   }
 
   private static long worked(String row) throws IOException {

@@ -12,6 +12,7 @@ import eve.wire.Header;
 import eve.wire.Notice;
 import eve.wire.Receipt;
 import eve.wire.SignedHeader;
+import eve.wire.peer.Block;
 import eve.wire.peer.BlockResults;
 import java.nio.ByteBuffer;
 import java.nio.charset.StandardCharsets;
@@ -22,6 +23,7 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.stream.Stream;
 import org.rocksdb.Options;
 import org.rocksdb.RocksDB;
 import org.rocksdb.RocksDBException;
@@ -29,13 +31,15 @@ import org.rocksdb.RocksIterator;
 
 /**
  * Judges a quiet cluster by its disks and by what its clients were told. It reads the stores with
- * RocksDB alone, and shares no code with the replica.
+ * RocksDB alone, and shares no code with the replica. Only blocks that all have dropped come from a
+ * replay of the archives.
  */
 final class Checker {
   private Checker() {}
 
-  /** One replica's chain, and the balances at its end. */
+  /** One replica's chain from its oldest block on, and the balances at its end. */
   record Disk(
+      long oldest,
       List<Header> headers,
       List<BlockResults> entries,
       List<BlockResults> events,
@@ -45,8 +49,9 @@ final class Checker {
     static Disk read(Path data) throws RocksDBException, InvalidProtocolBufferException {
       try (Options options = new Options();
           RocksDB rocks = RocksDB.openReadOnly(options, data.resolve("chain").toString())) {
+        long oldest = ByteBuffer.wrap(rocks.get(new byte[] {'m', 'o'})).getLong();
         List<Header> headers = new ArrayList<>();
-        for (SignedHeader signed : table(rocks, 'h', SignedHeader.parser())) {
+        for (SignedHeader signed : table(rocks, 'h', oldest, SignedHeader.parser())) {
           headers.add(signed.getHeader());
         }
         long outside = 0;
@@ -65,20 +70,57 @@ final class Checker {
           cursor.status();
         }
         return new Disk(
+            oldest,
             headers,
-            table(rocks, 'r', BlockResults.parser()),
-            table(rocks, 'e', BlockResults.parser()),
+            table(rocks, 'r', oldest, BlockResults.parser()),
+            table(rocks, 'e', oldest, BlockResults.parser()),
             outside,
             sum);
       }
     }
 
-    /** Returns the records of one kind from height 1 on. */
-    private static <T> List<T> table(RocksDB rocks, char kind, Parser<T> parser)
+    long height() {
+      return oldest - 1 + headers.size();
+    }
+
+    /** Returns the whole chain, given the blocks below its oldest. */
+    Disk after(List<Block> earlier) {
+      return new Disk(
+          1,
+          Stream.concat(
+                  earlier.stream().map(block -> block.getHeader().getHeader()), headers.stream())
+              .toList(),
+          Stream.concat(
+                  earlier.stream()
+                      .map(block -> block.getResults().toBuilder().clearEvents().build()),
+                  entries.stream())
+              .toList(),
+          Stream.concat(
+                  earlier.stream()
+                      .map(block -> block.getResults().toBuilder().clearEntries().build()),
+                  events.stream())
+              .toList(),
+          outsideMicros,
+          sumMicros);
+    }
+
+    Disk from(long height) {
+      int first = (int) (height - oldest);
+      return new Disk(
+          height,
+          headers.subList(first, headers.size()),
+          entries.subList(first, entries.size()),
+          events.subList(first, events.size()),
+          outsideMicros,
+          sumMicros);
+    }
+
+    /** Returns the records of one kind from a height on. */
+    private static <T> List<T> table(RocksDB rocks, char kind, long oldest, Parser<T> parser)
         throws RocksDBException, InvalidProtocolBufferException {
       List<T> records = new ArrayList<>();
       try (RocksIterator cursor = rocks.newIterator()) {
-        cursor.seek(ByteBuffer.allocate(9).put((byte) kind).putLong(1).array());
+        cursor.seek(ByteBuffer.allocate(9).put((byte) kind).putLong(oldest).array());
         for (; cursor.isValid() && cursor.key()[0] == kind; cursor.next()) {
           records.add(parser.parseFrom(cursor.value()));
         }
@@ -94,10 +136,10 @@ final class Checker {
     }
   }
 
-  static void check(List<Disk> disks, Workload workload) {
-    Disk disk = disks.get(0);
+  static void check(Disk disk, List<Disk> disks, Workload workload) {
     require(
-        disks.stream().allMatch(disk::equals), "the replicas hold different chains or balances");
+        disks.stream().allMatch(each -> each.equals(disk.from(each.oldest()))),
+        "the replicas hold different chains or balances");
     checkLinks(disk.headers());
 
     Map<ByteString, Entry> entries = new HashMap<>();
@@ -157,8 +199,9 @@ final class Checker {
     Set<Observed<Notice>> expected = new LinkedHashSet<>();
     for (int height = 1; height <= disk.events().size(); height++) {
       for (Event event : disk.events().get(height - 1).getEventsList()) {
-        Notice notice = Notice.parseFrom(event.getNotice());
-        if (event.getAudience().isEmpty() && (notice.hasProgress() || notice.hasWindow())) {
+        Notice notice =
+            Notice.parseFrom(event.getAudience().isEmpty() ? event.getNotice() : ByteString.EMPTY);
+        if (notice.hasProgress() || notice.hasWindow()) {
           expected.add(new Observed<>(height, notice));
         }
       }

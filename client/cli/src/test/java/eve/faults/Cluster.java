@@ -2,12 +2,16 @@ package eve.faults;
 
 import com.google.protobuf.InvalidProtocolBufferException;
 import eve.cli.Eve;
+import eve.contracts.Contracts;
 import eve.genesis.MarketRules;
 import eve.grid.Feeder;
 import eve.grid.Zoning;
+import eve.ledger.Protocol;
 import eve.network.Consortium;
 import eve.network.NetworkFolder;
 import eve.network.Plan;
+import eve.replica.archive.ArchiveFolder;
+import eve.replica.chain.Replay;
 import eve.sdk.EveClient;
 import eve.sdk.Observed;
 import eve.simulator.grid.FeederGenerator;
@@ -15,6 +19,7 @@ import eve.wire.ClockKind;
 import eve.wire.Notice;
 import eve.wire.ReplicaStatus;
 import eve.wire.Rules;
+import eve.wire.peer.Block;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.io.StringWriter;
@@ -24,11 +29,13 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Collections;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.Callable;
 import java.util.stream.Collectors;
+import java.util.stream.LongStream;
 import java.util.stream.Stream;
 import org.rocksdb.RocksDB;
 import org.rocksdb.RocksDBException;
@@ -40,6 +47,8 @@ final class Cluster implements AutoCloseable {
 
   /** A short-lived JVM spends less by not optimising. */
   static final List<String> SHORT_LIVED = List.of("-XX:TieredStopAtLevel=1");
+
+  static final List<String> KEEPING_ONE_DAY = List.of(SHORT_LIVED.get(0), "-Deve.keepOneDay=true");
 
   final NetworkFolder folder;
   final Consortium consortium;
@@ -55,14 +64,21 @@ final class Cluster implements AutoCloseable {
   private final List<ReplicaProcess> twins = new ArrayList<>();
   private final List<String> jvmOptions;
   private final EveClient observer;
+  private final Replay archived;
 
   /** Makes the network and starts its load. Its replicas are not started yet. */
   Cluster(Path root, int size, long pauseMillis, List<String> jvmOptions) throws IOException {
+    this(root, size, pauseMillis, jvmOptions, Protocol.NEWEST);
+  }
+
+  Cluster(Path root, int size, long pauseMillis, List<String> jvmOptions, Protocol protocol)
+      throws IOException {
     this.jvmOptions = jvmOptions;
     Feeder grid = Zoning.assign(FeederGenerator.generate(1), 2);
     Rules rules = MarketRules.defaults().toBuilder().setIntervals(1).setIntervalSeconds(6).build();
     consortium =
-        new Consortium(new Plan(grid, rules, ClockKind.WALL, Instant.now(), Plan.freePorts(size)));
+        new Consortium(
+            new Plan(grid, rules, ClockKind.WALL, Instant.now(), Plan.freePorts(size)), protocol);
     folder = new NetworkFolder(root);
     consortium.save(folder);
     Files.createDirectories(folder.log("any").getParent());
@@ -75,6 +91,7 @@ final class Cluster implements AutoCloseable {
     workload = new Workload(consortium, pauseMillis);
     observer = workload.connect("agg1").withTimeout(Duration.ofSeconds(2));
     RocksDB.loadLibrary();
+    archived = new Replay(consortium.network(), new Contracts(consortium.network()), height -> {});
   }
 
   /** Returns a second process for a replica's key, with a store of its own. */
@@ -239,13 +256,34 @@ final class Cluster implements AutoCloseable {
     workload.hold();
     List<Checker.Disk> disks = new ArrayList<>();
     until("all replicas rest at one height", () -> readAtRest(disks));
-    Checker.check(disks, workload);
-    List<Observed<Notice>> expected = Checker.notices(disks.get(0));
+    Checker.Disk longest = Collections.min(disks, Comparator.comparingLong(Checker.Disk::oldest));
+    Checker.Disk chain = longest.after(archivedBelow(longest.oldest()));
+    Checker.check(chain, disks, workload);
+    List<Observed<Notice>> expected = Checker.notices(chain);
     until("the subscriber is told all", () -> workload.notices.size() >= expected.size());
     Checker.require(
         List.copyOf(workload.notices).subList(0, expected.size()).equals(expected),
         "the subscriber was told other events than the chain holds");
     workload.resume();
+  }
+
+  /** Returns the blocks that no store has any more, as the replicas' archives give them. */
+  private List<Block> archivedBelow(long height) throws Exception {
+    ArchiveFolder.Contents all =
+        ArchiveFolder.list(
+            replicas.stream()
+                .map(replica -> folder.replica(replica.id).resolve(NetworkFolder.ARCHIVE))
+                .toList(),
+            consortium.network().id());
+    long known = archived.head().getHeight();
+    archived.take(
+        new ArchiveFolder.Contents(
+            all.files().stream()
+                .filter(file -> file.last() > known && file.first() < height)
+                .toList(),
+            all.spoilt()),
+        true);
+    return LongStream.range(1, height).mapToObj(archived.store()::block).toList();
   }
 
   private boolean readAtRest(List<Checker.Disk> disks) throws InvalidProtocolBufferException {
@@ -257,7 +295,7 @@ final class Cluster implements AutoCloseable {
           return false;
         }
         Checker.Disk disk = Checker.Disk.read(replica.data);
-        if (disk.entries().size() != status.get().getHeight()) {
+        if (disk.height() != status.get().getHeight()) {
           return false;
         }
         disks.add(disk);
@@ -265,7 +303,7 @@ final class Cluster implements AutoCloseable {
     } catch (RocksDBException beingReplaced) {
       return false;
     }
-    return disks.stream().map(disk -> disk.headers().size()).distinct().count() == 1;
+    return disks.stream().map(Checker.Disk::height).distinct().count() == 1;
   }
 
   void until(String what, Callable<Boolean> condition) throws Exception {
@@ -290,7 +328,8 @@ final class Cluster implements AutoCloseable {
   }
 
   @Override
-  public void close() throws InterruptedException {
+  public void close() throws IOException, InterruptedException {
+    archived.close();
     workload.close();
     observer.close();
     for (ReplicaProcess process : Stream.concat(replicas.stream(), twins.stream()).toList()) {

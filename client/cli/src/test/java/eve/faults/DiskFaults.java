@@ -9,7 +9,6 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.util.List;
-import java.util.Optional;
 import java.util.Random;
 import java.util.stream.Stream;
 
@@ -54,8 +53,14 @@ final class DiskFaults {
   }
 
   private static void flip(Path data) throws IOException {
-    Optional<Path> table = Sabotage.largest(data, ".sst");
-    flipBytes(table.isPresent() ? table.get() : Sabotage.largest(data, ".log").orElseThrow());
+    // Any one table could be left over from a compaction, and never be read.
+    try (Stream<Path> files = Files.list(data.resolve("chain"))) {
+      List<Path> tables = files.filter(file -> file.toString().endsWith(".sst")).toList();
+      for (Path file :
+          tables.isEmpty() ? List.of(Sabotage.largest(data, ".log").orElseThrow()) : tables) {
+        flipBytes(file);
+      }
+    }
   }
 
   private static void truncate(Path data) throws IOException {

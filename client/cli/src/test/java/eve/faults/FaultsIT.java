@@ -23,7 +23,10 @@ import org.junit.jupiter.params.provider.MethodSource;
 import org.rocksdb.Options;
 import org.rocksdb.RocksDB;
 
-/** Every fault in turn on one cluster of four, with the checker's verdict after each. */
+/**
+ * Every fault in turn on one cluster of four that keep one short day, with the checker's verdict
+ * after each.
+ */
 @TestInstance(TestInstance.Lifecycle.PER_CLASS)
 @TestMethodOrder(MethodOrderer.OrderAnnotation.class)
 class FaultsIT {
@@ -32,7 +35,7 @@ class FaultsIT {
 
   @BeforeAll
   void commitWithTheFirstLeaderDownFromTheVeryStart(@TempDir Path folder) throws Exception {
-    cluster = new Cluster(folder, 4, 150, Cluster.SHORT_LIVED);
+    cluster = new Cluster(folder, 4, 150, Cluster.KEEPING_ONE_DAY);
     cluster.start(cluster.allBut(cluster.replicas.get(0)));
     cluster.awaitProgress();
     cluster.start(cluster.replicas);
@@ -42,7 +45,7 @@ class FaultsIT {
 
   /** -Deve.fault=REGEX runs only those whose name it finds. */
   static Stream<Fault> faults() {
-    return Fault.all().stream()
+    return Stream.concat(Fault.all().stream(), KillFaults.whileArchiving().stream())
         .filter(
             fault ->
                 Pattern.compile(System.getProperty("eve.fault", "")).matcher(fault.name()).find());
@@ -80,7 +83,9 @@ class FaultsIT {
     }
     assertThat(audit(0)).contains("\"audit\":\"ok\"");
 
-    byte[] results = ByteBuffer.allocate(9).put((byte) 'r').putLong(3).array();
+    long last = Checker.Disk.read(cluster.replicas.get(2).data).height();
+    assertThat(Checker.Disk.read(cluster.replicas.get(2).data).oldest()).isGreaterThan(1);
+    byte[] results = ByteBuffer.allocate(9).put((byte) 'r').putLong(last).array();
     try (Options options = new Options();
         RocksDB rocks =
             RocksDB.open(options, cluster.replicas.get(2).data.resolve("chain").toString())) {
@@ -88,7 +93,7 @@ class FaultsIT {
           results,
           BlockResults.newBuilder().addEntries(Entry.getDefaultInstance()).build().toByteArray());
     }
-    assertThat(audit(1)).contains("\"first_bad_block\":3,");
+    assertThat(audit(1)).contains("\"first_bad_block\":" + last + ",");
   }
 
   private String audit(int expectedStatus) {

@@ -4,8 +4,10 @@ import com.google.protobuf.ByteString;
 import eve.contracts.Contracts;
 import eve.crypto.Identity;
 import eve.ledger.Network;
+import eve.network.NetworkFolder;
 import eve.replica.Replica;
 import eve.replica.ReplicaHooks;
+import eve.replica.Retention;
 import eve.replica.Settings;
 import eve.replica.ordering.Peers;
 import eve.sdk.internal.GenesisFile;
@@ -39,6 +41,9 @@ public final class FaultyReplica implements ReplicaHooks {
   /** Small, so that a wiped replica of a test's short chain takes a snapshot. */
   static final long SNAPSHOT_GAP = 32;
 
+  /** A day for a replica that keeps one. */
+  static final long DAY_MILLIS = 8000;
+
   private final Liar liar;
   private final Random random = new Random();
   private final Map<Integer, Integer> peerPorts = new ConcurrentHashMap<>();
@@ -48,6 +53,8 @@ public final class FaultyReplica implements ReplicaHooks {
   private volatile long skewMillis;
   private volatile int clientPort;
   private volatile Step fatalStep;
+  private volatile long fatalHeight;
+  private volatile Replica running;
 
   private FaultyReplica(Liar liar) {
     this.liar = liar;
@@ -62,9 +69,15 @@ public final class FaultyReplica implements ReplicaHooks {
     Settings settings =
         new Settings(
             Settings.DEFAULT.timeoutMillis(), SNAPSHOT_GAP, Settings.DEFAULT.scrubMillis());
+    if (Boolean.getBoolean("eve.keepOneDay")) {
+      settings =
+          settings.keeping(
+              new Retention(1, Path.of(arguments[0], NetworkFolder.ARCHIVE), DAY_MILLIS));
+    }
     Replica replica =
         Replica.start(
             network, identity, Path.of(arguments[1]), new Contracts(network), settings, faults);
+    faults.running = replica;
     new Thread(
             () -> {
               new BufferedReader(new InputStreamReader(System.in, StandardCharsets.UTF_8))
@@ -90,7 +103,10 @@ public final class FaultyReplica implements ReplicaHooks {
       }
       case "lie" -> liar.tell(rest.stream().map(Lie::valueOf).toList());
       case "censor" -> liar.censor(ByteString.fromHex(rest.get(0)));
-      case "die-at" -> fatalStep = Step.valueOf(rest.get(0));
+      case "die-at" -> {
+        fatalHeight = rest.size() > 1 ? Long.parseLong(rest.get(1)) : 0;
+        fatalStep = Step.valueOf(rest.get(0));
+      }
       case "peer-port" -> peerPorts.put(Integer.valueOf(rest.get(0)), Integer.valueOf(rest.get(1)));
       case "client-port" -> clientPort = Integer.parseInt(rest.get(0));
       case "heal" -> List.of("mute-to", "deaf-to", "delay 0", "skew 0", "lie").forEach(this::obey);
@@ -165,7 +181,7 @@ public final class FaultyReplica implements ReplicaHooks {
 
   @Override
   public void reached(Step step) {
-    if (step == fatalStep) {
+    if (step == fatalStep && (fatalHeight == 0 || running.status().getHeight() >= fatalHeight)) {
       Runtime.getRuntime().halt(137);
     }
   }

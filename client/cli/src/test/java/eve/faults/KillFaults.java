@@ -2,6 +2,7 @@ package eve.faults;
 
 import eve.replica.ReplicaHooks;
 import java.util.ArrayList;
+import java.util.EnumSet;
 import java.util.List;
 import java.util.Random;
 
@@ -20,10 +21,35 @@ final class KillFaults {
                 new Fault("kill all at once", KillFaults::allAtOnce),
                 new Fault(
                     "restart a follower, then kill the leader", KillFaults::followerThenLeader)));
-    for (ReplicaHooks.Step step : ReplicaHooks.Step.values()) {
-      faults.add(new Fault("crash " + step, (cluster, random) -> at(step, cluster, random)));
-    }
+    faults.addAll(crashes(ReplicaHooks.Step.BEFORE_VOTE_SYNC, ReplicaHooks.Step.BEFORE_RECEIPTS));
     return faults;
+  }
+
+  /** Those that need replicas which keep one day. */
+  static List<Fault> whileArchiving() {
+    List<Fault> faults =
+        new ArrayList<>(crashes(ReplicaHooks.Step.ARCHIVING, ReplicaHooks.Step.DROPPING));
+    faults.add(new Fault("stay away for longer than the others keep", KillFaults::stayAway));
+    return faults;
+  }
+
+  private static List<Fault> crashes(ReplicaHooks.Step first, ReplicaHooks.Step last) {
+    return EnumSet.range(first, last).stream()
+        .map(step -> new Fault("crash " + step, (cluster, random) -> at(step, cluster, random)))
+        .toList();
+  }
+
+  private static void stayAway(Cluster cluster, Random random) throws Exception {
+    ReplicaProcess victim = Fault.anyFollower(cluster, random);
+    victim.kill();
+    cluster.awaitProgress();
+    long left = cluster.status(cluster.after(victim, 1)).orElseThrow().getHeight();
+    for (ReplicaProcess other : cluster.allBut(victim)) {
+      cluster.until(
+          "its next block is dropped",
+          () -> cluster.status(other).filter(now -> now.getOldest() > left + 1).isPresent());
+    }
+    victim.start();
   }
 
   private static void follower(Cluster cluster, Random random) throws Exception {

@@ -8,7 +8,7 @@ import java.nio.file.Path;
 import java.util.Arrays;
 
 /** One build of the {@code eve} command. The services that it starts are of the same build. */
-interface Build {
+public interface Build {
   Path ROOT = Path.of("../..").toAbsolutePath().normalize();
 
   /** The build under test, in this process. */

@@ -10,11 +10,11 @@ import java.nio.file.StandardOpenOption;
 import java.util.stream.Stream;
 
 /** Release 0.1.0, built from git's history. The build is kept until {@code mvn clean}. */
-record Release(Path sources) implements Build {
+public record Release(Path sources) implements Build {
   private static final String COMMIT = "6e3c6b3e508c46de2e4c1b81bd47391c47cc8cb9";
 
   /** Skips the calling test where the history lacks the release. */
-  static synchronized Release built() throws IOException, InterruptedException {
+  public static synchronized Release built() throws IOException, InterruptedException {
     assumeTrue(
         isInHistory(),
         "This test builds the release from commit "

@@ -7,8 +7,8 @@ import com.fasterxml.jackson.databind.ObjectMapper;
 import java.io.IOException;
 
 /** What a command printed, and how it ended. */
-record Run(int status, String out, String err) {
-  Run succeeded() {
+public record Run(int status, String out, String err) {
+  public Run succeeded() {
     assertThat(status).as("%s%s", out, err).isZero();
     return this;
   }

@@ -6,6 +6,7 @@ import eve.ledger.Network;
 import eve.ledger.SignedRead;
 import eve.ledger.Transaction;
 import eve.ledger.UpgradeNeeded;
+import eve.replica.Backup;
 import eve.replica.archive.ArchiveFolder;
 import eve.replica.chain.Replay;
 import eve.replica.store.StateSnapshot;
@@ -71,6 +72,11 @@ public final class ArchivedLedger implements Transport {
   /** Returns the archive's last header. */
   public Header head() {
     return replay.head();
+  }
+
+  /** Makes it a stopped replica's store. */
+  public Backup.Restored restore(Path dataDir) throws IOException {
+    return Backup.restore(network, replay.store(), dataDir);
   }
 
   @Override

@@ -1,11 +1,14 @@
 package eve.network;
 
+import static java.util.Objects.requireNonNull;
+
 import eve.contracts.Contracts;
 import eve.formats.BadInputException;
 import eve.ledger.Network;
 import eve.replica.archive.ArchiveFolder;
 import eve.replica.chain.ChainAudit;
 import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -18,6 +21,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.concurrent.CompletableFuture;
 import java.util.stream.Stream;
 
 /**
@@ -93,28 +97,54 @@ public record NetworkAudit(List<Audited> stores, List<String> faults, int archiv
     List<Path> longestFirst = new ArrayList<>(replicas);
     longestFirst.sort(Comparator.comparing(heights::get, Comparator.reverseOrder()));
     Map<Path, Audited> done = new HashMap<>();
-    Path sound = null;
-    for (Path folder : longestFirst) {
+    while (done.size() < replicas.size()) {
+      Path folder = longestFirst.remove(0);
       Path data = folder.resolve(NetworkFolder.DATA);
       long total = Math.max(archive.last(), heights.getOrDefault(folder, 0L));
-      ChainAudit.Report report =
-          sound == null
-              ? audit.replay(archive, Optional.of(data), height -> progress.reached(height, total))
-              : audit.compare(data, sound);
-      boolean replayed = sound == null;
-      if (report.finding().isEmpty()) {
-        sound = replayed ? data : sound;
-        report =
-            new ChainAudit.Report(
-                report.height(),
-                report.transactions(),
-                report.head(),
-                audit.missingBlocks(
-                    data, Math.max(report.height(), Collections.max(heights.values()))));
+      // The others are compared with it meanwhile, which counts only if it turns out sound.
+      List<Path> others =
+          heights.getOrDefault(folder, -1L) < 0 ? List.of() : List.copyOf(longestFirst);
+      CompletableFuture<List<Audited>> compared =
+          CompletableFuture.supplyAsync(
+              () -> others.stream().map(other -> compare(audit, other, data)).toList());
+      try {
+        ChainAudit.Report report =
+            audit.replay(archive, Optional.of(data), height -> progress.reached(height, total));
+        done.put(folder, new Audited(folder, true, report));
+        if (report.finding().isEmpty()) {
+          compared.join().forEach(other -> done.put(other.folder(), other));
+        }
+      } finally {
+        compared.exceptionally(unneeded -> List.of()).join();
       }
-      done.put(folder, new Audited(folder, replayed, report));
     }
-    return replicas.stream().map(done::get).toList();
+    long height = Collections.max(heights.values());
+    List<Audited> stores = new ArrayList<>();
+    for (Path folder : replicas) {
+      Audited store = requireNonNull(done.get(folder));
+      ChainAudit.Report report = store.report();
+      stores.add(
+          report.finding().isPresent()
+              ? store
+              : new Audited(
+                  folder,
+                  store.replayed(),
+                  new ChainAudit.Report(
+                      report.height(),
+                      report.transactions(),
+                      report.head(),
+                      audit.missingBlocks(folder.resolve(NetworkFolder.DATA), height))));
+    }
+    return stores;
+  }
+
+  private static Audited compare(ChainAudit audit, Path folder, Path soundData) {
+    try {
+      return new Audited(
+          folder, false, audit.compare(folder.resolve(NetworkFolder.DATA), soundData));
+    } catch (IOException e) {
+      throw new UncheckedIOException(String.valueOf(e.getMessage()), e);
+    }
   }
 
   /** Tells whether every store is good, whatever faults the contracts met. */

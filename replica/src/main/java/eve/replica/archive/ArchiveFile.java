@@ -17,6 +17,7 @@ import java.io.DataOutputStream;
 import java.io.EOFException;
 import java.io.IOException;
 import java.io.InputStream;
+import java.io.OutputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.zip.GZIPInputStream;
@@ -62,8 +63,15 @@ public record ArchiveFile(Path path, long first, long last) {
   /** Reads a file's label. */
   static ArchiveFile open(Path path, ByteString network) throws IOException {
     ArchiveLabel label;
-    try (InputStream file = Files.newInputStream(path)) {
-      label = frame(path, unpacked(path, file), ArchiveLabel.parser());
+    try (InputStream file = Files.newInputStream(path);
+        DataInputStream in = unpacked(path, file)) {
+      label = frame(path, in, ArchiveLabel.parser());
+      if (label.getFormatVersion() != FORMAT || !label.getNetwork().equals(network)) {
+        // Only the checksum at its end tells a stranger's file from a damaged one.
+        in.transferTo(OutputStream.nullOutputStream());
+      }
+    } catch (EOFException | ZipException e) {
+      throw spoilt(path, e);
     }
     if (label.getFormatVersion() > FORMAT) {
       throw new IOException(

@@ -138,6 +138,9 @@ public final class Replay implements AutoCloseable {
         header.getStateRoot().equals(given.getStateRoot()),
         "its state is not what the contracts give");
     Blocks.require(header.equals(given), "its header is not what the contracts give");
+    if (block.getHeader().getSignaturesCount() > 0) {
+      store.seal(block.getHeader());
+    }
     good = header;
     transactions += header.getEntryCount();
     progress.accept(header.getHeight());

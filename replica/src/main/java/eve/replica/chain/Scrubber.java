@@ -33,13 +33,15 @@ public final class Scrubber implements AutoCloseable {
   private final Store store;
   private final Blocks blocks;
   private final long intervalMillis;
+  private final Runnable onConverting;
   private final Deque<Path> files = new ArrayDeque<>();
   private @Nullable Reading reading;
   private long sinceStateMillis;
   private long nextBlock;
 
   /** Checks the files, the blocks and the state after a start, and again an interval after that. */
-  public Scrubber(Store store, Blocks blocks, long intervalMillis) {
+  public Scrubber(Store store, Blocks blocks, long intervalMillis, Runnable onConverting) {
+    this.onConverting = onConverting;
     this.store = store;
     this.blocks = blocks;
     this.intervalMillis = intervalMillis;
@@ -49,7 +51,12 @@ public final class Scrubber implements AutoCloseable {
   }
 
   public void tick() {
-    store.prepareSums(slice(PREPARING_NANOS));
+    BooleanSupplier preparing = slice(PREPARING_NANOS);
+    store.prepareSums(
+        () -> {
+          onConverting.run();
+          return preparing.getAsBoolean();
+        });
     for (BooleanSupplier time = slice(SLICE_NANOS); !files.isEmpty() && time.getAsBoolean(); ) {
       store.verify(files.remove());
     }

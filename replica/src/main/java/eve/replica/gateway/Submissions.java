@@ -81,10 +81,7 @@ final class Submissions {
         Optional<Rejection> rejection = judge(client, transaction);
         // One that is in the chain gets its receipt, whatever would be said of it now.
         if (rejection.isEmpty() && isInBlockNotHeld(transaction)) {
-          client.reject(
-              id,
-              Rejection.Reason.UNAVAILABLE,
-              "it is in a block that this replica has yet to fetch");
+          client.reject(id, Absence.of(store, "it has been carried out, but its block"));
           return Optional.empty();
         } else if (rejection.isEmpty() || store.find(transaction.id()).isPresent()) {
           Submission taken =

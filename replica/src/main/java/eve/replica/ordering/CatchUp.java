@@ -146,7 +146,7 @@ final class CatchUp {
             && answer.getDecisionsCount() < Bounds.FETCH_BLOCKS
             && bytes < Bounds.FETCH_BYTES;
         height++) {
-      Optional<Decision> decision = ports.chain().decision(height);
+      Optional<Decision> decision = ports.chain().heldDecision(height);
       decision.ifPresent(answer::addDecisions);
       bytes += decision.map(Decision::getSerializedSize).orElse(0);
     }

@@ -29,7 +29,7 @@ public interface Chain {
   void append(Decision decision, Batch batch);
 
   /** Returns a decision up to {@link #height}, unless it lies below {@link #oldest} by now. */
-  Optional<Decision> decision(long height);
+  Optional<Decision> heldDecision(long height);
 
   /** Tells whether a request has had its result already. */
   boolean isAnswered(Request request);

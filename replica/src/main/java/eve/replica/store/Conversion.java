@@ -14,10 +14,18 @@ import java.util.function.BooleanSupplier;
  */
 final class Conversion implements AutoCloseable {
   private final StateSnapshot start;
-  private final Map<ByteString, StateSum> sections = new HashMap<>();
-  private final Summing summing = new Summing(this::add);
-  private final StateSum total = new StateSum();
+
+  // These belong to whoever holds the lock.
+  private final Map<ByteString, StateSum> found = new HashMap<>();
+  private final Summing summing = new Summing(found::put);
   private boolean reading = true;
+
+  // These belong to the thread that appends, which so never waits for a slice.
+  private final Map<ByteString, StateSum> sections = new HashMap<>();
+  private final StateSum total = new StateSum();
+  private boolean whole;
+
+  private volatile boolean read;
 
   /** Takes the state from which on it will be told of every block, and closes it. */
   Conversion(StateSnapshot start) {
@@ -27,13 +35,17 @@ final class Conversion implements AutoCloseable {
   /** Goes on with the snapshot for as long as it may, and tells whether that is done. */
   synchronized boolean read(BooleanSupplier keepGoing) {
     if (reading && start.sumInto(summing, keepGoing)) {
-      total.add(summing.finish());
+      summing.finish();
       close();
+      read = true;
     }
-    return !reading;
+    return read;
   }
 
-  synchronized void follow(Execution execution, NextBlock before) {
+  void follow(Execution execution, NextBlock before) {
+    if (read) {
+      takeInSnapshot();
+    }
     SumWriter.changes(execution, before)
         .forEach(
             (section, change) -> {
@@ -44,19 +56,29 @@ final class Conversion implements AutoCloseable {
             });
   }
 
+  private synchronized void takeInSnapshot() {
+    if (!whole) {
+      total.add(summing.finish());
+      found.forEach(this::add);
+      found.clear();
+      whole = true;
+    }
+  }
+
   private void add(ByteString section, StateSum change) {
     sections.compute(
         section,
         (same, known) -> {
           StateSum sum = known == null ? change : known.add(change);
-          // A change alone can have no size; a whole section cannot.
-          return !reading && sum.size() == 0 ? null : sum;
+          // A change alone can have no size; a section that has keys cannot.
+          return whole && sum.size() == 0 ? null : sum;
         });
   }
 
   /** Reads what is left, and returns the writer for the first block of protocol 2. */
-  synchronized SumWriter finish(Database database) {
+  SumWriter finish(Database database) {
     read(() -> true);
+    takeInSnapshot();
     return new SumWriter(database, total, sections);
   }
 

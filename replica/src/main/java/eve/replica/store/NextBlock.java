@@ -1,6 +1,8 @@
 package eve.replica.store;
 
 import com.google.protobuf.ByteString;
+import eve.ledger.Execution;
+import eve.ledger.Sections;
 import eve.ledger.StateView;
 import java.util.HashMap;
 import java.util.List;
@@ -14,15 +16,48 @@ import org.jspecify.annotations.Nullable;
  * write needs the value that it replaces. It belongs to the thread that appends.
  */
 public final class NextBlock implements StateView, AutoCloseable {
-  private static final long REMEMBERED_BYTES = 16 << 20;
-  private static final int ENTRY_BYTES = 128;
+  /** Values that have been read, or found absent, up to a size. It then starts afresh. */
+  static final class Memo {
+    private static final long MAX_BYTES = 8 << 20;
+    private static final int ENTRY_BYTES = 160;
+
+    private record Known(Excerpts.@Nullable Value value) {}
+
+    private final Map<ByteString, Known> values = new HashMap<>();
+    private long bytes;
+
+    private Optional<Excerpts.Value> find(ByteString key, StateSnapshot state) {
+      Known known = values.get(key);
+      if (known != null) {
+        return Optional.ofNullable(known.value());
+      }
+      Optional<Excerpts.Value> found = state.find(Keys.of(Keys.STATE, key));
+      if (bytes > MAX_BYTES) {
+        values.clear();
+        bytes = 0;
+      }
+      bytes += ENTRY_BYTES + key.size() + found.map(value -> 2 * value.bytes().size()).orElse(0);
+      values.put(key, new Known(found.orElse(null)));
+      return found;
+    }
+
+    /** Forgets what a block has changed. */
+    void forget(Execution execution) {
+      execution.writes().keySet().forEach(values::remove);
+    }
+  }
 
   private final StateSnapshot state;
-  private final Map<ByteString, Optional<Excerpts.Value>> read = new HashMap<>();
-  private long bytes;
+  private final Memo lasting;
+  private final Memo own = new Memo();
 
-  NextBlock(StateSnapshot state) {
+  /**
+   * Takes what earlier blocks have read. That holds no key of a section, which is seldom read
+   * twice.
+   */
+  NextBlock(StateSnapshot state, Memo lasting) {
     this.state = state;
+    this.lasting = lasting;
   }
 
   @Override
@@ -40,15 +75,7 @@ public final class NextBlock implements StateView, AutoCloseable {
   }
 
   private Optional<Excerpts.Value> find(ByteString key) {
-    if (read.containsKey(key)) {
-      return read.getOrDefault(key, Optional.empty());
-    }
-    Optional<Excerpts.Value> found = state.find(Keys.of(Keys.STATE, key));
-    if (bytes < REMEMBERED_BYTES) {
-      bytes += ENTRY_BYTES + key.size() + found.map(value -> 2 * value.bytes().size()).orElse(0);
-      read.put(key, found);
-    }
-    return found;
+    return (Sections.of(key).isEmpty() ? lasting : own).find(key, state);
   }
 
   @Override

@@ -51,6 +51,7 @@ public final class Store implements AutoCloseable {
   private final boolean sync;
   private final RecentStates states = new RecentStates();
   private final StateWriter writer;
+  private final NextBlock.Memo memo = new NextBlock.Memo();
   private final ReadWriteLock dropping = new ReentrantReadWriteLock();
   private boolean checked;
   private boolean takesOldBlocks = true;
@@ -97,7 +98,8 @@ public final class Store implements AutoCloseable {
   }
 
   private void found(ByteString network, Execution genesis) {
-    try (NextBlock nothing = new NextBlock(new StateSnapshot(database, head))) {
+    try (NextBlock nothing =
+        new NextBlock(new StateSnapshot(database, head), new NextBlock.Memo())) {
       database.write(
           sync,
           batch -> {
@@ -194,7 +196,7 @@ public final class Store implements AutoCloseable {
 
   /** Returns the state on which to execute the next block. It is the caller's to close. */
   public NextBlock nextBlock() {
-    return new NextBlock(states.newest());
+    return new NextBlock(states.newest(), memo);
   }
 
   /**
@@ -224,6 +226,7 @@ public final class Store implements AutoCloseable {
               batch);
           batch.put(Keys.HEIGHT, Keys.number(height));
         });
+    memo.forget(execution);
     Header finished = header.build();
     states.add(new StateSnapshot(database, finished));
     head = finished;

@@ -75,7 +75,7 @@ public final class PeerFuzzer {
             0,
             store,
             nowhere,
-            new Transfers.Staging(folder.resolve("incoming"), 8, () -> {}));
+            new Transfers.Staging(folder.resolve("incoming"), 8, () -> {}, () -> false));
   }
 
   /** What the gateway makes of the same bytes, as a request and as a certificate. */

@@ -15,6 +15,7 @@ import java.util.Deque;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.function.Consumer;
 import java.util.stream.Collectors;
@@ -163,7 +164,11 @@ final class SimulatedReplica implements Chain, VoteLog, Peers {
   }
 
   @Override
-  public Decision decision(long height) {
+  public Optional<Decision> heldDecision(long height) {
+    return Optional.of(decision(height));
+  }
+
+  Decision decision(long height) {
     return blocks.get((int) height - 1);
   }
 

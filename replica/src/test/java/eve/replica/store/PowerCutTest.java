@@ -81,10 +81,13 @@ class PowerCutTest {
       for (int height = 1; height <= 4; height++) {
         noteEnd();
         store.seal(SignedHeader.newBuilder().setHeader(store.head()).build());
-        store.append(
-            Header.newBuilder().setHeight(height).build(),
-            Decision.newBuilder().setBatch(ByteString.copyFromUtf8("x".repeat(50_000))).build(),
-            NOTHING);
+        try (NextBlock before = store.nextBlock()) {
+          store.append(
+              before,
+              Header.newBuilder().setHeight(height).build(),
+              Decision.newBuilder().setBatch(ByteString.copyFromUtf8("x".repeat(50_000))).build(),
+              NOTHING);
+        }
       }
       return cut();
     }

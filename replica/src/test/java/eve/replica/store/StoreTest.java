@@ -48,10 +48,13 @@ class StoreTest {
   }
 
   private static Header append(Store store, Map<ByteString, Optional<ByteString>> writes) {
-    return store.append(
-        Header.newBuilder().setHeight(store.height() + 1).build(),
-        Decision.getDefaultInstance(),
-        writing(writes));
+    try (NextBlock before = store.nextBlock()) {
+      return store.append(
+          before,
+          Header.newBuilder().setHeight(store.height() + 1).build(),
+          Decision.getDefaultInstance(),
+          writing(writes));
+    }
   }
 
   private static ByteString bytes(int... values) {
@@ -102,7 +105,7 @@ class StoreTest {
 
       append(store, more);
       try (StateSnapshot state = store.states().newest()) {
-        state.scrub(() -> true);
+        state.scrub();
       }
     }
     try (Store small = open("small", Map.of())) {
@@ -150,10 +153,10 @@ class StoreTest {
     open("later", Map.of()).close();
     try (Options options = new Options();
         RocksDB rocks = RocksDB.open(options, folder.resolve("later").toString())) {
-      rocks.put(new byte[] {0}, StoreLabel.newBuilder().setFormatVersion(2).build().toByteArray());
+      rocks.put(new byte[] {0}, StoreLabel.newBuilder().setFormatVersion(3).build().toByteArray());
     }
     assertThatThrownBy(() -> open("later", Map.of()))
         .isInstanceOf(IOException.class)
-        .hasMessageContaining("has format 2, and this EVE reads format 1");
+        .hasMessageContaining("has format 3, and this EVE reads formats 1 and 2");
   }
 }

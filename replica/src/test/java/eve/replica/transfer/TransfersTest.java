@@ -88,7 +88,7 @@ class TransfersTest {
         transfers(
             1,
             full,
-            new Transfers.Staging(folder, 1, () -> {}),
+            new Transfers.Staging(folder, 1, () -> {}, () -> false),
             (peer, answer) -> answered.add(peer))) {
       PeerMessage request = PeerMessage.newBuilder().setFetchHistory(3).build();
       IntStream.range(0, 100).forEach(each -> donor.receive(0, request));
@@ -112,7 +112,7 @@ class TransfersTest {
             .iterator();
     AtomicBoolean staged = new AtomicBoolean();
     Transfers.Staging staging =
-        new Transfers.Staging(folder.resolve("incoming"), 1, () -> staged.set(true));
+        new Transfers.Staging(folder.resolve("incoming"), 1, () -> staged.set(true), () -> false);
     Deque<Letter> requests = new ArrayDeque<>();
     Deque<PeerMessage> answers = new ArrayDeque<>();
     int dripped = 0;

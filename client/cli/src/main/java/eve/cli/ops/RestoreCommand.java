@@ -1,12 +1,15 @@
 package eve.cli.ops;
 
+import eve.cli.console.Bar;
 import eve.cli.console.FileNames;
 import eve.cli.console.Output;
 import eve.formats.BadInputException;
 import eve.ledger.Limits;
 import eve.ledger.Network;
+import eve.network.ArchivedLedger;
 import eve.network.NetworkFolder;
 import eve.replica.Backup;
+import eve.replica.archive.ArchiveFolder;
 import eve.sdk.internal.ProtoJson;
 import eve.wire.BackupLabel;
 import java.io.IOException;
@@ -31,7 +34,7 @@ public final class RestoreCommand implements Callable<Integer> {
       index = "0",
       paramLabel = "BACKUP_DIR",
       description =
-          "From 'eve backup', or a data/damaged-chain-N folder, of any replica of the network.")
+          "From 'eve backup', an archive, or a data/damaged-chain-N folder, of any replica of the network.")
   private Path backup = Path.of("");
 
   @Parameters(index = "1", paramLabel = "REPLICA_DIR", description = "The replica's folder.")
@@ -51,8 +54,10 @@ public final class RestoreCommand implements Callable<Integer> {
     Backup.Restored restored =
         Backup.isStore(backup)
             ? salvage(network, data)
-            : Backup.restore(
-                network, BackupCommand.chainIn(backup), label(network).getHead(), data);
+            : ArchiveFolder.isOne(backup) && !Files.exists(backup.resolve(BackupCommand.LABEL))
+                ? replay(network, data)
+                : Backup.restore(
+                    network, BackupCommand.chainIn(backup), label(network).getHead(), data);
     output.line(
         "%s is at block %d.%s",
         dir,
@@ -83,6 +88,13 @@ public final class RestoreCommand implements Callable<Integer> {
               + " may be in use. Give the folder that 'eve backup' made, or a store that was set aside.");
     }
     return Backup.salvage(network, backup, data);
+  }
+
+  private Backup.Restored replay(Network network, Path data) throws IOException {
+    try (Bar bar = output.bar("Replaying blocks");
+        ArchivedLedger archive = ArchivedLedger.open(network, backup, bar::reached)) {
+      return archive.restore(data);
+    }
   }
 
   private BackupLabel label(Network network) {
