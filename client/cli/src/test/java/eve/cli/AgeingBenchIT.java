@@ -8,7 +8,7 @@ import org.junit.jupiter.api.Test;
 /** The benchmarks of ageing run to their end. Nothing here is timed. */
 class AgeingBenchIT {
   @Test
-  void anAgedLedgerTakesBidsBesideAFreshOne() {
+  void anAgedLedgerTakesBidsBesideAFreshOne() throws Exception {
     JsonNode result =
         OfflineRun.eve(
                 "bench",
@@ -26,7 +26,7 @@ class AgeingBenchIT {
   }
 
   @Test
-  void aMonthIsPlayedAndArchived() {
+  void aMonthIsPlayedAndArchived() throws Exception {
     JsonNode month =
         OfflineRun.eve("bench", "year", "--months=1", "--members=4", "--json")
             .json()

@@ -62,7 +62,7 @@ class LimitsIT {
   private Network network;
 
   @AfterEach
-  void stop() throws InterruptedException {
+  void stop() throws Exception {
     Listener.shutDown(loop);
     cluster.close();
   }
