@@ -36,6 +36,8 @@ record LedgerPruner(Charters charters, State state, Periods periods, Sweep sweep
       endBilling(aggregator);
       pruneLocal(aggregator);
     }
+    // While their records are still there.
+    state.announceWindows();
     new Closing(charters, state, sweep).close();
   }
 

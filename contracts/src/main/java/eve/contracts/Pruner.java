@@ -26,7 +26,7 @@ record Pruner(Charters charters, State state) {
     if (state.protocol().prunesEachLedgerWhenFinal()
         && state.clock().get().getPrunedKey().isEmpty()) {
       new LedgerPruner(charters, state, new Periods(charters.founding(), state), sweep).prune();
-      state.announceWindows();
+
     } else {
       new WindowPruner(charters, state, sweep).prune();
     }

@@ -177,6 +177,20 @@ class PruningTest {
   }
 
   @Test
+  void aWindowThatEndsAndClosesInOneBlockIsStillAnnounced() {
+    market.kill("agg2");
+    market.play(1);
+    skip(TOO_LATE - 1, "agg1", "agg3");
+    ledger.events.clear();
+    skip(1, "agg1", "agg3");
+    assertThat(market.state().window(1).exists()).isFalse();
+    assertThat(ledger.events)
+        .filteredOn(event -> !History.isClosing(event))
+        .map(event -> Refusal.parse(Notice.parser(), event.getNotice()).getWindow())
+        .contains(ledger.window(1));
+  }
+
+  @Test
   void aBillOfTheLastMomentCanStillBeChecked() {
     market.kill("agg1");
     market.play(1);

@@ -91,7 +91,7 @@ final class Archivist {
         long day = archiving.dayOf(store.sealedHeight());
         work(day);
         doneDay = day;
-        oldestSeen = store.oldest();
+        oldestSeen = Math.max(oldestSeen, store.oldest());
       } else if (!trouble.isEmpty()) {
         restingTicks = TICKS_AFTER_FETCH;
         report(gap(archiving.contents()));
@@ -113,10 +113,10 @@ final class Archivist {
     }
     hooks.reached(ReplicaHooks.Step.AFTER_ARCHIVE_WRITE);
     long end = archiving.firstOf(day - retention.days());
-    boolean due = end > store.oldest();
-    readBackBelow(end);
-    if (due || (doneDay < 0 && store.hasDropped())) {
-      store.dropBelow(end, () -> passes(ReplicaHooks.Step.DROPPING));
+    long first = store.oldest();
+    readBack(first, end);
+    if (first < end || (doneDay < 0 && store.hasDropped())) {
+      store.drop(first, end, () -> passes(ReplicaHooks.Step.DROPPING));
       store.reclaim();
       LOG.info("the store now begins at block {}", store.oldest());
     }
@@ -124,10 +124,10 @@ final class Archivist {
   }
 
   /** A file that fails is written again, once. */
-  private void readBackBelow(long end) throws IOException {
+  private void readBack(long first, long end) throws IOException {
     ArchiveFolder.Contents held = archiving.contents();
     long rewritten = 0;
-    for (long height = store.oldest(); height < end; ) {
+    for (long height = first; height < end; ) {
       ArchiveFile file =
           held.holding(height)
               .orElseThrow(

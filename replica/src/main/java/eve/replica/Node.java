@@ -305,9 +305,29 @@ final class Node implements Backend, PeerLinks.Inbox, AutoCloseable {
         .setClockMillis(setup.hooks().clock().millis())
         .addAllAbstentions(now.abstentions())
         .setOldest(store.oldest())
-        .setArchiveTrouble(archivist.map(Archivist::trouble).orElse(""))
+        .setHistoryTrouble(historyTrouble())
         .setTrouble(unavailable().orElseGet(() -> now.trouble(setup)))
         .build();
+  }
+
+  private String historyTrouble() {
+    long missing = store.oldest() - 1;
+    if (awaitsOldBlocks()) {
+      return "it is still fetching its " + missing + " oldest blocks";
+    }
+    return archivist
+        .map(Archivist::trouble)
+        .orElse(
+            missing == 0
+                ? ""
+                : "it is to keep everything, but its peers no longer have blocks 1 to "
+                    + missing
+                    + ". Give it --keep-days, or 'eve restore' an archive");
+  }
+
+  @Override
+  public boolean awaitsOldBlocks() {
+    return transfers.awaitsOldBlocks();
   }
 
   @Override

@@ -5,9 +5,11 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.google.protobuf.ByteString;
 import eve.ledger.Transaction;
+import eve.replica.archive.ArchiveFolder;
 import eve.replica.chain.ChainAudit;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.util.List;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -42,6 +44,12 @@ class ChainAuditTest {
     Tampering.copy(cluster.data(0), copy);
   }
 
+  private ChainAudit.Report compared() throws IOException {
+    return audit
+        .replay(ArchiveFolder.Contents.NONE, List.of(cluster.data(0), copy), height -> {})
+        .get(1);
+  }
+
   private ChainAudit.Finding finding() throws IOException {
     return audit.replay(copy, height -> {}).finding().orElseThrow();
   }
@@ -51,7 +59,7 @@ class ChainAuditTest {
     ChainAudit.Report report = audit.replay(copy, height -> {});
     assertThat(report.finding()).isEmpty();
     assertThat(report.height()).isEqualTo(5);
-    assertThat(audit.compare(copy, cluster.data(0))).isEqualTo(report);
+    assertThat(compared()).isEqualTo(report);
   }
 
   @ParameterizedTest
@@ -69,7 +77,7 @@ class ChainAuditTest {
 
     assertThat(finding().block()).isEqualTo(3);
     assertThat(finding().problem()).contains(problem);
-    assertThat(audit.compare(copy, cluster.data(0)).finding()).contains(finding());
+    assertThat(compared().finding()).contains(finding());
   }
 
   @Test

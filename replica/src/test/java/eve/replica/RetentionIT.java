@@ -18,6 +18,7 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Predicate;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
@@ -73,7 +74,11 @@ class RetentionIT {
 
   private ChainAudit.Report audit(int id, Optional<Path> data) throws IOException {
     return new ChainAudit(cluster.network, cluster.applications.get(0))
-        .replay(new ArchiveFolder(archive(id), cluster.network.id()).list(), data, reached -> {});
+        .replay(
+            new ArchiveFolder(archive(id), cluster.network.id()).list(),
+            data.stream().toList(),
+            reached -> {})
+        .get(0);
   }
 
   @Test
@@ -91,7 +96,7 @@ class RetentionIT {
             client.next(client.subscribe("", 0)).getRejection())) {
       assertThat(rejection.getArchived()).isTrue();
       assertThat(rejection.getMessage())
-          .containsPattern("archive, whose files reach to 20..-..-..");
+          .containsPattern("archive, and is in its files up to that of 20..-..-..");
     }
     cluster.stopAll();
     ChainAudit.Report whole = audit(0, Optional.of(cluster.data(0)));
@@ -111,14 +116,14 @@ class RetentionIT {
         .hasMessageStartingWith("Blocks %d to %d are missing", second.first(), second.last());
     start(0, 1, ReplicaHooks.REAL);
     cluster.awaitStatus(
-        0, status -> status.getArchiveTrouble().contains("lacks blocks " + second.first()));
+        0, status -> status.getHistoryTrouble().contains("lacks blocks " + second.first()));
   }
 
   @Test
   void nothingIsDroppedThatHasNotBeenReadBack() throws Exception {
     Files.writeString(archive(0), "a file in its way");
     found(1);
-    assertThat(workUntil(0, status -> !status.getArchiveTrouble().isEmpty()).getOldest())
+    assertThat(workUntil(0, status -> !status.getHistoryTrouble().isEmpty()).getOldest())
         .isEqualTo(1);
     cluster.stopAll();
     Files.delete(archive(0));
@@ -148,22 +153,35 @@ class RetentionIT {
     workUntil(0, status -> status.getHeight() > 20);
     cluster.stop(3);
     DataFolder.deleteTree(cluster.data(3));
+    AtomicBoolean fetched = new AtomicBoolean();
     start(
         3,
         0,
         new ReplicaHooks() {
           @Override
           public Optional<PeerMessage> inbound(int peer, PeerMessage message) {
-            return Optional.of(message).filter(any -> !message.hasHistory());
+            if (!message.hasHistory()) {
+              return Optional.of(message);
+            }
+            // Only the first old block comes, so that the store is half way.
+            PeerMessage.Builder one = PeerMessage.newBuilder();
+            one.getHistoryBuilder().addBlocks(message.getHistory().getBlocks(0));
+            return Optional.of(one.build()).filter(any -> !fetched.getAndSet(true));
           }
         });
-    workUntil(3, status -> status.getOldest() > 1 && status.getTrouble().isEmpty());
+    workUntil(
+        3,
+        status ->
+            fetched.get()
+                && status.getTrouble().isEmpty()
+                && status.getHistoryTrouble().contains("still fetching"));
     RawClient own = cluster.connect(3);
     height = own.commit("through=3");
     assertThat(own.value("kept", height)).isEqualTo(BOX);
     for (Rejection rejection :
         List.of(
             own.query(own.read("closed", height)).getRejection(),
+            own.next(own.submit(own.transaction("old=1", 1).signed())).getRejection(),
             own.next(own.submit(early.signed())).getRejection())) {
       assertThat(rejection.getReason()).isEqualTo(Rejection.Reason.UNAVAILABLE);
       assertThat(rejection.getArchived()).isFalse();
@@ -186,5 +204,9 @@ class RetentionIT {
     workUntil(3, status -> status.getHeight() > left + 5 && status.getTrouble().isEmpty());
     assertThat(cluster.connect(3).value("kept", height)).isEqualTo(BOX);
     assertThat(cluster.data(3).resolve("before-snapshot-chain-1")).isDirectory();
+    cluster.awaitStatus(
+        3, status -> status.getHistoryTrouble().contains("its peers no longer have blocks 1 to"));
+    RawClient own = cluster.connect(3);
+    assertThat(own.query(own.read("closed", height)).getRejection().getArchived()).isTrue();
   }
 }

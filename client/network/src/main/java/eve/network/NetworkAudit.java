@@ -1,27 +1,21 @@
 package eve.network;
 
-import static java.util.Objects.requireNonNull;
-
 import eve.contracts.Contracts;
 import eve.formats.BadInputException;
 import eve.ledger.Network;
 import eve.replica.archive.ArchiveFolder;
 import eve.replica.chain.ChainAudit;
 import java.io.IOException;
-import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
-import java.util.Collections;
 import java.util.Comparator;
 import java.util.HashMap;
-import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
-import java.util.concurrent.CompletableFuture;
 import java.util.stream.Stream;
 
 /**
@@ -72,79 +66,69 @@ public record NetworkAudit(List<Audited> stores, List<String> faults, int archiv
           dir
               + " holds no store and no archive. Name the folder of a network or a replica that has run.");
     }
-    List<Audited> stores =
+    List<Audited> found =
         replicas.isEmpty()
             ? List.of(
                 new Audited(
                     dir,
                     true,
-                    audit.replay(
-                        archive,
-                        Optional.empty(),
-                        height -> progress.reached(height, archive.last()))))
+                    audit
+                        .replay(
+                            archive, List.of(), height -> progress.reached(height, archive.last()))
+                        .get(0)))
             : stores(audit, archive, replicas, progress);
+    long height = found.stream().mapToLong(store -> store.report().height()).max().orElse(0);
+    long stored = 0;
+    for (Path replica : replicas) {
+      stored =
+          Math.max(stored, audit.height(replica.resolve(NetworkFolder.DATA), height).orElse(0));
+    }
+    List<Audited> stores = new ArrayList<>();
+    for (Audited store : found) {
+      Optional<ChainAudit.Finding> finding = store.report().finding();
+      for (Path home : replicas.isEmpty() ? homes : List.of(store.folder())) {
+        if (finding.isEmpty() && Files.isDirectory(home.resolve(NetworkFolder.DATA))) {
+          finding =
+              audit.missingBlocks(
+                  home.resolve(NetworkFolder.DATA), Math.max(height, stored), stored);
+        }
+      }
+      ChainAudit.Report report = store.report();
+      stores.add(
+          new Audited(
+              store.folder(),
+              store.replayed(),
+              new ChainAudit.Report(
+                  report.height(), report.transactions(), report.head(), finding)));
+    }
     return new NetworkAudit(stores, List.copyOf(faults), archive.files().size());
   }
 
+  /** Replays the longest store, and if that is bad the next. */
   private static List<Audited> stores(
       ChainAudit audit, ArchiveFolder.Contents archive, List<Path> replicas, Progress progress)
       throws IOException {
-    Map<Path, Long> heights = new LinkedHashMap<>();
+    Map<Path, Long> heights = new HashMap<>();
     for (Path folder : replicas) {
       heights.put(
           folder, audit.height(folder.resolve(NetworkFolder.DATA), archive.last()).orElse(-1));
     }
-    List<Path> longestFirst = new ArrayList<>(replicas);
-    longestFirst.sort(Comparator.comparing(heights::get, Comparator.reverseOrder()));
-    Map<Path, Audited> done = new HashMap<>();
-    while (done.size() < replicas.size()) {
-      Path folder = longestFirst.remove(0);
-      Path data = folder.resolve(NetworkFolder.DATA);
-      long total = Math.max(archive.last(), heights.getOrDefault(folder, 0L));
-      // The others are compared with it meanwhile, which counts only if it turns out sound.
-      List<Path> others =
-          heights.getOrDefault(folder, -1L) < 0 ? List.of() : List.copyOf(longestFirst);
-      CompletableFuture<List<Audited>> compared =
-          CompletableFuture.supplyAsync(
-              () -> others.stream().map(other -> compare(audit, other, data)).toList());
-      try {
-        ChainAudit.Report report =
-            audit.replay(archive, Optional.of(data), height -> progress.reached(height, total));
-        done.put(folder, new Audited(folder, true, report));
-        if (report.finding().isEmpty()) {
-          compared.join().forEach(other -> done.put(other.folder(), other));
-        }
-      } finally {
-        compared.exceptionally(unneeded -> List.of()).join();
+    List<Path> left = new ArrayList<>(replicas);
+    left.sort(Comparator.comparing(heights::get, Comparator.reverseOrder()));
+    List<Audited> done = new ArrayList<>();
+    while (!left.isEmpty()) {
+      long total = Math.max(archive.last(), heights.getOrDefault(left.get(0), 0L));
+      List<ChainAudit.Report> reports =
+          audit.replay(
+              archive,
+              left.stream().map(folder -> folder.resolve(NetworkFolder.DATA)).toList(),
+              height -> progress.reached(height, total));
+      for (int index = 0; index < reports.size(); index++) {
+        done.add(new Audited(left.remove(0), index == 0, reports.get(index)));
       }
     }
-    long height = Collections.max(heights.values());
-    List<Audited> stores = new ArrayList<>();
-    for (Path folder : replicas) {
-      Audited store = requireNonNull(done.get(folder));
-      ChainAudit.Report report = store.report();
-      stores.add(
-          report.finding().isPresent()
-              ? store
-              : new Audited(
-                  folder,
-                  store.replayed(),
-                  new ChainAudit.Report(
-                      report.height(),
-                      report.transactions(),
-                      report.head(),
-                      audit.missingBlocks(folder.resolve(NetworkFolder.DATA), height))));
-    }
-    return stores;
-  }
-
-  private static Audited compare(ChainAudit audit, Path folder, Path soundData) {
-    try {
-      return new Audited(
-          folder, false, audit.compare(folder.resolve(NetworkFolder.DATA), soundData));
-    } catch (IOException e) {
-      throw new UncheckedIOException(String.valueOf(e.getMessage()), e);
-    }
+    done.sort(Comparator.comparingInt(store -> replicas.indexOf(store.folder())));
+    return done;
   }
 
   /** Tells whether every store is good, whatever faults the contracts met. */

@@ -26,6 +26,8 @@ public record ArchiveFolder(Path folder, ByteString network) {
 
   /** The files in the order of their heights, and those whose label cannot be read. */
   public record Contents(List<ArchiveFile> files, List<ArchiveFile.Spoilt> spoilt) {
+    public static final Contents NONE = new Contents(List.of(), List.of());
+
     /** Returns the file that holds a height and reaches furthest. */
     public Optional<ArchiveFile> holding(long height) {
       return files.stream()

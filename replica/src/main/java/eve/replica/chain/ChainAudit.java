@@ -10,14 +10,17 @@ import eve.replica.store.DataFolder;
 import eve.replica.store.StateSnapshot;
 import eve.replica.store.Store;
 import eve.replica.store.StoredVotes;
-import eve.wire.Header;
 import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.OptionalLong;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
 import java.util.function.LongConsumer;
 
 /** Replays a stopped replica's chain from genesis, trusting nothing in it. */
@@ -53,8 +56,13 @@ public final class ChainAudit {
     }
   }
 
-  /** Returns why a data folder suggests that a chain of this height is not the whole chain. */
-  public Optional<Finding> missingBlocks(Path dataDir, long height) throws IOException {
+  /**
+   * Returns why a data folder suggests that a chain of this height is not the whole chain.
+   *
+   * @param stored the height of the longest store, without the archive
+   */
+  public Optional<Finding> missingBlocks(Path dataDir, long height, long stored)
+      throws IOException {
     try (DataFolder folder = DataFolder.inspect(dataDir)) {
       long decided =
           Files.isDirectory(folder.votes())
@@ -67,7 +75,7 @@ public final class ChainAudit {
                 "its votes show that block %d was decided, and no store here goes past block %d"
                     .formatted(decided, height)));
       }
-      return height == 0 && folder.holdsDamaged()
+      return stored == 0 && folder.holdsDamaged()
           ? Optional.of(
               new Finding(0, "it is empty, and an earlier one was set aside; see 'eve restore'"))
           : Optional.empty();
@@ -75,38 +83,60 @@ public final class ChainAudit {
   }
 
   /**
-   * Checks every hash, certificate and signature, executes every block again, and checks the money.
+   * Checks every hash, certificate and signature of an archive and the first store, executes every
+   * block again, and checks the money. The other stores are checked meanwhile, and not executed.
    *
    * @param archive comes before the store, and may overlap it
    * @param progress is told each height that has passed
+   * @return a report for each store, or only the first if that has a finding; without any, one
    */
-  public Report replay(
-      ArchiveFolder.Contents archive, Optional<Path> dataDir, LongConsumer progress)
+  public List<Report> replay(
+      ArchiveFolder.Contents archive, List<Path> dataDirs, LongConsumer progress)
       throws IOException {
+    List<Path> others = dataDirs.stream().skip(1).toList();
+    CompletableFuture<List<Report>> checked =
+        CompletableFuture.supplyAsync(() -> others.stream().map(this::checkAlone).toList());
     try (Replay replay = new Replay(network, application, progress)) {
-      Optional<Finding> finding = Optional.empty();
-      try {
-        replay.take(archive, true);
-        if (dataDir.isPresent()) {
-          take(dataDir.get(), replay);
-        }
-        try (StateSnapshot state = replay.store().states().newest()) {
-          List<String> problems = application.audit(state);
-          if (!problems.isEmpty()) {
-            throw new Replay.BadBlock(state.height(), String.join("; ", problems));
-          }
-        }
-      } catch (Replay.BadBlock e) {
-        finding = Optional.of(new Finding(e.height(), problemOf(e)));
+      List<Report> reports =
+          new ArrayList<>(List.of(replayAll(archive, dataDirs.stream().findFirst(), replay)));
+      for (int other = 0; other < others.size() && reports.get(0).finding().isEmpty(); other++) {
+        reports.add(compare(others.get(other), checked.join().get(other), replay));
       }
-      return new Report(
-          replay.head().getHeight(), replay.transactions(), blocks.link(replay.head()), finding);
+      return reports;
+    } catch (CompletionException e) {
+      if (e.getCause() instanceof UncheckedIOException unread) {
+        throw unread.getCause();
+      }
+      throw e;
+    } finally {
+      checked.exceptionally(unneeded -> List.of()).join();
     }
   }
 
-  /** The same for a store that has all its blocks. */
+  /** The same for one store that has all its blocks. */
   public Report replay(Path dataDir, LongConsumer progress) throws IOException {
-    return replay(ArchiveFolder.list(List.of(), network.id()), Optional.of(dataDir), progress);
+    return replay(ArchiveFolder.Contents.NONE, List.of(dataDir), progress).get(0);
+  }
+
+  private Report replayAll(ArchiveFolder.Contents archive, Optional<Path> dataDir, Replay replay)
+      throws IOException {
+    Optional<Finding> finding = Optional.empty();
+    try {
+      replay.take(archive, true);
+      if (dataDir.isPresent()) {
+        take(dataDir.get(), replay);
+      }
+      try (StateSnapshot state = replay.store().states().newest()) {
+        List<String> problems = application.audit(state);
+        if (!problems.isEmpty()) {
+          throw new Replay.BadBlock(state.height(), String.join("; ", problems));
+        }
+      }
+    } catch (Replay.BadBlock e) {
+      finding = Optional.of(new Finding(e.height(), problemOf(e)));
+    }
+    return new Report(
+        replay.head().getHeight(), replay.transactions(), blocks.link(replay.head()), finding);
   }
 
   private void take(Path dataDir, Replay replay) throws IOException, Replay.BadBlock {
@@ -131,25 +161,16 @@ public final class ChainAudit {
   }
 
   /**
-   * Checks another replica's store against one that has been replayed, without executing anything:
-   * its headers must be the same, and its state the one that its last header names.
+   * Checks that a store's blocks are whole and linked, and its state the one that the last names.
    */
-  public Report compare(Path dataDir, Path auditedDir) throws IOException {
+  private Report checkAlone(Path dataDir) {
     long height = 0;
     try (DataFolder folder = DataFolder.inspect(dataDir);
-        Store store = read(folder);
-        DataFolder auditedFolder = DataFolder.inspect(auditedDir);
-        Store audited = read(auditedFolder)) {
+        Store store = read(folder)) {
       long transactions = 0;
       for (long next = store.oldest(); next <= store.height(); next++) {
         height = next;
-        Header header = blocks.checkStored(store, height).getHeader().getHeader();
-        Blocks.require(
-            height > audited.height()
-                || height < audited.oldest()
-                || header.equals(audited.header(height).getHeader()),
-            "it is not the block that the other replicas have");
-        transactions += header.getEntryCount();
+        transactions += blocks.checkStored(store, height).getHeader().getHeader().getEntryCount();
       }
       height = store.height();
       try (StateSnapshot state = store.states().newest()) {
@@ -157,9 +178,38 @@ public final class ChainAudit {
       }
       return new Report(height, transactions, blocks.link(store.head()), Optional.empty());
     } catch (InvalidMessageException | Damage e) {
-      Finding finding = new Finding(height, problemOf(e));
-      return new Report(Math.max(0, height - 1), 0, ByteString.EMPTY, Optional.of(finding));
+      return failed(height, problemOf(e));
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
     }
+  }
+
+  /** Requires that such a store's headers are those that the replay gave. */
+  private Report compare(Path dataDir, Report alone, Replay replay) throws IOException {
+    if (alone.finding().isPresent()) {
+      return alone;
+    }
+    try (DataFolder folder = DataFolder.inspect(dataDir);
+        Store store = read(folder)) {
+      long last = Math.min(store.height(), replay.head().getHeight());
+      if (store.oldest() > last + 1) {
+        return failed(
+            0,
+            "it begins at block %d, and the chain is known only to block %d"
+                .formatted(store.oldest(), last));
+      }
+      for (long height = Math.min(store.oldest(), store.height()); height <= last; height++) {
+        if (!store.header(height).getHeader().equals(replay.store().header(height).getHeader())) {
+          return failed(height, "it is not the block that the other replicas have");
+        }
+      }
+      return alone;
+    }
+  }
+
+  private static Report failed(long height, String problem) {
+    return new Report(
+        Math.max(0, height - 1), 0, ByteString.EMPTY, Optional.of(new Finding(height, problem)));
   }
 
   private Store read(DataFolder folder) throws IOException {

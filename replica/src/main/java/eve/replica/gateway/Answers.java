@@ -20,6 +20,7 @@ import java.util.Optional;
 /** Answers queries, and requests for headers and receipts. It belongs to the readers' thread. */
 final class Answers {
   private final Store store;
+  private final Absence absence;
   private final Application application;
   private final Blocks blocks;
   private final Recent<ProvenBlock> proofs;
@@ -30,6 +31,7 @@ final class Answers {
 
   Answers(Gateway.Parts parts) {
     store = parts.store();
+    absence = new Absence(store, parts.backend());
     application = parts.application();
     blocks = new Blocks(parts.network());
     proofs = ProvenBlock.recent(store);
@@ -79,9 +81,9 @@ final class Answers {
   private void prove(Question question, StateSnapshot state) {
     if (question.kind() == Question.Kind.HEADER) {
       long height = question.height() == 0 ? store.sealedHeight() : question.height();
-      // The header below the oldest block is kept too.
       store
-          .ifHeld(height + 1, () -> store.header(height))
+          .ifHeld(height, () -> store.header(height))
+          .or(() -> store.heldHeader(height))
           .ifPresentOrElse(
               header -> question.client().send(question.id(), Reply.newBuilder().setHeader(header)),
               () -> absent(question, "block " + height));
@@ -116,7 +118,7 @@ final class Answers {
   }
 
   private void absent(Question question, String what) {
-    question.client().reject(question.id(), Absence.of(store, what));
+    question.client().reject(question.id(), absence.of(what));
   }
 
   private Map<ByteString, ByteString> signersAt(long height) {

@@ -21,6 +21,9 @@ public interface Backend {
   /** Returns why this replica cannot take transactions now; empty if it can. */
   Optional<String> unavailable();
 
+  /** Tells whether blocks below its oldest are wanted, and may still come from a peer. */
+  boolean awaitsOldBlocks();
+
   /** Stops the replica for a fault of its own. */
   void fail(Throwable cause);
 }

@@ -63,6 +63,7 @@ final class Readers implements AutoCloseable {
 
   private final Gateway.Parts parts;
   private final Store store;
+  private final Absence absence;
   private final Application application;
   private final Answers answers;
   private final Worker worker;
@@ -75,6 +76,7 @@ final class Readers implements AutoCloseable {
   Readers(Gateway.Parts parts) {
     this.parts = parts;
     store = parts.store();
+    absence = new Absence(store, parts.backend());
     application = parts.application();
     answers = new Answers(parts);
     events = new Recent<>(store::events, Recent::weight);
@@ -223,7 +225,7 @@ final class Readers implements AutoCloseable {
     if (!client.share().hasRoom(Resource.SUBSCRIPTIONS, 1)) {
       client.reject(id, Rejection.Reason.BUSY, "too many subscriptions");
     } else if (from < store.oldest() - 1) {
-      client.reject(id, Absence.of(store, "block " + (from + 1)));
+      client.reject(id, absence.of("block " + (from + 1)));
     } else {
       Subscription subscription = new Subscription(client, id, signed, from);
       subscriptions.computeIfAbsent(client, unused -> new HashMap<>()).put(id, subscription);
@@ -293,7 +295,7 @@ final class Readers implements AutoCloseable {
         long height = ++subscription.seen;
         List<Event> all = store.ifHeld(height, () -> events.at(height)).orElse(null);
         if (all == null) {
-          subscription.client.reject(subscription.id, Absence.of(store, "block " + height));
+          subscription.client.reject(subscription.id, absence.of("block " + height));
           end(subscription);
         } else if (!all.isEmpty()) {
           endUnlessAllowed(subscription, state);

@@ -39,6 +39,7 @@ final class Submissions {
 
   private final Network network;
   private final Store store;
+  private final Absence absence;
   private final Application application;
   private final Quotas quotas;
   private final Intake intake;
@@ -56,6 +57,7 @@ final class Submissions {
     application = parts.application();
     network = parts.network();
     store = parts.store();
+    absence = new Absence(store, parts.backend());
     intake = parts.intake();
     backend = parts.backend();
     clock = parts.clock();
@@ -81,7 +83,7 @@ final class Submissions {
         Optional<Rejection> rejection = judge(client, transaction);
         // One that is in the chain gets its receipt, whatever would be said of it now.
         if (rejection.isEmpty() && isInBlockNotHeld(transaction)) {
-          client.reject(id, Absence.of(store, "it has been carried out, but its block"));
+          client.reject(id, absence.of("it has been carried out, but its block"));
           return Optional.empty();
         } else if (rejection.isEmpty() || store.find(transaction.id()).isPresent()) {
           Submission taken =
@@ -111,9 +113,8 @@ final class Submissions {
     if (!transaction.isTimely(clock.millis())) {
       // It may have been carried out long ago, which another replica can still prove.
       return Optional.of(
-          Absence.mayHide(store, transaction)
-              ? Absence.of(
-                  store,
+          absence.mayHide(transaction)
+              ? absence.of(
                   "its expiry is long past, so check this device's clock; if it was ever carried out, its block")
               : rejection(Rejection.Reason.INVALID, UNTIMELY));
     }

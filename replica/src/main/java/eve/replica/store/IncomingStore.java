@@ -2,6 +2,8 @@ package eve.replica.store;
 
 import com.google.protobuf.ByteString;
 import eve.ledger.Protocol;
+import eve.ledger.Sections;
+import eve.wire.Header;
 import eve.wire.SignedHeader;
 import eve.wire.peer.StateItem;
 import java.io.IOException;
@@ -13,19 +15,14 @@ public final class IncomingStore implements AutoCloseable {
   private final Database database;
   private final ByteString network;
   private final boolean summed;
-  private final Summing summing;
+  private final StateSum total = new StateSum();
 
   /** Starts afresh, whatever an earlier attempt left in the folder. */
   public IncomingStore(Path folder, ByteString network, Protocol protocol) throws IOException {
     DataFolder.deleteTree(folder);
-    Database opened = Database.open(folder, network, false);
-    database = opened;
+    database = Database.open(folder, network, false);
     this.network = network;
     summed = protocol.keepsStateBounded();
-    summing =
-        new Summing(
-            (section, sum) ->
-                opened.write(false, batch -> batch.put(Keys.of(Keys.SUM, section), sum.stored())));
   }
 
   /** Takes the next items, in a snapshot's order. */
@@ -36,7 +33,7 @@ public final class IncomingStore implements AutoCloseable {
           for (StateItem item : items) {
             ByteString key = item.getKey();
             if (summed) {
-              summing.add(key, item.getValue());
+              total.add(key, item.getValue());
               batch.put(Keys.of(Keys.STATE, key), Excerpts.whole(item.getValue()));
             } else {
               byte[] value = item.getValue().toByteArray();
@@ -49,12 +46,14 @@ public final class IncomingStore implements AutoCloseable {
 
   /** Returns the root of protocol 2 over the items, which must be all. */
   public ByteString summedRoot() {
-    return summing.finish().root();
+    return total.root();
   }
 
   /** Makes it a durable store at the height of the header, whose whole state it must hold. */
   public void finish(SignedHeader header) {
-    StateSum total = summing.finish();
+    if (summed) {
+      sumSections(header.getHeader());
+    }
     database.write(
         true,
         batch -> {
@@ -64,6 +63,27 @@ public final class IncomingStore implements AutoCloseable {
           }
           Store.begin(header, batch);
         });
+  }
+
+  /** Not before the root has matched: a sum can take a hundred times the room of its section. */
+  private void sumSections(Header header) {
+    Summing summing =
+        new Summing(
+            (section, sum) ->
+                database.write(
+                    false, batch -> batch.put(Keys.of(Keys.SUM, section), sum.stored())));
+    try (StateSnapshot state = new StateSnapshot(database, header)) {
+      state.scan(
+          ByteString.EMPTY,
+          ByteString.EMPTY,
+          (key, value) -> {
+            if (!Sections.of(key).isEmpty()) {
+              summing.add(key, value);
+            }
+            return true;
+          });
+    }
+    summing.finish();
   }
 
   @Override

@@ -265,12 +265,17 @@ public final class Store implements AutoCloseable {
   /**
    * Drops the blocks below a height, with their part of the history, for as long as it may. Each
    * slice leaves a whole store. Their batches go last, once no value quotes them.
+   *
+   * @param first the oldest that is known to be archived; if older ones have come, nothing goes
    */
-  public void dropBelow(long end, BooleanSupplier keepGoing) {
+  public void drop(long first, long end, BooleanSupplier keepGoing) {
     if (end > sealed + 1) {
       throw new IllegalArgumentException("a block without its signatures is in no archive");
     }
     synchronized (this) {
+      if (oldest < first) {
+        return;
+      }
       takesOldBlocks = false;
     }
     while (oldest < end && keepGoing.getAsBoolean()) {
@@ -355,6 +360,11 @@ public final class Store implements AutoCloseable {
   /** Returns a header, with no signatures if it is above {@link #sealedHeight}. */
   public SignedHeader header(long height) {
     return records.header(height);
+  }
+
+  /** Returns a header if it is here, as that below the oldest block may or may not be. */
+  public Optional<SignedHeader> heldHeader(long height) {
+    return Optional.ofNullable(database.find(Keys.of(Keys.HEADER, height), SignedHeader.parser()));
   }
 
   public Decision decision(long height) {

@@ -84,9 +84,8 @@ final class Donor implements AutoCloseable {
       long height = lease.pieces.state().height();
       if (!lease.offered && height <= store.sealedHeight()) {
         lease.offered = true;
-        // The header below the oldest block is kept too.
         store
-            .ifHeld(height + 1, () -> store.header(height))
+            .heldHeader(height)
             .map(
                 header ->
                     SnapshotOffer.newBuilder()

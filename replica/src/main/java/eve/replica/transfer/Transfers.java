@@ -19,11 +19,15 @@ import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.function.BooleanSupplier;
 import java.util.function.Predicate;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Fetches and serves snapshots and history. It belongs to one thread, but for {@link #isFar}. */
+/**
+ * Fetches and serves snapshots and history. It belongs to one thread, but for {@link #isFar} and
+ * {@link #awaitsOldBlocks}.
+ */
 public final class Transfers implements AutoCloseable {
   /** How often {@link #tick} is to be called. */
   public static final long TICK_MILLIS = 100;
@@ -59,6 +63,7 @@ public final class Transfers implements AutoCloseable {
   private @Nullable Download download;
   private boolean staged;
   private volatile long unansweredMillis;
+  private volatile boolean peersLackOlder;
   private long sealedAtLastTick;
   private long strandedMillis;
 
@@ -86,6 +91,23 @@ public final class Transfers implements AutoCloseable {
   public boolean holdsRareBlocks() {
     return store.height() > 0
         && Arrays.stream(positions).anyMatch(peer -> peer.getOldest() > store.oldest());
+  }
+
+  /** Tells whether it wants older blocks, and does not know that its peers lack them. */
+  public boolean awaitsOldBlocks() {
+    return store.oldest() > 1 && !peersLackOlder && !staging.hasEnough().getAsBoolean();
+  }
+
+  private void notePeersReach() {
+    long[] reaches =
+        IntStream.range(0, positions.length)
+            .filter(peers::isConnected)
+            .mapToLong(peer -> positions[peer].getOldest())
+            .filter(oldest -> oldest > 0)
+            .toArray();
+    peersLackOlder =
+        reaches.length + 1 >= network.quorum()
+            && Arrays.stream(reaches).allMatch(oldest -> oldest >= store.oldest());
   }
 
   private boolean lacksNext(Position position) {
@@ -131,6 +153,7 @@ public final class Transfers implements AutoCloseable {
   public void tick() {
     donor.tick();
     watchForStranding();
+    notePeersReach();
     if (download == null && Arrays.stream(positions).anyMatch(this::isFar)) {
       noteUnanswered();
     }

@@ -181,12 +181,15 @@ class SummedStoreTest {
         }
         // It is cut short after more and more slices, as by a stop.
         int[] slices = {run};
-        store.dropBelow(store.height() - 4, () -> slices[0]-- > 0);
+        store.drop(store.oldest(), store.height() - 4, () -> slices[0]-- > 0);
         assertMatchesModel(store);
       }
     }
     try (Store store = open(2)) {
-      store.dropBelow(store.height() + 1, () -> true);
+      long oldest = store.oldest();
+      store.drop(oldest + 1, store.height() + 1, () -> true);
+      assertThat(store.oldest()).as("one that was not read back holds all up").isEqualTo(oldest);
+      store.drop(oldest, store.height() + 1, () -> true);
       store.reclaim();
       assertMatchesModel(store);
       assertThat(store.ifHeld(store.height(), () -> "held")).isEmpty();

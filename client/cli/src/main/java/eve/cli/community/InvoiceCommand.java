@@ -97,11 +97,9 @@ final class InvoiceCommand implements Callable<Integer> {
   @Override
   public Integer call() throws IOException {
     Optional<YearMonth> asked = Optional.ofNullable(month).map(LocalTimes::month);
-    if (makeFinal && archive.isGiven()) {
-      throw new BadInputException(
-          "--final needs the running network, and does not go with --archive.");
-    }
-    try (EveClient client = archive.connect(as, output, Role.AGGREGATOR, Role.PROSUMER)) {
+    Role[] roles = {Role.AGGREGATOR, Role.PROSUMER};
+    try (EveClient client =
+        makeFinal ? archive.connectToBoth(as, output, roles) : archive.connect(as, output, roles)) {
       Attributes who = client.identity().certificate().attributes();
       if (Charter.zoneNamed(who.aggregator()) == 0) {
         throw new BadInputException(

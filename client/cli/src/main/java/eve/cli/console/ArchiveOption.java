@@ -1,8 +1,8 @@
 package eve.cli.console;
 
-import eve.crypto.Identity;
 import eve.crypto.Role;
 import eve.ledger.Network;
+import eve.network.ArchiveBehind;
 import eve.network.ArchivedLedger;
 import eve.sdk.EveClient;
 import java.io.IOException;
@@ -27,20 +27,37 @@ public final class ArchiveOption {
 
   /** Connects to the network, or replays the archive. */
   public EveClient connect(IdentityOptions as, Output output, Role... roles) throws IOException {
-    Path archive = folder;
-    if (archive == null) {
+    if (folder == null) {
       return as.connect(roles);
     }
-    Identity identity = as.identity();
-    Network network = as.networkOf(identity, roles);
-    ArchivedLedger ledger;
-    try (Bar bar = output.bar("Replaying blocks")) {
-      ledger = ArchivedLedger.open(network, archive, bar::reached);
-    }
+    ArchivedLedger ledger = replay(folder, as, output, roles);
     output.progress(
         "This is the ledger as of block %d, at %s, where the archive ends. Nothing later is in it.",
         ledger.head().getHeight(),
         Instant.ofEpochMilli(ledger.head().getTimeMillis()).truncatedTo(ChronoUnit.SECONDS));
-    return EveClient.over(ledger, identity);
+    return EveClient.over(ledger, as.identity());
+  }
+
+  /** Connects to the network, and reads from the archive only what has left that. */
+  public EveClient connectToBoth(IdentityOptions as, Output output, Role... roles)
+      throws IOException {
+    if (folder == null) {
+      return as.connect(roles);
+    }
+    ArchivedLedger ledger = replay(folder, as, output, roles);
+    try {
+      return as.connect(as.identity(), live -> new ArchiveBehind(live, ledger), roles);
+    } catch (RuntimeException e) {
+      ledger.close();
+      throw e;
+    }
+  }
+
+  private static ArchivedLedger replay(
+      Path archive, IdentityOptions as, Output output, Role... roles) throws IOException {
+    Network network = as.networkOf(as.identity(), roles);
+    try (Bar bar = output.bar("Replaying blocks")) {
+      return ArchivedLedger.open(network, archive, bar::reached);
+    }
   }
 }

@@ -9,9 +9,11 @@ import eve.formats.BadInputException;
 import eve.formats.Ranges;
 import eve.ledger.Network;
 import eve.network.NetworkFolder;
+import eve.sdk.Connection;
 import eve.sdk.EveClient;
 import eve.sdk.internal.GenesisFile;
 import eve.sdk.internal.ProtoJson;
+import eve.sdk.internal.Transport;
 import eve.wire.Receipt;
 import eve.wire.SavedReceipt;
 import java.io.IOException;
@@ -21,6 +23,7 @@ import java.util.Arrays;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.UnaryOperator;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -80,6 +83,10 @@ public final class IdentityOptions {
 
   /** Connects as an identity that belongs with this one, such as its meter. */
   public EveClient connect(Identity identity, Role... roles) {
+    return connect(identity, live -> live, roles);
+  }
+
+  EveClient connect(Identity identity, UnaryOperator<Transport> way, Role... roles) {
     Ranges.within("--timeout", timeoutSeconds, 1, 1800);
     Network network = networkOf(identity, roles);
     if (!identity.certificate().validity().holdsAt(System.currentTimeMillis())) {
@@ -92,7 +99,7 @@ public final class IdentityOptions {
               + identity.certificate().validity().until()
               + ". Check this machine's clock, or ask its admin to run 'eve renew'.");
     }
-    return EveClient.connect(network, identity)
+    return EveClient.over(way.apply(new Connection(network, identity)), identity)
         .withTimeout(Duration.ofSeconds(timeoutSeconds))
         .withReceipts(this::keep);
   }

@@ -4,6 +4,7 @@ import eve.genesis.Charter;
 import eve.sdk.Admin;
 import eve.sdk.EveClient;
 import eve.sdk.RefusedException;
+import eve.sdk.UnavailableException;
 import eve.wire.Code;
 import eve.wire.Progress;
 import eve.wire.Query;
@@ -68,7 +69,7 @@ public record HealthCheck(EveClient client) {
               progress,
               progress.getTiming() ? client.header(0).join().getHeader().getTimeMillis() : 0,
               client.charter(progress.getDispatchedThrough()).join().aggregators(),
-              window -> read.computeIfAbsent(window, absent -> client.window(window).join()));
+              window -> read.computeIfAbsent(window, this::record));
       long nowMillis = turnout.clockMillis().orElseGet(System::currentTimeMillis);
       return new NetworkHealth(
           turnout,
@@ -98,8 +99,22 @@ public record HealthCheck(EveClient client) {
                     new eve.genesis.Calendar(client.network().genesis().getStartMillis(), rules),
                     progress,
                     this::isPriced,
-                    window ->
-                        read.computeIfAbsent(window, absent -> client.window(window).join())));
+                    window -> read.computeIfAbsent(window, this::record)));
+  }
+
+  /** A window that is only in the archives has long been closed, and awaits nobody. */
+  private WindowRecord record(long window) {
+    try {
+      return client.window(window).join();
+    } catch (CompletionException e) {
+      if (e.getCause() instanceof UnavailableException outage && outage.isArchived()) {
+        return WindowRecord.newBuilder()
+            .setWindow(window)
+            .setStage(WindowRecord.Stage.SETTLED)
+            .build();
+      }
+      throw e;
+    }
   }
 
   /** Only admins and aggregators may ask, and only replicas of this release know. */

@@ -156,7 +156,7 @@ public final class Turnout {
       }
       answers
           .get(id)
-          .map(ReplicaStatus::getArchiveTrouble)
+          .map(ReplicaStatus::getHistoryTrouble)
           .filter(trouble -> !trouble.isEmpty())
           .ifPresent(trouble -> warnings.add(name + ": " + trouble + "."));
     }
@@ -266,7 +266,7 @@ public final class Turnout {
         status.toBuilder()
             .setTrouble(Untrusted.line(status.getTrouble()))
             .setHead(status.getHead().substring(0, Math.min(HEAD_BYTES, status.getHead().size())))
-            .setArchiveTrouble(Untrusted.line(status.getArchiveTrouble()))
+            .setHistoryTrouble(Untrusted.line(status.getHistoryTrouble()))
             .clearAbstentions();
     status.getAbstentionsList().stream().limit(Limits.MAX_REPLICAS).forEach(kept::addAbstentions);
     return kept.build();

@@ -7,6 +7,7 @@ import eve.genesis.MarketRules;
 import eve.grid.Feeder;
 import eve.grid.Sensors;
 import eve.network.Plan;
+import eve.numeric.Doubles;
 import eve.simulator.population.Draws;
 import eve.simulator.population.Population;
 import eve.simulator.population.SimulatedAsset;
@@ -135,8 +136,10 @@ public record Scenario(
                     ? meter
                     : meter.toBuilder()
                         .setSigmaKw(
-                            Math.min(
-                                rules.getMaxSigmaKw(), SIGMA_SHARE_OF_LIMIT * meter.getLimitKw()))
+                            Doubles.clip(
+                                SIGMA_SHARE_OF_LIMIT * meter.getLimitKw(),
+                                rules.getMinSigmaKw(),
+                                rules.getMaxSigmaKw()))
                         .build())
         .toList();
   }

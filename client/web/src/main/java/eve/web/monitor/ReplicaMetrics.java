@@ -100,9 +100,9 @@ public final class ReplicaMetrics implements ReplicaHooks {
     monitor.gauge(
         "eve.oldest.height", "The first block stored", () -> replica.status().getOldest());
     monitor.gauge(
-        "eve.archive.failing",
-        "1 while its archive cannot be kept up, or has a gap",
-        () -> replica.status().getArchiveTrouble().isEmpty() ? 0 : 1);
+        "eve.history.trouble",
+        "1 while it lacks old blocks, or its archive fails or has a gap",
+        () -> replica.status().getHistoryTrouble().isEmpty() ? 0 : 1);
     monitor.serving(() -> replica.status().getTrouble());
   }
 
