@@ -11,6 +11,8 @@ public final class Hashes {
 
   private static final MessageDigest FRESH = lookUp();
 
+  private static final ThreadLocal<MessageDigest> OWN = ThreadLocal.withInitial(Hashes::newSha256);
+
   private Hashes() {}
 
   /** Copying a fresh digest is several times cheaper than asking the providers for one. */
@@ -32,7 +34,8 @@ public final class Hashes {
 
   /** Hashes the parts, laid end to end. */
   public static byte[] sha256(byte[]... parts) {
-    MessageDigest digest = newSha256();
+    MessageDigest digest = OWN.get();
+    digest.reset();
     for (byte[] part : parts) {
       digest.update(part);
     }
@@ -44,7 +47,8 @@ public final class Hashes {
    * Only the last part may vary in length.
    */
   public static byte[] tagged(String purpose, byte[]... parts) {
-    MessageDigest digest = newSha256();
+    MessageDigest digest = OWN.get();
+    digest.reset();
     digest.update(purpose.getBytes(UTF_8));
     digest.update((byte) 0);
     for (byte[] part : parts) {

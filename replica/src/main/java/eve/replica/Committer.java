@@ -27,6 +27,8 @@ final class Committer implements Chain {
   private final Quotas quotas;
   private final Notary notary;
   private final Gateway gateway;
+  private ByteString lastDigest = ByteString.EMPTY;
+  private Optional<Transaction> last = Optional.empty();
 
   Committer(Setup setup, Store store, Quotas quotas, Notary notary, Gateway gateway) {
     this.quotas = quotas;
@@ -77,7 +79,16 @@ final class Committer implements Chain {
 
   @Override
   public boolean isAnswered(Request request) {
-    return blocks.transaction(request).filter(this::isAnswered).isPresent();
+    return transaction(request).filter(this::isAnswered).isPresent();
+  }
+
+  /** Ordering asks twice in a row about each new request. */
+  private Optional<Transaction> transaction(Request request) {
+    if (!request.digest().equals(lastDigest)) {
+      lastDigest = request.digest();
+      last = blocks.transaction(request);
+    }
+    return last;
   }
 
   /** The state knows it even where the block is not held. */
@@ -95,8 +106,7 @@ final class Committer implements Chain {
 
   @Override
   public Traits traits(Request request) {
-    return blocks
-        .transaction(request)
+    return transaction(request)
         .map(
             transaction ->
                 new Traits(

@@ -91,7 +91,7 @@ class RunACommunityIT {
     assertThat(OfflineRun.eve("audit", archive, "--json").json().get("height"))
         .isEqualTo(made.get("height"));
     assertThat(
-            OfflineRun.eve("bill", "--as", home, "--archive", archive, "--window=13", "--json")
+            OfflineRun.eve("bill", "--as", home, "--archive", archive, "--month", month, "--json")
                 .json()
                 .get("total_micros")
                 .asLong())

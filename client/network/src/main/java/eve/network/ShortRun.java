@@ -21,6 +21,8 @@ public final class ShortRun {
                 "sun/security/provider/*.*", "com/sun/crypto/provider/*.*",
                 "java/util/TreeMap.*", "java/util/Arrays.*", "java/util/HashMap.*",
                 "eve/crypto/LatticeHash*.*", "eve/replica/store/Excerpts.*",
+                "com/google/protobuf/ByteString*.*", "com/google/protobuf/Coded*.*",
+                "eve/contracts/state/Overlay*.*", "eve/contracts/state/Slot.*", "eve/ledger/Survey.*",
                 "eve/aggregator/pricing/*.*", "eve/numeric/*.*", "org/ejml/*.*"], c2: {Exclude: false}},
        {match: "*.*", c2: {Exclude: true}}]
       """;

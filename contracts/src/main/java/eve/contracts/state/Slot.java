@@ -1,5 +1,7 @@
 package eve.contracts.state;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import com.google.protobuf.ByteString;
 import com.google.protobuf.MessageLite;
 import eve.ledger.Limits;
@@ -24,17 +26,22 @@ public record Slot<V extends MessageLite>(Overlay overlay, byte[] key, V empty) 
   public Slot<V> at(String name) {
     // A name from outside could hold the separator, and so reach into another place.
     Refusal.require(name.indexOf(0) < 0, Code.MALFORMED, "a name holds a control character");
-    return at(ByteString.copyFromUtf8(name + '\0'));
+    byte[] bytes = name.getBytes(UTF_8);
+    return longer(bytes, bytes.length + 1);
   }
 
   public Slot<V> at(long number) {
-    return at(ByteString.copyFrom(ByteBuffer.allocate(Long.BYTES).putLong(number).array()));
+    return longer(ByteBuffer.allocate(Long.BYTES).putLong(number).array(), Long.BYTES);
   }
 
   /** For bytes of a fixed length, such as a hash. */
   public Slot<V> at(ByteString bytes) {
-    byte[] longer = Arrays.copyOf(key, key.length + bytes.size());
-    bytes.copyTo(longer, key.length);
+    return longer(bytes.toByteArray(), bytes.size());
+  }
+
+  private Slot<V> longer(byte[] bytes, int length) {
+    byte[] longer = Arrays.copyOf(key, key.length + length);
+    System.arraycopy(bytes, 0, longer, key.length, bytes.length);
     return new Slot<>(overlay, longer, empty);
   }
 

@@ -70,6 +70,7 @@ public final class State {
   private final Overlay overlay;
   private final BiConsumer<String, RuntimeException> faults;
   private final Slot<Empty> root;
+  private final Slot<Empty> global;
   private final SortedSet<Long> changedWindows = new TreeSet<>();
 
   /** Reads a state, in which no step is taken. */
@@ -85,6 +86,7 @@ public final class State {
     this.faults = faults;
     overlay = new Overlay(view);
     root = new Slot<>(overlay, new byte[0], NOTHING);
+    global = root.at(GLOBAL);
   }
 
   public Overlay overlay() {
@@ -484,6 +486,6 @@ public final class State {
   }
 
   <V extends MessageLite> Slot<V> global(String table, V empty) {
-    return root.at(GLOBAL).table(table, empty);
+    return global.table(table, empty);
   }
 }
