@@ -101,7 +101,7 @@ public final class Replay implements AutoCloseable {
   void requireUpTo(long height, String beginner) throws IOException {
     if (good.getHeight() < height) {
       throw new IOException(
-          "Blocks %d to %d are missing: %s begins after them. They are in any replica's archive or store that reaches back so far."
+          "Blocks %d to %d are missing: %s begins after them. Any replica's archive has them; 'eve audit' takes one with --archive."
               .formatted(good.getHeight() + 1, height, beginner));
     }
   }

@@ -20,9 +20,7 @@ public final class Scrubber implements AutoCloseable {
   /** How often {@link #tick} is to be called. */
   public static final long TICK_MILLIS = 1000;
 
-  /**
-   * The state and old blocks get a hundredth of a core each. So do files, but at least one a tick.
-   */
+  /** The files, the old blocks and the state get a hundredth of a core each. */
   private static final long SLICE_NANOS = 10_000_000;
 
   /** A store of protocol 1 gets ready for protocol 2 with up to a fifth, until it is. */
@@ -38,6 +36,7 @@ public final class Scrubber implements AutoCloseable {
   private @Nullable Reading reading;
   private long sinceStateMillis;
   private long nextBlock;
+  private long fileNanos;
 
   /** Checks the files, the blocks and the state after a start, and again an interval after that. */
   public Scrubber(Store store, Blocks blocks, long intervalMillis, Runnable onConverting) {
@@ -57,8 +56,12 @@ public final class Scrubber implements AutoCloseable {
           onConverting.run();
           return preparing.getAsBoolean();
         });
-    for (BooleanSupplier time = slice(SLICE_NANOS); !files.isEmpty() && time.getAsBoolean(); ) {
+    // A file is read whole, so a large one is paid for by the ticks that follow.
+    fileNanos = Math.min(SLICE_NANOS, fileNanos + SLICE_NANOS);
+    while (!files.isEmpty() && fileNanos > 0) {
+      long startNanos = System.nanoTime();
       store.verify(files.remove());
+      fileNanos -= System.nanoTime() - startNanos;
     }
     for (BooleanSupplier time = slice(SLICE_NANOS);
         nextBlock >= store.oldest() && time.getAsBoolean(); ) {

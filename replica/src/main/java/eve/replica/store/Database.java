@@ -33,6 +33,8 @@ import org.rocksdb.RocksIterator;
 import org.rocksdb.Slice;
 import org.rocksdb.Snapshot;
 import org.rocksdb.SstFileReader;
+import org.rocksdb.SstPartitionerFactory;
+import org.rocksdb.SstPartitionerFixedPrefixFactory;
 import org.rocksdb.Status;
 import org.rocksdb.WALRecoveryMode;
 import org.rocksdb.WriteBatch;
@@ -52,6 +54,7 @@ final class Database implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(Database.class);
   private static final byte[] LABEL = {0};
   private static final long CACHE_BYTES = 32 << 20;
+  private static final int PARTITION_BYTES = 1;
   private static final int CACHE_SHARD_BITS = 1;
   private static final double CACHE_SHARE_OF_INDEXES = 0.7;
   private static final long MEMTABLE_BYTES = 16 << 20;
@@ -64,6 +67,7 @@ final class Database implements AutoCloseable {
 
   private final Path folder;
   private final boolean readOnly;
+  private final SstPartitionerFactory partitioner;
   private final BloomFilter filter;
   private final LRUCache cache;
   private final Options options;
@@ -78,6 +82,7 @@ final class Database implements AutoCloseable {
     this.readOnly = readOnly;
     compaction = new CompactRangeOptions().setExclusiveManualCompaction(false);
     compaction.setCanceled(false);
+    partitioner = new SstPartitionerFixedPrefixFactory(PARTITION_BYTES);
     filter = new BloomFilter(10);
     cache = new LRUCache(CACHE_BYTES, CACHE_SHARD_BITS, false, CACHE_SHARE_OF_INDEXES);
     options =
@@ -99,9 +104,14 @@ final class Database implements AutoCloseable {
                     .setPinL0FilterAndIndexBlocksInCache(true))
             .setCompressionType(CompressionType.LZ4_COMPRESSION)
             .setWriteBufferSize(MEMTABLE_BYTES)
+            // Every four flushes are merged with the whole of the first level, so it is no larger.
+            .setMaxBytesForLevelBase(4 * MEMTABLE_BYTES)
+            .setTargetFileSizeBase(2 * MEMTABLE_BYTES)
             // Most reads ask for a key that is not there yet.
             .setMemtablePrefixBloomSizeRatio(0.02)
             .setMemtableWholeKeyFiltering(true)
+            // Otherwise a file that spans two busy kinds is merged with all that lies between them.
+            .setSstPartitionerFactory(partitioner)
             .setAllowFAllocate(false)
             .setMaxOpenFiles(512)
             .setMaxManifestFileSize(MEMTABLE_BYTES)
@@ -311,6 +321,17 @@ final class Database implements AutoCloseable {
     }
   }
 
+  /** Tells whether files are being merged, or wait for that. */
+  boolean isCompacting() {
+    try {
+      return rocks.getLongProperty("rocksdb.compaction-pending")
+              + rocks.getLongProperty("rocksdb.num-running-compactions")
+          > 0;
+    } catch (RocksDBException e) {
+      throw fault(e);
+    }
+  }
+
   /** Ends a running {@link #compact}, and all later ones. For any thread. */
   void stopCompacting() {
     compaction.setCanceled(true);
@@ -340,6 +361,7 @@ final class Database implements AutoCloseable {
     options.close();
     cache.close();
     filter.close();
+    partitioner.close();
   }
 
   @Override

@@ -65,6 +65,11 @@ public final class IncomingStore implements AutoCloseable {
         });
   }
 
+  /** Tells whether RocksDB is still sorting what it was given into its levels. */
+  public boolean isSettling() {
+    return database.isCompacting();
+  }
+
   /** Not before the root has matched: a sum can take a hundred times the room of its section. */
   private void sumSections(Header header) {
     Summing summing =

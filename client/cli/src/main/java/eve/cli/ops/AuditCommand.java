@@ -63,7 +63,7 @@ final class AuditCommand implements Callable<Integer> {
     }
     output.json(json(audit));
     if (audit.archiveFiles() > 0) {
-      output.line("The chain begins in %,d files of an archive.", audit.archiveFiles());
+      output.line("Archive files before the stores: %,d.", audit.archiveFiles());
     }
     for (NetworkAudit.Audited store : audit.stores()) {
       ChainAudit.Report report = store.report();

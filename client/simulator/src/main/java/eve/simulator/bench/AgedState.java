@@ -45,7 +45,7 @@ final class AgedState {
   private AgedState() {}
 
   static void found(NetworkFolder folder, Network network, Charter charter, long keys)
-      throws IOException {
+      throws IOException, InterruptedException {
     Path first = folder.replica(0).resolve(NetworkFolder.DATA).resolve("chain");
     new AgedState().fill(first, network, charter.zones(), keys);
     for (int id = 1; id < network.size(); id++) {
@@ -59,7 +59,8 @@ final class AgedState {
     }
   }
 
-  private void fill(Path chain, Network network, int zones, long keys) throws IOException {
+  private void fill(Path chain, Network network, int zones, long keys)
+      throws IOException, InterruptedException {
     Execution genesis = new Contracts(network).genesis();
     genesis.applyTo(waiting, new HashMap<>());
     long windows = (keys - waiting.size() - 1) / ((long) zones * PROSUMERS) + 1;
@@ -85,6 +86,10 @@ final class AgedState {
                       .setNetwork(network.id())
                       .setStateRoot(store.summedRoot()))
               .build());
+      // A state that grew over a year has no such backlog.
+      while (store.isSettling()) {
+        Thread.sleep(100);
+      }
     }
   }
 

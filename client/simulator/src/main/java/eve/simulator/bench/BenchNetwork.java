@@ -72,7 +72,7 @@ public final class BenchNetwork implements AutoCloseable {
   }
 
   /** Gives the replicas, before their start, a state of at least so many keys. */
-  public void age(long keys) throws IOException {
+  public void age(long keys) throws IOException, InterruptedException {
     AgedState.found(folder, consortium.network(), charter, keys);
   }
 
