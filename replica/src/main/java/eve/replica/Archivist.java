@@ -153,9 +153,16 @@ final class Archivist {
     ArchiveFolder.setAside(spoilt.path());
   }
 
-  /** The oldest files may have been moved elsewhere, but none that lies between others. */
+  /**
+   * The oldest files may have been moved elsewhere, but none between others, nor that of the last
+   * block to be dropped: without it, the whole folder may be the wrong one.
+   */
   private String gap(ArchiveFolder.Contents held) {
-    return held.gapBetween(held.firstAbove(0), store.oldest())
+    return held.gapBetween(
+            store.hasDropped()
+                ? Math.min(held.firstAbove(0), store.oldest() - 1)
+                : held.firstAbove(0),
+            store.oldest())
         .map(
             gap ->
                 "its archive lacks %s. Copy their files from another replica's into %s"

@@ -305,6 +305,7 @@ final class Node implements Backend, PeerLinks.Inbox, AutoCloseable {
         .setClockMillis(setup.hooks().clock().millis())
         .addAllAbstentions(now.abstentions())
         .setOldest(store.oldest())
+        .setKeepDays(setup.settings().retention().map(Retention::days).orElse(0))
         .setHistoryTrouble(historyTrouble())
         .setTrouble(unavailable().orElseGet(() -> now.trouble(setup)))
         .build();

@@ -12,14 +12,18 @@ import eve.replica.store.DataFolder;
 import eve.wire.Rejection;
 import eve.wire.ReplicaStatus;
 import eve.wire.peer.PeerMessage;
+import java.io.ByteArrayInputStream;
 import java.io.IOException;
+import java.io.InputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Predicate;
+import java.util.zip.GZIPInputStream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -111,12 +115,22 @@ class RetentionIT {
       Files.write(second.path(), Tampering.flipping(at).apply(bytes.clone()));
       assertThat(audit(0, Optional.empty()).finding()).as("byte %d", at).isPresent();
     }
-    Files.delete(second.path());
+    try (InputStream plain = new GZIPInputStream(new ByteArrayInputStream(bytes))) {
+      Files.copy(plain, second.path(), StandardCopyOption.REPLACE_EXISTING);
+    }
+    Path renamed = Files.move(second.path(), archive(0).resolve("unpacked and renamed"));
+    Files.writeString(archive(0).resolve("notes.txt"), "not an archive");
+    assertThat(audit(0, Optional.of(cluster.data(0)))).isEqualTo(whole);
+    Files.delete(renamed);
     assertThatThrownBy(() -> audit(0, Optional.empty()))
         .hasMessageStartingWith("Blocks %d to %d are missing", second.first(), second.last());
     start(0, 1, ReplicaHooks.REAL);
     cluster.awaitStatus(
         0, status -> status.getHistoryTrouble().contains("lacks blocks " + second.first()));
+    cluster.stopAll();
+    DataFolder.deleteTree(archive(0));
+    start(0, 1000, ReplicaHooks.REAL);
+    cluster.awaitStatus(0, status -> status.getHistoryTrouble().contains("its archive lacks"));
   }
 
   @Test

@@ -102,6 +102,10 @@ class RunACommunityIT {
                 .get("right")
                 .asBoolean())
         .isTrue();
+    Path later =
+        Files.writeString(dir.resolve("later.pdf"), "%PDF of a month after the archive's end");
+    assertThat(OfflineRun.eve("invoice", "--as", home, "--archive", archive, later).status())
+        .isEqualTo(3);
     Path export = dir.resolve("from-archive");
     OfflineRun.eve(
             "export",

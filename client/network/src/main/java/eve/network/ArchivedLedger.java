@@ -56,7 +56,11 @@ public final class ArchivedLedger implements Transport {
       return new ArchivedLedger(network, contracts, replay);
     } catch (Replay.BadBlock | UpgradeNeeded | IOException e) {
       replay.close();
-      throw new IOException("The archive cannot be read. " + e.getMessage(), e);
+      throw new IOException(
+          "The archive cannot be read. "
+              + e.getMessage()
+              + (e instanceof Replay.BadBlock ? ". " + ArchiveFolder.REMEDY : ""),
+          e);
     }
   }
 

@@ -24,7 +24,8 @@ import java.util.stream.Stream;
  *
  * @param faults those that the contracts met in the replay
  */
-public record NetworkAudit(List<Audited> stores, List<String> faults, int archiveFiles) {
+public record NetworkAudit(
+    List<Audited> stores, List<String> faults, ArchiveFolder.Contents archive) {
 
   /** Is told how many of a chain's blocks have been replayed. */
   public interface Progress {
@@ -76,7 +77,7 @@ public record NetworkAudit(List<Audited> stores, List<String> faults, int archiv
                         .replay(
                             archive, List.of(), height -> progress.reached(height, archive.last()))
                         .get(0)))
-            : stores(audit, archive, replicas, progress);
+            : stores(audit, archive, dir, replicas, progress);
     long height = found.stream().mapToLong(store -> store.report().height()).max().orElse(0);
     long stored = 0;
     for (Path replica : replicas) {
@@ -101,12 +102,16 @@ public record NetworkAudit(List<Audited> stores, List<String> faults, int archiv
               new ChainAudit.Report(
                   report.height(), report.transactions(), report.head(), finding)));
     }
-    return new NetworkAudit(stores, List.copyOf(faults), archive.files().size());
+    return new NetworkAudit(stores, List.copyOf(faults), archive);
   }
 
   /** Replays the longest store, and if that is bad the next. */
   private static List<Audited> stores(
-      ChainAudit audit, ArchiveFolder.Contents archive, List<Path> replicas, Progress progress)
+      ChainAudit audit,
+      ArchiveFolder.Contents archive,
+      Path dir,
+      List<Path> replicas,
+      Progress progress)
       throws IOException {
     Map<Path, Long> heights = new HashMap<>();
     for (Path folder : replicas) {
@@ -123,6 +128,9 @@ public record NetworkAudit(List<Audited> stores, List<String> faults, int archiv
               archive,
               left.stream().map(folder -> folder.resolve(NetworkFolder.DATA)).toList(),
               height -> progress.reached(height, total));
+      if (reports.get(0).finding().filter(ChainAudit.Finding::inArchive).isPresent()) {
+        return List.of(new Audited(dir, true, reports.get(0)));
+      }
       for (int index = 0; index < reports.size(); index++) {
         done.add(new Audited(left.remove(0), index == 0, reports.get(index)));
       }
@@ -158,6 +166,12 @@ public record NetworkAudit(List<Audited> stores, List<String> faults, int archiv
   }
 
   public static String describe(ChainAudit.Finding finding) {
+    if (finding.inArchive()) {
+      return "a file of the archive is bad, so nothing after it was checked. "
+          + finding.problem()
+          + ". "
+          + ArchiveFolder.REMEDY;
+    }
     return finding.block() > 0
         ? "block " + finding.block() + " is bad: " + finding.problem()
         : "the store is bad: " + finding.problem();

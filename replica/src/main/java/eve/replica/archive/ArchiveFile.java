@@ -84,7 +84,7 @@ public record ArchiveFile(Path path, long first, long last) {
       throw new Spoilt(path, "it does not begin as an archive does");
     }
     if (!label.getNetwork().equals(network)) {
-      throw new IOException(path + " is an archive of another network. Move it away.");
+      throw new IOException(path + " is of another network's archive.");
     }
     return new ArchiveFile(path, label.getFirstHeight(), label.getLastHeight());
   }
@@ -146,7 +146,13 @@ public record ArchiveFile(Path path, long first, long last) {
 
   private static DataInputStream unpacked(Path path, InputStream file) throws IOException {
     try {
-      return new DataInputStream(new BufferedInputStream(new GZIPInputStream(file, BUFFER_BYTES)));
+      InputStream raw = new BufferedInputStream(file, BUFFER_BYTES);
+      raw.mark(1);
+      // One that has been unpacked begins with the length of its label.
+      boolean plain = raw.read() == 0;
+      raw.reset();
+      return new DataInputStream(
+          plain ? raw : new BufferedInputStream(new GZIPInputStream(raw, BUFFER_BYTES)));
     } catch (EOFException | ZipException e) {
       throw spoilt(path, e);
     }

@@ -21,6 +21,12 @@ import java.util.stream.Stream;
  * overlap, as those of several replicas do, may lie side by side.
  */
 public record ArchiveFolder(Path folder, ByteString network) {
+  /** What to do about a bad file. */
+  public static final String REMEDY =
+      "Move that file away, and get its blocks again with 'eve archive' or from another replica's archive.";
+
+  private static final String SPOILT = ".spoilt";
+
   /** No writer leaves a draft untouched for so long. */
   private static final Duration ABANDONED = Duration.ofMinutes(10);
 
@@ -63,7 +69,7 @@ public record ArchiveFolder(Path folder, ByteString network) {
 
   /** Tells whether a folder has any file with an archive's ending. */
   public static boolean isOne(Path folder) throws IOException {
-    return !paths(folder).isEmpty();
+    return entries(folder).stream().anyMatch(ArchiveFolder::isNamedSo);
   }
 
   /** Lists several folders as one. A folder that is not there is empty. */
@@ -71,11 +77,15 @@ public record ArchiveFolder(Path folder, ByteString network) {
     List<ArchiveFile> files = new ArrayList<>();
     List<ArchiveFile.Spoilt> spoilt = new ArrayList<>();
     for (Path folder : folders) {
-      for (Path path : paths(folder)) {
-        try {
-          files.add(ArchiveFile.open(path, network));
-        } catch (ArchiveFile.Spoilt e) {
-          spoilt.add(e);
+      for (Path path : entries(folder)) {
+        if (isNamedSo(path)) {
+          try {
+            files.add(ArchiveFile.open(path, network));
+          } catch (ArchiveFile.Spoilt e) {
+            spoilt.add(e);
+          }
+        } else if (!isHidden(path) && !path.toString().endsWith(SPOILT)) {
+          renamed(path, network).ifPresent(files::add);
         }
       }
     }
@@ -87,11 +97,19 @@ public record ArchiveFolder(Path folder, ByteString network) {
     return list(List.of(folder), network);
   }
 
+  /** Returns a file of any other name, if it has this network's label. */
+  private static Optional<ArchiveFile> renamed(Path path, ByteString network) {
+    try {
+      return Optional.of(ArchiveFile.open(path, network));
+    } catch (IOException noArchive) {
+      return Optional.empty();
+    }
+  }
+
   /** Hidden files are left out: a Mac puts one beside each that it copies. */
-  private static List<Path> paths(Path folder) throws IOException {
-    return entries(folder).stream()
-        .filter(path -> path.toString().endsWith(ArchiveFile.ENDING) && !isHidden(path))
-        .toList();
+  private static boolean isNamedSo(Path path) {
+    return (path.toString().endsWith(ArchiveFile.ENDING) || path.toString().endsWith(".eve"))
+        && !isHidden(path);
   }
 
   private static List<Path> entries(Path folder) throws IOException {
@@ -128,7 +146,7 @@ public record ArchiveFolder(Path folder, ByteString network) {
   public static void setAside(Path file) throws IOException {
     Files.move(
         file,
-        file.resolveSibling(file.getFileName() + ".spoilt"),
+        file.resolveSibling(file.getFileName() + SPOILT),
         StandardCopyOption.REPLACE_EXISTING);
   }
 }

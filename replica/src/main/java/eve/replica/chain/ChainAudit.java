@@ -26,7 +26,11 @@ import java.util.function.LongConsumer;
 /** Replays a stopped replica's chain from genesis, trusting nothing in it. */
 public final class ChainAudit {
   /** What is wrong, and at which block; 0 if it is the store as a whole. */
-  public record Finding(long block, String problem) {}
+  public record Finding(long block, String problem, boolean inArchive) {
+    public Finding(long block, String problem) {
+      this(block, problem, false);
+    }
+  }
 
   /** How far the chain is good, the transactions in that part, and what stopped the audit. */
   public record Report(
@@ -121,8 +125,10 @@ public final class ChainAudit {
   private Report replayAll(ArchiveFolder.Contents archive, Optional<Path> dataDir, Replay replay)
       throws IOException {
     Optional<Finding> finding = Optional.empty();
+    boolean inArchive = true;
     try {
       replay.take(archive, true);
+      inArchive = false;
       if (dataDir.isPresent()) {
         take(dataDir.get(), replay);
       }
@@ -133,7 +139,7 @@ public final class ChainAudit {
         }
       }
     } catch (Replay.BadBlock e) {
-      finding = Optional.of(new Finding(e.height(), problemOf(e)));
+      finding = Optional.of(new Finding(e.height(), problemOf(e), inArchive));
     }
     return new Report(
         replay.head().getHeight(), replay.transactions(), blocks.link(replay.head()), finding);

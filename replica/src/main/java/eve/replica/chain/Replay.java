@@ -90,7 +90,7 @@ public final class Replay implements AutoCloseable {
               next[0]++;
             });
       } catch (InvalidMessageException e) {
-        throw new BadBlock(next[0], file.path() + ": " + e.getMessage());
+        throw new BadBlock(next[0], file.path() + ": block " + next[0] + ": " + e.getMessage());
       } catch (ArchiveFile.Spoilt e) {
         throw new BadBlock(Math.min(next[0], file.last()), String.valueOf(e.getMessage()));
       }
@@ -101,7 +101,7 @@ public final class Replay implements AutoCloseable {
   void requireUpTo(long height, String beginner) throws IOException {
     if (good.getHeight() < height) {
       throw new IOException(
-          "Blocks %d to %d are missing: %s begins after them. Any replica's archive has them; 'eve audit' takes one with --archive."
+          "Blocks %d to %d are missing: %s begins after them. Any replica's archive has them: add its files to the archive, or give it to 'eve audit' with --archive."
               .formatted(good.getHeight() + 1, height, beginner));
     }
   }

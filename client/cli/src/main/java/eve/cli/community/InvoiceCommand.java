@@ -115,7 +115,7 @@ final class InvoiceCommand implements Callable<Integer> {
           "--out, --final, --accept-provisional, --community and --language are for an aggregator. A member gives its PDF, or --month.");
     }
     Optional<OwnInvoice.Pdf> file = Optional.ofNullable(pdf).map(InvoiceCommand::read);
-    OwnInvoice.Result result = new OwnInvoice(member).check(asked, file);
+    OwnInvoice.Result result = new OwnInvoice(member).check(asked, file, archive.isGiven());
     output.json(new InvoiceReport(output, result.terms()).check(result, file.isPresent()));
     return !result.problems().isEmpty() ? 1 : result.unchecked().isEmpty() ? 0 : INCOMPLETE;
   }

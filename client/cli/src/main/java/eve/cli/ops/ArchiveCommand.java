@@ -31,7 +31,7 @@ import picocli.CommandLine.Parameters;
     name = "archive",
     description = {
       "Add a replica's blocks to an archive, a file for each day, while it runs or not, and read them back.",
-      "It drops nothing: 'eve replica --keep-days' does. Exits with 1 if the archive is then not whole."
+      "It drops nothing: 'eve replica --keep-days' does. Exits with 1 if the archive then has a gap. Only 'eve audit' reads older files again."
     },
     footer = "%nExample:%n  eve archive north/replicas/1 /mnt/archive")
 final class ArchiveCommand implements Callable<Integer> {
@@ -84,7 +84,7 @@ final class ArchiveCommand implements Callable<Integer> {
     held.spoilt()
         .forEach(
             spoilt -> problems.add(spoilt.getMessage() + ". Move it away, and run this again."));
-    held.gapBetween(1, held.last() + 1)
+    held.gapBetween(held.firstAbove(0), held.last() + 1)
         .ifPresent(
             gap ->
                 problems.add(
@@ -99,10 +99,16 @@ final class ArchiveCommand implements Callable<Integer> {
     output.line(
         "%s reaches to block %d%s.",
         folder, held.last(), written.isEmpty() ? "; nothing was new" : "");
+    if (held.holding(1).isEmpty() && !held.files().isEmpty()) {
+      output.line(
+          "It begins at block %d, and can be read only together with the files before that.",
+          held.firstAbove(0));
+    }
     problems.forEach(problem -> output.line("The archive is not whole. %s", problem));
     ObjectNode json =
         Output.object()
             .put("archive", folder.toString())
+            .put("first_height", held.files().isEmpty() ? 0 : held.firstAbove(0))
             .put("height", held.last())
             .put("bytes", bytes);
     output.json(

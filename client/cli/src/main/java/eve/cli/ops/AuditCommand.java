@@ -7,12 +7,14 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import eve.cli.console.Bar;
 import eve.cli.console.FileNames;
 import eve.cli.console.Output;
+import eve.formats.BadInputException;
 import eve.ledger.UpgradeNeeded;
 import eve.network.ArchivedLedger;
 import eve.network.NetworkAudit;
 import eve.network.NetworkFolder;
 import eve.replica.chain.ChainAudit;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -52,6 +54,9 @@ final class AuditCommand implements Callable<Integer> {
   @Override
   public Integer call() throws IOException {
     FileNames.requireFitForStore(dir);
+    if (Files.isRegularFile(dir) && dir.toString().endsWith(".gz")) {
+      throw new BadInputException(dir + " is one file. Name the archive's folder.");
+    }
     for (Path archive : archives) {
       ArchivedLedger.requireArchive(archive);
     }
@@ -62,9 +67,12 @@ final class AuditCommand implements Callable<Integer> {
       throw new IOException(e.getMessage(), e);
     }
     output.json(json(audit));
-    if (audit.archiveFiles() > 0) {
-      output.line("Archive files before the stores: %,d.", audit.archiveFiles());
-    }
+    audit
+        .archive()
+        .holding(audit.archive().last())
+        .ifPresent(
+            last ->
+                output.line("The archive ends with %s, at block %d.", last.path(), last.last()));
     for (NetworkAudit.Audited store : audit.stores()) {
       ChainAudit.Report report = store.report();
       String good = store.replayed() ? "replayed to block " : "agrees to block ";
@@ -96,7 +104,7 @@ final class AuditCommand implements Callable<Integer> {
             .put("height", audit.longest().height())
             .put("transactions", audit.longest().transactions())
             .put("head", hex(audit.longest().head()))
-            .put("archive_files", audit.archiveFiles());
+            .put("archive_files", audit.archive().files().size());
     audit.stores().stream()
         .flatMap(store -> store.report().finding().stream())
         .mapToLong(ChainAudit.Finding::block)

@@ -63,7 +63,12 @@ final class StartCommand implements Callable<Integer> {
                 replicas
                     .values()
                     .forEach(replica -> replica.addOption(KeepDaysOption.NAME + "=" + days)));
-    launch(List.copyOf(replicas.values()));
+    if (launch(List.copyOf(replicas.values())).size() < replicas.size()
+        && keep.days().isPresent()) {
+      output.progress(
+          "%s does not reach a replica that was running already. Stop that first.",
+          KeepDaysOption.NAME);
+    }
     try (EveClient client = EveClient.connect(network, choice.folder().anyIdentity(network))) {
       for (Map.Entry<Integer, ServiceProcess> replica : replicas.entrySet()) {
         replica

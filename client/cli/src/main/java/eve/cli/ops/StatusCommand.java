@@ -96,6 +96,8 @@ final class StatusCommand implements Callable<Integer> {
         .put("head", head)
         .put("leader", status.getLeader())
         .put("trouble", status.getTrouble())
+        .put("oldest", Math.max(1, status.getOldest()))
+        .put("keep_days", status.getKeepDays() == 0 ? null : (Integer) status.getKeepDays())
         .put("protocol_version", protocol)
         .put("newest_protocol_version", newest);
     output.line(
@@ -107,7 +109,10 @@ final class StatusCommand implements Callable<Integer> {
         head,
         status.getLeader(),
         newest > protocol ? protocol + ", ready for " + newest : protocol,
-        status.getTrouble().isEmpty() ? "" : "  " + status.getTrouble());
+        (status.getKeepDays() == 0
+                ? ""
+                : "  keeps " + status.getKeepDays() + " d, from block " + status.getOldest())
+            + (status.getTrouble().isEmpty() ? "" : "  " + status.getTrouble()));
   }
 
   private void describe(Progress progress, ObjectNode json) {

@@ -161,7 +161,10 @@ public final class BillCommand implements Callable<Integer> {
     if (statement.getPruned() && Customers.isActive(statement.getCustomer(), window)) {
       return none + ": your aggregator posted none in time, and no longer can.";
     }
-    return none + (wait ? "." : ". If it is still to come, --wait waits for it.");
+    return none
+        + (archive.isGiven()
+            ? " as far as the archive reaches."
+            : wait ? "." : ". If it is still to come, --wait waits for it.");
   }
 
   private static String conclusion(Bill bill) {

@@ -100,6 +100,10 @@ public final class ExportCommand implements Callable<Integer> {
         output.progress(
             "%d records are sealed for other keys, and were left out.", tables.unreadable());
       }
+      if (tables.unbilled() > 0) {
+        output.progress(
+            "Bills that have not been posted, and are not in the totals: %,d.", tables.unbilled());
+      }
       if (prunedThrough > 0) {
         output.progress(
             "The ledger no longer has the dispatch and readings up to window %d; only the bills.",

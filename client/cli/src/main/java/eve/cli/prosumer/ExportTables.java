@@ -4,6 +4,7 @@ import static eve.formats.Labels.label;
 import static eve.numeric.Doubles.at;
 
 import eve.billing.BillBasis;
+import eve.billing.Customers;
 import eve.billing.Micros;
 import eve.billing.Sealer;
 import eve.billing.Sharing;
@@ -132,6 +133,7 @@ final class ExportTables {
           "dispatch",
           "total",
           "currency");
+  private final Map<String, Integer> unbilled = new TreeMap<>();
   private final CsvWriter totals =
       new CsvWriter(
           "prosumer",
@@ -151,7 +153,8 @@ final class ExportTables {
           "saved",
           "missing_intervals",
           "provisional_intervals",
-          "currency");
+          "currency",
+          "unbilled_windows");
   private final Map<String, SpanSums> sums = new TreeMap<>();
   private int unreadable;
   private boolean withBuses;
@@ -251,7 +254,14 @@ final class ExportTables {
     if (statement.getBillsCount() > 0) {
       Charge latest = statement.getBills(statement.getBillsCount() - 1);
       opening(() -> addBill(window, prosumer, latest, opener.openBill(prosumer, window, latest)));
+    } else if (Customers.isActive(statement.getCustomer(), window)) {
+      unbilled.merge(prosumer, 1, Integer::sum);
     }
+  }
+
+  /** Returns how many of the members' windows have no bill. */
+  int unbilled() {
+    return unbilled.values().stream().mapToInt(Integer::intValue).sum();
   }
 
   /** Adds each prosumer's totals, once all windows are in. */
@@ -277,7 +287,8 @@ final class ExportTables {
               own.isMetered() ? money(own.savedMicros()) : null,
               all.getMissingIntervals(),
               all.getProvisionalIntervals(),
-              currency);
+              currency,
+              unbilled.getOrDefault(prosumer, 0));
         });
   }
 

@@ -222,7 +222,7 @@ class InvoiceIT {
     correct("L,2026-01-29T11:00Z,9,0\nH,2026-01-29T17:00Z,12,0\n");
     eve("agg1", "export", "--month", JANUARY, "--out", dir.resolve("export"), "--json").json();
     assertThat(Files.readAllLines(dir.resolve("export/totals.csv")))
-        .anyMatch(row -> row.startsWith("battery,") && row.endsWith(",EUR"));
+        .anyMatch(row -> row.startsWith("battery,") && row.endsWith(",EUR,0"));
     assertThat(Files.readAllLines(dir.resolve("export/readings.csv")))
         .filteredOn(row -> row.contains(",home,"))
         .hasSize(10)

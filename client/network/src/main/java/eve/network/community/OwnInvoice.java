@@ -81,8 +81,13 @@ public final class OwnInvoice {
             .getSealingKey();
   }
 
-  /** Without a month it checks that of the PDF, or else the latest. */
-  public Result check(Optional<YearMonth> month, Optional<Pdf> pdf) throws IOException {
+  /**
+   * Without a month it checks that of the PDF, or else the latest.
+   *
+   * @param fromArchive whether the ledger may have later invoices than can be seen
+   */
+  public Result check(Optional<YearMonth> month, Optional<Pdf> pdf, boolean fromArchive)
+      throws IOException {
     CommunityTerms present = CommunityLedger.terms(client);
     InvoiceFile file = file(month.map(InvoiceLedger::number).orElse(0));
     if (pdf.isPresent()) {
@@ -97,7 +102,10 @@ public final class OwnInvoice {
                 + month.map(named -> " for " + named).orElse("")
                 + " with the hash of "
                 + pdf.get().name();
-        if (isAwaited(file)) {
+        if (fromArchive && (month.isEmpty() || isAwaited(file))) {
+          unchecked.add(
+              lack + " as far as the archive reaches. Give --month, or check it on the network");
+        } else if (isAwaited(file)) {
           unchecked.add(lack + ", but your aggregator has not finished its run");
         } else {
           problems.add(lack + ". It was altered, or it is a preview or somebody else's");
