@@ -131,7 +131,7 @@ record DutyContext(EveClient client, Outbox outbox, Sealer sealer) {
     try {
       return Optional.of(reading.get());
     } catch (CompletionException e) {
-      if (e.getCause() instanceof UnavailableException outage && outage.isArchived()) {
+      if (UnavailableException.isArchived(e)) {
         return Optional.empty();
       }
       throw e;

@@ -14,7 +14,6 @@ import eve.wire.SignedHeader;
 import java.time.Duration;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.CompletionException;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
@@ -55,9 +54,7 @@ public final class ArchiveBehind implements Transport {
     return live.query(read, timeout)
         .exceptionallyCompose(
             failure ->
-                (failure instanceof CompletionException ? failure.getCause() : failure)
-                            instanceof UnavailableException outage
-                        && outage.isArchived()
+                UnavailableException.isArchived(failure)
                     ? archive.query(read, timeout)
                     : CompletableFuture.failedFuture(failure));
   }

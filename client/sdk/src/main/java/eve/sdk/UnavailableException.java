@@ -1,5 +1,7 @@
 package eve.sdk;
 
+import java.util.concurrent.CompletionException;
+
 /**
  * Too few replicas answered in time. A transaction may or may not have taken effect, and may still
  * do so until it expires.
@@ -29,5 +31,11 @@ public final class UnavailableException extends EveException {
    */
   public boolean isArchived() {
     return archived;
+  }
+
+  /** Internal. Tells whether a future failed for that reason. */
+  public static boolean isArchived(Throwable failure) {
+    Throwable cause = failure instanceof CompletionException ? failure.getCause() : failure;
+    return cause instanceof UnavailableException outage && outage.archived;
   }
 }

@@ -32,14 +32,13 @@ final class Conversion implements AutoCloseable {
     this.start = start;
   }
 
-  /** Goes on with the snapshot for as long as it may, and tells whether that is done. */
-  synchronized boolean read(BooleanSupplier keepGoing) {
+  /** Goes on with the snapshot for as long as it may. */
+  synchronized void read(BooleanSupplier keepGoing) {
     if (reading && start.sumInto(summing, keepGoing)) {
       summing.finish();
       close();
       read = true;
     }
-    return read;
   }
 
   void follow(Execution execution, NextBlock before) {

@@ -58,10 +58,12 @@ final class StateWriter implements AutoCloseable {
     return true;
   }
 
-  /** Works towards protocol 2 for as long as it may, and tells whether nothing is left to do. */
-  boolean prepare(BooleanSupplier keepGoing) {
+  /** Works towards protocol 2 for as long as it may. */
+  void prepare(BooleanSupplier keepGoing) {
     Conversion running = conversion;
-    return running == null || running.read(keepGoing);
+    if (running != null) {
+      running.read(keepGoing);
+    }
   }
 
   /** Adds a block's changes to a batch, and returns the new root. */

@@ -144,11 +144,11 @@ public final class Store implements AutoCloseable {
   }
 
   /**
-   * Gets a store of protocol 1 ready for protocol 2, for as long as it may, and tells whether it
-   * is. The first block of protocol 2 does what is left.
+   * Gets a store of protocol 1 ready for protocol 2, for as long as it may. The first block of
+   * protocol 2 does what is left.
    */
-  public boolean prepareSums(BooleanSupplier keepGoing) {
-    return writer.prepare(keepGoing);
+  public void prepareSums(BooleanSupplier keepGoing) {
+    writer.prepare(keepGoing);
   }
 
   /** Returns the last header. At height 0 it has only the version, the network and the root. */
@@ -208,7 +208,10 @@ public final class Store implements AutoCloseable {
       NextBlock before, Header unfinished, Decision decision, Execution execution) {
     Header.Builder header = unfinished.toBuilder();
     long height = header.getHeight();
-    Excerpts excerpts = new Excerpts(height, decision.getBatch().toByteArray(), oldest);
+    Excerpts excerpts =
+        Protocol.of(unfinished).keepsStateBounded()
+            ? new Excerpts(height, decision.getBatch().toByteArray(), oldest)
+            : Excerpts.keeping(oldest);
     database.write(
         sync,
         batch -> {

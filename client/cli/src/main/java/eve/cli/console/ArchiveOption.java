@@ -18,7 +18,7 @@ public final class ArchiveOption {
       names = "--archive",
       paramLabel = "DIR",
       description =
-          "Read this archive, with no network. It must hold all its files from the first on.")
+          "Read this archive, with no network unless an invoice is made final. It must hold all its files from the first on.")
   private @Nullable Path folder;
 
   public boolean isGiven() {

@@ -107,7 +107,7 @@ public record HealthCheck(EveClient client) {
     try {
       return client.window(window).join();
     } catch (CompletionException e) {
-      if (e.getCause() instanceof UnavailableException outage && outage.isArchived()) {
+      if (UnavailableException.isArchived(e)) {
         return WindowRecord.newBuilder()
             .setWindow(window)
             .setStage(WindowRecord.Stage.SETTLED)
