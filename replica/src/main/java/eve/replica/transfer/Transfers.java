@@ -111,11 +111,12 @@ public final class Transfers implements AutoCloseable {
   }
 
   private boolean lacksNext(Position position) {
-    return position.getOldest() > store.sealedHeight() + 1 && position.getHeight() > store.height();
+    return position.getOldest() > store.sealedHeight() + 1;
   }
 
   /**
    * A replica that was away for longer than its peers keep blocks can go on only from a snapshot.
+   * So it is with one that has the blocks, and keeps up, but lacks their signatures.
    */
   private void watchForStranding() {
     boolean stranded =
@@ -163,7 +164,7 @@ public final class Transfers implements AutoCloseable {
     dropDownload();
     if (isStranded()) {
       ask(
-          position -> position.getHeight() > store.height(),
+          position -> position.getHeight() > store.sealedHeight(),
           PeerMessage.newBuilder().setFetchSnapshot(Empty.newBuilder()));
     } else if (store.oldest() > 1) {
       fetchHistory();
@@ -185,7 +186,7 @@ public final class Transfers implements AutoCloseable {
     long height = offer.getHeader().getHeader().getHeight();
     long[] heights = Arrays.stream(positions).mapToLong(Position::getHeight).sorted().toArray();
     long vouched = heights[heights.length - 1 - network.faults()];
-    if (height <= store.height() + (isStranded() ? 0 : staging.gap())
+    if (height <= (isStranded() ? store.sealedHeight() : store.height() + staging.gap())
         || height < vouched - staging.gap()) {
       throw new InvalidMessageException("its snapshot is an old one");
     }

@@ -6,10 +6,13 @@ import com.google.protobuf.ByteString;
 import eve.replica.LocalCluster;
 import eve.replica.RawClient;
 import eve.replica.Registers;
+import eve.replica.chain.Blocks;
 import eve.replica.load.Bounds;
+import eve.replica.ordering.Batch;
 import eve.replica.ordering.Peers;
 import eve.replica.store.StateTree;
 import eve.replica.store.Store;
+import eve.wire.peer.Decision;
 import eve.wire.peer.PeerMessage;
 import eve.wire.peer.Position;
 import eve.wire.peer.StateItem;
@@ -21,6 +24,8 @@ import java.util.ArrayList;
 import java.util.Deque;
 import java.util.Iterator;
 import java.util.List;
+import java.util.Optional;
+import java.util.Queue;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.BiConsumer;
 import java.util.stream.IntStream;
@@ -156,6 +161,42 @@ class TransfersTest {
     }
 
     assertThat(dripped).isPositive();
+    assertThat(staged).isTrue();
+  }
+
+  @Test
+  void aReplicaThatHasEveryBlockButNotTheSignaturesThatItsPeersDroppedTakesASnapshot(
+      @TempDir Path folder) throws Exception {
+    AtomicBoolean staged = new AtomicBoolean();
+    Queue<PeerMessage> asked = new ArrayDeque<>();
+    Queue<PeerMessage> answers = new ArrayDeque<>();
+    Transfers.Staging staging =
+        new Transfers.Staging(folder.resolve("incoming"), 1, () -> staged.set(true), () -> false);
+    try (Store unsealed = open(folder.resolve("chain"));
+        Transfers fetcher = transfers(2, unsealed, staging, (peer, request) -> asked.add(request));
+        Transfers donor = transfers(0, full, staging, (peer, answer) -> answers.add(answer))) {
+      for (long height = 1; height <= full.height(); height++) {
+        Decision decision = full.decision(height);
+        new Blocks(cluster.network)
+            .append(
+                unsealed,
+                new Registers(),
+                decision,
+                Batch.parse(decision.getBatch()).orElseThrow());
+      }
+      fetcher.receive(
+          0,
+          PeerMessage.newBuilder()
+              .setPosition(Position.newBuilder().setHeight(full.height()).setOldest(3))
+              .build());
+
+      for (int tick = 0; tick < 100 && !staged.get(); tick++) {
+        fetcher.tick();
+        Optional.ofNullable(asked.poll()).ifPresent(request -> donor.receive(2, request));
+        donor.tick();
+        Optional.ofNullable(answers.poll()).ifPresent(answer -> fetcher.receive(0, answer));
+      }
+    }
     assertThat(staged).isTrue();
   }
 }
