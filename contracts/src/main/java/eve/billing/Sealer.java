@@ -84,7 +84,7 @@ public final class Sealer {
   public boolean isForFormerKey(ByteString box) {
     try {
       SealedBox sealed = new SealedBox(box.toByteArray());
-      return !sealed.names(key.publicKey()) && pastKeyOf(sealed).isEmpty();
+      return !sealed.isFor(key) && pastKeyOf(sealed).isEmpty();
     } catch (CryptoException noBox) {
       return false;
     }

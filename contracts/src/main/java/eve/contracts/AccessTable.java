@@ -28,6 +28,7 @@ record AccessTable(Charters charters, State state) {
     boolean allowed =
         switch (operation.getKindCase()) {
           case TICK -> true;
+          case SAY_READY -> role == Role.REPLICA;
           case ENROL, REVOKE, PROPOSE, APPROVE, WITHDRAW_PROPOSAL -> role == ADMIN;
           case CLOSE_BIDDING, CLOSE_READINGS ->
               role == ADMIN
@@ -63,7 +64,7 @@ record AccessTable(Charters charters, State state) {
     Role role = reader.role();
     boolean allowed =
         switch (query.getKindCase()) {
-          case PROGRESS, RULES, WINDOW, AMENDMENTS, EDITION -> true;
+          case PROGRESS, RULES, WINDOW, AMENDMENTS, EDITION, COMING_REPLICAS -> true;
           case MEMBER -> knows(reader, query.getMember().getId());
           case PROPOSALS -> role == ADMIN;
           case BOOKS, ZONE_ACCOUNT, HOLDS, STANDING, AUDITS, INSPECTIONS, BASELINES ->

@@ -13,6 +13,7 @@ import eve.contracts.state.Slot;
 import eve.contracts.state.State;
 import eve.contracts.v1.FirstOperations;
 import eve.crypto.Certificate;
+import eve.crypto.Role;
 import eve.genesis.Charter;
 import eve.genesis.MarketRules;
 import eve.ledger.Application;
@@ -29,11 +30,13 @@ import eve.pricing.Quota;
 import eve.wire.Code;
 import eve.wire.Entry;
 import eve.wire.Event;
+import eve.wire.Member;
 import eve.wire.Notice;
 import eve.wire.Operation;
 import eve.wire.Progress;
 import eve.wire.Query;
 import eve.wire.Result;
+import eve.wire.Roster;
 import eve.wire.Rules;
 import eve.wire.Topics;
 import eve.wire.TransactionBody;
@@ -78,7 +81,8 @@ public final class Contracts implements Application {
               + founding.version()
               + ". Install a newer release.");
     }
-    Charter charter = new Charter(network);
+    // Replicas differ in which later epochs they know.
+    Charter charter = new Charter(network.asFounded());
     if ((charter.genesis().getRules().hasCommunity() && !founding.servesCommunities())
         || (!charter.organisations().equals(charter.aggregators())
             && !founding.allowsPartnersWithoutZone())) {
@@ -150,7 +154,13 @@ public final class Contracts implements Application {
     }
     router.clock().endBlock(before);
     new Pruner(new Charters(cache, state), state).prune(transactions.size());
-    return state.overlay().finish(protocol.version(), entries);
+    Execution done = state.overlay().finish(protocol.version(), entries);
+    return new Charters(cache, state)
+        .rosters()
+        .voted()
+        .filter(next -> next.getFirstHeight() > height)
+        .map(done::followedBy)
+        .orElse(done);
   }
 
   private static Slot<Result> answered(State state, Transaction transaction) {
@@ -212,17 +222,41 @@ public final class Contracts implements Application {
     return state
         .member(signer)
         .find()
-        .map(
-            member ->
-                member.getRevoked() || state.timeMillis() > member.getValidUntilMillis()
-                    ? Standing.BARRED
-                    : Standing.MEMBER)
+        .map(member -> standing(member, state))
         .orElse(Standing.UNKNOWN);
   }
 
+  /** A replica that was removed may still ask for the epochs, which tell it so. */
+  private static Standing standing(Member member, State state) {
+    if (member.getRevoked() && member.getRole().equals(Role.REPLICA.label())) {
+      return Standing.UNKNOWN;
+    }
+    return member.getRevoked() || state.timeMillis() > member.getValidUntilMillis()
+        ? Standing.BARRED
+        : Standing.MEMBER;
+  }
+
+  /** A member outlasts the authority that enrolled it. */
   @Override
-  public boolean vouchesFor(Certificate certificate, StateView view) {
-    return new Charters(cache, new State(view)).latest().vouchesFor(certificate);
+  public boolean admits(Network network, Certificate certificate, StateView view) {
+    State state = new State(view);
+    Charters charters = new Charters(cache, state);
+    return charters.rosters().vouchesFor(certificate)
+        || (state.member(ByteString.copyFrom(certificate.signingKey().bytes())).exists()
+            && (network.vouchesFor(certificate) || charters.latest().vouchesFor(certificate)));
+  }
+
+  @Override
+  public Optional<Roster> roster(StateView view) {
+    return new Charters(cache, new State(view)).rosters().voted();
+  }
+
+  @Override
+  public Optional<ByteString> readiness(int replica, ByteString pledge, StateView view) {
+    return router(new State(view), 0)
+        .seating()
+        .awaited(replica, pledge)
+        .map(word -> Operation.newBuilder().setSayReady(word).build().toByteString());
   }
 
   @Override

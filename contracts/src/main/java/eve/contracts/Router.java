@@ -14,6 +14,7 @@ import eve.contracts.governance.MembershipDates;
 import eve.contracts.governance.Motions;
 import eve.contracts.governance.PastKeys;
 import eve.contracts.governance.Sanctions;
+import eve.contracts.governance.Seating;
 import eve.contracts.governance.Votes;
 import eve.contracts.measurement.Measurements;
 import eve.contracts.measurement.OperatorImports;
@@ -59,6 +60,7 @@ final class Router {
   private final Money money;
   private final Membership membership;
   private final Amending amending;
+  private final Seating seating;
   private final Votes votes;
   private final BidBook bids;
   private final ProsumerAccounts prosumers;
@@ -82,9 +84,12 @@ final class Router {
     Sanctions sanctions = new Sanctions(state, money);
     membership = new Membership(charters, state);
     amending = new Amending(charters, state, membership, height);
+    seating = new Seating(charters, state, membership, height);
     votes =
         new Votes(
-            charters, state, new Motions(charters, state, money, sanctions, membership, amending));
+            charters,
+            state,
+            new Motions(charters, state, money, sanctions, membership, amending, seating));
     bids = new BidBook(state);
     prosumers = new ProsumerAccounts(charters.founding(), state, money, bids);
     payments = new ProsumerPayments(state, money);
@@ -115,6 +120,10 @@ final class Router {
     return amending.beginProtocol();
   }
 
+  Seating seating() {
+    return seating;
+  }
+
   WindowClock clock() {
     return clock;
   }
@@ -134,6 +143,8 @@ final class Router {
     genesis.getOrganisationsList().forEach(membership::found);
     charter
         .network()
+        .epochs()
+        .get(0)
         .replicas()
         .forEach(
             node ->
@@ -204,6 +215,7 @@ final class Router {
       case POST_INVOICES -> new InvoiceBook(state, money).post(caller, operation.getPostInvoices());
       case POST_RESEALED -> new PastKeys(state).post(caller, operation.getPostResealed());
       case END_INSPECTION -> new InspectionRecord(state).end(caller, operation.getEndInspection());
+      case SAY_READY -> seating.ready(caller, operation.getSayReady());
       case TICK, KIND_NOT_SET -> {
         // A tick only makes a block, so that time passes.
       }
@@ -233,6 +245,7 @@ final class Router {
                   reader.aggregator(),
                   query.getStatement().getWindow());
       case INSPECTIONS -> state.field().inspections().get();
+      case COMING_REPLICAS -> charters.rosters().coming().get();
       case BASELINES -> new FieldRecord(charters, state).baselines();
       case RESEALINGS -> new PastKeys(state).owedBy(reader);
       case STATEMENTS -> local.statements(query.getStatements());

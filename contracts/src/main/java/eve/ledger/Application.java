@@ -4,6 +4,7 @@ import com.google.protobuf.ByteString;
 import eve.crypto.Certificate;
 import eve.wire.Event;
 import eve.wire.Result;
+import eve.wire.Roster;
 import java.util.List;
 import java.util.Optional;
 
@@ -46,9 +47,19 @@ public interface Application {
   /** Judges a signing key at the time of the state's block. */
   Standing standing(ByteString signer, StateView state);
 
-  /** Tells whether an organisation that joined after genesis issued a certificate. */
-  default boolean vouchesFor(Certificate certificate, StateView state) {
-    return false;
+  /** Tells whether the holder of a certificate may connect. */
+  default boolean admits(Network network, Certificate certificate, StateView state) {
+    return network.vouchesFor(certificate);
+  }
+
+  /** Returns the roster of the block after a state's; none while that is genesis's. */
+  default Optional<Roster> roster(StateView state) {
+    return Optional.empty();
+  }
+
+  /** Returns the operation by which a replica says that it is ready, if a change waits for that. */
+  default Optional<ByteString> readiness(int replica, ByteString pledge, StateView state) {
+    return Optional.empty();
   }
 
   /**

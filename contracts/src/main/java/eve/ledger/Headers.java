@@ -8,6 +8,7 @@ import eve.crypto.SigningKey;
 import eve.wire.Header;
 import eve.wire.ReplicaSignature;
 import eve.wire.SignedHeader;
+import java.util.Collection;
 import java.util.List;
 
 /** How headers are hashed and signed, and what their Merkle roots cover. */
@@ -32,40 +33,73 @@ public final class Headers {
         .build();
   }
 
-  public static boolean verifies(
-      Network network, ByteString headerHash, ReplicaSignature signature) {
-    int replica = signature.getReplica();
-    return replica >= 0
-        && replica < network.size()
-        && network
-            .replica(replica)
-            .key()
-            .verifies(PURPOSE, headerHash.toByteArray(), signature.getSignature().toByteArray());
+  /** Tells whether one of an epoch's replicas signed a header. */
+  public static boolean verifies(Epoch epoch, ByteString headerHash, ReplicaSignature signature) {
+    return epoch
+        .voter(signature.getReplica())
+        .filter(
+            node ->
+                node.key()
+                    .verifies(
+                        PURPOSE, headerHash.toByteArray(), signature.getSignature().toByteArray()))
+        .isPresent();
   }
 
-  /** Requires that the header is this network's, and that a quorum of its replicas signed it. */
-  public static void check(Network network, SignedHeader block) throws InvalidMessageException {
-    if (!block.getHeader().getNetwork().equals(network.id())) {
+  /**
+   * Requires that the header is this network's, and that a quorum of its epoch's replicas signed
+   * it. Returns the ids of that quorum.
+   */
+  public static List<Integer> check(Network network, SignedHeader block)
+      throws InvalidMessageException {
+    Header header = block.getHeader();
+    if (!header.getNetwork().equals(network.id())) {
       throw new InvalidMessageException("the block is of another network");
     }
-    ByteString hash = hash(block.getHeader());
-    long signers =
+    if (contradicts(network, header)) {
+      throw new InvalidMessageException(
+          "block " + header.getHeight() + " is not the one with which its epoch is known to end");
+    }
+    Epoch epoch = network.at(header.getHeight());
+    ByteString hash = hash(header);
+    List<Integer> signers =
         block.getSignaturesList().stream()
-            .limit(network.size())
-            .filter(signature -> verifies(network, hash, signature))
+            .limit(epoch.size())
+            .filter(signature -> verifies(epoch, hash, signature))
             .map(ReplicaSignature::getReplica)
             .distinct()
-            .limit(network.quorum())
-            .count();
-    if (signers < network.quorum()) {
+            .limit(epoch.quorum())
+            .toList();
+    if (signers.size() < epoch.quorum()) {
       throw new InvalidMessageException(
           "block "
-              + block.getHeader().getHeight()
+              + header.getHeight()
               + " is signed by "
-              + signers
+              + signers.size()
               + " replicas, and "
-              + network.quorum()
+              + epoch.quorum()
               + " are needed");
     }
+    return signers;
+  }
+
+  /** Tells whether a header ends an epoch where, or as, the known epochs do not. */
+  public static boolean contradicts(Network network, Header header) {
+    int number = network.at(header.getHeight()).number();
+    if (number == network.epoch().number()) {
+      return false;
+    }
+    Header last = network.proofs().get(number).getLast().getHeader();
+    return header.getHeight() == last.getHeight()
+        ? !header.equals(last)
+        : !header.getNextEpoch().isEmpty();
+  }
+
+  /**
+   * Tells whether a correct replica is sure to be among those that vouch for a header. Where it is
+   * not, the keys of replicas that have left could have made it up.
+   */
+  public static boolean isVouchedFor(Network network, Collection<Integer> replicas) {
+    return network.replicas().stream().filter(node -> replicas.contains(node.id())).count()
+        > network.faults();
   }
 }

@@ -29,6 +29,13 @@ public final class Limits {
   public static final long EXPIRY_GRACE_MILLIS = 600_000;
 
   public static final int MAX_REPLICAS = 31;
+
+  /** The fewest replicas that outlast a faulty one. */
+  public static final int LEAST_REPLICAS = 4;
+
+  /** After genesis's. Adding a replica takes two, and any other change one. */
+  public static final int MAX_EPOCHS = 1000;
+
   public static final int MAX_ZONES = 100;
   public static final int MAX_INTERVALS = 96;
 

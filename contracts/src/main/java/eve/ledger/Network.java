@@ -7,18 +7,25 @@ import eve.crypto.CryptoException;
 import eve.crypto.Hashes;
 import eve.crypto.PublicSigningKey;
 import eve.crypto.Role;
+import eve.wire.EpochProof;
 import eve.wire.Genesis;
+import eve.wire.Header;
 import eve.wire.Organisation;
 import eve.wire.ReplicaSpec;
+import eve.wire.Roster;
 import java.util.ArrayList;
-import java.util.Collections;
 import java.util.List;
 import java.util.OptionalInt;
 import java.util.SortedMap;
 import java.util.TreeMap;
 import java.util.function.Function;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
-/** A genesis, with what replicas and clients need from it: its id, replicas and authorities. */
+/**
+ * A genesis and the epochs that are known to follow it, with what replicas and clients need from
+ * them: the id, the replicas and the authorities. Immutable.
+ */
 public final class Network {
   public static final int GENESIS_FORMAT = 1;
 
@@ -29,7 +36,7 @@ public final class Network {
    */
   public static final int PROTOCOL_VERSION = 1;
 
-  /** A replica: its place in genesis, its certificate and where it listens. */
+  /** A replica: its number, its certificate and where it listens. */
   public record Node(int id, Certificate certificate, String host, int peerPort, int clientPort) {
     public PublicSigningKey key() {
       return certificate.signingKey();
@@ -38,8 +45,9 @@ public final class Network {
 
   private final Genesis genesis;
   private final ByteString id;
-  private final List<Node> replicas = new ArrayList<>();
-  private final SortedMap<String, AuthorityCertificate> authorities = new TreeMap<>();
+  private final SortedMap<String, AuthorityCertificate> authorities;
+  private final List<Epoch> epochs;
+  private final List<EpochProof> proofs;
 
   /** Reads a genesis; throws {@link IllegalArgumentException} naming the field that is wrong. */
   public Network(Genesis given) {
@@ -60,6 +68,7 @@ public final class Network {
         "replicas",
         "there must be 1 to " + Limits.MAX_REPLICAS);
     this.genesis = genesis;
+    authorities = new TreeMap<>();
     id =
         ByteString.copyFrom(
             Hashes.tagged("eve genesis", LaterSettings.fold(genesis).toByteArray()));
@@ -76,18 +85,36 @@ public final class Network {
           place,
           "the organisation is listed twice");
     }
-    genesis.getReplicasList().forEach(this::addReplica);
+    proofs = List.of();
+    Roster.Builder founders = Roster.newBuilder().setFirstHeight(1);
+    List<Node> replicas = new ArrayList<>();
+    for (ReplicaSpec spec : genesis.getReplicasList()) {
+      founders.addReplicasBuilder().setId(replicas.size()).setReplica(spec);
+      addFounder(replicas, spec);
+    }
+    epochs = List.of(new Epoch(founders.build()));
   }
 
-  private void addReplica(ReplicaSpec spec) {
+  private Network(Network earlier, List<Epoch> epochs, List<EpochProof> proofs) {
+    genesis = earlier.genesis;
+    id = earlier.id;
+    authorities = earlier.authorities;
+    this.epochs = epochs;
+    this.proofs = proofs;
+  }
+
+  private void addFounder(List<Node> replicas, ReplicaSpec spec) {
     String place = "replicas[" + replicas.size() + "]";
     Certificate certificate =
         read(place + ".certificate", Certificate::parse, spec.getCertificate());
     require(
-        certificate.attributes().role() == Role.REPLICA && vouchesFor(certificate),
+        certificate.attributes().role() == Role.REPLICA && isFromFounder(certificate),
         place + ".certificate",
         "it is not a replica's, from one of the authorities");
-    require(replicaOf(certificate).isEmpty(), place + ".certificate", "two replicas have this key");
+    require(
+        replicas.stream().noneMatch(other -> other.key().equals(certificate.signingKey())),
+        place + ".certificate",
+        "two replicas have this key");
     require(!spec.getHost().isBlank(), place + ".host", "it is missing");
     for (int port : new int[] {spec.getPeerPort(), spec.getClientPort()}) {
       require(port >= 1 && port <= 0xffff, place, "a port must be from 1 to 65535");
@@ -131,31 +158,128 @@ public final class Network {
     return id;
   }
 
-  public List<Node> replicas() {
-    return Collections.unmodifiableList(replicas);
+  /**
+   * Internal. Returns this network with the further epochs that are proved, or itself if there are
+   * none. Throws if one does not follow, or is not the one that is known.
+   */
+  public Network with(List<EpochProof> given) throws InvalidMessageException {
+    Network known = this;
+    for (EpochProof proof : given) {
+      int number = proof.getRoster().getEpoch();
+      if (number < 1 || number >= known.epochs.size()) {
+        known = known.followedBy(proof);
+      } else if (!known.proofs.get(number - 1).getRoster().equals(proof.getRoster())
+          || !known
+              .proofs
+              .get(number - 1)
+              .getLast()
+              .getHeader()
+              .equals(proof.getLast().getHeader())) {
+        throw new InvalidMessageException(
+            "its epoch " + number + " is not the one that is known here");
+      }
+    }
+    return known;
   }
 
+  private Network followedBy(EpochProof proof) throws InvalidMessageException {
+    Roster roster = proof.getRoster();
+    Header last = proof.getLast().getHeader();
+    if (roster.getEpoch() != epochs.size()
+        || roster.getEpoch() > Limits.MAX_EPOCHS
+        || last.getHeight() < epoch().firstHeight()
+        || roster.getFirstHeight() != last.getHeight() + 1
+        || !last.getNextEpoch().equals(Epoch.hash(roster))
+        || roster.getReplicasCount() < 1
+        || roster.getReplicasCount() > Limits.MAX_REPLICAS
+        || roster.getJoiningCount() > Limits.MAX_REPLICAS) {
+      throw new InvalidMessageException(
+          "its epoch " + roster.getEpoch() + " does not follow epoch " + epoch().number());
+    }
+    Headers.check(this, proof.getLast());
+    try {
+      return new Network(
+          this,
+          Stream.concat(epochs.stream(), Stream.of(new Epoch(roster))).toList(),
+          Stream.concat(proofs.stream(), Stream.of(proof)).toList());
+    } catch (CryptoException e) {
+      throw new InvalidMessageException("epoch " + roster.getEpoch() + ": " + e.getMessage());
+    }
+  }
+
+  /** Internal. Returns it as genesis alone gives it. */
+  public Network asFounded() {
+    return new Network(this, epochs.subList(0, 1), List.of());
+  }
+
+  /** Internal. Returns the proofs of the epochs after genesis's, in order. */
+  public List<EpochProof> proofs() {
+    return proofs;
+  }
+
+  /** Internal. Returns the known epochs, from genesis's on. */
+  public List<Epoch> epochs() {
+    return epochs;
+  }
+
+  /** Internal. Returns the newest epoch that is known. */
+  public Epoch epoch() {
+    return epochs.get(epochs.size() - 1);
+  }
+
+  /** Internal. Returns the epoch of a block, as far as that is known. */
+  public Epoch at(long height) {
+    int number = epochs.size() - 1;
+    while (number > 0 && epochs.get(number).firstHeight() > height) {
+      number--;
+    }
+    return epochs.get(number);
+  }
+
+  /** Returns the replicas that vote in the newest epoch that is known. Their ids can have gaps. */
+  public List<Node> replicas() {
+    return epoch().replicas();
+  }
+
+  /** Returns a replica by its id, as it was last listed. */
   public Node replica(int replica) {
-    return replicas.get(replica);
+    return newestFirst()
+        .filter(node -> node.id() == replica)
+        .findFirst()
+        .orElseThrow(() -> new IndexOutOfBoundsException("there is no replica " + replica));
+  }
+
+  /** Internal. Returns the ids of all replicas that have ever been listed, in order. */
+  public List<Integer> everyId() {
+    return newestFirst().map(Node::id).distinct().sorted().toList();
+  }
+
+  private Stream<Node> newestFirst() {
+    return IntStream.range(0, epochs.size())
+        .mapToObj(back -> epochs.get(epochs.size() - 1 - back))
+        .flatMap(epoch -> epoch.listed().stream());
   }
 
   public int size() {
-    return replicas.size();
+    return epoch().size();
   }
 
   /** Returns f, the number of replicas that may be faulty. */
   public int faults() {
-    return (size() - 1) / 3;
+    return epoch().faults();
   }
 
   /** Returns the fewest replicas of which any two sets share a correct one. */
   public int quorum() {
-    return (size() + faults()) / 2 + 1;
+    return epoch().quorum();
   }
 
-  /** Returns the replica that has this certificate's key. The key decides, so renewal is free. */
+  /**
+   * Returns the replica that has or had this certificate's key. The key decides, so renewal is
+   * free.
+   */
   public OptionalInt replicaOf(Certificate certificate) {
-    return replicas.stream()
+    return newestFirst()
         .filter(node -> node.key().equals(certificate.signingKey()))
         .mapToInt(Node::id)
         .findFirst();
@@ -166,8 +290,16 @@ public final class Network {
     return authorities.containsKey(organisation);
   }
 
-  /** Tells whether the authority of the certificate's own organisation issued it. */
+  /** Tells whether an authority of the certificate's own organisation issued it, then or now. */
   public boolean vouchesFor(Certificate certificate) {
+    return isFromFounder(certificate)
+        || proofs.stream()
+            .flatMap(proof -> proof.getRoster().getAuthoritiesList().stream())
+            .distinct()
+            .anyMatch(voted -> Epoch.hasIssued(voted, certificate));
+  }
+
+  private boolean isFromFounder(Certificate certificate) {
     AuthorityCertificate authority = authorities.get(certificate.attributes().aggregator());
     return authority != null && certificate.isIssuedBy(authority);
   }

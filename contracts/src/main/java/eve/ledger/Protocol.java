@@ -166,4 +166,9 @@ public record Protocol(int version) {
   public boolean keepsStateBounded() {
     return version >= 2;
   }
+
+  /** A vote can change the replicas, replace an authority, or let a partner leave. */
+  public boolean hasEpochs() {
+    return version >= 2;
+  }
 }

@@ -14,7 +14,7 @@ import java.util.List;
 /** Makes and checks the proof that a transaction is in a block. */
 public final class Receipts {
   /** The newest version of a saved receipt. */
-  public static final int SAVED_FORMAT = 2;
+  public static final int SAVED_FORMAT = 3;
 
   private static final int MAX_REASON_LENGTH = 300;
 
@@ -72,7 +72,7 @@ public final class Receipts {
   /** Returns a receipt for keeping, in the oldest format that holds it. */
   public static SavedReceipt saved(Transaction transaction, Receipt receipt) {
     return SavedReceipt.newBuilder()
-        .setFormatVersion(hasUnprovenReason(receipt) ? SAVED_FORMAT : 1)
+        .setFormatVersion(hasUnprovenReason(receipt) ? 2 : 1)
         .setTransaction(transaction.signed())
         .setReceipt(receipt)
         .build();
@@ -98,6 +98,18 @@ public final class Receipts {
     checkPath(receipt);
   }
 
+  /** Returns a saved receipt with the epochs that lead from genesis to its block. */
+  public static SavedReceipt withEpochs(Network network, SavedReceipt saved) {
+    int epoch = network.at(saved.getReceipt().getBlock().getHeader().getHeight()).number();
+    return epoch == 0
+        ? saved
+        : saved.toBuilder()
+            .setFormatVersion(SAVED_FORMAT)
+            .clearEpochs()
+            .addAllEpochs(network.proofs().subList(0, epoch))
+            .build();
+  }
+
   /** Checks a saved receipt, and returns the transaction that it proves. */
   public static Transaction check(Network network, SavedReceipt saved)
       throws InvalidMessageException {
@@ -106,7 +118,7 @@ public final class Receipts {
         || !transaction.id().equals(saved.getReceipt().getEntry().getTransactionId())) {
       throw new InvalidMessageException("the transaction is not the one that the block holds");
     }
-    check(network, saved.getReceipt());
+    check(network.with(saved.getEpochsList()), saved.getReceipt());
     return transaction;
   }
 

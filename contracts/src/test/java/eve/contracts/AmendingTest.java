@@ -194,9 +194,9 @@ class AmendingTest {
   void anAggregatorJoinsWithItsZoneAndEachWindowKeepsItsOwnGrid() {
     Edition.Builder edition = withFourthZone(2);
     Certificate joiner = ledger.identities.get("agg4").certificate();
-    assertThat(ledger.contracts.vouchesFor(joiner, ledger.state)).isFalse();
+    assertThat(ledger.contracts.admits(ledger.network, joiner, ledger.state)).isFalse();
     ledger.carry(Motion.newBuilder().setGrid(edition));
-    assertThat(ledger.contracts.vouchesFor(joiner, ledger.state)).isTrue();
+    assertThat(ledger.contracts.admits(ledger.network, joiner, ledger.state)).isTrue();
     ledger.accept(
         "admin4",
         TestLedger.enrol(

@@ -19,7 +19,7 @@ public record Identity(Certificate certificate, SigningKey signingKey, SealingKe
     return new Identity(
         certificate,
         files.signingKey(certificate.signingKey()),
-        files.sealingKey(certificate.sealingKey()));
+        FormerKeys.addTo(files.sealingKey(certificate.sealingKey()), folder));
   }
 
   /** Writes the certificate, and the keys for their owner alone. Nothing is overwritten. */

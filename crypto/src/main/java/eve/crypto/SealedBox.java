@@ -107,6 +107,11 @@ public final class SealedBox {
         || IntStream.range(0, readers).anyMatch(i -> keyAt(readerAt(i)).equals(key));
   }
 
+  /** Tells whether it names a key, or a former one that its holder still has. */
+  public boolean isFor(SealingKey holder) {
+    return holder.andFormer().anyMatch(key -> names(key.publicKey()));
+  }
+
   /** Tells whether this is the key of its message. */
   public boolean hasMessageKey(byte[] messageKey) {
     return MessageDigest.isEqual(commitment(messageKey), slice(COMMITMENT_AT));
@@ -118,7 +123,9 @@ public final class SealedBox {
   }
 
   /** Returns the key of this one message, to show to an auditor. */
-  public byte[] messageKey(SealingKey key) {
+  public byte[] messageKey(SealingKey holder) {
+    SealingKey key =
+        holder.andFormer().filter(each -> names(each.publicKey())).findFirst().orElse(holder);
     PublicSealingKey sender = keyAt(SENDER_AT);
     for (int i = 0; i < readers; i++) {
       PublicSealingKey reader = keyAt(readerAt(i));

@@ -1,7 +1,9 @@
 package eve.crypto;
 
+import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.stream.Stream;
 import org.bouncycastle.math.ec.rfc7748.X25519;
 
 /** A private X25519 key. Safe for use by many threads. */
@@ -11,9 +13,15 @@ public final class SealingKey {
 
   private final byte[] scalar;
   private final PublicSealingKey publicKey;
+  private final List<SealingKey> former;
   private final Map<PublicSealingKey, byte[]> agreed = new ConcurrentHashMap<>(2);
 
   SealingKey(byte[] scalar) {
+    this(scalar, List.of());
+  }
+
+  private SealingKey(byte[] scalar, List<SealingKey> former) {
+    this.former = former;
     this.scalar = scalar.clone();
     byte[] point = new byte[PublicSealingKey.BYTES];
     X25519.generatePublicKey(scalar, 0, point, 0);
@@ -22,6 +30,16 @@ public final class SealingKey {
 
   public static SealingKey generate() {
     return new SealingKey(Entropy.bytes(X25519.SCALAR_SIZE));
+  }
+
+  /** Returns this key with others that its holder had, which open what was sealed for those. */
+  SealingKey withFormer(List<SealingKey> keys) {
+    return new SealingKey(scalar, List.copyOf(keys));
+  }
+
+  /** Returns itself, and then the former keys. */
+  Stream<SealingKey> andFormer() {
+    return Stream.concat(Stream.of(this), former.stream());
   }
 
   public PublicSealingKey publicKey() {

@@ -173,7 +173,7 @@ public final class Backup {
       store.files().forEach(store::verify);
       state.scrub();
       if (store.height() >= store.oldest()) {
-        Scrubber.check(new Blocks(network), store, store.height());
+        Scrubber.check(Blocks.of(network, store), store, store.height());
       }
       return store.head();
     }

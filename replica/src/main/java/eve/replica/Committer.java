@@ -1,6 +1,7 @@
 package eve.replica;
 
 import com.google.protobuf.ByteString;
+import eve.ledger.Headers;
 import eve.ledger.Transaction;
 import eve.replica.chain.Blocks;
 import eve.replica.chain.Notary;
@@ -10,6 +11,7 @@ import eve.replica.ordering.Batch;
 import eve.replica.ordering.Chain;
 import eve.replica.ordering.Request;
 import eve.replica.ordering.VoteLog;
+import eve.replica.store.Damage;
 import eve.replica.store.StateSnapshot;
 import eve.replica.store.Store;
 import eve.wire.Entry;
@@ -50,10 +52,20 @@ final class Committer implements Chain {
   }
 
   @Override
+  public boolean hasEnded() {
+    return !store.head().getNextEpoch().isEmpty()
+        && store.height() >= setup.network().epoch().firstHeight();
+  }
+
+  @Override
   public void append(Decision decision, Batch batch) {
     setup.hooks().reached(ReplicaHooks.Step.BEFORE_BLOCK_WRITE);
     Blocks.Built block = blocks.append(store, setup.application(), decision, batch);
     setup.hooks().reached(ReplicaHooks.Step.AFTER_BLOCK_WRITE);
+    if (Headers.contradicts(setup.network(), block.header())) {
+      throw new Damage(
+          "block " + decision.getHeight() + " does not lead to the epoch that follows it");
+    }
     notary.stored(block.header());
     setup.hooks().reached(ReplicaHooks.Step.AFTER_HEADER_SIGNED);
     quotas.charge(block);

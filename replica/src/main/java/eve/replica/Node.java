@@ -16,7 +16,9 @@ import eve.replica.load.Worker;
 import eve.replica.net.PeerFormat;
 import eve.replica.net.PeerLinks;
 import eve.replica.ordering.KeyedCommittee;
+import eve.replica.ordering.Neighbours;
 import eve.replica.ordering.Ordering;
+import eve.replica.ordering.Participant;
 import eve.replica.ordering.Peers;
 import eve.replica.ordering.Ports;
 import eve.replica.ordering.Request;
@@ -39,7 +41,7 @@ import org.slf4j.LoggerFactory;
 
 /**
  * A replica running on one store: its parts, its threads, and what goes from one to another. It
- * ends at its first fault, or when a snapshot is ready to replace the store.
+ * ends at its first fault, when a snapshot is ready to replace the store, or at another epoch.
  */
 final class Node implements Backend, PeerLinks.Inbox, AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(Node.class);
@@ -55,12 +57,25 @@ final class Node implements Backend, PeerLinks.Inbox, AutoCloseable {
 
   private static final int LOOKS_BETWEEN_WARNINGS = 600;
 
+  /** So many blocks behind, a replica has caught up. */
+  private static final int READY_LAG = 8;
+
   private record RequestsOf(int peer) {}
+
+  /** Why a node ends. */
+  sealed interface End {}
+
+  record Failed(Throwable fault) implements End {}
+
+  record SnapshotStaged() implements End {}
+
+  /** Another is to follow on the same store, knowing at least these epochs. */
+  record Outdated(Network known) implements End {}
 
   private final Setup setup;
   private final Store store;
   private final Blocks blocks;
-  private final CompletableFuture<Optional<Throwable>> ended = new CompletableFuture<>();
+  private final CompletableFuture<End> ended = new CompletableFuture<>();
   private final Worker orderer = worker("ordering");
   private final Worker courier = worker("transfer");
   private final Worker inspector = worker("scrub");
@@ -72,7 +87,9 @@ final class Node implements Backend, PeerLinks.Inbox, AutoCloseable {
   private final Notary notary;
   private final Transfers transfers;
   private final Scrubber scrubber;
-  private final Ordering ordering;
+  private final Neighbours neighbours;
+  private final Changeover changeover;
+  private final Participant ordering;
   private volatile Diagnosis diagnosis;
 
   /** When the ordering thread last had nothing to propose. */
@@ -91,9 +108,17 @@ final class Node implements Backend, PeerLinks.Inbox, AutoCloseable {
     int self = setup.self();
     blocks = new Blocks(network);
     intake = new Intake(blocks, this::fail);
+    neighbours = Neighbours.of(network, self, store.sealedHeight());
+    changeover =
+        new Changeover(
+            setup,
+            store,
+            neighbours,
+            votes.read().record().getPledge(),
+            known -> ended.complete(new Outdated(known)));
     links =
         new PeerLinks(
-            network, self, setup.identity(), peer -> world.peerAddress(network.replica(peer)));
+            neighbours, setup.identity(), peer -> world.peerAddress(network.replica(peer)));
     Peers peers = world.outbound(links);
     Quotas quotas = new Quotas(setup.application(), store, world.clock());
     gateway =
@@ -108,13 +133,13 @@ final class Node implements Backend, PeerLinks.Inbox, AutoCloseable {
                 world.clock(),
                 world::hears,
                 world::outbound));
-    notary = new Notary(network, self, key, store, peers, this::sealed);
+    notary = new Notary(neighbours, key, store, peers, this::sealed);
     archivist = setup.settings().retention().map(kept -> new Archivist(setup, kept, store));
     Transfers.Staging staging =
         new Transfers.Staging(
             setup.folder().incoming(),
             setup.settings().snapshotGap(),
-            () -> ended.complete(Optional.empty()),
+            () -> ended.complete(new SnapshotStaged()),
             () -> archivist.filter(Archivist::hasEnough).isPresent());
     transfers = new Transfers(network, self, store, peers, staging);
     scrubber =
@@ -131,7 +156,7 @@ final class Node implements Backend, PeerLinks.Inbox, AutoCloseable {
             Committer.observed(votes, world),
             this::examine,
             world.clock());
-    ordering = new Ordering(ports, setup.settings().timeoutMillis());
+    ordering = new Participant(ports, changeover.place(), setup.settings().timeoutMillis());
     diagnosis = diagnose();
   }
 
@@ -158,10 +183,12 @@ final class Node implements Backend, PeerLinks.Inbox, AutoCloseable {
         self.host(),
         self.clientPort(),
         store.height());
+    if (isRemoved()) {
+      LOG.warn(REMOVED);
+    }
   }
 
-  /** Completes with the fault that ended this node, or with none if a snapshot is staged. */
-  CompletableFuture<Optional<Throwable>> ended() {
+  CompletableFuture<End> ended() {
     return ended;
   }
 
@@ -177,12 +204,19 @@ final class Node implements Backend, PeerLinks.Inbox, AutoCloseable {
 
   private void inspect() {
     logOwnAbstention();
+    changeover.look(links, isCaughtUp()).ifPresent(word -> order(List.of(word), noRoom -> {}));
     Backup.serve(store, setup.folder());
     scrubber.tick();
   }
 
+  private boolean isCaughtUp() {
+    Diagnosis now = diagnosis;
+    return now.health().blocksBehind() + store.height() - store.sealedHeight() <= READY_LAG
+        && (!neighbours.hasSeat() || now.of(setup.self()).isEmpty());
+  }
+
   private void logOwnAbstention() {
-    Optional<Abstention> own = diagnosis.of(setup.self());
+    Optional<Abstention> own = diagnosis.of(setup.self()).filter(any -> neighbours.hasSeat());
     looksAbstaining = own.isPresent() ? looksAbstaining + 1 : 0;
     if (looksAbstaining % LOOKS_BETWEEN_WARNINGS == LOOKS_BEFORE_WARNING) {
       LOG.warn("this replica does not vote: {}", own.orElseThrow().getReason());
@@ -224,6 +258,7 @@ final class Node implements Backend, PeerLinks.Inbox, AutoCloseable {
   private void sealed(long height) {
     setup.hooks().reached(ReplicaHooks.Step.BEFORE_RECEIPTS);
     gateway.sealed(height);
+    changeover.sealed();
   }
 
   @Override
@@ -250,6 +285,7 @@ final class Node implements Backend, PeerLinks.Inbox, AutoCloseable {
       case FETCH_SNAPSHOT, SNAPSHOT, FETCH_PAGE, PAGE, FETCH_HISTORY, HISTORY ->
           courier.offer(peer, weight, () -> transfers.receive(peer, message));
       case POSITION -> {
+        changeover.heard(message.getPosition());
         courier.offer(peer, weight, () -> transfers.receive(peer, message));
         orderer.offer(peer, weight, () -> ordering.receive(peer, withoutFarBlocks(message)));
       }
@@ -336,15 +372,29 @@ final class Node implements Backend, PeerLinks.Inbox, AutoCloseable {
     long behind = diagnosis.health().blocksBehind();
     if (ended.isDone()) {
       return Optional.of("it is stopping");
-    } else if (behind > Math.min(Bounds.FETCH_BLOCKS, setup.settings().snapshotGap())) {
+    } else if (isRemoved()) {
+      return Optional.of(REMOVED);
+    } else if (behind > Math.min(Bounds.FETCH_BLOCKS, setup.settings().snapshotGap())
+        || (neighbours.hasSeat() && !ordering.votes())) {
       return Optional.of(CATCHING_UP + ": " + behind + " blocks behind");
     }
-    return Optional.empty();
+    return neighbours.hasSeat()
+        ? Optional.empty()
+        : Optional.of("it is joining, and has no vote yet");
+  }
+
+  @Override
+  public boolean isRemoved() {
+    return neighbours.isRemoved();
+  }
+
+  Network network() {
+    return setup.network();
   }
 
   @Override
   public void fail(Throwable cause) {
-    ended.complete(Optional.of(cause));
+    ended.complete(new Failed(cause));
   }
 
   /** Ends every thread, after which the store may be closed. */

@@ -4,6 +4,8 @@ import static java.util.Objects.requireNonNull;
 
 import eve.crypto.Identity;
 import eve.ledger.Application;
+import eve.ledger.Epoch;
+import eve.ledger.InvalidMessageException;
 import eve.ledger.Network;
 import eve.replica.chain.Blocks;
 import eve.replica.chain.Scrubber;
@@ -29,19 +31,26 @@ public final class Replica implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(Replica.class);
 
   /** A node with what it runs on. */
-  private record Run(Node node, Store store) {
-    void close() {
-      node.close();
-      store.close();
+  private record Run(Node node, Store store) {}
+
+  /** No epoch that could be found has a replica with this key. */
+  public static final class NotListed extends IllegalArgumentException {
+    private static final long serialVersionUID = 1L;
+
+    NotListed(Identity identity) {
+      super("the network has no replica with the key of " + identity.id());
     }
   }
 
-  private final Setup setup;
   private final StoredVotes votes;
-  private final CompletableFuture<Optional<Throwable>> closing = new CompletableFuture<>();
+  private final CompletableFuture<Boolean> closing = new CompletableFuture<>();
   private final CompletableFuture<Optional<Throwable>> stopped = new CompletableFuture<>();
 
   private volatile @Nullable Node serving;
+
+  // These belong to the thread that starts the nodes.
+  private Setup setup;
+  private int logged;
 
   private Replica(Setup setup) throws IOException {
     this.setup = setup;
@@ -68,18 +77,15 @@ public final class Replica implements AutoCloseable {
       Settings settings,
       ReplicaHooks hooks)
       throws IOException {
-    int self =
-        network
-            .replicaOf(identity.certificate())
-            .orElseThrow(
-                () ->
-                    new IllegalArgumentException(
-                        "genesis names no replica with the key of " + identity.id()));
+    Network known =
+        network.replicaOf(identity.certificate()).isPresent()
+            ? network
+            : settings.directory().lookUp(network);
+    int self = known.replicaOf(identity.certificate()).orElseThrow(() -> new NotListed(identity));
     DataFolder folder = DataFolder.own(dataDir);
     Replica replica = null;
     try {
-      replica =
-          new Replica(new Setup(network, identity, self, folder, application, settings, hooks));
+      replica = new Replica(new Setup(known, identity, self, folder, application, settings, hooks));
       replica.supervise(replica.launch());
       return replica;
     } catch (IOException | RuntimeException | Error e) {
@@ -112,20 +118,63 @@ public final class Replica implements AutoCloseable {
       setAside(damage);
       store = openStore();
     }
-    Node node = null;
+    return launchOn(store);
+  }
+
+  /** Takes the store over. */
+  private Run launchOn(Store store) throws IOException {
     try {
       votes.compareWithStore(store.height() > 0, setup.folder().holdsDamaged());
       setup.folder().syncNames();
-      node = new Node(setup, store, votes);
-      node.start();
-      serving = node;
-      return new Run(node, store);
-    } catch (IOException | RuntimeException | Error e) {
-      if (node != null) {
-        node.close();
+      learnFrom(store);
+      try {
+        return new Run(serve(store), store);
+      } catch (IOException cannotListen) {
+        // A vote may have moved it while it was away.
+        Network found = setup.settings().directory().lookUp(setup.network());
+        if (found.replica(setup.self()).equals(setup.network().replica(setup.self()))) {
+          throw cannotListen;
+        }
+        setup = setup.knowing(found);
+        learnFrom(store);
+        return new Run(serve(store), store);
       }
+    } catch (IOException | RuntimeException | Error e) {
       store.close();
       throw e;
+    }
+  }
+
+  private Node serve(Store store) throws IOException {
+    Node node = new Node(setup, store, votes);
+    try {
+      node.start();
+    } catch (IOException | RuntimeException | Error e) {
+      node.close();
+      throw e;
+    }
+    serving = node;
+    return node;
+  }
+
+  private void learnFrom(Store store) throws IOException {
+    try {
+      setup = setup.knowing(Changeover.with(setup, store));
+    } catch (InvalidMessageException e) {
+      throw new IOException(
+          "the store in %s is of another history than the epochs beside genesis.json: %s"
+              .formatted(setup.folder().chain(), e.getMessage()),
+          e);
+    }
+    Epoch epoch = setup.network().epoch();
+    if (epoch.number() > logged) {
+      logged = epoch.number();
+      LOG.info(
+          "epoch {} begins at block {}, with replicas {}",
+          epoch.number(),
+          epoch.firstHeight(),
+          epoch.replicas().stream().map(Network.Node::id).toList());
+      setup.settings().directory().remember(setup.network());
     }
   }
 
@@ -139,7 +188,7 @@ public final class Replica implements AutoCloseable {
     try {
       // The state has matched the last header. This shows that the header is the network's.
       if (store.height() >= store.oldest()) {
-        Scrubber.check(new Blocks(setup.network()), store, store.height());
+        Scrubber.check(Blocks.of(setup.network(), store), store, store.height());
       }
       return store;
     } catch (RuntimeException | Error e) {
@@ -165,8 +214,8 @@ public final class Replica implements AutoCloseable {
   private Optional<Throwable> runToEnd(Run first) {
     try {
       try {
-        for (Run run = first; outlives(run); ) {
-          run = launch();
+        for (Optional<Run> run = Optional.of(first); run.isPresent(); ) {
+          run = after(run.get());
         }
       } finally {
         votes.close();
@@ -179,26 +228,36 @@ public final class Replica implements AutoCloseable {
     }
   }
 
-  /** Waits for a node's end, and tells whether another is to follow it. */
-  private boolean outlives(Run run) throws Throwable {
-    Optional<Throwable> fault = closing.applyToEither(run.node().ended(), end -> end).join();
-    run.close();
-    if (closing.isDone()) {
-      return false;
+  /** Waits for a node's end, and returns the one that follows it, if any. */
+  private Optional<Run> after(Run run) throws Throwable {
+    CompletableFuture.anyOf(closing, run.node().ended()).join();
+    run.node().close();
+    if (!closing.isDone() && run.node().ended().join() instanceof Node.Outdated outdated) {
+      setup = setup.knowing(outdated.known());
+      return Optional.of(launchOn(run.store()));
     }
-    if (fault.isEmpty()) {
+    run.store().close();
+    if (closing.isDone()) {
+      return Optional.empty();
+    }
+    if (!(run.node().ended().join() instanceof Node.Failed failed)) {
       if (run.node().holdsRareBlocks()) {
         LOG.warn(
             "the former store is kept in {}, since peers have dropped some of its blocks",
             setup.folder().setAside(setup.folder().chain(), "before-snapshot"));
       }
       setup.folder().adoptIncoming();
-    } else if (fault.get() instanceof Damage damage) {
+    } else if (failed.fault() instanceof Damage damage) {
       setAside(damage);
     } else {
-      throw fault.get();
+      throw failed.fault();
     }
-    return true;
+    return Optional.of(launch());
+  }
+
+  /** Returns the network, with the epochs that it knows. */
+  public Network network() {
+    return requireNonNull(serving).network();
   }
 
   /** Returns its own word about itself, as a client would get it. */
@@ -218,7 +277,7 @@ public final class Replica implements AutoCloseable {
   /** Stops the replica, and returns once its ports and its folder are free. */
   @Override
   public void close() {
-    closing.complete(Optional.empty());
+    closing.complete(true);
     stopped.join();
   }
 }

@@ -11,7 +11,11 @@ import java.util.Optional;
  * @param retention none, to keep everything
  */
 public record Settings(
-    long timeoutMillis, long snapshotGap, long scrubMillis, Optional<Retention> retention) {
+    long timeoutMillis,
+    long snapshotGap,
+    long scrubMillis,
+    Optional<Retention> retention,
+    Directory directory) {
   public static final Settings DEFAULT = new Settings(2000, 256, 3_600_000);
 
   public Settings {
@@ -24,10 +28,14 @@ public record Settings(
   }
 
   public Settings(long timeoutMillis, long snapshotGap, long scrubMillis) {
-    this(timeoutMillis, snapshotGap, scrubMillis, Optional.empty());
+    this(timeoutMillis, snapshotGap, scrubMillis, Optional.empty(), Directory.NONE);
   }
 
   public Settings keeping(Retention kept) {
-    return new Settings(timeoutMillis, snapshotGap, scrubMillis, Optional.of(kept));
+    return new Settings(timeoutMillis, snapshotGap, scrubMillis, Optional.of(kept), directory);
+  }
+
+  public Settings asking(Directory other) {
+    return new Settings(timeoutMillis, snapshotGap, scrubMillis, retention, other);
   }
 }

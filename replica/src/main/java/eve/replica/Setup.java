@@ -5,7 +5,7 @@ import eve.ledger.Application;
 import eve.ledger.Network;
 import eve.replica.store.DataFolder;
 
-/** What stays the same when a replica replaces its store and starts again. */
+/** What a replica starts on. Only its knowledge of the epochs changes when it starts again. */
 record Setup(
     Network network,
     Identity identity,
@@ -13,4 +13,8 @@ record Setup(
     DataFolder folder,
     Application application,
     Settings settings,
-    ReplicaHooks hooks) {}
+    ReplicaHooks hooks) {
+  Setup knowing(Network later) {
+    return new Setup(later, identity, self, folder, application, settings, hooks);
+  }
+}

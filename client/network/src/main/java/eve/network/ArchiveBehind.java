@@ -16,7 +16,6 @@ import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
-import java.util.stream.IntStream;
 
 /** A running network, with an archive for the windows that have left it. Any thread may call it. */
 public final class ArchiveBehind implements Transport {
@@ -30,8 +29,8 @@ public final class ArchiveBehind implements Transport {
     this.live = live;
     this.archive = archive;
     long[] oldest =
-        IntStream.range(0, network().size())
-            .mapToObj(id -> live.status(id, STATUS_PATIENCE))
+        network().replicas().stream()
+            .map(node -> live.status(node.id(), STATUS_PATIENCE))
             .toList()
             .stream()
             .flatMap(status -> status.join().stream())

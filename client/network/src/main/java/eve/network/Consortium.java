@@ -12,6 +12,7 @@ import eve.crypto.Role;
 import eve.crypto.Validity;
 import eve.genesis.Charter;
 import eve.genesis.CommunityRules;
+import eve.ledger.Limits;
 import eve.ledger.Network;
 import eve.ledger.Protocol;
 import eve.sdk.internal.GenesisFile;
@@ -88,7 +89,7 @@ public final class Consortium {
           .setClientPort(plan.ports().get(2 * id + 1));
     }
     if (plan.rules().hasCommunity()
-        && replicas.size() == Partners.LEAST_REPLICAS
+        && replicas.size() == Limits.LEAST_REPLICAS
         && authorities.size() < replicas.size()) {
       genesis.setTwoReplicasEach(true);
     }

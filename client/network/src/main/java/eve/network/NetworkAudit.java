@@ -45,10 +45,7 @@ public record NetworkAudit(
     ChainAudit audit =
         new ChainAudit(network, new Contracts(network, fault -> faults.add(fault.describe())));
     List<Path> homes =
-        Stream.concat(
-                Stream.of(dir),
-                network.replicas().stream().map(node -> new NetworkFolder(dir).replica(node.id())))
-            .toList();
+        Stream.concat(Stream.of(dir), new NetworkFolder(dir).replicas().stream()).toList();
     ArchiveFolder.Contents archive =
         ArchiveFolder.list(
             Stream.of(

@@ -7,11 +7,16 @@ import eve.formats.BadInputException;
 import eve.genesis.Charter;
 import eve.ledger.Limits;
 import eve.ledger.Network;
+import eve.sdk.Connection;
+import eve.sdk.EveClient;
 import eve.sdk.internal.GenesisFile;
 import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.Comparator;
 import java.util.List;
+import java.util.OptionalInt;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
@@ -32,6 +37,7 @@ public record NetworkFolder(Path root) {
   /** The folder, below an identity's, that holds the proofs of its transactions. */
   public static final String RECEIPTS = "receipts";
 
+  private static final String NEW = "new-";
   private static final String FIRST_ZONE = Charter.nameOf(1);
 
   public NetworkFolder {
@@ -40,6 +46,51 @@ public record NetworkFolder(Path root) {
 
   public Path replica(int replica) {
     return root.resolve("replicas").resolve(Integer.toString(replica));
+  }
+
+  /** Where a replica's identity lies until the network gives it a number. */
+  public Path newReplica(int index) {
+    return root.resolve("replicas").resolve(NEW + (index + 1));
+  }
+
+  /**
+   * Renames the folders of those new replicas that the network lists by now, which it asks. Returns
+   * the network as it then knows it.
+   */
+  public Network numberReplicas(Network given) throws IOException {
+    Network network = given;
+    for (Path home : replicas()) {
+      // One with a store is in use under this name.
+      if (String.valueOf(home.getFileName()).startsWith(NEW) && !Files.exists(home.resolve(DATA))) {
+        Identity identity = identity(home);
+        if (network.replicaOf(identity.certificate()).isEmpty()) {
+          network = new FolderDirectory(root, identity).lookUp(network);
+        }
+        OptionalInt id = network.replicaOf(identity.certificate());
+        if (id.isPresent()) {
+          Files.move(home, replica(id.getAsInt()));
+        }
+      }
+    }
+    return network;
+  }
+
+  /** Returns the folders of the replicas that are here, in the order of their names' numbers. */
+  public List<Path> replicas() {
+    Path all = root.resolve("replicas");
+    if (!Files.isDirectory(all)) {
+      return List.of();
+    }
+    try (Stream<Path> folders = Files.list(all)) {
+      return folders
+          .filter(Files::isDirectory)
+          .sorted(
+              Comparator.comparingInt((Path each) -> each.toString().length())
+                  .thenComparing(Comparator.naturalOrder()))
+          .toList();
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
   }
 
   public Path aggregator(String name) {
@@ -127,13 +178,19 @@ public record NetworkFolder(Path root) {
   public Identity anyIdentity(Network network) {
     Stream<Path> members =
         aggregators().stream().flatMap(name -> Stream.of(admin(name), aggregator(name)));
-    Stream<Path> replicas = IntStream.range(0, network.size()).mapToObj(this::replica);
+    Stream<Path> replicas = network.everyId().stream().map(this::replica);
     return identity(
         Stream.of(Stream.of(root, root.resolve("admin")), members, replicas)
             .flatMap(folders -> folders)
             .filter(folder -> Files.isReadable(folder.resolve("keys.pem")))
             .findFirst()
             .orElse(root));
+  }
+
+  /** Connects as {@link #anyIdentity}, and keeps the epochs that it sees. */
+  public EveClient connect(Network network) {
+    Identity identity = anyIdentity(network);
+    return EveClient.over(new Connection(network, identity, root), identity);
   }
 
   private Path organisation(String name) {

@@ -1,17 +1,17 @@
 package eve.network;
 
 import eve.crypto.AuthorityCertificate;
-import eve.crypto.Certificate;
+import eve.ledger.Network;
 import eve.wire.Genesis;
 import eve.wire.Organisation;
 import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
+import java.util.SortedMap;
+import java.util.TreeMap;
 
 /** The organisations of a network as people know them: their names, and whom they must trust. */
 public record Partners(Genesis genesis) {
-  /** The fewest replicas that outlast a faulty one. */
-  public static final int LEAST_REPLICAS = 4;
 
   /** Returns the name that people read; empty if it has none. */
   public static String titleOf(Organisation organisation) {
@@ -37,22 +37,18 @@ public record Partners(Genesis genesis) {
   }
 
   /** Says what it means that the genesis lets a partner run two replicas, if it does. */
-  public Optional<String> trust() {
+  public Optional<String> trust(Network network) {
     if (!genesis.getTwoReplicasEach()) {
       return Optional.empty();
     }
     List<String> owners =
-        genesis.getReplicasList().stream()
-            .map(
-                replica ->
-                    Certificate.parse(replica.getCertificate().toByteArray())
-                        .attributes()
-                        .aggregator())
+        network.replicas().stream()
+            .map(node -> node.certificate().attributes().aggregator())
             .toList();
     List<String> strong =
         owners.stream()
             .distinct()
-            .filter(name -> Collections.frequency(owners, name) > 1)
+            .filter(name -> Collections.frequency(owners, name) > Math.max(1, network.faults()))
             .sorted()
             .toList();
     if (strong.isEmpty()) {
@@ -70,5 +66,14 @@ public record Partners(Genesis genesis) {
     return genesis.getOrganisationsList().stream()
         .filter(each -> each.getName().equals(name))
         .findFirst();
+  }
+
+  /** Returns the organisations that have left, each with the one that took its place. */
+  public static SortedMap<String, String> successors(Network network) {
+    SortedMap<String, String> left = new TreeMap<>();
+    network.epoch().roster().getAuthoritiesList().stream()
+        .filter(voted -> !voted.getSuccessor().isEmpty())
+        .forEach(voted -> left.put(voted.getOrganisation(), voted.getSuccessor()));
+    return left;
   }
 }

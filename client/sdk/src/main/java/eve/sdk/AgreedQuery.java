@@ -77,6 +77,7 @@ final class AgreedQuery extends TimedCall<Answer> {
 
   private void newest(Link link, Optional<Reply> reply) {
     awaited.remove(link);
+    reached.keySet().removeIf(other -> !replicas.votes(other));
     Optional<Answer> answer = believable(reply);
     if (answer.isEmpty()) {
       replicas.demote(link);
@@ -124,7 +125,7 @@ final class AgreedQuery extends TimedCall<Answer> {
   private void count(Link link, Answer answer) {
     Map<Link, Long> voters = votes.computeIfAbsent(answer.getResult(), result -> new HashMap<>());
     voters.put(link, answer.getHeight());
-    if (voters.size() >= replicas.enough()) {
+    if (replicas.suffice(voters.keySet())) {
       // The lowest, since any higher one may be a liar's.
       long height = Collections.min(voters.values());
       replicas.reached(height);

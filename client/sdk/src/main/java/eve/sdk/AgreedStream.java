@@ -101,7 +101,11 @@ final class AgreedStream implements Call {
   }
 
   private @Nullable EventBatch agreed() {
-    List<EventBatch> heads = feeds.values().stream().flatMap(feed -> feed.head().stream()).toList();
+    List<EventBatch> heads =
+        feeds.values().stream()
+            .filter(feed -> replicas.votes(feed.link))
+            .flatMap(feed -> feed.head().stream())
+            .toList();
     return heads.stream()
         .filter(
             head ->
@@ -156,13 +160,11 @@ final class AgreedStream implements Call {
       drop();
       if (reply.getRejection().getArchived()
           && archivers.add(link)
-          && replicas.network().size() - archivers.size() < replicas.enough()) {
+          && replicas.countBesides(archivers) < replicas.enough()) {
         fail(UnavailableException.archived(reply.getRejection().getMessage()));
       }
       boolean invalid = reply.getRejection().getReason() == Rejection.Reason.INVALID;
-      if ((reply.hasAnswer() || invalid)
-          && refusers.add(link)
-          && refusers.size() >= replicas.enough()) {
+      if ((reply.hasAnswer() || invalid) && refusers.add(link) && replicas.suffice(refusers)) {
         Result refusal = reply.getAnswer().getResult();
         fail(
             invalid

@@ -5,6 +5,7 @@ import eve.crypto.Identity;
 import eve.ledger.Network;
 import eve.ledger.SignedRead;
 import eve.ledger.Transaction;
+import eve.sdk.internal.GenesisFile;
 import eve.sdk.internal.Transport;
 import eve.wire.Answer;
 import eve.wire.EventBatch;
@@ -19,6 +20,8 @@ import io.netty.channel.EventLoopGroup;
 import io.netty.channel.MultiThreadIoEventLoopGroup;
 import io.netty.channel.nio.NioIoHandler;
 import io.netty.util.concurrent.DefaultThreadFactory;
+import java.net.InetSocketAddress;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.time.InstantSource;
 import java.util.ArrayDeque;
@@ -58,7 +61,7 @@ public final class Connection implements Transport {
       new ForkJoinPool(2, ForkJoinPool.defaultForkJoinWorkerThreadFactory, null, true);
 
   private final InstantSource clock;
-  private final List<Link> links;
+  private final Identity identity;
   private final Replicas replicas;
   private final Set<Call> calls = new LinkedHashSet<>();
   private final Set<Call> inFlight = new HashSet<>();
@@ -70,12 +73,24 @@ public final class Connection implements Transport {
     this(network, identity, InstantSource.system());
   }
 
+  /** The same, and keeps the epochs that it sees beside the genesis file that a path leads to. */
+  public Connection(Network network, Identity identity, Path genesis) {
+    this(network, identity, InstantSource.system(), later -> GenesisFile.remember(later, genesis));
+  }
+
   /** The same, for replicas whose time is simulated. */
-  @SuppressWarnings("FutureReturnValueIgnored") // The tick ends with the loop.
   public Connection(Network network, Identity identity, InstantSource clock) {
+    this(network, identity, clock, later -> {});
+  }
+
+  @SuppressWarnings("FutureReturnValueIgnored") // The tick ends with the loop.
+  private Connection(
+      Network network, Identity identity, InstantSource clock, Consumer<Network> keeper) {
     this.clock = clock;
-    links = network.replicas().stream().map(node -> new Link(node, identity, loop)).toList();
-    replicas = new Replicas(network, links, callbacks);
+    this.identity = identity;
+    replicas =
+        new Replicas(
+            network, (node, greeter) -> new Link(node, identity, loop, greeter), callbacks, keeper);
     loop.scheduleWithFixedDelay(this::tick, TICK_MILLIS, TICK_MILLIS, TimeUnit.MILLISECONDS);
   }
 
@@ -145,7 +160,8 @@ public final class Connection implements Transport {
                             (height == 0
                                     ? block.getHeader().getHeight() >= replicas.height()
                                     : block.getHeader().getHeight() == height)
-                                && replicas.isGenuine(block))));
+                                && replicas.isGenuine(block)),
+            block -> block));
   }
 
   /** Gives the answer that f+1 replicas agree on, be it a value or a refusal. */
@@ -157,9 +173,54 @@ public final class Connection implements Transport {
   /** Gives one replica's word about itself, or nothing if it does not answer. */
   @Override
   public CompletableFuture<Optional<ReplicaStatus>> status(int replica, Duration timeout) {
+    return status(() -> replicas.link(replica), timeout);
+  }
+
+  private CompletableFuture<Optional<ReplicaStatus>> status(
+      Supplier<Optional<Link>> link, Duration timeout) {
     CompletableFuture<Optional<ReplicaStatus>> asked =
-        start(new StatusCall(replicas, timeout, links.get(replica)));
+        start(new StatusCall(replicas, timeout, link));
     return Futures.tied(asked.exceptionally(silence -> Optional.empty()), asked);
+  }
+
+  /** Asks each known replica for the epochs, and then those that they name. */
+  public CompletableFuture<Network> lookUp(Duration timeout) {
+    Network known = network();
+    return CompletableFuture.allOf(
+            known.epoch().listed().stream()
+                .map(node -> status(node.id(), timeout))
+                .toArray(CompletableFuture<?>[]::new))
+        .thenCompose(
+            all ->
+                hasLearntSince(known) ? lookUp(timeout) : CompletableFuture.completedFuture(known));
+  }
+
+  @Override
+  public CompletableFuture<Network> lookUp(InetSocketAddress address, Duration timeout) {
+    return lookUp(Link.toStranger(address, identity, loop, replicas), address, timeout);
+  }
+
+  private CompletableFuture<Network> lookUp(
+      Link stranger, InetSocketAddress address, Duration timeout) {
+    Network known = network();
+    return status(() -> Optional.of(stranger), timeout)
+        .thenCompose(
+            answer -> {
+              if (answer.isPresent() && hasLearntSince(known)) {
+                return lookUp(stranger, address, timeout);
+              }
+              loop.execute(stranger::retire);
+              return answer.isPresent()
+                  ? CompletableFuture.completedFuture(network())
+                  : CompletableFuture.failedFuture(
+                      new UnavailableException(
+                          "No replica of this network answers at %s port %d"
+                              .formatted(address.getHostString(), address.getPort())));
+            });
+  }
+
+  private boolean hasLearntSince(Network known) {
+    return network().epoch().number() > known.epoch().number();
   }
 
   /**
@@ -199,12 +260,10 @@ public final class Connection implements Transport {
         request.build(),
         reply -> {
           Receipt receipt = reply.getReceipt().getReceipt();
-          if (!reply.hasReceipt() || !replicas.proves(receipt, transactionId)) {
-            return Optional.empty();
-          }
-          replicas.reached(receipt.getBlock().getHeader().getHeight());
-          return Optional.of(receipt);
-        });
+          return Optional.of(receipt)
+              .filter(any -> reply.hasReceipt() && replicas.proves(receipt, transactionId));
+        },
+        Receipt::getBlock);
   }
 
   private <T> CompletableFuture<T> start(TimedCall<T> call) {

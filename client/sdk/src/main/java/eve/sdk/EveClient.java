@@ -44,6 +44,7 @@ import eve.wire.TransactionBody;
 import eve.wire.WindowNumber;
 import eve.wire.WindowRecord;
 import java.io.IOException;
+import java.net.InetSocketAddress;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
@@ -107,9 +108,14 @@ public final class EveClient implements AutoCloseable {
     this.timeout = timeout;
   }
 
-  /** Connects as the identity in a folder, to the network whose genesis.json is in or above it. */
+  /**
+   * Connects as the identity in a folder, to the network whose genesis.json is in or above it. What
+   * it learns of changed replicas is kept in epochs.json, beside that.
+   */
   public static EveClient connect(Path identityFolder) throws IOException {
-    return connect(GenesisFile.load(identityFolder), Identity.load(identityFolder));
+    Network network = GenesisFile.load(identityFolder);
+    Identity identity = Identity.load(identityFolder);
+    return over(new Connection(network, identity, identityFolder), identity);
   }
 
   /** Connects to a network. Replicas are dialled when they are first needed. */
@@ -156,9 +162,17 @@ public final class EveClient implements AutoCloseable {
     return identity;
   }
 
-  /** Returns the network's genesis and id. */
+  /** Returns the network's genesis and id, and its replicas as far as this client knows them. */
   public Network network() {
     return connection.network();
+  }
+
+  /**
+   * Learns the present replicas from one of them, for when none that this client knows is left.
+   * Whoever is at that address for clients is believed only as far as it proves.
+   */
+  public CompletableFuture<Network> findReplicas(String host, int port) {
+    return connection.lookUp(InetSocketAddress.createUnresolved(host, port), timeout);
   }
 
   /** Signs and sends an operation, and gives the proof that it took effect. */
@@ -204,7 +218,7 @@ public final class EveClient implements AutoCloseable {
         .thenApply(
             receipt -> {
               if (keeper != null) {
-                keeper.accept(Receipts.saved(transaction, receipt));
+                keeper.accept(Receipts.withEpochs(network(), Receipts.saved(transaction, receipt)));
               }
               requireAccepted(receipt.getEntry().getResult(), receipt);
               return receipt;

@@ -9,6 +9,7 @@ import eve.ledger.Limits;
 import eve.ledger.Network;
 import eve.ledger.Receipts;
 import eve.wire.Empty;
+import eve.wire.EpochProof;
 import eve.wire.Proven;
 import eve.wire.Receipt;
 import eve.wire.Reply;
@@ -30,6 +31,7 @@ import io.netty.handler.ssl.SslHandler;
 import io.netty.handler.ssl.SslHandshakeCompletionEvent;
 import io.netty.handler.timeout.IdleStateEvent;
 import io.netty.handler.timeout.IdleStateHandler;
+import java.net.InetSocketAddress;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -62,7 +64,17 @@ final class Link {
     void lost();
   }
 
-  private final Network.Node node;
+  /** Is told what a replica says of the epochs, ahead of its other replies on a connection. */
+  interface Greeter {
+    int knownEpoch();
+
+    void heard(Link link, List<EpochProof> epochs);
+  }
+
+  private final int replica;
+  private final String host;
+  private final int port;
+  private final Greeter greeter;
   private final Tls tls;
   private final EventLoop loop;
   private final long silenceMillis;
@@ -71,20 +83,56 @@ final class Link {
   private long nextId;
   private long retryAtMillis;
   private long heardAtMillis;
+  private long greetingId = -1;
+  private boolean retired;
   private boolean flushing;
   private @Nullable Result turnedAway;
   private String trouble = "no answer";
   private SignedHeader lastBlock = SignedHeader.getDefaultInstance();
 
-  Link(Network.Node node, Identity identity, EventLoop loop) {
-    this(node, identity, loop, SILENCE_MILLIS);
+  Link(Network.Node node, Identity identity, EventLoop loop, Greeter greeter) {
+    this(node, identity, loop, greeter, SILENCE_MILLIS);
   }
 
-  Link(Network.Node node, Identity identity, EventLoop loop, long silenceMillis) {
-    this.silenceMillis = silenceMillis;
-    this.node = node;
+  Link(Network.Node node, Identity identity, EventLoop loop, Greeter greeter, long silenceMillis) {
+    this(
+        node.id(),
+        node.host(),
+        node.clientPort(),
+        new Tls(identity, peer -> peer.signingKey().equals(node.key())),
+        loop,
+        greeter,
+        silenceMillis);
+  }
+
+  private Link(
+      int replica,
+      String host,
+      int port,
+      Tls tls,
+      EventLoop loop,
+      Greeter greeter,
+      long silenceMillis) {
+    this.replica = replica;
+    this.host = host;
+    this.port = port;
+    this.tls = tls;
     this.loop = loop;
-    tls = new Tls(identity, peer -> peer.signingKey().equals(node.key()));
+    this.greeter = greeter;
+    this.silenceMillis = silenceMillis;
+  }
+
+  /** Returns a link to whoever is at an address. Only the epochs that it proves may be believed. */
+  static Link toStranger(
+      InetSocketAddress address, Identity identity, EventLoop loop, Greeter greeter) {
+    return new Link(
+        -1,
+        address.getHostString(),
+        address.getPort(),
+        new Tls(identity, anybody -> true),
+        loop,
+        greeter,
+        SILENCE_MILLIS);
   }
 
   /** Returns the time by a clock that never goes back. */
@@ -93,7 +141,25 @@ final class Link {
   }
 
   int replica() {
-    return node.id();
+    return replica;
+  }
+
+  boolean leadsTo(Network.Node node) {
+    return node.id() == replica && node.host().equals(host) && node.clientPort() == port;
+  }
+
+  /** Ends it for good. Nothing that it has yet to bring is heard. */
+  @SuppressWarnings("FutureReturnValueIgnored")
+  void retire() {
+    retired = true;
+    if (channel != null) {
+      channel.close();
+    }
+  }
+
+  void askForEpochs() {
+    greetingId = ++nextId;
+    write(Request.newBuilder().setId(greetingId).setEpochsAfter(greeter.knownEpoch()).build());
   }
 
   /** Tells whether it is worth sending now: false for a moment after a loss. */
@@ -112,11 +178,14 @@ final class Link {
 
   /** Says what last went wrong, for an error message. */
   String trouble() {
-    return "replica " + node.id() + " at " + node.host() + ":" + node.clientPort() + ": " + trouble;
+    return "replica " + replica + " at " + host + ":" + port + ": " + trouble;
   }
 
   /** Sends a request and returns its id. The listener is never called before this returns. */
   long send(Request.Builder request, Listener listener) {
+    if (channel == null) {
+      askForEpochs();
+    }
     long id = ++nextId;
     listeners.put(id, listener);
     write(request.setId(id).build());
@@ -182,7 +251,7 @@ final class Link {
                             new Replies());
                   }
                 })
-            .connect(node.host(), node.clientPort())
+            .connect(host, port)
             .addListener(
                 attempt -> {
                   if (attempt.isSuccess()) {
@@ -236,7 +305,12 @@ final class Link {
                   Reply.parser(), ByteString.copyFrom(frame.nioBuffer()), Limits.MAX_REPLY_WEIGHT));
       turnedAway = reply.getId() == 0 && reply.hasAnswer() ? reply.getAnswer().getResult() : null;
       Listener listener = listeners.get(reply.getId());
-      if (listener != null) {
+      if (retired) {
+        return;
+      } else if (reply.getId() == greetingId) {
+        greetingId = -1;
+        greeter.heard(Link.this, reply.getEpochs().getEpochsList());
+      } else if (listener != null) {
         heardAtMillis = nowMillis();
         trouble = reply.hasRejection() ? reply.getRejection().getMessage() : "no answer";
         listener.reply(reply);
@@ -263,7 +337,7 @@ final class Link {
     @Override
     @SuppressWarnings("FutureReturnValueIgnored")
     public void exceptionCaught(ChannelHandlerContext context, Throwable cause) {
-      LOG.debug("Closing the link to replica {}", node.id(), cause);
+      LOG.debug("Closing the link to replica {}", replica, cause);
       trouble = String.valueOf(cause.getMessage());
       context.close();
     }

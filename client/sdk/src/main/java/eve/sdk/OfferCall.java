@@ -6,6 +6,7 @@ import eve.wire.Rejection;
 import eve.wire.Reply;
 import eve.wire.Request;
 import java.time.Duration;
+import java.util.List;
 import java.util.Optional;
 
 /** A transaction that is sent once, to one replica. Its result is empty if that is busy. */
@@ -35,7 +36,9 @@ final class OfferCall extends TimedCall<Optional<Receipt>> {
   }
 
   private void heard(Reply reply) {
-    if (reply.hasReceipt() && replicas.proves(reply.getReceipt().getReceipt(), transaction.id())) {
+    if (reply.hasReceipt()
+        && replicas.proves(reply.getReceipt().getReceipt(), transaction.id())
+        && replicas.isVouchedFor(reply.getReceipt().getReceipt().getBlock(), List.of())) {
       succeed(Optional.of(reply.getReceipt().getReceipt()));
     } else if (reply.getRejection().getReason() == Rejection.Reason.BUSY) {
       succeed(Optional.empty());

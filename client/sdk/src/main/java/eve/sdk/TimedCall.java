@@ -102,13 +102,13 @@ abstract class TimedCall<T> implements Call {
   private void countRejection(Link link, Rejection rejection, boolean ofTransaction) {
     if (rejection.getArchived()
         && archivers.add(link)
-        && replicas.network().size() - archivers.size() < needed()) {
+        && replicas.countBesides(archivers) < needed()) {
       fail(UnavailableException.archived(rejection.getMessage()));
     }
     boolean lasting =
         rejection.getReason() == Rejection.Reason.INVALID
             || rejection.getReason() == Rejection.Reason.TOO_LARGE;
-    if (lasting && rejecters.add(link) && rejecters.size() >= replicas.enough()) {
+    if (lasting && rejecters.add(link) && replicas.suffice(rejecters)) {
       boolean pastALimit = ofTransaction && rejection.getReason() == Rejection.Reason.TOO_LARGE;
       fail(
           new RefusedException(

@@ -27,7 +27,17 @@ class LinkIT {
           }
         };
     try (ScriptedReplica replica = new ScriptedReplica()) {
-      Link link = new Link(replica.network.replica(0), TinyNetwork.HOME, loop.next(), 200);
+      Link link =
+          new Link(
+              replica.network.replica(0),
+              TinyNetwork.HOME,
+              loop.next(),
+              new Replicas(
+                  replica.network,
+                  (node, greeter) -> new Link(node, TinyNetwork.HOME, loop.next(), greeter),
+                  Runnable::run,
+                  later -> {}),
+              200);
       loop.execute(
           () ->
               link.send(Request.newBuilder().setSubscribe(Read.getDefaultInstance()), subscriber));

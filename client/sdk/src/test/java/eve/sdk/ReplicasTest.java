@@ -65,8 +65,12 @@ class ReplicasTest {
   @ParameterizedTest(name = "{0}")
   @MethodSource("falseReceipts")
   void aFalseReceiptIsRefusedBeforeAndAfterTheTrueOne(String what, Receipt.Builder receipt) {
-    Link unused = new Link(NETWORK.replica(0), HOME, new EmbeddedChannel().eventLoop());
-    Replicas replicas = new Replicas(NETWORK, List.of(unused), Runnable::run);
+    Replicas replicas =
+        new Replicas(
+            NETWORK,
+            (node, greeter) -> new Link(node, HOME, new EmbeddedChannel().eventLoop(), greeter),
+            Runnable::run,
+            later -> {});
     assertThat(replicas.proves(receipt.build(), id("own"))).isFalse();
     assertThat(replicas.proves(own(signed(HEADER, 0, 1, 2)).build(), id("own"))).isTrue();
     assertThat(replicas.proves(receipt.build(), id("own"))).isFalse();

@@ -69,7 +69,7 @@ public final class Membership {
       require(
           certificate.attributes().role() != Role.REPLICA,
           Code.BAD_CERTIFICATE,
-          "genesis fixes the replicas");
+          replicasAreFixed());
       admit(certificate, enrolee.getMeter(), mayBePassive);
     }
   }
@@ -109,6 +109,30 @@ public final class Membership {
     admit(certificate, SensorSpec.getDefaultInstance(), false);
   }
 
+  /** Enrols a member that a later vote names. */
+  void admitVoted(String organisation, ByteString der) {
+    requireCurrent(parse(der));
+    found(organisation, der);
+  }
+
+  /** Enrols an admin or an aggregator that comes with a new authority, or gives it new keys. */
+  void appoint(String organisation, ByteString der) {
+    Optional<Member> old = state.findMember(parse(der).attributes().id());
+    if (old.isEmpty()) {
+      admitVoted(organisation, der);
+      return;
+    }
+    Certificate certificate = certificate(organisation, der);
+    requireCurrent(certificate);
+    replace(old.get(), successor(old.get(), certificate));
+  }
+
+  private String replicasAreFixed() {
+    return state.protocol().hasEpochs()
+        ? "only a vote changes the replicas"
+        : "genesis fixes the replicas";
+  }
+
   public void revoke(Caller admin, String id) {
     Member member =
         state
@@ -121,10 +145,7 @@ public final class Membership {
     require(!member.getRevoked(), Code.ALREADY_DONE, "%s is already revoked", id);
     require(
         !id.equals(admin.id()), Code.FORBIDDEN, "an admin cannot revoke itself; another admin can");
-    require(
-        !member.getRole().equals(Role.REPLICA.label()),
-        Code.FORBIDDEN,
-        "genesis fixes the replicas");
+    require(!member.getRole().equals(Role.REPLICA.label()), Code.FORBIDDEN, replicasAreFixed());
     state.member(member.getSigningKey()).put(member.toBuilder().setRevoked(true).build());
     // Windows whose bidding has closed keep their bids and their register.
     long last = state.progress().getBiddingWindow() - 1;
@@ -146,8 +167,7 @@ public final class Membership {
                     new Refusal(
                         Code.NOT_FOUND, "%s is not enrolled", certificate.attributes().id()));
     requireCurrent(certificate(old.getAggregator(), der));
-    require(
-        !old.getRole().equals(Role.REPLICA.label()), Code.FORBIDDEN, "genesis fixes the replicas");
+    require(!old.getRole().equals(Role.REPLICA.label()), Code.FORBIDDEN, replicasAreFixed());
     // Its entry in the register has ended, and only a new one can follow.
     require(
         !old.getRevoked()
@@ -190,7 +210,7 @@ public final class Membership {
     return parse(enrolee.getCertificate()).attributes().id();
   }
 
-  private static Certificate parse(ByteString der) {
+  static Certificate parse(ByteString der) {
     try {
       return Certificate.parse(der.toByteArray());
     } catch (CryptoException e) {
@@ -202,7 +222,7 @@ public final class Membership {
     Certificate certificate = parse(der);
     require(
         certificate.attributes().aggregator().equals(organisation)
-            && charters.latest().vouchesFor(certificate),
+            && charters.rosters().vouchesFor(certificate),
         Code.BAD_CERTIFICATE,
         "the certificate of %s is not from the authority of %s",
         certificate.attributes().id(),

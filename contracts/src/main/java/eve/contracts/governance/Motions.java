@@ -25,13 +25,30 @@ public record Motions(
     Money money,
     Sanctions sanctions,
     Membership membership,
-    Amending amending) {
+    Amending amending,
+    Seating seating) {
   /** Returns the organisation that is being judged and so has no vote, or an empty name. */
   String judged(Proposal proposal) {
+    return charters.rosters().runnerOf(concerned(proposal));
+  }
+
+  private String concerned(Proposal proposal) {
+    if (proposal.getResolution().hasAuthority()) {
+      String name = proposal.getResolution().getAuthority().getOrganisation().getName();
+      // Otherwise one of two partners could take the other's place.
+      return partners().size() > 2 ? name : "";
+    }
     if (proposal.getResolution().hasNewKeys()) {
       return holders(proposal.getResolution().getNewKeys()).get(0).getAggregator();
     }
     return proposal.hasResolution() ? "" : judged(proposal.getMotion());
+  }
+
+  /** Returns the organisations that have not left. */
+  List<String> partners() {
+    return charters.latest().organisations().stream()
+        .filter(name -> !charters.rosters().hasLeft(name))
+        .toList();
   }
 
   void carryOut(Proposal proposal) {
@@ -45,6 +62,10 @@ public record Motions(
       case GRID_PRICING -> amending.changeGridPricing(resolution.getGridPricing());
       case TOLERANCES -> new Allowing(charters, state).changeTolerances(resolution.getTolerances());
       case BASELINE -> new Allowing(charters, state).changeBaseline(resolution.getBaseline());
+      case REPLICAS -> seating.change(resolution.getReplicas());
+      case AUTHORITY ->
+          new Authorities(charters, state, membership, sanctions, amending.height())
+              .replace(resolution.getAuthority());
       case NEW_KEYS -> {
         holders(resolution.getNewKeys());
         resolution.getNewKeys().getCertificatesList().forEach(membership::replaceKeys);

@@ -15,6 +15,8 @@ import eve.wire.Counter;
 import eve.wire.Motion;
 import eve.wire.Proposal;
 import eve.wire.Proposals;
+import eve.wire.ReplicaSpec;
+import eve.wire.Resolution;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.Stream;
@@ -36,6 +38,12 @@ public record Votes(Charters charters, State state, Motions motions) {
         Code.OUT_OF_RANGE,
         "a motion has at most %d bytes",
         Limits.MAX_READ_BYTES);
+    String successor = proposal.getResolution().getAuthority().getSuccessor();
+    require(
+        successor.isEmpty() || successor.equals(admin.aggregator()),
+        Code.FORBIDDEN,
+        "only %s can propose that it takes a partner's place",
+        successor);
     // Nobody should have to vote on what cannot be done.
     state.overlay().rehearse(() -> motions.carryOut(proposal.build()));
     Slot<Counter> open = state.openProposals(admin.aggregator());
@@ -58,6 +66,11 @@ public record Votes(Charters charters, State state, Motions motions) {
 
   public void approve(Caller admin, long id) {
     Proposal proposal = open(id);
+    require(
+        !charters.rosters().hasLeft(admin.aggregator()),
+        Code.FORBIDDEN,
+        "%s has left, and has no vote",
+        admin.aggregator());
     require(
         !motions.judged(proposal).equals(admin.aggregator()),
         Code.FORBIDDEN,
@@ -135,6 +148,7 @@ public record Votes(Charters charters, State state, Motions motions) {
 
   private void countOpen(String organisation, Proposal proposal, int change) {
     Motion motion = proposal.getMotion();
+    Resolution resolution = proposal.getResolution();
     List<Slot<Counter>> counters = new ArrayList<>(List.of(state.openProposals(organisation)));
     motion
         .getGrid()
@@ -143,9 +157,14 @@ public record Votes(Charters charters, State state, Motions motions) {
     Stream.concat(
             motion.getGrid().getJoinedList().stream()
                 .flatMap(joining -> joining.getMembersList().stream()),
-            Stream.concat(
-                    Stream.of(motion.getNewKeys()),
-                    proposal.getResolution().getNewKeys().getCertificatesList().stream())
+            Stream.of(
+                    List.of(motion.getNewKeys()),
+                    resolution.getNewKeys().getCertificatesList(),
+                    resolution.getAuthority().getOrganisation().getMembersList(),
+                    resolution.getReplicas().getAddList().stream()
+                        .map(ReplicaSpec::getCertificate)
+                        .toList())
+                .flatMap(List::stream)
                 .filter(der -> !der.isEmpty()))
         .map(der -> Certificate.parse(der.toByteArray()))
         .forEach(
@@ -165,8 +184,7 @@ public record Votes(Charters charters, State state, Motions motions) {
 
   private List<String> voters(Proposal proposal) {
     String judged = motions.judged(proposal);
-    List<String> all =
-        charters.latest().organisations().stream().filter(name -> !name.equals(judged)).toList();
+    List<String> all = motions.partners().stream().filter(name -> !name.equals(judged)).toList();
     List<String> active = all.stream().filter(name -> !motions.isSuspended(name)).toList();
     // Otherwise one of two partners could suspend the other, and then decide everything alone.
     return state.protocol().leavesSuspendedOutOfVotes() && active.size() >= 2 ? active : all;

@@ -20,7 +20,9 @@ public record Caller(Role role, Member member) {
     Refusal.require(
         !member.getRevoked(), Code.REVOKED, "the certificate of %s is revoked", member.getId());
     Refusal.require(
-        state.timeMillis() <= member.getValidUntilMillis(),
+        state.timeMillis() <= member.getValidUntilMillis()
+            // It votes by its key, so a change of the replicas must be able to hear from it.
+            || (member.getRole().equals(Role.REPLICA.label()) && state.protocol().hasEpochs()),
         Code.CERTIFICATE_EXPIRED,
         "the certificate of %s has expired",
         member.getId());

@@ -63,6 +63,10 @@ public record Charters(Cache cache, State state) {
     return since;
   }
 
+  public Rosters rosters() {
+    return new Rosters(this, state);
+  }
+
   public String treasurer() {
     String appointed = state.amendments().get().getTreasurer();
     return appointed.isEmpty() ? founding().genesis().getTreasurer() : appointed;

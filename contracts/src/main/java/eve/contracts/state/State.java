@@ -199,8 +199,12 @@ public final class State {
     return counter.get().getValue();
   }
 
+  public Slot<Member> members() {
+    return global("member", Member.getDefaultInstance());
+  }
+
   public Slot<Member> member(ByteString signingKey) {
-    return global("member", Member.getDefaultInstance()).at(signingKey);
+    return members().at(signingKey);
   }
 
   public Slot<MemberKey> memberKey(String id) {

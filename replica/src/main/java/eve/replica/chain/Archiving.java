@@ -38,7 +38,7 @@ public final class Archiving {
     this.store = store;
     this.dayMillis = dayMillis;
     this.keepGoing = keepGoing;
-    blocks = new Blocks(network);
+    blocks = Blocks.of(network, store);
     archive = new ArchiveFolder(folder, network.id());
   }
 

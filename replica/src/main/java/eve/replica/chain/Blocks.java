@@ -5,6 +5,7 @@ import com.google.protobuf.InvalidProtocolBufferException;
 import eve.crypto.Merkle;
 import eve.ledger.Application;
 import eve.ledger.Decoder;
+import eve.ledger.Epoch;
 import eve.ledger.Execution;
 import eve.ledger.Headers;
 import eve.ledger.InvalidMessageException;
@@ -17,10 +18,12 @@ import eve.replica.ordering.Batch;
 import eve.replica.ordering.KeyedCommittee;
 import eve.replica.ordering.Proofs;
 import eve.replica.ordering.Request;
+import eve.replica.store.Damage;
 import eve.replica.store.NextBlock;
 import eve.replica.store.Store;
 import eve.wire.Entry;
 import eve.wire.Header;
+import eve.wire.ReplicaSignature;
 import eve.wire.Signed;
 import eve.wire.peer.Block;
 import eve.wire.peer.BlockResults;
@@ -34,11 +37,18 @@ public final class Blocks {
   public record Built(Header header, List<Transaction> transactions, List<Entry> entries) {}
 
   private final Network network;
-  private final Proofs proofs;
 
   public Blocks(Network network) {
     this.network = network;
-    proofs = new Proofs(new KeyedCommittee(network, 0, null));
+  }
+
+  /** Returns those of a network with the epochs that a store holds. */
+  public static Blocks of(Network network, Store store) {
+    try {
+      return new Blocks(network.with(store.epochs().read()));
+    } catch (InvalidMessageException e) {
+      throw new Damage(String.valueOf(e.getMessage()), e);
+    }
   }
 
   /** Reads a request as a transaction of this network, without checking its signature. */
@@ -89,6 +99,7 @@ public final class Blocks {
               .setEntryCount(execution.entries().size())
               .setEventsRoot(root(Headers.tree(execution.events())))
               .setBatchHash(batch.hash())
+              .setNextEpoch(execution.nextEpoch().map(Epoch::hash).orElse(ByteString.EMPTY))
               .build();
       return new Built(
           store.append(state, header, decision, execution), transactions, execution.entries());
@@ -125,6 +136,19 @@ public final class Blocks {
     checkSignatures(block, sealed);
   }
 
+  /** The same for a peer's block, which must bring no signature that is not a true one. */
+  public void checkFetched(Block block, long height) throws InvalidMessageException {
+    check(block, height, true);
+    Epoch epoch = network.at(height);
+    List<ReplicaSignature> signatures = block.getHeader().getSignaturesList();
+    ByteString hash = Headers.hash(block.getHeader().getHeader());
+    require(
+        signatures.size() == epoch.quorum()
+            || (signatures.size() <= epoch.size()
+                && signatures.stream().allMatch(each -> Headers.verifies(epoch, hash, each))),
+        "a header has the wrong number of signatures");
+  }
+
   /** The same for a block of an archive, whose results only a replay gives. */
   public void checkArchived(Block block, long height) throws InvalidMessageException {
     checkBatch(block, height);
@@ -142,7 +166,10 @@ public final class Blocks {
   }
 
   private void checkSignatures(Block block, boolean sealed) throws InvalidMessageException {
-    require(proofs.isCertified(block.getDecision()), "its certificate is not a quorum's");
+    Decision decision = block.getDecision();
+    require(
+        new Proofs(KeyedCommittee.at(network, decision.getHeight())).isCertified(decision),
+        "its certificate is not a quorum's");
     if (sealed) {
       Headers.check(network, block.getHeader());
     }

@@ -150,9 +150,10 @@ public final class ChainAudit {
     try (DataFolder folder = DataFolder.inspect(dataDir);
         Store store = read(folder)) {
       replay.requireUpTo(store.oldest() - 1, dataDir.toString());
+      Blocks stored = Blocks.of(network, store);
       for (long next = store.oldest(); next <= store.height(); next++) {
         height = next;
-        replay.take(blocks.checkStored(store, height), true);
+        replay.take(stored.checkStored(store, height), true);
       }
       height = store.height();
       Blocks.require(
@@ -174,9 +175,10 @@ public final class ChainAudit {
     try (DataFolder folder = DataFolder.inspect(dataDir);
         Store store = read(folder)) {
       long transactions = 0;
+      Blocks stored = Blocks.of(network, store);
       for (long next = store.oldest(); next <= store.height(); next++) {
         height = next;
-        transactions += blocks.checkStored(store, height).getHeader().getHeader().getEntryCount();
+        transactions += stored.checkStored(store, height).getHeader().getHeader().getEntryCount();
       }
       height = store.height();
       try (StateSnapshot state = store.states().newest()) {

@@ -2,9 +2,11 @@ package eve.replica.chain;
 
 import com.google.protobuf.ByteString;
 import eve.crypto.SigningKey;
+import eve.ledger.Epoch;
 import eve.ledger.Headers;
 import eve.ledger.Network;
 import eve.replica.load.Bounds;
+import eve.replica.ordering.Neighbours;
 import eve.replica.ordering.Peers;
 import eve.replica.store.Damage;
 import eve.replica.store.Store;
@@ -36,6 +38,13 @@ public final class Notary {
   private static final int WINDOW = 2 * Bounds.FETCH_BLOCKS;
   private static final int TICKS_BETWEEN_FETCHES = 4;
 
+  /**
+   * So long a header waits for the signature of a founder that is at most so many blocks behind.
+   */
+  private static final int FOUNDERS_TICKS = 10;
+
+  private static final int FOUNDERS_LAG = 4;
+
   /** The header that is next to be sealed, and the peers that have another, with its hash. */
   private record Tally(
       Header header,
@@ -48,21 +57,28 @@ public final class Notary {
   private final SigningKey key;
   private final Store store;
   private final Peers peers;
+  private final List<Integer> neighbours;
   private final LongConsumer onSealed;
 
   /** Endorsements not looked at yet, by height and then by sender. */
   private final Map<Long, SortedMap<Integer, Endorsement>> inbox = new HashMap<>();
 
   private final BitSet servedThisTick = new BitSet();
+
+  /** The height of each peer's latest endorsement. */
+  private final Map<Integer, Long> endorsed = new HashMap<>();
+
   private @Nullable Tally tally;
+  private int ticksOpen;
   private long heightAtLastTick;
   private long fetchedUpTo;
   private int ticksSinceFetch;
 
   public Notary(
-      Network network, int self, SigningKey key, Store store, Peers peers, LongConsumer onSealed) {
-    this.network = network;
-    this.self = self;
+      Neighbours neighbours, SigningKey key, Store store, Peers peers, LongConsumer onSealed) {
+    this.network = neighbours.network();
+    this.self = neighbours.self().id();
+    this.neighbours = neighbours.ids();
     this.key = key;
     this.store = store;
     this.peers = peers;
@@ -85,17 +101,25 @@ public final class Notary {
         .addAllSignatures(
             stored.getSignaturesCount() > 0
                 ? stored.getSignaturesList()
-                : List.of(Headers.sign(self, key, hash)))
+                : signs(stored.getHeader().getHeight())
+                    ? List.of(Headers.sign(self, key, hash))
+                    : List.of())
         .build();
+  }
+
+  private boolean signs(long height) {
+    return network.at(height).voter(self).isPresent();
   }
 
   public void receive(int peer, Endorsements message) {
     for (Endorsement endorsement : message.getEndorsementsList()) {
       long height = endorsement.getHeight();
+      endorsed.put(peer, height);
+      int size = network.at(height).size();
       if (height > store.sealedHeight()
           && height <= store.sealedHeight() + WINDOW
-          && endorsement.getSignaturesCount() <= network.size()
-          && endorsement.getSerializedSize() <= 128 * (network.size() + 1)) {
+          && endorsement.getSignaturesCount() <= size
+          && endorsement.getSerializedSize() <= 128 * (size + 1)) {
         inbox.computeIfAbsent(height, unused -> new TreeMap<>()).put(peer, endorsement);
       }
     }
@@ -114,7 +138,7 @@ public final class Notary {
             "replicas %s have another header for block %d"
                 .formatted(next.dissenters().keySet(), height));
       }
-      if (next.signatures().size() < network.quorum()) {
+      if (next.signatures().size() < network.at(height).quorum() || awaitsFounders(next)) {
         return;
       }
       store.seal(
@@ -123,8 +147,38 @@ public final class Notary {
               .addAllSignatures(next.signatures().values())
               .build());
       tally = null;
+      ticksOpen = 0;
       onSealed.accept(height);
     }
+  }
+
+  /**
+   * The first release's SDK counts only the signatures of genesis's replicas. Returns how many more
+   * of those it would need.
+   */
+  private long foundersLacking(Tally next) {
+    Epoch founders = network.epochs().get(0);
+    return founders.quorum() - next.signatures().headMap(founders.size()).size();
+  }
+
+  private boolean isFounder(int replica) {
+    return replica < network.epochs().get(0).size();
+  }
+
+  private boolean awaitsFounders(Tally next) {
+    long height = next.header().getHeight();
+    long lacking = foundersLacking(next);
+    return lacking > 0
+        && ticksOpen < FOUNDERS_TICKS
+        && lacking
+            <= network.at(height).replicas().stream()
+                .map(Network.Node::id)
+                .filter(id -> isFounder(id) && !next.signatures().containsKey(id))
+                .filter(
+                    id ->
+                        peers.isConnected(id)
+                            && Math.abs(endorsed.getOrDefault(id, 0L) - height) <= FOUNDERS_LAG)
+                .count();
   }
 
   /** Even where no fault is tolerated, one peer's word against this replica's proves nothing. */
@@ -156,22 +210,29 @@ public final class Notary {
     Header header = height == store.height() ? store.head() : store.header(height).getHeader();
     Tally opened = new Tally(header, Headers.hash(header), new TreeMap<>(), new TreeMap<>());
     Endorsement own = inbox.getOrDefault(height, new TreeMap<>()).get(self);
-    opened
-        .signatures()
-        .put(self, own != null ? own.getSignatures(0) : Headers.sign(self, key, opened.hash()));
+    if (signs(height)) {
+      opened
+          .signatures()
+          .put(self, own != null ? own.getSignatures(0) : Headers.sign(self, key, opened.hash()));
+    }
     return opened;
   }
 
   private void count(Tally next, int peer, Endorsement endorsement) {
     if (!endorsement.getHeaderHash().equals(next.hash())) {
-      next.dissenters().put(peer, endorsement.getHeaderHash());
+      if (network.epoch().voter(peer).isPresent()) {
+        next.dissenters().put(peer, endorsement.getHeaderHash());
+      }
       return;
     }
     next.dissenters().remove(peer);
+    Epoch epoch = network.at(next.header().getHeight());
     for (ReplicaSignature signature : endorsement.getSignaturesList()) {
-      if (next.signatures().size() < network.quorum()
-          && !next.signatures().containsKey(signature.getReplica())) {
-        if (!Headers.verifies(network, next.hash(), signature)) {
+      boolean wanted =
+          next.signatures().size() < epoch.quorum()
+              || (isFounder(signature.getReplica()) && foundersLacking(next) > 0);
+      if (wanted && !next.signatures().containsKey(signature.getReplica())) {
+        if (!Headers.verifies(epoch, next.hash(), signature)) {
           return;
         }
         next.signatures().put(signature.getReplica(), signature);
@@ -201,6 +262,7 @@ public final class Notary {
   /** Asks for the signatures that were missed while this replica was away or behind. */
   public void tick() {
     servedThisTick.clear();
+    ticksOpen = tally == null ? 0 : Math.min(ticksOpen + 1, FOUNDERS_TICKS);
     advance();
     long sealed = store.sealedHeight();
     ticksSinceFetch = Math.min(ticksSinceFetch + 1, TICKS_BETWEEN_FETCHES);
@@ -214,10 +276,6 @@ public final class Notary {
   }
 
   private void broadcast(PeerMessage message) {
-    for (int peer = 0; peer < network.size(); peer++) {
-      if (peer != self) {
-        peers.send(peer, message);
-      }
-    }
+    neighbours.forEach(peer -> peers.send(peer, message));
   }
 }

@@ -7,12 +7,16 @@ import eve.replica.archive.ArchiveFile;
 import eve.replica.archive.ArchiveFolder;
 import eve.replica.ordering.Batch;
 import eve.replica.store.DataFolder;
+import eve.replica.store.StateSnapshot;
 import eve.replica.store.Store;
+import eve.wire.EpochProof;
 import eve.wire.Header;
+import eve.wire.SignedHeader;
 import eve.wire.peer.Block;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.function.LongConsumer;
 
 /** A chain that is executed again from genesis, into a store in a temporary folder. */
@@ -33,10 +37,12 @@ public final class Replay implements AutoCloseable {
   }
 
   private final Application application;
-  private final Blocks blocks;
+
   private final LongConsumer progress;
   private final Path folder;
   private final Store store;
+  private Network network;
+  private Blocks blocks;
   private Header good;
   private long transactions;
 
@@ -45,6 +51,7 @@ public final class Replay implements AutoCloseable {
       throws IOException {
     this.application = application;
     this.progress = progress;
+    this.network = network;
     blocks = new Blocks(network);
     folder = Files.createTempDirectory("eve-replay");
     try {
@@ -140,10 +147,27 @@ public final class Replay implements AutoCloseable {
     Blocks.require(header.equals(given), "its header is not what the contracts give");
     if (block.getHeader().getSignaturesCount() > 0) {
       store.seal(block.getHeader());
+      if (!header.getNextEpoch().isEmpty()) {
+        enterNextEpoch(block.getHeader());
+      }
     }
     good = header;
     transactions += header.getEntryCount();
     progress.accept(header.getHeight());
+  }
+
+  private void enterNextEpoch(SignedHeader last) throws InvalidMessageException {
+    try (StateSnapshot state = store.states().newest()) {
+      network =
+          network.with(
+              List.of(
+                  EpochProof.newBuilder()
+                      .setRoster(application.roster(state).orElseThrow())
+                      .setLast(last)
+                      .build()));
+    }
+    blocks = new Blocks(network);
+    store.epochs().keep(network.proofs());
   }
 
   @Override

@@ -22,6 +22,8 @@ import eve.replica.net.Listener;
 import eve.replica.store.StateSnapshot;
 import eve.replica.store.Store;
 import eve.wire.Code;
+import eve.wire.EpochProof;
+import eve.wire.EpochProofs;
 import eve.wire.Rejection;
 import eve.wire.Reply;
 import eve.wire.Request;
@@ -191,12 +193,21 @@ public final class Gateway implements AutoCloseable {
     Frames.closeAfter(channel, FAREWELL_MILLIS);
   }
 
-  private boolean isVouchedFor(Certificate certificate) {
-    if (parts.network().vouchesFor(certificate)) {
-      return true;
+  private EpochProofs epochsAfter(int known) {
+    List<EpochProof> all = parts.network().proofs();
+    EpochProofs.Builder page = EpochProofs.newBuilder();
+    long bytes = 0;
+    for (int next = known; next >= 0 && next < all.size() && bytes < Limits.PAGE_BYTES; next++) {
+      page.addEpochs(all.get(next));
+      bytes += all.get(next).getSerializedSize();
     }
+    return page.build();
+  }
+
+  private boolean isVouchedFor(Certificate certificate) {
+
     try (StateSnapshot state = parts.store().states().newest()) {
-      return parts.application().vouchesFor(certificate, state);
+      return parts.application().admits(parts.network(), certificate, state);
     }
   }
 
@@ -269,6 +280,10 @@ public final class Gateway implements AutoCloseable {
         client.reject(id, Rejection.Reason.BUSY, "too many requests each second");
         return;
       }
+      if (parts.backend().isRemoved() && !request.hasStatus() && !request.hasEpochsAfter()) {
+        client.reject(id, Rejection.Reason.UNAVAILABLE, Backend.REMOVED);
+        return;
+      }
       switch (request.getKindCase()) {
         case SUBMIT -> submissions.admit(client, id, request.getSubmit()).ifPresent(chunk::add);
         case QUERY -> readers.ask(Question.Kind.QUERY, client, id, request.getQuery());
@@ -277,6 +292,8 @@ public final class Gateway implements AutoCloseable {
         case SUBSCRIBE -> readers.subscribe(client, id, request.getSubscribe());
         case CANCEL -> readers.cancel(client, id);
         case STATUS -> client.send(id, Reply.newBuilder().setStatus(parts.backend().status()));
+        case EPOCHS_AFTER ->
+            client.send(id, Reply.newBuilder().setEpochs(epochsAfter(request.getEpochsAfter())));
         case KIND_NOT_SET ->
             client.reject(id, Rejection.Reason.INVALID, "this replica knows no such request");
       }

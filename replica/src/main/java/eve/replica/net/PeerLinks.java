@@ -2,8 +2,8 @@ package eve.replica.net;
 
 import eve.crypto.Identity;
 import eve.crypto.Tls;
-import eve.ledger.Network;
 import eve.replica.load.Bounds;
+import eve.replica.ordering.Neighbours;
 import eve.replica.ordering.Peers;
 import eve.wire.peer.PeerMessage;
 import io.netty.bootstrap.Bootstrap;
@@ -19,11 +19,12 @@ import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.util.ArrayDeque;
 import java.util.Deque;
-import java.util.List;
+import java.util.Map;
+import java.util.Optional;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.function.IntFunction;
-import java.util.stream.IntStream;
+import java.util.stream.Collectors;
 import javax.net.ssl.SSLEngine;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -65,11 +66,10 @@ public final class PeerLinks implements Peers, AutoCloseable {
     }
   }
 
-  private final Network network;
-  private final int self;
+  private final Neighbours neighbours;
   private final Tls tls;
   private final IntFunction<InetSocketAddress> addresses;
-  private final List<Link> links;
+  private final Map<Integer, Link> links;
   private final EventLoopGroup loop = Listener.newLoop("peers");
 
   /** Looks up host names, which can take seconds. */
@@ -77,22 +77,21 @@ public final class PeerLinks implements Peers, AutoCloseable {
       Executors.newCachedThreadPool(new DefaultThreadFactory("peer-names", true));
 
   public PeerLinks(
-      Network network, int self, Identity identity, IntFunction<InetSocketAddress> addresses) {
-    this.network = network;
-    this.self = self;
+      Neighbours neighbours, Identity identity, IntFunction<InetSocketAddress> addresses) {
+    this.neighbours = neighbours;
     this.addresses = addresses;
-    tls = new Tls(identity, certificate -> network.replicaOf(certificate).orElse(self) != self);
-    links = IntStream.range(0, network.size()).mapToObj(Link::new).toList();
+    tls = new Tls(identity, certificate -> neighbours.idOf(certificate).isPresent());
+    links = neighbours.ids().stream().collect(Collectors.toUnmodifiableMap(id -> id, Link::new));
   }
 
   public void start(Inbox inbox) throws IOException {
     Listener.bind(
         loop,
-        addresses.apply(self),
+        addresses.apply(neighbours.self().id()),
         tls,
         (channel, certificate) ->
-            hear(links.get(network.replicaOf(certificate).orElseThrow()), channel, inbox));
-    Frames.repeat(loop, CHECK_MILLIS, () -> links.forEach(link -> check(link, inbox)));
+            hear(neighbours.idOf(certificate).map(links::get).orElseThrow(), channel, inbox));
+    Frames.repeat(loop, CHECK_MILLIS, () -> links.values().forEach(link -> check(link, inbox)));
   }
 
   private void hear(Link link, Channel channel, Inbox inbox) {
@@ -114,10 +113,8 @@ public final class PeerLinks implements Peers, AutoCloseable {
     Channel outbound = link.outbound;
     if (outbound != null && ++link.silentChecks > SILENT_CHECKS) {
       Frames.close(outbound);
-    } else if (outbound == null
-        && link.peer != self
-        && !link.dialling
-        && --link.checksUntilDial < 0) {
+    } else if (outbound == null && !link.dialling && --link.checksUntilDial < 0) {
+
       link.dialling = true;
       link.checksUntilDial = Math.min(link.failures++ / 5, MAX_REDIAL_CHECKS);
       resolver.execute(() -> dial(link, addresses.apply(link.peer), inbox));
@@ -128,7 +125,7 @@ public final class PeerLinks implements Peers, AutoCloseable {
     if (loop.isShuttingDown()) {
       return;
     }
-    int queueBytes = Bounds.bytesForOnePeer(network.size());
+    int queueBytes = Bounds.bytesForOnePeer(links.size() + 1);
     ChannelFuture connecting =
         new Bootstrap()
             .group(loop)
@@ -154,7 +151,7 @@ public final class PeerLinks implements Peers, AutoCloseable {
               engine,
               succeeded -> {
                 link.dialling = false;
-                if (succeeded && network.replicaOf(Tls.peer(engine)).orElse(self) == link.peer) {
+                if (succeeded && neighbours.idOf(Tls.peer(engine)).equals(Optional.of(link.peer))) {
                   opened(link, channel, inbox);
                 } else {
                   Frames.close(channel);
@@ -181,7 +178,7 @@ public final class PeerLinks implements Peers, AutoCloseable {
 
   @Override
   public void send(int peer, PeerMessage message) {
-    Channel channel = links.get(peer).outbound;
+    Channel channel = outbound(peer);
     if (channel != null && channel.isWritable()) {
       Frames.write(channel, message);
     }
@@ -189,7 +186,12 @@ public final class PeerLinks implements Peers, AutoCloseable {
 
   @Override
   public boolean isConnected(int peer) {
-    return links.get(peer).outbound != null;
+    return outbound(peer) != null;
+  }
+
+  private @Nullable Channel outbound(int peer) {
+    Link link = links.get(peer);
+    return link == null ? null : link.outbound;
   }
 
   @Override

@@ -149,8 +149,12 @@ final class Attendance {
         || (ports.peers().isConnected(replica) && silentMillis(replica, nowMillis) < timeoutMillis);
   }
 
-  private static Optional<Abstention> because(int replica, Cause cause, String reason) {
+  private Optional<Abstention> because(int replica, Cause cause, String reason) {
     return Optional.of(
-        Abstention.newBuilder().setReplica(replica).setCause(cause).setReason(reason).build());
+        Abstention.newBuilder()
+            .setReplica(ports.committee().idOf(replica))
+            .setCause(cause)
+            .setReason(reason)
+            .build());
   }
 }

@@ -8,8 +8,10 @@ import eve.wire.peer.PeerMessage;
 import eve.wire.peer.Position;
 import java.util.Arrays;
 import java.util.BitSet;
+import java.util.List;
 import java.util.Optional;
 import java.util.function.BiConsumer;
+import java.util.function.LongFunction;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -23,8 +25,9 @@ final class CatchUp {
   private static final long ANSWER_MILLIS = 1000;
 
   private final Ports ports;
-  private final Proofs proofs;
-  private final DurableOutbox outbox;
+  private final LongFunction<Committee> committeeAt;
+  private final BiConsumer<Integer, PeerMessage.Builder> outbox;
+  private final List<Integer> ids;
   private final Position[] positions;
   private final Turns turns;
 
@@ -38,14 +41,24 @@ final class CatchUp {
 
   private long levelMillis;
 
-  CatchUp(Ports ports, DurableOutbox outbox) {
+  /**
+   * The peers are numbered as the ports have them: the committee's seats, and then any others.
+   *
+   * @param committeeAt gives the committee that decides a block
+   */
+  CatchUp(
+      Ports ports,
+      List<Integer> ids,
+      LongFunction<Committee> committeeAt,
+      BiConsumer<Integer, PeerMessage.Builder> outbox) {
     this.ports = ports;
     this.outbox = outbox;
-    proofs = new Proofs(ports.committee());
-    int replicas = ports.committee().size();
+    this.ids = ids;
+    this.committeeAt = committeeAt;
+    int replicas = ids.size();
     positions = new Position[replicas];
     Arrays.fill(positions, Position.getDefaultInstance());
-    turns = new Turns(replicas, ports.committee().self());
+    turns = new Turns(replicas, Math.max(0, ports.committee().self()));
     requested = new long[replicas];
   }
 
@@ -55,7 +68,12 @@ final class CatchUp {
 
   /** Returns a height that some correct peer has reached. */
   long vouchedHeight() {
-    long[] heights = Arrays.stream(positions).mapToLong(Position::getHeight).sorted().toArray();
+    long[] heights =
+        Arrays.stream(positions)
+            .limit(ports.committee().size())
+            .mapToLong(Position::getHeight)
+            .sorted()
+            .toArray();
     return heights[heights.length - 1 - ports.committee().faults()];
   }
 
@@ -69,16 +87,20 @@ final class CatchUp {
     int blocks = 0;
     long bytes = 0;
     for (Decision decision : answer.getDecisionsList()) {
-      if (decision.getHeight() < ports.openHeight()) {
+      if (decision.getHeight() < ports.openHeight() || ports.chain().hasEnded()) {
         continue;
       }
       Optional<Batch> batch =
-          decision.getHeight() == ports.openHeight() && proofs.isCertified(decision)
+          decision.getHeight() == ports.openHeight()
+                  && new Proofs(committeeAt.apply(decision.getHeight())).isCertified(decision)
               ? Batch.parse(decision.getBatch())
               : Optional.empty();
       if (batch.isEmpty()) {
         if (turns.isOf(peer)) {
-          LOG.warn("replica {} served a bad block {}; asking another", peer, decision.getHeight());
+          LOG.warn(
+              "replica {} served a bad block {}; asking another",
+              ids.get(peer),
+              decision.getHeight());
           turns.end(nowMillis, false);
         }
         return;
@@ -104,11 +126,16 @@ final class CatchUp {
     levelMillis = nowMillis;
   }
 
-  void tick(long nowMillis) {
+  /** Answers those that asked twice within a tick. */
+  void serveWaiting() {
     servedThisTick.clear();
     for (int peer = 0; peer < requested.length; peer++) {
       serve(peer);
     }
+  }
+
+  void tick(long nowMillis) {
+    serveWaiting();
     if (turns.isRunning() && turns.takenMillis(nowMillis) >= ANSWER_MILLIS) {
       turns.end(nowMillis, false);
     }
@@ -121,7 +148,9 @@ final class CatchUp {
   }
 
   private boolean hasNext(Position position) {
-    return position.getHeight() >= ports.openHeight() && position.getOldest() <= ports.openHeight();
+    return position.getHeight() >= ports.openHeight()
+        && position.getOldest() <= ports.openHeight()
+        && !ports.chain().hasEnded();
   }
 
   private void fetch(long nowMillis) {
@@ -130,7 +159,8 @@ final class CatchUp {
         .begin(nowMillis, peer -> hasNext(positions[peer]) && ports.peers().isConnected(peer))
         .ifPresent(
             peer ->
-                outbox.send(peer, PeerMessage.newBuilder().setFetchDecisions(ports.openHeight())));
+                outbox.accept(
+                    peer, PeerMessage.newBuilder().setFetchDecisions(ports.openHeight())));
   }
 
   /** Answers a peer at most once a tick, so that asking cannot keep this replica busy. */
@@ -152,6 +182,6 @@ final class CatchUp {
     }
     requested[peer] = 0;
     servedThisTick.set(peer);
-    outbox.send(peer, PeerMessage.newBuilder().setDecisions(answer));
+    outbox.accept(peer, PeerMessage.newBuilder().setDecisions(answer));
   }
 }

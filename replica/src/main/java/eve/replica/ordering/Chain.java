@@ -25,6 +25,11 @@ public interface Chain {
   /** Returns the height from which all blocks are held. */
   long oldest();
 
+  /** Tells whether the last block ends an epoch, and the next one is not known yet. */
+  default boolean hasEnded() {
+    return false;
+  }
+
   /** Executes the next block, and returns once it is durable. */
   void append(Decision decision, Batch batch);
 

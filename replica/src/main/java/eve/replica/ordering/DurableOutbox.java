@@ -38,10 +38,24 @@ final class DurableOutbox {
     VoteLog.Contents contents = log.read();
     record = contents.record().toBuilder();
     attachments = new HashMap<>(contents.attachments());
+    if (record.getEpoch() < committee.epoch()) {
+      enter(committee);
+    }
     try {
       sync = Sync.parseFrom(attachments.getOrDefault(record.getSyncHash(), ByteString.EMPTY));
     } catch (InvalidProtocolBufferException e) {
       throw new StorageFault("the vote log holds a SYNC that cannot be read", e);
+    }
+  }
+
+  /** Nothing that it has said in an earlier epoch binds it at this one's heights. */
+  private void enter(Committee committee) {
+    record.setEpoch(committee.epoch()).clearRegency().clearWanted().clearSyncHash().clearBallots();
+    attachments.clear();
+    changed = true;
+    // This very log was in use before the replica had a vote, so it has missed none.
+    if (!committee.pledge().isEmpty() && committee.pledge().equals(record.getPledge())) {
+      noteClearFrom(committee.firstHeight());
     }
   }
 

@@ -3,27 +3,46 @@ package eve.replica.ordering;
 import static java.util.Objects.requireNonNull;
 
 import com.google.protobuf.ByteString;
+import eve.crypto.Hashes;
 import eve.crypto.SigningKey;
+import eve.ledger.Epoch;
 import eve.ledger.Network;
 import org.jspecify.annotations.Nullable;
 
-/** A network's replicas with their Ed25519 keys. Without a key of its own it can only check. */
+/** An epoch's replicas with their Ed25519 keys. Without a key of its own it can only check. */
 public final class KeyedCommittee implements Committee {
   private static final String PURPOSE = "eve ordering";
 
-  private final Network network;
+  private final ByteString domain;
+  private final Epoch epoch;
   private final int self;
   private final @Nullable SigningKey key;
 
-  public KeyedCommittee(Network network, int self, @Nullable SigningKey key) {
-    this.network = network;
+  /** Makes that of the newest epoch, for the replica with an id. */
+  public KeyedCommittee(Network network, int id, SigningKey key) {
+    this(network, network.epoch(), network.epoch().seatOf(id).orElse(-1), key);
+  }
+
+  private KeyedCommittee(Network network, Epoch epoch, int self, @Nullable SigningKey key) {
+    this.epoch = epoch;
     this.self = self;
     this.key = key;
+    domain =
+        epoch.number() == 0
+            ? network.id()
+            : ByteString.copyFrom(
+                Hashes.tagged(
+                    "eve epoch", network.id().concat(Epoch.hash(epoch.roster())).toByteArray()));
+  }
+
+  /** Returns the committee that decides a block. */
+  public static Committee at(Network network, long height) {
+    return new KeyedCommittee(network, network.at(height), -1, null);
   }
 
   @Override
   public ByteString network() {
-    return network.id();
+    return domain;
   }
 
   @Override
@@ -33,7 +52,27 @@ public final class KeyedCommittee implements Committee {
 
   @Override
   public int size() {
-    return network.size();
+    return epoch.size();
+  }
+
+  @Override
+  public int epoch() {
+    return epoch.number();
+  }
+
+  @Override
+  public long firstHeight() {
+    return epoch.firstHeight();
+  }
+
+  @Override
+  public int idOf(int seat) {
+    return epoch.replicas().get(seat).id();
+  }
+
+  @Override
+  public ByteString pledge() {
+    return epoch.roster().getReplicas(self).getPledge();
   }
 
   @Override
@@ -43,6 +82,10 @@ public final class KeyedCommittee implements Committee {
 
   @Override
   public boolean verifies(int replica, byte[] statement, ByteString signature) {
-    return network.replica(replica).key().verifies(PURPOSE, statement, signature.toByteArray());
+    return epoch
+        .replicas()
+        .get(replica)
+        .key()
+        .verifies(PURPOSE, statement, signature.toByteArray());
   }
 }

@@ -45,7 +45,7 @@ final class LostVotes {
             .filter(peer -> peer.getHeight() == 0 && peer.getVoted() <= 1)
             .filter(peer -> peer.getMemory() == Memory.KEPT || peer.getMemory() == Memory.BLANK)
             .count();
-    return own == Memory.BLANK && alike + 1 >= committee.quorum();
+    return own == Memory.BLANK && committee.epoch() == 0 && alike + 1 >= committee.quorum();
   }
 
   /**
@@ -60,9 +60,10 @@ final class LostVotes {
             .mapToLong(peer -> Math.max(peer.getVoted() - 1, peer.getHeight()))
             .sorted()
             .toArray();
+    // Other replicas decided the block before an epoch's first, so the witnesses need not have it.
     return reaches.length < enough
         ? Long.MAX_VALUE
-        : Math.min(reaches[enough - 1], Long.MAX_VALUE - 2) + 2;
+        : Math.max(committee.firstHeight(), Math.min(reaches[enough - 1], Long.MAX_VALUE - 2) + 2);
   }
 
   /**
@@ -102,7 +103,7 @@ final class LostVotes {
   private List<Integer> unheard() {
     return Arrays.stream(committee.others())
         .filter(peer -> !firstHeard.containsKey(peer) || !ports.peers().isConnected(peer))
-        .boxed()
+        .mapToObj(committee::idOf)
         .toList();
   }
 

@@ -16,23 +16,25 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * One replica's part in agreeing on blocks. It belongs to one thread, which gives it events and
- * then calls {@link #step}. After anything is thrown it must not be used again.
+ * One replica's part in agreeing on one epoch's blocks. It knows its peers by their seats. It
+ * belongs to one thread, which gives it events and then calls {@link #step}. After anything is
+ * thrown it must not be used again.
  */
 public final class Ordering {
   /** How often {@link #tick} is to be called. */
   public static final long TICK_MILLIS = 50;
 
   private static final Logger LOG = LoggerFactory.getLogger(Ordering.class);
-  private static final long HEARTBEAT_MILLIS = 200;
+  static final long HEARTBEAT_MILLIS = 200;
 
   /**
-   * How ordering is doing.
+   * How ordering is doing. It names replicas by their ids.
    *
    * @param abstentions the replicas that cannot be counted on to vote, as of the last tick
    * @param blocksBehind how far a correct peer is known to be ahead
@@ -87,7 +89,12 @@ public final class Ordering {
     core = Core.create(committee.self(), committee.size(), remedies);
     voting = new Voting(ports, outbox, pool, core, remedies.contains(Remedy.SEPARATE_REGENCIES));
     succession = new Succession(ports, outbox, pool, core, voting);
-    catchUp = new CatchUp(ports, outbox);
+    catchUp =
+        new CatchUp(
+            ports,
+            IntStream.range(0, committee.size()).mapToObj(committee::idOf).toList(),
+            height -> committee,
+            outbox::send);
     leaderTimeout = new LeaderTimeout(timeoutMillis);
     attendance = new Attendance(ports, timeoutMillis);
     lostVotes = new LostVotes(ports);
@@ -136,7 +143,7 @@ public final class Ordering {
   public void receive(int peer, PeerMessage message) {
     attendance.heard(peer, nowMillis);
     switch (message.getKindCase()) {
-      case POSITION -> receive(peer, message.getPosition());
+      case POSITION -> receive(peer, ofThisEpoch(message.getPosition()));
       case PROPOSAL -> voting.receive(peer, message.getProposal(), message);
       case WRITE -> {
         attendance.voted(peer, message.getWrite().getHeight());
@@ -151,6 +158,13 @@ public final class Ordering {
       case DECISIONS -> catchUp.receive(peer, message.getDecisions(), nowMillis, this::commit);
       default -> {}
     }
+  }
+
+  /** Another epoch's regencies are not these. */
+  private Position ofThisEpoch(Position position) {
+    return position.getEpoch() == committee.epoch()
+        ? position
+        : position.toBuilder().clearRegency().clearWanted().clearSynced().build();
   }
 
   private void receive(int peer, Position position) {
@@ -253,7 +267,8 @@ public final class Ordering {
             judges ? nowMillis - owedSince.orElse(nowMillis) : 0);
     Optional<String> complaint = leaderTimeout.tick(signs);
     if (complaint.isPresent() && core.wanted() == core.regency() && committee.size() > 1) {
-      LOG.warn("asking to replace the leader, replica {}: {}", leader, complaint.get());
+      LOG.warn(
+          "asking to replace the leader, replica {}: {}", committee.idOf(leader), complaint.get());
       suspectLeader();
     }
   }
@@ -264,11 +279,15 @@ public final class Ordering {
 
   /** A store that was replaced by an older one must first regain the height of the last vote. */
   private boolean mayVote() {
-    return outbox.memory() == Memory.KEPT && ports.openHeight() >= outbox.votedHeight();
+    return outbox.memory() == Memory.KEPT
+        && ports.openHeight() >= outbox.votedHeight()
+        && !ports.chain().hasEnded();
   }
 
   private void resumeVoting() {
-    if (outbox.memory() != Memory.KEPT && lostVotes.areBehindUs(outbox.memory(), core.regency())) {
+    if (outbox.memory() != Memory.KEPT
+        && !ports.chain().hasEnded()
+        && lostVotes.areBehindUs(outbox.memory(), core.regency())) {
       if (ports.chain().height() > 0) {
         LOG.info(
             "it cannot have voted on block {} before, and votes from there on", ports.openHeight());
@@ -327,7 +346,7 @@ public final class Ordering {
     return PeerMessage.newBuilder().setPosition(position());
   }
 
-  private Position position() {
+  Position position() {
     boolean onlyMay =
         outbox.votedHeight() == ports.openHeight() && outbox.ballots(ports.openHeight()).isEmpty();
     return Position.newBuilder()
@@ -339,6 +358,7 @@ public final class Ordering {
         .setClockMillis(ports.clock().millis())
         .setVoted(outbox.votedHeight() - (onlyMay ? 1 : 0))
         .setMemory(outbox.memory())
+        .setEpoch(committee.epoch())
         .build();
   }
 
@@ -346,7 +366,8 @@ public final class Ordering {
     return attendance.abstentions(position(), nowMillis).stream()
         .map(
             each ->
-                each.getReplica() == committee.self() && outbox.memory() != Memory.KEPT
+                each.getReplica() == committee.idOf(committee.self())
+                        && outbox.memory() != Memory.KEPT
                     ? each.toBuilder().setReason(lostVotes.reason(outbox.memory())).build()
                     : each)
         .toList();
@@ -355,7 +376,7 @@ public final class Ordering {
   public Health health() {
     return new Health(
         core.regency(),
-        committee.leaderOf(core.regency()),
+        committee.idOf(committee.leaderOf(core.regency())),
         abstentions,
         Math.max(0, catchUp.vouchedHeight() - ports.chain().height()),
         leaderTimeout.blocklessMillis());

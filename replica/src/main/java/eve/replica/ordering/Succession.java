@@ -196,7 +196,7 @@ final class Succession {
     }
     LOG.info(
         "replica {} leads from block {}, in regency {}",
-        committee.leaderOf(sync.getRegency()),
+        committee.idOf(committee.leaderOf(sync.getRegency())),
         sync.getHeight(),
         sync.getRegency());
   }

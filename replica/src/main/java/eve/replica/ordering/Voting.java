@@ -151,7 +151,7 @@ final class Voting {
   private void refuse(String reason) {
     LOG.warn(
         "refused replica {}'s proposal for block {}: {}",
-        committee.leaderOf(round.regency),
+        committee.idOf(committee.leaderOf(round.regency)),
         round.height,
         reason);
   }

@@ -27,6 +27,9 @@ final class Keys {
   /** A contract's key, to the value with which it was closed. */
   static final byte HISTORY = 'y';
 
+  /** The number of an epoch, to its proof. */
+  static final byte EPOCH = 'p';
+
   static final byte HEADER = 'h';
   static final byte DECISION = 'd';
   static final byte ENTRIES = 'r';

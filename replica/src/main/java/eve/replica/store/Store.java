@@ -190,6 +190,10 @@ public final class Store implements AutoCloseable {
     database.checkpoint(target);
   }
 
+  public StoredEpochs epochs() {
+    return new StoredEpochs(database);
+  }
+
   public RecentStates states() {
     return states;
   }

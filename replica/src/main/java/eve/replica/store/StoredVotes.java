@@ -1,6 +1,7 @@
 package eve.replica.store;
 
 import com.google.protobuf.ByteString;
+import eve.crypto.Entropy;
 import eve.crypto.Hashes;
 import eve.replica.ordering.VoteLog;
 import eve.wire.peer.Ballot;
@@ -20,6 +21,7 @@ import java.util.stream.Stream;
 public final class StoredVotes implements VoteLog, AutoCloseable {
   private static final byte[] RECORD = {'v'};
   private static final byte ATTACHMENT = 'a';
+  private static final int PLEDGE_BYTES = 16;
 
   private final Database database;
   private Contents contents;
@@ -95,9 +97,11 @@ public final class StoredVotes implements VoteLog, AutoCloseable {
   }
 
   private void remember(Memory memory) {
-    write(
-        new Contents(
-            contents.record().toBuilder().setMemory(memory).build(), contents.attachments()));
+    VoteRecord.Builder record = contents.record().toBuilder().setMemory(memory);
+    if (record.getPledge().isEmpty()) {
+      record.setPledge(ByteString.copyFrom(Entropy.bytes(PLEDGE_BYTES)));
+    }
+    write(new Contents(record.build(), contents.attachments()));
   }
 
   @Override

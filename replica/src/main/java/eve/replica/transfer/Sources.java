@@ -21,9 +21,10 @@ final class Sources {
   private long deadlineMillis;
   private int tooSlow;
 
-  Sources(int replicas, int self) {
-    turns = new Turns(replicas, self);
-    peers = Math.max(1, replicas - 1);
+  /** Takes how many ids there are, and how many of those are peers. */
+  Sources(int ids, int peers, int self) {
+    turns = new Turns(ids, self);
+    this.peers = Math.max(1, peers);
   }
 
   /** Tells whether an answer from this peer is awaited. */

@@ -8,6 +8,7 @@ import eve.replica.load.Bounds;
 import eve.replica.ordering.Peers;
 import eve.replica.store.Store;
 import eve.wire.Empty;
+import eve.wire.Header;
 import eve.wire.peer.Block;
 import eve.wire.peer.History;
 import eve.wire.peer.PeerMessage;
@@ -17,9 +18,10 @@ import eve.wire.peer.StatePage;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.Arrays;
+import java.util.Collections;
 import java.util.function.BooleanSupplier;
 import java.util.function.Predicate;
-import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -73,9 +75,10 @@ public final class Transfers implements AutoCloseable {
     this.peers = peers;
     this.staging = staging;
     blocks = new Blocks(network);
-    positions = new Position[network.size()];
+    int ids = Collections.max(network.everyId()) + 1;
+    positions = new Position[ids];
     Arrays.fill(positions, Position.getDefaultInstance());
-    sources = new Sources(network.size(), self);
+    sources = new Sources(ids, network.size() - 1, self);
     donor = new Donor(store, peers);
   }
 
@@ -100,7 +103,8 @@ public final class Transfers implements AutoCloseable {
 
   private void notePeersReach() {
     long[] reaches =
-        IntStream.range(0, positions.length)
+        network.replicas().stream()
+            .mapToInt(Network.Node::id)
             .filter(peers::isConnected)
             .mapToLong(peer -> positions[peer].getOldest())
             .filter(oldest -> oldest > 0)
@@ -108,6 +112,10 @@ public final class Transfers implements AutoCloseable {
     peersLackOlder =
         reaches.length + 1 >= network.quorum()
             && Arrays.stream(reaches).allMatch(oldest -> oldest >= store.oldest());
+  }
+
+  private Stream<Position> ofVoters() {
+    return network.replicas().stream().map(node -> positions[node.id()]);
   }
 
   private boolean lacksNext(Position position) {
@@ -121,7 +129,7 @@ public final class Transfers implements AutoCloseable {
   private void watchForStranding() {
     boolean stranded =
         store.sealedHeight() == sealedAtLastTick
-            && Arrays.stream(positions).filter(this::lacksNext).count() > network.faults();
+            && ofVoters().filter(this::lacksNext).count() > network.faults();
     strandedMillis = stranded ? strandedMillis + TICK_MILLIS : 0;
     sealedAtLastTick = store.sealedHeight();
     if (strandedMillis == STRANDED_MILLIS) {
@@ -184,10 +192,11 @@ public final class Transfers implements AutoCloseable {
       return;
     }
     long height = offer.getHeader().getHeader().getHeight();
-    long[] heights = Arrays.stream(positions).mapToLong(Position::getHeight).sorted().toArray();
+    long[] heights = ofVoters().mapToLong(Position::getHeight).sorted().toArray();
     long vouched = heights[heights.length - 1 - network.faults()];
     if (height <= (isStranded() ? store.sealedHeight() : store.height() + staging.gap())
-        || height < vouched - staging.gap()) {
+        || height < vouched - staging.gap()
+        || height < network.epoch().firstHeight() - 1) {
       throw new InvalidMessageException("its snapshot is an old one");
     }
     download = new Download(network, offer, staging.folder());
@@ -234,17 +243,19 @@ public final class Transfers implements AutoCloseable {
         PeerMessage.newBuilder().setFetchHistory(from));
   }
 
-  /** A header that a quorum has signed is the only one of its height, and names all the rest. */
+  /** Each block is the one that the next names, so the keys of an earlier epoch can forge none. */
   private void receive(int peer, History history) throws InvalidMessageException {
     if (!sources.awaits(peer) || store.oldest() == 1 || download != null) {
       return;
     }
     long height = store.oldest();
     for (Block block : history.getBlocksList()) {
-      if (block.getHeader().getSignaturesCount() != network.quorum()) {
-        throw new InvalidMessageException("a header has the wrong number of signatures");
+      height--;
+      blocks.checkFetched(block, height);
+      if (!isNext(block.getHeader().getHeader())) {
+        throw new InvalidMessageException(
+            "block " + height + " is not the one that the next names");
       }
-      blocks.check(block, --height, true);
       store.addOldBlock(block);
     }
     sources.end(
@@ -255,6 +266,17 @@ public final class Transfers implements AutoCloseable {
     } else if (history.getBlocksCount() > 0) {
       fetchHistory();
     }
+  }
+
+  /** The store has the header after it, unless it is the snapshot's own. */
+  private boolean isNext(Header old) {
+    long height = old.getHeight();
+    return store
+        .heldHeader(height + 1)
+        .map(after -> after.getHeader().getPrevious().equals(blocks.link(old)))
+        .orElseGet(
+            () ->
+                store.heldHeader(height).filter(held -> held.getHeader().equals(old)).isPresent());
   }
 
   private void dropDownload() {

@@ -63,7 +63,12 @@ public final class PeerFuzzer {
           }
         };
     notary =
-        new Notary(network, 0, keys.identities.get(0).signingKey(), store, nowhere, height -> {});
+        new Notary(
+            Neighbours.of(network, 0, 0),
+            keys.identities.get(0).signingKey(),
+            store,
+            nowhere,
+            height -> {});
     Batch batch = Batch.of(1, List.of());
     notary.stored(
         blocks

@@ -8,6 +8,7 @@ import eve.crypto.Role;
 import eve.formats.BadInputException;
 import eve.formats.Ranges;
 import eve.ledger.Network;
+import eve.network.FolderDirectory;
 import eve.network.NetworkFolder;
 import eve.sdk.Connection;
 import eve.sdk.EveClient;
@@ -22,6 +23,7 @@ import java.time.Duration;
 import java.util.Arrays;
 import java.util.HexFormat;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.UnaryOperator;
 import java.util.stream.Collectors;
@@ -73,7 +75,21 @@ public final class IdentityOptions {
   }
 
   public Network network() {
-    return BadInputException.unlessRead(() -> GenesisFile.load(genesis == null ? folder : genesis));
+    return BadInputException.unlessRead(() -> GenesisFile.load(genesisPath()));
+  }
+
+  /** Returns the folder that holds the genesis; none before an organisation has joined. */
+  public Optional<Path> genesisFolder() {
+    try {
+      return Optional.ofNullable(
+          GenesisFile.find(genesisPath()).toAbsolutePath().normalize().getParent());
+    } catch (IOException none) {
+      return Optional.empty();
+    }
+  }
+
+  private Path genesisPath() {
+    return genesis == null ? folder : genesis;
   }
 
   /** Connects, and keeps the receipt of each transaction in the identity's folder. */
@@ -99,7 +115,7 @@ public final class IdentityOptions {
               + identity.certificate().validity().until()
               + ". Check this machine's clock, or ask its admin to run 'eve renew'.");
     }
-    return EveClient.over(way.apply(new Connection(network, identity)), identity)
+    return EveClient.over(way.apply(new Connection(network, identity, genesisPath())), identity)
         .withTimeout(Duration.ofSeconds(timeoutSeconds))
         .withReceipts(this::keep);
   }
@@ -117,7 +133,7 @@ public final class IdentityOptions {
               + ".");
     }
     Network network = network();
-    if (network.hasAuthorityOf(who.aggregator()) && !network.vouchesFor(identity.certificate())) {
+    if (!new FolderDirectory(genesisPath(), identity).belongsTo(network)) {
       throw new BadInputException(
           folder + " holds an identity of another network than this genesis describes.");
     }

@@ -9,6 +9,7 @@ import eve.formats.BadInputException;
 import eve.ledger.Network;
 import eve.network.NetworkFolder;
 import eve.network.consortium.GenesisCopy;
+import eve.sdk.internal.GenesisFile;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.LinkedHashMap;
@@ -68,7 +69,9 @@ public final class AcceptCommand implements Callable<Integer> {
             file
                 + ": the certificate of "
                 + certificate
-                + " is from no authority of this network.");
+                + " is from no authority of this network. If a vote has replaced its authority, ask its admin for "
+                + GenesisFile.EPOCHS
+                + " too, and put that beside the genesis.");
       }
       homes.put(
           home(dir, certificate)

@@ -4,6 +4,7 @@ import eve.cli.console.IdentityOptions;
 import eve.cli.console.Output;
 import eve.crypto.Role;
 import eve.formats.Ranges;
+import eve.network.consortium.FirstRelease;
 import eve.network.consortium.MotionText;
 import eve.sdk.Admin;
 import eve.sdk.EveClient;
@@ -46,6 +47,8 @@ public final class ApproveCommand implements Callable<Integer> {
       if (motion.hasUpgrade()) {
         ProposeCommand.requireSpoken(motion.getUpgrade().getProtocolVersion());
       }
+      FirstRelease.warning(client.network(), open.getResolution().getReplicas())
+          .ifPresent(text -> output.line("Warning: %s", text));
       admin.approve(id).join();
       as.report(output, Ballot.outcome(client, id, MotionText.of(open), output));
     }

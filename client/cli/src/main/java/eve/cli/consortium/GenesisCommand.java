@@ -124,7 +124,7 @@ public final class GenesisCommand {
       json.put("community", rules.getCommunity().getName());
     }
     new Partners(network.genesis())
-        .trust()
+        .trust(network)
         .ifPresent(
             trust -> {
               output.line("Trust: %s", trust);

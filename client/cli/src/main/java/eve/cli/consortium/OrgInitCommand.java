@@ -8,7 +8,6 @@ import eve.crypto.Identity;
 import eve.crypto.Role;
 import eve.crypto.Validity;
 import eve.formats.BadInputException;
-import eve.formats.Ranges;
 import eve.formats.TextFile;
 import eve.genesis.Charter;
 import eve.ledger.Limits;
@@ -16,19 +15,15 @@ import eve.network.Consortium;
 import eve.network.NetworkFolder;
 import eve.network.Partners;
 import eve.network.consortium.PublicFiles;
+import eve.network.consortium.ReplicaAddress;
 import eve.sdk.internal.ProtoJson;
 import eve.wire.PublicFile;
-import eve.wire.ReplicaSpec;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Locale;
-import java.util.Objects;
 import java.util.concurrent.Callable;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -43,9 +38,6 @@ import picocli.CommandLine.Parameters;
     sortOptions = false)
 final class OrgInitCommand implements Callable<Integer> {
   static final String PUBLIC_SUFFIX = ".public.json";
-
-  private static final Pattern ADDRESS =
-      Pattern.compile("(?:\\[([0-9A-Fa-f:.]+)]|([A-Za-z0-9._-]{1,253})):([0-9]{1,5})");
 
   @Parameters(paramLabel = "DIR", description = "A new or empty folder. It will hold secrets.")
   private Path dir = Path.of("");
@@ -73,11 +65,6 @@ final class OrgInitCommand implements Callable<Integer> {
 
   @Mixin private final Output output = new Output();
 
-  /** Where a replica's identity lies until genesis gives it a number. */
-  static Path unnumbered(Path dir, int index) {
-    return dir.resolve("replicas").resolve("new-" + (index + 1));
-  }
-
   @Override
   public Integer call() throws IOException {
     if (Charter.zoneNamed(name) < 0 || Charter.zoneNamed(name) > Limits.MAX_ZONES) {
@@ -92,7 +79,8 @@ final class OrgInitCommand implements Callable<Integer> {
               + " bytes and no control characters.");
     }
     PublicFile.Builder file = PublicFile.newBuilder().setFormatVersion(PublicFiles.FORMAT);
-    replicas.forEach(address -> file.addReplicas(replicaAt(address)));
+    replicas.forEach(
+        address -> file.addReplicas(ReplicaAddress.parse("--replica", address).replica()));
     NetworkFolder folder = new NetworkFolder(dir);
     folder.requireEmpty();
     Authority authority = Consortium.newAuthority(name, shown);
@@ -109,7 +97,7 @@ final class OrgInitCommand implements Callable<Integer> {
                   authority,
                   Role.REPLICA,
                   name + "-replica" + (index + 1),
-                  unnumbered(dir, index)));
+                  folder.newReplica(index)));
     }
     Path handed = dir.resolve(name + PUBLIC_SUFFIX);
     TextFile.write(handed, ProtoJson.write(file.build()));
@@ -135,21 +123,5 @@ final class OrgInitCommand implements Callable<Integer> {
             Validity.starting(Instant.now(), Consortium.MEMBER_LIFETIME));
     identity.save(folder);
     return ByteString.copyFrom(identity.certificate().encoded());
-  }
-
-  private static ReplicaSpec.Builder replicaAt(String address) {
-    Matcher parts = ADDRESS.matcher(address.strip());
-    if (!parts.matches()) {
-      throw new BadInputException(
-          "--replica "
-              + TextFile.quote(address)
-              + " must be HOST:PORT, such as north.example.org:7400 or [2001:db8::1]:7400.");
-    }
-    int port = Ranges.within("The port of --replica", Integer.parseInt(parts.group(3)), 1, 65_534);
-    return ReplicaSpec.newBuilder()
-        .setHost(
-            Objects.requireNonNullElse(parts.group(1), parts.group(2)).toLowerCase(Locale.ROOT))
-        .setPeerPort(port)
-        .setClientPort(port + 1);
   }
 }

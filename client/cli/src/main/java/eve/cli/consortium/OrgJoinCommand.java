@@ -3,9 +3,13 @@ package eve.cli.consortium;
 import static eve.formats.Labels.hex;
 
 import eve.cli.console.Output;
+import eve.crypto.Attributes;
+import eve.crypto.FormerKeys;
+import eve.crypto.Role;
 import eve.formats.BadInputException;
 import eve.genesis.Charter;
 import eve.ledger.Network;
+import eve.network.FolderDirectory;
 import eve.network.NetworkFolder;
 import eve.network.Partners;
 import eve.network.consortium.GenesisCopy;
@@ -46,6 +50,13 @@ final class OrgJoinCommand implements Callable<Integer> {
       description = "Refuse it unless its hash begins with these digits, 16 or more.")
   private @Nullable String hash;
 
+  @Option(
+      names = "--former",
+      paramLabel = "DIR",
+      description =
+          "After a vote on new keys for an organisation: the folder of its aggregator until then, to open old bids, readings and bills.")
+  private @Nullable Path former;
+
   @Mixin private final Output output = new Output();
 
   @Override
@@ -63,6 +74,20 @@ final class OrgJoinCommand implements Callable<Integer> {
     }
     PublicFile own = ownFile();
     String name = own.getOrganisation().getName();
+    if (!network.genesis().getOrganisationsList().contains(own.getOrganisation())) {
+      network =
+          new FolderDirectory(genesis, NetworkFolder.identity(dir.resolve("admin")))
+              .lookUp(network);
+    }
+    if (network.epoch().roster().getAuthoritiesList().stream()
+        .anyMatch(voted -> voted.getCertificate().equals(own.getOrganisation().getAuthority()))) {
+      return takeOver(network, name);
+    } else if (former != null) {
+      throw new BadInputException(
+          "--former is for new keys that a vote has given to "
+              + name
+              + ", and no replica that answers knows of such a vote.");
+    }
     boolean founder = network.hasAuthorityOf(name);
     if (founder
         && !(network.genesis().getOrganisationsList().contains(own.getOrganisation())
@@ -71,14 +96,15 @@ final class OrgJoinCommand implements Callable<Integer> {
           genesis
               + " has other keys, members or replicas for "
               + name
-              + " than its public file. Do not run it; have it assembled again.");
+              + " than its public file. Do not run it; have it assembled again. If these are new keys for it, join once the vote on them is carried.");
     }
     GenesisCopy.put(network, dir);
     List<Integer> numbers = new ArrayList<>();
     for (int index = 0; founder && index < own.getReplicasCount(); index++) {
       int number = network.genesis().getReplicasList().indexOf(own.getReplicas(index));
-      if (Files.exists(OrgInitCommand.unnumbered(dir, index))) {
-        Files.move(OrgInitCommand.unnumbered(dir, index), new NetworkFolder(dir).replica(number));
+      if (Files.exists(new NetworkFolder(dir).newReplica(index))) {
+        Files.move(
+            new NetworkFolder(dir).newReplica(index), new NetworkFolder(dir).replica(number));
       }
       numbers.add(number);
     }
@@ -89,17 +115,48 @@ final class OrgJoinCommand implements Callable<Integer> {
             output.line(
                 "%s runs replica %d, from %s.",
                 name, number, new NetworkFolder(dir).replica(number)));
-    new Partners(network.genesis()).trust().ifPresent(trust -> output.line("Trust: %s", trust));
+    new Partners(network.genesis())
+        .trust(network)
+        .ifPresent(trust -> output.line("Trust: %s", trust));
     if (founder && new Charter(network).zoneOf(name) < 0) {
       output.line("%s is a partner without a zone: it votes, and serves no prosumers.", name);
     }
     if (!founder) {
       output.line(
-          "%s is no founder. It can start once the admins have voted it in, and runs no replica.",
+          "%s is no founder. It can start once the admins have voted it in. Its replica takes a vote of its own.",
           name);
     }
     output.json(
         Output.object().put("network", id).put("founder", founder).putPOJO("replicas", numbers));
+    return 0;
+  }
+
+  private int takeOver(Network network, String name) throws IOException {
+    GenesisCopy.put(network, dir);
+    output.line(
+        "The genesis has the hash %s. These are the keys of %s now.", hex(network.id()), name);
+    if (former != null) {
+      Attributes who = NetworkFolder.identity(former).certificate().attributes();
+      if (who.role() != Role.AGGREGATOR || !who.id().equals(name)) {
+        throw new BadInputException(
+            former
+                + " holds the keys of "
+                + who.id()
+                + ", not those of the aggregator "
+                + name
+                + ".");
+      }
+      FormerKeys.inherit(former, new NetworkFolder(dir).aggregator(name));
+      output.line("Its aggregator can open what was sealed for the former keys.");
+    } else {
+      output.line(
+          "Its aggregator cannot open what was sealed for the former keys. If you can get them, run this again with --former.");
+    }
+    output.json(
+        Output.object()
+            .put("network", hex(network.id()))
+            .put("founder", false)
+            .putPOJO("replicas", List.of()));
     return 0;
   }
 
@@ -118,7 +175,7 @@ final class OrgJoinCommand implements Callable<Integer> {
   }
 
   private static List<ReplicaSpec> replicasOf(Network network, String name) {
-    return network.replicas().stream()
+    return network.asFounded().replicas().stream()
         .filter(node -> node.certificate().attributes().aggregator().equals(name))
         .map(node -> network.genesis().getReplicas(node.id()))
         .toList();

@@ -1,5 +1,6 @@
 package eve.cli.consortium;
 
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import eve.crypto.Role;
 import eve.formats.BadInputException;
 import eve.formats.Ranges;
@@ -15,6 +16,7 @@ import eve.wire.CommunityTerms;
 import eve.wire.Edition;
 import eve.wire.Genesis;
 import eve.wire.Motion;
+import eve.wire.NewAuthority;
 import eve.wire.Proposal;
 import eve.wire.RateChange;
 import eve.wire.Resolution;
@@ -42,6 +44,7 @@ import picocli.CommandLine.Parameters;
       ProposeGridCommand.class,
       ProposeGridPricesCommand.class,
       ProposeKeysCommand.class,
+      ProposeReplicaCommand.class,
       ProposeTolerancesCommand.class,
       ProposeBaselineCommand.class
     })
@@ -241,7 +244,8 @@ public final class ProposeCommand {
   }
 
   @Command(
-      description = "Admit a partner that votes and has no zone. No vote adds a replica.",
+      description =
+          "Admit a partner that votes and has no zone. Its replica takes a vote of its own.",
       footer = "%nExample:%n  eve propose partner --as north/admin agg4.public.json")
   void partner(
       @Parameters(paramLabel = "PUBLIC_FILE", description = "From its 'eve org init'.") Path file,
@@ -262,5 +266,55 @@ public final class ProposeCommand {
                               .get(0)
                               .getOrganisation()));
         });
+  }
+
+  @Command(
+      description = {
+        "Replace an organisation's authority, and with it the keys of its admin and its aggregator.",
+        "Its other admins are revoked. Its members and its replica keep their keys."
+      },
+      footer = "%nExample:%n  eve propose authority --as east/admin new-north/agg1.public.json")
+  void authority(
+      @Parameters(
+              paramLabel = "PUBLIC_FILE",
+              description = "From a new 'eve org init' with the same --name.")
+          Path file,
+      @Mixin Ballot ballot) {
+    putAuthority(file, false, ballot);
+  }
+
+  @Command(
+      description = {
+        "Take the place of a partner that leaves, willingly or not. It loses its vote.",
+        "Your organisation gets its zone, members, balances and open bills, under new keys."
+      },
+      footer = "%nExample:%n  eve propose takeover --as north/admin north-east/agg2.public.json")
+  void takeover(
+      @Parameters(
+              paramLabel = "PUBLIC_FILE",
+              description = "From your own 'eve org init' with that partner's --name.")
+          Path file,
+      @Mixin Ballot ballot) {
+    putAuthority(file, true, ballot);
+  }
+
+  private static void putAuthority(Path file, boolean leaves, Ballot ballot) {
+    NewAuthority.Builder motion =
+        NewAuthority.newBuilder().setOrganisation(PublicFiles.read(file).getOrganisation());
+    try (EveClient client = ballot.as.connect(Role.ADMIN)) {
+      Ballot.require(Ballot.protocol(client).hasEpochs(), "A new authority");
+      if (leaves) {
+        motion.setSuccessor(client.identity().certificate().attributes().aggregator());
+      }
+      ObjectNode json =
+          ballot.put(
+              client,
+              Proposal.newBuilder()
+                  .setResolution(Resolution.newBuilder().setAuthority(motion))
+                  .build());
+      ballot.output.line(
+          "Once it is carried, run 'eve org join' and 'eve start' on the folder with the new keys.");
+      ballot.report(json);
+    }
   }
 }

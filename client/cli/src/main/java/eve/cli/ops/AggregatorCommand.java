@@ -10,7 +10,9 @@ import eve.crypto.Role;
 import eve.formats.BadInputException;
 import eve.ledger.Network;
 import eve.network.Cleanup;
+import eve.network.FolderDirectory;
 import eve.network.NetworkFolder;
+import eve.sdk.Connection;
 import eve.sdk.EveClient;
 import eve.sdk.UnavailableException;
 import eve.web.monitor.AggregatorMetrics;
@@ -49,12 +51,12 @@ final class AggregatorCommand implements Callable<Integer> {
     Network network = NetworkFolder.network(dir);
     Identity identity = NetworkFolder.identity(dir);
     if (identity.certificate().attributes().role() != Role.AGGREGATOR
-        || (network.hasAuthorityOf(identity.id()) && !network.vouchesFor(identity.certificate()))) {
+        || !new FolderDirectory(dir, identity).belongsTo(network)) {
       throw new BadInputException(
           dir + " holds the identity of " + identity + ", which is no aggregator of this network.");
     }
     try (Monitor monitor = monitorOption.open(dir, identity.certificate());
-        EveClient client = EveClient.connect(network, identity);
+        EveClient client = EveClient.over(new Connection(network, identity, dir), identity);
         AggregatorService service = awaitLedger(client, AggregatorMetrics.outbox(monitor, client));
         Cleanup onSignal =
             new Cleanup(

@@ -62,6 +62,7 @@ public final class BackupCommand implements Callable<Integer> {
     DurableFile.createFolders(backup.resolve(NetworkFolder.DATA));
     Header head = Backup.take(network, dir.resolve(NetworkFolder.DATA), chainIn(backup));
     GenesisFile.save(network.genesis(), backup);
+    GenesisFile.remember(network, backup);
     // The label comes last: a folder without one is a backup that was cut short.
     TextFile.write(
         backup.resolve(LABEL),

@@ -3,10 +3,12 @@ package eve.cli.ops;
 import eve.cli.console.FileNames;
 import eve.contracts.Contracts;
 import eve.crypto.Identity;
+import eve.crypto.Role;
 import eve.formats.BadInputException;
 import eve.ledger.Network;
 import eve.ledger.UpgradeNeeded;
 import eve.network.Cleanup;
+import eve.network.FolderDirectory;
 import eve.network.NetworkFolder;
 import eve.replica.Replica;
 import eve.replica.Retention;
@@ -68,11 +70,12 @@ final class ReplicaCommand implements Callable<Integer> {
     try {
       settings =
           new Settings(
-              timeoutMillis, Settings.DEFAULT.snapshotGap(), Settings.DEFAULT.scrubMillis());
+                  timeoutMillis, Settings.DEFAULT.snapshotGap(), Settings.DEFAULT.scrubMillis())
+              .asking(new FolderDirectory(dir, identity));
     } catch (IllegalArgumentException e) {
       throw new BadInputException("--leader-timeout: " + e.getMessage(), e);
     }
-    if (network.replicaOf(identity.certificate()).isEmpty()) {
+    if (identity.certificate().attributes().role() != Role.REPLICA) {
       throw new BadInputException(
           dir + " holds the identity of " + identity + ", which is no replica of this network.");
     }
@@ -88,18 +91,23 @@ final class ReplicaCommand implements Callable<Integer> {
     Path data = dir.resolve(NetworkFolder.DATA);
     FileNames.requireFitForStore(data);
     try (Monitor monitor = monitorOption.open(dir, identity.certificate());
-        HealthMetrics health = new HealthMetrics(monitor, network, identity)) {
+        HealthMetrics health = new HealthMetrics(monitor, identity)) {
       ReplicaMetrics metrics =
           new ReplicaMetrics(
-              monitor,
-              network.replicaOf(identity.certificate()).orElseThrow(),
-              Optional.ofNullable(listen));
+              monitor, identity.certificate().signingKey(), Optional.ofNullable(listen));
       serve(
           Replica.start(
               network, identity, data, new Contracts(network, metrics::fault), settings, metrics),
           monitor,
           health,
           data);
+    } catch (Replica.NotListed e) {
+      throw new BadInputException(
+          dir
+              + " holds the identity of "
+              + identity
+              + ", which is no replica of this network. A new one starts once the vote that adds it is carried.",
+          e);
     } catch (DataFolder.TooOftenDamaged e) {
       // Its status tells systemd not to start it again.
       throw new BadInputException(String.valueOf(e.getMessage()), e);
@@ -116,7 +124,7 @@ final class ReplicaCommand implements Callable<Integer> {
                   replica.close();
                   monitor.stopped();
                 })) {
-      health.watch(replica::status);
+      health.watch(replica::network, replica::status);
       ReplicaMetrics.watch(monitor, replica, data);
       Optional<Throwable> fault = replica.awaitStop();
       onSignal.cancel();

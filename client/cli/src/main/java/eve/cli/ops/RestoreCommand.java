@@ -3,6 +3,7 @@ package eve.cli.ops;
 import eve.cli.console.Bar;
 import eve.cli.console.FileNames;
 import eve.cli.console.Output;
+import eve.crypto.Role;
 import eve.formats.BadInputException;
 import eve.ledger.Limits;
 import eve.ledger.Network;
@@ -45,7 +46,7 @@ public final class RestoreCommand implements Callable<Integer> {
   @Override
   public Integer call() throws IOException {
     Network network = NetworkFolder.network(dir);
-    if (network.replicaOf(NetworkFolder.identity(dir).certificate()).isEmpty()) {
+    if (NetworkFolder.identity(dir).certificate().attributes().role() != Role.REPLICA) {
       throw new BadInputException(dir + " is no replica's folder.");
     }
     Path data = dir.resolve(NetworkFolder.DATA);
@@ -63,6 +64,11 @@ public final class RestoreCommand implements Callable<Integer> {
         dir,
         restored.height(),
         restored.former().map(old -> " Its former store is kept in " + old + ".").orElse(""));
+    if (restored.height() < network.epoch().firstHeight() - 1) {
+      output.line(
+          "Warning: it ends before epoch %d, which began at block %d. The ledger goes on only if some replica has the blocks up to there.",
+          network.epoch().number(), network.epoch().firstHeight());
+    }
     if (restored.cutShort()) {
       output.line(
           "Warning: that store was damaged before its end, so its later blocks are not in this copy. Another replica's store may reach further.");

@@ -4,6 +4,7 @@ import eve.formats.BadInputException;
 import eve.ledger.Network;
 import eve.network.NetworkFolder;
 import eve.network.ServiceProcess;
+import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.SortedMap;
@@ -29,7 +30,7 @@ final class ServiceChoice {
   /** Returns the chosen replicas by their ids. */
   SortedMap<Integer, ServiceProcess> replicas(Network network) {
     SortedMap<Integer, ServiceProcess> chosen = new TreeMap<>();
-    for (int id = 0; id < network.size(); id++) {
+    for (int id : network.everyId()) {
       chosen.put(id, ServiceProcess.replica(folder(), id));
     }
     chosen.values().removeIf(service -> !isChosen(service));
@@ -44,8 +45,11 @@ final class ServiceChoice {
   }
 
   /** Reads the network, and refuses a name that is none of its services here. */
-  Network network() {
+  Network network(boolean starting) throws IOException {
     Network network = NetworkFolder.network(dir);
+    if (starting) {
+      network = folder().numberReplicas(network);
+    }
     List<String> found =
         Stream.concat(replicas(network).values().stream(), aggregators().stream())
             .map(ServiceProcess::name)

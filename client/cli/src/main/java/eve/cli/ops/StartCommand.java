@@ -36,7 +36,7 @@ final class StartCommand implements Callable<Integer> {
 
   @Override
   public Integer call() throws IOException, InterruptedException {
-    Network network = choice.network();
+    Network network = choice.network(true);
     // After a failure or a Ctrl-C, nothing that this command started is left behind.
     try (Cleanup undo = new Cleanup(() -> ServiceProcess.stop(started))) {
       String sign =
@@ -57,6 +57,12 @@ final class StartCommand implements Callable<Integer> {
   /** Tells whether the ledger then answers, which for one member of a consortium it may not yet. */
   private boolean startReplicas(Network network) throws IOException, InterruptedException {
     SortedMap<Integer, ServiceProcess> replicas = choice.replicas(network);
+    for (int id : List.copyOf(replicas.keySet())) {
+      if (network.epoch().listed().stream().noneMatch(node -> node.id() == id)) {
+        output.progress("Replica %d has been removed from the network, and is not started.", id);
+        replicas.remove(id);
+      }
+    }
     keep.days()
         .ifPresent(
             days ->
@@ -69,11 +75,11 @@ final class StartCommand implements Callable<Integer> {
           "%s does not reach a replica that was running already. Stop that first.",
           KeepDaysOption.NAME);
     }
-    try (EveClient client = EveClient.connect(network, choice.folder().anyIdentity(network))) {
+    try (EveClient client = choice.folder().connect(network)) {
       for (Map.Entry<Integer, ServiceProcess> replica : replicas.entrySet()) {
         replica
             .getValue()
-            .await(() -> client.replicaStatus(replica.getKey()).join().isPresent(), PATIENCE);
+            .await(() -> serves(client, replica.getKey(), replica.getValue()), PATIENCE);
       }
       HealthCheck check = new HealthCheck(client.withTimeout(Duration.ofSeconds(2)));
       long deadline = System.nanoTime() + LINKING_PATIENCE.toNanos();
@@ -96,6 +102,13 @@ final class StartCommand implements Callable<Integer> {
       }
       return true;
     }
+  }
+
+  /** One that has just learnt that it was moved or removed is not where this client looks. */
+  private static boolean serves(EveClient client, int id, ServiceProcess process) {
+    return client.replicaStatus(id).join().isPresent()
+        || (process.newLog().contains(" begins at block ")
+            && process.newLog().contains(" serves on "));
   }
 
   private List<ServiceProcess> launch(List<ServiceProcess> services) throws IOException {

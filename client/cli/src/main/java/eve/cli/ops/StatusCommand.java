@@ -6,9 +6,11 @@ import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import eve.cli.console.Output;
 import eve.genesis.Charter;
+import eve.ledger.Epoch;
 import eve.ledger.Network;
 import eve.network.NetworkFolder;
 import eve.network.Partners;
+import eve.network.consortium.ReplicaAddress;
 import eve.network.health.HealthCheck;
 import eve.network.health.MarketHealth;
 import eve.network.health.NetworkHealth;
@@ -21,12 +23,15 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletionException;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.ExitCode;
 import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
 /** {@code eve status}. */
@@ -41,29 +46,45 @@ final class StatusCommand implements Callable<Integer> {
   @Parameters(paramLabel = "DIR", description = "The network's folder, or any member's.")
   private Path dir = Path.of("");
 
+  @Option(
+      names = "--via",
+      paramLabel = "HOST:PORT",
+      description =
+          "A present replica, if none that this folder knows is left. The folder then knows them all.")
+  private @Nullable String via;
+
   @Mixin private final Output output = new Output();
 
   @Override
   public Integer call() {
     Network network = NetworkFolder.network(dir);
-    try (EveClient client =
-        EveClient.connect(network, new NetworkFolder(dir).anyIdentity(network))) {
+    try (EveClient client = new NetworkFolder(dir).connect(network)) {
+      if (via != null) {
+        ReplicaAddress address = ReplicaAddress.parse("--via", via);
+        EveClient asking = client.withTimeout(PATIENCE);
+        // People know a replica by either of its ports.
+        asking
+            .findReplicas(address.host(), address.port() + 1)
+            .exceptionallyCompose(none -> asking.findReplicas(address.host(), address.port()))
+            .join();
+      }
       return report(new HealthCheck(client.withTimeout(PATIENCE)));
     }
   }
 
   private int report(HealthCheck check) {
-    Network network = check.client().network();
     NetworkHealth health = check.all();
+    Network network = check.client().network();
     Turnout turnout = health.turnout();
     ObjectNode json = Output.object();
     ArrayNode replicas = json.putArray("replicas");
     output.line(
         "%-8s %-5s %-7s %10s  %-16s  %-6s  %s",
         "replica", "up", "votes", "height", "head", "leader", "protocol");
-    for (int id = 0; id < network.size(); id++) {
-      describe(id, turnout, replicas.addObject());
+    for (int seat = 0; seat < turnout.replicas().size(); seat++) {
+      describe(seat, turnout, replicas.addObject());
     }
+    describeEpoch(network, json);
     health.market().map(MarketHealth::progress).ifPresent(progress -> describe(progress, json));
     describePartners(check, health, json);
     if (turnout.decides()) {
@@ -74,14 +95,41 @@ final class StatusCommand implements Callable<Integer> {
     output.json(json);
     if (!turnout.decides()) {
       output.progress("%s", turnout.summary());
+      if (turnout.answering() == 0 && via == null) {
+        output.progress(
+            "If a vote has replaced these replicas, name a present one with --via HOST:PORT.");
+      }
       return ExitCode.SOFTWARE;
     }
     return 0;
   }
 
-  private void describe(int id, Turnout turnout, ObjectNode json) {
-    Optional<ReplicaStatus> answer = turnout.answers().get(id);
-    String votes = turnout.findings().get(id).vote().name().toLowerCase(Locale.ROOT);
+  private void describeEpoch(Network network, ObjectNode json) {
+    Epoch epoch = network.epoch();
+    json.put("epoch", epoch.number());
+    List<String> words = new ArrayList<>();
+    for (Network.Node node : epoch.listed()) {
+      String operator = node.certificate().attributes().aggregator();
+      words.add(
+          "%d of %s at %s%s"
+              .formatted(
+                  node.id(),
+                  operator,
+                  new ReplicaAddress(node.host(), node.peerPort()),
+                  epoch.joining().contains(node) ? " (joining)" : ""));
+    }
+    output.line(
+        "Replicas%s: %s.",
+        epoch.number() == 0
+            ? ""
+            : " in epoch " + epoch.number() + ", since block " + epoch.firstHeight(),
+        String.join(", ", words));
+  }
+
+  private void describe(int seat, Turnout turnout, ObjectNode json) {
+    int id = turnout.replicas().get(seat);
+    Optional<ReplicaStatus> answer = turnout.answers().get(seat);
+    String votes = turnout.findings().get(seat).vote().name().toLowerCase(Locale.ROOT);
     json.put("id", id).put("up", answer.isPresent());
     if (answer.isEmpty()) {
       json.putNull("height").putNull("head").putNull("leader");
@@ -150,17 +198,24 @@ final class StatusCommand implements Callable<Integer> {
     Partners partners = new Partners(charter.genesis());
     ArrayNode listed = json.putArray("organisations");
     List<String> words = new ArrayList<>();
+    Map<String, String> successors = Partners.successors(check.client().network());
     for (String name : charter.organisations()) {
       listed
           .addObject()
           .put("name", name)
           .put("title", partners.title(name))
-          .put("has_zone", charter.zoneOf(name) > 0);
-      words.add(partners.label(name) + (charter.zoneOf(name) < 0 ? " without a zone" : ""));
+          .put("has_zone", charter.zoneOf(name) > 0)
+          .put("run_by", successors.getOrDefault(name, name));
+      words.add(
+          partners.label(name)
+              + (charter.zoneOf(name) < 0 ? " without a zone" : "")
+              + (successors.containsKey(name)
+                  ? " (has left; run by " + successors.get(name) + ")"
+                  : ""));
     }
     output.line("Partners: %s.", String.join(", ", words));
     partners
-        .trust()
+        .trust(check.client().network())
         .ifPresent(
             trust -> {
               output.line("Trust: %s", trust);

@@ -21,7 +21,7 @@ final class StopCommand implements Callable<Integer> {
 
   @Override
   public Integer call() throws IOException, InterruptedException {
-    Network network = choice.network();
+    Network network = choice.network(false);
     List<String> stopped = new ArrayList<>();
     for (List<ServiceProcess> group :
         List.of(choice.aggregators(), List.copyOf(choice.replicas(network).values()))) {

@@ -148,7 +148,7 @@ final class InitCommand implements Callable<Integer> {
             .put("aggregators", 1)
             .put("first_day", day);
     partners
-        .trust()
+        .trust(network)
         .ifPresent(
             trust -> {
               output.line("Trust: %s", trust);

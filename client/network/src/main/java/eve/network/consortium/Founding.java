@@ -10,11 +10,11 @@ import eve.formats.grid.FeederFile;
 import eve.formats.grid.LimitsJson;
 import eve.genesis.Charter;
 import eve.genesis.MarketRules;
+import eve.ledger.Limits;
 import eve.ledger.Network;
 import eve.ledger.Protocol;
 import eve.network.CommunityPlan;
 import eve.network.Consortium;
-import eve.network.Partners;
 import eve.sdk.internal.Spelling;
 import eve.wire.ClockKind;
 import eve.wire.FoundingSettings;
@@ -187,14 +187,14 @@ public final class Founding {
 
   private static void checkReplicas(List<PublicFile> members, boolean twoEach) {
     int replicas = members.stream().mapToInt(PublicFile::getReplicasCount).sum();
-    if (replicas < Partners.LEAST_REPLICAS) {
+    if (replicas < Limits.LEAST_REPLICAS) {
       throw new BadInputException(
           "Too few replicas: the members bring "
               + replicas
               + ", and it takes 4 to outlast one faulty one. A member adds one with 'eve org init --replica'.");
     }
     boolean inPairs =
-        replicas == Partners.LEAST_REPLICAS
+        replicas == Limits.LEAST_REPLICAS
             && members.stream().mapToInt(PublicFile::getReplicasCount).max().orElseThrow() == 2;
     if (twoEach && !inPairs) {
       throw new BadInputException(

@@ -44,5 +44,6 @@ public final class GenesisCopy {
           file
               + " is another network's genesis, and was left as it is. Move it away, or name another folder.");
     }
+    GenesisFile.remember(network, folder);
   }
 }

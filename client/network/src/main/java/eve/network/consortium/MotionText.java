@@ -12,9 +12,13 @@ import eve.wire.Fees;
 import eve.wire.GridPricing;
 import eve.wire.GridPricingChange;
 import eve.wire.Motion;
+import eve.wire.NewAuthority;
+import eve.wire.Organisation;
 import eve.wire.Proposal;
 import eve.wire.RateChange;
 import eve.wire.Rates;
+import eve.wire.ReplicaChange;
+import eve.wire.ReplicaSpec;
 import eve.wire.Resolution;
 import eve.wire.Tolerances;
 import eve.wire.ZoneBaseline;
@@ -48,6 +52,8 @@ public final class MotionText {
                   : "")
               + from(resolution.getCommunity().getFromWindow());
       case GRID_PRICING -> of(resolution.getGridPricing());
+      case REPLICAS -> of(resolution.getReplicas());
+      case AUTHORITY -> of(resolution.getAuthority());
       case TOLERANCES -> "verify with " + of(resolution.getTolerances());
       case BASELINE -> of(resolution.getBaseline());
       case NEW_KEYS ->
@@ -56,6 +62,47 @@ public final class MotionText {
               .collect(Collectors.joining(", and "));
       case KIND_NOT_SET -> UNKNOWN;
     };
+  }
+
+  private static String of(ReplicaChange change) {
+    List<String> parts = new ArrayList<>();
+    change.getRemoveList().forEach(id -> parts.add("remove replica " + id));
+    change.getAddList().forEach(spec -> parts.add("add " + of(spec)));
+    change
+        .getMoveList()
+        .forEach(
+            move ->
+                parts.add(
+                    "move replica "
+                        + move.getId()
+                        + " to "
+                        + new ReplicaAddress(move.getHost(), move.getPeerPort())));
+    return parts.isEmpty() ? "call off the change of the replicas" : String.join(", and ", parts);
+  }
+
+  public static String of(ReplicaSpec replica) {
+    Certificate certificate = Certificate.parse(replica.getCertificate().toByteArray());
+    return "a replica of %s at %s (digest %s)"
+        .formatted(
+            certificate.attributes().aggregator(),
+            new ReplicaAddress(replica.getHost(), replica.getPeerPort()),
+            digest(certificate.signingKey().bytes()));
+  }
+
+  private static String of(NewAuthority motion) {
+    Organisation keys = motion.getOrganisation();
+    String authority = "a new authority (fingerprint " + PublicFiles.fingerprint(keys) + ")";
+    return motion.getSuccessor().isEmpty()
+        ? "give "
+            + keys.getName()
+            + " "
+            + authority
+            + ", and new keys to "
+            + keys.getMembersList().stream()
+                .map(der -> Certificate.parse(der.toByteArray()).toString())
+                .collect(Collectors.joining(" and "))
+        : "end the vote of %s, and hand its zone, members, balances and open bills to %s, under %s"
+            .formatted(keys.getName(), motion.getSuccessor(), authority);
   }
 
   /** Names every tolerance, since a vote replaces them all. */

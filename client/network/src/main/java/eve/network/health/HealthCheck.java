@@ -1,27 +1,35 @@
 package eve.network.health;
 
 import eve.genesis.Charter;
+import eve.ledger.Epoch;
+import eve.ledger.Network;
+import eve.network.Partners;
 import eve.sdk.Admin;
 import eve.sdk.EveClient;
 import eve.sdk.RefusedException;
 import eve.sdk.UnavailableException;
 import eve.wire.Code;
+import eve.wire.ComingReplicas;
+import eve.wire.Empty;
 import eve.wire.Progress;
 import eve.wire.Query;
 import eve.wire.ReplicaStatus;
 import eve.wire.Rules;
+import eve.wire.Seat;
 import eve.wire.SupplierPrices;
 import eve.wire.WindowNumber;
 import eve.wire.WindowRecord;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.function.Predicate;
-import java.util.stream.IntStream;
+import java.util.stream.Collectors;
 
 /** Asks a running network what the judgements need. Each question has the client's time-out. */
 public record HealthCheck(EveClient client) {
@@ -36,15 +44,17 @@ public record HealthCheck(EveClient client) {
   }
 
   private Turnout turnoutUntil(Predicate<Turnout> enough) {
+    Network network = client.network();
     List<CompletableFuture<Optional<ReplicaStatus>>> asked =
-        IntStream.range(0, client.network().size()).mapToObj(client::replicaStatus).toList();
+        network.replicas().stream().map(node -> client.replicaStatus(node.id())).toList();
     while (true) {
       CompletableFuture<?>[] open =
           asked.stream().filter(call -> !call.isDone()).toArray(CompletableFuture<?>[]::new);
       Turnout heard =
-          Turnout.of(
-              client.network(), asked.stream().map(call -> call.getNow(Optional.empty())).toList());
-      if (open.length == 0 || enough.test(heard)) {
+          Turnout.of(network, asked.stream().map(call -> call.getNow(Optional.empty())).toList());
+      if (client.network().epoch().number() > network.epoch().number()) {
+        return turnoutUntil(enough);
+      } else if (open.length == 0 || enough.test(heard)) {
         return heard;
       }
       CompletableFuture.anyOf(open).join();
@@ -76,7 +86,8 @@ public record HealthCheck(EveClient client) {
           Optional.of(
               MarketHealth.judge(ledger, nowMillis, turnout.decides())
                   .with(community(progress).map(CommunityHealth::warnings).orElse(List.of()))
-                  .with(inspections())),
+                  .with(inspections())
+                  .with(replicaChanges())),
           "");
     } catch (CompletionException e) {
       return new NetworkHealth(
@@ -115,6 +126,44 @@ public record HealthCheck(EveClient client) {
       }
       throw e;
     }
+  }
+
+  /** Only replicas of this release know of any. */
+  private List<String> replicaChanges() {
+    List<String> warnings = new ArrayList<>();
+    try {
+      ComingReplicas coming =
+          client
+              .query(
+                  Query.newBuilder().setComingReplicas(Empty.getDefaultInstance()),
+                  ComingReplicas.parser())
+              .join();
+      if (coming.getReplicasCount() > 0) {
+        warnings.add(
+            "A change of the replicas is carried, and waits. These have not said that they are ready: %s. It needs each new one, and %d in all."
+                .formatted(
+                    coming.getReplicasList().stream()
+                        .map(Seat::getId)
+                        .filter(id -> !coming.getReadyList().contains(id))
+                        .map(id -> "replica " + id)
+                        .collect(Collectors.joining(", ")),
+                    Epoch.quorumOf(coming.getReplicasCount())));
+      }
+    } catch (CompletionException e) {
+      if (!(e.getCause() instanceof RefusedException)) {
+        throw e;
+      }
+    }
+    Set<String> left = Partners.successors(client.network()).keySet();
+    for (Network.Node node : client.network().replicas()) {
+      String owner = node.certificate().attributes().aggregator();
+      if (left.contains(owner)) {
+        warnings.add(
+            "Replica %d belongs to %s, which has left. Replace it with 'eve propose replica'."
+                .formatted(node.id(), owner));
+      }
+    }
+    return warnings;
   }
 
   /** Only admins and aggregators may ask, and only replicas of this release know. */

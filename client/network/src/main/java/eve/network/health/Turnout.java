@@ -40,31 +40,43 @@ public final class Turnout {
    */
   public record Finding(Vote vote, String cause, String reason) {}
 
+  private final List<Integer> replicas;
   private final int quorum;
   private final int liars;
   private final List<Optional<ReplicaStatus>> answers;
   private final List<Finding> findings;
 
-  Turnout(int quorum, int liars, List<Optional<ReplicaStatus>> answers) {
+  Turnout(List<Integer> replicas, int quorum, int liars, List<Optional<ReplicaStatus>> answers) {
+    this.replicas = replicas;
     this.quorum = quorum;
     this.liars = liars;
     this.answers = answers.stream().map(answer -> answer.map(Turnout::bounded)).toList();
-    findings = ids().mapToObj(this::judge).toList();
+    findings = seats().mapToObj(this::judge).toList();
   }
 
   /** Judges each replica's answer, in the order of their ids; empty for one that gave none. */
   public static Turnout of(Network network, List<Optional<ReplicaStatus>> answers) {
-    return new Turnout(network.quorum(), network.faults(), answers);
+    return new Turnout(idsOf(network), network.quorum(), network.faults(), answers);
   }
 
   /** Judges as one replica does, which believes itself about the others. */
   public static Turnout seenBy(Network network, ReplicaStatus own) {
     return new Turnout(
+        idsOf(network),
         network.quorum(),
         0,
-        IntStream.range(0, network.size())
-            .mapToObj(id -> Optional.of(own).filter(status -> status.getReplica() == id))
+        idsOf(network).stream()
+            .map(id -> Optional.of(own).filter(status -> status.getReplica() == id))
             .toList());
+  }
+
+  private static List<Integer> idsOf(Network network) {
+    return network.replicas().stream().map(Network.Node::id).toList();
+  }
+
+  /** Returns the replicas' ids, in the order of the answers and the findings. */
+  public List<Integer> replicas() {
+    return replicas;
   }
 
   /** Returns the answers, with their words cut to one line each. */
@@ -142,9 +154,9 @@ public final class Turnout {
   /** Returns a sentence for each thing that is wrong with a replica, or cannot be told. */
   List<String> warnings() {
     List<String> warnings = new ArrayList<>();
-    for (int id = 0; id < answers.size(); id++) {
-      Finding finding = findings.get(id);
-      String name = "Replica " + id;
+    for (int seat = 0; seat < answers.size(); seat++) {
+      Finding finding = findings.get(seat);
+      String name = "Replica " + replicas.get(seat);
       switch (finding.vote()) {
         case NO -> {
           String what = finding.cause().equals(STALLED) ? " is held up: " : " does not vote: ";
@@ -152,10 +164,10 @@ public final class Turnout {
         }
         case UNKNOWN ->
             warnings.add(name + " may not be voting: " + finding.reason() + ". " + remedy(finding));
-        case YES -> doubtAbout(id).ifPresent(doubt -> warnings.add(name + doubt));
+        case YES -> doubtAbout(seat).ifPresent(doubt -> warnings.add(name + doubt));
       }
       answers
-          .get(id)
+          .get(seat)
           .map(ReplicaStatus::getHistoryTrouble)
           .filter(trouble -> !trouble.isEmpty())
           .ifPresent(trouble -> warnings.add(name + ": " + trouble + "."));
@@ -163,27 +175,27 @@ public final class Turnout {
     return warnings;
   }
 
-  private Finding judge(int id) {
-    Optional<Abstention> admitted = said(id, id);
+  private Finding judge(int seat) {
+    Optional<Abstention> admitted = said(seat, seat);
     if (admitted.isPresent()) {
       return abstains(admitted.get());
     }
     List<Abstention> charges =
-        accusers(id).mapToObj(witness -> said(witness, id).orElseThrow()).toList();
+        accusers(seat).mapToObj(witness -> said(witness, seat).orElseThrow()).toList();
     // Replicas that are cut off accuse all the rest, among whom a quorum may be at work.
-    if (charges.size() > liars && supporters(id) < quorum) {
+    if (charges.size() > liars && supporters(seat) < quorum) {
       List<Abstention.Cause> causes = charges.stream().map(Abstention::getCause).toList();
       return abstains(
           Collections.max(
               charges,
               Comparator.comparingInt(charge -> Collections.frequency(causes, charge.getCause()))));
     }
-    if (answers.get(id).isEmpty()) {
-      return supporters(id) > liars
+    if (answers.get(seat).isEmpty()) {
+      return supporters(seat) > liars
           ? new Finding(Vote.YES, "", "")
           : new Finding(Vote.UNKNOWN, "no_answer", "it does not answer");
     }
-    String trouble = answers.get(id).orElseThrow().getTrouble();
+    String trouble = answers.get(seat).orElseThrow().getTrouble();
     // While it fetches old blocks it still votes.
     return trouble.isEmpty() || trouble.startsWith(Backend.FETCHING_OLD_BLOCKS)
         ? new Finding(Vote.YES, "", "")
@@ -191,11 +203,11 @@ public final class Turnout {
             Vote.NO, trouble.startsWith(Backend.CATCHING_UP) ? "catching_up" : STALLED, trouble);
   }
 
-  private Optional<String> doubtAbout(int id) {
-    Optional<ReplicaStatus> own = answers.get(id);
+  private Optional<String> doubtAbout(int seat) {
+    Optional<ReplicaStatus> own = answers.get(seat);
     // One that does not vote has a warning of its own, and may well accuse everybody.
     List<Integer> accusers =
-        accusers(id).filter(witness -> findings.get(witness).vote() == Vote.YES).boxed().toList();
+        accusers(seat).filter(witness -> findings.get(witness).vote() == Vote.YES).boxed().toList();
     if (own.isEmpty()) {
       return Optional.of(
           " does not answer here, but the others say that it votes. Check the way to its port for"
@@ -205,11 +217,11 @@ public final class Turnout {
     } else if (!accusers.isEmpty()) {
       return Optional.of(
           " seems to vote, but not for replica "
-              + accusers.stream().map(String::valueOf).collect(joining(" or "))
+              + accusers.stream().map(replicas::get).map(String::valueOf).collect(joining(" or "))
               + ": "
-              + abstains(said(accusers.get(0), id).orElseThrow()).reason()
+              + abstains(said(accusers.get(0), seat).orElseThrow()).reason()
               + ". Check the link between them.");
-    } else if (!reportsVotes(own.get()) && supporters(id) <= liars) {
+    } else if (!reportsVotes(own.get()) && supporters(seat) <= liars) {
       return Optional.of(" is up, but its release cannot say whether it votes. Upgrade it.");
     }
     return Optional.empty();
@@ -238,21 +250,21 @@ public final class Turnout {
         reason.isBlank() ? "no reason is given" : reason);
   }
 
-  private IntStream accusers(int id) {
-    return ids().filter(witness -> witness != id && said(witness, id).isPresent());
+  private IntStream accusers(int seat) {
+    return seats().filter(witness -> witness != seat && said(witness, seat).isPresent());
   }
 
-  private long supporters(int id) {
-    return ids()
+  private long supporters(int seat) {
+    return seats()
         .filter(witness -> answers.get(witness).filter(Turnout::reportsVotes).isPresent())
-        .filter(witness -> said(witness, id).isEmpty())
+        .filter(witness -> said(witness, seat).isEmpty())
         .count();
   }
 
   private Optional<Abstention> said(int witness, int about) {
     return answers.get(witness).stream()
         .flatMap(status -> status.getAbstentionsList().stream())
-        .filter(abstention -> abstention.getReplica() == about)
+        .filter(abstention -> abstention.getReplica() == replicas.get(about))
         .findFirst();
   }
 
@@ -276,7 +288,7 @@ public final class Turnout {
     return (int) findings.stream().filter(finding -> finding.vote() == vote).count();
   }
 
-  private IntStream ids() {
+  private IntStream seats() {
     return IntStream.range(0, answers.size());
   }
 }

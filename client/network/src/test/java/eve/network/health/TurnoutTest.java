@@ -14,6 +14,7 @@ import eve.wire.ReplicaStatus;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -146,7 +147,11 @@ class TurnoutTest {
 
   private static Turnout judge(List<Optional<ReplicaStatus>> answers) {
     int faults = (answers.size() - 1) / 3;
-    return new Turnout((answers.size() + faults) / 2 + 1, faults, answers);
+    return new Turnout(
+        IntStream.range(0, answers.size()).boxed().toList(),
+        (answers.size() + faults) / 2 + 1,
+        faults,
+        answers);
   }
 
   private static Optional<ReplicaStatus> says(String trouble, Abstention.Cause cause, int... ids) {

@@ -1,17 +1,25 @@
 package eve.sdk.internal;
 
 import eve.crypto.DurableFile;
+import eve.ledger.InvalidMessageException;
 import eve.ledger.LaterSettings;
 import eve.ledger.Network;
+import eve.wire.EpochsFile;
 import eve.wire.Genesis;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
-/** Reads and writes {@code genesis.json}. */
+/** Reads and writes {@code genesis.json}, and beside it the epochs that have been seen. */
 public final class GenesisFile {
   public static final String NAME = "genesis.json";
 
+  public static final String EPOCHS = "epochs.json";
+
+  private static final Logger LOG = LoggerFactory.getLogger(GenesisFile.class);
+  private static final int EPOCHS_FORMAT = 1;
   private static final long MAX_BYTES = 64L << 20;
 
   /** From {@code DIR/organisations/agg1/members/p1} up to {@code DIR}. */
@@ -25,9 +33,61 @@ public final class GenesisFile {
     Genesis.Builder genesis = Genesis.newBuilder();
     ProtoJson.read(file, MAX_BYTES, genesis);
     try {
-      return new Network(genesis.build());
+      return withEpochs(new Network(genesis.build()), file.resolveSibling(EPOCHS));
     } catch (IllegalArgumentException e) {
       throw new IOException(file + ": " + e.getMessage(), e);
+    }
+  }
+
+  private static Network withEpochs(Network network, Path file) throws IOException {
+    if (!Files.exists(file)) {
+      return network;
+    }
+    String remedy =
+        ". Put another member's in its place, or move it away: 'eve status' makes it anew.";
+    EpochsFile.Builder read = EpochsFile.newBuilder();
+    try {
+      ProtoJson.read(file, MAX_BYTES, read);
+    } catch (IOException e) {
+      throw new IOException(e.getMessage() + remedy, e);
+    }
+    if (read.getFormatVersion() != EPOCHS_FORMAT) {
+      throw new IOException(
+          "%s has format %d, and this EVE reads format %d."
+              .formatted(file, read.getFormatVersion(), EPOCHS_FORMAT));
+    } else if (!read.getNetwork().equals(network.id())) {
+      throw new IOException(file + " is of another network than the genesis beside it" + remedy);
+    }
+    try {
+      return network.with(read.getEpochsList());
+    } catch (InvalidMessageException e) {
+      throw new IOException(file + ": " + e.getMessage() + remedy, e);
+    }
+  }
+
+  /**
+   * Keeps a network's epochs beside its genesis file, unless as many are there. It only logs a
+   * failure.
+   */
+  public static synchronized void remember(Network network, Path fileOrFolder) {
+    try {
+      Path file = find(fileOrFolder).resolveSibling(EPOCHS);
+      if (withEpochs(network.asFounded(), file).epoch().number() < network.epoch().number()) {
+        DurableFile.replace(
+            file,
+            DurableFile.text(
+                ProtoJson.write(
+                    EpochsFile.newBuilder()
+                        .setFormatVersion(EPOCHS_FORMAT)
+                        .setNetwork(network.id())
+                        .addAllEpochs(network.proofs())
+                        .build())));
+      }
+    } catch (IOException e) {
+      LOG.warn(
+          "The replicas have changed, and {} cannot be written to remember that: {}",
+          EPOCHS,
+          e.toString());
     }
   }
 

@@ -9,6 +9,7 @@ import eve.wire.Receipt;
 import eve.wire.ReplicaStatus;
 import eve.wire.Signed;
 import eve.wire.SignedHeader;
+import java.net.InetSocketAddress;
 import java.time.Duration;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
@@ -18,6 +19,11 @@ import java.util.function.Supplier;
 /** How a client reaches a ledger. Any thread may call it, and its callbacks may block. */
 public interface Transport extends AutoCloseable {
   Network network();
+
+  /** Learns the present replicas from whichever of them has this address for clients. */
+  default CompletableFuture<Network> lookUp(InetSocketAddress address, Duration timeout) {
+    return CompletableFuture.completedFuture(network());
+  }
 
   /** Returns the time from which requests expire. */
   default long nowMillis() {

@@ -160,15 +160,16 @@ public final class NetworkStatus implements AutoCloseable {
             .put("quorum", network.quorum())
             .put("trouble", health.unread());
     ArrayNode nodes = json.putArray("replicas");
-    for (int id = 0; id < replicas.size(); id++) {
+    for (int seat = 0; seat < replicas.size(); seat++) {
+      int id = lastTurnout().replicas().get(seat);
       // With the clock in it, the page would draw each replica anew every second.
       nodes.add(
           replicas
-              .get(id)
+              .get(seat)
               .map(own -> Json.of(own.toBuilder().clearClockMillis().clearAbstentions().build()))
               .orElseGet(Json::object)
               .put("replica", id)
-              .put("up", replicas.get(id).isPresent())
+              .put("up", replicas.get(seat).isPresent())
               .put("operator", network.replica(id).certificate().attributes().aggregator()));
     }
     if (turnout != null) {

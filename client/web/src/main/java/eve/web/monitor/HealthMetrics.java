@@ -31,7 +31,7 @@ public final class HealthMetrics implements AutoCloseable {
   private record Series(String name, String description, Tags labels) {}
 
   private final Monitor monitor;
-  private final Network network;
+
   private final Identity identity;
   private final Map<Series, Gauge> gauges = new HashMap<>();
   private final Map<Series, Double> values = new ConcurrentHashMap<>();
@@ -39,18 +39,17 @@ public final class HealthMetrics implements AutoCloseable {
   private Optional<MarketHealth> market = Optional.empty();
   private long staleAtNanos = System.nanoTime();
 
-  public HealthMetrics(Monitor monitor, Network network, Identity identity) {
+  public HealthMetrics(Monitor monitor, Identity identity) {
     this.monitor = monitor;
-    this.network = network;
     this.identity = identity;
   }
 
   /** Judges the replica's status anew for each scrape. */
-  public void watch(Supplier<ReplicaStatus> status) {
-    monitor.beforeScrape(() -> refresh(status));
+  public void watch(Supplier<Network> network, Supplier<ReplicaStatus> status) {
+    monitor.beforeScrape(() -> refresh(network.get(), status));
   }
 
-  private synchronized void refresh(Supplier<ReplicaStatus> status) {
+  private synchronized void refresh(Network network, Supplier<ReplicaStatus> status) {
     Turnout turnout = Turnout.seenBy(network, status.get());
     if (System.nanoTime() - staleAtNanos >= 0) {
       if (client == null) {
@@ -72,9 +71,9 @@ public final class HealthMetrics implements AutoCloseable {
     now.put(
         series("eve.faults.tolerated", "More replicas that may fail; -1 if no quorum votes"),
         (double) turnout.faultsTolerated());
-    for (int id = 0; id < turnout.findings().size(); id++) {
-      Turnout.Finding finding = turnout.findings().get(id);
-      String replica = Integer.toString(id);
+    for (int seat = 0; seat < turnout.findings().size(); seat++) {
+      Turnout.Finding finding = turnout.findings().get(seat);
+      String replica = turnout.replicas().get(seat).toString();
       boolean votes = finding.vote() == Turnout.Vote.YES;
       now.put(
           series("eve.replica.votes", "1 if its vote can be counted on", "replica", replica),

@@ -3,6 +3,7 @@ package eve.web.monitor;
 import static eve.formats.Labels.label;
 import static java.util.Objects.requireNonNull;
 
+import eve.crypto.PublicSigningKey;
 import eve.ledger.ContractFault;
 import eve.ledger.Network;
 import eve.replica.Replica;
@@ -30,7 +31,7 @@ import org.slf4j.LoggerFactory;
 public final class ReplicaMetrics implements ReplicaHooks {
   private static final Logger LOG = LoggerFactory.getLogger(ReplicaMetrics.class);
 
-  private final int self;
+  private final PublicSigningKey self;
   private final Optional<InetAddress> listen;
   private final Timer blocks;
   private final Timer votes;
@@ -45,7 +46,7 @@ public final class ReplicaMetrics implements ReplicaHooks {
   private long blockNanos;
   private long voteNanos;
 
-  public ReplicaMetrics(Monitor monitor, int self, Optional<InetAddress> listen) {
+  public ReplicaMetrics(Monitor monitor, PublicSigningKey self, Optional<InetAddress> listen) {
     this.self = self;
     this.listen = listen;
     blocks =
@@ -133,7 +134,7 @@ public final class ReplicaMetrics implements ReplicaHooks {
   }
 
   private InetSocketAddress address(Network.Node replica, int port) {
-    return replica.id() == self && listen.isPresent()
+    return replica.key().equals(self) && listen.isPresent()
         ? new InetSocketAddress(listen.get(), port)
         : new InetSocketAddress(replica.host(), port);
   }
