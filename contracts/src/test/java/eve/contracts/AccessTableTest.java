@@ -93,6 +93,8 @@ class AccessTableTest {
     community();
     gridPrices();
     inspections();
+    replicas();
+
     assertThat(misses).isEmpty();
     assertThat(covered)
         .containsAll(EnumSet.complementOf(EnumSet.of(Operation.KindCase.KIND_NOT_SET)))
@@ -116,6 +118,14 @@ class AccessTableTest {
         who -> op().setEndInspection(InspectionEnd.newBuilder().setZone(2).setFound("nothing")));
     read(STAFF, query().setInspections(NOTHING));
     read(STAFF, query().setBaselines(NOTHING));
+  }
+
+  private void replicas() {
+    ledger = new TestLedger(ClockKind.STEPPED);
+    TestSeats seats = new TestSeats(ledger);
+    seats.carry(seats.toFour());
+    write("replica", who -> TestSeats.ready(1));
+    read(EVERYONE, query().setComingReplicas(NOTHING));
   }
 
   private void community() {

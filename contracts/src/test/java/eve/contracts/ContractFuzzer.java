@@ -39,6 +39,7 @@ import eve.wire.Operation;
 import eve.wire.Payments;
 import eve.wire.Query;
 import eve.wire.RateChange;
+import eve.wire.ReplicaChange;
 import eve.wire.ResealedKeys;
 import eve.wire.ResealedPost;
 import eve.wire.Resealing;
@@ -259,6 +260,13 @@ public final class ContractFuzzer {
             Operation.newBuilder()
                 .setPostResealed(
                     ResealedPost.newBuilder().setOwed(owed).setWindows(1).addBoxes(box))));
+    TestSeats seats = new TestSeats(LEDGER);
+    ReplicaChange.Builder growth = seats.toFour();
+    remember(
+        sample("admin0", TestSeats.propose(growth)),
+        sample("admin0", TestSeats.propose(seats.authority("agg3").setSuccessor("agg0"))));
+    seats.carry(growth);
+    remember(sample("replica", TestSeats.ready(1)));
   }
 
   private static void rememberGovernance() {
@@ -279,6 +287,7 @@ public final class ContractFuzzer {
             "admin0",
             Operation.newBuilder()
                 .setEndInspection(InspectionEnd.newBuilder().setZone(2).setFound("nothing"))));
+
     Admission.Builder zone = Admission.newBuilder().setAggregator("agg2");
     remember(
         motion(Motion.newBuilder().setSuspend(zone)),

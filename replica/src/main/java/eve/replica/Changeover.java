@@ -17,6 +17,7 @@ import eve.wire.EpochProof;
 import eve.wire.Roster;
 import eve.wire.TransactionBody;
 import eve.wire.peer.Position;
+import java.util.HexFormat;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.atomic.AtomicBoolean;
@@ -161,18 +162,19 @@ final class Changeover {
   }
 
   private Request sign(ByteString operation) {
-    LOG.info("it says that it is ready for the change of the replicas");
-    looksUntilWord = LOOKS_BETWEEN_WORDS;
-    return Request.of(
+    Transaction word =
         Transaction.sign(
-                setup.identity().signingKey(),
-                TransactionBody.newBuilder()
-                    .setNetwork(setup.network().id())
-                    .setNonce(ByteString.copyFrom(Entropy.bytes(Limits.NONCE_BYTES)))
-                    .setExpiryMillis(setup.hooks().clock().millis() + WORD_LIFETIME_MILLIS)
-                    .setOperation(operation)
-                    .build())
-            .signed()
-            .toByteString());
+            setup.identity().signingKey(),
+            TransactionBody.newBuilder()
+                .setNetwork(setup.network().id())
+                .setNonce(ByteString.copyFrom(Entropy.bytes(Limits.NONCE_BYTES)))
+                .setExpiryMillis(setup.hooks().clock().millis() + WORD_LIFETIME_MILLIS)
+                .setOperation(operation)
+                .build());
+    LOG.info(
+        "it is ready for the change of the replicas, and says so in transaction {}",
+        HexFormat.of().formatHex(word.id().toByteArray()));
+    looksUntilWord = LOOKS_BETWEEN_WORDS;
+    return Request.of(word.signed().toByteString());
   }
 }

@@ -106,6 +106,7 @@ final class Node implements Backend, PeerLinks.Inbox, AutoCloseable {
     ReplicaHooks world = setup.hooks();
     SigningKey key = setup.identity().signingKey();
     int self = setup.self();
+    world.knows(network);
     blocks = new Blocks(network);
     intake = new Intake(blocks, this::fail);
     neighbours = Neighbours.of(network, self, store.sealedHeight());

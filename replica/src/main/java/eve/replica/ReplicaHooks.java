@@ -44,6 +44,9 @@ public interface ReplicaHooks {
     return new InetSocketAddress(replica.host(), replica.clientPort());
   }
 
+  /** Is told the epochs that are known, before the replica acts on them. */
+  default void knows(Network network) {}
+
   /** Returns what the replica sends through. */
   default Peers outbound(Peers links) {
     return links;

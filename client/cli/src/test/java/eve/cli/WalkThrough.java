@@ -36,6 +36,12 @@ final class WalkThrough {
 
   WalkThrough(Path dir, String page) throws IOException {
     this.dir = dir;
+    turnTo(page);
+  }
+
+  /** Goes on with another page, and the same ports. */
+  void turnTo(String page) throws IOException {
+    lines.clear();
     Pattern.compile("```sh\n(.*?)```", Pattern.DOTALL)
         .matcher(Files.readString(ROOT.resolve("docs").resolve(page)))
         .results()
@@ -50,7 +56,11 @@ final class WalkThrough {
   }
 
   JsonNode done(String start) throws Exception {
-    return next(start).json();
+    JsonNode json = next(start).json();
+    if (json.has("proposal")) {
+      variables.put("$vote", json.get("proposal").asText());
+    }
+    return json;
   }
 
   void done(String start, int times) throws Exception {
@@ -96,8 +106,12 @@ final class WalkThrough {
         throw new UncheckedIOException(e);
       }
     }
-    if (word.startsWith("127.0.0.1:")) {
-      return Stream.of("127.0.0.1:" + ports.computeIfAbsent(word, this::freePair));
+    int host = word.indexOf("127.0.0.1:");
+    if (host >= 0) {
+      return Stream.of(
+          word.substring(0, host)
+              + "127.0.0.1:"
+              + ports.computeIfAbsent(word.substring(host), this::freePair));
     }
     return Stream.of(
         word.matches("(pilot|village|own|invoices|previews)(/.*)?")

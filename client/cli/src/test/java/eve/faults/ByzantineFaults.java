@@ -130,10 +130,7 @@ final class ByzantineFaults {
     cluster.awaitProgress();
 
     leader.tell(
-        "peer-port "
-            + original.id
-            + " "
-            + cluster.consortium.network().replica(original.id).peerPort());
+        "peer-port " + original.id + " " + cluster.network().replica(original.id).peerPort());
     twin.kill();
     DataFolder.deleteTree(twin.data);
   }

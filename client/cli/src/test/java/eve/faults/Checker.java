@@ -136,7 +136,7 @@ final class Checker {
     }
   }
 
-  static void check(Disk disk, List<Disk> disks, Workload workload) {
+  static void check(Disk disk, List<Disk> disks, Workload workload, Set<ByteString> ofReplicas) {
     require(
         disks.stream().allMatch(each -> each.equals(disk.from(each.oldest()))),
         "the replicas hold different chains or balances");
@@ -164,7 +164,8 @@ final class Checker {
           "a receipt of block " + header.getHeight() + " is lost or contradicted");
     }
     require(
-        entries.size() == workload.receipts.size(),
+        entries.keySet().stream().filter(id -> !ofReplicas.contains(id)).count()
+            == workload.receipts.size(),
         "the chain holds a transaction that no client sent");
 
     long paid = paidBy[paidBy.length - 1];

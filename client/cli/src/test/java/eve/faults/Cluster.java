@@ -1,15 +1,18 @@
 package eve.faults;
 
+import com.google.protobuf.ByteString;
 import com.google.protobuf.InvalidProtocolBufferException;
 import eve.cli.Eve;
 import eve.contracts.Contracts;
 import eve.genesis.MarketRules;
 import eve.grid.Feeder;
 import eve.grid.Zoning;
+import eve.ledger.Network;
 import eve.ledger.Protocol;
 import eve.network.Consortium;
 import eve.network.NetworkFolder;
 import eve.network.Plan;
+import eve.network.consortium.GenesisCopy;
 import eve.replica.archive.ArchiveFolder;
 import eve.replica.chain.Replay;
 import eve.sdk.EveClient;
@@ -30,10 +33,12 @@ import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Comparator;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.Callable;
+import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
@@ -52,7 +57,10 @@ final class Cluster implements AutoCloseable {
 
   final NetworkFolder folder;
   final Consortium consortium;
+
+  /** Those that vote. */
   final List<ReplicaProcess> replicas = new ArrayList<>();
+
   final Workload workload;
 
   /** From each SIGKILL of a leader to the receipt of a payment sent after it. */
@@ -61,7 +69,9 @@ final class Cluster implements AutoCloseable {
   /** In a mix of faults, an earlier one can have left a replica's wish for a new leader behind. */
   boolean toleratesLeaderChanges;
 
-  private final List<ReplicaProcess> twins = new ArrayList<>();
+  /** Every process that it has made. */
+  private final List<ReplicaProcess> processes = new ArrayList<>();
+
   private final List<String> jvmOptions;
   private final EveClient observer;
   private final Replay archived;
@@ -83,10 +93,7 @@ final class Cluster implements AutoCloseable {
     consortium.save(folder);
     Files.createDirectories(folder.log("any").getParent());
     for (int id = 0; id < size; id++) {
-      Path home = folder.replica(id);
-      replicas.add(
-          new ReplicaProcess(
-              id, home, home.resolve("data"), folder.log("replica" + id), jvmOptions));
+      replicas.add(process(id));
     }
     workload = new Workload(consortium, pauseMillis);
     observer = workload.connect("agg1").withTimeout(Duration.ofSeconds(2));
@@ -94,18 +101,36 @@ final class Cluster implements AutoCloseable {
     archived = new Replay(consortium.network(), new Contracts(consortium.network()), height -> {});
   }
 
+  /** Returns a process for a replica's folder, which gets its own copy of what is known by now. */
+  ReplicaProcess process(int id) throws IOException {
+    GenesisCopy.put(workload == null ? consortium.network() : network(), folder.replica(id));
+    return process(id, folder.replica(id), "data", "replica" + id);
+  }
+
   /** Returns a second process for a replica's key, with a store of its own. */
   ReplicaProcess twinOf(ReplicaProcess original) {
-    Path home = folder.replica(original.id);
-    ReplicaProcess twin =
-        new ReplicaProcess(original.id, home, home.resolve("twin"), folder.log("twin"), jvmOptions);
-    twins.add(twin);
-    return twin;
+    return process(original.id, folder.replica(original.id), "twin", "twin");
+  }
+
+  ReplicaProcess process(int id, Path home, String data, String log) {
+    ReplicaProcess process =
+        new ReplicaProcess(id, home, home.resolve(data), folder.log(log), jvmOptions);
+    processes.add(process);
+    return process;
+  }
+
+  /** Returns the network with the epochs that its clients have seen. */
+  Network network() {
+    return workload.network();
+  }
+
+  String ownerOf(ReplicaProcess replica) {
+    return network().replica(replica.id).certificate().attributes().aggregator();
   }
 
   /** Returns the replica so many places after another. */
   ReplicaProcess after(ReplicaProcess replica, int places) {
-    return replicas.get((replica.id + places) % replicas.size());
+    return replicas.get((replicas.indexOf(replica) + places) % replicas.size());
   }
 
   List<ReplicaProcess> allBut(ReplicaProcess... excluded) {
@@ -178,20 +203,23 @@ final class Cluster implements AutoCloseable {
               .flatMap(replica -> status(replica).stream())
               .forEach(status -> named.add(status.getLeader()));
           List<Integer> all = List.copyOf(named);
-          named.removeIf(id -> 2 * Collections.frequency(all, id) <= replicas.size());
+          named.removeIf(
+              id ->
+                  2 * Collections.frequency(all, id) <= replicas.size()
+                      || replicas.stream().noneMatch(replica -> replica.id == id));
           return !named.isEmpty();
         });
-    return replicas.get(named.get(0));
+    return replicas.stream().filter(replica -> replica.id == named.get(0)).findAny().orElseThrow();
   }
 
   void requireUndisturbed(ReplicaProcess leader) throws Exception {
     Checker.require(toleratesLeaderChanges || leader() == leader, "a correct leader was replaced");
   }
 
-  /** Returns two free ports that genesis gives to no replica. */
+  /** Returns two free ports that no replica has. */
   List<Integer> sparePorts() {
     Set<Integer> named =
-        consortium.network().replicas().stream()
+        network().epoch().listed().stream()
             .flatMap(node -> Stream.of(node.peerPort(), node.clientPort()))
             .collect(Collectors.toSet());
     return Plan.freePorts(replicas.size() + 1).stream()
@@ -258,7 +286,7 @@ final class Cluster implements AutoCloseable {
     until("all replicas rest at one height", () -> readAtRest(disks));
     Checker.Disk longest = Collections.min(disks, Comparator.comparingLong(Checker.Disk::oldest));
     Checker.Disk chain = longest.after(archivedBelow(longest.oldest()));
-    Checker.check(chain, disks, workload);
+    Checker.check(chain, disks, workload, wordsOfReadiness());
     List<Observed<Notice>> expected = Checker.notices(chain);
     until("the subscriber is told all", () -> workload.notices.size() >= expected.size());
     Checker.require(
@@ -267,13 +295,23 @@ final class Cluster implements AutoCloseable {
     workload.resume();
   }
 
+  /** Returns the ids of the transactions that the replicas themselves have signed. */
+  private Set<ByteString> wordsOfReadiness() throws IOException {
+    Set<ByteString> ids = new HashSet<>();
+    for (ReplicaProcess process : processes) {
+      Pattern.compile("says so in transaction (\\p{XDigit}{64})")
+          .matcher(process.log())
+          .results()
+          .forEach(found -> ids.add(ByteString.fromHex(found.group(1))));
+    }
+    return ids;
+  }
+
   /** Returns the blocks that no store has any more, as the replicas' archives give them. */
   private List<Block> archivedBelow(long height) throws Exception {
     ArchiveFolder.Contents all =
         ArchiveFolder.list(
-            replicas.stream()
-                .map(replica -> folder.replica(replica.id).resolve(NetworkFolder.ARCHIVE))
-                .toList(),
+            folder.replicas().stream().map(home -> home.resolve(NetworkFolder.ARCHIVE)).toList(),
             consortium.network().id());
     long known = archived.head().getHeight();
     archived.take(
@@ -332,7 +370,7 @@ final class Cluster implements AutoCloseable {
     archived.close();
     workload.close();
     observer.close();
-    for (ReplicaProcess process : Stream.concat(replicas.stream(), twins.stream()).toList()) {
+    for (ReplicaProcess process : processes) {
       process.kill();
     }
   }

@@ -21,6 +21,7 @@ record Fault(String name, Strike strike) {
             KillFaults.all(),
             NetworkFaults.all(),
             DiskFaults.all(),
+            SeatFaults.all(),
             PowerFaults.all(),
             ByzantineFaults.all())
         .flatMap(List::stream)

@@ -4,6 +4,7 @@ import com.google.protobuf.ByteString;
 import eve.contracts.Contracts;
 import eve.crypto.Identity;
 import eve.ledger.Network;
+import eve.network.FolderDirectory;
 import eve.network.NetworkFolder;
 import eve.replica.Replica;
 import eve.replica.ReplicaHooks;
@@ -67,8 +68,8 @@ public final class FaultyReplica implements ReplicaHooks {
     FaultyReplica faults = new FaultyReplica(new Liar(network, identity));
     Arrays.stream(arguments).skip(2).forEach(faults::obey);
     Settings settings =
-        new Settings(
-            Settings.DEFAULT.timeoutMillis(), SNAPSHOT_GAP, Settings.DEFAULT.scrubMillis());
+        new Settings(Settings.DEFAULT.timeoutMillis(), SNAPSHOT_GAP, Settings.DEFAULT.scrubMillis())
+            .asking(new FolderDirectory(Path.of(arguments[0]), identity));
     if (Boolean.getBoolean("eve.keepOneDay")) {
       settings =
           settings.keeping(
@@ -135,6 +136,11 @@ public final class FaultyReplica implements ReplicaHooks {
   public InetSocketAddress clientAddress(Network.Node replica) {
     return new InetSocketAddress(
         replica.host(), clientPort == 0 ? replica.clientPort() : clientPort);
+  }
+
+  @Override
+  public void knows(Network network) {
+    liar.knows(network);
   }
 
   @Override

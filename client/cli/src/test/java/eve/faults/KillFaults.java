@@ -69,7 +69,7 @@ final class KillFaults {
 
   private static void tooMany(Cluster cluster, Random random) throws Exception {
     ReplicaProcess survivor = cluster.replicas.get(random.nextInt(cluster.replicas.size()));
-    for (int killed = 1; killed <= cluster.consortium.network().faults() + 1; killed++) {
+    for (int killed = 1; killed <= cluster.network().faults() + 1; killed++) {
       cluster.after(survivor, killed).kill();
     }
     Fault.requireStandstill(cluster, survivor);

@@ -96,7 +96,7 @@ final class PowerFaults {
     ReplicaProcess victim = Fault.anyFollower(cluster, random);
     cluster.workload.hold();
     victim.kill();
-    for (int down = 1; down <= cluster.consortium.network().faults(); down++) {
+    for (int down = 1; down <= cluster.network().faults(); down++) {
       cluster.after(victim, down).kill();
     }
     DataFolder.deleteTree(victim.data.resolve("votes"));

@@ -1,6 +1,7 @@
 package eve.faults;
 
 import com.google.protobuf.ByteString;
+import eve.ledger.Network;
 import eve.ledger.Transaction;
 import eve.network.Consortium;
 import eve.sdk.Admin;
@@ -64,8 +65,13 @@ final class Workload implements AutoCloseable {
   }
 
   EveClient connect(String organisation) {
-    return EveClient.connect(consortium.network(), consortium.admin(organisation))
+    return EveClient.connect(network(), consortium.admin(organisation))
         .withTimeout(Duration.ofMinutes(5));
+  }
+
+  /** Returns the network with the epochs that the listener has seen. */
+  Network network() {
+    return listener == null ? consortium.network() : listener.network();
   }
 
   /** Makes one payment as the treasurer, and waits for its receipt. */

@@ -52,10 +52,8 @@ import java.time.ZoneId;
 import java.util.ArrayList;
 import java.util.HexFormat;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Consumer;
 import java.util.function.Function;
@@ -85,9 +83,7 @@ public final class EveClient implements AutoCloseable {
 
   /** What the clients of one connection have learnt from the ledger. */
   private record Memory(
-      Map<String, CompletableFuture<ByteString>> sealingKeys,
-      Editions editions,
-      AtomicReference<Rules> rules) {}
+      AggregatorKeys sealingKeys, Editions editions, AtomicReference<Rules> rules) {}
 
   private final Transport connection;
   private final Memory memory;
@@ -128,7 +124,7 @@ public final class EveClient implements AutoCloseable {
     return new EveClient(
         transport,
         new Memory(
-            new ConcurrentHashMap<>(),
+            new AggregatorKeys(),
             new Editions(transport.network()),
             new AtomicReference<>(transport.network().genesis().getRules())),
         identity,
@@ -408,21 +404,9 @@ public final class EveClient implements AutoCloseable {
     return query(Query.newBuilder().setMember(Name.newBuilder().setId(id)), Member.parser());
   }
 
-  /** Submits an operation that is sealed for this member's aggregator, whose key is remembered. */
+  /** Submits an operation that is sealed for this member's aggregator. */
   CompletableFuture<Receipt> submitSealed(Function<ByteString, Operation> sealing) {
-    String aggregator = identity.certificate().attributes().aggregator();
-    CompletableFuture<ByteString> key =
-        memory
-            .sealingKeys()
-            .computeIfAbsent(aggregator, name -> member(name).thenApply(Member::getSealingKey));
-    return key.thenCompose(known -> submit(sealing.apply(known)))
-        .whenComplete(
-            (receipt, failure) -> {
-              // The aggregator may have changed its key.
-              if (failure != null) {
-                memory.sealingKeys().remove(aggregator, key);
-              }
-            });
+    return memory.sealingKeys().submit(this, sealing);
   }
 
   /** Returns the id of the proposal or the hold that a transaction made. */

@@ -94,7 +94,10 @@ final class ScriptedReplica implements AutoCloseable {
     @Override
     protected void channelRead0(ChannelHandlerContext context, ByteBuf frame)
         throws InvalidProtocolBufferException {
-      heard.add(new Heard(Request.parseFrom(frame.nioBuffer()), context.channel()));
+      Heard one = new Heard(Request.parseFrom(frame.nioBuffer()), context.channel());
+      if (!one.request().hasEpochsAfter()) {
+        heard.add(one);
+      }
     }
   }
 }

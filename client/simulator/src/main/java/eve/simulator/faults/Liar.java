@@ -5,6 +5,7 @@ import eve.crypto.Identity;
 import eve.ledger.Network;
 import eve.replica.ReplicaHooks;
 import eve.replica.ordering.Batch;
+import eve.replica.ordering.Committee;
 import eve.replica.ordering.KeyedCommittee;
 import eve.replica.ordering.Peers;
 import eve.replica.ordering.Proofs;
@@ -31,19 +32,27 @@ public final class Liar implements ReplicaHooks {
   private static final long DAY_MILLIS = 86_400_000;
   private static final long SLOW_SECONDS = 10;
 
-  private final Network network;
-  private final int self;
-  private final Proofs proofs;
+  private final Identity identity;
   private final Set<Lie> lies = ConcurrentHashMap.newKeySet();
   private final AtomicLong told = new AtomicLong();
   private final Random random = new Random(1);
   private volatile ByteString censored = ByteString.EMPTY;
+  private volatile Committee committee;
   private volatile int regency;
 
   public Liar(Network network, Identity identity) {
-    this.network = network;
-    self = network.replicaOf(identity.certificate()).orElseThrow();
-    proofs = new Proofs(new KeyedCommittee(network, self, identity.signingKey()));
+    this.identity = identity;
+    committee = committeeOf(network, identity);
+  }
+
+  private static Committee committeeOf(Network network, Identity identity) {
+    return new KeyedCommittee(
+        network, network.replicaOf(identity.certificate()).orElse(-1), identity.signingKey());
+  }
+
+  @Override
+  public void knows(Network network) {
+    committee = committeeOf(network, identity);
   }
 
   /** Tells exactly these lies from now on. */
@@ -103,12 +112,14 @@ public final class Liar implements ReplicaHooks {
               .orElse(List.of(message));
       case WRITE -> tells(Lie.DOUBLE_VOTES) ? doubled(peer, message) : List.of(message);
       case BUNDLE ->
-          peer == regency % network.size() && tells(Lie.HIDE_FROM_LEADER)
+          peer == committee.idOf(committee.leaderOf(regency)) && tells(Lie.HIDE_FROM_LEADER)
               ? List.of()
               : List.of(message);
       case POSITION -> {
         regency = message.getPosition().getRegency();
-        yield tells(Lie.FORGED_CHANGE) ? coup(message.getPosition()) : List.of(message);
+        yield committee.self() >= 0 && tells(Lie.FORGED_CHANGE)
+            ? coup(message.getPosition())
+            : List.of(message);
       }
       case DECISIONS ->
           List.of(tells(Lie.FAKE_BLOCKS) ? Forgeries.withFakeBlocks(message) : message);
@@ -141,7 +152,7 @@ public final class Liar implements ReplicaHooks {
     return List.of(
         PeerMessage.newBuilder().setProposal(real.toBuilder().setBatch(batch.bytes())).build(),
         PeerMessage.newBuilder().setWrite(vote).build(),
-        PeerMessage.newBuilder().setAccept(proofs.signAccept(vote)).build());
+        PeerMessage.newBuilder().setAccept(new Proofs(committee).signAccept(vote)).build());
   }
 
   private List<PeerMessage> doubled(int peer, PeerMessage real) {
@@ -150,31 +161,35 @@ public final class Liar implements ReplicaHooks {
             .setBatchHash(Forgeries.altered(real.getWrite().getBatchHash()))
             .build();
     PeerMessage write = PeerMessage.newBuilder().setWrite(other).build();
-    PeerMessage accept = PeerMessage.newBuilder().setAccept(proofs.signAccept(other)).build();
+    PeerMessage accept =
+        PeerMessage.newBuilder().setAccept(new Proofs(committee).signAccept(other)).build();
     return peer % 2 == 0 ? List.of(write, accept, real) : List.of(real, real, write, accept);
   }
 
   /** Claims the next regency that this replica would lead. */
   private List<PeerMessage> coup(Position real) {
-    int claimed = (real.getRegency() / network.size() + 1) * network.size() + self;
+    Committee seats = committee;
+    int self = Math.max(0, seats.self());
+    int claimed = (real.getRegency() / seats.size() + 1) * seats.size() + self;
     Sync.Builder sync =
         Sync.newBuilder()
             .setRegency(claimed)
             .setHeight(real.getHeight() + 1)
             .setBatch(Batch.of(clock().millis(), List.of()).bytes());
-    for (int replica = 0; replica < network.size(); replica++) {
+    for (int replica = 0; replica < seats.size(); replica++) {
       sync.addCollects(
-          proofs.sign(
-              Collect.newBuilder()
-                  .setReplica(replica)
-                  .setRegency(claimed)
-                  .setHeight(sync.getHeight())
-                  .build()));
+          new Proofs(committee)
+              .sign(
+                  Collect.newBuilder()
+                      .setReplica(replica)
+                      .setRegency(claimed)
+                      .setHeight(sync.getHeight())
+                      .build()));
     }
     return List.of(
         PeerMessage.newBuilder().setPosition(real.toBuilder().setWanted(claimed)).build(),
-        PeerMessage.newBuilder().setCollect(sync.getCollects((self + 1) % network.size())).build(),
-        PeerMessage.newBuilder().setSync(proofs.sign(sync.build())).build());
+        PeerMessage.newBuilder().setCollect(sync.getCollects((self + 1) % seats.size())).build(),
+        PeerMessage.newBuilder().setSync(new Proofs(committee).sign(sync.build())).build());
   }
 
   @Override
