@@ -71,7 +71,7 @@ for k in 0 1 2 3; do
 done
 
 "$eve" --help >/dev/null
-make_keys() { "$eve" org init "${members[$1]}" --name "agg$1" --replica "192.0.2.$(($1 + 1)):7400"; }
+make_keys() { "$eve" org init "${members[$1]}" --name "agg$1" --replica "192.0.2.$(($1 + 1)):7400" </dev/null; }
 join() { "$eve" org join "${members[$1]}" genesis.json && on "$1" start "${members[$1]}"; }
 each make_keys
 "$eve" genesis make "$root/config/trial.json" ./*/*.public.json

@@ -62,6 +62,10 @@ public final class Authority {
     new KeyFolder(folder).write(certificate.encoded(), key, null);
   }
 
+  Authority under(Passphrase passphrase) {
+    return new Authority(key.under(passphrase), certificate);
+  }
+
   public AuthorityCertificate certificate() {
     return certificate;
   }

@@ -33,10 +33,40 @@ public final class DraftKeys {
     return request;
   }
 
-  /** Writes the keys if they are new, and never over others. */
+  /** Writes keys that are made for somebody else. Only an admin's get a passphrase. */
   public void write() throws IOException {
     if (fresh) {
-      new KeyFolder(folder).writeKeys(signing, sealing);
+      write(isAdmins() ? Keyring.current().forNewKeys(what()) : Passphrase.NONE);
     }
+  }
+
+  /**
+   * Writes one's own keys, which get the passphrase of one's passphrase file in any role.
+   *
+   * @return the passphrase that the folder's keys now have
+   */
+  public Passphrase writeOwn() throws IOException {
+    Keyring keyring = Keyring.current();
+    Passphrase passphrase =
+        !fresh
+            ? signing.passphrase()
+            : isAdmins() ? keyring.forNewKeys(what()) : keyring.filedFor(what());
+    write(passphrase);
+    return passphrase;
+  }
+
+  /** Writes the keys if they are new, and never over others. */
+  public void write(Passphrase passphrase) throws IOException {
+    if (fresh) {
+      new KeyFolder(folder).writeKeys(signing.under(passphrase), sealing);
+    }
+  }
+
+  private boolean isAdmins() {
+    return request.attributes().role() == Role.ADMIN;
+  }
+
+  private String what() {
+    return "the keys in " + folder;
   }
 }

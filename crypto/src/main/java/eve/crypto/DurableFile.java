@@ -22,6 +22,7 @@ import java.nio.file.OpenOption;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
 import java.nio.file.attribute.FileAttribute;
+import java.nio.file.attribute.FileOwnerAttributeView;
 import java.nio.file.attribute.PosixFilePermissions;
 import java.util.ArrayList;
 import java.util.HexFormat;
@@ -73,7 +74,7 @@ public final class DurableFile {
     write(Way.CREATE, file, content, mode);
   }
 
-  /** Writes a file in place of any other, whose permissions it keeps. */
+  /** Writes a file in place of any other, whose permissions and owner it keeps. */
   public static void replace(Path file, Content content) throws IOException {
     write(Way.REPLACE, file, content);
   }
@@ -162,6 +163,7 @@ public final class DurableFile {
         out -> {
           if (way == Way.REPLACE && isPlain(file)) {
             Files.setPosixFilePermissions(draft, Files.getPosixFilePermissions(file));
+            keepOwner(file, draft);
           }
           content.writeTo(out);
         };
@@ -172,6 +174,16 @@ public final class DurableFile {
       }
     } finally {
       Files.deleteIfExists(draft);
+    }
+  }
+
+  /** Otherwise a service could not read the keys that root has rewritten for it. */
+  private static void keepOwner(Path file, Path draft) throws IOException {
+    try {
+      Files.getFileAttributeView(draft, FileOwnerAttributeView.class, NOFOLLOW_LINKS)
+          .setOwner(Files.getOwner(file, NOFOLLOW_LINKS));
+    } catch (FileSystemException notRoot) {
+      // Nobody else may give a file away.
     }
   }
 

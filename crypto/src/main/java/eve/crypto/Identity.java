@@ -12,7 +12,11 @@ public record Identity(Certificate certificate, SigningKey signingKey, SealingKe
     }
   }
 
-  /** Reads {@code certificate.pem} and {@code keys.pem} from a folder. */
+  /**
+   * Reads {@code certificate.pem} and {@code keys.pem} from a folder. If the keys have a
+   * passphrase, it is read from the file that the environment variable {@code EVE_PASSPHRASE_FILE}
+   * names, or else from the systemd credential {@code eve-passphrase}.
+   */
   public static Identity load(Path folder) throws IOException {
     KeyFolder files = new KeyFolder(folder);
     Certificate certificate = files.certificate(Certificate::parse);
@@ -22,7 +26,10 @@ public record Identity(Certificate certificate, SigningKey signingKey, SealingKe
         files.sealingKey(certificate.sealingKey()));
   }
 
-  /** Writes the certificate, and the keys for their owner alone. Nothing is overwritten. */
+  /**
+   * Writes the certificate, and the keys for their owner alone, under any passphrase that they were
+   * loaded with. Nothing is overwritten.
+   */
   public void save(Path folder) throws IOException {
     new KeyFolder(folder).write(certificate.encoded(), signingKey, sealingKey);
   }

@@ -19,12 +19,19 @@ import org.bouncycastle.util.io.pem.PemReader;
 import org.bouncycastle.util.io.pem.PemWriter;
 import org.jspecify.annotations.Nullable;
 
-/** A folder with a certificate and its PKCS #8 keys, as PEM files that OpenSSL can read. */
+/**
+ * A folder with a certificate and its PKCS #8 keys, as PEM files that OpenSSL can read. Keys with a
+ * passphrase are format 2, so that older releases say why they cannot read them.
+ */
 final class KeyFolder {
   private static final String FORMAT = "EVE key folder, format ";
-  private static final String FIRST_LINE = FORMAT + "1";
+  private static final String ENCRYPTED = "ENCRYPTED PRIVATE KEY";
   private static final int MAX_FILE_BYTES = 16_384;
   private static final int KEY_BYTES = 32;
+  private static final int MAX_ENCRYPTED_KEYS = 2;
+
+  /** The keys of a file, and the passphrase under which it holds them. */
+  record Opened(List<byte[]> pkcs8, Passphrase passphrase) {}
 
   private final Path folder;
   private final Path certificateFile;
@@ -53,11 +60,12 @@ final class KeyFolder {
   }
 
   SigningKey signingKey() throws IOException {
-    return new SigningKey(secret(X509.ED25519, "Ed25519"));
+    Opened keys = open();
+    return new SigningKey(secret(keys, X509.ED25519, "Ed25519"), keys.passphrase());
   }
 
   SealingKey sealingKey() throws IOException {
-    return new SealingKey(secret(X509.X25519, "X25519"));
+    return new SealingKey(secret(open(), X509.X25519, "X25519"));
   }
 
   void writeKeys(SigningKey signing, @Nullable SealingKey sealing) throws IOException {
@@ -67,7 +75,59 @@ final class KeyFolder {
     }
     DurableFile.createFolders(folder);
     DurableFile.create(
-        keysFile, DurableFile.text(pem("PRIVATE KEY", keys)), DurableFile.OWNER_ONLY);
+        keysFile, content(new Opened(keys, signing.passphrase())), DurableFile.OWNER_ONLY);
+  }
+
+  /** Swaps the file at one stroke. If it is a link, its target is, so no old copy stays behind. */
+  void replaceKeys(Opened keys) throws IOException {
+    DurableFile.output(keysFile.toRealPath(), content(keys), DurableFile.OWNER_ONLY);
+  }
+
+  /** A file that cannot be read counts as unprotected: opening it says what is wrong. */
+  boolean isProtected() {
+    try {
+      return isEncrypted(blocks(keysFile));
+    } catch (IOException unreadable) {
+      return false;
+    }
+  }
+
+  Opened open() throws IOException {
+    List<PemObject> blocks = blocks(keysFile);
+    if (!isEncrypted(blocks)) {
+      return new Opened(blocks.stream().map(PemObject::getContent).toList(), Passphrase.NONE);
+    }
+    if (blocks.size() > MAX_ENCRYPTED_KEYS) {
+      throw new IOException(keysFile + ": it holds more than " + MAX_ENCRYPTED_KEYS + " keys");
+    }
+    try {
+      List<KeyCipher.Locked> locked =
+          blocks.stream().map(block -> new KeyCipher.Locked(block.getContent())).toList();
+      Passphrase passphrase =
+          Keyring.current()
+              .find(keysFile, tried -> tried.cipher().decrypt(locked.get(0)).isPresent());
+      return new Opened(
+          locked.stream()
+              .map(passphrase.cipher()::decrypt)
+              .map(key -> key.orElseThrow(() -> new CryptoException("a key is damaged")))
+              .toList(),
+          passphrase);
+    } catch (CryptoException e) {
+      throw new IOException(keysFile + ": " + e.getMessage(), e);
+    }
+  }
+
+  private static boolean isEncrypted(List<PemObject> blocks) {
+    return blocks.stream().anyMatch(block -> block.getType().equals(ENCRYPTED));
+  }
+
+  private static DurableFile.Content content(Opened keys) throws IOException {
+    return DurableFile.text(
+        keys.passphrase().isNone()
+            ? pem("PRIVATE KEY", keys.pkcs8())
+            : pem(
+                ENCRYPTED,
+                keys.pkcs8().stream().map(keys.passphrase().cipher()::encrypt).toList()));
   }
 
   <T> T certificate(Function<byte[], T> parser) throws IOException {
@@ -106,8 +166,9 @@ final class KeyFolder {
     }
   }
 
-  private byte[] secret(AlgorithmIdentifier algorithm, String name) throws IOException {
-    for (byte[] block : read(keysFile)) {
+  private byte[] secret(Opened keys, AlgorithmIdentifier algorithm, String name)
+      throws IOException {
+    for (byte[] block : keys.pkcs8()) {
       try {
         PrivateKeyInfo key = PrivateKeyInfo.getInstance(block);
         byte[] secret = ASN1OctetString.getInstance(key.parsePrivateKey()).getOctets();
@@ -122,7 +183,7 @@ final class KeyFolder {
   }
 
   static String pem(String type, List<byte[]> blocks) throws IOException {
-    StringWriter text = new StringWriter().append(FIRST_LINE).append('\n');
+    StringWriter text = new StringWriter().append(firstLine(type.equals(ENCRYPTED))).append('\n');
     try (PemWriter writer = new PemWriter(text)) {
       for (byte[] block : blocks) {
         writer.writeObject(new PemObject(type, block));
@@ -131,7 +192,15 @@ final class KeyFolder {
     return text.toString();
   }
 
+  private static String firstLine(boolean encrypted) {
+    return FORMAT + (encrypted ? 2 : 1);
+  }
+
   static List<byte[]> read(Path file) throws IOException {
+    return blocks(file).stream().map(PemObject::getContent).toList();
+  }
+
+  private static List<PemObject> blocks(Path file) throws IOException {
     if (!Files.isRegularFile(file)) {
       throw new IOException(
           file
@@ -144,16 +213,16 @@ final class KeyFolder {
     }
     // PEM is ASCII, so dropping all else reads it as well with a byte-order mark or in UTF-16.
     String text = new String(Files.readAllBytes(file), UTF_8).replaceAll("[^\\x01-\\x7e]", "");
-    if (text.lines()
-        .anyMatch(line -> line.startsWith(FORMAT) && !line.strip().equals(FIRST_LINE))) {
+    List<String> known = List.of(firstLine(false), firstLine(text.contains(ENCRYPTED)));
+    if (text.lines().anyMatch(line -> line.startsWith(FORMAT) && !known.contains(line.strip()))) {
       throw new IOException(file + ": written by a newer EVE. Upgrade to read it.");
     }
-    List<byte[]> blocks = new ArrayList<>();
+    List<PemObject> blocks = new ArrayList<>();
     try (PemReader reader = new PemReader(new StringReader(text))) {
       for (PemObject block = reader.readPemObject();
           block != null;
           block = reader.readPemObject()) {
-        blocks.add(block.getContent());
+        blocks.add(block);
       }
     } catch (IOException | RuntimeException e) {
       throw new IOException(file + ": damaged PEM: " + e.getMessage(), e);

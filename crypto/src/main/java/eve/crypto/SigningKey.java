@@ -7,7 +7,15 @@ public final class SigningKey {
   private final byte[] seed;
   private final byte[] point = new byte[PublicSigningKey.BYTES];
 
+  /** It travels with the key, so that no copy of protected keys is saved without it. */
+  private final Passphrase passphrase;
+
   SigningKey(byte[] seed) {
+    this(seed, Passphrase.NONE);
+  }
+
+  SigningKey(byte[] seed, Passphrase passphrase) {
+    this.passphrase = passphrase;
     this.seed = seed.clone();
     Ed25519.generatePublicKey(seed, 0, point, 0);
   }
@@ -30,6 +38,14 @@ public final class SigningKey {
     byte[] signature = new byte[PublicSigningKey.SIGNATURE_BYTES];
     Ed25519.sign(seed, 0, point, 0, message, 0, message.length, signature, 0);
     return signature;
+  }
+
+  Passphrase passphrase() {
+    return passphrase;
+  }
+
+  SigningKey under(Passphrase other) {
+    return new SigningKey(seed, other);
   }
 
   byte[] secret() {

@@ -31,6 +31,7 @@ final class Commands {
           "consortium.Enroll",
           "consortium.Accept",
           "consortium.Renew",
+          "consortium.Passphrase",
           "consortium.Sign",
           "consortium.Revoke",
           "consortium.Deposit",

@@ -4,6 +4,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import eve.cli.console.FileNames;
 import eve.cli.console.Output;
+import eve.cli.console.ShellTerminal;
+import eve.crypto.Keyring;
 import eve.formats.BadInputException;
 import eve.sdk.UnavailableException;
 import java.io.OutputStreamWriter;
@@ -42,7 +44,9 @@ public final class Eve {
   private Eve() {}
 
   public static void main(String[] arguments) {
-    System.exit(run(writer(System.out), writer(System.err), arguments));
+    PrintWriter err = writer(System.err);
+    Keyring.install(new Keyring(System.getenv(), new ShellTerminal(err)));
+    System.exit(run(writer(System.out), err, arguments));
   }
 
   /** Runs a command and returns its exit status. */

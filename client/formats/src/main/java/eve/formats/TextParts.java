@@ -1,5 +1,6 @@
 package eve.formats;
 
+import eve.crypto.Encodings;
 import eve.sdk.internal.SavedText;
 import java.io.IOException;
 import java.io.InputStream;
@@ -32,7 +33,7 @@ final class TextParts implements LongFile.Cursor {
     boolean first = bytes == 0;
     boolean last = held < PART_BYTES;
     if (first) {
-      charset = SavedText.charsetOf(Arrays.copyOf(buffer, Math.min(4, held)));
+      charset = Encodings.charsetOf(Arrays.copyOf(buffer, Math.min(4, held)));
     } else if (held == 0) {
       return null;
     }
@@ -44,10 +45,7 @@ final class TextParts implements LongFile.Cursor {
     held -= part.length;
     System.arraycopy(buffer, part.length, buffer, 0, held);
     return BadInputException.unlessRead(
-        () ->
-            first && last
-                ? SavedText.decode(name, part)
-                : SavedText.decodePart(name, part, charset));
+        () -> first && last ? SavedText.decode(name, part) : Encodings.decode(name, part, charset));
   }
 
   /**

@@ -8,8 +8,11 @@ import eve.contracts.Contracts;
 import eve.crypto.Attributes;
 import eve.crypto.Authority;
 import eve.crypto.Identity;
+import eve.crypto.Keyring;
+import eve.crypto.Passphrase;
 import eve.crypto.Role;
 import eve.crypto.Validity;
+import eve.formats.BadInputException;
 import eve.genesis.Charter;
 import eve.genesis.CommunityRules;
 import eve.ledger.Network;
@@ -125,28 +128,35 @@ public final class Consortium {
   /** Writes the network into a folder that is new or empty. The genesis comes last. */
   public void save(NetworkFolder folder) throws IOException {
     folder.requireEmpty();
-    write(folder);
+    write(folder, Passphrase.NONE);
   }
 
-  /** The same, in the plainer layout of a community, which remembers where its file is. */
+  /**
+   * The same, in the plainer layout of a community, which remembers where its file is. It is no
+   * trial, so its admins' and authorities' keys can get a passphrase.
+   */
   public void saveCommunity(NetworkFolder folder, Path communityFile) throws IOException {
     folder.requireEmpty();
+    Passphrase passphrase =
+        BadInputException.unlessRead(
+            () -> Keyring.current().forNewKeys("the admins' and authorities' keys"));
     CommunityLink.write(folder.root(), communityFile);
-    write(folder);
+    write(folder, passphrase);
   }
 
-  private void write(NetworkFolder folder) throws IOException {
+  private void write(NetworkFolder folder, Passphrase ofAdmins) throws IOException {
     for (Map.Entry<String, Authority> authority : authorities.entrySet()) {
-      authority.getValue().save(folder.authority(authority.getKey()));
+      ofAdmins.protect(authority.getValue()).save(folder.authority(authority.getKey()));
     }
     for (Identity member : members.values()) {
       Attributes who = member.certificate().attributes();
-      member.save(
-          switch (who.role()) {
-            case ADMIN -> folder.admin(who.aggregator());
-            case AGGREGATOR -> folder.aggregator(who.id());
-            default -> folder.member(who.aggregator(), who.id());
-          });
+      (who.role() == Role.ADMIN ? ofAdmins.protect(member) : member)
+          .save(
+              switch (who.role()) {
+                case ADMIN -> folder.admin(who.aggregator());
+                case AGGREGATOR -> folder.aggregator(who.id());
+                default -> folder.member(who.aggregator(), who.id());
+              });
     }
     for (int id = 0; id < replicas.size(); id++) {
       replicas.get(id).save(folder.replica(id));

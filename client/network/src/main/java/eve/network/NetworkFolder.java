@@ -3,6 +3,7 @@ package eve.network;
 import eve.contracts.Contracts;
 import eve.crypto.DurableFile;
 import eve.crypto.Identity;
+import eve.crypto.StoredKeys;
 import eve.formats.BadInputException;
 import eve.genesis.Charter;
 import eve.ledger.Limits;
@@ -11,6 +12,7 @@ import eve.sdk.internal.GenesisFile;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.Comparator;
 import java.util.List;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -123,7 +125,7 @@ public record NetworkFolder(Path root) {
     return BadInputException.unlessRead(() -> Identity.load(folder));
   }
 
-  /** Returns the identity in this folder, or else that of one of the members below it. */
+  /** Returns an identity in or below this folder; one without a passphrase, if there is one. */
   public Identity anyIdentity(Network network) {
     Stream<Path> members =
         aggregators().stream().flatMap(name -> Stream.of(admin(name), aggregator(name)));
@@ -132,7 +134,7 @@ public record NetworkFolder(Path root) {
         Stream.of(Stream.of(root, root.resolve("admin")), members, replicas)
             .flatMap(folders -> folders)
             .filter(folder -> Files.isReadable(folder.resolve("keys.pem")))
-            .findFirst()
+            .min(Comparator.comparing(StoredKeys::havePassphrase))
             .orElse(root));
   }
 

@@ -4,8 +4,13 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import eve.crypto.DurableFile;
 import eve.crypto.Entropy;
+import eve.crypto.Keyring;
+import eve.crypto.Passphrase;
+import eve.crypto.StoredKeys;
+import eve.formats.BadInputException;
 import java.io.IOException;
 import java.io.InputStream;
+import java.io.OutputStream;
 import java.lang.ProcessBuilder.Redirect;
 import java.lang.management.ManagementFactory;
 import java.nio.file.Files;
@@ -134,12 +139,25 @@ public final class ServiceProcess {
     DurableFile.createFolders(folder.run());
     logStart = Files.exists(log) ? Files.size(log) : 0;
     child =
-        new ProcessBuilder(command)
-            .redirectErrorStream(true)
-            .redirectOutput(Redirect.appendTo(log.toFile()))
-            .start();
-    child.getOutputStream().close();
+        launch(
+            new ProcessBuilder(command)
+                .redirectErrorStream(true)
+                .redirectOutput(Redirect.appendTo(log.toFile())));
     DurableFile.replace(record, DurableFile.text(child.pid() + "\n" + mark + "\n"));
+  }
+
+  /** The service has no terminal, so any passphrase is found here and goes to it through a pipe. */
+  private Process launch(ProcessBuilder service) throws IOException {
+    Passphrase passphrase = Passphrase.NONE;
+    if (StoredKeys.havePassphrase(home)) {
+      passphrase = BadInputException.unlessRead(() -> new StoredKeys(home)).passphrase();
+      service.environment().put(Keyring.VARIABLE, "/dev/stdin");
+    }
+    Process process = service.start();
+    try (OutputStream input = process.getOutputStream()) {
+      passphrase.writeTo(input);
+    }
+    return process;
   }
 
   /** Waits until a test passes, and fails with the end of the log if the process ends first. */

@@ -5,6 +5,8 @@ import eve.cli.console.Output;
 import eve.crypto.Attributes;
 import eve.crypto.Authority;
 import eve.crypto.Identity;
+import eve.crypto.Keyring;
+import eve.crypto.Passphrase;
 import eve.crypto.Role;
 import eve.crypto.Validity;
 import eve.formats.BadInputException;
@@ -73,6 +75,8 @@ final class OrgInitCommand implements Callable<Integer> {
 
   @Mixin private final Output output = new Output();
 
+  private Passphrase passphrase = Passphrase.NONE;
+
   /** Where a replica's identity lies until genesis gives it a number. */
   static Path unnumbered(Path dir, int index) {
     return dir.resolve("replicas").resolve("new-" + (index + 1));
@@ -95,8 +99,11 @@ final class OrgInitCommand implements Callable<Integer> {
     replicas.forEach(address -> file.addReplicas(replicaAt(address)));
     NetworkFolder folder = new NetworkFolder(dir);
     folder.requireEmpty();
+    passphrase =
+        BadInputException.unlessRead(
+            () -> Keyring.current().forNewKeys("the admin's and the authority's keys"));
     Authority authority = Consortium.newAuthority(name, shown);
-    authority.save(dir.resolve("authority"));
+    passphrase.protect(authority).save(dir.resolve("authority"));
     file.getOrganisationBuilder()
         .setName(name)
         .setAuthority(ByteString.copyFrom(authority.certificate().encoded()))
@@ -133,7 +140,7 @@ final class OrgInitCommand implements Callable<Integer> {
         authority.newIdentity(
             Attributes.of(role, id, name),
             Validity.starting(Instant.now(), Consortium.MEMBER_LIFETIME));
-    identity.save(folder);
+    (role == Role.ADMIN ? passphrase.protect(identity) : identity).save(folder);
     return ByteString.copyFrom(identity.certificate().encoded());
   }
 

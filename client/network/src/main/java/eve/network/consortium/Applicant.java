@@ -6,6 +6,7 @@ import eve.bids.BidKind;
 import eve.crypto.Attributes;
 import eve.crypto.Certificate;
 import eve.crypto.DraftKeys;
+import eve.crypto.Passphrase;
 import eve.crypto.Role;
 import eve.crypto.SigningRequest;
 import eve.formats.BadInputException;
@@ -136,12 +137,13 @@ public record Applicant(
             .build());
   }
 
-  /** Makes the keys of a member and, if wanted, those of its meter. */
+  /** Makes the keys of a member and, if wanted, those of its meter, under one passphrase. */
   public static List<SigningRequest> prepare(Path dir, Attributes who, boolean withMeter)
       throws IOException {
     List<DraftKeys> keys = draft(dir, who, withMeter);
-    for (DraftKeys each : keys) {
-      each.write();
+    Passphrase passphrase = keys.get(0).writeOwn();
+    for (DraftKeys meter : keys.subList(1, keys.size())) {
+      meter.write(passphrase);
     }
     return keys.stream().map(DraftKeys::request).toList();
   }

@@ -1,11 +1,7 @@
 package eve.sdk.internal;
 
+import eve.crypto.Encodings;
 import java.io.IOException;
-import java.nio.ByteBuffer;
-import java.nio.charset.CharacterCodingException;
-import java.nio.charset.Charset;
-import java.nio.charset.StandardCharsets;
-import java.util.HexFormat;
 
 /** Text as editors and spreadsheets save it. Every reader of a user's file starts here. */
 public final class SavedText {
@@ -19,7 +15,7 @@ public final class SavedText {
    * @param name the file, for messages
    */
   public static String decode(String name, byte[] bytes) throws IOException {
-    String text = decodePart(name, bytes, charsetOf(bytes));
+    String text = Encodings.decode(name, bytes, Encodings.charsetOf(bytes));
     if (text.startsWith("```") && text.stripTrailing().endsWith("\n```")) {
       // Pasted from a page with its fence. The line numbers stay.
       text = text.substring(text.indexOf('\n'), text.lastIndexOf("```"));
@@ -28,41 +24,5 @@ public final class SavedText {
       throw new IOException(name + ": is empty");
     }
     return text;
-  }
-
-  /** Decodes some whole lines of a file, whose first bytes gave the charset. */
-  public static String decodePart(String name, byte[] bytes, Charset charset) throws IOException {
-    String text;
-    try {
-      text = charset.newDecoder().decode(ByteBuffer.wrap(bytes)).toString();
-    } catch (CharacterCodingException e) {
-      if (!charset.equals(StandardCharsets.UTF_8)) {
-        throw new IOException(name + ": is cut short or is not text. Save it as UTF-8.", e);
-      }
-      text = new String(bytes, Charset.forName("windows-1252"));
-    }
-    if (text.indexOf('\0') >= 0) {
-      throw new IOException(
-          name + ": is not a text file. Export it as plain text (for a table, CSV).");
-    }
-    // A byte-order mark turns up inside files that were joined, also as three letters of the code
-    // page, and DOS ends a file with Ctrl-Z.
-    text = text.replace("\ufeff", "").replace("\u00ef\u00bb\u00bf", "").replace("\u001a", "");
-    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', '\n');
-  }
-
-  /** Our files open with ASCII or a byte-order mark, so the zeros among the first bytes tell. */
-  public static Charset charsetOf(byte[] bytes) {
-    String head = HexFormat.of().formatHex(bytes, 0, Math.min(4, bytes.length));
-    if (head.matches("fffe0000|..000000")) {
-      return Charset.forName("UTF-32LE");
-    }
-    if (head.matches("0000feff|000000..")) {
-      return Charset.forName("UTF-32BE");
-    }
-    if (head.matches("fffe.*|..00..00")) {
-      return StandardCharsets.UTF_16LE;
-    }
-    return head.matches("feff.*|00..00..") ? StandardCharsets.UTF_16BE : StandardCharsets.UTF_8;
   }
 }
