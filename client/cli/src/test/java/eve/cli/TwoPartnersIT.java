@@ -35,6 +35,7 @@ class TwoPartnersIT {
       moveHouse();
       refuseARow();
       vote();
+      new RestoredVillage(village).run();
     } finally {
       Stream.of("works", "village").forEach(partner -> eve("stop", village.at(partner)));
     }

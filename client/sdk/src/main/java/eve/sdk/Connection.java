@@ -8,6 +8,7 @@ import eve.ledger.Transaction;
 import eve.sdk.internal.Transport;
 import eve.wire.Answer;
 import eve.wire.EventBatch;
+import eve.wire.Header;
 import eve.wire.Read;
 import eve.wire.Receipt;
 import eve.wire.ReplicaStatus;
@@ -146,6 +147,12 @@ public final class Connection implements Transport {
                                     ? block.getHeader().getHeight() >= replicas.height()
                                     : block.getHeader().getHeight() == height)
                                 && replicas.isGenuine(block))));
+  }
+
+  /** Gives the header that a quorum of replicas hold now, at a height from 1. */
+  public CompletableFuture<Header> heldHeader(SignedRead read, long height, Duration timeout) {
+    Read at = Read.newBuilder().setRead(read.signed()).setHeight(height).build();
+    return start(new QuorumHeader(replicas, timeout, Request.newBuilder().setHeader(at).build()));
   }
 
   /** Gives the answer that f+1 replicas agree on, be it a value or a refusal. */

@@ -46,7 +46,12 @@ final class ScriptedReplica implements AutoCloseable {
   private final BlockingQueue<Heard> heard = new LinkedBlockingQueue<>();
 
   ScriptedReplica() {
-    Tls tls = new Tls(TinyNetwork.REPLICAS.get(0), peer -> true);
+    this(0);
+  }
+
+  /** With the keys of this one of the tiny network's replicas. */
+  ScriptedReplica(int id) {
+    Tls tls = new Tls(TinyNetwork.REPLICAS.get(id), peer -> true);
     Channel port =
         new ServerBootstrap()
             .group(loop)
@@ -73,7 +78,7 @@ final class ScriptedReplica implements AutoCloseable {
             four.toBuilder()
                 .clearReplicas()
                 .addReplicas(
-                    four.getReplicas(0).toBuilder()
+                    four.getReplicas(id).toBuilder()
                         .setClientPort(((InetSocketAddress) port.localAddress()).getPort()))
                 .build());
   }

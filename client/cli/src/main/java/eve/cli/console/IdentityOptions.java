@@ -105,7 +105,7 @@ public final class IdentityOptions {
   }
 
   /** Returns the network, once the identity is known to be of it and to have one of these roles. */
-  Network networkOf(Identity identity, Role... roles) {
+  public Network networkOf(Identity identity, Role... roles) {
     Attributes who = identity.certificate().attributes();
     if (roles.length > 0 && !List.of(roles).contains(who.role())) {
       throw new BadInputException(

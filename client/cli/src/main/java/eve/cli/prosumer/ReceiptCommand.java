@@ -5,7 +5,10 @@ import static eve.formats.Labels.label;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.google.protobuf.InvalidProtocolBufferException;
+import eve.cli.console.Amounts;
+import eve.cli.console.IdentityOptions;
 import eve.cli.console.Output;
+import eve.crypto.Identity;
 import eve.formats.BadInputException;
 import eve.ledger.Decoder;
 import eve.ledger.InvalidMessageException;
@@ -14,16 +17,21 @@ import eve.ledger.Network;
 import eve.ledger.Receipts;
 import eve.ledger.Transaction;
 import eve.network.NetworkFolder;
-import eve.sdk.internal.ProtoJson;
+import eve.network.receipts.ReceiptFiles;
+import eve.network.receipts.ReceiptSurvey;
 import eve.wire.Code;
 import eve.wire.Header;
 import eve.wire.Operation;
 import eve.wire.Receipt;
 import eve.wire.Result;
 import eve.wire.SavedReceipt;
+import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Instant;
+import java.util.List;
 import java.util.concurrent.Callable;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -33,42 +41,48 @@ import picocli.CommandLine.Parameters;
 /** {@code eve receipt}. */
 @Command(
     name = "receipt",
-    description =
-        "Check a saved receipt against the genesis alone. Exits with 1 if it proves nothing.",
+    description = {
+      "Check a saved receipt against the genesis alone. Exits with 1 if it proves nothing.",
+      "With --as, list the receipts that the running network no longer holds, as after all replicas were restored. Exits with 0 if it holds all, 4 if some are lost, and 3 if that cannot be told of some."
+    },
     footer =
-        "%nExample:%n  eve receipt home/receipts/52-9c1e0b7d44a2f310.json --genesis genesis.json")
+        "%nExamples:%n  eve receipt home/receipts/52-9c1e0b7d44a2f310.json --genesis genesis.json%n  eve receipt --as north/admin north")
 public final class ReceiptCommand implements Callable<Integer> {
-  private static final int MAX_BYTES = 4 * Limits.MAX_TRANSACTION_BYTES;
-
-  @Parameters(paramLabel = "FILE", description = "From the folder 'receipts' of an identity.")
+  @Parameters(
+      index = "0",
+      paramLabel = "FILE",
+      description =
+          "From the folder 'receipts' of an identity. With --as, also a folder, for all receipts below it.")
   private Path file = Path.of("");
+
+  @Parameters(index = "1..*", paramLabel = "MORE", description = "With --as: more of either.")
+  private List<Path> more = List.of();
+
+  @Option(
+      names = "--as",
+      paramLabel = "IDENTITY_DIR",
+      description = "Ask the running network, as this member.")
+  private @Nullable Path asker;
 
   @Option(
       names = "--genesis",
       paramLabel = "FILE",
-      description = "The network's genesis (default: the one in a folder above the receipt).")
+      description =
+          "The network's genesis (default: the one in a folder above the receipt, or that of --as).")
   private @Nullable Path genesis;
 
   @Mixin private final Output output = new Output();
 
   @Override
-  public Integer call() {
-    SavedReceipt saved =
-        BadInputException.unlessRead(
-            () -> {
-              SavedReceipt.Builder read = SavedReceipt.newBuilder();
-              ProtoJson.read(file, MAX_BYTES, read);
-              return read.build();
-            });
-    if (saved.getFormatVersion() < 1 || saved.getFormatVersion() > Receipts.SAVED_FORMAT) {
-      throw new BadInputException(
-          file
-              + " has format "
-              + saved.getFormatVersion()
-              + ", and this EVE reads receipts up to format "
-              + Receipts.SAVED_FORMAT
-              + ".");
+  public Integer call() throws IOException {
+    if (asker != null) {
+      return survey(IdentityOptions.of(asker, genesis));
     }
+    if (!more.isEmpty() || Files.isDirectory(file)) {
+      throw new BadInputException(
+          "Name one receipt's file. For many, or a folder, add --as IDENTITY_DIR: the network is then asked which it holds.");
+    }
+    SavedReceipt saved = ReceiptFiles.read(file);
     Network network =
         NetworkFolder.network(
             genesis == null ? file.toAbsolutePath().resolveSibling(".") : genesis);
@@ -81,6 +95,16 @@ public final class ReceiptCommand implements Callable<Integer> {
     }
     output.json(json);
     return json.get("valid").asBoolean() ? 0 : 1;
+  }
+
+  private int survey(IdentityOptions as) throws IOException {
+    // Listed first, so that no receipt is newer than the chain with which it is compared.
+    List<Path> files = ReceiptFiles.below(Stream.concat(Stream.of(file), more.stream()).toList());
+    Identity identity = as.identity();
+    try (ReceiptSurvey survey = new ReceiptSurvey(as.networkOf(identity), identity)) {
+      return new LostReceipts(survey.of(files, new Amounts(survey.currency())::text), output)
+          .report();
+    }
   }
 
   private void describe(Receipt receipt, Transaction transaction, ObjectNode json)
