@@ -28,6 +28,7 @@ import org.bouncycastle.asn1.pkcs.PBES2Parameters;
 import org.bouncycastle.asn1.pkcs.PKCSObjectIdentifiers;
 import org.bouncycastle.asn1.x509.AlgorithmIdentifier;
 import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -71,6 +72,8 @@ class PassphraseTest {
     }
   }
 
+  private static Passphrase saving;
+
   @TempDir Path dir;
   private final Keyring usual = Keyring.current();
   private final Authority authority = Authority.create("agg1", DAY);
@@ -79,12 +82,17 @@ class PassphraseTest {
   private Path keys;
   private Path file;
 
+  @BeforeAll
+  static void deriveOnce() throws IOException {
+    saving = Passphrase.of("the test", WORDS.getBytes(UTF_8));
+  }
+
   @BeforeEach
   void saveProtectedKeys() throws IOException {
     home = dir.resolve("admin");
     keys = home.resolve("keys.pem");
     file = Files.writeString(dir.resolve("eve-passphrase"), WORDS + "\n");
-    Passphrase.in(file).protect(admin).save(home);
+    saving.protect(admin).save(home);
     service(Map.of());
   }
 

@@ -76,6 +76,7 @@ public final class ReceiptSurvey implements AutoCloseable {
   private final Identity asker;
   private final LiveChain chain;
   private final Map<ByteString, String> names = new HashMap<>();
+  private final Map<Path, BadInputException> closed = new HashMap<>();
 
   /** Connects. The chain is taken as it stands at this moment. */
   public ReceiptSurvey(Network network, Identity asker) {
@@ -178,8 +179,21 @@ public final class ReceiptSurvey implements AutoCloseable {
   private Optional<Identity> keysOf(ByteString signer, Path file) {
     return keyOf(asker.certificate()).equals(signer)
         ? Optional.of(asker)
-        : ReceiptFiles.owner(file, isOf(signer))
-            .map(owner -> NetworkFolder.identity(owner.folder()));
+        : ReceiptFiles.owner(file, isOf(signer)).map(owner -> open(owner.folder()));
+  }
+
+  /** A person who could not give a passphrase is not asked again for each receipt. */
+  private Identity open(Path folder) {
+    BadInputException earlier = closed.get(folder);
+    if (earlier != null) {
+      throw earlier;
+    }
+    try {
+      return NetworkFolder.identity(folder);
+    } catch (BadInputException e) {
+      closed.put(folder, e);
+      throw e;
+    }
   }
 
   private Predicate<Certificate> isOf(ByteString signer) {
