@@ -5,6 +5,8 @@ import eve.cli.console.Output;
 import eve.crypto.Attributes;
 import eve.crypto.Authority;
 import eve.crypto.Identity;
+import eve.crypto.Keyring;
+import eve.crypto.Passphrase;
 import eve.crypto.Role;
 import eve.crypto.Validity;
 import eve.formats.BadInputException;
@@ -65,6 +67,8 @@ final class OrgInitCommand implements Callable<Integer> {
 
   @Mixin private final Output output = new Output();
 
+  private Passphrase passphrase = Passphrase.NONE;
+
   @Override
   public Integer call() throws IOException {
     if (Charter.zoneNamed(name) < 0 || Charter.zoneNamed(name) > Limits.MAX_ZONES) {
@@ -83,8 +87,11 @@ final class OrgInitCommand implements Callable<Integer> {
         address -> file.addReplicas(ReplicaAddress.parse("--replica", address).replica()));
     NetworkFolder folder = new NetworkFolder(dir);
     folder.requireEmpty();
+    passphrase =
+        BadInputException.unlessRead(
+            () -> Keyring.current().forNewKeys("the admin's and the authority's keys"));
     Authority authority = Consortium.newAuthority(name, shown);
-    authority.save(dir.resolve("authority"));
+    passphrase.protect(authority).save(dir.resolve("authority"));
     file.getOrganisationBuilder()
         .setName(name)
         .setAuthority(ByteString.copyFrom(authority.certificate().encoded()))
@@ -121,7 +128,7 @@ final class OrgInitCommand implements Callable<Integer> {
         authority.newIdentity(
             Attributes.of(role, id, name),
             Validity.starting(Instant.now(), Consortium.MEMBER_LIFETIME));
-    identity.save(folder);
+    (role == Role.ADMIN ? passphrase.protect(identity) : identity).save(folder);
     return ByteString.copyFrom(identity.certificate().encoded());
   }
 }
