@@ -16,6 +16,9 @@ public final class Receipts {
   /** The newest version of a saved receipt. */
   public static final int SAVED_FORMAT = 3;
 
+  /** Its file has room for the largest transaction, and for every epoch. */
+  public static final int MAX_SAVED_BYTES = 48 << 20;
+
   private static final int MAX_REASON_LENGTH = 300;
 
   private Receipts() {}
@@ -120,6 +123,16 @@ public final class Receipts {
     }
     check(network.with(saved.getEpochsList()), saved.getReceipt());
     return transaction;
+  }
+
+  /**
+   * Tells whether so many of a good receipt's signers are left that removed keys cannot have made
+   * it.
+   */
+  public static boolean isVouchedFor(Network network, SavedReceipt saved)
+      throws InvalidMessageException {
+    Network known = network.with(saved.getEpochsList());
+    return Headers.isVouchedFor(known, Headers.check(known, saved.getReceipt().getBlock()));
   }
 
   /** Checks the path alone, for a block whose signatures are already known to be good. */

@@ -20,6 +20,8 @@ import eve.wire.peer.Position;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Consumer;
 import org.slf4j.Logger;
@@ -42,6 +44,7 @@ final class Changeover {
   private final Consumer<Network> startAgain;
   private final boolean wasBehind;
   private final AtomicBoolean searching = new AtomicBoolean();
+  private final Set<Integer> heardSinceLook = ConcurrentHashMap.newKeySet();
   private volatile boolean heardOfLater;
   private int looksUntilWord;
   private int looksLost;
@@ -110,7 +113,8 @@ final class Changeover {
   }
 
   /** For any thread. */
-  void heard(Position position) {
+  void heard(int peer, Position position) {
+    heardSinceLook.add(peer);
     if (position.getEpoch() > setup.network().epoch().number()) {
       heardOfLater = true;
     }
@@ -123,9 +127,13 @@ final class Changeover {
     Network network = setup.network();
     boolean linked =
         network.replicas().stream()
-                .filter(node -> node.id() == setup.self() || peers.isConnected(node.id()))
+                .filter(
+                    node ->
+                        node.id() == setup.self()
+                            || (peers.isConnected(node.id()) && heardSinceLook.contains(node.id())))
                 .count()
             >= network.quorum();
+    heardSinceLook.clear();
     looksLost = (linked && !heardOfLater) || neighbours.isRemoved() ? 0 : looksLost + 1;
     if (looksLost > 1
         && (Integer.bitCount(looksLost) == 1 || looksLost % MOST_LOOKS_BETWEEN_SEARCHES == 0)) {

@@ -286,7 +286,7 @@ final class Node implements Backend, PeerLinks.Inbox, AutoCloseable {
       case FETCH_SNAPSHOT, SNAPSHOT, FETCH_PAGE, PAGE, FETCH_HISTORY, HISTORY ->
           courier.offer(peer, weight, () -> transfers.receive(peer, message));
       case POSITION -> {
-        changeover.heard(message.getPosition());
+        changeover.heard(peer, message.getPosition());
         courier.offer(peer, weight, () -> transfers.receive(peer, message));
         orderer.offer(peer, weight, () -> ordering.receive(peer, withoutFarBlocks(message)));
       }

@@ -6,6 +6,7 @@ import static org.awaitility.Awaitility.await;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
+import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -144,6 +145,17 @@ class RunbookIT {
   private void restore() throws Exception {
     run("backup", "stop", "restore", "start");
     awaitReplicas(6, 7, 8, 9);
+
+    run("deposit");
+    page.done("eve stop", 5);
+    page.done("eve restore", 4);
+    page.done("for data");
+    page.done("eve start", 5);
+    awaitReplicas(6, 7, 8, 9);
+    OfflineRun lost = page.next("eve receipt");
+    assertThat(lost.status()).as(lost.out()).isEqualTo(4);
+    assertThat(new ObjectMapper().readTree(lost.out()).get("lost").findValuesAsText("operation"))
+        .containsExactly("credit");
   }
 
   private void run(String... commands) throws Exception {
@@ -160,7 +172,7 @@ class RunbookIT {
     return proposed;
   }
 
-  private JsonNode status(String member) {
+  private JsonNode status(String member) throws IOException {
     return await()
         .atMost(PATIENCE)
         .until(

@@ -52,9 +52,9 @@ class ReplicaChangesIT {
       cluster.check();
 
       aClientThatWasAwayNeedsOneAddress(device);
-      assertThat(check(0, early, cluster.folder.root()))
-          .contains("is good")
-          .doesNotContain("have been removed");
+      for (Path genesis : List.of(cluster.folder.root(), device)) {
+        assertThat(check(0, early, genesis)).contains("is good").doesNotContain("Warning");
+      }
       assertThat(check(0, receiptOf(device, "late.json", true), cluster.folder.root()))
           .contains("is good");
       theRemovedKeysFoolNobodyWhoKnowsBetter(thieves, device);
@@ -172,7 +172,7 @@ class ReplicaChangesIT {
     cluster.consortium.admin("agg1").save(unaware);
     GenesisCopy.put(cluster.consortium.network(), unaware);
     Path forged = receiptOf(unaware, "forged.json", false);
-    assertThat(check(3, forged, device)).contains("have been removed").doesNotContain("is good");
+    assertThat(check(1, forged, device)).contains("the present ones have another block");
 
     Network.Node old = cluster.consortium.network().replica(0);
     try (EveClient client = EveClient.connect(device)) {
@@ -185,6 +185,7 @@ class ReplicaChangesIT {
       assertThatThrownBy(() -> client.withTimeout(Duration.ofSeconds(2)).submit(TICK).get())
           .hasMessageContaining("No receipt came");
     }
+    assertThat(check(0, forged, device)).contains("Warning", "could have made it up");
   }
 
   private Path receiptOf(Path identity, String name, boolean genuine) throws Exception {

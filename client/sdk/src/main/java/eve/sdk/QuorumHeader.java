@@ -21,8 +21,8 @@ final class QuorumHeader extends TimedCall<Header> {
 
   private final Request request;
   private final Set<Link> asked = new HashSet<>();
-  private final Map<Header, Integer> holders = new HashMap<>();
-  private final Map<Result, Integer> refusers = new HashMap<>();
+  private final Map<Header, Set<Link>> holders = new HashMap<>();
+  private final Map<Result, Set<Link>> refusers = new HashMap<>();
   private long retryAtMillis;
 
   QuorumHeader(Replicas replicas, Duration timeout, Request request) {
@@ -58,17 +58,23 @@ final class QuorumHeader extends TimedCall<Header> {
     SignedHeader block = said.getHeader();
     if (said.hasAnswer()) {
       Result refusal = said.getAnswer().getResult();
-      if (refusers.merge(refusal, 1, Integer::sum) >= replicas.enough()) {
+      if (replicas.suffice(with(link, refusers, refusal))) {
         fail(new RefusedException(refusal.getCode(), refusal.getMessage(), null));
       }
     } else if (block.getHeader().getHeight() == request.getHeader().getHeight()
         && replicas.isGenuine(block)) {
-      if (holders.merge(block.getHeader(), 1, Integer::sum) >= needed()) {
+      if (replicas.countOf(with(link, holders, block.getHeader())) >= needed()) {
         succeed(block.getHeader());
       }
     } else {
       asked.remove(link);
       retryAtMillis = Link.nowMillis() + RETRY_MILLIS;
     }
+  }
+
+  private static <T> Set<Link> with(Link link, Map<T, Set<Link>> sayers, T said) {
+    Set<Link> alike = sayers.computeIfAbsent(said, any -> new HashSet<>());
+    alike.add(link);
+    return alike;
   }
 }

@@ -120,7 +120,7 @@ final class Replicas implements Link.Greeter {
     return links.size() - countOf(some);
   }
 
-  private long countOf(Collection<Link> some) {
+  long countOf(Collection<Link> some) {
     return links.stream().filter(some::contains).count();
   }
 

@@ -69,7 +69,8 @@ final class OrgReplicaCommand implements Callable<Integer> {
         where.replica().setCertificate(ByteString.copyFrom(identity.certificate().encoded())));
     Path handed =
         DurableFile.createFolders(issuer.outOr(Optional.of(folder.root())))
-            .resolve(name + "-" + folder.newReplica(index).getFileName() + ".json");
+            .resolve(
+                name + "-" + folder.newReplica(index).getFileName() + OrgInitCommand.PUBLIC_SUFFIX);
     TextFile.write(handed, ProtoJson.write(file.build()));
     output.line("Made %s in %s.", MotionText.of(file.getReplicas(0)), folder.newReplica(index));
     output.line(

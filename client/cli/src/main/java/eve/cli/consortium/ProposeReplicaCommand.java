@@ -31,7 +31,7 @@ import picocli.CommandLine.Option;
       "Once carried, the change waits until the new replicas run and have caught up. A later one takes its place."
     },
     footer =
-        "%nExamples:%n  eve propose replica --as north/admin --remove 2 --add agg2-new-1.json%n  eve propose replica --as north/admin --move 1=hall.example.org:7400",
+        "%nExamples:%n  eve propose replica --as north/admin --remove 2 --add agg2-new-1.public.json%n  eve propose replica --as north/admin --move 1=hall.example.org:7400",
     sortOptions = false)
 final class ProposeReplicaCommand implements Callable<Integer> {
   @Option(

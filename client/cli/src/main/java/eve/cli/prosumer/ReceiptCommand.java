@@ -30,6 +30,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.Callable;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -83,12 +84,29 @@ public final class ReceiptCommand implements Callable<Integer> {
           "Name one receipt's file. For many, or a folder, add --as IDENTITY_DIR: the network is then asked which it holds.");
     }
     SavedReceipt saved = ReceiptFiles.read(file);
-    Network network =
-        NetworkFolder.network(
-            genesis == null ? file.toAbsolutePath().resolveSibling(".") : genesis);
+    Path where = genesis == null ? file.toAbsolutePath().resolveSibling(".") : genesis;
+    Network network = NetworkFolder.network(where);
     ObjectNode json = Output.object();
     try {
-      describe(saved.getReceipt(), Receipts.check(network, saved), json.put("valid", true));
+      Transaction transaction = Receipts.check(network, saved);
+      Header block = saved.getReceipt().getBlock().getHeader();
+      Optional<Boolean> confirmed =
+          Receipts.isVouchedFor(network, saved)
+              ? Optional.of(true)
+              : ReceiptFiles.confirm(network, where, file, block);
+      if (!confirmed.orElse(true)) {
+        throw new InvalidMessageException(
+            "the replicas that signed it have been removed, and the present ones have another block "
+                + block.getHeight());
+      }
+      describe(
+          saved.getReceipt(),
+          transaction,
+          json.put("valid", true).put("confirmed", confirmed.isPresent()));
+      if (confirmed.isEmpty()) {
+        output.line(
+            "Warning: the replicas that signed it have been removed, and the present ones could not be asked. Whoever has the old keys could have made it up: check it with --as before you act on it.");
+      }
     } catch (InvalidMessageException | InvalidProtocolBufferException e) {
       output.line("This receipt proves nothing: %s.", String.valueOf(e.getMessage()));
       json.put("valid", false).put("problem", e.getMessage());

@@ -94,6 +94,11 @@ final class LiveChain implements PresentChain, AutoCloseable {
     }
   }
 
+  /** Returns the network with the epochs that its replicas have proved. */
+  Network network() {
+    return client.network();
+  }
+
   /** Returns a community's currency; nothing for another network. */
   String currency() {
     String founded = client.network().genesis().getRules().getCommunity().getCurrency();

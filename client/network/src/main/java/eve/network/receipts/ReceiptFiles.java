@@ -3,10 +3,13 @@ package eve.network.receipts;
 import eve.crypto.Certificate;
 import eve.crypto.CertificateFiles;
 import eve.formats.BadInputException;
-import eve.ledger.Limits;
+import eve.ledger.Network;
 import eve.ledger.Receipts;
 import eve.network.NetworkFolder;
+import eve.sdk.EveClient;
+import eve.sdk.internal.GenesisFile;
 import eve.sdk.internal.ProtoJson;
+import eve.wire.Header;
 import eve.wire.SavedReceipt;
 import java.io.IOException;
 import java.nio.file.FileSystemLoopException;
@@ -16,16 +19,19 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.SimpleFileVisitor;
 import java.nio.file.attribute.BasicFileAttributes;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
+import java.util.concurrent.CompletionException;
 import java.util.function.Predicate;
 import java.util.regex.Pattern;
 
 /** Finds and reads saved receipts. */
 public final class ReceiptFiles {
-  private static final int MAX_BYTES = 4 * Limits.MAX_TRANSACTION_BYTES;
+
+  private static final Duration PATIENCE = Duration.ofSeconds(5);
   private static final int MAX_FILES = 100_000;
   private static final int MAX_DEPTH = 16;
 
@@ -34,7 +40,7 @@ public final class ReceiptFiles {
   /** What else EVE keeps in a network's folder, and the side files that macOS adds to a copy. */
   private static final Pattern OTHER_JSON =
       Pattern.compile(
-          "(genesis|backup|community|community-link|readings|.*\\.public|.*\\.compiler|\\._.*)\\.json");
+          "(genesis|epochs|backup|community|community-link|readings|.*\\.public|.*\\.compiler|\\._.*)\\.json");
 
   /** The folder of an identity, and its certificate. */
   record Owner(Path folder, Certificate certificate) {}
@@ -51,7 +57,7 @@ public final class ReceiptFiles {
         BadInputException.unlessRead(
             () -> {
               SavedReceipt.Builder read = SavedReceipt.newBuilder();
-              ProtoJson.read(file, MAX_BYTES, read);
+              ProtoJson.read(file, Receipts.MAX_SAVED_BYTES, read);
               return read.build();
             });
     if (saved.getFormatVersion() < 1 || saved.getFormatVersion() > Receipts.SAVED_FORMAT) {
@@ -103,6 +109,24 @@ public final class ReceiptFiles {
       }
     }
     return Optional.empty();
+  }
+
+  /**
+   * Asks the network for a receipt's block, as the member in whose folder it lies or else as any
+   * beside the genesis. Returns whether the block is the network's; nothing if that cannot be told.
+   */
+  public static Optional<Boolean> confirm(Network network, Path genesis, Path file, Header block)
+      throws IOException {
+    Path home =
+        owner(file, network::vouchesFor)
+            .map(Owner::folder)
+            .orElse(GenesisFile.find(genesis).toAbsolutePath().resolveSibling("."));
+    try (EveClient client = new NetworkFolder(home).connect(network)) {
+      return Optional.of(
+          client.withTimeout(PATIENCE).header(block.getHeight()).join().getHeader().equals(block));
+    } catch (BadInputException | CompletionException noKeysOrNoAnswer) {
+      return Optional.empty();
+    }
   }
 
   private static Optional<Certificate> certificateIn(Path folder) {

@@ -120,12 +120,18 @@ public final class ReceiptSurvey implements AutoCloseable {
   private Finding judge(Path file, LongFunction<String> money)
       throws InvalidMessageException, InvalidProtocolBufferException {
     SavedReceipt saved = ReceiptFiles.read(file);
-    Transaction transaction = Receipts.check(network, saved);
+    Transaction transaction = Receipts.check(chain.network(), saved);
     Operation operation =
         Decoder.known(Operation.parser(), transaction.operation(), Limits.MAX_OPERATION_WEIGHT);
     ByteString signer = transaction.signer();
     Receipt receipt = saved.getReceipt();
     Fate fate = Fate.of(chain, transaction, receipt, () -> keysOf(signer, file));
+    if (fate.status() == Fate.Status.LOST && !Receipts.isVouchedFor(chain.network(), saved)) {
+      fate =
+          Fate.unknown(
+              fate.reason()
+                  + " The replicas that signed it have been removed, so whoever has their keys could have made it up.");
+    }
     if (!names.containsKey(signer)) {
       ReceiptFiles.owner(file, isOf(signer)).ifPresent(owner -> learn(owner.certificate()));
     }
@@ -199,7 +205,7 @@ public final class ReceiptSurvey implements AutoCloseable {
   private Predicate<Certificate> isOf(ByteString signer) {
     return certificate ->
         keyOf(certificate).equals(signer)
-            && (network.vouchesFor(certificate)
+            && (chain.network().vouchesFor(certificate)
                 || !network.hasAuthorityOf(certificate.attributes().aggregator()));
   }
 

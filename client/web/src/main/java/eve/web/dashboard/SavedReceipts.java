@@ -3,6 +3,7 @@ package eve.web.dashboard;
 import static eve.formats.Labels.hex;
 
 import com.fasterxml.jackson.databind.node.ArrayNode;
+import eve.ledger.Receipts;
 import eve.sdk.internal.ProtoJson;
 import eve.wire.SavedReceipt;
 import java.io.IOException;
@@ -24,7 +25,6 @@ import org.slf4j.LoggerFactory;
 final class SavedReceipts {
   private static final Logger LOG = LoggerFactory.getLogger(SavedReceipts.class);
   private static final int OFFERED = 4;
-  private static final long MAX_FILE_BYTES = 1 << 20;
 
   private final Path folder;
   private @Nullable FileTime readAt;
@@ -42,7 +42,7 @@ final class SavedReceipts {
         // A file that is still being written fails here, and is read again next time.
         for (Path file : newest()) {
           SavedReceipt.Builder saved = SavedReceipt.newBuilder();
-          ProtoJson.read(file, MAX_FILE_BYTES, saved);
+          ProtoJson.read(file, Receipts.MAX_SAVED_BYTES, saved);
           latest
               .addObject()
               .put("id", hex(saved.getReceipt().getEntry().getTransactionId()))
