@@ -268,6 +268,13 @@ public final class Sealer {
     return new SealedBox(box.toByteArray()).names(new PublicSealingKey(sealingKey.toByteArray()));
   }
 
+  /** Tells whether the key that sealed one box is that of another too. */
+  public static boolean haveOneSender(ByteString box, ByteString other) {
+    return new SealedBox(box.toByteArray())
+        .sender()
+        .equals(new SealedBox(other.toByteArray()).sender());
+  }
+
   public ByteString sealInvoice(Customer customer, InvoiceBody body) {
     return seal(
         List.of(customer.getSealingKey()),

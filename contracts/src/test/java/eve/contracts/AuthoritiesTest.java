@@ -135,6 +135,11 @@ class AuthoritiesTest {
                 .getCode())
         .isEqualTo(Code.NOT_FOUND);
     takeOver("agg3", "admin0", "admin1", "admin2");
+    assertThat(
+            ledger
+                .attempt("admin1", TestSeats.propose(seats.authority("agg0").setSuccessor("agg1")))
+                .getMessage())
+        .isEqualTo("agg0 also holds the keys of agg3; take that over first");
     takeOver("agg2", "admin0", "admin1");
     assertThat(
             ledger

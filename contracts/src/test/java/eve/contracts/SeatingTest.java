@@ -155,6 +155,13 @@ class SeatingTest {
             .addAdd(seats.replica(4, "agg0"))
             .addAdd(seats.replica(5, "agg1"))
             .addAdd(seats.replica(6, "agg2")));
+    ReplicaChange.Builder twice = ReplicaChange.newBuilder();
+    for (int joiner : new int[] {0, 1, 1}) {
+      twice.addAdd(
+          seats.roster().getJoining(joiner).getReplica().toBuilder()
+              .setHost("host" + (10 + twice.getAddCount())));
+    }
+    assertThat(refusal(twice)).isEqualTo("a replica is added twice");
     seats.sayReady(4, 5, 6, 0);
     assertThat(seats.voters()).hasSize(4);
     seats.sayReady(1);

@@ -107,6 +107,10 @@ public final class SealedBox {
         || IntStream.range(0, readers).anyMatch(i -> keyAt(readerAt(i)).equals(key));
   }
 
+  public PublicSealingKey sender() {
+    return keyAt(SENDER_AT);
+  }
+
   /** Tells whether it names a key, or a former one that its holder still has. */
   public boolean isFor(SealingKey holder) {
     return holder.andFormer().anyMatch(key -> names(key.publicKey()));

@@ -66,12 +66,14 @@ final class Changeover {
   /** Returns the network with the epochs that a store proves, and has the store keep them all. */
   static Network with(Setup setup, Store store) throws InvalidMessageException {
     Network known = setup.network().with(store.epochs().read());
-    if (endsNewest(known, store)) {
+    Optional<Roster> next = roster(setup, store);
+    // A snapshot can be of the end of a later epoch, which its peers will tell it of.
+    if (endsNewest(known, store) && next.orElseThrow().getEpoch() == known.epoch().number() + 1) {
       known =
           known.with(
               List.of(
                   EpochProof.newBuilder()
-                      .setRoster(roster(setup, store).orElseThrow())
+                      .setRoster(next.get())
                       .setLast(store.header(store.height()))
                       .build()));
     }
@@ -93,6 +95,11 @@ final class Changeover {
 
   private boolean hasComeToNewest() {
     return store.sealedHeight() >= setup.network().epoch().firstHeight() - 1;
+  }
+
+  /** Tells whether the node began in an earlier epoch. It ends once it has left that behind. */
+  boolean wasBehind() {
+    return wasBehind;
   }
 
   Participant.Place place() {

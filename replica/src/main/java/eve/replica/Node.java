@@ -60,6 +60,8 @@ final class Node implements Backend, PeerLinks.Inbox, AutoCloseable {
   /** So many blocks behind, a replica has caught up. */
   private static final int READY_LAG = 8;
 
+  private static final String REMOVED = "it has been removed from the network, and can be stopped";
+
   private record RequestsOf(int peer) {}
 
   /** Why a node ends. */
@@ -184,7 +186,7 @@ final class Node implements Backend, PeerLinks.Inbox, AutoCloseable {
         self.host(),
         self.clientPort(),
         store.height());
-    if (isRemoved()) {
+    if (neighbours.isRemoved()) {
       LOG.warn(REMOVED);
     }
   }
@@ -373,8 +375,8 @@ final class Node implements Backend, PeerLinks.Inbox, AutoCloseable {
     long behind = diagnosis.health().blocksBehind();
     if (ended.isDone()) {
       return Optional.of("it is stopping");
-    } else if (isRemoved()) {
-      return Optional.of(REMOVED);
+    } else if (outOfService().isPresent()) {
+      return outOfService();
     } else if (behind > Math.min(Bounds.FETCH_BLOCKS, setup.settings().snapshotGap())
         || (neighbours.hasSeat() && !ordering.votes())) {
       return Optional.of(CATCHING_UP + ": " + behind + " blocks behind");
@@ -385,8 +387,13 @@ final class Node implements Backend, PeerLinks.Inbox, AutoCloseable {
   }
 
   @Override
-  public boolean isRemoved() {
-    return neighbours.isRemoved();
+  public Optional<String> outOfService() {
+    if (neighbours.isRemoved()) {
+      return Optional.of(REMOVED);
+    }
+    return changeover.wasBehind()
+        ? Optional.of(CATCHING_UP + ": " + diagnosis.health().blocksBehind() + " blocks behind")
+        : Optional.empty();
   }
 
   Network network() {

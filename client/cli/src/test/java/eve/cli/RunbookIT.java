@@ -126,7 +126,13 @@ class RunbookIT {
           .pollInterval(Duration.ofSeconds(1))
           .until(
               () -> eve("bill", "--as", pilot.resolve("home"), "--window", window, "--json"),
-              bill -> bill.status() == 0 && bill.out().contains("\"right\":true"));
+              bill ->
+                  bill.out()
+                          .contains(
+                              window == open
+                                  ? "new keys that do not open this window"
+                                  : "has no reading")
+                      && bill.out().contains("\"problems\":[]"));
     }
     JsonNode status = status("east");
     assertThat(status.at("/organisations/1/run_by").asText()).isEqualTo("agg2");

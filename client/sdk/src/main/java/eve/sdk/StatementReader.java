@@ -201,6 +201,11 @@ public final class StatementReader {
             bill.getRevision(),
             bill.getReadingsSeen(),
             BillRevision.estimatesIn(body, rules.getIntervals()));
+    if (isByAStrangerToTheDispatch(statement, bill, body) && due.amountMicros() >= 0) {
+      unchecked.add(
+          "your aggregator has new keys that do not open this window, and charges nothing beyond its dispatch");
+      return 0;
+    }
     long unread = due.body().getLinesList().stream().filter(line -> !isRead(line)).count();
     if (unread > 0 && bill.getRevision() == statement.getBillsCount() - 1) {
       unchecked.add(
@@ -232,6 +237,16 @@ public final class StatementReader {
               + " are due");
     }
     return Math.max(0, bill.getAmountMicros() - due.amountMicros());
+  }
+
+  private static boolean isByAStrangerToTheDispatch(
+      Statement statement, Charge bill, BillBody body) {
+    return statement.hasDispatch()
+        && !Sealer.haveOneSender(bill.getSealed(), statement.getDispatch().getSealed())
+        && bill.getAmountMicros() == 0
+        && bill.getHeldMicros() == 0
+        && body.getLinesList().stream()
+            .allMatch(line -> line.getEnergyKwh() == 0 && line.getScheduledKwh() == 0);
   }
 
   private long checkDispatch(

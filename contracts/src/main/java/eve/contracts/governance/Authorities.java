@@ -116,6 +116,14 @@ record Authorities(
         Code.FORBIDDEN,
         "%s would be the only partner; admit another first",
         successor);
+    for (String other : charters.latest().organisations()) {
+      require(
+          other.equals(name) || !charters.rosters().runnerOf(other).equals(name),
+          Code.WRONG_STAGE,
+          "%s also holds the keys of %s; take that over first",
+          name,
+          other);
+    }
     // Its strikes and its suspension were earned by those who go.
     state.updateStanding(name, standing -> standing.clearStrikes());
     if (state.standing(name).get().getSuspendedFrom() != 0) {

@@ -48,6 +48,10 @@ public record Seating(Charters charters, State state, Membership membership, lon
         "a network has at most %d replicas",
         Limits.MAX_REPLICAS);
     motion.getAddList().forEach(spec -> joining.add(seatFor(spec, now)));
+    require(
+        joining.stream().map(Seat::getId).distinct().count() == joining.size(),
+        Code.MALFORMED,
+        "a replica is added twice");
     joining.sort(Comparator.comparingInt(Seat::getId));
     List<Seat> next = Stream.concat(staying(motion, now).stream(), joining.stream()).toList();
     ComingReplicas.Builder coming =
@@ -81,13 +85,6 @@ public record Seating(Charters charters, State state, Membership membership, lon
 
   /** One that is joining already keeps its number. */
   private Seat seatFor(ReplicaSpec spec, Roster now) {
-    Optional<Seat> known =
-        now.getJoiningList().stream()
-            .filter(seat -> seat.getReplica().getCertificate().equals(spec.getCertificate()))
-            .findFirst();
-    if (known.isPresent()) {
-      return known.get().toBuilder().setReplica(spec).build();
-    }
     Attributes who = Membership.parse(spec.getCertificate()).attributes();
     require(who.role() == Role.REPLICA, Code.BAD_CERTIFICATE, "%s is no replica", who.id());
     require(
@@ -95,6 +92,14 @@ public record Seating(Charters charters, State state, Membership membership, lon
         Code.FORBIDDEN,
         "%s has left",
         who.aggregator());
+    Optional<Seat> known =
+        now.getJoiningList().stream()
+            .filter(seat -> seat.getReplica().getCertificate().equals(spec.getCertificate()))
+            .findFirst();
+    if (known.isPresent()) {
+      return known.get().toBuilder().setReplica(spec).build();
+    }
+
     membership.admitVoted(who.aggregator(), spec.getCertificate());
     int founders = charters.founding().genesis().getReplicasCount();
     return Seat.newBuilder()

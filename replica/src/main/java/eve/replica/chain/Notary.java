@@ -39,7 +39,7 @@ public final class Notary {
   private static final int TICKS_BETWEEN_FETCHES = 4;
 
   /**
-   * So long a header waits for the signature of a founder that is at most so many blocks behind.
+   * So long a header waits for a founder's signature, while neither is over so many blocks behind.
    */
   private static final int FOUNDERS_TICKS = 10;
 
@@ -107,8 +107,15 @@ public final class Notary {
         .build();
   }
 
+  /**
+   * Removed keys could have certified a block of an earlier epoch, until it has led to that one's
+   * end.
+   */
   private boolean signs(long height) {
-    return network.at(height).voter(self).isPresent();
+    Epoch epoch = network.at(height);
+    return epoch.voter(self).isPresent()
+        && (epoch.number() == network.epoch().number()
+            || store.height() >= network.epochs().get(epoch.number() + 1).firstHeight() - 1);
   }
 
   public void receive(int peer, Endorsements message) {
@@ -131,6 +138,7 @@ public final class Notary {
       long height = store.sealedHeight() + 1;
       Tally next = tally == null ? open(height) : tally;
       tally = next;
+      signOwn(next, height);
       Objects.requireNonNullElse(inbox.remove(height), Map.<Integer, Endorsement>of())
           .forEach((peer, endorsement) -> count(next, peer, endorsement));
       if (isOutvoted(next)) {
@@ -170,6 +178,7 @@ public final class Notary {
     long lacking = foundersLacking(next);
     return lacking > 0
         && ticksOpen < FOUNDERS_TICKS
+        && store.height() - height <= FOUNDERS_LAG
         && lacking
             <= network.at(height).replicas().stream()
                 .map(Network.Node::id)
@@ -208,14 +217,19 @@ public final class Notary {
 
   private Tally open(long height) {
     Header header = height == store.height() ? store.head() : store.header(height).getHeader();
-    Tally opened = new Tally(header, Headers.hash(header), new TreeMap<>(), new TreeMap<>());
-    Endorsement own = inbox.getOrDefault(height, new TreeMap<>()).get(self);
-    if (signs(height)) {
-      opened
-          .signatures()
-          .put(self, own != null ? own.getSignatures(0) : Headers.sign(self, key, opened.hash()));
+    return new Tally(header, Headers.hash(header), new TreeMap<>(), new TreeMap<>());
+  }
+
+  private void signOwn(Tally next, long height) {
+    if (!next.signatures().containsKey(self) && signs(height)) {
+      Endorsement own = inbox.getOrDefault(height, new TreeMap<>()).get(self);
+      next.signatures()
+          .put(
+              self,
+              own != null && own.getSignaturesCount() > 0
+                  ? own.getSignatures(0)
+                  : Headers.sign(self, key, next.hash()));
     }
-    return opened;
   }
 
   private void count(Tally next, int peer, Endorsement endorsement) {

@@ -13,8 +13,6 @@ public interface Backend {
   String CATCHING_UP = "catching up";
   String FETCHING_OLD_BLOCKS = "fetching the ";
 
-  String REMOVED = "it has been removed from the network, and can be stopped";
-
   /** Passes verified requests to ordering, and tells {@code refused} of any without room. */
   void order(List<Request> requests, Consumer<List<Request>> refused);
 
@@ -26,8 +24,8 @@ public interface Backend {
   /** Tells whether blocks below its oldest are wanted, and may still come from a peer. */
   boolean awaitsOldBlocks();
 
-  /** Tells whether a vote has removed it, so that its state has stopped being the present one. */
-  boolean isRemoved();
+  /** Returns why nothing of its chain may be shown, if that is not of the newest epoch. */
+  Optional<String> outOfService();
 
   /** Stops the replica for a fault of its own. */
   void fail(Throwable cause);

@@ -280,8 +280,12 @@ public final class Gateway implements AutoCloseable {
         client.reject(id, Rejection.Reason.BUSY, "too many requests each second");
         return;
       }
-      if (parts.backend().isRemoved() && !request.hasStatus() && !request.hasEpochsAfter()) {
-        client.reject(id, Rejection.Reason.UNAVAILABLE, Backend.REMOVED);
+      Optional<String> outOfService = parts.backend().outOfService();
+      if (outOfService.isPresent()
+          && !request.hasStatus()
+          && !request.hasEpochsAfter()
+          && !request.hasCancel()) {
+        client.reject(id, Rejection.Reason.UNAVAILABLE, outOfService.get());
         return;
       }
       switch (request.getKindCase()) {

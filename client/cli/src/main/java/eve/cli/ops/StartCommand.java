@@ -58,8 +58,18 @@ final class StartCommand implements Callable<Integer> {
   private boolean startReplicas(Network network) throws IOException, InterruptedException {
     SortedMap<Integer, ServiceProcess> replicas = choice.replicas(network);
     for (int id : List.copyOf(replicas.keySet())) {
-      if (network.epoch().listed().stream().noneMatch(node -> node.id() == id)) {
+      Network.Node own = network.replica(id);
+      if (!network.epoch().listed().contains(own)) {
         output.progress("Replica %d has been removed from the network, and is not started.", id);
+        replicas.remove(id);
+      } else if (network.epoch().joining().stream()
+          .anyMatch(
+              other ->
+                  other.id() != id
+                      && other.host().equals(own.host())
+                      && other.peerPort() == own.peerPort())) {
+        output.progress(
+            "Replica %d makes way for a new one at its address. Stop it, if it still runs.", id);
         replicas.remove(id);
       }
     }

@@ -108,15 +108,19 @@ final class StatusCommand implements Callable<Integer> {
     Epoch epoch = network.epoch();
     json.put("epoch", epoch.number());
     List<String> words = new ArrayList<>();
+    ArrayNode roster = json.putArray("roster");
     for (Network.Node node : epoch.listed()) {
+      ReplicaAddress address = new ReplicaAddress(node.host(), node.peerPort());
+      boolean joining = epoch.joining().contains(node);
       String operator = node.certificate().attributes().aggregator();
+      roster
+          .addObject()
+          .put("id", node.id())
+          .put("organisation", operator)
+          .put("address", address.toString())
+          .put("joining", joining);
       words.add(
-          "%d of %s at %s%s"
-              .formatted(
-                  node.id(),
-                  operator,
-                  new ReplicaAddress(node.host(), node.peerPort()),
-                  epoch.joining().contains(node) ? " (joining)" : ""));
+          "%d of %s at %s%s".formatted(node.id(), operator, address, joining ? " (joining)" : ""));
     }
     output.line(
         "Replicas%s: %s.",

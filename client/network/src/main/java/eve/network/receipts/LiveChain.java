@@ -16,6 +16,7 @@ import eve.wire.ReadBody;
 import eve.wire.Receipt;
 import eve.wire.ReplicaStatus;
 import java.time.Duration;
+import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -46,12 +47,15 @@ final class LiveChain implements PresentChain, AutoCloseable {
     connection = new Connection(network, asker);
     client = EveClient.over(connection, asker).withTimeout(PATIENCE);
     Turnout turnout = new HealthCheck(client.withTimeout(STATUS_PATIENCE)).turnout();
+    // No higher than a correct replica is.
     height =
         turnout.answers().stream()
             .flatMap(Optional::stream)
-            .mapToLong(ReplicaStatus::getHeight)
-            .max()
-            .orElse(0);
+            .map(ReplicaStatus::getHeight)
+            .sorted(Comparator.reverseOrder())
+            .skip(client.network().faults())
+            .findFirst()
+            .orElse(0L);
     if (!turnout.decides()) {
       outage = new Unknown(turnout.summary() + " 'eve status' says more.", false);
     }

@@ -40,7 +40,7 @@ function leaderOf({replicas}) {
 
 function ledgerTiles(status) {
   const millis = status.latency.map(sample => sample.millis).sort((a, b) => a - b);
-  const leader = status.replicas[leaderOf(status)];
+  const leader = status.replicas.find(replica => replica.replica === leaderOf(status));
   const spare = status.faults_tolerated ?? -1;
   return tiles(
       tile('replicas-up', 'Replicas up', `${upCount(status)} of ${status.replicas.length}`, '',
