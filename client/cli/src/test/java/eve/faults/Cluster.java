@@ -73,7 +73,7 @@ final class Cluster implements AutoCloseable {
   private final List<ReplicaProcess> processes = new ArrayList<>();
 
   private final List<String> jvmOptions;
-  private final EveClient observer;
+  private EveClient observer;
   private final Replay archived;
 
   /** Makes the network and starts its load. Its replicas are not started yet. */
@@ -163,6 +163,11 @@ final class Cluster implements AutoCloseable {
   }
 
   Optional<ReplicaStatus> status(ReplicaProcess replica) {
+    // It may have asked only a replica that has moved.
+    if (observer.network().epoch().number() < network().epoch().number()) {
+      observer.close();
+      observer = workload.connect("agg1").withTimeout(Duration.ofSeconds(2));
+    }
     return observer.replicaStatus(replica.id).join();
   }
 
