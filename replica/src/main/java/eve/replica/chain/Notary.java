@@ -164,7 +164,7 @@ public final class Notary {
    * The first release's SDK counts only the signatures of genesis's replicas. Returns how many more
    * of those it would need.
    */
-  private long foundersLacking(Tally next) {
+  private int foundersLacking(Tally next) {
     Epoch founders = network.epochs().get(0);
     return founders.quorum() - next.signatures().headMap(founders.size()).size();
   }
@@ -175,7 +175,7 @@ public final class Notary {
 
   private boolean awaitsFounders(Tally next) {
     long height = next.header().getHeight();
-    long lacking = foundersLacking(next);
+    int lacking = foundersLacking(next);
     return lacking > 0
         && ticksOpen < FOUNDERS_TICKS
         && store.height() - height <= FOUNDERS_LAG
