@@ -25,7 +25,7 @@ final class Impostor {
     this.cluster = cluster;
     this.id = id;
     proofs = new Proofs(new CheapCommittee(id, cluster.size));
-    cluster.impersonated = id;
+    cluster.impersonated.add(id);
     // It stays up to be written to. Its test delivers nothing to it.
   }
 

@@ -143,7 +143,7 @@ public final class PeerFuzzer {
     new Impostor(cluster, LIAR).send(message.toBuilder(), 0, 2, 3);
     cluster.run(letter -> letter.origin() == null);
     cluster.replica(LIAR).crash();
-    cluster.impersonated = -1;
+    cluster.impersonated.clear();
     cluster.submit("last", 2);
     ByteString last = SimulatedCluster.request("last").digest();
     for (int second = 0; second < 60 && !cluster.replica(3).answered.contains(last); second++) {

@@ -13,6 +13,8 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.TreeSet;
+import java.util.function.BiConsumer;
 import java.util.function.Predicate;
 
 /** A cluster on one thread, whose test decides which letter arrives when. It watches for forks. */
@@ -46,10 +48,22 @@ final class SimulatedCluster {
   final List<String> violations = new ArrayList<>();
   long nowMillis = 1_800_000_000_000L;
 
-  /** The replica for which the test speaks, if any. */
-  int impersonated = -1;
+  /** The replicas for which the test speaks. */
+  final Set<Integer> impersonated = new TreeSet<>();
 
-  private final Map<Long, ByteString> decided = new HashMap<>();
+  /** The replicas that a schedule has made faulty. */
+  final Set<Integer> liars = new TreeSet<>();
+
+  /** The first block that the first release cannot execute. */
+  long upgradeHeight = Long.MAX_VALUE;
+
+  BiConsumer<SimulatedReplica, PeerMessage> eavesdropper = (sender, message) -> {};
+
+  /** Whether two replicas, neither of them a liar, have decided different batches at a height. */
+  boolean correctReplicasForked;
+
+  private final Map<Long, Decision> decided = new HashMap<>();
+  private final Map<Long, Map<Integer, ByteString>> decidedByCorrect = new HashMap<>();
   private final Map<List<Object>, ByteString> written = new HashMap<>();
 
   SimulatedCluster(int size, Remedy... without) {
@@ -77,6 +91,7 @@ final class SimulatedCluster {
     if (message.hasWrite() || message.hasAccept()) {
       checkVote(origin, message.hasWrite() ? message.getWrite() : message.getAccept(), message);
     }
+    eavesdropper.accept(origin, message);
     for (SimulatedReplica to : replicas) {
       if (to.id == peer && to.isUp()) {
         inFlight.add(new Letter(origin.id, origin, to, message));
@@ -86,7 +101,10 @@ final class SimulatedCluster {
 
   private void checkVote(SimulatedReplica origin, Vote vote, PeerMessage message) {
     List<Object> round = List.of(origin.name, vote.getHeight(), vote.getRegency());
-    if (!written.computeIfAbsent(round, first -> vote.getBatchHash()).equals(vote.getBatchHash())) {
+    // A disk that has lost what it called synced has made its replica one of the faulty.
+    boolean forgot = origin.disk.writesHeldBack > 0 && origin.disk.lostWrites > 0;
+    if (!written.computeIfAbsent(round, first -> vote.getBatchHash()).equals(vote.getBatchHash())
+        && !forgot) {
       violations.add("two votes in " + round);
     }
     VoteRecord durable = origin.read().record();
@@ -102,7 +120,14 @@ final class SimulatedCluster {
   }
 
   void decided(SimulatedReplica replica, Decision decision) {
-    ByteString first = decided.computeIfAbsent(decision.getHeight(), at -> decision.getBatch());
+    if (!liars.contains(replica.id)) {
+      Map<Integer, ByteString> others =
+          decidedByCorrect.computeIfAbsent(decision.getHeight(), at -> new HashMap<>());
+      others.remove(replica.id);
+      correctReplicasForked |= !others.values().stream().allMatch(decision.getBatch()::equals);
+      others.put(replica.id, decision.getBatch());
+    }
+    ByteString first = decided.computeIfAbsent(decision.getHeight(), at -> decision).getBatch();
     if (!first.equals(decision.getBatch())) {
       violations.add(
           "fork at block %d: replica %s decided \"%s\" after \"%s\""
@@ -116,6 +141,11 @@ final class SimulatedCluster {
 
   int height() {
     return decided.size();
+  }
+
+  /** Returns the first decision that any replica made at a height. */
+  Decision decision(long height) {
+    return decided.get(height);
   }
 
   static Request request(String text) {
@@ -146,7 +176,8 @@ final class SimulatedCluster {
           letter.message().getBundle().getRequestsList().stream().map(Request::of).toList();
       letter.to().act(ordering -> ordering.submit(letter.from(), requests));
     } else {
-      letter.to().act(ordering -> ordering.receive(letter.from(), letter.message()));
+      PeerMessage message = letter.to().asItsReleaseKnows(letter.message());
+      letter.to().act(ordering -> ordering.receive(letter.from(), message));
     }
   }
 

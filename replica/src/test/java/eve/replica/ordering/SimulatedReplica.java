@@ -1,11 +1,11 @@
 package eve.replica.ordering;
 
-import static org.assertj.core.api.Assertions.assertThat;
-
 import com.google.protobuf.ByteString;
+import com.google.protobuf.InvalidProtocolBufferException;
 import eve.wire.peer.Decision;
 import eve.wire.peer.Memory;
 import eve.wire.peer.PeerMessage;
+import eve.wire.peer.Sync;
 import eve.wire.peer.VoteRecord;
 import java.time.Instant;
 import java.time.InstantSource;
@@ -20,12 +20,8 @@ import java.util.Set;
 import java.util.function.Consumer;
 import java.util.stream.Collectors;
 
-/** The real ordering code on a disk in memory. A crash loses all that was not synced. */
+/** The real ordering code on a disk in memory. A crash loses all that is not on it. */
 final class SimulatedReplica implements Chain, VoteLog, Peers {
-  private static final class PowerCut extends Error {
-    private static final long serialVersionUID = 1L;
-  }
-
   /** When a request that begins with "lapses" does: a second after the start. */
   static final long LAPSE_MILLIS = 1_800_000_001_000L;
 
@@ -33,12 +29,13 @@ final class SimulatedReplica implements Chain, VoteLog, Peers {
   final String name;
   final List<Decision> blocks = new ArrayList<>();
   final Set<ByteString> answered = new HashSet<>();
+  final SimulatedDisk disk = new SimulatedDisk();
 
   /** Null while it is down. */
   Ordering ordering;
 
-  /** The power is cut at this many more edges of a disk write, if it is positive. */
-  int edgesUntilCrash;
+  /** Whether it runs the first release, as far as ordering can tell. */
+  boolean isFirstRelease;
 
   long skewMillis;
 
@@ -77,7 +74,7 @@ final class SimulatedReplica implements Chain, VoteLog, Peers {
 
   void crash() {
     ordering = null;
-    edgesUntilCrash = 0;
+    disk.cancelPowerCut();
   }
 
   boolean isUp() {
@@ -96,7 +93,7 @@ final class SimulatedReplica implements Chain, VoteLog, Peers {
         examinations.remove().run();
         ordering.step(true);
       }
-    } catch (PowerCut cut) {
+    } catch (SimulatedDisk.Halt halt) {
       crash();
     }
   }
@@ -104,6 +101,11 @@ final class SimulatedReplica implements Chain, VoteLog, Peers {
   /** Replaces its blocks, but not its vote log, with an older backup. */
   void rollBackTo(int height) {
     crash();
+    disk.settle();
+    keepBlocks(height);
+  }
+
+  private void keepBlocks(int height) {
     blocks.subList(height, blocks.size()).clear();
     answered.clear();
     blocks.forEach(this::noteAnswered);
@@ -130,10 +132,24 @@ final class SimulatedReplica implements Chain, VoteLog, Peers {
     return ordering.health().regency();
   }
 
-  private void edge() {
-    if (edgesUntilCrash > 0 && --edgesUntilCrash == 0) {
-      throw new PowerCut();
+  /** Returns the last SYNC that it has logged. */
+  Sync sync() {
+    try {
+      return Sync.parseFrom(
+          votes.attachments().getOrDefault(votes.record().getSyncHash(), ByteString.EMPTY));
+    } catch (InvalidProtocolBufferException e) {
+      throw new AssertionError(e);
     }
+  }
+
+  /** Leaves out the fields that its release neither writes nor reads. */
+  PeerMessage asItsReleaseKnows(PeerMessage message) {
+    return isFirstRelease && message.hasPosition()
+        ? message.toBuilder()
+            .setPosition(
+                message.getPosition().toBuilder().clearClockMillis().clearVoted().clearMemory())
+            .build()
+        : message;
   }
 
   private void noteAnswered(Decision decision) {
@@ -155,12 +171,21 @@ final class SimulatedReplica implements Chain, VoteLog, Peers {
 
   @Override
   public void append(Decision decision, Batch batch) {
-    edge();
-    assertThat(decision.getHeight()).isEqualTo(height() + 1);
-    blocks.add(decision);
-    noteAnswered(decision);
+    int before = blocks.size();
+    if (decision.getHeight() != before + 1) {
+      throw new AssertionError("block " + decision.getHeight() + " follows block " + before);
+    }
     cluster.decided(this, decision);
-    edge();
+    if (isFirstRelease && decision.getHeight() >= cluster.upgradeHeight) {
+      throw new SimulatedDisk.Halt();
+    }
+    disk.write(
+        SimulatedDisk.Database.CHAIN,
+        () -> {
+          blocks.add(decision);
+          noteAnswered(decision);
+        },
+        () -> keepBlocks(before));
   }
 
   @Override
@@ -207,18 +232,17 @@ final class SimulatedReplica implements Chain, VoteLog, Peers {
 
   @Override
   public void write(Contents contents) {
-    edge();
-    votes = contents;
-    edge();
+    Contents before = votes;
+    disk.write(SimulatedDisk.Database.VOTES, () -> votes = contents, () -> votes = before);
   }
 
   @Override
   public void send(int peer, PeerMessage message) {
-    cluster.post(this, peer, message);
+    cluster.post(this, peer, asItsReleaseKnows(message));
   }
 
   @Override
   public boolean isConnected(int peer) {
-    return cluster.replicas.get(peer).isUp() || cluster.impersonated == peer;
+    return cluster.replicas.get(peer).isUp() || cluster.impersonated.contains(peer);
   }
 }

@@ -2,9 +2,9 @@ package eve.replica.ordering;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import eve.replica.ordering.Swarm.Fault;
 import eve.replica.ordering.core.Remedy;
-import java.util.OptionalLong;
-import java.util.stream.LongStream;
+import java.util.Map;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.condition.EnabledIfSystemProperty;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -17,24 +17,11 @@ class SimulationTest {
 
   @Test
   void noScheduleForksOrStalls() {
-    long faults = 0;
-    long blocks = 0;
-    for (long seed = FIRST_SEED; seed < FIRST_SEED + SCHEDULES; seed++) {
-      Schedule schedule = new Schedule(seed);
-      try {
-        assertThat(schedule.play()).isEmpty();
-      } catch (RuntimeException | Error e) {
-        throw new AssertionError(String.join("\n", schedule.story), e);
-      }
-      faults += schedule.faults;
-      blocks += schedule.cluster.height();
-      if (SCHEDULES == 1) {
-        schedule.story.forEach(System.out::println);
-      }
+    Map<Fault, Long> faults = Campaign.simulate(FIRST_SEED, played -> played < SCHEDULES);
+
+    if (SCHEDULES >= 500) {
+      assertThat(faults).containsOnlyKeys(Fault.values()).doesNotContainValue(0L);
     }
-    System.out.printf(
-        "%d schedules from seed %d: %d faults, %d blocks, no violation%n",
-        SCHEDULES, FIRST_SEED, faults, blocks);
   }
 
   @Test
@@ -44,32 +31,21 @@ class SimulationTest {
       Schedule second = new Schedule(seed);
       first.play();
       second.play();
-      assertThat(second.story).isEqualTo(first.story);
+      assertThat(second.swarm.story).isEqualTo(first.swarm.story);
       assertThat(second.cluster.replica(3).blocks).isEqualTo(first.cluster.replica(3).blocks);
     }
   }
 
   @Test
   void itFindsTheForkOfTheFirstRegencyUnaided() {
-    assertThat(firstFork(Remedy.COUNT_FIRST_LOCKS, 1, 1000)).isPresent();
+    assertThat(Campaign.hunt(Remedy.COUNT_FIRST_LOCKS, 1, played -> played < 1000)).isPresent();
   }
 
   @ParameterizedTest
   @EnumSource(Remedy.class)
   @EnabledIfSystemProperty(named = "eve.hunt", matches = "true")
   void itFindsTheForkOfEachRemedy(Remedy remedy) {
-    assertThat(firstFork(remedy, FIRST_SEED, SCHEDULES)).isPresent();
-  }
-
-  private static OptionalLong firstFork(Remedy without, long firstSeed, int schedules) {
-    OptionalLong seed =
-        LongStream.range(firstSeed, firstSeed + schedules)
-            .filter(
-                each ->
-                    new Schedule(each, without)
-                        .play().stream().anyMatch(violation -> violation.startsWith("fork")))
-            .findFirst();
-    System.out.printf("without %s, the first seed that forks: %s%n", without, seed);
-    return seed;
+    int most = Integer.getInteger("eve.schedules", 50_000);
+    assertThat(Campaign.hunt(remedy, FIRST_SEED, played -> played < most)).isPresent();
   }
 }
