@@ -11,7 +11,10 @@ import java.util.Collections;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
-/** Runs {@link PeerFuzzer}. -Deve.fuzzRuns=N and -Deve.seed=S make a longer or another run. */
+/**
+ * Runs {@link PeerFuzzer}. -Deve.fuzzRuns=N or -Deve.fuzzSeconds=N makes a longer run, and
+ * -Deve.seed=S another.
+ */
 class PeerFuzzIT {
   @Test
   void noFrameOfAPeerStopsAReplica(@TempDir Path folder) throws Exception {
@@ -19,6 +22,7 @@ class PeerFuzzIT {
     for (ByteString seed : PeerFuzzer.seeds()) {
       Files.write(corpus.resolve(Integer.toHexString(seed.hashCode())), seed.toByteArray());
     }
+    int seconds = Integer.getInteger("eve.fuzzSeconds", 0);
     int runs = Integer.getInteger("eve.fuzzRuns", 1500);
     Path log = Path.of("target", "peer-fuzz.log");
     ProcessBuilder jazzer =
@@ -34,10 +38,14 @@ class PeerFuzzIT {
         "--reproducer_path=target",
         "-artifact_prefix=target/",
         "-seed=" + Long.getLong("eve.seed", 1),
-        "-runs=" + runs,
+        seconds > 0 ? "-max_total_time=" + seconds : "-runs=" + runs,
         corpus.toString());
-    jazzer.redirectErrorStream(true).redirectOutput(log.toFile()).start().waitFor();
-    assertThat(Files.readString(log, StandardCharsets.ISO_8859_1))
-        .contains("Done " + runs + " runs");
+    int status = jazzer.redirectErrorStream(true).redirectOutput(log.toFile()).start().waitFor();
+    String output = Files.readString(log, StandardCharsets.ISO_8859_1);
+    assertThat(output).containsPattern("Done " + (seconds > 0 ? "\\d+" : runs) + " runs");
+    assertThat(status).as(output).isZero();
+    System.out.printf(
+        "Peers' frames: %s cases, no violation%n",
+        output.replaceFirst("(?s).*Done (\\d+) runs.*", "$1"));
   }
 }
