@@ -1,6 +1,7 @@
 package eve.replica.ordering;
 
 import com.google.protobuf.ByteString;
+import eve.ledger.Epoch;
 import eve.replica.ordering.Swarm.Fault;
 import eve.wire.peer.Ballot;
 import eve.wire.peer.Collect;
@@ -18,8 +19,9 @@ import java.util.SortedMap;
 import java.util.TreeMap;
 
 /**
- * Holds the keys of some replicas, overhears every letter, and tells each correct replica whatever
- * would take that one a step further. It keeps no story straight, and knows of no defect.
+ * Holds the keys of some of an epoch's replicas, overhears every letter, and tells each correct
+ * replica whatever would take that one a step further. It keeps no story straight, and knows of no
+ * defect.
  */
 final class Adversary {
   private enum Habit {
@@ -35,6 +37,7 @@ final class Adversary {
 
   private final SimulatedCluster cluster;
   private final Swarm swarm;
+  private final SimulatedRoster roster;
   private final SortedMap<Integer, Impostor> keys = new TreeMap<>();
 
   /** The WRITEs that it has overheard at each height. */
@@ -55,19 +58,13 @@ final class Adversary {
   private int wanted;
   private int batchesInAct;
 
-  Adversary(SimulatedCluster cluster, Swarm swarm) {
+  Adversary(SimulatedCluster cluster, Swarm swarm, SimulatedRoster roster, Set<Integer> stolen) {
     this.cluster = cluster;
     this.swarm = swarm;
-  }
-
-  void takeOver(int id) {
-    cluster.replica(id).crash();
-    keys.put(id, new Impostor(cluster, id));
-    swarm.fault(Fault.LIE, "the adversary has the key of replica " + id);
-  }
-
-  boolean holds(int id) {
-    return keys.containsKey(id);
+    this.roster = roster;
+    stolen.stream()
+        .filter(roster.voters()::contains)
+        .forEach(id -> keys.put(id, new Impostor(cluster, roster, id)));
   }
 
   void nextAct() {
@@ -76,7 +73,9 @@ final class Adversary {
   }
 
   void overhear(SimulatedReplica sender, PeerMessage message) {
-    if (message.hasPosition()) {
+    if (keys.isEmpty()) {
+      return;
+    } else if (message.hasPosition()) {
       wanted = Math.max(wanted, message.getPosition().getWanted());
     } else if (message.hasCollect()) {
       Collect collect = message.getCollect();
@@ -121,8 +120,11 @@ final class Adversary {
       swarm.story.add("the adversary serves block " + height + " to " + victim.name);
       keys.get(keys.firstKey()).serve(cluster.decision(height), victim.id);
     }
+    if (victim.ordering == null) {
+      return;
+    }
     for (int led : collects.tailMap(Math.max(regency, sync.getRegency() + 1)).keySet()) {
-      if (holds(led % cluster.size)) {
+      if (keys.containsKey(roster.leaderOf(led))) {
         synchronise(victim, height, led);
       }
     }
@@ -130,7 +132,7 @@ final class Adversary {
         votes.getHeight() == height && votes.getBallotsCount() > 0
             ? votes.getBallots(votes.getBallotsCount() - 1)
             : null;
-    int leader = regency % cluster.size;
+    int leader = roster.leaderOf(regency);
     if (sync.getRegency() < regency) {
       if (leader == victim.id && takes("collect", victim, height, regency)) {
         for (Impostor key : keys.values()) {
@@ -139,7 +141,7 @@ final class Adversary {
       }
     } else if (ballot != null && ballot.getRegency() == regency) {
       support(victim, height, ballot);
-    } else if (holds(leader)
+    } else if (keys.containsKey(leader)
         && (batchesInAct < MOST_BATCHES_IN_AN_ACT || offered.containsKey(List.of(height, regency)))
         && takes("propose", victim, height, regency)) {
       Batch batch = batchFor(height, regency);
@@ -162,8 +164,7 @@ final class Adversary {
     if (takes("write", victim, height, regency)) {
       keys.values().forEach(key -> key.write(height, regency, batch, victim.id));
     }
-    // Where it wants a fork, one replica decides alone, and then all others are to decide
-    // otherwise.
+    // Where it wants a fork, one replica is to decide alone.
     if (ballot.getAccepted()
         && takes("accept", victim, height, regency)
         && (!contests(height)
@@ -181,7 +182,7 @@ final class Adversary {
   private void synchronise(SimulatedReplica victim, long height, int regency) {
     List<Collect> usable = new ArrayList<>(collects.get(regency));
     usable.removeIf(collect -> collect.getHeight() > height);
-    int needed = cluster.size - (cluster.size - 1) / 3 - keys.size();
+    int needed = roster.voters().size() - Epoch.faultsOf(roster.voters().size()) - keys.size();
     if (usable.stream().map(Collect::getReplica).distinct().count() < needed
         || !takes("sync", victim, height, regency)) {
       return;
@@ -203,7 +204,7 @@ final class Adversary {
     Batch batch =
         locked.isEmpty() || swarm.oneIn(8) ? batchFor(height, regency) : swarm.any(locked);
     tell(victim, "syncs", height, regency, batch);
-    keys.get(regency % cluster.size).sync(height, regency, chosen, batch.bytes(), victim.id);
+    keys.get(roster.leaderOf(regency)).sync(height, regency, chosen, batch.bytes(), victim.id);
   }
 
   private boolean isDecided(long height, ByteString hash) {

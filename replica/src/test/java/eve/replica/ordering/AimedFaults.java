@@ -11,6 +11,7 @@ import java.util.Set;
 final class AimedFaults {
   private enum Moment {
     ENTERS_A_REGENCY(8),
+    BEGINS_AN_EPOCH(2),
     WRITES(4),
     LOCKS(3),
     DECIDES(1);
@@ -56,7 +57,10 @@ final class AimedFaults {
   void watch(SimulatedReplica replica) {
     VoteRecord votes = replica.read().record();
     if (votes.getRegency() > 0) {
-      reached(replica, Moment.ENTERS_A_REGENCY, 0, votes.getRegency());
+      reached(replica, Moment.ENTERS_A_REGENCY, votes.getEpoch(), votes.getRegency());
+    }
+    if (votes.getEpoch() > 0) {
+      reached(replica, Moment.BEGINS_AN_EPOCH, votes.getEpoch(), 0);
     }
     if (votes.getBallotsCount() > 0) {
       Ballot last = votes.getBallots(votes.getBallotsCount() - 1);
@@ -68,14 +72,14 @@ final class AimedFaults {
     }
   }
 
-  private void reached(SimulatedReplica replica, Moment moment, long height, int regency) {
-    if (!seen.add(List.of(moment, height, regency, replica.name))) {
+  private void reached(SimulatedReplica replica, Moment moment, long heightOrEpoch, int regency) {
+    if (!seen.add(List.of(moment, heightOrEpoch, regency, replica.name))) {
       return;
     }
     if (moment == Moment.WRITES && swarm.uses("late letters at a vote")) {
       network.deliverLate(replica);
     }
-    if (!seen.add(List.of(moment, height, regency))
+    if (!seen.add(List.of(moment, heightOrEpoch, regency))
         || struck == MOST_IN_AN_ACT
         || !swarm.uses(moment)
         || !swarm.oneIn(moment.rarity)) {

@@ -35,19 +35,21 @@ public final class Campaign {
   static Map<Fault, Long> simulate(long firstSeed, LongPredicate goesOn) {
     Map<Fault, Long> faults = new EnumMap<>(Fault.class);
     long blocks = 0;
+    long epochs = 0;
     long played = 0;
     List<String> story = List.of();
     for (; goesOn.test(played); played++) {
       Schedule schedule = playClean(firstSeed + played);
       schedule.swarm.faults.forEach((kind, count) -> faults.merge(kind, count, Long::sum));
       blocks += schedule.cluster.height();
+      epochs += schedule.cluster.seating().roster().epoch();
       story = schedule.swarm.story;
     }
     if (played == 1) {
       story.forEach(System.out::println);
     }
     System.out.printf(
-        "%d schedules from seed %d: %d faults (%s), %d blocks, no violation%n",
+        "%d schedules from seed %d: %d faults (%s), %d blocks, %d new epochs, no violation%n",
         played,
         firstSeed,
         faults.values().stream().mapToLong(count -> count).sum(),
@@ -56,7 +58,8 @@ public final class Campaign {
             .collect(Collectors.joining(", "))
             .toLowerCase(Locale.ROOT)
             .replace('_', ' '),
-        blocks);
+        blocks,
+        epochs);
     return faults;
   }
 

@@ -19,12 +19,18 @@ import java.util.stream.Stream;
 final class Impostor {
   private final SimulatedCluster cluster;
   private final int id;
+  private final Committee committee;
   private final Proofs proofs;
 
   Impostor(SimulatedCluster cluster, int id) {
+    this(cluster, SimulatedRoster.founders(cluster.size), id);
+  }
+
+  Impostor(SimulatedCluster cluster, SimulatedRoster roster, int id) {
     this.cluster = cluster;
     this.id = id;
-    proofs = new Proofs(new CheapCommittee(id, cluster.size));
+    committee = roster.seenBy(id);
+    proofs = new Proofs(committee);
     cluster.impersonated.add(id);
     // It stays up to be written to. Its test delivers nothing to it.
   }
@@ -71,11 +77,15 @@ final class Impostor {
   }
 
   void stop(int regency, int... to) {
-    send(PeerMessage.newBuilder().setPosition(Position.newBuilder().setWanted(regency)), to);
+    send(
+        PeerMessage.newBuilder()
+            .setPosition(Position.newBuilder().setEpoch(committee.epoch()).setWanted(regency)),
+        to);
   }
 
   Collect collect(long height, int regency) {
-    return sign(Collect.newBuilder().setReplica(id).setHeight(height).setRegency(regency));
+    return sign(
+        Collect.newBuilder().setReplica(committee.self()).setHeight(height).setRegency(regency));
   }
 
   /** Returns a collect that claims a lock. */

@@ -25,9 +25,11 @@ final class MachineFaults {
     this.swarm = swarm;
     if (swarm.has(Kind.RELEASES)) {
       cluster.replicas.forEach(replica -> replica.isFirstRelease = swarm.oneIn(2));
-      if (swarm.oneIn(2)) {
+      cluster.upgradeHeight = Long.MAX_VALUE;
+      if (!swarm.oneIn(3)) {
         cluster.upgradeHeight = swarm.random.nextInt(1, 8);
-        swarm.fault(Fault.RELEASE, "a new protocol begins at block " + cluster.upgradeHeight);
+        swarm.fault(
+            Fault.CHANGE_OF_RELEASE, "a new protocol begins at block " + cluster.upgradeHeight);
       }
     }
   }
@@ -77,6 +79,9 @@ final class MachineFaults {
     // The first release would vote at once without its log, and so be one more liar.
     if (swarm.oneIn(2) || !cluster.liars.isEmpty() || victim.isFirstRelease) {
       victim.rollBackTo(swarm.random.nextInt((int) victim.height()));
+      if (swarm.oneIn(2)) {
+        victim.changeover.known = victim.seating().rosters();
+      }
       swarm.fault(Fault.LOST_STORE, victim.name + " is restored to block " + victim.height());
     } else {
       victim.forget(swarm.oneIn(2) ? Memory.VOTES_LOST : Memory.ALL_LOST);
@@ -93,7 +98,8 @@ final class MachineFaults {
       victim.crash();
       victim.isFirstRelease = !victim.isFirstRelease;
       swarm.fault(
-          Fault.RELEASE, victim.name + (victim.isFirstRelease ? " is downgraded" : " is upgraded"));
+          Fault.CHANGE_OF_RELEASE,
+          victim.name + (victim.isFirstRelease ? " is downgraded" : " is upgraded"));
     }
   }
 
@@ -101,11 +107,13 @@ final class MachineFaults {
   void restartSome() {
     for (SimulatedReplica replica : cluster.replicas) {
       if (!replica.isUp() && !cluster.impersonated.contains(replica.id) && !swarm.oneIn(3)) {
-        swarm.story.add(replica.name + " starts");
         if (replica.isFirstRelease && replica.height() + 1 >= cluster.upgradeHeight) {
           changeRelease(replica);
         }
         replica.start();
+        if (replica.isUp()) {
+          swarm.story.add(replica.name + " starts");
+        }
       }
     }
   }

@@ -3,6 +3,7 @@ package eve.replica.ordering;
 import com.google.protobuf.ByteString;
 import eve.replica.ordering.core.Remedy;
 import eve.wire.peer.Decision;
+import eve.wire.peer.Memory;
 import eve.wire.peer.PeerMessage;
 import eve.wire.peer.Vote;
 import eve.wire.peer.VoteRecord;
@@ -41,7 +42,7 @@ final class SimulatedCluster {
   final int size;
   final Set<Remedy> remedies = EnumSet.allOf(Remedy.class);
 
-  /** One for each id in order, and then any twin. */
+  /** One for each id in order, and then any twins and any that join. */
   final List<SimulatedReplica> replicas = new ArrayList<>();
 
   final List<Letter> inFlight = new ArrayList<>();
@@ -54,8 +55,8 @@ final class SimulatedCluster {
   /** The replicas that a schedule has made faulty. */
   final Set<Integer> liars = new TreeSet<>();
 
-  /** The first block that the first release cannot execute. */
-  long upgradeHeight = Long.MAX_VALUE;
+  /** The first block that the first release cannot execute. No epoch ends before it. */
+  long upgradeHeight;
 
   BiConsumer<SimulatedReplica, PeerMessage> eavesdropper = (sender, message) -> {};
 
@@ -66,8 +67,14 @@ final class SimulatedCluster {
   private final Map<Long, Map<Integer, ByteString>> decidedByCorrect = new HashMap<>();
   private final Map<List<Object>, ByteString> written = new HashMap<>();
 
+  /** Who has stored each block, and so signed its header. */
+  private final Map<Long, Set<Integer>> signers = new HashMap<>();
+
+  private SimulatedSeating seating;
+
   SimulatedCluster(int size, Remedy... without) {
     this.size = size;
+    seating = SimulatedSeating.founded(size);
     List.of(without).forEach(remedies::remove);
     for (int id = 0; id < size; id++) {
       replicas.add(new SimulatedReplica(this, id, Integer.toString(id)));
@@ -76,7 +83,9 @@ final class SimulatedCluster {
   }
 
   SimulatedReplica replica(int id) {
-    return replicas.get(id);
+    return id < size
+        ? replicas.get(id)
+        : replicas.stream().filter(each -> each.id == id).findFirst().orElseThrow();
   }
 
   /** Starts a second process with a replica's key. */
@@ -87,13 +96,43 @@ final class SimulatedCluster {
     return twin;
   }
 
+  /** Adds a machine with an empty folder. It can start once an epoch lists it. */
+  SimulatedReplica addJoiner(int id) {
+    SimulatedReplica joiner = new SimulatedReplica(this, id, Integer.toString(id));
+    joiner.forget(Memory.BLANK);
+    replicas.add(joiner);
+    return joiner;
+  }
+
+  /** Returns who votes, by the first decisions that any replica made. */
+  SimulatedSeating seating() {
+    return seating;
+  }
+
+  SimulatedSeating execute(SimulatedSeating before, Decision block) {
+    return block.getHeight() < upgradeHeight ? before : before.after(block);
+  }
+
+  void stored(SimulatedReplica replica) {
+    signers.computeIfAbsent(replica.height(), none -> new TreeSet<>()).add(replica.id);
+  }
+
+  boolean isSigned(long height) {
+    SimulatedRoster roster = SimulatedRoster.at(seating.rosters(), height);
+    Set<Integer> stored = signers.getOrDefault(height, Set.of());
+    return roster.voters().stream()
+            .filter(id -> stored.contains(id) || impersonated.contains(id))
+            .count()
+        >= roster.seenBy(-1).quorum();
+  }
+
   void post(SimulatedReplica origin, int peer, PeerMessage message) {
     if (message.hasWrite() || message.hasAccept()) {
       checkVote(origin, message.hasWrite() ? message.getWrite() : message.getAccept(), message);
     }
     eavesdropper.accept(origin, message);
     for (SimulatedReplica to : replicas) {
-      if (to.id == peer && to.isUp()) {
+      if (to.id == peer && to.hears(origin.id)) {
         inFlight.add(new Letter(origin.id, origin, to, message));
       }
     }
@@ -108,6 +147,10 @@ final class SimulatedCluster {
       violations.add("two votes in " + round);
     }
     VoteRecord durable = origin.read().record();
+    SimulatedRoster roster = SimulatedRoster.at(seating.rosters(), vote.getHeight());
+    if (durable.getEpoch() != roster.epoch() || !roster.voters().contains(origin.id)) {
+      violations.add("a vote outside its epoch in " + round);
+    }
     if (durable.getHeight() != vote.getHeight()
         || durable.getBallotsList().stream()
             .noneMatch(
@@ -127,7 +170,10 @@ final class SimulatedCluster {
       correctReplicasForked |= !others.values().stream().allMatch(decision.getBatch()::equals);
       others.put(replica.id, decision.getBatch());
     }
-    ByteString first = decided.computeIfAbsent(decision.getHeight(), at -> decision).getBatch();
+    if (decided.putIfAbsent(decision.getHeight(), decision) == null) {
+      seating = execute(seating, decision);
+    }
+    ByteString first = decision(decision.getHeight()).getBatch();
     if (!first.equals(decision.getBatch())) {
       violations.add(
           "fork at block %d: replica %s decided \"%s\" after \"%s\""
@@ -154,7 +200,7 @@ final class SimulatedCluster {
 
   /** Has a client give a request to a replica, which passes it on. */
   void submit(String text, int id) {
-    replica(id).act(ordering -> ordering.submit(id, List.of(request(text))));
+    replica(id).submit(text);
   }
 
   /** Puts a request in the pools of these replicas alone. */
@@ -174,10 +220,10 @@ final class SimulatedCluster {
     if (letter.message().hasBundle()) {
       List<Request> requests =
           letter.message().getBundle().getRequestsList().stream().map(Request::of).toList();
-      letter.to().act(ordering -> ordering.submit(letter.from(), requests));
+      letter.to().handle(node -> node.submit(letter.from(), requests));
     } else {
       PeerMessage message = letter.to().asItsReleaseKnows(letter.message());
-      letter.to().act(ordering -> ordering.receive(letter.from(), message));
+      letter.to().handle(node -> node.receive(letter.from(), message));
     }
   }
 
@@ -204,7 +250,7 @@ final class SimulatedCluster {
 
   void tick() {
     nowMillis += Ordering.TICK_MILLIS;
-    replicas.forEach(replica -> replica.act(Ordering::tick));
+    replicas.forEach(replica -> replica.handle(Participant::tick));
   }
 
   /** Lets time pass on a network that delivers the letters that pass at once, and no others. */

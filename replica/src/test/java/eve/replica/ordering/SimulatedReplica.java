@@ -31,7 +31,12 @@ final class SimulatedReplica implements Chain, VoteLog, Peers {
   final Set<ByteString> answered = new HashSet<>();
   final SimulatedDisk disk = new SimulatedDisk();
 
+  final SimulatedChangeover changeover;
+
   /** Null while it is down. */
+  Participant participant;
+
+  /** Null too while it only follows the others. */
   Ordering ordering;
 
   /** Whether it runs the first release, as far as ordering can tell. */
@@ -41,12 +46,19 @@ final class SimulatedReplica implements Chain, VoteLog, Peers {
 
   private final SimulatedCluster cluster;
   private final Deque<Runnable> examinations = new ArrayDeque<>();
+
+  /** The state after each of its first blocks, from genesis on. */
+  private final List<SimulatedSeating> seatings = new ArrayList<>();
+
+  private int logsLost;
   private Contents votes = new Contents(VoteRecord.getDefaultInstance(), Map.of());
 
   SimulatedReplica(SimulatedCluster cluster, int id, String name) {
     this.cluster = cluster;
     this.id = id;
     this.name = name;
+    seatings.add(SimulatedSeating.founded(cluster.size));
+    changeover = new SimulatedChangeover(cluster, this);
   }
 
   Ports ports() {
@@ -55,43 +67,65 @@ final class SimulatedReplica implements Chain, VoteLog, Peers {
             examinations.add(
                 () -> verdict.accept(requests.stream().noneMatch(SimulatedReplica::isForged)));
     InstantSource clock = () -> Instant.ofEpochMilli(cluster.nowMillis + skewMillis);
-    return new Ports(new CheapCommittee(id, cluster.size), this, this, this, examiner, clock);
+    return new Ports(changeover.newest().seenBy(id), this, this, this, examiner, clock);
   }
 
   void start() {
     examinations.clear();
-    ordering = new Ordering(ports(), SimulatedCluster.TIMEOUT_MILLIS, cluster.remedies);
-    act(started -> {});
+    if (changeover.isListed()) {
+      participant =
+          new Participant(
+              ports(), changeover.begin(), SimulatedCluster.TIMEOUT_MILLIS, cluster.remedies);
+      ordering = participant.ordering();
+      handle(started -> {});
+    }
   }
 
   private static boolean isForged(Request request) {
     return begins(request, "forged");
   }
 
-  private static boolean begins(Request request, String word) {
+  static boolean begins(Request request, String word) {
     return request.bytes().startsWith(ByteString.copyFromUtf8(word));
   }
 
   void crash() {
+    participant = null;
     ordering = null;
     disk.cancelPowerCut();
   }
 
   boolean isUp() {
-    return ordering != null;
+    return participant != null;
+  }
+
+  boolean hears(int peer) {
+    return isUp() && changeover.talksTo(peer);
+  }
+
+  /** Has a client give it a request, which it passes on. */
+  void submit(String text) {
+    handle(node -> node.submit(id, List.of(SimulatedCluster.request(text))));
+  }
+
+  /** Gives an event to its part in the voting, if it has one. */
+  void act(Consumer<Ordering> event) {
+    if (ordering != null) {
+      handle(node -> event.accept(ordering));
+    }
   }
 
   /** Gives it an event, and lets it do all that follows. */
-  void act(Consumer<Ordering> event) {
+  void handle(Consumer<Participant> event) {
     if (!isUp()) {
       return;
     }
     try {
-      event.accept(ordering);
-      ordering.step(true);
+      event.accept(participant);
+      participant.step(true);
       while (!examinations.isEmpty()) {
         examinations.remove().run();
-        ordering.step(true);
+        participant.step(true);
       }
     } catch (SimulatedDisk.Halt halt) {
       crash();
@@ -107,6 +141,7 @@ final class SimulatedReplica implements Chain, VoteLog, Peers {
 
   private void keepBlocks(int height) {
     blocks.subList(height, blocks.size()).clear();
+    seatings.subList(Math.min(height + 1, seatings.size()), seatings.size()).clear();
     answered.clear();
     blocks.forEach(this::noteAnswered);
   }
@@ -114,7 +149,17 @@ final class SimulatedReplica implements Chain, VoteLog, Peers {
   /** Stops it, and leaves it with no record of its votes, and with its blocks if so it says. */
   void forget(Memory memory) {
     rollBackTo(memory == Memory.VOTES_LOST ? blocks.size() : 0);
-    votes = new Contents(VoteRecord.newBuilder().setMemory(memory).build(), Map.of());
+    ByteString pledge = ByteString.copyFromUtf8("log" + logsLost++);
+    votes =
+        new Contents(VoteRecord.newBuilder().setMemory(memory).setPledge(pledge).build(), Map.of());
+  }
+
+  SimulatedSeating seating() {
+    while (seatings.size() <= blocks.size()) {
+      int last = seatings.size() - 1;
+      seatings.add(cluster.execute(seatings.get(last), blocks.get(last)));
+    }
+    return seatings.get(blocks.size());
   }
 
   /** Returns the text of each block's requests, joined by "+". */
@@ -170,6 +215,11 @@ final class SimulatedReplica implements Chain, VoteLog, Peers {
   }
 
   @Override
+  public boolean hasEnded() {
+    return changeover.hasEnded();
+  }
+
+  @Override
   public void append(Decision decision, Batch batch) {
     int before = blocks.size();
     if (decision.getHeight() != before + 1) {
@@ -186,6 +236,7 @@ final class SimulatedReplica implements Chain, VoteLog, Peers {
           noteAnswered(decision);
         },
         () -> keepBlocks(before));
+    cluster.stored(this);
   }
 
   @Override
@@ -243,6 +294,7 @@ final class SimulatedReplica implements Chain, VoteLog, Peers {
 
   @Override
   public boolean isConnected(int peer) {
-    return cluster.replicas.get(peer).isUp() || cluster.impersonated.contains(peer);
+    return changeover.talksTo(peer)
+        && (cluster.impersonated.contains(peer) || cluster.replica(peer).hears(id));
   }
 }

@@ -74,8 +74,12 @@ final class SteeredNetwork {
     cluster.inFlight.removeIf(letter -> !letter.message().hasPosition());
   }
 
-  /** Tells a process that its links are new, so that it says again what may have been lost. */
+  /** Gives new links to a process that waits for a change of leader, so that it asks again. */
   void reconnect(SimulatedReplica replica) {
+    if (replica.ordering == null
+        || replica.read().record().getWanted() <= replica.read().record().getRegency()) {
+      return;
+    }
     swarm.story.add(replica.name + " connects anew");
     for (int peer : replica.ports().committee().others()) {
       replica.act(ordering -> ordering.connected(peer));

@@ -20,7 +20,8 @@ final class Swarm {
     CRASH,
     TORN_WRITE,
     LOST_STORE,
-    RELEASE
+    CHANGE_OF_RELEASE,
+    CHANGE_OF_REPLICAS
   }
 
   private static final List<Double> RATES = List.of(0.2, 0.5, 0.8, 1.0);
