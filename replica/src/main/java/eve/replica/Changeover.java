@@ -17,8 +17,11 @@ import eve.wire.EpochProof;
 import eve.wire.Roster;
 import eve.wire.TransactionBody;
 import eve.wire.peer.Position;
+import java.util.HexFormat;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Consumer;
 import org.slf4j.Logger;
@@ -41,6 +44,7 @@ final class Changeover {
   private final Consumer<Network> startAgain;
   private final boolean wasBehind;
   private final AtomicBoolean searching = new AtomicBoolean();
+  private final Set<Integer> heardSinceLook = ConcurrentHashMap.newKeySet();
   private volatile boolean heardOfLater;
   private int looksUntilWord;
   private int looksLost;
@@ -109,7 +113,8 @@ final class Changeover {
   }
 
   /** For any thread. */
-  void heard(Position position) {
+  void heard(int peer, Position position) {
+    heardSinceLook.add(peer);
     if (position.getEpoch() > setup.network().epoch().number()) {
       heardOfLater = true;
     }
@@ -122,9 +127,13 @@ final class Changeover {
     Network network = setup.network();
     boolean linked =
         network.replicas().stream()
-                .filter(node -> node.id() == setup.self() || peers.isConnected(node.id()))
+                .filter(
+                    node ->
+                        node.id() == setup.self()
+                            || (peers.isConnected(node.id()) && heardSinceLook.contains(node.id())))
                 .count()
             >= network.quorum();
+    heardSinceLook.clear();
     looksLost = (linked && !heardOfLater) || neighbours.isRemoved() ? 0 : looksLost + 1;
     if (looksLost > 1
         && (Integer.bitCount(looksLost) == 1 || looksLost % MOST_LOOKS_BETWEEN_SEARCHES == 0)) {
@@ -161,18 +170,19 @@ final class Changeover {
   }
 
   private Request sign(ByteString operation) {
-    LOG.info("it says that it is ready for the change of the replicas");
-    looksUntilWord = LOOKS_BETWEEN_WORDS;
-    return Request.of(
+    Transaction word =
         Transaction.sign(
-                setup.identity().signingKey(),
-                TransactionBody.newBuilder()
-                    .setNetwork(setup.network().id())
-                    .setNonce(ByteString.copyFrom(Entropy.bytes(Limits.NONCE_BYTES)))
-                    .setExpiryMillis(setup.hooks().clock().millis() + WORD_LIFETIME_MILLIS)
-                    .setOperation(operation)
-                    .build())
-            .signed()
-            .toByteString());
+            setup.identity().signingKey(),
+            TransactionBody.newBuilder()
+                .setNetwork(setup.network().id())
+                .setNonce(ByteString.copyFrom(Entropy.bytes(Limits.NONCE_BYTES)))
+                .setExpiryMillis(setup.hooks().clock().millis() + WORD_LIFETIME_MILLIS)
+                .setOperation(operation)
+                .build());
+    LOG.info(
+        "it is ready for the change of the replicas, and says so in transaction {}",
+        HexFormat.of().formatHex(word.id().toByteArray()));
+    looksUntilWord = LOOKS_BETWEEN_WORDS;
+    return Request.of(word.signed().toByteString());
   }
 }
