@@ -38,7 +38,9 @@ final class Calm {
 
   /** Takes the replicas that have lost blocks or votes, and notes any violation in the cluster. */
   void play(Set<Integer> bereft) {
-    for (long millis = 0; millis < MOST_MILLIS; millis += STEP_MILLIS) {
+    for (long millis = 0;
+        millis < (mustSettle(bereft) ? MOST_MILLIS : 10_000);
+        millis += STEP_MILLIS) {
       for (SimulatedReplica replica : running) {
         attend(replica, millis % 1000 == 0);
       }
@@ -48,20 +50,22 @@ final class Calm {
         return;
       }
     }
-    // Lost blocks beyond f faults may stop the cluster, though they must never fork it.
+    if (mustSettle(bereft)) {
+      cluster.violations.add("no progress after the faults had ended");
+    }
+  }
+
+  /** Lost blocks beyond f faults may stop the cluster, though they must never fork it. */
+  private boolean mustSettle(Set<Integer> bereft) {
     Set<Integer> faulty = new TreeSet<>(cluster.liars);
     faulty.addAll(bereft);
     SimulatedSeating seating = cluster.seating();
-    if (Stream.of(
-            seating.roster().voters(),
-            seating.coming(),
-            SimulatedRoster.at(seating.rosters(), cluster.height()).voters())
+    SimulatedRoster ofLastBlock = SimulatedRoster.at(seating.rosters(), cluster.height());
+    return Stream.of(ofLastBlock.voters(), seating.roster().voters(), seating.coming())
         .allMatch(
             ids ->
-                ids.stream().filter(faulty::contains).count()
-                    <= Epoch.faultsOf(Math.max(1, ids.size())))) {
-      cluster.violations.add("no progress after the faults had ended");
-    }
+                ids.isEmpty()
+                    || ids.stream().filter(faulty::contains).count() <= Epoch.faultsOf(ids.size()));
   }
 
   private void attend(SimulatedReplica replica, boolean looks) {

@@ -73,6 +73,7 @@ final class SimulatedReplica implements Chain, VoteLog, Peers {
   void start() {
     examinations.clear();
     if (changeover.isListed()) {
+      cluster.stored(this);
       participant =
           new Participant(
               ports(), changeover.begin(), SimulatedCluster.TIMEOUT_MILLIS, cluster.remedies);
