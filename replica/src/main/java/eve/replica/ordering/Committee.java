@@ -35,7 +35,7 @@ public interface Committee {
     return seat;
   }
 
-  /** Returns the mark of the vote log with which this replica joined, if it did in this epoch. */
+  /** Returns the mark of the vote log with which this replica joined; empty for a founder. */
   default ByteString pledge() {
     return ByteString.EMPTY;
   }

@@ -7,12 +7,14 @@ import eve.crypto.Hashes;
 import eve.crypto.SigningKey;
 import eve.ledger.Epoch;
 import eve.ledger.Network;
+import eve.wire.Seat;
 import org.jspecify.annotations.Nullable;
 
 /** An epoch's replicas with their Ed25519 keys. Without a key of its own it can only check. */
 public final class KeyedCommittee implements Committee {
   private static final String PURPOSE = "eve ordering";
 
+  private final Network network;
   private final ByteString domain;
   private final Epoch epoch;
   private final int self;
@@ -24,6 +26,7 @@ public final class KeyedCommittee implements Committee {
   }
 
   private KeyedCommittee(Network network, Epoch epoch, int self, @Nullable SigningKey key) {
+    this.network = network;
     this.epoch = epoch;
     this.self = self;
     this.key = key;
@@ -70,9 +73,15 @@ public final class KeyedCommittee implements Committee {
     return epoch.replicas().get(seat).id();
   }
 
+  /** Only the roster of its first epoch of voting has it, and it may have missed that one. */
   @Override
   public ByteString pledge() {
-    return epoch.roster().getReplicas(self).getPledge();
+    return network.epochs().stream()
+        .flatMap(each -> each.roster().getReplicasList().stream())
+        .filter(seat -> seat.getId() == idOf(self) && !seat.getPledge().isEmpty())
+        .map(Seat::getPledge)
+        .findFirst()
+        .orElse(ByteString.EMPTY);
   }
 
   @Override

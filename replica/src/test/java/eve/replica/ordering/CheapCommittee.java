@@ -4,9 +4,9 @@ import com.google.protobuf.ByteString;
 import eve.crypto.Hashes;
 
 /** Signs with a hash of id and statement. Nothing in a simulation signs under another's id. */
-record CheapCommittee(SimulatedRoster roster, int id) implements Committee {
+record CheapCommittee(SimulatedRoster roster, int id, ByteString pledge) implements Committee {
   CheapCommittee(int id, int size) {
-    this(SimulatedRoster.founders(size), id);
+    this(SimulatedRoster.founders(size), id, ByteString.EMPTY);
   }
 
   @Override
@@ -42,11 +42,6 @@ record CheapCommittee(SimulatedRoster roster, int id) implements Committee {
   @Override
   public int seatOf(int replica) {
     return roster.voters().indexOf(replica);
-  }
-
-  @Override
-  public ByteString pledge() {
-    return roster.pledges().getOrDefault(id, ByteString.EMPTY);
   }
 
   @Override

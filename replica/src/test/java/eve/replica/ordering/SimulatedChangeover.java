@@ -30,6 +30,16 @@ final class SimulatedChangeover {
     return known.get(known.size() - 1);
   }
 
+  Committee committee() {
+    ByteString pledge =
+        known.stream()
+            .map(roster -> roster.pledges().getOrDefault(replica.id, ByteString.EMPTY))
+            .filter(mark -> !mark.isEmpty())
+            .findFirst()
+            .orElse(ByteString.EMPTY);
+    return new CheapCommittee(newest(), replica.id, pledge);
+  }
+
   /** Tells whether it has found itself in some epoch, without which it does not start. */
   boolean isListed() {
     return known.stream().anyMatch(roster -> roster.listed().contains(replica.id));

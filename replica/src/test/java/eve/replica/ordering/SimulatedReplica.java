@@ -67,7 +67,7 @@ final class SimulatedReplica implements Chain, VoteLog, Peers {
             examinations.add(
                 () -> verdict.accept(requests.stream().noneMatch(SimulatedReplica::isForged)));
     InstantSource clock = () -> Instant.ofEpochMilli(cluster.nowMillis + skewMillis);
-    return new Ports(changeover.newest().seenBy(id), this, this, this, examiner, clock);
+    return new Ports(changeover.committee(), this, this, this, examiner, clock);
   }
 
   void start() {

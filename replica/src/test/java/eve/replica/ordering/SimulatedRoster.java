@@ -37,6 +37,6 @@ record SimulatedRoster(
 
   /** Returns the committee as one replica sees it. */
   Committee seenBy(int id) {
-    return new CheapCommittee(this, id);
+    return new CheapCommittee(this, id, ByteString.EMPTY);
   }
 }
