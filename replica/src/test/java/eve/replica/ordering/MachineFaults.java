@@ -19,10 +19,12 @@ final class MachineFaults {
 
   private final SimulatedCluster cluster;
   private final Swarm swarm;
+  private final boolean losesMany;
 
   MachineFaults(SimulatedCluster cluster, Swarm swarm) {
     this.cluster = cluster;
     this.swarm = swarm;
+    losesMany = swarm.oneIn(3);
     if (swarm.has(Kind.RELEASES)) {
       cluster.replicas.forEach(replica -> replica.isFirstRelease = swarm.oneIn(2));
       cluster.upgradeHeight = Long.MAX_VALUE;
@@ -72,7 +74,7 @@ final class MachineFaults {
   }
 
   private void loseStore(SimulatedReplica victim) {
-    if (!bereft.isEmpty() || victim.height() == 0) {
+    if ((!bereft.isEmpty() && !losesMany) || victim.height() == 0) {
       return;
     }
     bereft.add(victim.id);
