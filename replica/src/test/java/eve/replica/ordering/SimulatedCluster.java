@@ -3,6 +3,7 @@ package eve.replica.ordering;
 import com.google.protobuf.ByteString;
 import eve.replica.ordering.core.Remedy;
 import eve.wire.peer.Decision;
+import eve.wire.peer.Memory;
 import eve.wire.peer.PeerMessage;
 import eve.wire.peer.Vote;
 import eve.wire.peer.VoteRecord;
@@ -13,6 +14,8 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.TreeSet;
+import java.util.function.BiConsumer;
 import java.util.function.Predicate;
 
 /** A cluster on one thread, whose test decides which letter arrives when. It watches for forks. */
@@ -39,21 +42,39 @@ final class SimulatedCluster {
   final int size;
   final Set<Remedy> remedies = EnumSet.allOf(Remedy.class);
 
-  /** One for each id in order, and then any twin. */
+  /** One for each id in order, and then any twins and any that join. */
   final List<SimulatedReplica> replicas = new ArrayList<>();
 
   final List<Letter> inFlight = new ArrayList<>();
   final List<String> violations = new ArrayList<>();
   long nowMillis = 1_800_000_000_000L;
 
-  /** The replica for which the test speaks, if any. */
-  int impersonated = -1;
+  /** The replicas for which the test speaks. */
+  final Set<Integer> impersonated = new TreeSet<>();
 
-  private final Map<Long, ByteString> decided = new HashMap<>();
+  /** The replicas that a schedule has made faulty. */
+  final Set<Integer> liars = new TreeSet<>();
+
+  /** The first block that the first release cannot execute. No epoch ends before it. */
+  long upgradeHeight;
+
+  BiConsumer<SimulatedReplica, PeerMessage> eavesdropper = (sender, message) -> {};
+
+  /** Whether two replicas, neither of them a liar, have decided different batches at a height. */
+  boolean correctReplicasForked;
+
+  private final Map<Long, Decision> decided = new HashMap<>();
+  private final Map<Long, Map<Integer, ByteString>> decidedByCorrect = new HashMap<>();
   private final Map<List<Object>, ByteString> written = new HashMap<>();
+
+  /** Who has stored each block, and so signed its header. */
+  private final Map<Long, Set<Integer>> signers = new HashMap<>();
+
+  private SimulatedSeating seating;
 
   SimulatedCluster(int size, Remedy... without) {
     this.size = size;
+    seating = SimulatedSeating.founded(size);
     List.of(without).forEach(remedies::remove);
     for (int id = 0; id < size; id++) {
       replicas.add(new SimulatedReplica(this, id, Integer.toString(id)));
@@ -62,7 +83,9 @@ final class SimulatedCluster {
   }
 
   SimulatedReplica replica(int id) {
-    return replicas.get(id);
+    return id < size
+        ? replicas.get(id)
+        : replicas.stream().filter(each -> each.id == id).findFirst().orElseThrow();
   }
 
   /** Starts a second process with a replica's key. */
@@ -73,12 +96,43 @@ final class SimulatedCluster {
     return twin;
   }
 
+  /** Adds a machine with an empty folder. It can start once an epoch lists it. */
+  SimulatedReplica addJoiner(int id) {
+    SimulatedReplica joiner = new SimulatedReplica(this, id, Integer.toString(id));
+    joiner.forget(Memory.BLANK);
+    replicas.add(joiner);
+    return joiner;
+  }
+
+  /** Returns who votes, by the first decisions that any replica made. */
+  SimulatedSeating seating() {
+    return seating;
+  }
+
+  SimulatedSeating execute(SimulatedSeating before, Decision block) {
+    return block.getHeight() < upgradeHeight ? before : before.after(block);
+  }
+
+  void stored(SimulatedReplica replica) {
+    signers.computeIfAbsent(replica.height(), none -> new TreeSet<>()).add(replica.id);
+  }
+
+  boolean isSigned(long height) {
+    SimulatedRoster roster = SimulatedRoster.at(seating.rosters(), height);
+    Set<Integer> stored = signers.getOrDefault(height, Set.of());
+    return roster.voters().stream()
+            .filter(id -> stored.contains(id) || impersonated.contains(id))
+            .count()
+        >= roster.seenBy(-1).quorum();
+  }
+
   void post(SimulatedReplica origin, int peer, PeerMessage message) {
     if (message.hasWrite() || message.hasAccept()) {
       checkVote(origin, message.hasWrite() ? message.getWrite() : message.getAccept(), message);
     }
+    eavesdropper.accept(origin, message);
     for (SimulatedReplica to : replicas) {
-      if (to.id == peer && to.isUp()) {
+      if (to.id == peer && to.hears(origin.id)) {
         inFlight.add(new Letter(origin.id, origin, to, message));
       }
     }
@@ -86,10 +140,17 @@ final class SimulatedCluster {
 
   private void checkVote(SimulatedReplica origin, Vote vote, PeerMessage message) {
     List<Object> round = List.of(origin.name, vote.getHeight(), vote.getRegency());
-    if (!written.computeIfAbsent(round, first -> vote.getBatchHash()).equals(vote.getBatchHash())) {
+    // A disk that has lost what it called synced has made its replica one of the faulty.
+    boolean forgot = origin.disk.writesHeldBack > 0 && origin.disk.lostWrites > 0;
+    if (!written.computeIfAbsent(round, first -> vote.getBatchHash()).equals(vote.getBatchHash())
+        && !forgot) {
       violations.add("two votes in " + round);
     }
     VoteRecord durable = origin.read().record();
+    SimulatedRoster roster = SimulatedRoster.at(seating.rosters(), vote.getHeight());
+    if (durable.getEpoch() != roster.epoch() || !roster.voters().contains(origin.id)) {
+      violations.add("a vote outside its epoch in " + round);
+    }
     if (durable.getHeight() != vote.getHeight()
         || durable.getBallotsList().stream()
             .noneMatch(
@@ -102,7 +163,17 @@ final class SimulatedCluster {
   }
 
   void decided(SimulatedReplica replica, Decision decision) {
-    ByteString first = decided.computeIfAbsent(decision.getHeight(), at -> decision.getBatch());
+    if (!liars.contains(replica.id)) {
+      Map<Integer, ByteString> others =
+          decidedByCorrect.computeIfAbsent(decision.getHeight(), at -> new HashMap<>());
+      others.remove(replica.id);
+      correctReplicasForked |= !others.values().stream().allMatch(decision.getBatch()::equals);
+      others.put(replica.id, decision.getBatch());
+    }
+    if (decided.putIfAbsent(decision.getHeight(), decision) == null) {
+      seating = execute(seating, decision);
+    }
+    ByteString first = decision(decision.getHeight()).getBatch();
     if (!first.equals(decision.getBatch())) {
       violations.add(
           "fork at block %d: replica %s decided \"%s\" after \"%s\""
@@ -118,13 +189,18 @@ final class SimulatedCluster {
     return decided.size();
   }
 
+  /** Returns the first decision that any replica made at a height. */
+  Decision decision(long height) {
+    return decided.get(height);
+  }
+
   static Request request(String text) {
     return Request.of(ByteString.copyFromUtf8(text));
   }
 
   /** Has a client give a request to a replica, which passes it on. */
   void submit(String text, int id) {
-    replica(id).act(ordering -> ordering.submit(id, List.of(request(text))));
+    replica(id).submit(text);
   }
 
   /** Puts a request in the pools of these replicas alone. */
@@ -144,9 +220,10 @@ final class SimulatedCluster {
     if (letter.message().hasBundle()) {
       List<Request> requests =
           letter.message().getBundle().getRequestsList().stream().map(Request::of).toList();
-      letter.to().act(ordering -> ordering.submit(letter.from(), requests));
+      letter.to().handle(node -> node.submit(letter.from(), requests));
     } else {
-      letter.to().act(ordering -> ordering.receive(letter.from(), letter.message()));
+      PeerMessage message = letter.to().asItsReleaseKnows(letter.message());
+      letter.to().handle(node -> node.receive(letter.from(), message));
     }
   }
 
@@ -173,7 +250,7 @@ final class SimulatedCluster {
 
   void tick() {
     nowMillis += Ordering.TICK_MILLIS;
-    replicas.forEach(replica -> replica.act(Ordering::tick));
+    replicas.forEach(replica -> replica.handle(Participant::tick));
   }
 
   /** Lets time pass on a network that delivers the letters that pass at once, and no others. */

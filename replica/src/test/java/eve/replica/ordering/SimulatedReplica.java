@@ -1,11 +1,11 @@
 package eve.replica.ordering;
 
-import static org.assertj.core.api.Assertions.assertThat;
-
 import com.google.protobuf.ByteString;
+import com.google.protobuf.InvalidProtocolBufferException;
 import eve.wire.peer.Decision;
 import eve.wire.peer.Memory;
 import eve.wire.peer.PeerMessage;
+import eve.wire.peer.Sync;
 import eve.wire.peer.VoteRecord;
 import java.time.Instant;
 import java.time.InstantSource;
@@ -20,12 +20,8 @@ import java.util.Set;
 import java.util.function.Consumer;
 import java.util.stream.Collectors;
 
-/** The real ordering code on a disk in memory. A crash loses all that was not synced. */
+/** The real ordering code on a disk in memory. A crash loses all that is not on it. */
 final class SimulatedReplica implements Chain, VoteLog, Peers {
-  private static final class PowerCut extends Error {
-    private static final long serialVersionUID = 1L;
-  }
-
   /** When a request that begins with "lapses" does: a second after the start. */
   static final long LAPSE_MILLIS = 1_800_000_001_000L;
 
@@ -33,23 +29,36 @@ final class SimulatedReplica implements Chain, VoteLog, Peers {
   final String name;
   final List<Decision> blocks = new ArrayList<>();
   final Set<ByteString> answered = new HashSet<>();
+  final SimulatedDisk disk = new SimulatedDisk();
+
+  final SimulatedChangeover changeover;
 
   /** Null while it is down. */
+  Participant participant;
+
+  /** Null too while it only follows the others. */
   Ordering ordering;
 
-  /** The power is cut at this many more edges of a disk write, if it is positive. */
-  int edgesUntilCrash;
+  /** Whether it runs the first release, as far as ordering can tell. */
+  boolean isFirstRelease;
 
   long skewMillis;
 
   private final SimulatedCluster cluster;
   private final Deque<Runnable> examinations = new ArrayDeque<>();
+
+  /** The state after each of its first blocks, from genesis on. */
+  private final List<SimulatedSeating> seatings = new ArrayList<>();
+
+  private int logsLost;
   private Contents votes = new Contents(VoteRecord.getDefaultInstance(), Map.of());
 
   SimulatedReplica(SimulatedCluster cluster, int id, String name) {
     this.cluster = cluster;
     this.id = id;
     this.name = name;
+    seatings.add(SimulatedSeating.founded(cluster.size));
+    changeover = new SimulatedChangeover(cluster, this);
   }
 
   Ports ports() {
@@ -58,45 +67,68 @@ final class SimulatedReplica implements Chain, VoteLog, Peers {
             examinations.add(
                 () -> verdict.accept(requests.stream().noneMatch(SimulatedReplica::isForged)));
     InstantSource clock = () -> Instant.ofEpochMilli(cluster.nowMillis + skewMillis);
-    return new Ports(new CheapCommittee(id, cluster.size), this, this, this, examiner, clock);
+    return new Ports(changeover.committee(), this, this, this, examiner, clock);
   }
 
   void start() {
     examinations.clear();
-    ordering = new Ordering(ports(), SimulatedCluster.TIMEOUT_MILLIS, cluster.remedies);
-    act(started -> {});
+    if (changeover.isListed()) {
+      cluster.stored(this);
+      participant =
+          new Participant(
+              ports(), changeover.begin(), SimulatedCluster.TIMEOUT_MILLIS, cluster.remedies);
+      ordering = participant.ordering();
+      handle(started -> {});
+    }
   }
 
   private static boolean isForged(Request request) {
     return begins(request, "forged");
   }
 
-  private static boolean begins(Request request, String word) {
+  static boolean begins(Request request, String word) {
     return request.bytes().startsWith(ByteString.copyFromUtf8(word));
   }
 
   void crash() {
+    participant = null;
     ordering = null;
-    edgesUntilCrash = 0;
+    disk.cancelPowerCut();
   }
 
   boolean isUp() {
-    return ordering != null;
+    return participant != null;
+  }
+
+  boolean hears(int peer) {
+    return isUp() && changeover.talksTo(peer);
+  }
+
+  /** Has a client give it a request, which it passes on. */
+  void submit(String text) {
+    handle(node -> node.submit(id, List.of(SimulatedCluster.request(text))));
+  }
+
+  /** Gives an event to its part in the voting, if it has one. */
+  void act(Consumer<Ordering> event) {
+    if (ordering != null) {
+      handle(node -> event.accept(ordering));
+    }
   }
 
   /** Gives it an event, and lets it do all that follows. */
-  void act(Consumer<Ordering> event) {
+  void handle(Consumer<Participant> event) {
     if (!isUp()) {
       return;
     }
     try {
-      event.accept(ordering);
-      ordering.step(true);
+      event.accept(participant);
+      participant.step(true);
       while (!examinations.isEmpty()) {
         examinations.remove().run();
-        ordering.step(true);
+        participant.step(true);
       }
-    } catch (PowerCut cut) {
+    } catch (SimulatedDisk.Halt halt) {
       crash();
     }
   }
@@ -104,7 +136,13 @@ final class SimulatedReplica implements Chain, VoteLog, Peers {
   /** Replaces its blocks, but not its vote log, with an older backup. */
   void rollBackTo(int height) {
     crash();
+    disk.settle();
+    keepBlocks(height);
+  }
+
+  private void keepBlocks(int height) {
     blocks.subList(height, blocks.size()).clear();
+    seatings.subList(Math.min(height + 1, seatings.size()), seatings.size()).clear();
     answered.clear();
     blocks.forEach(this::noteAnswered);
   }
@@ -112,7 +150,17 @@ final class SimulatedReplica implements Chain, VoteLog, Peers {
   /** Stops it, and leaves it with no record of its votes, and with its blocks if so it says. */
   void forget(Memory memory) {
     rollBackTo(memory == Memory.VOTES_LOST ? blocks.size() : 0);
-    votes = new Contents(VoteRecord.newBuilder().setMemory(memory).build(), Map.of());
+    ByteString pledge = ByteString.copyFromUtf8("log" + logsLost++);
+    votes =
+        new Contents(VoteRecord.newBuilder().setMemory(memory).setPledge(pledge).build(), Map.of());
+  }
+
+  SimulatedSeating seating() {
+    while (seatings.size() <= blocks.size()) {
+      int last = seatings.size() - 1;
+      seatings.add(cluster.execute(seatings.get(last), blocks.get(last)));
+    }
+    return seatings.get(blocks.size());
   }
 
   /** Returns the text of each block's requests, joined by "+". */
@@ -130,10 +178,24 @@ final class SimulatedReplica implements Chain, VoteLog, Peers {
     return ordering.health().regency();
   }
 
-  private void edge() {
-    if (edgesUntilCrash > 0 && --edgesUntilCrash == 0) {
-      throw new PowerCut();
+  /** Returns the last SYNC that it has logged. */
+  Sync sync() {
+    try {
+      return Sync.parseFrom(
+          votes.attachments().getOrDefault(votes.record().getSyncHash(), ByteString.EMPTY));
+    } catch (InvalidProtocolBufferException e) {
+      throw new AssertionError(e);
     }
+  }
+
+  /** Leaves out the fields that its release neither writes nor reads. */
+  PeerMessage asItsReleaseKnows(PeerMessage message) {
+    return isFirstRelease && message.hasPosition()
+        ? message.toBuilder()
+            .setPosition(
+                message.getPosition().toBuilder().clearClockMillis().clearVoted().clearMemory())
+            .build()
+        : message;
   }
 
   private void noteAnswered(Decision decision) {
@@ -154,13 +216,28 @@ final class SimulatedReplica implements Chain, VoteLog, Peers {
   }
 
   @Override
+  public boolean hasEnded() {
+    return changeover.hasEnded();
+  }
+
+  @Override
   public void append(Decision decision, Batch batch) {
-    edge();
-    assertThat(decision.getHeight()).isEqualTo(height() + 1);
-    blocks.add(decision);
-    noteAnswered(decision);
+    int before = blocks.size();
+    if (decision.getHeight() != before + 1) {
+      throw new AssertionError("block " + decision.getHeight() + " follows block " + before);
+    }
     cluster.decided(this, decision);
-    edge();
+    if (isFirstRelease && decision.getHeight() >= cluster.upgradeHeight) {
+      throw new SimulatedDisk.Halt();
+    }
+    disk.write(
+        SimulatedDisk.Database.CHAIN,
+        () -> {
+          blocks.add(decision);
+          noteAnswered(decision);
+        },
+        () -> keepBlocks(before));
+    cluster.stored(this);
   }
 
   @Override
@@ -207,18 +284,18 @@ final class SimulatedReplica implements Chain, VoteLog, Peers {
 
   @Override
   public void write(Contents contents) {
-    edge();
-    votes = contents;
-    edge();
+    Contents before = votes;
+    disk.write(SimulatedDisk.Database.VOTES, () -> votes = contents, () -> votes = before);
   }
 
   @Override
   public void send(int peer, PeerMessage message) {
-    cluster.post(this, peer, message);
+    cluster.post(this, peer, asItsReleaseKnows(message));
   }
 
   @Override
   public boolean isConnected(int peer) {
-    return cluster.replicas.get(peer).isUp() || cluster.impersonated == peer;
+    return changeover.talksTo(peer)
+        && (cluster.impersonated.contains(peer) || cluster.replica(peer).hears(id));
   }
 }
