@@ -77,6 +77,9 @@ class MixedNetworkIT {
       ReleasedHousehold household = ReleasedHousehold.enrolled(release, network, PRESENT);
       household.livesThroughAWindow();
       assertThat(network.protocolVersion()).isEqualTo(Protocol.NEWEST.version());
+      // From here on it needs the signature of each founder that is left.
+      network.replaceReplica(3);
+      household.livesThroughAWindow();
       paysItsOwnBusesPriceAfterAVote(network, household.home());
       network.stopAndAudit();
     }

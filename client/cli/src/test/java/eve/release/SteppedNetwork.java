@@ -5,6 +5,9 @@ import static org.awaitility.Awaitility.await;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import eve.crypto.Identity;
+import eve.network.NetworkFolder;
+import eve.network.Plan;
+import eve.replica.store.DataFolder;
 import eve.sdk.Admin;
 import eve.sdk.EveClient;
 import eve.wire.WindowRecord;
@@ -73,10 +76,14 @@ final class SteppedNetwork implements AutoCloseable {
     return carry("protocol", 2);
   }
 
-  Void carry(String motion, Object argument) throws Exception {
+  Void carry(String motion, Object... arguments) throws Exception {
     long proposal =
         Build.PRESENT
-            .eve("propose", motion, "--as", admin("agg0"), argument, "--json")
+            .eve(
+                Stream.concat(
+                        Stream.of("propose", motion, "--as", admin("agg0"), "--json"),
+                        Stream.of(arguments))
+                    .toArray())
             .json()
             .get("proposal")
             .asLong();
@@ -84,6 +91,37 @@ final class SteppedNetwork implements AutoCloseable {
       Build.PRESENT.eve("approve", "--as", admin(organisation), proposal).succeeded();
     }
     return null;
+  }
+
+  /** Has another take a replica's place, and deletes its folder. */
+  void replaceReplica(int id) throws Exception {
+    String owner = driver.network().replica(id).certificate().attributes().aggregator();
+    int port =
+        Stream.generate(() -> Plan.freePorts(1))
+            .filter(pair -> pair.get(1) == pair.get(0) + 1)
+            .findFirst()
+            .orElseThrow()
+            .get(0);
+    String file =
+        Build.PRESENT
+            .eve("org", "replica", "--as", admin(owner), Plan.HOST + ":" + port, "--json")
+            .json()
+            .get("public_file")
+            .asText();
+    carry("replica", "--remove=" + id, "--add=" + file);
+    Build.PRESENT.eve("start", dir).succeeded();
+    await()
+        .atMost(PATIENCE)
+        .until(
+            () ->
+                Build.PRESENT
+                    .eve("status", dir, "--json")
+                    .json()
+                    .get("roster")
+                    .findValuesAsText("id"),
+            ids -> !ids.contains("" + id));
+    Build.PRESENT.eve("stop", dir, "replica" + id).succeeded();
+    DataFolder.deleteTree(new NetworkFolder(dir).replica(id));
   }
 
   /** Closes a window's bidding, and waits until it is priced and dispatched. */

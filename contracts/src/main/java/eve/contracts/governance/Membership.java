@@ -26,7 +26,6 @@ import eve.wire.Organisation;
 import eve.wire.SensorSpec;
 import java.util.Objects;
 import java.util.Optional;
-import java.util.function.Supplier;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
@@ -67,9 +66,10 @@ public final class Membership {
       register.requireSameEntry(known.get(), enrolee);
       renew(known.get(), certificate, enrolee.getConsent());
     } else {
-      requireNoReplica(
-          certificate.attributes().role().label(),
-          () -> new Refusal(Code.BAD_CERTIFICATE, "genesis fixes the replicas"));
+      require(
+          certificate.attributes().role() != Role.REPLICA,
+          Code.BAD_CERTIFICATE,
+          "genesis fixes the replicas" + orAVote());
       admit(certificate, enrolee.getMeter(), mayBePassive);
     }
   }
@@ -127,12 +127,8 @@ public final class Membership {
     replace(old.get(), successor(old.get(), certificate));
   }
 
-  private void requireNoReplica(String role, Supplier<Refusal> inProtocolOne) {
-    if (role.equals(Role.REPLICA.label())) {
-      throw state.protocol().hasEpochs()
-          ? new Refusal(Code.FORBIDDEN, "only a vote changes the replicas")
-          : inProtocolOne.get();
-    }
+  private String orAVote() {
+    return state.protocol().hasEpochs() ? ", and only a vote changes them" : "";
   }
 
   public void revoke(Caller admin, String id) {
@@ -147,8 +143,10 @@ public final class Membership {
     require(!member.getRevoked(), Code.ALREADY_DONE, "%s is already revoked", id);
     require(
         !id.equals(admin.id()), Code.FORBIDDEN, "an admin cannot revoke itself; another admin can");
-    requireNoReplica(
-        member.getRole(), () -> new Refusal(Code.FORBIDDEN, "genesis fixes the replicas"));
+    require(
+        !member.getRole().equals(Role.REPLICA.label()),
+        Code.FORBIDDEN,
+        "genesis fixes the replicas" + orAVote());
     state.member(member.getSigningKey()).put(member.toBuilder().setRevoked(true).build());
     // Windows whose bidding has closed keep their bids and their register.
     long last = state.progress().getBiddingWindow() - 1;
@@ -170,8 +168,10 @@ public final class Membership {
                     new Refusal(
                         Code.NOT_FOUND, "%s is not enrolled", certificate.attributes().id()));
     requireCurrent(certificate(old.getAggregator(), der));
-    requireNoReplica(
-        old.getRole(), () -> new Refusal(Code.FORBIDDEN, "genesis fixes the replicas"));
+    require(
+        !old.getRole().equals(Role.REPLICA.label()),
+        Code.FORBIDDEN,
+        "genesis fixes the replicas" + orAVote());
     // Its entry in the register has ended, and only a new one can follow.
     require(
         !old.getRevoked()
