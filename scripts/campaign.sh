@@ -53,8 +53,8 @@ build() {
 
 # Takes a mode, and the most seconds and schedules.
 play() {
-  "${JAVA_HOME:+$JAVA_HOME/bin/}java" -XX:+UseSerialGC -cp "$work/test-classes:$work/eve.jar" \
-    eve.replica.ordering.Campaign "$1" "$seed" "$2" "$3"
+  "${JAVA_HOME:+$JAVA_HOME/bin/}java" -XX:+UseSerialGC -Dlogback.configurationFile=logback-test.xml \
+    -cp "$work/test-classes:$work/eve.jar" eve.replica.ordering.Campaign "$1" "$seed" "$2" "$3"
 }
 
 # Each part takes its time in seconds.
