@@ -32,8 +32,11 @@ final class Adversary {
     SERVES_BLOCKS
   }
 
+  /** A leader's two batches: one for a single replica, and one that the rest can still decide. */
+  private record Offer(Batch forMost, Batch forOne, int misled) {}
+
   /** As leader it could go on for ever. */
-  private static final int MOST_BATCHES_IN_AN_ACT = 4;
+  private static final int MOST_OFFERS_IN_AN_ACT = 4;
 
   private final SimulatedCluster cluster;
   private final Swarm swarm;
@@ -46,8 +49,8 @@ final class Adversary {
   private final Map<ByteString, Batch> batches = new HashMap<>();
   private final SortedMap<Integer, List<Collect>> collects = new TreeMap<>();
 
-  /** What it last put forward at each height and regency. */
-  private final Map<List<Object>, Batch> offered = new HashMap<>();
+  /** What it puts in SYNCs, and in proposals, at each height and regency. */
+  private final Map<List<Object>, Offer> offered = new HashMap<>();
 
   /** The chances that it has taken or let pass in this act. */
   private final Set<List<Object>> chances = new HashSet<>();
@@ -56,7 +59,7 @@ final class Adversary {
   private final Map<Long, Boolean> contested = new HashMap<>();
 
   private int wanted;
-  private int batchesInAct;
+  private int offersInAct;
 
   Adversary(SimulatedCluster cluster, Swarm swarm, SimulatedRoster roster, Set<Integer> stolen) {
     this.cluster = cluster;
@@ -69,7 +72,7 @@ final class Adversary {
 
   void nextAct() {
     chances.clear();
-    batchesInAct = 0;
+    offersInAct = 0;
   }
 
   void overhear(SimulatedReplica sender, PeerMessage message) {
@@ -142,9 +145,10 @@ final class Adversary {
     } else if (ballot != null && ballot.getRegency() == regency) {
       support(victim, height, ballot);
     } else if (keys.containsKey(leader)
-        && (batchesInAct < MOST_BATCHES_IN_AN_ACT || offered.containsKey(List.of(height, regency)))
+        && (offersInAct < MOST_OFFERS_IN_AN_ACT
+            || offered.containsKey(List.of("proposal", height, regency)))
         && takes("propose", victim, height, regency)) {
-      Batch batch = batchFor(height, regency);
+      Batch batch = batchFor(victim, "proposal", height, regency);
       tell(victim, "proposes", height, regency, batch);
       keys.get(leader).propose(height, regency, batch.bytes(), victim.id);
     }
@@ -158,8 +162,14 @@ final class Adversary {
   private void support(SimulatedReplica victim, long height, Ballot ballot) {
     Batch batch = batches.get(ballot.getBatchHash());
     int regency = ballot.getRegency();
-    if (batch == null || (contests(height) && isDecided(height, batch.hash()))) {
+    if (batch == null) {
       return;
+    } else if (contests(height) && isDecided(height, batch.hash())) {
+      if (regency <= cluster.decision(height).getRegency()) {
+        return;
+      }
+      // The decided batch has outlived a change of leader, so it tries the next height.
+      contested.put(height, false);
     }
     if (takes("write", victim, height, regency)) {
       keys.values().forEach(key -> key.write(height, regency, batch, victim.id));
@@ -202,7 +212,9 @@ final class Adversary {
             .filter(batch -> batch != null)
             .toList();
     Batch batch =
-        locked.isEmpty() || swarm.oneIn(8) ? batchFor(height, regency) : swarm.any(locked);
+        locked.isEmpty() || swarm.oneIn(8)
+            ? batchFor(victim, "sync", height, regency)
+            : swarm.any(locked);
     tell(victim, "syncs", height, regency, batch);
     keys.get(roster.leaderOf(regency)).sync(height, regency, chosen, batch.bytes(), victim.id);
   }
@@ -235,20 +247,28 @@ final class Adversary {
     return key.collect(height, regency, since, batch);
   }
 
-  private Batch batchFor(long height, int regency) {
-    List<Object> round = List.of(height, regency);
-    Batch batch = offered.get(round);
-    if (batch == null
-        || isDecided(height, batch.hash())
-        || (swarm.oneIn(2) && swarm.uses(Habit.EQUIVOCATES))) {
-      batchesInAct++;
-      batch =
-          !writesAt(height).isEmpty() && batch == null && swarm.uses(Habit.REPEATS_A_BATCH)
-              ? batches.get(swarm.any(writesAt(height)).getBatchHash())
-              : keys.get(keys.firstKey()).batch("lie" + batches.size());
-      batches.put(batch.hash(), batch);
-      offered.put(round, batch);
-    }
+  private Batch batchFor(SimulatedReplica victim, String kind, long height, int regency) {
+    Offer offer = offered.computeIfAbsent(List.of(kind, height, regency), first -> offer(height));
+    return victim.id == offer.misled() || isDecided(height, offer.forMost().hash())
+        ? offer.forOne()
+        : offer.forMost();
+  }
+
+  private Offer offer(long height) {
+    offersInAct++;
+    List<Integer> correct = roster.voters().stream().filter(id -> !keys.containsKey(id)).toList();
+    Batch fresh = freshBatch();
+    Batch other =
+        !writesAt(height).isEmpty() && swarm.uses(Habit.REPEATS_A_BATCH)
+            ? batches.get(swarm.any(writesAt(height)).getBatchHash())
+            : freshBatch();
+    int misled = swarm.uses(Habit.EQUIVOCATES) ? swarm.any(correct) : -1;
+    return swarm.oneIn(3) ? new Offer(other, fresh, misled) : new Offer(fresh, other, misled);
+  }
+
+  private Batch freshBatch() {
+    Batch batch = keys.get(keys.firstKey()).batch("lie" + batches.size());
+    batches.put(batch.hash(), batch);
     return batch;
   }
 

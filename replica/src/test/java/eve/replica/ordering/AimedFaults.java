@@ -13,7 +13,7 @@ final class AimedFaults {
     ENTERS_A_REGENCY(8),
     BEGINS_AN_EPOCH(2),
     WRITES(4),
-    LOCKS(3),
+    LOCKS(2),
     DECIDES(1);
 
     /** Blows at the early steps must be rare, or no round would come to the late ones. */

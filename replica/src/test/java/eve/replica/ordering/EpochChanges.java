@@ -18,7 +18,7 @@ final class EpochChanges {
   EpochChanges(SimulatedCluster cluster, Swarm swarm) {
     this.cluster = cluster;
     this.swarm = swarm;
-    enabled = swarm.oneIn(5);
+    enabled = swarm.oneIn(6);
     nextId = cluster.size;
   }
 

@@ -49,7 +49,8 @@ final class SteeredNetwork {
       if (swarm.oneIn(30)) {
         cluster.deliver(letter);
       }
-      if (letter.origin() != null && swarm.uses("echoes")) {
+      // A replica repeats its votes, so a copy of any can still be on its way.
+      if (letter.origin() != null && heightOf(letter.message()) > 0) {
         hold(letter);
       }
     }
