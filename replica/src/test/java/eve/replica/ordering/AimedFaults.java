@@ -90,7 +90,6 @@ final class AimedFaults {
     if (!swarm.has(blow)) {
       blow = Blow.STALL;
     }
-    ;
     swarm.fault(Fault.AIMED, replica.name + " is the first that " + moment + ": " + blow);
     switch (blow) {
       case CUT_OFF -> network.isolate(replica, swarm.random.nextInt(1, 4));

@@ -52,6 +52,24 @@ class EpochTest {
   }
 
   @Test
+  void aRemovedQuorumCannotGoOnWithItsEpoch() {
+    IntStream.of(4, 5, 6).forEach(cluster::addJoiner);
+    seat(0, 4, 5, 6);
+    follow(1, 0, 1, 2, 3);
+    SimulatedRoster past = cluster.seating().roster();
+    follow(6, 1, 2, 3, 4, 5, 6);
+    SimulatedReplica victim = cluster.replica(0);
+    assertThat(victim.hasEnded()).isTrue();
+    long next = victim.height() + 1;
+
+    Impostor removed = new Impostor(cluster, past, 1);
+    removed.serve(Impostor.certify(past, List.of(1, 2, 3), next, 0, removed.batch("X")), 0);
+    cluster.run();
+
+    assertThat(victim.chain()).doesNotContain("X");
+  }
+
+  @Test
   void aNewReplicaThatMissedItsFirstEpochStillVotesAtOnce() {
     SimulatedReplica late = cluster.addJoiner(4);
     seat(0, 1, 2, 4);

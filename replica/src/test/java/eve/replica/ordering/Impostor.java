@@ -1,6 +1,7 @@
 package eve.replica.ordering;
 
 import com.google.protobuf.ByteString;
+import eve.wire.ReplicaSignature;
 import eve.wire.peer.Collect;
 import eve.wire.peer.Decision;
 import eve.wire.peer.Decisions;
@@ -119,6 +120,24 @@ final class Impostor {
             .setBatch(batch)
             .build();
     send(PeerMessage.newBuilder().setSync(proofs.sign(sync)), to);
+  }
+
+  /** Returns a decision with the ACCEPTs of some of an epoch's replicas, a quorum at most. */
+  static Decision certify(
+      SimulatedRoster roster, List<Integer> ids, long height, int regency, Batch batch) {
+    Decision.Builder decision =
+        Decision.newBuilder().setHeight(height).setRegency(regency).setBatch(batch.bytes());
+    for (int id : ids) {
+      Committee signer = roster.seenBy(id);
+      if (decision.getAcceptsCount() < signer.quorum()) {
+        Vote accept = new Proofs(signer).signAccept(vote(height, regency, batch));
+        decision.addAccepts(
+            ReplicaSignature.newBuilder()
+                .setReplica(signer.self())
+                .setSignature(accept.getSignature()));
+      }
+    }
+    return decision.build();
   }
 
   void serve(Decision decision, int... to) {

@@ -2,9 +2,7 @@ package eve.replica.ordering;
 
 import eve.ledger.Epoch;
 import eve.replica.ordering.Swarm.Fault;
-import eve.wire.ReplicaSignature;
 import eve.wire.peer.Decision;
-import eve.wire.peer.Vote;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -109,23 +107,12 @@ final class Liars {
         Fault.LIE,
         "%s offer %s block %d of epoch %d".formatted(ids, victim.name, height, past.epoch()));
     Batch batch = Batch.of(cluster.nowMillis, List.of(SimulatedCluster.request("ghost")));
-    Vote vote = Impostor.vote(height, regency, batch);
-    Decision.Builder forged =
-        Decision.newBuilder().setHeight(height).setRegency(regency).setBatch(batch.bytes());
-    for (int id : ids) {
-      Committee committee = past.seenBy(id);
-      if (forged.getAcceptsCount() < committee.quorum()) {
-        forged.addAccepts(
-            ReplicaSignature.newBuilder()
-                .setReplica(committee.self())
-                .setSignature(new Proofs(committee).signAccept(vote).getSignature()));
-      }
-    }
+    Decision forged = Impostor.certify(past, ids, height, regency, batch);
     for (int id : ids) {
       Impostor key = new Impostor(cluster, past, id);
       key.propose(height, regency, batch.bytes(), victim.id);
       key.support(height, regency, batch, victim.id);
-      key.serve(forged.build(), victim.id);
+      key.serve(forged, victim.id);
       if (swarm.oneIn(2)) {
         key.stop(regency + 1, victim.id);
       }
