@@ -379,7 +379,7 @@ final class Node implements Backend, PeerLinks.Inbox, AutoCloseable {
       return outOfService();
     } else if (behind > Math.min(Bounds.FETCH_BLOCKS, setup.settings().snapshotGap())
         || (neighbours.hasSeat() && !ordering.votes())) {
-      return Optional.of(CATCHING_UP + ": " + behind + " blocks behind");
+      return Optional.of(lag());
     }
     return neighbours.hasSeat()
         ? Optional.empty()
@@ -391,9 +391,15 @@ final class Node implements Backend, PeerLinks.Inbox, AutoCloseable {
     if (neighbours.isRemoved()) {
       return Optional.of(REMOVED);
     }
-    return changeover.wasBehind()
-        ? Optional.of(CATCHING_UP + ": " + diagnosis.health().blocksBehind() + " blocks behind")
-        : Optional.empty();
+    return changeover.wasBehind() ? Optional.of(lag()) : Optional.empty();
+  }
+
+  private String lag() {
+    Diagnosis now = diagnosis;
+    return now.of(setup.self())
+        .filter(own -> !ordering.votes() && own.getCause() == Abstention.Cause.STORE_BEHIND)
+        .map(Abstention::getReason)
+        .orElse(CATCHING_UP + ": " + now.health().blocksBehind() + " blocks behind");
   }
 
   Network network() {

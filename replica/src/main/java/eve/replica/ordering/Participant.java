@@ -185,18 +185,19 @@ public final class Participant {
     if (ordering != null) {
       return ordering.health();
     }
-    Abstention own =
-        Abstention.newBuilder()
-            .setReplica(id)
-            .setCause(Abstention.Cause.CATCHING_UP)
-            .setReason("it is catching up")
-            .build();
-    return new Ordering.Health(
-        0,
-        ids.get(0),
-        List.of(own),
-        Math.max(0, catchUp.vouchedHeight() - ports.chain().height()),
-        0);
+    Committee committee = ports.committee();
+    long height = ports.chain().height();
+    long behind = Math.max(0, catchUp.vouchedHeight() - height);
+    Abstention.Builder own = Abstention.newBuilder().setReplica(id);
+    if (behind == 0 && height < committee.firstHeight() - 1) {
+      own.setCause(Abstention.Cause.STORE_BEHIND)
+          .setReason(
+              "its store ends at block %d, before epoch %d, and it waits for replicas that have more. Where those have lost their stores, 'eve restore' them"
+                  .formatted(height, committee.epoch()));
+    } else {
+      own.setCause(Abstention.Cause.CATCHING_UP).setReason("it is catching up");
+    }
+    return new Ordering.Health(0, ids.get(0), List.of(own.build()), behind, 0);
   }
 
   /** Returns how many requests wait for a block. */
