@@ -16,6 +16,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /**
@@ -77,7 +78,7 @@ public record NetworkAudit(
             : stores(audit, archive, dir, replicas, progress);
     long height = found.stream().mapToLong(store -> store.report().height()).max().orElse(0);
     long stored = 0;
-    for (Path replica : replicas) {
+    for (Path replica : present(audit, network, replicas)) {
       stored =
           Math.max(stored, audit.height(replica.resolve(NetworkFolder.DATA), height).orElse(0));
     }
@@ -100,6 +101,22 @@ public record NetworkAudit(
                   report.height(), report.transactions(), report.head(), finding)));
     }
     return new NetworkAudit(stores, List.copyOf(faults), archive);
+  }
+
+  /** Leaves out the replicas that have been removed, whose stores cannot have the chain's end. */
+  private static List<Path> present(ChainAudit audit, Network network, List<Path> replicas)
+      throws IOException {
+    Network newest = network;
+    for (Path replica : replicas) {
+      Network known = audit.knownTo(replica.resolve(NetworkFolder.DATA));
+      newest = known.epoch().number() > newest.epoch().number() ? known : newest;
+    }
+    Set<String> removed =
+        newest.everyId().stream().map(String::valueOf).collect(Collectors.toSet());
+    newest.epoch().listed().forEach(node -> removed.remove(String.valueOf(node.id())));
+    return replicas.stream()
+        .filter(home -> !removed.contains(String.valueOf(home.getFileName())))
+        .toList();
   }
 
   /** Replays the longest store, and if that is bad the next. */

@@ -60,6 +60,16 @@ public final class ChainAudit {
     }
   }
 
+  /** Returns the network with the epochs that a store proves, if it can be read. */
+  public Network knownTo(Path dataDir) throws IOException {
+    try (DataFolder folder = DataFolder.inspect(dataDir);
+        Store store = read(folder)) {
+      return network.with(store.epochs().read());
+    } catch (InvalidMessageException | Damage isAFindingOfTheReplay) {
+      return network;
+    }
+  }
+
   /**
    * Returns why a data folder suggests that a chain of this height is not the whole chain.
    *
