@@ -122,7 +122,7 @@ class SeatingTest {
     assertThat(seats.roster().getJoiningList()).isEmpty();
     assertThat(ledger.submit("r4", TestSeats.ready(3))).isEqualTo(Code.REVOKED);
     assertThat(refusal(ReplicaChange.newBuilder())).isEqualTo("no change of the replicas waits");
-    assertThat(refusal(first)).contains("two members are named r4");
+    assertThat(refusal(first)).contains("r4 has been added before, and needs new keys");
   }
 
   @Test

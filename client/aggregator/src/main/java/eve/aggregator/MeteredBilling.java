@@ -98,13 +98,42 @@ record MeteredBilling(DutyContext context) {
     long window = due.getWindow();
     ZoneAccount account = context.account(window);
     if (ZoneSums.areOutdated(account) && progress.getCurrentWindow() >= due.getFromWindow()) {
-      postTotals(window);
+      if (wouldLoseReadings(window)) {
+        LOG.warn(
+            "{} cannot correct window {}: some of its readings are sealed for former keys. Import that day's whole meter file again.",
+            context.name(),
+            window);
+      } else {
+        postTotals(window);
+      }
     }
     WindowRecord record = context.client().window(window).join();
     if (account.getBilledSettlement() != 0
         && account.getBilledSettlement() < record.getSettlement().getNumber()) {
       bill(record);
     }
+  }
+
+  /** Totals without readings that were billed would change the price for all the others. */
+  private boolean wouldLoseReadings(long window) {
+    WindowRecord record = context.client().window(window).join();
+    return members(window).stream()
+        .filter(this::isBilledWithLostKey)
+        .filter(
+            statement ->
+                statement.getReadings().getPartsList().stream()
+                    .anyMatch(part -> context.sealer().isForFormerKey(part.getSealed())))
+        .flatMap(statement -> open(record, statement, Long.MAX_VALUE).stream())
+        .anyMatch(MeteredBilling::lacksReadings);
+  }
+
+  private boolean isBilledWithLostKey(Statement statement) {
+    return statement.getBillsList().stream()
+        .anyMatch(bill -> context.sealer().isForFormerKey(bill.getSealed()));
+  }
+
+  private static boolean lacksReadings(MemberWindow member) {
+    return member.usages().stream().anyMatch(usage -> usage.basis() == BillLine.Basis.PENDING);
   }
 
   private Optional<WindowSettlement.Zone> ownEntry(WindowRecord record) {
@@ -120,15 +149,9 @@ record MeteredBilling(DutyContext context) {
 
   /** Is empty where records are sealed for a key that it has lost. The bill then stays as it is. */
   private Optional<MeteredBill> billOf(WindowRecord record, Statement statement, long serial) {
-    boolean billedWithLostKey =
-        statement.getBillsList().stream()
-            .anyMatch(bill -> context.sealer().isForFormerKey(bill.getSealed()));
+
     return open(record, statement, serial)
-        .filter(
-            member ->
-                !billedWithLostKey
-                    || member.usages().stream()
-                        .noneMatch(usage -> usage.basis() == BillLine.Basis.PENDING))
+        .filter(member -> !isBilledWithLostKey(statement) || !lacksReadings(member))
         .map(
             member ->
                 MeteredBill.of(context.rules(), record, record.getSettlement(), statement, member));

@@ -107,6 +107,8 @@ class RunbookIT {
     carry("authority");
     run("stop", "org join", "start");
     assertThat(eve("proposals", "--as", pilot.resolve("north/admin")).err()).contains("revoked");
+    assertThat(eve("start", pilot.resolve("north")).err()).contains("other keys than those here");
+    status("north");
     eve("proposals", "--as", pilot.resolve("north2/admin"), "--json").json();
     long next = status("east").get("bidding_window").asLong();
     awaitDispatch(-1.5, next);

@@ -1,16 +1,22 @@
 package eve.network;
 
 import eve.contracts.Contracts;
+import eve.crypto.Attributes;
+import eve.crypto.Certificate;
+import eve.crypto.CertificateFiles;
 import eve.crypto.DurableFile;
 import eve.crypto.Identity;
+import eve.crypto.Role;
 import eve.crypto.StoredKeys;
 import eve.formats.BadInputException;
 import eve.genesis.Charter;
+import eve.ledger.Epoch;
 import eve.ledger.Limits;
 import eve.ledger.Network;
 import eve.sdk.Connection;
 import eve.sdk.EveClient;
 import eve.sdk.internal.GenesisFile;
+import eve.wire.VotedAuthority;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
@@ -61,8 +67,7 @@ public record NetworkFolder(Path root) {
   public Network numberReplicas(Network given) throws IOException {
     Network network = given;
     for (Path home : replicas()) {
-      // One with a store is in use under this name.
-      if (String.valueOf(home.getFileName()).startsWith(NEW) && !Files.exists(home.resolve(DATA))) {
+      if (isUnnumbered(home)) {
         Identity identity = identity(home);
         if (network.replicaOf(identity.certificate()).isEmpty()) {
           network = new FolderDirectory(root, identity).lookUp(network);
@@ -74,6 +79,11 @@ public record NetworkFolder(Path root) {
       }
     }
     return network;
+  }
+
+  /** One with a store is in use under its first name, and keeps that. */
+  public static boolean isUnnumbered(Path home) {
+    return String.valueOf(home.getFileName()).startsWith(NEW) && !Files.exists(home.resolve(DATA));
   }
 
   /** Returns the folders of the replicas that are here, in the order of their names' numbers. */
@@ -175,17 +185,47 @@ public record NetworkFolder(Path root) {
     return BadInputException.unlessRead(() -> Identity.load(folder));
   }
 
-  /** Returns an identity in or below this folder; one without a passphrase, if there is one. */
+  /**
+   * Returns an identity in or below this folder; one that is not void and has no passphrase, if
+   * there is one.
+   */
   public Identity anyIdentity(Network network) {
     Stream<Path> members =
         aggregators().stream().flatMap(name -> Stream.of(admin(name), aggregator(name)));
-    Stream<Path> replicas = network.everyId().stream().map(this::replica);
+    Stream<Path> replicas =
+        network.everyId().stream().sorted(Comparator.reverseOrder()).map(this::replica);
     return identity(
         Stream.of(Stream.of(root, root.resolve("admin")), members, replicas)
             .flatMap(folders -> folders)
             .filter(folder -> Files.isReadable(folder.resolve("keys.pem")))
-            .min(Comparator.comparing(StoredKeys::havePassphrase))
+            .min(
+                Comparator.comparing((Path folder) -> isSuperseded(network, folder))
+                    .thenComparing(StoredKeys::havePassphrase))
             .orElse(root));
+  }
+
+  /**
+   * Tells whether a folder holds an admin's or an aggregator's keys that a new authority has made
+   * void.
+   */
+  public static boolean isSuperseded(Network network, Path folder) {
+    List<VotedAuthority> voted = network.epoch().roster().getAuthoritiesList();
+    if (voted.isEmpty()) {
+      return false;
+    }
+    try {
+      Certificate certificate =
+          CertificateFiles.certificatesIn(folder.resolve("certificate.pem")).get(0);
+      Attributes who = certificate.attributes();
+      return (who.role() == Role.ADMIN || who.role() == Role.AGGREGATOR)
+          && voted.stream()
+              .anyMatch(
+                  authority ->
+                      authority.getOrganisation().equals(who.aggregator())
+                          && !Epoch.hasIssued(authority, certificate));
+    } catch (IOException isSaidWhenItIsLoaded) {
+      return false;
+    }
   }
 
   /** Connects as {@link #anyIdentity}, and keeps the epochs that it sees. */

@@ -100,6 +100,16 @@ public record Seating(Charters charters, State state, Membership membership, lon
       return known.get().toBuilder().setReplica(spec).build();
     }
 
+    require(
+        charters.latest().organisations().contains(who.aggregator()),
+        Code.NOT_FOUND,
+        "%s is no partner yet; admit it first",
+        who.aggregator());
+    require(
+        state.findMember(who.id()).isEmpty(),
+        Code.ALREADY_DONE,
+        "%s has been added before, and needs new keys to be added again",
+        who.id());
     membership.admitVoted(who.aggregator(), spec.getCertificate());
     int founders = charters.founding().genesis().getReplicasCount();
     return Seat.newBuilder()

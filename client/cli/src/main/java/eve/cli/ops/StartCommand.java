@@ -3,6 +3,7 @@ package eve.cli.ops;
 import eve.cli.console.Output;
 import eve.ledger.Network;
 import eve.network.Cleanup;
+import eve.network.NetworkFolder;
 import eve.network.ServiceProcess;
 import eve.network.health.HealthCheck;
 import eve.network.health.Turnout;
@@ -41,7 +42,7 @@ final class StartCommand implements Callable<Integer> {
     try (Cleanup undo = new Cleanup(() -> ServiceProcess.stop(started))) {
       String sign =
           startReplicas(network) ? AggregatorCommand.SERVING : AggregatorCommand.CONNECTING;
-      for (ServiceProcess aggregator : launch(choice.aggregators())) {
+      for (ServiceProcess aggregator : launch(aggregators(network))) {
         aggregator.await(() -> aggregator.newLog().contains(sign), PATIENCE);
       }
       undo.cancel();
@@ -54,9 +55,30 @@ final class StartCommand implements Callable<Integer> {
     return 0;
   }
 
+  private List<ServiceProcess> aggregators(Network network) {
+    List<ServiceProcess> current = new ArrayList<>();
+    for (ServiceProcess aggregator : choice.aggregators()) {
+      if (NetworkFolder.isSuperseded(network, choice.folder().aggregator(aggregator.name()))) {
+        output.progress(
+            "A vote has given %s other keys than those here, so it is not started.",
+            aggregator.name());
+      } else {
+        current.add(aggregator);
+      }
+    }
+    return current;
+  }
+
   /** Tells whether the ledger then answers, which for one member of a consortium it may not yet. */
   private boolean startReplicas(Network network) throws IOException, InterruptedException {
     SortedMap<Integer, ServiceProcess> replicas = choice.replicas(network);
+    choice.folder().replicas().stream()
+        .filter(NetworkFolder::isUnnumbered)
+        .forEach(
+            home ->
+                output.progress(
+                    "%s is not started: no replica that answers knows of a vote that adds it.",
+                    home));
     for (int id : List.copyOf(replicas.keySet())) {
       Network.Node own = network.replica(id);
       if (!network.epoch().listed().contains(own)) {

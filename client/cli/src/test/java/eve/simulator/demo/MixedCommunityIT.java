@@ -2,10 +2,12 @@ package eve.simulator.demo;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
+import static org.awaitility.Awaitility.await;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import com.google.protobuf.ByteString;
+import eve.aggregator.AggregatorService;
 import eve.bids.Storage;
 import eve.billing.Sealer;
 import eve.cli.OfflineRun;
@@ -21,6 +23,7 @@ import eve.network.community.OwnBills;
 import eve.numeric.Doubles;
 import eve.sdk.Admin;
 import eve.sdk.Bill;
+import eve.sdk.EveClient;
 import eve.sdk.Prosumer;
 import eve.wire.Audit;
 import eve.wire.AuditOpening;
@@ -92,8 +95,7 @@ class MixedCommunityIT {
     return told.build();
   }
 
-  @Test
-  void aBatteryWorksForPassiveMembersAndTheFilesAccountForEveryRow() throws Exception {
+  private CommunityMarket found(NetworkFolder folder) throws Exception {
     Rules sample = CommunityFile.read(Path.of("../../config/community/community.json")).rules();
     Rules rules =
         sample.toBuilder()
@@ -106,14 +108,62 @@ class MixedCommunityIT {
                     .setCorrectionsSeconds(3 * 86_400)
                     .setFixedPrice(FixedPrice.newBuilder().setBuyPerKwh(0.3).setSellPerKwh(0.05)))
             .build();
+    return new CommunityMarket(
+        CommunityFile.read(Path.of("../../config/community/community.json")),
+        rules,
+        START,
+        1,
+        folder);
+  }
+
+  @Test
+  void aCorrectionWaitsWhileOtherReadingsOfItsWindowAreSealedForLostKeys() throws Exception {
     NetworkFolder folder = new NetworkFolder(dir.resolve("network"));
-    try (CommunityMarket started =
-        new CommunityMarket(
-            CommunityFile.read(Path.of("../../config/community/community.json")),
-            rules,
-            START,
-            1,
-            folder)) {
+    try (CommunityMarket started = found(folder)) {
+      market = started;
+      market.start(honest -> honest);
+      enrol(folder.root());
+      String day = day(1, List.of(0.0, 0.0, 0.0, 0.0));
+      market.play(1, () -> assertThat(send(day).status()).isZero());
+      market.awaitSettled(1);
+      long home = bill("home", 1).totalMicros();
+      long roof = bill("roof", 1).totalMicros();
+
+      try (EveClient client =
+              EveClient.connect(market.consortium.network(), giveTheAggregatorNewKeys());
+          AggregatorService successor = new AggregatorService(client, client::submit)) {
+        String correction = "H,2026-03-27T06:00:00Z,12,0\n";
+        send(correction, "--correct");
+        market.play(2, () -> send(day(2, List.of(0.0, 0.0, 0.0, 0.0))));
+        market.awaitSettled(2);
+        assertThat(market.client.window(1).join().getSettlement().getNumber()).isOne();
+        assertThat(bill("home", 1).totalMicros()).isEqualTo(home);
+
+        send(day.replaceFirst("(?m)^H,2026-03-27T06:00.*\n", correction), "--correct");
+        await()
+            .atMost(Duration.ofMinutes(1))
+            .until(() -> bill("roof", 1).totalMicros() == roof - 6 * 125_000);
+        assertThat(successor.ended()).isNotDone();
+      }
+    }
+  }
+
+  private Identity giveTheAggregatorNewKeys() {
+    Identity fresh = market.consortium.issue(Attributes.of(Role.AGGREGATOR, "agg1", "agg1"));
+    market.aggregators.stop("agg1");
+    new Admin(market.client)
+        .propose(
+            Motion.newBuilder()
+                .setNewKeys(ByteString.copyFrom(fresh.certificate().encoded()))
+                .build())
+        .join();
+    return fresh;
+  }
+
+  @Test
+  void aBatteryWorksForPassiveMembersAndTheFilesAccountForEveryRow() throws Exception {
+    NetworkFolder folder = new NetworkFolder(dir.resolve("network"));
+    try (CommunityMarket started = found(folder)) {
       market = started;
       market.start(this::filter);
       enrol(folder.root());
@@ -300,14 +350,7 @@ class MixedCommunityIT {
   }
 
   private void anAggregatorThatHasLostItsKeysStillInvoices() throws Exception {
-    Identity fresh = market.consortium.issue(Attributes.of(Role.AGGREGATOR, "agg1", "agg1"));
-    market.aggregators.stop("agg1");
-    new Admin(market.client)
-        .propose(
-            Motion.newBuilder()
-                .setNewKeys(ByteString.copyFrom(fresh.certificate().encoded()))
-                .build())
-        .join();
+    Identity fresh = giveTheAggregatorNewKeys();
     Path root = dir.resolve("network");
     fresh.save(root.resolve("new"));
     market.members.get("roof").save(root.resolve("roof"));

@@ -104,7 +104,7 @@ public final class ImportReport {
       sentences.add(
           sentence(
               missing,
-              "Intervals that the meter operator has not read, in the file or on the ledger",
+              "Intervals that the meter operator has not read, in the file or on the ledger, or only for an aggregator's former keys",
               gaps));
     }
     return sentences;

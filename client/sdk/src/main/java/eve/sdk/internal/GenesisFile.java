@@ -53,8 +53,8 @@ public final class GenesisFile {
     }
     if (read.getFormatVersion() != EPOCHS_FORMAT) {
       throw new IOException(
-          "%s has format %d, and this EVE reads format %d."
-              .formatted(file, read.getFormatVersion(), EPOCHS_FORMAT));
+          "%s has format %d, and this EVE reads format %d%s"
+              .formatted(file, read.getFormatVersion(), EPOCHS_FORMAT, remedy));
     } else if (!read.getNetwork().equals(network.id())) {
       throw new IOException(file + " is of another network than the genesis beside it" + remedy);
     }
