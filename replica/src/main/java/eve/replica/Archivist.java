@@ -41,6 +41,8 @@ final class Archivist {
     this.retention = retention;
     this.store = store;
     hooks = setup.hooks();
+    // That of the epoch before has stopped it.
+    store.allowReclaiming(true);
     archiving =
         new Archiving(
             setup.network(),
@@ -180,6 +182,6 @@ final class Archivist {
   /** Cuts its work short. For any thread. */
   void stop() {
     running = false;
-    store.stopReclaiming();
+    store.allowReclaiming(false);
   }
 }

@@ -332,9 +332,9 @@ final class Database implements AutoCloseable {
     }
   }
 
-  /** Ends a running {@link #compact}, and all later ones. For any thread. */
-  void stopCompacting() {
-    compaction.setCanceled(true);
+  /** A no ends a running {@link #compact}, and all until the next yes. For any thread. */
+  void allowCompacting(boolean allowed) {
+    compaction.setCanceled(!allowed);
   }
 
   Snapshot snapshot() {

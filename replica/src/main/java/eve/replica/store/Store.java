@@ -333,15 +333,15 @@ public final class Store implements AutoCloseable {
     }
   }
 
-  /** Gives the room of dropped blocks back to the disk, until {@link #stopReclaiming}. */
+  /** Gives the room of dropped blocks back to the disk, while that is allowed. */
   public void reclaim() {
     states.forgetEarlier();
     database.compact();
   }
 
   /** For any thread. */
-  public void stopReclaiming() {
-    database.stopCompacting();
+  public void allowReclaiming(boolean allowed) {
+    database.allowCompacting(allowed);
   }
 
   /** Reads blocks from a height up, none of which is dropped meanwhile; nothing if that one is. */
