@@ -110,16 +110,15 @@ final class SteppedNetwork implements AutoCloseable {
             .asText();
     carry("replica", "--remove=" + id, "--add=" + file);
     Build.PRESENT.eve("start", dir).succeeded();
+    // A read outlasts the moment in which the replicas begin the epoch, and a status does not.
     await()
         .atMost(PATIENCE)
         .until(
             () ->
-                Build.PRESENT
-                    .eve("status", dir, "--json")
-                    .json()
-                    .get("roster")
-                    .findValuesAsText("id"),
-            ids -> !ids.contains("" + id));
+                driver
+                    .progress()
+                    .thenApply(any -> driver.network().epoch().voter(id).isEmpty())
+                    .join());
     Build.PRESENT.eve("stop", dir, "replica" + id).succeeded();
     DataFolder.deleteTree(new NetworkFolder(dir).replica(id));
   }
