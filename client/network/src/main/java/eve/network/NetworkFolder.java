@@ -23,6 +23,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Comparator;
 import java.util.List;
+import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -210,21 +211,26 @@ public record NetworkFolder(Path root) {
    */
   public static boolean isSuperseded(Network network, Path folder) {
     List<VotedAuthority> voted = network.epoch().roster().getAuthoritiesList();
-    if (voted.isEmpty()) {
-      return false;
-    }
+    return !voted.isEmpty()
+        && certificate(folder).filter(own -> isSuperseded(voted, own)).isPresent();
+  }
+
+  private static boolean isSuperseded(List<VotedAuthority> voted, Certificate certificate) {
+    Attributes who = certificate.attributes();
+    return (who.role() == Role.ADMIN || who.role() == Role.AGGREGATOR)
+        && voted.stream()
+            .anyMatch(
+                authority ->
+                    authority.getOrganisation().equals(who.aggregator())
+                        && !Epoch.hasIssued(authority, certificate));
+  }
+
+  /** Returns the certificate in a folder, if one can be read. It opens no keys. */
+  public static Optional<Certificate> certificate(Path folder) {
     try {
-      Certificate certificate =
-          CertificateFiles.certificatesIn(folder.resolve("certificate.pem")).get(0);
-      Attributes who = certificate.attributes();
-      return (who.role() == Role.ADMIN || who.role() == Role.AGGREGATOR)
-          && voted.stream()
-              .anyMatch(
-                  authority ->
-                      authority.getOrganisation().equals(who.aggregator())
-                          && !Epoch.hasIssued(authority, certificate));
-    } catch (IOException isSaidWhenItIsLoaded) {
-      return false;
+      return Optional.of(CertificateFiles.certificatesIn(folder.resolve("certificate.pem")).get(0));
+    } catch (IOException noIdentity) {
+      return Optional.empty();
     }
   }
 

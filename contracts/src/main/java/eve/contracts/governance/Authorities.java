@@ -103,9 +103,7 @@ record Authorities(
 
   private void leave(String name, String successor) {
     List<String> staying =
-        charters.latest().organisations().stream()
-            .filter(other -> !other.equals(name) && !charters.rosters().hasLeft(other))
-            .toList();
+        charters.rosters().partners().stream().filter(other -> !other.equals(name)).toList();
     require(
         staying.contains(successor),
         Code.NOT_FOUND,

@@ -36,19 +36,12 @@ public record Motions(
     if (proposal.getResolution().hasAuthority()) {
       String name = proposal.getResolution().getAuthority().getOrganisation().getName();
       // Otherwise one of two partners could take the other's place.
-      return partners().size() > 2 ? name : "";
+      return charters.rosters().partners().size() > 2 ? name : "";
     }
     if (proposal.getResolution().hasNewKeys()) {
       return holders(proposal.getResolution().getNewKeys()).get(0).getAggregator();
     }
     return proposal.hasResolution() ? "" : judged(proposal.getMotion());
-  }
-
-  /** Returns the organisations that have not left. */
-  List<String> partners() {
-    return charters.latest().organisations().stream()
-        .filter(name -> !charters.rosters().hasLeft(name))
-        .toList();
   }
 
   void carryOut(Proposal proposal) {

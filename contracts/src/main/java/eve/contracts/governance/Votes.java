@@ -184,7 +184,8 @@ public record Votes(Charters charters, State state, Motions motions) {
 
   private List<String> voters(Proposal proposal) {
     String judged = motions.judged(proposal);
-    List<String> all = motions.partners().stream().filter(name -> !name.equals(judged)).toList();
+    List<String> all =
+        charters.rosters().partners().stream().filter(name -> !name.equals(judged)).toList();
     List<String> active = all.stream().filter(name -> !motions.isSuspended(name)).toList();
     // Otherwise one of two partners could suspend the other, and then decide everything alone.
     return state.protocol().leavesSuspendedOutOfVotes() && active.size() >= 2 ? active : all;

@@ -8,6 +8,7 @@ import eve.wire.ComingReplicas;
 import eve.wire.Roster;
 import eve.wire.Seat;
 import eve.wire.VotedAuthority;
+import java.util.List;
 import java.util.Optional;
 import java.util.function.UnaryOperator;
 
@@ -49,6 +50,11 @@ public record Rosters(Charters charters, State state) {
     return authorityOf(certificate.attributes().aggregator())
         .map(voted -> Epoch.hasIssued(voted, certificate))
         .orElseGet(() -> charters.latest().vouchesFor(certificate));
+  }
+
+  /** Returns the organisations that have not left. */
+  public List<String> partners() {
+    return charters.latest().organisations().stream().filter(name -> !hasLeft(name)).toList();
   }
 
   public boolean hasLeft(String organisation) {

@@ -24,7 +24,7 @@ interface PresentChain {
     }
   }
 
-  /** Returns a height above which no replica that answers has a block. */
+  /** Returns the highest height that more replicas claim than may lie. */
   long height() throws Unknown;
 
   /** Returns the header that a quorum hold at a height from 1. */

@@ -1,7 +1,6 @@
 package eve.network.receipts;
 
 import eve.crypto.Certificate;
-import eve.crypto.CertificateFiles;
 import eve.formats.BadInputException;
 import eve.ledger.Network;
 import eve.ledger.Receipts;
@@ -103,7 +102,7 @@ public final class ReceiptFiles {
   static Optional<Owner> owner(Path file, Predicate<Certificate> test) {
     Path home = file.toAbsolutePath().resolveSibling("..").normalize();
     for (Path folder : List.of(home, home.resolve(NetworkFolder.METER))) {
-      Optional<Certificate> certificate = certificateIn(folder).filter(test);
+      Optional<Certificate> certificate = NetworkFolder.certificate(folder).filter(test);
       if (certificate.isPresent()) {
         return Optional.of(new Owner(folder, certificate.get()));
       }
@@ -125,14 +124,6 @@ public final class ReceiptFiles {
       return Optional.of(
           client.withTimeout(PATIENCE).header(block.getHeight()).join().getHeader().equals(block));
     } catch (BadInputException | CompletionException noKeysOrNoAnswer) {
-      return Optional.empty();
-    }
-  }
-
-  private static Optional<Certificate> certificateIn(Path folder) {
-    try {
-      return Optional.of(CertificateFiles.certificatesIn(folder.resolve("certificate.pem")).get(0));
-    } catch (IOException noIdentity) {
       return Optional.empty();
     }
   }
