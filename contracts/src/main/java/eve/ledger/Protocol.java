@@ -171,4 +171,9 @@ public record Protocol(int version) {
   public boolean hasEpochs() {
     return version >= 2;
   }
+
+  /** A window whose time for pricing runs out names those that had yet to answer. */
+  public boolean namesTheUnanswered() {
+    return version >= 2;
+  }
 }

@@ -31,6 +31,7 @@ import eve.wire.Header;
 import eve.wire.ReplicaStatus;
 import eve.wire.peer.PeerMessage;
 import eve.wire.peer.Position;
+import java.io.File;
 import java.io.IOException;
 import java.util.List;
 import java.util.Optional;
@@ -45,6 +46,7 @@ import org.slf4j.LoggerFactory;
  */
 final class Node implements Backend, PeerLinks.Inbox, AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(Node.class);
+  private static final long DISK_STEP_BYTES = 100_000_000;
 
   /**
    * While transactions are being checked or a round's posts are due, a leader waits so long to fill
@@ -333,6 +335,7 @@ final class Node implements Backend, PeerLinks.Inbox, AutoCloseable {
   public ReplicaStatus status() {
     Header head = store.head();
     Diagnosis now = diagnosis;
+    File disk = setup.folder().root().toFile();
     return ReplicaStatus.newBuilder()
         .setReplica(setup.self())
         .setHeight(head.getHeight())
@@ -345,6 +348,8 @@ final class Node implements Backend, PeerLinks.Inbox, AutoCloseable {
         .addAllAbstentions(now.abstentions())
         .setOldest(store.oldest())
         .setKeepDays(setup.settings().retention().map(Retention::days).orElse(0))
+        .setDiskFreeBytes(disk.getUsableSpace() / DISK_STEP_BYTES * DISK_STEP_BYTES)
+        .setDiskBytes(disk.getTotalSpace())
         .setHistoryTrouble(historyTrouble())
         .setTrouble(unavailable().orElseGet(() -> now.trouble(setup)))
         .build();

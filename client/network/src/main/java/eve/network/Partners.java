@@ -2,8 +2,11 @@ package eve.network;
 
 import eve.crypto.AuthorityCertificate;
 import eve.ledger.Network;
+import eve.sdk.Admin;
 import eve.wire.Genesis;
 import eve.wire.Organisation;
+import eve.wire.Proposal;
+import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
@@ -75,5 +78,16 @@ public record Partners(Genesis genesis) {
         .filter(voted -> !voted.getSuccessor().isEmpty())
         .forEach(voted -> left.put(voted.getOrganisation(), voted.getSuccessor()));
     return left;
+  }
+
+  /** Returns all the proposals that wait for the partners' votes. */
+  public static List<Proposal> openProposals(Admin admin) {
+    List<Proposal> all = new ArrayList<>();
+    for (List<Proposal> page = admin.proposals(0).join();
+        !page.isEmpty();
+        page = admin.proposals(all.get(all.size() - 1).getId()).join()) {
+      all.addAll(page);
+    }
+    return all;
   }
 }

@@ -216,10 +216,7 @@ public final class Prosumer {
         statement ->
             statement.hasDispatch()
                 ? Futures.map(
-                    client.window(window),
-                    record ->
-                        Optional.of(
-                            reader.reading(statement).plan(record, statement.getDispatch())))
+                    client.window(window), record -> Optional.of(reader.plan(record, statement)))
                 : CompletableFuture.completedFuture(Optional.empty()));
   }
 

@@ -87,13 +87,19 @@ public final class StatementReader {
     }
   }
 
-  Plan plan(WindowRecord window, Charge dispatch) {
+  private Plan plan(WindowRecord window, String id, int bus, Charge dispatch) {
     try {
       return Plans.plan(
-          genesis, window, who.bus(), sealer.openDispatch(prosumer, window.getWindow(), dispatch));
+          genesis, window, bus, sealer.openDispatch(id, window.getWindow(), dispatch));
     } catch (CryptoException readsAsARefusal) {
       return new Plan(window.getWindow(), List.of());
     }
+  }
+
+  /** Opens any statement's plan that these keys can: the prosumer's own, or its aggregator's. */
+  public Plan plan(WindowRecord window, Statement statement) {
+    Customer of = statement.getCustomer();
+    return reading(statement).plan(window, of.getId(), of.getBus(), statement.getDispatch());
   }
 
   Optional<String> outOfReach(Customer customer, long window, Charge dispatch) {

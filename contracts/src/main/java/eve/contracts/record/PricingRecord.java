@@ -159,6 +159,10 @@ public record PricingRecord(
       }
       open();
     } else if (isPast(charters.founding().calendar().pricingClose(window()))) {
+      if (state.protocolOf(window()).namesTheUnanswered()) {
+        List<String> unanswered = missing();
+        state.updateWindow(window(), record -> record.addAllUnanswered(unanswered));
+      }
       giveUp();
     } else {
       if (!timedOut && !missing().isEmpty() && !patience().isSpentOn(missing())) {

@@ -12,8 +12,6 @@ import eve.sdk.EveClient;
 import eve.wire.Motion;
 import eve.wire.Proposal;
 import java.io.IOException;
-import java.util.ArrayList;
-import java.util.List;
 import java.util.Optional;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -31,16 +29,6 @@ final class Ballot {
   /** Makes a motion from what the ledger holds. */
   interface Draft {
     Motion.Builder on(EveClient client) throws IOException;
-  }
-
-  static List<Proposal> open(Admin admin) {
-    List<Proposal> all = new ArrayList<>();
-    for (List<Proposal> page = admin.proposals(0).join();
-        !page.isEmpty();
-        page = admin.proposals(all.get(all.size() - 1).getId()).join()) {
-      all.addAll(page);
-    }
-    return all;
   }
 
   /** Says where a proposal stands after a vote. */

@@ -51,7 +51,7 @@ public final class ProposalsCommand implements Callable<Integer> {
       ObjectNode json = Output.object();
       Partners partners = new Partners(client.charter(Long.MAX_VALUE).join().genesis());
       ArrayNode open = json.putArray("proposals");
-      for (Proposal proposal : Ballot.open(admin)) {
+      for (Proposal proposal : Partners.openProposals(admin)) {
         String motion = MotionText.of(proposal);
         output.line(
             "Proposal %d by %s: %s. Votes: %s",

@@ -95,7 +95,7 @@ final class StatusCommand implements Callable<Integer> {
     output.json(json);
     if (!turnout.decides()) {
       output.progress("%s", turnout.summary());
-      if (turnout.answering() == 0 && via == null) {
+      if (turnout.answering() == 0 && via == null && !turnout.isRefused()) {
         output.progress(
             "If a vote has replaced these replicas, name a present one with --via HOST:PORT.");
       }
@@ -137,7 +137,7 @@ final class StatusCommand implements Callable<Integer> {
     json.put("id", id).put("up", answer.isPresent());
     if (answer.isEmpty()) {
       json.putNull("height").putNull("head").putNull("leader");
-      output.line("%-8d %-5s %s", id, "no", votes);
+      output.line("%-8d %-5s %s", id, turnout.isRefused() ? "?" : "no", votes);
       return;
     }
     ReplicaStatus status = answer.get();

@@ -48,6 +48,19 @@ final class InvoiceSums {
     span = TimeSpan.of(calendar, month, zone);
   }
 
+  /** Folds a month's bills as they stand now, with no earlier month's corrections. */
+  static InvoiceSums asTheyStand(Sealer sealer, Calendar calendar, ZoneId zone, YearMonth month) {
+    return new InvoiceSums(
+        sealer,
+        calendar,
+        zone,
+        InvoiceRun.newBuilder()
+            .setMonth(InvoiceLedger.number(month))
+            .setSerial(Long.MAX_VALUE)
+            .setPreviousSerial(Long.MAX_VALUE)
+            .build());
+  }
+
   /** Returns the revision of a bill by the meters that held after a change of the local ledger. */
   static Optional<Charge> billAt(Statement statement, long serial) {
     return statement.getBillsList().stream()
@@ -66,11 +79,14 @@ final class InvoiceSums {
         .setGainMicros(Micros.share(run.getGainMicros(), meteredMwh(body), run.getMeteredMwh()));
   }
 
-  /** Adds a member's window, once; throws {@link CryptoException} if a bill cannot be opened. */
-  void add(long window, Statement statement) {
+  /**
+   * Adds a member's window, once, and returns the lines that count; throws {@link CryptoException}
+   * if a bill cannot be opened.
+   */
+  List<BillLine> add(long window, Statement statement) {
     Optional<Charge> bill = billAt(statement, run.getSerial());
     if (bill.isEmpty()) {
-      return;
+      return List.of();
     }
     Figures figures =
         members.computeIfAbsent(
@@ -100,6 +116,7 @@ final class InvoiceSums {
                   revise(
                       figures, window, invoiced, lines(window, statement, invoiced), Tally::minus));
     }
+    return lines;
   }
 
   /**

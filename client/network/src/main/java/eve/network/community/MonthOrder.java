@@ -43,7 +43,8 @@ record MonthOrder(InvoiceLedger ledger, Calendar calendar, ZoneId zone) {
                 + ".");
   }
 
-  private Optional<YearMonth> first(List<Customer> customers, long billedThrough) {
+  /** Returns the first month that has members. */
+  Optional<YearMonth> first(List<Customer> customers, long billedThrough) {
     long metered = ledger.firstMetered();
     return customers.stream()
         .filter(

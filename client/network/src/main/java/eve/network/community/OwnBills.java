@@ -43,11 +43,17 @@ public final class OwnBills {
   }
 
   public static CompletableFuture<Statement> statement(EveClient member, long window) {
-    return member.query(
+    return statement(member, member.identity().id(), window);
+  }
+
+  /** Reads as that member, or as its aggregator. */
+  public static CompletableFuture<Statement> statement(
+      EveClient reader, String member, long window) {
+    return reader.query(
         Query.newBuilder()
             .setStatement(
                 StatementQuery.newBuilder()
-                    .setProsumer(member.identity().id())
+                    .setProsumer(member)
                     .setWindow(window)
                     .setReadsSettlements(true)),
         Statement.parser());

@@ -1,9 +1,11 @@
 package eve.network.community;
 
+import eve.sdk.UnavailableException;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.Iterator;
 import java.util.Map;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.BiConsumer;
 import java.util.function.Function;
@@ -15,6 +17,17 @@ public final class ReadAhead {
   public static final int SMALL_ANSWERS = 16;
 
   private ReadAhead() {}
+
+  /** Gives nothing where the answer has left the replicas for their archives. */
+  public static <V> CompletableFuture<Optional<V>> unlessArchived(CompletableFuture<V> answer) {
+    return answer
+        .thenApply(Optional::of)
+        .exceptionallyCompose(
+            failure ->
+                UnavailableException.isArchived(failure)
+                    ? CompletableFuture.completedFuture(Optional.empty())
+                    : CompletableFuture.failedFuture(failure));
+  }
 
   /** Hands each answer to {@code use} on the caller's thread. */
   public static <K, V> void each(

@@ -1,10 +1,13 @@
 package eve.network.device;
 
+import eve.network.community.OwnBills;
 import eve.sdk.EveClient;
 import eve.sdk.Plan;
 import eve.sdk.Price;
 import eve.sdk.Prosumer;
 import eve.sdk.Schedule;
+import eve.sdk.StatementReader;
+import eve.wire.Statement;
 import eve.wire.WindowRecord;
 import java.util.List;
 
@@ -37,6 +40,30 @@ public record Dispatched(
             .orElseGet(
                 () -> whyNone(record, client.identity().certificate().attributes().aggregator()));
     return new Dispatched(record, prices, steps, whyNone);
+  }
+
+  /**
+   * The same for a community's member, as it or its aggregator reads it. Only a schedule has prices
+   * there.
+   */
+  public static Dispatched ofMember(EveClient client, String member, long window) {
+    WindowRecord record = client.window(window).join();
+    Statement statement = OwnBills.statement(client, member, window).join();
+    List<Plan.Step> steps =
+        statement.hasDispatch()
+            ? new StatementReader(client.network(), client.identity())
+                .plan(record, statement)
+                .steps()
+            : List.of();
+    return new Dispatched(
+        record,
+        steps.stream()
+            .map(step -> new Price(step.start(), step.end(), step.binding(), step.pricePerKwh()))
+            .toList(),
+        steps,
+        steps.isEmpty()
+            ? whyNone(record, client.identity().certificate().attributes().aggregator())
+            : "");
   }
 
   private static String whyNone(WindowRecord record, String aggregator) {

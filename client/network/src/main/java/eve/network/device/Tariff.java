@@ -47,11 +47,16 @@ public record Tariff(Optional<CommunityTerms> terms, List<SupplierPrices> suppli
 
   /** Reads a community's terms, and its supplier's prices from now on. */
   public static Tariff read(EveClient client, Calendar calendar, Instant now) {
+    long first = Math.max(1, calendar.windowAt(now.toEpochMilli()));
+    return read(
+        client, first, first - 1 + Math.min(MAX_WINDOWS, calendar.windowsIn(AHEAD.toSeconds())));
+  }
+
+  /** The same, with the prices of these windows. */
+  public static Tariff read(EveClient client, long firstWindow, long lastWindow) {
     Optional<CommunityTerms> terms = CommunityLedger.findTerms(client);
     List<SupplierPrices> posted = new ArrayList<>();
-    long first = Math.max(1, calendar.windowAt(now.toEpochMilli()));
-    long count = terms.isEmpty() ? 0 : Math.min(MAX_WINDOWS, calendar.windowsIn(AHEAD.toSeconds()));
-    for (long window = first; window < first + count; window++) {
+    for (long window = firstWindow; terms.isPresent() && window <= lastWindow; window++) {
       long number = window;
       CommunityLedger.supplierPrices(client, window)
           .ifPresent(prices -> posted.add(prices.toBuilder().setWindow(number).build()));

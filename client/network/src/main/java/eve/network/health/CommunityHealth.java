@@ -40,15 +40,21 @@ public record CommunityHealth(
       DateTimeFormatter.ofPattern("uuuu-MM-dd HH:mm", Locale.ROOT);
 
   public List<String> warnings() {
-    return Stream.of(
-            missingPrices(),
-            endingPrices(),
-            lateReadings(),
-            overdueReadings(),
-            unaccounted(),
-            audits())
-        .flatMap(Optional::stream)
+    return Stream.of(ofPrices(), ofReadings(), present(unaccounted(), audits()))
+        .flatMap(List::stream)
         .toList();
+  }
+
+  List<String> ofPrices() {
+    return present(missingPrices(), endingPrices());
+  }
+
+  List<String> ofReadings() {
+    return present(lateReadings(), overdueReadings());
+  }
+
+  private static List<String> present(Optional<String> one, Optional<String> other) {
+    return Stream.concat(one.stream(), other.stream()).toList();
   }
 
   /** Says how far the community is settled, and until when it waits for readings. */

@@ -19,6 +19,7 @@ import eve.wire.Seat;
 import eve.wire.SupplierPrices;
 import eve.wire.WindowNumber;
 import eve.wire.WindowRecord;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -33,6 +34,8 @@ import java.util.stream.Collectors;
 
 /** Asks a running network what the judgements need. Each question has the client's time-out. */
 public record HealthCheck(EveClient client) {
+  private static final Duration REFUSAL_TIME = Duration.ofSeconds(1);
+
   /** Hears every replica. */
   public Turnout turnout() {
     return turnoutUntil(enough -> false);
@@ -55,9 +58,23 @@ public record HealthCheck(EveClient client) {
       if (client.network().epoch().number() > network.epoch().number()) {
         return turnoutUntil(enough);
       } else if (open.length == 0 || enough.test(heard)) {
-        return heard;
+        return heard.answering() > network.faults()
+            ? heard
+            : refusal().map(reason -> Turnout.refused(network, reason)).orElse(heard);
       }
       CompletableFuture.anyOf(open).join();
+    }
+  }
+
+  /** A replica that turns a certificate away gives no status, but a query learns why. */
+  private Optional<String> refusal() {
+    try {
+      client.withTimeout(REFUSAL_TIME).progress().join();
+      return Optional.empty();
+    } catch (CompletionException e) {
+      return e.getCause() instanceof RefusedException refused
+          ? Optional.ofNullable(refused.getMessage())
+          : Optional.empty();
     }
   }
 
@@ -66,7 +83,8 @@ public record HealthCheck(EveClient client) {
     Turnout turnout = turnout();
     return turnout.answering() > client.network().faults()
         ? withMarket(turnout)
-        : new NetworkHealth(turnout, Optional.empty(), "Too few replicas answer.");
+        : new NetworkHealth(
+            turnout, Optional.empty(), turnout.isRefused() ? "" : "Too few replicas answer.");
   }
 
   /** Adds the market's health to what is known of the replicas. */
@@ -169,21 +187,25 @@ public record HealthCheck(EveClient client) {
   /** Only admins and aggregators may ask, and only replicas of this release know. */
   private List<String> inspections() {
     try {
-      return new Admin(client)
-          .inspections().join().getOpenList().stream()
-              .map(
-                  open ->
-                      Charter.nameOf(open.getZone())
-                          + " awaits an inspection since window "
-                          + open.getFirstWindow()
-                          + ". 'eve inspect' says why, and ends it.")
-              .toList();
+      return openInspections();
     } catch (CompletionException e) {
       if (e.getCause() instanceof RefusedException) {
         return List.of();
       }
       throw e;
     }
+  }
+
+  List<String> openInspections() {
+    return new Admin(client)
+        .inspections().join().getOpenList().stream()
+            .map(
+                open ->
+                    Charter.nameOf(open.getZone())
+                        + " awaits an inspection since window "
+                        + open.getFirstWindow()
+                        + ". 'eve inspect' says why, and ends it.")
+            .toList();
   }
 
   private boolean isPriced(long window) {

@@ -67,6 +67,12 @@ public record MarketHealth(
     if (priced.getFellBack()) {
       warnings.add(fallback(priced));
     }
+    if (priced.getGrid().getViolationsCount() + priced.getGrid().getUnsolvedIntervalsCount() > 0) {
+      warnings.add(
+          "The schedules of window "
+              + priced.getWindow()
+              + " break a limit of the feeder. The dashboard's Grid view says where.");
+    }
     List<Attendance> aggregators = new ArrayList<>();
     for (String name : ledger.aggregators()) {
       long first = firstUnbilled(ledger, name);
@@ -150,6 +156,9 @@ public record MarketHealth(
         + " did not clear ("
         + words(status)
         + "), so the earlier prices hold."
+        + (priced.getUnansweredCount() > 0
+            ? " It still waited for " + String.join(", ", priced.getUnansweredList()) + "."
+            : "")
         + (status == ClearingResult.Status.NO_SUPPLIER
             ? " Check that agg0 runs, and that the grid has a bid."
             : "");

@@ -45,6 +45,11 @@ public record NetworkHealth(Turnout turnout, Optional<MarketHealth> market, Stri
       }
       replica.put("cause", finding.cause()).put("reason", finding.reason());
     }
+    if (turnout.isRefused()) {
+      json.put("turned_away", true)
+          .withArrayProperty("replicas")
+          .forEach(replica -> ((ObjectNode) replica).putNull("up"));
+    }
     json.put("health", level())
         .put("summary", turnout.summary())
         .put("faults_tolerated", turnout.faultsTolerated());

@@ -45,8 +45,19 @@ public final class Turnout {
   private final int liars;
   private final List<Optional<ReplicaStatus>> answers;
   private final List<Finding> findings;
+  private final String refusal;
 
   Turnout(List<Integer> replicas, int quorum, int liars, List<Optional<ReplicaStatus>> answers) {
+    this(replicas, quorum, liars, answers, "");
+  }
+
+  private Turnout(
+      List<Integer> replicas,
+      int quorum,
+      int liars,
+      List<Optional<ReplicaStatus>> answers,
+      String refusal) {
+    this.refusal = refusal;
     this.replicas = replicas;
     this.quorum = quorum;
     this.liars = liars;
@@ -68,6 +79,20 @@ public final class Turnout {
         idsOf(network).stream()
             .map(id -> Optional.of(own).filter(status -> status.getReplica() == id))
             .toList());
+  }
+
+  /** The replicas refuse the certificate that asks, which says nothing of how they are. */
+  static Turnout refused(Network network, String reason) {
+    return new Turnout(
+        idsOf(network),
+        network.quorum(),
+        network.faults(),
+        Collections.nCopies(network.size(), Optional.empty()),
+        Untrusted.line(reason));
+  }
+
+  public boolean isRefused() {
+    return !refusal.isEmpty();
   }
 
   private static List<Integer> idsOf(Network network) {
@@ -125,6 +150,11 @@ public final class Turnout {
 
   /** Says whether blocks can be decided, with no replica's words in it. */
   public String summary() {
+    if (isRefused()) {
+      return "The replicas turn this identity away: "
+          + refusal
+          + ". So the network's health is not known here. Ask your admin.";
+    }
     String votes =
         String.format(
             Locale.ROOT,
@@ -154,7 +184,7 @@ public final class Turnout {
   /** Returns a sentence for each thing that is wrong with a replica, or cannot be told. */
   List<String> warnings() {
     List<String> warnings = new ArrayList<>();
-    for (int seat = 0; seat < answers.size(); seat++) {
+    for (int seat = 0; !isRefused() && seat < answers.size(); seat++) {
       Finding finding = findings.get(seat);
       String name = "Replica " + replicas.get(seat);
       switch (finding.vote()) {
@@ -176,6 +206,9 @@ public final class Turnout {
   }
 
   private Finding judge(int seat) {
+    if (isRefused()) {
+      return new Finding(Vote.UNKNOWN, "turned_away", "this identity may not ask");
+    }
     Optional<Abstention> admitted = said(seat, seat);
     if (admitted.isPresent()) {
       return abstains(admitted.get());

@@ -1,13 +1,18 @@
 package eve.network.receipts;
 
 import com.google.protobuf.InvalidProtocolBufferException;
+import eve.billing.Micros;
 import eve.crypto.Attributes;
 import eve.crypto.Certificate;
 import eve.crypto.CryptoException;
 import eve.formats.Labels;
 import eve.genesis.Calendar;
 import eve.ledger.Decoder;
+import eve.ledger.InvalidMessageException;
 import eve.ledger.Limits;
+import eve.ledger.Network;
+import eve.ledger.Receipts;
+import eve.ledger.Transaction;
 import eve.network.consortium.MotionText;
 import eve.sdk.Prosumer;
 import eve.wire.Code;
@@ -21,6 +26,7 @@ import eve.wire.Operation;
 import eve.wire.Payment;
 import eve.wire.Proposal;
 import eve.wire.Result;
+import eve.wire.SavedReceipt;
 import eve.wire.SealedBid;
 import eve.wire.SupplierPricesPost;
 import java.time.Instant;
@@ -38,6 +44,17 @@ import java.util.stream.Collectors;
 public record OperationText(String what, String command, List<Payment> payments) {
   private OperationText(String what, String command) {
     this(what, command, List.of());
+  }
+
+  /** Says what a saved receipt's transaction was, if the receipt holds. */
+  public static OperationText of(Network network, SavedReceipt saved)
+      throws InvalidMessageException, InvalidProtocolBufferException {
+    Transaction transaction = Receipts.check(network, saved);
+    return of(
+        Decoder.known(Operation.parser(), transaction.operation(), Limits.MAX_OPERATION_WEIGHT),
+        saved.getReceipt().getEntry().getResult(),
+        network.genesis(),
+        Micros::text);
   }
 
   static OperationText of(

@@ -5,11 +5,13 @@ import static java.util.Objects.requireNonNull;
 
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import com.google.protobuf.ByteString;
 import eve.crypto.Identity;
 import eve.crypto.Role;
 import eve.genesis.Charter;
 import eve.ledger.Network;
 import eve.network.Consortium;
+import eve.network.community.CommunityLedger;
 import eve.sdk.Bill;
 import eve.sdk.EveClient;
 import eve.web.dashboard.Address;
@@ -31,6 +33,9 @@ import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.BiConsumer;
 import java.util.function.Function;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -46,11 +51,18 @@ public final class DemoPage implements Spectator, AutoCloseable {
   private static final Duration LAST_CALL = Duration.ofSeconds(5);
   private static final int SAMPLE_RECEIPTS = 4;
 
+  /** These documents take a query for each member, or for each of its windows. */
+  private static final int MOST_PROSUMERS_FOR_CHORES = 1000;
+
+  private static final int MOST_HOMES = 100;
+
   private record Watch(EveClient client, LiveSource source, NetworkStatus networkStatus) {}
 
   private final Page page = new Page();
   private final Recording recording = new Recording(Recording.MAX_STATEMENT_BYTES);
   private final Deque<ObjectNode> samples = new ArrayDeque<>();
+  private final Map<ByteString, String> sampled = new ConcurrentHashMap<>();
+  private List<String> prosumers = List.of();
   private ArrayNode history = Json.array();
   private @Nullable PageServer server;
   private @Nullable Watch watch;
@@ -77,8 +89,17 @@ public final class DemoPage implements Spectator, AutoCloseable {
                     .filter(member -> member.certificate().attributes().role() == Role.PROSUMER))
             .flatMap(Function.identity())
             .toList();
-    Watch started = new Watch(client, new LiveSource(client, viewers), new NetworkStatus(client));
+    Watch started =
+        new Watch(
+            client,
+            new LiveSource(client, viewers, id -> Optional.ofNullable(sampled.get(id))),
+            new NetworkStatus(client));
     watch = started;
+    prosumers =
+        members.stream()
+            .filter(member -> member.certificate().attributes().role() == Role.PROSUMER)
+            .map(Identity::id)
+            .toList();
     recording.put(new Address(Kind.VIEWERS, 0), started.source().viewers());
     if (server == null) {
       started.networkStatus().askChain();
@@ -108,8 +129,8 @@ public final class DemoPage implements Spectator, AutoCloseable {
         played.bills().stream().collect(Collectors.toMap(Billed::prosumer, Billed::bill));
     charter.aggregators().parallelStream()
         .forEach(name -> recordZone(on.source().clientOf(name), charter, window, checked));
-    sample("Close bidding for window " + window, played.closings().get(0));
-    sample("Close readings for window " + window, played.closings().get(1));
+    sample("closed bidding for window " + window, played.closings().get(0));
+    sample("closed readings for window " + window, played.closings().get(1));
   }
 
   private void recordZone(
@@ -132,7 +153,9 @@ public final class DemoPage implements Spectator, AutoCloseable {
   /** Only its signer can look a transaction up, so the viewer is offered some of the driver's. */
   private synchronized void sample(String label, Receipt receipt) {
     String id = hex(receipt.getEntry().getTransactionId());
-    recording.put(new Address(Kind.RECEIPT, 0, id), PublicDocuments.receipt(receipt));
+    recording.put(
+        new Address(Kind.RECEIPT, 0, id), PublicDocuments.receipt(receipt, Optional.of(label)));
+    sampled.put(receipt.getEntry().getTransactionId(), label);
     samples.addFirst(Json.object().put("id", id).put("label", label));
     if (samples.size() > SAMPLE_RECEIPTS) {
       samples.removeLast();
@@ -146,12 +169,28 @@ public final class DemoPage implements Spectator, AutoCloseable {
     on.networkStatus().askChain();
     on.networkStatus().askReplicas(LAST_CALL);
     recording.put(new Address(Kind.BOOKS, 0), new PublicDocuments(on.client()).books());
+    recordCommunityAndChores(on);
     synchronized (this) {
       last = status().put("recorded", true);
       if (server != null) {
         server.readFrom(recording);
       }
       push();
+    }
+  }
+
+  private void recordCommunityAndChores(Watch on) {
+    Charter charter = new Charter(on.client().network());
+    BiConsumer<String, Address> keep =
+        (viewer, address) -> recording.put(address, on.source().document(viewer, address));
+    if (prosumers.size() <= MOST_PROSUMERS_FOR_CHORES) {
+      charter.aggregators().forEach(name -> keep.accept(name, new Address(Kind.CHORES, 0, name)));
+    }
+    if (CommunityLedger.findTerms(on.client()).isPresent()) {
+      charter.aggregators().forEach(name -> keep.accept(name, new Address(Kind.MONTH, 0, name)));
+      prosumers.stream()
+          .limit(MOST_HOMES)
+          .forEach(id -> keep.accept(id, new Address(Kind.HOME, 0, id)));
     }
   }
 

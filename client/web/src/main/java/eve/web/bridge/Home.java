@@ -14,6 +14,7 @@ import eve.network.device.SetPoint;
 import eve.network.device.Tariff;
 import eve.network.device.Timetable;
 import eve.sdk.EveClient;
+import eve.web.server.Allowance;
 import eve.web.server.Denial;
 import eve.wire.CommunityTerms;
 import java.time.Duration;

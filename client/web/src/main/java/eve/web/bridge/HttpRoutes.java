@@ -7,6 +7,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.google.protobuf.ByteString;
+import eve.web.server.Allowance;
 import eve.web.server.Denial;
 import eve.web.server.WebServer;
 import java.io.IOException;

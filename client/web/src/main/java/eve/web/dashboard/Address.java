@@ -5,8 +5,8 @@ import static eve.formats.Labels.label;
 /**
  * Names one of the documents that the page is drawn from.
  *
- * @param number a window, a page of the history, or 0
- * @param subject an aggregator, a prosumer, a transaction's id, or empty
+ * @param number a window, a page of the history, a month as 202703, or 0
+ * @param subject an organisation, a prosumer, a transaction's id, or empty
  */
 public record Address(Kind kind, long number, String subject) {
   /** The kinds of document. The ledger decides who may read each. */
@@ -20,7 +20,10 @@ public record Address(Kind kind, long number, String subject) {
     KINDS,
     PROSUMERS,
     STATEMENT,
-    RECEIPT
+    RECEIPT,
+    HOME,
+    MONTH,
+    CHORES
   }
 
   public Address(Kind kind, long number) {

@@ -1,11 +1,13 @@
 package eve.web.dashboard;
 
+import eve.crypto.Identity;
 import eve.sdk.EveClient;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
-import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.CountDownLatch;
+import java.util.stream.Stream;
 import org.slf4j.LoggerFactory;
 
 /** The page of a running network, as one member sees it. */
@@ -19,13 +21,19 @@ public final class Dashboard implements AutoCloseable {
   /**
    * Starts serving. The client stays the caller's to close.
    *
+   * @param admin of the same organisation, whose view is added
    * @param receipts the folder of the member's saved receipts, which need not exist
    * @param port 0 for any that is free
    */
-  public Dashboard(EveClient client, Path receipts, int port) throws IOException {
+  public Dashboard(EveClient client, Optional<Identity> admin, Path receipts, int port)
+      throws IOException {
     saved = new SavedReceipts(receipts);
     server = new PageServer(new Page(), port);
-    server.readFrom(new LiveSource(client, List.of(client.identity())));
+    server.readFrom(
+        new LiveSource(
+            client,
+            Stream.concat(Stream.of(client.identity()), admin.stream()).toList(),
+            id -> saved.describe(client.network(), id)));
     networkStatus = new NetworkStatus(client.withTimeout(PATIENCE));
     networkStatus.watch(this::push);
   }

@@ -53,10 +53,14 @@ public final class Json {
     return json;
   }
 
-  static ByteString gzip(JsonNode document) {
+  public static ByteString gzip(JsonNode document) {
+    return gzip(document.toString());
+  }
+
+  public static ByteString gzip(String text) {
     ByteString.Output bytes = ByteString.newOutput();
     try (OutputStream zip = new QuickGzip(bytes)) {
-      zip.write(document.toString().getBytes(UTF_8));
+      zip.write(text.getBytes(UTF_8));
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }

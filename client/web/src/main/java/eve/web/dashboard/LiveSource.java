@@ -6,24 +6,32 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.google.protobuf.ByteString;
 import eve.crypto.Attributes;
 import eve.crypto.Identity;
+import eve.crypto.Role;
+import eve.formats.Labels;
 import eve.genesis.Charter;
+import eve.network.community.OwnBills;
+import eve.network.community.ZoneSavings;
+import eve.network.health.Chores;
 import eve.sdk.Aggregator;
 import eve.sdk.EveClient;
 import eve.sdk.EveException;
 import eve.sdk.Prosumer;
 import eve.sdk.RefusedException;
+import eve.sdk.UnavailableException;
 import eve.web.server.Denial;
 import eve.wire.Account;
 import eve.wire.Code;
 import eve.wire.Name;
 import eve.wire.Query;
-import eve.wire.Statement;
-import eve.wire.StatementQuery;
 import eve.wire.StatementsQuery;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.concurrent.CompletionException;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Function;
+import java.util.function.Supplier;
 import java.util.regex.Pattern;
 
 /** Reads each document from the ledger, signed as its viewer, so the ledger's access rules hold. */
@@ -33,20 +41,38 @@ public final class LiveSource implements Source {
   private final EveClient shared;
   private final Map<String, Identity> viewers = new LinkedHashMap<>();
 
-  public LiveSource(EveClient shared, List<Identity> identities) {
+  private final Map<String, ZoneSavings> savings = new ConcurrentHashMap<>();
+  private final Function<ByteString, Optional<String>> transactions;
+
+  /** The function says what a transaction did, by its id, where that is known. */
+  public LiveSource(
+      EveClient shared,
+      List<Identity> identities,
+      Function<ByteString, Optional<String>> transactions) {
     this.shared = shared;
+    this.transactions = transactions;
     identities.forEach(identity -> viewers.put(identity.id(), identity));
   }
 
   @Override
   public ByteString read(String viewer, Address address) {
+    return Json.gzip(orDenial(() -> document(viewer, address)));
+  }
+
+  /** Reads from the ledger, and turns its refusal or its silence into a {@link Denial}. */
+  public static <T> T orDenial(Supplier<T> read) {
     try {
-      return Json.gzip(document(viewer, address));
+      return read.get();
     } catch (CompletionException e) {
       if (e.getCause() instanceof RefusedException refusal) {
         throw new Denial(
             refusal.code() == Code.NOT_FOUND ? Denial.NOT_FOUND : Denial.FORBIDDEN,
             "The ledger says: " + refusal.getMessage());
+      }
+      if (UnavailableException.isArchived(e)) {
+        throw new Denial(
+            Denial.NOT_FOUND,
+            "This has left the replicas for their archives. 'eve bill' and 'eve export' read those with --archive.");
       }
       if (e.getCause() instanceof EveException silence) {
         throw new Denial(Denial.UNAVAILABLE, "The ledger does not answer: " + silence.getMessage());
@@ -83,7 +109,8 @@ public final class LiveSource implements Source {
         .statements(window, part).join().stream().map(sealed::open).toList();
   }
 
-  private JsonNode document(String viewer, Address address) {
+  /** Reads a document as the viewer. */
+  public JsonNode document(String viewer, Address address) {
     EveClient client = address.kind() == Address.Kind.VIEWERS ? shared : clientOf(viewer);
     PublicDocuments global = new PublicDocuments(client);
     long number = address.number();
@@ -104,22 +131,62 @@ public final class LiveSource implements Source {
               .addAll(
                   statements(client, global.charter(number), number, StatementsQuery.Part.WHOLE));
       case STATEMENT -> statement(client, global.charter(number), number, address.subject());
-      case RECEIPT -> PublicDocuments.receipt(client.receipt(idOf(address.subject())).join());
+      case RECEIPT -> {
+        ByteString id = idOf(address.subject());
+        yield PublicDocuments.receipt(client.receipt(id).join(), transactions.apply(id));
+      }
+      case HOME -> new HomeDocument(client, address.subject()).of(number);
+      case MONTH ->
+          CommunityDocuments.month(
+              client,
+              number,
+              colleague(client, Role.AGGREGATOR)
+                  .filter(aggregator -> !aggregator.identity().id().equals(Charter.UTILITY))
+                  .map(
+                      aggregator ->
+                          savings.computeIfAbsent(
+                              aggregator.identity().id(), name -> new ZoneSavings(aggregator))));
+      case CHORES -> chores(client);
     };
   }
 
+  /** Returns the identity with this role that is held for a staff member's organisation. */
+  private Optional<EveClient> colleague(EveClient staff, Role role) {
+    Attributes own = staff.identity().certificate().attributes();
+    if (own.role() != Role.ADMIN && own.role() != Role.AGGREGATOR) {
+      throw new Denial(Denial.FORBIDDEN, "Only aggregators and admins may read this.");
+    }
+    return viewers.values().stream()
+        .filter(
+            other ->
+                other.certificate().attributes().role() == role
+                    && other.certificate().attributes().aggregator().equals(own.aggregator()))
+        .findFirst()
+        .map(shared::as);
+  }
+
+  private JsonNode chores(EveClient staff) {
+    ArrayNode json = Json.array();
+    for (Chores.Topic topic :
+        new Chores(staff, colleague(staff, Role.ADMIN), colleague(staff, Role.AGGREGATOR))
+            .topics()) {
+      topic
+          .lines()
+          .forEach(
+              json.addObject()
+                      .put("name", topic.name())
+                      .put("state", Labels.label(topic.state()))
+                      .putArray("lines")
+                  ::add);
+    }
+    return json;
+  }
+
   private static JsonNode statement(EveClient client, Charter charter, long window, String id) {
-    Query.Builder statement =
-        Query.newBuilder()
-            .setStatement(
-                StatementQuery.newBuilder()
-                    .setProsumer(id)
-                    .setWindow(window)
-                    .setReadsSettlements(true));
     Query.Builder balance = Query.newBuilder().setBalance(Name.newBuilder().setId(id));
     ObjectNode json =
         new SealedDocuments(client, charter, window)
-            .open(client.query(statement, Statement.parser()).join())
+            .open(OwnBills.statement(client, id, window).join())
             .put(
                 "balance_micros",
                 client.query(balance, Account.parser()).join().getBalanceMicros());

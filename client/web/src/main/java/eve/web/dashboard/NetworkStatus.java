@@ -5,6 +5,7 @@ import static eve.formats.Labels.hex;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import eve.ledger.Network;
+import eve.network.community.CommunityLedger;
 import eve.network.health.HealthCheck;
 import eve.network.health.MarketHealth;
 import eve.network.health.NetworkHealth;
@@ -12,6 +13,7 @@ import eve.network.health.Turnout;
 import eve.sdk.EveClient;
 import eve.sdk.Observed;
 import eve.sdk.Subscription;
+import eve.wire.CommunityTerms;
 import eve.wire.Empty;
 import eve.wire.Notice;
 import eve.wire.Progress;
@@ -59,6 +61,7 @@ public final class NetworkStatus implements AutoCloseable {
 
   private @Nullable Turnout turnout;
   private Optional<MarketHealth> market = Optional.empty();
+  private Optional<CommunityTerms> community = Optional.empty();
   private @Nullable Observed<Progress> progress;
   private @Nullable Subscription notices;
   private String trouble = "";
@@ -101,7 +104,9 @@ public final class NetworkStatus implements AutoCloseable {
               .map(CompletableFuture::join)
               .toList();
       NetworkHealth health = new HealthCheck(client).withMarket(lastTurnout());
+      Optional<CommunityTerms> terms = CommunityLedger.findTerms(client);
       synchronized (this) {
+        community = terms;
         progress = now;
         market = health.market();
         trouble = health.unread();
@@ -178,6 +183,7 @@ public final class NetworkStatus implements AutoCloseable {
     if (progress != null) {
       json.put("height", progress.height()).set("progress", Json.of(progress.value()));
     }
+    community.ifPresent(terms -> json.set("community", CommunityDocuments.place(terms)));
     ObjectNode changed = json.putObject("changed");
     changedAt.forEach((window, height) -> changed.put(window.toString(), height));
     headers.descendingMap().values().stream()

@@ -14,10 +14,10 @@ import java.io.StringReader;
 import java.io.UncheckedIOException;
 import java.io.Writer;
 import java.nio.file.Path;
+import java.util.Arrays;
 import java.util.Base64;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
-import java.util.List;
 import java.util.Map;
 import java.util.Properties;
 import java.util.Set;
@@ -30,33 +30,54 @@ import java.util.stream.Collectors;
  */
 public final class Page {
   private static final String END = "</body></html>\n";
-  private static final List<String> SCRIPTS =
-      List.of(
-          "format",
-          "elements",
-          "table",
-          "charts",
-          "source",
-          "market",
-          "grid",
-          "verification",
-          "account",
-          "ledger",
-          "app");
+  private static final String DASHBOARD =
+      "format elements table charts source headlines charges market feeder grid verification account statement ledger home outlook month chores app";
+  private static final String PORTAL = "format elements table charts home outlook portal";
 
   private final String style = resource("page.css") + resource("views.css");
   private final String charts = charts();
-  private final String script =
-      SCRIPTS.stream()
-          .map(name -> resource(name + ".js"))
-          .collect(Collectors.joining("\n", "'use strict';\n", ""));
+  private final String script;
+
+  /** Makes the dashboard's page. */
+  public Page() {
+    this(DASHBOARD);
+  }
+
+  private Page(String scripts) {
+    script =
+        Arrays.stream(scripts.split(" "))
+            .map(name -> resource(name + ".js"))
+            .collect(Collectors.joining("\n", "'use strict';\n", ""));
+  }
+
+  /** Makes the page behind a member's link, which has the home view alone. */
+  public static Page ofPortal() {
+    return new Page(PORTAL);
+  }
+
+  /** Returns the headers for every answer of the page's server. */
+  public Map<String, String> headers() {
+    return Map.of(
+        "Content-Security-Policy",
+        policy(),
+        "X-Content-Type-Options",
+        "nosniff",
+        "Referrer-Policy",
+        "no-referrer",
+        "Cross-Origin-Resource-Policy",
+        "same-origin",
+        "Cache-Control",
+        "no-store",
+        "Allow",
+        "GET");
+  }
 
   /** Returns the policy of the served page, which may ask its own server for data. */
   String policy() {
     return policy("'self'") + "; frame-ancestors 'none'";
   }
 
-  String served() {
+  public String served() {
     return head("'self'") + scripts() + END;
   }
 

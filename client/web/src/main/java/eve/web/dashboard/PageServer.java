@@ -32,7 +32,10 @@ public final class PageServer implements AutoCloseable {
   private static final Duration REQUEST_TIME = Duration.ofSeconds(10);
   private static final Pattern NUMBER = Pattern.compile("\\d{1,9}");
 
-  /** A stream that has no news is written to this often, which is how a closed one is found. */
+  /**
+   * A stream that has no news is written to this often, so that each end finds out when the other
+   * is gone.
+   */
   private static final Duration HEARTBEAT = Duration.ofSeconds(2);
 
   private final Guard guard = new Guard();
@@ -52,18 +55,10 @@ public final class PageServer implements AutoCloseable {
       throw new BadInputException("--port " + port + ": a port is from 0 to " + MAX_PORT + ".");
     }
     html = ByteString.copyFromUtf8(page.served());
-    Map<String, String> headers =
-        Map.of(
-            "Content-Security-Policy", page.policy(),
-            "X-Content-Type-Options", "nosniff",
-            "Referrer-Policy", "no-referrer",
-            "Cross-Origin-Resource-Policy", "same-origin",
-            "Cache-Control", "no-store",
-            "Allow", "GET");
     InetSocketAddress loopback =
         new InetSocketAddress(InetAddress.getByAddress(new byte[] {127, 0, 0, 1}), port);
     try {
-      server = new WebServer(loopback, MAX_CONNECTIONS, REQUEST_TIME, headers, this::answer);
+      server = new WebServer(loopback, MAX_CONNECTIONS, REQUEST_TIME, page.headers(), this::answer);
     } catch (BindException e) {
       throw new BadInputException(
           "--port " + port + ": " + e.getMessage() + ". Leave it out to take a free one.", e);
@@ -105,8 +100,7 @@ public final class PageServer implements AutoCloseable {
       } finally {
         reads.release();
       }
-      response.getHeaders().put("Content-Encoding", "gzip");
-      WebServer.send(response, OK, "application/json", document);
+      WebServer.sendPacked(response, "application/json", document);
     }
   }
 
@@ -124,12 +118,12 @@ public final class PageServer implements AutoCloseable {
   }
 
   private void stream(Response response) throws IOException {
-    take(streams, MAX_STREAMS + " pages are open already. Close one.");
+    take(streams, MAX_STREAMS + " browsers show the page already. Close one.");
     try {
       response.getHeaders().put("Content-Type", "text/event-stream; charset=utf-8");
       for (String seen = ""; ; ) {
         String status = feed.after(seen, HEARTBEAT);
-        String event = status.equals(seen) ? ":\n\n" : "data: " + status + "\n\n";
+        String event = status.equals(seen) ? "event: beat\ndata:\n\n" : "data: " + status + "\n\n";
         Content.Sink.write(response, false, UTF_8.encode(event));
         seen = status;
       }

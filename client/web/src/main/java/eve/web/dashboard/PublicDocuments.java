@@ -10,6 +10,7 @@ import eve.genesis.Charter;
 import eve.grid.Feeder;
 import eve.ledger.Headers;
 import eve.ledger.Receipts;
+import eve.network.community.ReadAhead;
 import eve.numeric.Doubles;
 import eve.pricing.BusTable;
 import eve.sdk.Admin;
@@ -24,6 +25,7 @@ import eve.wire.WindowRecord;
 import eve.wire.ZoneAccount;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
@@ -68,8 +70,11 @@ public record PublicDocuments(EveClient client) {
     // Only its calendar is used, which no vote changes.
     Charter charter = charter(first);
     ArrayNode json = Json.array();
-    LongStream.rangeClosed(first, last).mapToObj(client::window).toList().stream()
-        .map(CompletableFuture::join)
+    LongStream.rangeClosed(first, last)
+        .mapToObj(window -> ReadAhead.unlessArchived(client.window(window)))
+        .toList()
+        .stream()
+        .flatMap(asked -> asked.join().stream())
         .forEach(record -> json.add(summary(charter, record)));
     return json;
   }
@@ -139,9 +144,14 @@ public record PublicDocuments(EveClient client) {
     return Json.of(new Admin(client).books().join());
   }
 
-  /** Describes a receipt, which the SDK gives only if its signatures and its path hold. */
-  public static JsonNode receipt(Receipt receipt) {
+  /**
+   * Describes a receipt, which the SDK gives only if its signatures and its path hold.
+   *
+   * @param what the transaction did, which the receipt does not say
+   */
+  public static JsonNode receipt(Receipt receipt, Optional<String> what) {
     return Json.object()
+        .put("what", what.orElse(null))
         .put("id", hex(receipt.getEntry().getTransactionId()))
         .put("code", label(receipt.getEntry().getResult().getCode()))
         .put("message", receipt.getEntry().getResult().getMessage())

@@ -3,16 +3,24 @@ package eve.web.dashboard;
 import static eve.formats.Labels.hex;
 
 import com.fasterxml.jackson.databind.node.ArrayNode;
+import com.google.protobuf.ByteString;
+import eve.formats.BadInputException;
+import eve.ledger.InvalidMessageException;
+import eve.ledger.Network;
 import eve.ledger.Receipts;
+import eve.network.receipts.OperationText;
+import eve.network.receipts.ReceiptFiles;
 import eve.sdk.internal.ProtoJson;
 import eve.wire.SavedReceipt;
 import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.nio.file.DirectoryStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.FileTime;
 import java.util.Comparator;
 import java.util.List;
+import java.util.Optional;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -25,6 +33,9 @@ import org.slf4j.LoggerFactory;
 final class SavedReceipts {
   private static final Logger LOG = LoggerFactory.getLogger(SavedReceipts.class);
   private static final int OFFERED = 4;
+
+  /** So much of a transaction's id is in its receipt's name. */
+  private static final int NAME_BYTES = 8;
 
   private final Path folder;
   private @Nullable FileTime readAt;
@@ -54,6 +65,22 @@ final class SavedReceipts {
       LOG.debug("No further receipts to offer from {}", folder, e);
     }
     return latest;
+  }
+
+  /** Says what a transaction did, if its receipt is saved here. Any thread may ask. */
+  Optional<String> describe(Network network, ByteString id) {
+    try (DirectoryStream<Path> files =
+        Files.newDirectoryStream(folder, "*-" + hex(id.substring(0, NAME_BYTES)) + ".json")) {
+      for (Path file : files) {
+        SavedReceipt saved = ReceiptFiles.read(file);
+        if (saved.getReceipt().getEntry().getTransactionId().equals(id)) {
+          return Optional.of(OperationText.of(network, saved).what());
+        }
+      }
+    } catch (IOException | BadInputException | InvalidMessageException e) {
+      LOG.debug("No saved receipt in {} says what {} was", folder, hex(id), e);
+    }
+    return Optional.empty();
   }
 
   /** A name is a height and a fixed number of characters, so a longer name is a later one. */

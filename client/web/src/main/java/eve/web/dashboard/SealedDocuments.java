@@ -16,6 +16,7 @@ import eve.billing.Sealer;
 import eve.billing.SensorValues;
 import eve.billing.StandingBid;
 import eve.crypto.CryptoException;
+import eve.genesis.Calendar;
 import eve.genesis.Charter;
 import eve.genesis.MarketRules;
 import eve.sdk.Bill;
@@ -44,12 +45,14 @@ public final class SealedDocuments {
   private static final int PRICE_DECIMALS = 6;
 
   private final Sealer sealer;
+  private final Calendar calendar;
   private final Rules rules;
   private final long window;
 
   SealedDocuments(EveClient client, Charter charter, long window) {
     sealer = new Sealer(client.network(), client.identity());
-    rules = charter.calendar().rules();
+    calendar = charter.calendar();
+    rules = calendar.rules();
     this.window = window;
   }
 
@@ -85,6 +88,12 @@ public final class SealedDocuments {
             .put("id", customer.getId())
             .put("asset", customer.getAsset())
             .put("bus", customer.getBus());
+    if (customer.hasLastWindow()) {
+      // A community's member has one as soon as it has a last day.
+      long endMillis = Customers.end(Customers.membership(customer, Long.MAX_VALUE));
+      json.put("last_window", customer.getLastWindow())
+          .put("revoked", calendar.begin(customer.getLastWindow() + 1) < endMillis);
+    }
     if (statement.getPruned()) {
       json.put("pruned", true);
     }

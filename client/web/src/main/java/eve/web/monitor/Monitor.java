@@ -3,6 +3,7 @@ package eve.web.monitor;
 import com.google.protobuf.ByteString;
 import eve.crypto.Certificate;
 import eve.crypto.DurableFile;
+import eve.network.health.Certificates;
 import eve.web.server.WebServer;
 import io.micrometer.core.instrument.Gauge;
 import io.micrometer.core.instrument.MeterRegistry;
@@ -38,7 +39,7 @@ public final class Monitor implements AutoCloseable {
   public static final String URL_FILE = "monitor.url";
 
   private static final Logger LOG = LoggerFactory.getLogger(Monitor.class);
-  private static final Duration EXPIRY_WARNING = Duration.ofDays(30);
+
   private static final int MAX_CONNECTIONS = 64;
   private static final Duration REQUEST_TIME = Duration.ofSeconds(5);
 
@@ -127,7 +128,7 @@ public final class Monitor implements AutoCloseable {
   }
 
   private void remind() {
-    if (!own.validity().holdsAt(Instant.now().plus(EXPIRY_WARNING).toEpochMilli())) {
+    if (!own.validity().holdsAt(Instant.now().plus(Certificates.NOTICE).toEpochMilli())) {
       LOG.warn(
           "the certificate of {} ends at {}. Run 'eve renew', then restart this service.",
           own,

@@ -6,6 +6,8 @@ import java.net.InetSocketAddress;
 import java.nio.channels.ServerSocketChannel;
 import java.time.Duration;
 import java.util.Map;
+import java.util.Optional;
+import javax.net.ssl.SSLContext;
 import org.eclipse.jetty.http.HttpStatus;
 import org.eclipse.jetty.io.Connection;
 import org.eclipse.jetty.io.Content;
@@ -16,10 +18,12 @@ import org.eclipse.jetty.server.Request;
 import org.eclipse.jetty.server.Response;
 import org.eclipse.jetty.server.Server;
 import org.eclipse.jetty.server.ServerConnector;
+import org.eclipse.jetty.server.SslConnectionFactory;
 import org.eclipse.jetty.server.handler.ErrorHandler;
 import org.eclipse.jetty.util.Callback;
 import org.eclipse.jetty.util.HostPort;
 import org.eclipse.jetty.util.component.LifeCycle;
+import org.eclipse.jetty.util.ssl.SslContextFactory;
 import org.eclipse.jetty.util.thread.QueuedThreadPool;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -56,19 +60,27 @@ public final class WebServer implements AutoCloseable {
       Map<String, String> headers,
       Routes routes)
       throws IOException {
+    this(address, Optional.empty(), maxConnections, requestTime, headers, routes);
+  }
+
+  /** The same, over TLS if there is a context for it. */
+  public WebServer(
+      InetSocketAddress address,
+      Optional<SSLContext> tls,
+      int maxConnections,
+      Duration requestTime,
+      Map<String, String> headers,
+      Routes routes)
+      throws IOException {
     QueuedThreadPool threads = new QueuedThreadPool(maxConnections + OWN_THREADS, OWN_THREADS);
     threads.setName("http");
     threads.setDaemon(true);
     threads.setReservedThreads(0);
     threads.setStopTimeout(STOP_MILLIS);
     server = new Server(threads);
-    HttpConfiguration http = new HttpConfiguration();
-    http.setSendServerVersion(false);
-    http.setRequestHeaderSize(MAX_HEAD_BYTES);
-    ServerConnector connector = new ServerConnector(server, 1, 1, new HttpConnectionFactory(http));
-    connector.setIdleTimeout(2 * requestTime.toMillis());
     ConnectionLimit limit = new ConnectionLimit(maxConnections, requestTime, server.getScheduler());
-    connector.addEventListener(limit);
+    ServerConnector connector = connector(server, tls, limit);
+    connector.setIdleTimeout(2 * requestTime.toMillis());
     server.addConnector(connector);
     Handler handler =
         new Handler.Abstract() {
@@ -121,7 +133,28 @@ public final class WebServer implements AutoCloseable {
       throw e;
     }
     String host = channel.socket().getInetAddress().getHostAddress();
-    url = "http://" + HostPort.normalizeHost(host) + ":" + connector.getLocalPort();
+    url =
+        (tls.isPresent() ? "https://" : "http://")
+            + HostPort.normalizeHost(host)
+            + ":"
+            + connector.getLocalPort();
+  }
+
+  private static ServerConnector connector(
+      Server server, Optional<SSLContext> tls, ConnectionLimit limit) {
+    HttpConfiguration settings = new HttpConfiguration();
+    settings.setSendServerVersion(false);
+    settings.setRequestHeaderSize(MAX_HEAD_BYTES);
+    HttpConnectionFactory http = new HttpConnectionFactory(settings);
+    // Not on the connector, where a connection over TLS would count twice.
+    http.addEventListener(limit);
+    if (tls.isEmpty()) {
+      return new ServerConnector(server, 1, 1, http);
+    }
+    SslContextFactory.Server secure = new SslContextFactory.Server();
+    secure.setSslContext(tls.get());
+    return new ServerConnector(
+        server, 1, 1, new SslConnectionFactory(secure, http.getProtocol()), http);
   }
 
   public String url() {
@@ -142,5 +175,12 @@ public final class WebServer implements AutoCloseable {
   @Override
   public void close() {
     LifeCycle.stop(server);
+  }
+
+  /** Sends what is gzipped already. */
+  public static void sendPacked(Response response, String type, ByteString gzip)
+      throws IOException {
+    response.getHeaders().put("Content-Encoding", "gzip");
+    send(response, HttpStatus.OK_200, type, gzip);
   }
 }

@@ -37,9 +37,9 @@ function drawCharts() {
 }
 
 /** A chart with a title, a legend, and its figures as a file. */
-function chartCard({options, height, key, file, columns, rows, ...head}) {
-  const tools = [head.tools, csvButton(file ?? head.id, columns, () => rows)];
-  return card({...head, tools}, chart(head.title, options, height), key && legend(key));
+function chartCard({options, height, key, file, member, columns, rows, ...head}, ...after) {
+  const tools = [head.tools, csvButton(file ?? head.id, columns, () => rows, member)];
+  return card({...head, tools}, chart(head.title, options, height), key && legend(key), after);
 }
 
 const AXIS_TEXT = {color: COLOUR.muted, fontSize: 11};
@@ -83,6 +83,8 @@ const axisTooltip = (format, title = hit => hit.name) => tooltip('axis', hits =>
   hits.filter(hit => Number.isFinite(hit.value)).map(hit =>
     [[el('i.swatch', {style: {background: hit.color}}), hit.seriesName], format(hit.value)]),
 ]);
+
+const dayAxis = days => categoryAxis('Day', days.map(({date}) => `${Number(date.slice(8))}`));
 
 const bars = (name, colour, data, more = {}) =>
   ({type: 'bar', name, color: colour, data, barMaxWidth: 46, ...more});

@@ -53,15 +53,21 @@ function card({id, span = 12, title, note, tools}, ...body) {
 
 const emptyState = text => el('p.state', {}, text);
 
-/** Tones are good, warn, bad and plain. Each has a sign as well as a colour. */
+/** Tones are good, warn, bad and unknown, each with a sign as well as a colour; and plain. */
 const badge = (tone, text) => el(`span.badge.${tone}`, {}, text);
 
+/** A figure that is null, or could not be worked out, says that it is not known. */
 function tile(id, label, value, unit, detail) {
+  const known = (value ?? MISSING) !== MISSING;
   return el('.tile', {},
       el('.label', {}, label),
-      el('.figure', {}, el('span', {id}, value), unit && el('small', {}, ' ' + unit)),
+      el(known ? '.figure' : '.figure.unknown', {},
+          el('span', {id}, known ? value : NOT_KNOWN), known && unit && el('small', {}, ' ' + unit)),
       el('.note', {}, detail));
 }
+
+/** Shows a headline's figure, with its brief as a badge. */
+const headlineTile = (id, label, {figure, tone, brief}) => tile(id, label, figure, '', badge(tone, brief));
 
 const tiles = (...items) => el('.tiles.span12', {}, items);
 
@@ -82,3 +88,30 @@ function select(id, label, choices, chosen, onChoice) {
 
 const facts = rows => el('dl.facts', {},
     rows.filter(Boolean).map(([name, value]) => [el('dt', {}, name), el('dd', {}, value)]));
+
+/** A list between two buttons. A step that is undefined leads nowhere. */
+function stepper(id, label, list, previous, next, onChoice) {
+  const step = (name, sign, to) => el('button', {id: `${id}-${name}`, 'aria-label': `The ${name} ${label.toLowerCase()}`,
+    disabled: to === undefined, onclick: () => onChoice(to)}, sign);
+  return el('.field', {}, el('label', {htmlFor: id}, label),
+      el('.stepper', {}, step('previous', '‹', previous), list, step('next', '›', next)));
+}
+
+function monthPicker({month, first_month: first, last_month: last}, onChoice) {
+  const months = [];
+  for (const at = new Date(last); at >= new Date(first); at.setUTCMonth(at.getUTCMonth() - 1)) {
+    months.push(iso(at.getTime()).slice(0, 7));
+  }
+  const k = months.indexOf(month);
+  return stepper('month', 'Month', select('month', 'Month', months.map(each => [each, monthName(each)]), month, onChoice),
+      months[k + 1], months[k - 1], onChoice);
+}
+
+/** Gives the number by which a server knows a month such as 2027-03; 0 is the present one. */
+const monthNumber = month => (/^\d{4}-\d\d$/.test(month) ? Number(month.replace('-', '')) : 0);
+
+function showAlert(text) {
+  const banner = document.getElementById('alert');
+  banner.hidden = !text;
+  if (banner.textContent !== text) banner.textContent = text;
+}

@@ -1,6 +1,7 @@
-// Numbers, times and names as people read them. Times are UTC, and money is in micros until shown.
+// Numbers, times and names as people read them. Money is in micros until shown.
 
 const MISSING = '–';
+const NOT_KNOWN = 'Not known';
 const numberFormats = new Map();
 
 function number(value, decimals = 0) {
@@ -28,13 +29,50 @@ const sum = values => values.reduce((total, value) => total + (value ?? 0), 0);
 const least = values => values.reduce((a, b) => Math.min(a, b), Infinity);
 const most = values => values.reduce((a, b) => Math.max(a, b), -Infinity);
 const range = length => Array.from({length}, (_, index) => index);
+const distinct = values => [...new Set(values)];
 const aggregatorOf = zone => 'agg' + zone;
+const zoneNames = zones => listed(zones.map(aggregatorOf));
 /** A network without a model of its feeder checks no voltage, and only the energy balance. */
 const balanceOnly = layout => !layout.feeder_model;
 const iso = millis => new Date(millis).toISOString().replace('.000', '');
-const clock = (millis, seconds = false) => iso(millis).slice(11, seconds ? 19 : 16);
-const day = millis => new Date(millis).toLocaleDateString('en-GB',
-    {timeZone: 'UTC', day: 'numeric', month: 'long', year: 'numeric'});
+
+/** A community's name, currency and time zone. Any other network has no currency, and goes by UTC. */
+const place = {name: '', currency: '', decimals: 2, time_zone: 'UTC'};
+const timeFormats = new Map();
+
+function settleIn(community) {
+  if (!community || Object.keys(place).every(key => place[key] === community[key])) return;
+  Object.assign(place, community);
+  timeFormats.clear();
+  try {
+    clock(0);
+  } catch (unknownToThisBrowser) {
+    place.time_zone = 'UTC';
+  }
+}
+
+function timeText(millis, options) {
+  const key = JSON.stringify(options);
+  if (!timeFormats.has(key)) {
+    timeFormats.set(key, new Intl.DateTimeFormat('en-GB', {timeZone: place.time_zone, hourCycle: 'h23', ...options}));
+  }
+  return timeFormats.get(key).format(millis);
+}
+
+const clock = (millis, seconds = false) =>
+  timeText(millis, {hour: '2-digit', minute: '2-digit', ...(seconds && {second: '2-digit'})});
+const day = millis => timeText(millis, {day: 'numeric', month: 'long', year: 'numeric'});
+const shortDay = millis => timeText(millis, {day: 'numeric', month: 'long'});
+const moment = millis => `${shortDay(millis)}, ${clock(millis)}`;
+const zoneName = () => (place.time_zone === 'UTC' ? 'UTC' : `${words(place.time_zone.split('/').at(-1))} time`);
+
+/** These take a date or a month as ISO writes it. */
+const dateName = date => timeText(Date.parse(date), {timeZone: 'UTC', day: 'numeric', month: 'long', year: 'numeric'});
+const monthName = month => timeText(Date.parse(month), {timeZone: 'UTC', month: 'long', year: 'numeric'});
+
+/** An amount that is already in the community's currency, and not in micros. */
+const cash = (value, decimals = place.decimals) => `${number(value, decimals)} ${place.currency}`;
+const percent = (some, all) => (all > 0 ? `${number(100 * some / all)}%` : null);
 
 /** Joins names as a sentence does, and cuts a long list short. */
 function listed(items, limit = 8) {

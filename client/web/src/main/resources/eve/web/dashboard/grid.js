@@ -1,4 +1,4 @@
-// The Grid view: the feeder as a tree, with its sensors, broken limits and suspect buses.
+// The Grid view: the feeder as a tree, with its prices, limits and suspect buses.
 
 const gridView = {
   title: 'Grid',
@@ -12,21 +12,25 @@ const gridView = {
         : buses.some(bus => bus.voltagePu) ? '' : 'There are no bus schedules here that the power flow can solve.';
     return [
       part('figures', basis, () => gridTiles(record, layout)),
-      part('feeder', basis, () => feederCard(record, buses, choice, lack)),
-      part('profile', basis, () => profileCard(record, layout, buses, choice, lack)),
-      part('findings', basis, () => gridFindings(record, layout, buses)),
-      part('buses', basis, () => busTable(record, buses)),
+      part('findings', basis, () => gridFindings(record, layout, zones, buses)),
+      !balanceOnly(layout) && [
+        part('feeder', basis, () => feederCard(record, buses, choice)),
+        part('profile', basis, () => profileCard(record, layout, buses, choice, lack)),
+        part('buses', basis, () => busTable(record, buses)),
+      ],
     ];
   },
 };
 
-/** Joins all that is known of each bus, in the chosen interval or else at its lowest voltage. */
+/** Joins all that is known of each bus, in the chosen interval or else at its lowest voltage and mean price. */
 function describeBuses(record, layout, zones, interval) {
   const byId = new Map();
+  const {whole, unseen} = inspectionHeadline(record, layout);
   const solved = (zones?.voltage_pu ?? []).filter((list, t) => list.length && (interval ?? `${t}`) === `${t}`);
   layout.buses.forEach((spec, index) => {
     const above = byId.get(spec.parent);
-    const bus = {...spec, above, below: [], depth: above ? above.depth + 1 : 0, sensors: [], violations: []};
+    const bus = {...spec, above, below: [], depth: above ? above.depth + 1 : 0, sensors: [], violations: [], binding: [],
+      inspected: whole.includes(spec.zone), unseen: unseen.includes(spec.zone)};
     if (solved.length) bus.voltagePu = least(solved.map(list => list[index]));
     above?.below.push(bus);
     byId.set(spec.id, bus);
@@ -37,154 +41,62 @@ function describeBuses(record, layout, zones, interval) {
   record.verdict?.suspect_buses.forEach(id => mark(id, bus => Object.assign(bus, {suspect: true})));
   zones?.accounts.flatMap(account => account.schedules).forEach(({bus: id, power_kw: kw}) =>
     mark(id, bus => Object.assign(bus, {powerKw: kw[interval] ?? sum(kw) / kw.length})));
+  record.clearing?.grid?.buses.forEach(({bus: id, prices}) => {
+    const own = prices.slice(0, record.intervals);
+    mark(id, bus => Object.assign(bus, {price: own[interval] ?? sum(own) / own.length}));
+  });
+  bindingLimits(record).filter(limit => (interval ?? `${limit.interval}`) === `${limit.interval}`)
+      .forEach(limit => mark(limit.bus, bus => bus.binding.push(limit)));
   return [...byId.values()];
 }
 
-/**
- * Gives each bus a lane, so that the feeder reads like a line map. The longest way on from a bus
- * stays in its lane. Side branches are placed from the far end back, each just clear of those before
- * it, which keeps lines from crossing; the trunk's go to whichever side has more room.
- */
-function assignLanes(buses) {
-  for (const bus of [...buses].reverse()) {
-    bus.below.sort((a, b) => b.reach - a.reach);
-    bus.reach = bus.below[0]?.reach ?? bus.depth;
-  }
-  const chainFrom = first => {
-    const chain = [];
-    for (let bus = first; bus; bus = bus.below[0]) chain.push(bus);
-    return chain;
-  };
-  const branchesOf = chain => [...chain].reverse().flatMap(bus => bus.below.slice(1).reverse());
-  const clearOf = (side, first) => most(side.taken.slice(first.depth - 1, first.reach + 2)) + 1;
-  const place = (first, side) => {
-    const lane = clearOf(side, first);
-    const chain = chainFrom(first);
-    side.taken.fill(lane, first.depth - 1, first.reach + 1);
-    chain.forEach(bus => Object.assign(bus, {lane: side.sign * lane}));
-    branchesOf(chain).forEach(branch => place(branch, side));
-  };
-  const trunk = chainFrom(buses[0]);
-  const [up, down] = [1, -1].map(sign => ({sign, taken: trunk.map(() => 0)}));
-  trunk.forEach(bus => Object.assign(bus, {lane: 0}));
-  branchesOf(trunk).forEach(branch => place(branch, clearOf(up, branch) <= clearOf(down, branch) ? up : down));
-}
+/** The limits that have a price in the window itself, and not in the advice after it. */
+const bindingLimits = record => (record.clearing?.grid?.limits ?? []).filter(limit => limit.interval < record.intervals);
 
 function gridTiles(record, layout) {
-  const {grid, verdict} = record;
-  const pending = 'Not dispatched yet';
-  const faults = grid && grid.violations.length + grid.unsolved_intervals.length;
-  const suspects = verdict?.suspect_buses.length;
+  const {grid} = record;
+  const limits = limitsHeadline(record, layout);
   if (balanceOnly(layout)) {
     return tiles(
-        tile('bus-count', 'Buses', number(layout.buses.length), '', 'There is no model of the feeder'),
         tile('sensor-count', 'Flow sensors', number(layout.sensors.length), '', 'At the source'),
-        tile('violation-count', 'Broken limits', 'Not checked', '', 'Nor are voltages'));
+        headlineTile('violation-count', 'Broken limits', limits));
   }
+  const without = unscheduledIn(record).length ? `, without ${listed(unscheduledIn(record))}` : '';
+  const solved = grid?.min_voltage_pu > 0 && !record.fell_back;
+  const prices = record.clearing?.grid?.buses.flatMap(bus => bus.prices.slice(0, record.intervals)) ?? [];
+  const bound = distinct(bindingLimits(record).map(limit => `${limit.kind} ${limit.bus}`)).length;
   return tiles(
-      tile('bus-count', 'Buses', number(layout.buses.length), '', `In ${count(layout.aggregators.length - 1, 'zone')}`),
-      tile('sensor-count', 'Flow sensors', number(layout.sensors.length), '', 'At boundaries and sections'),
-      tile('lowest-voltage', 'Lowest voltage', number(grid?.min_voltage_pu || null, 4), 'p.u.',
-          grid ? `Highest ${number(grid.max_voltage_pu || null, 4)} p.u.` : pending),
-      tile('violation-count', 'Broken limits', number(faults), '',
-          !grid ? pending : faults ? badge('bad', 'By the schedules')
-            : grid.unscheduled.length ? badge('warn', 'Some zones not known') : badge('good', 'All within limits')),
-      tile('suspect-count', 'Suspect buses', number(suspects), '',
-          !verdict ? 'Not verified yet' : suspects ? badge('warn', 'To inspect') : badge('good', 'None to inspect')));
+      tile('bus-count', 'Buses', number(layout.buses.length), '',
+          `In ${count(layout.aggregators.length - 1, 'zone')}, with ${count(layout.sensors.length, 'flow sensor')}`),
+      prices.length > 0 && tile('binding-count', 'Limits that set prices', number(bound), '',
+          `Buses pay ${price(least(prices))} to ${price(most(prices))}`),
+      tile('lowest-voltage', 'Lowest scheduled voltage', solved ? number(grid.min_voltage_pu, 4) : null, 'p.u.',
+          solved ? `Highest ${number(grid.max_voltage_pu, 4)} p.u.${without}` : 'There are no schedules to go by'),
+      headlineTile('violation-count', 'Broken limits', limits),
+      headlineTile('suspect-count', 'Suspect buses', inspectionHeadline(record, layout)));
 }
 
-const busFindings = bus =>
-  [bus.suspect && 'suspect', ...bus.violations.map(broken => words(broken.kind))].filter(Boolean).join(', ');
+const BINDING = {overload: 'full line', low_voltage: 'voltage at its floor', high_voltage: 'voltage at its ceiling'};
+
+const busFindings = bus => distinct([
+  bus.suspect && 'suspect', bus.inspected && 'zone to inspect', bus.unseen && 'not checked',
+  ...bus.violations.map(broken => words(broken.kind)), ...bus.binding.map(limit => BINDING[limit.kind]),
+]).filter(Boolean).join(', ');
 
 const describeBus = bus => [`Bus ${bus.id}`, [
   ['Zone', aggregatorOf(bus.zone)],
   bus.voltagePu && ['Voltage', `${number(bus.voltagePu, 4)} p.u.`],
+  bus.price !== undefined && ['Price', `${price(bus.price)} per kWh`],
   bus.powerKw !== undefined && ['Scheduled', `${amount(bus.powerKw)} kW`],
   bus.sensors.length > 0 && ['Sensors', bus.sensors.join(', ')],
   busFindings(bus) && ['Findings', busFindings(bus)],
 ]];
 
-function feederCard(record, buses, choice, lack) {
-  assignLanes(buses);
-  const byVoltage = choice.colour === 'voltage' && !lack;
-  const [low, high] = [least, most].map(pick => pick(buses.map(bus => bus.voltagePu)));
-  const colourOf = bus =>
-    (byVoltage ? scaleColour((bus.voltagePu - low) / (high - low || 1)) : zoneColour(bus.zone));
-  const zones = [...new Set(buses.map(bus => bus.zone))].sort((a, b) => a - b);
-  const tools = !lack && [
-    select('feeder-colour', 'Colour', [['zone', 'Colour by zone'], ['voltage', 'Colour by voltage']],
-        choice.colour, colour => choose({colour})),
-    select('feeder-interval', 'Interval',
-        [['', 'Whole window'], ...intervalLabels(record).map((label, t) => [`${t}`, label])],
-        choice.interval, interval => choose({interval})),
-  ];
-  const lanes = new Set(buses.map(bus => bus.lane)).size;
-  const drawing = chart('The feeder as a tree', width => feederOptions(buses, colourOf, width),
-      Math.max(260, Math.min(720, 60 + 26 * lanes)));
-  return card({id: 'feeder', title: 'The feeder', tools,
-    note: 'Each step from the substation is one branch. Point at a bus for its figures.'},
-  drawing,
-  byVoltage
-    ? el('.scale', {}, `${number(low, 4)} p.u.`,
-        el('i', {style: {background: `linear-gradient(to right, ${VIRIDIS})`}}), `${number(high, 4)} p.u.`)
-    : legend(zones.map(zone => ({name: aggregatorOf(zone), colour: zoneColour(zone)}))),
-  legend([{name: 'Boundary meters', mark: 'diamond'}, {name: 'Section sensor', mark: 'box'},
-    {name: 'Suspect bus', mark: 'ring'}, {name: 'Broken limit', mark: 'triangle'}]));
-}
-
-function feederOptions(buses, colourOf, width) {
-  const MAX_BUSES_WITHOUT_ZOOM = 400;
-  const upright = width < NARROW_PIXELS;
-  const at = (depth, lane) => (upright ? [lane, depth] : [depth, lane]);
-  const lanes = buses.map(bus => bus.lane);
-  const along = hiddenAxis(-1, buses[0].reach + 0.6, {inverse: upright});
-  const across = hiddenAxis(least(lanes) - 0.7, most(lanes) + 0.7);
-  const size = Math.max(4, Math.min(11, width / (upright ? 45 : 3 * buses[0].reach)));
-  const isHead = bus => bus.zone !== bus.above?.zone;
-  const marks = (chosen, back, more) => ({
-    type: 'scatter', ...more, itemStyle: {opacity: 1, ...more.itemStyle},
-    data: chosen.map(bus => ({value: at(bus.depth - back, bus.lane), subject: () => bus, ...more.each?.(bus)})),
-  });
-  const label = (position, formatter) => ({show: true, position, distance: 2, formatter: hit => formatter(hit.data.subject()),
-    color: COLOUR.ink, fontSize: 11, fontWeight: 600, textBorderColor: '#fff', textBorderWidth: 3});
-  const fed = buses.filter(bus => bus.above);
-  const outlined = {color: '#fff', borderColor: COLOUR.ink, borderWidth: 1.3};
-  return {
-    grid: {left: 20, right: 20, top: 14, bottom: 14},
-    xAxis: upright ? across : along,
-    yAxis: upright ? along : across,
-    dataZoom: buses.length <= MAX_BUSES_WITHOUT_ZOOM ? []
-      : [{xAxisIndex: 0}, {yAxisIndex: 0}].map(axis => ({type: 'inside', filterMode: 'none', ...axis})),
-    tooltip: tooltip('item', hit => describeBus(hit.data.subject())),
-    series: [
-      {type: 'lines', coordinateSystem: 'cartesian2d', polyline: true, silent: true, z: 1,
-        data: fed.map(bus => ({
-          coords: [at(bus.depth - 1, bus.above.lane), at(bus.depth - 1, bus.lane), at(bus.depth, bus.lane)],
-          lineStyle: {color: colourOf(bus), width: size / 3.5, opacity: 1, join: 'round'},
-        }))},
-      marks(fed.filter(bus => bus.sensors.length && !isHead(bus)), 0.5,
-          {symbol: 'rect', symbolSize: size * 0.65, itemStyle: outlined}),
-      marks(fed.filter(isHead), 0.5, {symbol: 'diamond', symbolSize: size * 1.4, itemStyle: outlined, z: 4,
-        label: label(upright ? 'right' : 'top', bus => aggregatorOf(bus.zone)),
-        each: bus => (upright || bus.lane >= 0 ? {} : {label: {position: 'left', distance: 12}})}),
-      marks(fed, 0, {each: bus =>
-        ({symbolSize: bus.rating_kva > 0 ? size : size * 0.6, itemStyle: {color: colourOf(bus)}})}),
-      marks(buses.slice(0, 1), 0, {symbol: 'roundRect', symbolSize: 18, itemStyle: {color: COLOUR.ink},
-        label: label(upright ? 'right' : 'top', () => 'Substation')}),
-      marks(buses.filter(bus => bus.violations.length), 0, {symbol: 'triangle', symbolSize: size * 1.5,
-        itemStyle: {color: COLOUR.red, borderColor: '#fff', borderWidth: 1}}),
-      marks(buses.filter(bus => bus.suspect), 0, {symbolSize: size * 2.1,
-        itemStyle: {color: 'transparent', borderColor: '#b3261e', borderWidth: 2.2},
-        label: label(upright ? 'left' : 'bottom', bus => `${bus.id}`)}),
-    ],
-  };
-}
-
 function profileCard(record, layout, buses, choice, lack) {
-  const head = {id: 'profile', span: 7, title: 'Voltage along the feeder'};
+  const head = {id: 'profile', title: 'Voltage along the feeder'};
   if (lack) return card(head, emptyState(lack));
-  const place = bus => [bus.depth, bus.voltagePu];
-  const unscheduled = absentFrom(record);
+  const point = bus => [bus.depth, bus.voltagePu];
+  const unscheduled = unscheduledIn(record);
   return chartCard({
     ...head, file: `voltages-window-${record.window}`, rows: buses,
     note: `By the power flow of the schedules, ${
@@ -199,38 +111,60 @@ function profileCard(record, layout, buses, choice, lack) {
       tooltip: tooltip('item', hit => describeBus(hit.data.subject())),
       series: [
         {type: 'lines', coordinateSystem: 'cartesian2d', silent: true,
-          data: buses.filter(bus => bus.above).map(bus => ({coords: [place(bus.above), place(bus)],
+          data: buses.filter(bus => bus.above).map(bus => ({coords: [point(bus.above), point(bus)],
             lineStyle: {color: zoneColour(bus.zone), width: 1.5, opacity: 0.8}}))},
         {type: 'scatter', symbolSize: 5,
-          data: buses.map(bus => ({value: place(bus), subject: () => bus, itemStyle: {color: zoneColour(bus.zone)}}))},
+          data: buses.map(bus => ({value: point(bus), subject: () => bus, itemStyle: {color: zoneColour(bus.zone)}}))},
       ],
     }),
   });
 }
 
-function gridFindings(record, layout, buses) {
-  const figure = (broken, value) =>
-    (broken.kind === 'overload' ? `${amount(value)} kVA` : `${number(value, 4)} p.u.`);
-  const rows = [
-    ...(record.grid?.unsolved_intervals ?? []).map(t =>
-      ({tone: 'bad', finding: 'No solution', detail: `The feeder cannot carry ${intervalLabel(record, t)}`})),
-    ...(record.grid?.unscheduled ?? []).map(name =>
-      ({tone: 'warn', finding: 'Not known', detail: `${name} posted no schedules, so the check leaves its zone out`})),
+function inspectionFindings(record, layout, zones, buses) {
+  const {whole, unseen} = inspectionHeadline(record, layout);
+  const cause = zone => {
+    const kwh = record.verdict.unaccounted_zones.includes(zone) && unaccountedKwh(record, layout, zone, zones);
+    return kwh ? `${amount(Math.abs(kwh))} kWh are ${kwh > 0 ? 'missing' : 'in excess'}`
+      : capital(zoneHeadline(record, layout, zone).reasons);
+  };
+  return [
+    ...whole.map(zone => ({where: aggregatorOf(zone), tone: 'warn', finding: 'Inspect',
+      detail: `${cause(zone)}. Its buses cannot be narrowed down.`})),
     ...buses.filter(bus => bus.suspect).map(bus =>
-      ({bus: bus.id, tone: 'warn', finding: 'Suspect', detail: `Inspect its meters, in ${aggregatorOf(bus.zone)}`})),
-    ...(record.grid?.violations ?? []).map(broken => ({
-      bus: broken.bus, tone: 'bad', finding: capital(words(broken.kind)),
-      detail: `${figure(broken, broken.value)} at ${intervalLabel(record, broken.interval)}, limit ${
-        figure(broken, broken.limit)}`,
-    })),
+      ({where: `Bus ${bus.id}`, tone: 'warn', finding: 'Suspect', detail: `Inspect its meters, in ${aggregatorOf(bus.zone)}.`})),
+    ...unseen.map(zone => ({where: aggregatorOf(zone), tone: 'unknown', finding: NOT_KNOWN,
+      detail: 'Its meters could not be checked.'})),
+    ...(record.verdict ? [] : [{tone: 'unknown', finding: NOT_KNOWN, detail: 'The meters are checked after delivery.'}]),
   ];
+}
+
+function limitFindings(record, layout, buses) {
+  const {tone, brief} = limitsHeadline(record, layout);
+  const figure = (limit, value) => (limit.kind === 'overload' ? `${amount(value)} kVA` : `${number(value, 4)} p.u.`);
+  const against = limit =>
+    `${figure(limit, limit.value)} at ${intervalLabel(record, limit.interval)}, where the limit is ${figure(limit, limit.limit)}.`;
+  const dearest = limits => [...limits].sort((a, b) => b.price_per_kwh - a.price_per_kwh)[0];
+  return [
+    ...(record.grid?.unsolved_intervals ?? []).map(t =>
+      ({tone: 'bad', finding: 'No solution', detail: `The feeder cannot carry the schedules of ${intervalLabel(record, t)}.`})),
+    ...(record.grid?.violations ?? []).map(broken =>
+      ({where: `Bus ${broken.bus}`, tone: 'bad', finding: capital(words(broken.kind)), detail: against(broken)})),
+    ...(tone === 'unknown' ? [{tone, finding: NOT_KNOWN, detail: `Whether the limits are kept. ${brief}.`}] : []),
+    ...buses.flatMap(bus => distinct(bus.binding.map(limit => limit.kind))
+        .map(kind => dearest(bus.binding.filter(limit => limit.kind === kind))))
+        .map(limit => ({where: `Bus ${limit.bus}`, tone: 'plain', finding: capital(BINDING[limit.kind]),
+          detail: `${against(limit)} It ${limit.by_feeding ? 'lowers' : 'raises'} the prices ${
+            limit.kind === 'overload' ? 'behind' : 'near'} it.`})),
+  ];
+}
+
+function gridFindings(record, layout, zones, buses) {
+  const inspection = inspectionHeadline(record, layout);
   return tableCard({
-    id: 'findings', span: 5, title: 'Broken limits and suspect buses', rows, pageSize: 6,
-    file: `findings-window-${record.window}`,
-    empty: balanceOnly(layout) ? 'Without a model of the feeder, no limit and no bus is checked.'
-      : record.verdict ? 'No limit is broken, and no bus is suspect.'
-      : 'Nothing so far. Limits are checked at dispatch, and meters after delivery.',
-    columns: [textColumn('Bus', row => row.bus),
+    id: 'findings', title: 'Limits and inspections', pageSize: 6, file: `findings-window-${record.window}`,
+    rows: [...(balanceOnly(layout) ? [] : inspectionFindings(record, layout, zones, buses)), ...limitFindings(record, layout, buses)],
+    empty: `${limitsHeadline(record, layout).brief}. ${inspection.brief}.`,
+    columns: [textColumn('Where', row => row.where),
       textColumn('Finding', row => row.finding, (text, row) => badge(row.tone, text)),
       textColumn('Detail', row => row.detail)],
   });
@@ -239,11 +173,12 @@ function gridFindings(record, layout, buses) {
 function busTable(record, buses) {
   return tableCard({
     id: 'buses', title: 'Buses', file: `buses-window-${record.window}`, rows: buses, pageSize: 8,
-    note: 'Scheduled power is positive into the grid. For the whole window it is the mean, and the voltage the lowest.',
-    search: bus => `${bus.id} ${aggregatorOf(bus.zone)} ${busFindings(bus)} ${bus.sensors}`,
+    note: 'Scheduled power is positive into the grid. For the whole window, power and price are the mean, and the voltage the lowest.',
+    search: bus => `bus${bus.id} ${aggregatorOf(bus.zone)} ${busFindings(bus)} ${bus.sensors}`,
     columns: [textColumn('Bus', bus => bus.id), minor(textColumn('Fed from', bus => bus.parent || null)),
       textColumn('Zone', bus => aggregatorOf(bus.zone)), minor(numberColumn('Rating (kVA)', bus => bus.rating_kva)),
-      numberColumn('Scheduled (kW)', bus => bus.powerKw, 1), numberColumn('Voltage (p.u.)', bus => bus.voltagePu, 4),
-      minor(numberColumn('Sensors', bus => bus.sensors.length)), textColumn('Findings', busFindings)],
+      minor(numberColumn('Scheduled (kW)', bus => bus.powerKw, 1)), numberColumn('Voltage (p.u.)', bus => bus.voltagePu, 4),
+      minor(numberColumn('Sensors', bus => bus.sensors.length)), textColumn('Findings', busFindings),
+      ...(record.clearing?.grid ? [numberColumn('Price per kWh', bus => bus.price, 4)] : [])],
   });
 }

@@ -2,13 +2,15 @@
 
 const ledgerView = {
   title: 'Ledger',
+  heading: () => 'The ledger',
+  followsStatus: true,
   async parts({status, viewer}) {
     const {replicas, blocks, latency, height, audit} = status;
-    const samples = viewer.id === (status.driver ?? viewer.id) ? status.samples : [];
+    const samples = viewer.id === (status.driver ?? app.viewers[0].id) ? status.samples : [];
     const stamp = JSON.stringify;
     return [
-      part('figures', [stamp([replicas, latency, height, audit, status.health])], () => ledgerTiles(status)),
-      part('health', [status.summary, stamp(status.warnings)], () => healthCard(status)),
+      part('figures', [stamp([replicas, latency, height, audit, status.health, status.recorded])], () => ledgerTiles(status)),
+      part('health', [status.summary, status.recorded, stamp(status.warnings)], () => healthCard(status)),
       part('replicas', [stamp(replicas), status.recorded], () => replicaCard(status)),
       part('latency', [stamp(latency)], () => latencyCard(latency)),
       part('receipt', [viewer.id, stamp(samples)], () => receiptCard(status, viewer, samples)),
@@ -17,17 +19,10 @@ const ledgerView = {
   },
 };
 
-const upCount = status => status.replicas.filter(replica => replica.up).length;
-const healthTone = ({health}) => ({ok: 'good', warning: 'warn'})[health] ?? 'bad';
-
-/** The verdict in a few words. */
-const healthWords = ({health, warnings = []}) =>
-  ({ok: 'All is well', warning: count(warnings.length, 'warning'), stopped: 'No block can be decided'})[health]
-    ?? 'Health not known';
-
 function healthCard(status) {
-  return card({id: 'network-health', title: 'Health', note: status.summary},
-      el('p.remarks', {}, badge(healthTone(status), healthWords(status))),
+  const {tone, verdict} = networkHeadline(status);
+  return card({id: 'network-health', title: status.recorded ? 'Health when the demo ended' : 'Health', note: status.summary},
+      el('p.remarks', {}, badge(status.recorded && tone === 'good' ? 'plain' : tone, verdict)),
       (status.warnings ?? []).map(warning => el('p', {}, warning)));
 }
 
@@ -42,13 +37,15 @@ function ledgerTiles(status) {
   const millis = status.latency.map(sample => sample.millis).sort((a, b) => a - b);
   const leader = status.replicas.find(replica => replica.replica === leaderOf(status));
   const spare = status.faults_tolerated ?? -1;
+  const {tone, up, runs} = networkHeadline(status);
   return tiles(
-      tile('replicas-up', 'Replicas up', `${upCount(status)} of ${status.replicas.length}`, '',
-          badge(healthTone(status), spare < 0 ? `A block needs ${status.quorum} that vote`
-            : spare === 0 ? 'None to spare' : `${spare} to spare`)),
-      tile('leader', 'Leader', leader ? `Replica ${leader.replica}` : MISSING, '',
-          !leader ? 'Nobody answers' : leader.up ? `Run by ${leader.operator}` : badge('warn', 'It does not answer')),
-      tile('height', 'Height', number(status.height), 'blocks', 'The latest agreed block'),
+      status.recorded ? tile('replicas-up', 'Replicas up at the end', up, '', 'The demo then stopped them')
+        : tile('replicas-up', 'Replicas that answer', up, '', badge(spare > 0 ? 'good' : tone,
+            spare < 0 ? `A block needs ${status.quorum} that vote` : spare === 0 ? 'None to spare' : `${spare} to spare`)),
+      tile('leader', status.recorded ? 'Last leader' : 'Leader', leader && `Replica ${leader.replica}`, '',
+          !leader ? 'No replica has said' : leader.up ? `Run by ${leader.operator}` : badge('warn', 'It does not answer')),
+      tile('height', 'Height', number(status.height), 'blocks',
+          runs && !status.trouble ? 'The latest agreed block' : 'The last that this page heard of'),
       tile('latency-median', 'Commit latency', number(millis[millis.length >> 1]), 'ms',
           millis.length ? `Median of ${count(millis.length, 'block')}` : 'No block measured yet'),
       status.audit && tile('audit', 'Audit of the chain', capital(status.audit), '',
@@ -56,6 +53,8 @@ function ledgerTiles(status) {
 }
 
 const shortHash = hash => hash && el('code', {title: hash}, hash.slice(0, 16));
+
+const troubleOf = replica => replica.reason || replica.trouble || replica.history_trouble;
 
 function replicaCard(status) {
   const leader = leaderOf(status);
@@ -65,14 +64,12 @@ function replicaCard(status) {
     id: 'replicas', title: 'Replicas', tools: csvButton('replicas', columns, () => status.replicas),
     note: `What each says of itself and of the others, ${status.recorded ? 'after the last window' : 'asked every second'}.`,
   }, el('.replicas', {}, status.replicas.map(replica =>
-    el(replica.up ? '.replica' : '.replica.down', {id: `replica-${replica.replica}`},
+    el(replica.up === false ? '.replica.down' : '.replica', {id: `replica-${replica.replica}`},
         el('h3', {}, `Replica ${replica.replica}`,
-            !replica.up ? (replica.votes ? badge('warn', 'Out of reach') : badge('bad', 'Down'))
-              : !replica.votes ? badge('bad', 'Does not vote') : replica.trouble ? badge('warn', 'Troubled')
-              : badge('good', replica.replica === leader ? 'Leader' : 'Up')),
+            badge(...replicaHeadline(replica, replica.replica === leader, status.recorded))),
         facts([['Run by', replica.operator], ['Height', number(replica.height)],
-          ['Head', replica.up ? shortHash(replica.head) : 'no answer'],
-          (replica.reason || replica.trouble) && ['Trouble', replica.reason || replica.trouble]])))));
+          ['Head', replica.up ? shortHash(replica.head) : MISSING],
+          troubleOf(replica) && ['Trouble', troubleOf(replica)]])))));
 }
 
 function latencyCard(latency) {
@@ -127,7 +124,7 @@ function receiptCard(status, viewer, samples) {
   const sample = ({id, label}) => el('button.link', {onclick: () => {
     field.value = id;
     check();
-  }}, label);
+  }}, status.driver ? capital(label) : label);
   return card({id: 'receipt', span: 5, title: 'Check a receipt',
     note: `The ledger gives a receipt only to the member that signed, here ${viewer.id}.`},
   el('form.look-up', {onsubmit: event => {
@@ -138,14 +135,17 @@ function receiptCard(status, viewer, samples) {
   answer);
 }
 
-function describeReceipt(status, {block, code, message, message_proven: proven, index, path_length: steps}) {
+function describeReceipt(status, {what, block, code, message, message_proven: proven, index, path_length: steps}) {
   return el('', {},
-      el('p.remarks', {}, badge('good', 'The receipt is genuine')),
+      el('p.remarks', {}, code === 'ok' ? badge('good', 'Accepted, and the receipt is genuine')
+        : badge('bad', 'Refused, so it changed nothing. The receipt is genuine')),
       facts([
+        ['Transaction', what ? (code === 'ok' ? capital(what) : `Had it been accepted: ${what}`)
+          : badge('unknown', 'Not known: no saved receipt here holds it')],
         ['Result', code === 'ok' ? 'Accepted' : `Refused (${words(code)})`],
         ...(message ? [[proven ? 'Reason' : "Reason, by one replica's word alone", message]] : []),
         ['Place', `Block ${number(block.height)}, entry ${number(index + 1)} of ${number(block.transactions)}`],
-        ['Time', `${day(block.time_millis)}, ${clock(block.time_millis, true)} UTC`],
+        ['Time', `${day(block.time_millis)}, ${clock(block.time_millis, true)} ${zoneName()}`],
         ['Signed by', `Replicas ${listed(block.signers, 20)}, where ${status.quorum} are needed`],
         ['Proof', [`A path of ${count(steps, 'hash', 'hashes')} to the root `, shortHash(block.entries_root)]],
       ]));

@@ -1,7 +1,7 @@
 // The Market view: one window's stage, prices, power and rounds.
 
-const PRICE_AXIS = 'Price (currency per kWh)';
-const TIME_AXIS = 'Start of interval (UTC)';
+const priceAxis = () => `Price (${place.currency || 'currency'} per kWh)`;
+const timeAxis = () => `Start of interval (${zoneName()})`;
 const price = value => number(value, 4);
 
 const marketView = {
@@ -15,7 +15,7 @@ const marketView = {
     const basis = [record, reader.viewer.id, reader.viewer.role, ...power.documents];
     return [
       part('stage', [record, round], () => stageCard(record, round)),
-      part('figures', basis, () => marketTiles(record, power)),
+      part('figures', basis, () => marketTiles(record, layout, power)),
       part('power', basis, () => powerCard(record, power)),
       part('prices', [record], () => priceCard(record)),
       part('origin', basis, () => originCard(record, power)),
@@ -29,10 +29,6 @@ const marketView = {
   },
 };
 
-/** The aggregators that got no dispatch in a window. */
-const absentFrom = record =>
-  [...record.suspended, ...(record.clearing?.left_out ?? []).map(out => out.aggregator)];
-
 /** Gives the finest split of supply and demand that the viewer may read, or why there is none. */
 async function readPower(reader, record, layout) {
   const none = lack => ({lack, documents: []});
@@ -42,6 +38,7 @@ async function readPower(reader, record, layout) {
   if (!reached(record, 'delivery')) return none('This comes once the window has been dispatched.');
   if (record.fell_back) return none('The market did not clear, so there was no fresh dispatch.');
   const {role, id} = reader.viewer;
+  if (absentFrom(record).includes(id)) return none(`${id} took no part in this window's market, so it has no dispatch.`);
   const ownZone = role === 'aggregator' && id !== layout.aggregators[0];
   const documents = role === 'all' || ownZone
     ? await Promise.all(reader.ownAggregators(layout).map(name => reader.kinds(name))) : [];
@@ -74,7 +71,7 @@ async function readPower(reader, record, layout) {
   const [demandName, localName] = byZone ? ['Net demand of buses', 'Traded between buses']
     : ownZone ? ['Demand in the zone', 'Traded in the zone'] : ['Demand', 'Traded locally'];
   return {
-    documents, groups, scope, byZone, outside, demand, demandName, localName,
+    documents, groups, scope, ownZone: ownZone && !byZone, byZone, outside, demand, demandName, localName,
     local: supply.map((kw, t) => Math.min(kw, demand[t])),
     imported: supply.map((kw, t) => Math.max(0, demand[t] - kw)),
     exported: supply.map((kw, t) => Math.max(0, kw - demand[t])),
@@ -88,14 +85,13 @@ function stageCard(record, openRound) {
     record.stage === 'pricing' && openRound > 0 && `Round ${openRound} is open.`,
     record.awaited.length > 0 && `Waiting for ${listed(record.awaited)}.`,
     record.unbilled?.length > 0 && `The time for bills ran out before ${listed(record.unbilled)} had posted all.`,
-    record.fell_back && `The market gave no result${
-      record.clearing ? ` (${words(record.clearing.status)})` : ''}, so the last prices hold.`,
+    record.fell_back && fallbackSentence(record),
     !record.fell_back && record.clearing?.status === 'not_converged'
         && 'The rounds ran out before prices had settled, and the last result is carried out.',
     ...(record.failed_steps ?? []).map(step => `The ledger failed at this step: ${words(step.kind)}${
       step.aggregator ? ` for ${step.aggregator}` : ''}. An operator's "eve audit" shows what is owed.`),
     record.suspended.length > 0 && `Suspended: ${listed(record.suspended)}.`,
-    ...(record.clearing?.left_out ?? []).map(out => `${out.aggregator} was left out: ${out.evidence}.`),
+    ...(record.clearing?.left_out ?? []).map(exclusionSentence),
     ...(record.clearing?.withdrawals ?? []).map(one => `${one.aggregator} amended its bids in round ${one.round}.`),
   ].filter(Boolean);
   return el('section.card.span12.stage', {},
@@ -107,29 +103,31 @@ function stageCard(record, openRound) {
 
 const worstImbalanceKw = round => most([0, ...round.imbalance_kw.map(Math.abs)]);
 
-function marketTiles(record, power) {
-  const {prices, clearing, verdict} = record;
+function marketTiles(record, layout, power) {
+  const {prices, clearing} = record;
+  const absent = absentFrom(record).length && !power.ownZone ? `, without ${listed(absentFrom(record))}` : '';
   const kwh = list => sum(list) * record.interval_hours;
-  const share = list => `${number(100 * sum(list) / (sum(power.demand) || 1), 1)}% of demand`;
+  const share = list => `${number(100 * sum(list) / (sum(power.demand) || 1), 1)}% of demand${absent}`;
   const seconds = (record.pricing_ended_millis - record.pricing_started_millis) / 1000;
   return tiles(
       tile('mean-price', 'Mean price', price(sum(prices) / prices.length), 'per kWh',
-          prices.length ? `${price(least(prices))} to ${price(most(prices))}` : 'Not priced yet'),
+          !prices.length ? 'Not priced yet'
+            : `${price(least(prices))} to ${price(most(prices))}${clearing?.grid ? ', at the source' : ''}`),
       !power.lack && [
         tile('demand', power.demandName, amount(kwh(power.demand)), 'kWh',
-            `Peak of ${amount(most(power.demand))} kW`),
+            `Scheduled peak of ${amount(most(power.demand))} kW${absent}`),
         tile('local', power.localName, amount(kwh(power.local)), 'kWh', share(power.local)),
         tile('imported', `From ${power.outside}`, amount(kwh(power.imported)), 'kWh', share(power.imported)),
       ],
       tile('rounds', 'Pricing', number(clearing?.rounds), 'rounds',
           record.fell_back ? badge('warn', 'The last prices hold') : !clearing ? 'Not over yet'
             : `${number(seconds, 1)} s, ${number(worstImbalanceKw(clearing), 3)} kW off balance`),
-      tile('verdict-status', 'Verdict', verdict ? capital(words(verdict.status)) : MISSING, '',
-          verdict ? accusedLine(verdict) : 'Not verified yet'));
+      headlineTile('verdict-status', 'Verdict', windowHeadline(record, layout)));
 }
 
-const intervalColumn = record => textColumn('Interval (UTC)',
-    t => iso(intervalStart(record, t)), (_, t) => intervalLabel(record, t));
+/** The file has the time in UTC, and the page in the community's zone. */
+const intervalColumn = record => ({heading: `Interval (${zoneName()})`,
+  ...textColumn('Interval (UTC)', t => iso(intervalStart(record, t)), (_, t) => intervalLabel(record, t))});
 
 function powerCard(record, power) {
   const head = {id: 'power', span: 7, title: `Power by ${power.byZone ? 'zone' : 'asset kind'}`};
@@ -147,7 +145,7 @@ function powerCard(record, power) {
     key: groups, height: 250, file: `power-window-${record.window}`, rows: range(record.intervals),
     columns: [intervalColumn(record), ...sides.map(side => numberColumn(`${side.name} (kW)`, t => side.kw[t]))],
     options: () => ({
-      xAxis: categoryAxis(TIME_AXIS, intervalLabels(record),
+      xAxis: categoryAxis(timeAxis(), intervalLabels(record),
           {axisLine: {lineStyle: {color: COLOUR.ink}}, z: 5}),
       yAxis: valueAxis('Power (kW)', {min: -top, max: top, splitNumber: 6,
         axisLabel: {...AXIS_TEXT, formatter: tick, showMinLabel: false, showMaxLabel: false}}),
@@ -161,13 +159,14 @@ function priceCard(record) {
   const head = {id: 'prices', span: 5, title: 'Price per interval'};
   if (!record.prices.length) return card(head, emptyState('Prices come when the window has cleared.'));
   return chartCard({
-    ...head, note: record.clearing?.grid ? 'At the source. Each bus has its own price.' : 'One price for the whole feeder.',
+    ...head, note: record.fell_back ? 'The last prices, since this window did not clear.'
+      : record.clearing?.grid ? 'At the source. The Grid view has each bus\'s own price.' : 'One price for the whole feeder.',
     file: `prices-window-${record.window}`,
     rows: range(record.intervals),
     columns: [intervalColumn(record), numberColumn('Price per kWh', t => record.prices[t])],
     options: width => ({
-      xAxis: categoryAxis(TIME_AXIS, intervalLabels(record)),
-      yAxis: valueAxis(PRICE_AXIS, {scale: true, boundaryGap: ['25%', '25%']}),
+      xAxis: categoryAxis(timeAxis(), intervalLabels(record)),
+      yAxis: valueAxis(priceAxis(), {scale: true, boundaryGap: ['25%', '25%']}),
       tooltip: axisTooltip(price),
       series: [line('Price per kWh', COLOUR.blue, record.prices, {
         step: 'middle', symbolSize: 8,
@@ -193,7 +192,7 @@ function originCard(record, power) {
       : 'Where the energy for the demand came from.',
     columns: [intervalColumn(record), ...flows.map(flow => numberColumn(`${flow.name} (kWh)`, t => kwh(flow)[t]))],
     options: () => ({
-      xAxis: categoryAxis(TIME_AXIS, intervalLabels(record)),
+      xAxis: categoryAxis(timeAxis(), intervalLabels(record)),
       yAxis: valueAxis('Energy (kWh)'),
       tooltip: axisTooltip(value => `${amount(value)} kWh`),
       series: flows.map(flow => bars(flow.name, flow.colour, kwh(flow), {stack: 'energy'})),
@@ -221,9 +220,9 @@ function historyCard(record, records) {
       const step = range(record.intervals).map(k => k + 1).find(k => k >= room && record.intervals % k === 0)
           ?? record.intervals * Math.ceil(room / record.intervals);
       return {
-        xAxis: categoryAxis('Time (UTC)', points.map(({past, t}) => intervalLabel(past, t)),
+        xAxis: categoryAxis(`Time (${zoneName()})`, points.map(({past, t}) => intervalLabel(past, t)),
             {boundaryGap: false, axisLabel: {...AXIS_TEXT, interval: step - 1}}),
-        yAxis: valueAxis(PRICE_AXIS, {scale: true}),
+        yAxis: valueAxis(priceAxis(), {scale: true}),
         tooltip: axisTooltip(price, ({dataIndex: k, name}) =>
           `Window ${points[k].past.window}, ${day(when(points[k]))}, ${name}`),
         series: [line('Price per kWh', COLOUR.blue, points.map(point => point.value), {
@@ -251,7 +250,7 @@ function roundPriceCard(record) {
     columns: [roundColumn, ...intervals.map(({name, t}) => numberColumn(`Price at ${name}`, r => r.prices[t]))],
     options: () => ({
       xAxis: roundAxis(trace),
-      yAxis: valueAxis(PRICE_AXIS, {scale: true}),
+      yAxis: valueAxis(priceAxis(), {scale: true}),
       tooltip: axisTooltip(price, hit => `Round ${hit.name}`),
       series: intervals.map(({name, t, colour}) => line(name, colour, trace.map(round => round.prices[t]))),
     }),

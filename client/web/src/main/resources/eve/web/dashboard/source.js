@@ -22,30 +22,58 @@ function reportSource() {
     listen: (onStatus, onLoss) => index.then(({status}) => onStatus(status),
         () => onLoss('This report cannot be unpacked. It is damaged, or the browser is too old.')),
     async read(kind, number, subject) {
-      const place = (await index).documents[`${kind}/${number}/${subject}`];
-      if (place === undefined) throw new ReadFailure('The report does not hold this.', true);
+      const at = (await index).documents[`${kind}/${number}/${subject}`];
+      if (at === undefined) throw new ReadFailure('The report does not hold this.', true);
       if (kind === 'prosumers') await parsed;
-      return unpack('data-' + place);
+      return unpack('data-' + at);
     },
   };
 }
 
-function serverSource() {
+/**
+ * Follows the server's status. A browser keeps at most six connections to one server, so one tab
+ * holds the stream and tells the others. When it closes, the next one gets the lock.
+ */
+function followStatus(url, onNews) {
   const RETRY_MILLIS = 3000;
+  const SILENCE_MILLIS = 12000;
+  const LOST = 'The dashboard has stopped, or cannot be reached. What you see may be out of date. Trying again…';
+  const REFUSED = 'The dashboard refuses this page. Too many are open, or it was started again and has printed a new link.';
+  const tabs = new BroadcastChannel(url);
+  let latest;
+  let held;
+  let silence;
+  const hear = news => {
+    clearTimeout(silence);
+    silence = setTimeout(() => hear({loss: LOST}), SILENCE_MILLIS);
+    if (news.status !== latest?.status || news.loss !== latest?.loss) onNews(latest = news);
+  };
+  const tell = news => {
+    held = news;
+    tabs.postMessage(news);
+    hear(news);
+  };
+  const connect = () => {
+    const events = new EventSource(url);
+    events.onmessage = event => tell({status: event.data});
+    events.addEventListener('beat', () => tell(held));
+    events.onerror = () => {
+      tell({loss: events.readyState === EventSource.CLOSED ? REFUSED : LOST});
+      events.close();
+      setTimeout(connect, RETRY_MILLIS);
+    };
+  };
+  tabs.onmessage = ({data}) => (data ? hear(data) : held && tabs.postMessage(held));
+  tabs.postMessage(null);
+  navigator.locks.request(url, () => new Promise(connect));
+}
+
+function serverSource() {
   const token = new URLSearchParams(location.search).get('token');
   const url = (path, parameters) => `${path}?${new URLSearchParams({...parameters, token})}`;
   return {
-    listen(onStatus, onLoss) {
-      const events = new EventSource(url('events'));
-      events.onmessage = event => onStatus(JSON.parse(event.data));
-      events.onerror = () => {
-        onLoss(events.readyState === EventSource.CLOSED
-          ? 'The dashboard refuses this page. Too many are open, or it was started again and has printed a new link.'
-          : 'The dashboard has stopped, or cannot be reached. What you see may be out of date. Trying again…');
-        events.close();
-        setTimeout(() => this.listen(onStatus, onLoss), RETRY_MILLIS);
-      };
-    },
+    listen: (onStatus, onLoss) =>
+      followStatus(url('events'), ({status, loss}) => (loss ? onLoss(loss) : onStatus(JSON.parse(status)))),
     async read(kind, number, subject, as) {
       const answer = await fetch(url('data/' + kind, {number, subject, as})).catch(() => {
         throw new ReadFailure('The dashboard cannot be reached.');
@@ -85,6 +113,9 @@ class Reader {
   /** Bids and readings arrive without a notice, so a zone's are read again after this long. */
   static REFRESH_MILLIS = 15000;
 
+  /** A month and the chores take many reads of the ledger, so they are read again after this long. */
+  static SLOW_REFRESH_MILLIS = 60000;
+
   constructor(status, viewer, window, lastWindow) {
     Object.assign(this, {status, viewer, window, lastWindow});
     this.isStaff = ['all', 'admin', 'aggregator'].includes(viewer.role);
@@ -119,6 +150,25 @@ class Reader {
     return this.isStaff ? this.get('books', 0, '', this.status.height) : null;
   }
 
+  /** The demo's viewer of all is taken for the first zone's aggregator. */
+  organisation() {
+    return this.viewer.role === 'all' ? aggregatorOf(1) : this.viewer.aggregator;
+  }
+
+  /** Reads a home, a month or the chores; null where a report has left that out. */
+  survey(kind, month, subject) {
+    const as = this.viewer.role === 'all' ? this.organisation() : this.viewer.id;
+    const tick = Math.floor(Date.now() / Reader.SLOW_REFRESH_MILLIS);
+    return this.unlessLeftOut(this.get(kind, this.status.recorded ? 0 : monthNumber(month), subject, tick, as));
+  }
+
+  unlessLeftOut(document) {
+    return document.catch(failure => {
+      if (failure.missing && this.status.recorded) return null;
+      throw failure;
+    });
+  }
+
   /** Gives the pages that hold the windows around this one, and those windows. */
   async history() {
     const size = Reader.WINDOWS_PER_PAGE;
@@ -145,10 +195,7 @@ class Reader {
   prosumers(aggregator, record) {
     const tick = Math.floor(Date.now() / Reader.REFRESH_MILLIS);
     const stamp = record.stage === 'settled' ? this.changeIn(this.window, this.window) : record.stage + tick;
-    return this.get('prosumers', this.window, aggregator, stamp, aggregator).catch(failure => {
-      if (failure.missing && this.status.recorded) return null;
-      throw failure;
-    });
+    return this.unlessLeftOut(this.get('prosumers', this.window, aggregator, stamp, aggregator));
   }
 
   async statement(prosumer, aggregator, record) {

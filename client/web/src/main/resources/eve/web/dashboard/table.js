@@ -1,5 +1,5 @@
 // Tables and their CSV files. A column is {title, value(row), show(value, row)}: the file takes the
-// value, and the page what show makes of it.
+// value, and the page what show makes of it. With a `heading`, the page has that for the title.
 
 const textColumn = (title, value, show) => ({title, value, show});
 const numberColumn = (title, value, decimals = 0) =>
@@ -26,15 +26,29 @@ function csv(columns, rows) {
       .map(cells => cells.map(csvCell).join(',') + '\r\n').join('');
 }
 
-/** A button that saves what `rows` gives at the time. */
-function csvButton(name, columns, rows) {
-  const save = () => {
-    // Without the byte order mark, Excel reads UTF-8 as another encoding.
-    const href = URL.createObjectURL(new Blob(['\ufeff', csv(columns, rows())], {type: 'text/csv'}));
-    el('a', {href, download: `eve-${name}.csv`}).click();
-    setTimeout(() => URL.revokeObjectURL(href), 60000);
-  };
+/** In whose name the page reads, and so whose its files are unless they say otherwise. */
+const downloads = {owner: ''};
+
+function saveFile(owner, name, blob) {
+  const href = URL.createObjectURL(blob);
+  el('a', {href, download: `eve-${owner.replace(/[^\p{L}\p{N}_-]+/gu, '_')}-${name}`}).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60000);
+}
+
+/** A button that saves what `rows` gives at the time. One member's file names it in each row too. */
+function csvButton(name, columns, rows, member) {
+  const named = member ? [...columns, textColumn('Member', () => member)] : columns;
+  // Without the byte order mark, Excel reads UTF-8 as another encoding.
+  const save = () => saveFile(member ?? downloads.owner, `${name}.csv`,
+      new Blob(['\ufeff', csv(named, rows())], {type: 'text/csv'}));
   return el('button.csv', {type: 'button', title: 'Download as CSV', onclick: save}, 'CSV');
+}
+
+/** Tells whether a text has every word of a query. `bus 8` and `bus8` ask for that bus, and not for 89. */
+function matches(text, query) {
+  const lower = text.toLowerCase();
+  return query.toLowerCase().replace(/\bbus\s+(?=\d)/g, 'bus').split(/\s+/)
+      .every(term => (/^bus\d+$/.test(term) ? lower.split(' ') : lower).includes(term));
 }
 
 /** Each table's search, order and page, which outlast its rebuilding. */
@@ -52,24 +66,22 @@ function sorted(rows, column, direction) {
 function tableRow(columns, row) {
   return el('tr', {}, columns.map(column => {
     const value = column.value(row);
-    return el('td' + classesOf(column), {},
+    return el('td' + classesOf(column), {'data-title': column.heading ?? column.title},
         column.show ? column.show(value, row) : value);
   }));
 }
 
 /**
  * A card with a table that can be sorted, paged and saved. With `search`, a function from a row to
- * its text, it can also be searched. `total` is a last row, which the file does not get.
+ * its text, it can also be searched. `extra` rows stand below every page, and `total`
+ * below those; the file gets all but the total.
  */
-function tableCard({columns, rows, file, search, total, empty, pageSize = 12, ...head}, ...after) {
+function tableCard({columns, rows, file, member, search, extra = [], total, empty, pageSize = 12, ...head}, ...after) {
   if (!tableStates.has(head.id)) tableStates.set(head.id, {query: '', page: 0, direction: 1});
   const state = tableStates.get(head.id);
   const body = el('');
-  const found = () => {
-    const terms = search ? state.query.toLowerCase().split(/\s+/).filter(Boolean) : [];
-    const matches = rows.filter(row => terms.every(t => search(row).toLowerCase().includes(t)));
-    return sorted(matches, columns[state.column], state.direction);
-  };
+  const found = () =>
+    sorted(rows.filter(row => !search || matches(search(row), state.query)), columns[state.column], state.direction);
   const change = news => {
     const focused = document.activeElement.id;
     Object.assign(state, news);
@@ -81,7 +93,7 @@ function tableCard({columns, rows, file, search, total, empty, pageSize = 12, ..
       el('button', {
         id: `${head.id}-sort-${k}`,
         onclick: () => change({column: k, direction: state.column === k ? -state.direction : 1, page: 0}),
-      }, column.title));
+      }, column.heading ?? column.title));
   const turn = (label, page, disabled) =>
     el('button', {id: `${head.id}-${label}`, disabled, onclick: () => change({page})}, label);
 
@@ -96,7 +108,7 @@ function tableCard({columns, rows, file, search, total, empty, pageSize = 12, ..
           el('.scroll', {tabIndex: 0}, el('table', {},
               el('thead', {}, el('tr', {}, columns.map(heading))),
               el('tbody', {}, shown.map(row => tableRow(columns, row))),
-              total && el('tfoot', {}, tableRow(columns, total)))),
+              total && el('tfoot', {}, [...extra, total].map(row => tableRow(columns, row))))),
           pages > 1 && el('.pager', {},
               el('span.note', {}, `${number(page * pageSize + 1)} to ${
                 number(page * pageSize + shown.length)} of ${number(all.length)}`),
@@ -109,7 +121,7 @@ function tableCard({columns, rows, file, search, total, empty, pageSize = 12, ..
       id: `${head.id}-search`, type: 'search', value: state.query, placeholder: 'Search',
       'aria-label': 'Search', oninput: event => change({query: event.target.value, page: 0}),
     }),
-    rows.length > 0 && csvButton(file ?? head.id, columns, found),
+    rows.length > 0 && csvButton(file ?? head.id, columns, () => [...found(), ...extra], member),
   ];
   return card({...head, tools}, body, after);
 }

@@ -1,17 +1,16 @@
-package eve.web.bridge;
+package eve.web.server;
 
-import eve.web.server.Denial;
 import java.util.concurrent.TimeUnit;
 
 /** Lets so many things a second through, after a burst. Any thread may call it. */
-final class Allowance {
+public final class Allowance {
   private final int perSecond;
   private final int burst;
   private final String things;
   private double left;
   private long lastNanos = System.nanoTime();
 
-  Allowance(int perSecond, int burst, String things) {
+  public Allowance(int perSecond, int burst, String things) {
     this.perSecond = perSecond;
     this.burst = burst;
     this.things = things;
@@ -30,14 +29,14 @@ final class Allowance {
   }
 
   /** Waits for its turn. */
-  void await() throws InterruptedException {
+  public void await() throws InterruptedException {
     while (!tryTake()) {
       TimeUnit.MILLISECONDS.sleep(1000L / perSecond);
     }
   }
 
   /** Refuses what would have to wait. */
-  void take() {
+  public void take() {
     if (!tryTake()) {
       throw new Denial(
           Denial.TOO_MANY,
