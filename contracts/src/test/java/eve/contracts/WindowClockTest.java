@@ -54,6 +54,16 @@ class WindowClockTest {
   }
 
   @Test
+  void aWindowThatRunsOutOfTimeNamesWhomItWaitedFor() {
+    ledger.jumpTo(36 * MINUTE);
+    List.of("agg0", "agg1", "agg2").forEach(name -> ledger.accept(name, ledger.idlePricing()));
+    ledger.jumpTo(59 * MINUTE);
+    assertThat(ledger.window(1).getFellBack()).isTrue();
+    assertThat(ledger.window(1).getUnansweredList()).containsExactly("agg3");
+    assertThat(ledger.window(1).getFinesList()).isEmpty();
+  }
+
+  @Test
   void aSilentAggregatorIsLeftOutAtTheTimeOutAndNotFined() {
     ledger.jumpTo(36 * MINUTE);
     List.of("agg0", "agg1", "agg2").forEach(name -> ledger.accept(name, ledger.idlePricing()));

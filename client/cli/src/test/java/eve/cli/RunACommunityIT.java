@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import eve.cli.dashboard.VillagePages;
 import eve.formats.Ranges;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -62,7 +63,7 @@ class RunACommunityIT {
           .atMost(Duration.ofMinutes(3))
           .pollInterval(Duration.ofSeconds(1))
           .until(() -> page.again().status() == 0);
-      page.done("eve invoice");
+      new VillagePages(dir, day).check(() -> page.done("eve invoice"));
       page.done("eve deposit");
 
       JsonNode bill = page.done("eve bill");

@@ -175,7 +175,7 @@ public final class BillCommand implements Callable<Integer> {
       return "Whether this bill is right cannot be told from your records.";
     }
     if (bill.overchargeMicros() > 0) {
-      return "Claim the difference with: eve dispute --window " + bill.window();
+      return "Claim the difference with: eve dispute --as YOUR_FOLDER --window " + bill.window();
     }
     return bill.unchecked().isEmpty()
         ? "The difference is not to your cost."

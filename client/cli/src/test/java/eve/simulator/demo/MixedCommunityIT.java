@@ -1,6 +1,7 @@
 package eve.simulator.demo;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.within;
 import static org.awaitility.Awaitility.await;
 
@@ -24,7 +25,10 @@ import eve.numeric.Doubles;
 import eve.sdk.Admin;
 import eve.sdk.Bill;
 import eve.sdk.EveClient;
+import eve.sdk.Plan;
 import eve.sdk.Prosumer;
+import eve.sdk.RefusedException;
+import eve.web.dashboard.HomeDocument;
 import eve.wire.Audit;
 import eve.wire.AuditOpening;
 import eve.wire.FixedPrice;
@@ -239,6 +243,32 @@ class MixedCommunityIT {
         .anyMatch(key -> key.getPowerKwCount() == 4)
         .noneMatch(key -> dispatch.hasMessageKey(key.getMessageKey().toByteArray()));
     assertThat(market.members.keySet()).allMatch(id -> bill(id, 2).isRight());
+    itsHomeViewHasItsPlan(battery.plan(2).join().orElseThrow());
+  }
+
+  private void itsHomeViewHasItsPlan(Plan plan) {
+    JsonNode home = new HomeDocument(market.as("agg1"), "battery").of(0);
+    assertThat(home)
+        .as("its aggregator reads the same")
+        .isEqualTo(new HomeDocument(market.as("battery"), "battery").of(0));
+    assertThat(home.get("plan").findValues("kw"))
+        .zipSatisfy(
+            plan.steps(),
+            (shown, step) -> assertThat(shown.asDouble()).isCloseTo(step.powerKw(), within(1e-4)));
+    assertThat(home.at("/prices/1/basis").asText()).isEqualTo("cleared");
+    assertThat(home.at("/days/1/taken/planned").asDouble())
+        .isCloseTo(
+            plan.steps().stream()
+                .filter(Plan.Step::binding)
+                .mapToDouble(step -> 6 * Math.max(0, -step.powerKw()))
+                .sum(),
+            within(0.01));
+    assertThat(home.at("/money/cost").asDouble())
+        .isCloseTo(
+            (bill("battery", 1).totalMicros() + bill("battery", 2).totalMicros()) / 1e6,
+            within(0.0051));
+    assertThatThrownBy(() -> new HomeDocument(market.as("roof"), "battery").of(0))
+        .hasCauseInstanceOf(RefusedException.class);
   }
 
   private void aCorrectionIsBookedOnlyWhenItIsMeant() throws Exception {

@@ -55,6 +55,15 @@ class MarketHealthTest {
   }
 
   @Test
+  void aTimeOutNamesWhomItWaitedForAndABrokenLimitIsNoted() {
+    priced.setFellBack(true).addUnanswered("agg1").getGridBuilder().addUnsolvedIntervals(0);
+    assertThat(after(0, true).warnings())
+        .satisfiesExactly(
+            warning -> assertThat(warning).endsWith("It still waited for agg1."),
+            warning -> assertThat(warning).contains("break a limit"));
+  }
+
+  @Test
   void oneThatMissedTheLastPricingIsSilent() {
     priced
         .getClearingBuilder()

@@ -1,4 +1,5 @@
 package eve.web.dashboard;
+import eve.genesis.Charter;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ArrayNode;
@@ -112,7 +113,8 @@ public record HomeDocument(EveClient client, String member) {
     TimeSpan days = new TimeSpan(months.calendar(), midnights[0], midnights[2]);
     long present = months.calendar().windowAt(months.now().toEpochMilli());
     long first = Math.max(days.firstWindow(), present - MAX_WINDOWS / 2);
-    long last = Math.min(days.lastWindow(), first + MAX_WINDOWS - 1);
+    // A demo has prices only for the windows that it has played.
+long last = Math.min(days.lastWindow(), new Charter(client.network()).isStepped() ? months.progress().getDispatchedThrough() : first + MAX_WINDOWS - 1);
     NavigableMap<Long, Dispatched> dispatched = new TreeMap<>();
     if (!Customers.isPassive(customer)) {
       LongStream.rangeClosed(first, Math.min(last, months.progress().getDispatchedThrough()))

@@ -38,7 +38,8 @@ async function readChores(reader) {
 function networkChore(status, told) {
   const {tone, runs} = networkHeadline(status);
   const warnings = (status.warnings ?? []).filter(warning => !told.includes(warning));
-  return {name: 'Network and market', lines: [status.summary ?? 'The replicas have not answered yet.', ...warnings],
+  const summary = `${status.recorded ? 'When the demo ended: ' : ''}${status.summary ?? 'The replicas have not answered yet.'}`;
+  return {name: 'Network and market', lines: [summary, ...warnings],
     state: tone === 'unknown' ? 'unknown' : warnings.length || !runs ? 'due' : 'clear'};
 }
 

@@ -72,7 +72,13 @@ const monthName = month => timeText(Date.parse(month), {timeZone: 'UTC', month: 
 
 /** An amount that is already in the community's currency, and not in micros. */
 const cash = (value, decimals = place.decimals) => `${number(value, decimals)} ${place.currency}`;
-const percent = (some, all) => (all > 0 ? `${number(100 * some / all)}%` : null);
+
+/** Never rounds a part to nothing or to the whole. */
+function percent(some, all) {
+  if (!(all > 0)) return null;
+  const share = 100 * some / all;
+  return share > 1e-6 && share < 1 ? '<1%' : share > 99 && share < 100 - 1e-6 ? '>99%' : `${number(share)}%`;
+}
 
 /** Joins names as a sentence does, and cuts a long list short. */
 function listed(items, limit = 8) {

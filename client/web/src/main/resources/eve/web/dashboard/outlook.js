@@ -52,7 +52,7 @@ function homePriceCard(home, live) {
   return chartCard({
     ...head, key, rows: prices, file: 'prices', member: home.member, height: 190,
     note: `With fees and tax. ${prices.every(rate => rate.basis === 'supplier')
-      ? 'Whatever you share with neighbours gets a better price.' : 'What is not planned for your devices may be priced differently.'}${
+      ? 'What you share with neighbours is never priced worse, and usually better.' : 'What is not planned for your devices may be priced differently.'}${
       guess ? ` From ${moment(guess.start_millis)} on they are a forecast.` : ''}`,
     columns: [textColumn('From (UTC)', rate => iso(rate.start_millis)), textColumn('Until (UTC)', rate => iso(rate.end_millis)),
       ...key.map(({name, value}) => numberColumn(`${name} (${place.currency} per kWh)`, value))],
