@@ -61,7 +61,7 @@ record CheatsReport(Browser page, String url) {
     page.shows(tile("verdict-status") + " .good", "Nobody is accused");
   }
 
-  /** The quiet window 3 is given a time-out, and then a full line. */
+  /** The quiet window 3 is given a time-out, a full line, a missed dispatch, audits and a gap. */
   private void whatDidNotHappenHereIsJudgedToo() {
     String changed =
         """
@@ -69,8 +69,13 @@ record CheatsReport(Browser page, String url) {
     const late = {...quiet, fell_back: true, unanswered: ['agg3'], clearing: {status: 'timed_out', left_out: []}};
     const limit = {kind: 'overload', bus: 89, interval: 1, value: 98, limit: 100, price_per_kwh: 0.1};
     const full = {...quiet, clearing: {...quiet.clearing, grid: {...quiet.clearing.grid, limits: [limit, {...limit, bus: 5, interval: 9}]}}};
-    return [stageCard(late, 0).textContent, limitsHeadline(late, layout).tone,
-      gridFindings(full, layout, null, describeBuses(full, layout)).querySelector('tbody').textContent];
+    const missedDispatch = {aggregator: 'agg1', cleared: {energy_kwh: [-5]}, schedules: []};
+          const lapsed = {aggregator: 'agg1', of_totals: true, outcome: 'lapsed'};
+          return [stageCard(late, 0).textContent, limitsHeadline(late, layout).tone,
+      gridFindings(full, layout, null, describeBuses(full, layout)).querySelector('tbody').textContent,
+              limitsHeadline({...quiet, clearing: {left_out: []}}, layout, {accounts: [{}, missedDispatch]}).brief,
+              ...[[lapsed], [lapsed, {...lapsed, outcome: 'passed'}]].map(audits => windowHeadline({...quiet, audits}, layout).tone),
+              windowHeadline({...quiet, balance: {finding: 'unaccounted'}, verdict: {...quiet.verdict, status: 'degraded'}}, layout).tone];
   })""";
     List<String> said = ((List<?>) page.run(changed)).stream().map(String::valueOf).toList();
     assertThat(said.get(0))
@@ -79,6 +84,8 @@ record CheatsReport(Browser page, String url) {
     assertThat(said.get(2))
         .isEqualTo(
             "Bus 89Full line98.0 kVA at 17:10, where the limit is 100 kVA. It raises the prices behind it.");
+    assertThat(said.subList(3, 7))
+        .containsExactly("No schedules from agg1", "unknown", "good", "warn");
     open("grid", 3, "&colour=price");
     page.says("#feeder .scale", "per kWh");
   }

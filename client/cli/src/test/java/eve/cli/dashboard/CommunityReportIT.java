@@ -71,11 +71,15 @@ class CommunityReportIT {
   private static void checkMonth(Browser page, String report, JsonNode demo) {
     page.open(report);
     page.says("#period", "February");
-JsonNode all = demo.at("/settlement/community");
-assertThat(Shown.figure(page, "#saved")).isCloseTo((all.get("alone_micros").asLong() - all.get("total_micros").asLong()) / 1e6, within(0.011));
-page.shows("#self-sufficiency", Math.round(100 * all.get("self_sufficiency").asDouble()) + "%");
-page.open(report + "#view=home&as=home-2");
-page.shows("#prices dd", "0.336 EUR for a kWh.", "Not known yet");
-assertThat(Shown.figure(page, "#cost")).isCloseTo(demo.at("/settlement/members/1/total_micros").asLong() / 1e6, within(0.0051));
+    JsonNode all = demo.at("/settlement/community");
+    assertThat(Shown.figure(page, "#saved"))
+        .isCloseTo(
+            (all.get("alone_micros").asLong() - all.get("total_micros").asLong()) / 1e6,
+            within(0.011));
+    page.shows("#self-sufficiency", Math.round(100 * all.get("self_sufficiency").asDouble()) + "%");
+    page.open(report + "#view=home&as=home-2");
+    page.shows("#prices dd", "0.336 EUR for a kWh.", "Not known yet");
+    assertThat(Shown.figure(page, "#cost"))
+        .isCloseTo(demo.at("/settlement/members/1/total_micros").asLong() / 1e6, within(0.0051));
   }
 }

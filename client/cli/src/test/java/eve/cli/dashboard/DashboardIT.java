@@ -38,6 +38,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -50,12 +51,20 @@ class DashboardIT {
   private static final String FORMULA = "=1+1;@SUM(A1)";
   private static final String FIRST = "Window 1: bidding";
   private static final String SECOND = "Window 2: bidding";
+  private static final String AUDIT = "Auditing the chain";
   private static final String CHEATS =
       "--prosumers 120 --windows 5 --cheat lie:agg7@1 --cheat theft:89:200@1 --cheat silent:agg2@2 --cheat rogue:agg5@4";
 
   @TempDir private Path scratch;
   private NetworkFolder folder;
   private Browsers browsers;
+  private final List<ServiceProcess> restarted = new ArrayList<>();
+
+  /** The demo stops only the replicas that it started itself. */
+  @AfterEach
+  void stopTheRestartedReplica() throws Exception {
+    ServiceProcess.stop(restarted);
+  }
 
   @Test
   void thePageFollowsTheLedgerLiveAndTheReportKeepsIt() throws Exception {
@@ -66,7 +75,7 @@ class DashboardIT {
                 Stream.of("demo", "--serve", "--json", "--dir", folder.root()),
                 Stream.of(CHEATS.split(" ")))
             .toArray();
-    try (RunningCommand demo = new RunningCommand(List.of(FIRST, SECOND), command);
+    try (RunningCommand demo = new RunningCommand(List.of(FIRST, SECOND, AUDIT), command);
         Browsers opened = new Browsers(scratch)) {
       browsers = opened;
       String link = demo.printed("The dashboard is at ");
@@ -91,6 +100,9 @@ class DashboardIT {
         browsers.each(page -> page.open(link));
         checkReplicasThatFail(admin);
       }
+      demo.goOn();
+      demo.printed(AUDIT);
+      stopTheRestartedReplica();
       demo.goOn();
       Path report = Path.of(demo.printed("The report is in "));
       demo.printed("The demo is over");
@@ -336,6 +348,7 @@ class DashboardIT {
           page.says("#topics", "cannot be read now");
           assertThat(page.texts("#chores.good, #health .good")).isEmpty();
         });
+    restarted.add(second);
     second.start(false);
     browsers.each(page -> page.says("#topics", "agg7 awaits an inspection"));
   }

@@ -4,6 +4,7 @@ import eve.billing.Sharing;
 import eve.sdk.Admin;
 import eve.sdk.EveClient;
 import eve.wire.IntervalTotals;
+import eve.wire.WindowRecord;
 import eve.wire.ZoneAccount;
 import eve.wire.ZoneTotals;
 import java.time.LocalDate;
@@ -22,7 +23,8 @@ public final class MonthEnergy {
   /**
    * A span of time, in kWh.
    *
-   * @param sharedKwh in each interval the smaller of what was taken and given
+   * @param sharedKwh in each interval the smaller of what was taken and given, unless the prices
+   *     allowed no sharing
    * @param peakKw the most that the members together drew from the supplier, and {@code peakMillis}
    *     when
    */
@@ -39,6 +41,12 @@ public final class MonthEnergy {
     }
   }
 
+  private record Settled(List<ZoneAccount> accounts, WindowRecord record) {
+    boolean isWhole() {
+      return record.hasSettlement() && accounts.stream().allMatch(ZoneAccount::hasTotals);
+    }
+  }
+
   private final Months months;
   private final TimeSpan span;
   private final SortedMap<LocalDate, Flow> days = new TreeMap<>();
@@ -51,13 +59,11 @@ public final class MonthEnergy {
     ReadAhead.each(
         months.verified(month).boxed(),
         ReadAhead.SMALL_ANSWERS,
-        window -> ReadAhead.unlessArchived(accounts(client, window)),
-        (window, accounts) ->
-            accounts
-                .filter(all -> all.stream().allMatch(ZoneAccount::hasTotals))
-                .ifPresentOrElse(
-                    all -> add(window, all.stream().map(ZoneAccount::getTotals).toList()),
-                    () -> unknownWindows++));
+        window ->
+            ReadAhead.unlessArchived(
+                accounts(client, window).thenCombine(client.window(window), Settled::new)),
+        (window, settled) ->
+            settled.filter(Settled::isWhole).ifPresentOrElse(this::add, () -> unknownWindows++));
   }
 
   private static CompletableFuture<List<ZoneAccount>> accounts(EveClient client, long window) {
@@ -74,18 +80,25 @@ public final class MonthEnergy {
             });
   }
 
-  private void add(long window, List<ZoneTotals> zones) {
+  private void add(Settled settled) {
+    WindowRecord record = settled.record();
+    long window = record.getWindow();
+    List<ZoneTotals> zones = settled.accounts().stream().map(ZoneAccount::getTotals).toList();
     unreadIntervals +=
         zones.stream().mapToLong(zone -> zone.getMissing() + zone.getProvisional()).sum();
     for (int t = 0; t < months.calendar().rules().getIntervals(); t++) {
       if (span.holds(window, t)) {
         double taken = kwh(zones, t, IntervalTotals::getImportMwh);
         double given = kwh(zones, t, IntervalTotals::getExportMwh);
+        double shared =
+            Sharing.of(record.getCommunity(), record.getSettlement(), t).shares()
+                ? Math.min(taken, given)
+                : 0;
         long startMillis = span.start(window, t).toEpochMilli();
         double drawnKw = Math.max(0, taken - given) / months.calendar().intervalHours();
         days.merge(
             months.dayOf(startMillis),
-            new Flow(taken, given, Math.min(taken, given), drawnKw, startMillis),
+            new Flow(taken, given, shared, drawnKw, startMillis),
             Flow::plus);
       }
     }

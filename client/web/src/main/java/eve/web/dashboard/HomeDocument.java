@@ -1,5 +1,4 @@
 package eve.web.dashboard;
-import eve.genesis.Charter;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ArrayNode;
@@ -7,6 +6,7 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import eve.billing.Customers;
 import eve.formats.Labels;
 import eve.formats.invoice.InvoiceAmounts;
+import eve.genesis.Charter;
 import eve.network.community.MemberMonth;
 import eve.network.community.Metered;
 import eve.network.community.Months;
@@ -22,6 +22,8 @@ import java.time.Instant;
 import java.time.LocalDate;
 import java.time.YearMonth;
 import java.util.Arrays;
+import java.util.Collections;
+import java.util.List;
 import java.util.NavigableMap;
 import java.util.TreeMap;
 import java.util.stream.IntStream;
@@ -39,20 +41,25 @@ public record HomeDocument(EveClient client, String member) {
    */
   private static final int MAX_WINDOWS = 200;
 
-  /** Reads a month that is written as 202703, where 0 is the present one. */
+  /** Reads a month that is written as 202703, where 0 is the present one, or a leaver's last. */
   public JsonNode of(long monthNumber) {
     Months months = CommunityDocuments.months(client);
-    YearMonth month = CommunityDocuments.month(months, monthNumber);
+
     Customer customer =
         OwnBills.statement(client, member, months.progress().getBiddingWindow())
             .join()
             .getCustomer();
+    long endMillis = Customers.end(customer, months.calendar());
+    YearMonth month =
+        monthNumber == 0 && endMillis <= months.now().toEpochMilli()
+            ? Collections.max(List.of(months.first(), YearMonth.from(months.dayOf(endMillis - 1))))
+            : CommunityDocuments.month(months, monthNumber);
     ObjectNode json =
         CommunityDocuments.head(months, month)
             .put("member", member)
             .put("plans", !Customers.isPassive(customer))
             .put("asset", customer.getAsset());
-    long endMillis = Customers.end(customer, months.calendar());
+
     if (endMillis != Long.MAX_VALUE) {
       json.put("member_until_millis", endMillis);
     }
@@ -114,7 +121,12 @@ public record HomeDocument(EveClient client, String member) {
     long present = months.calendar().windowAt(months.now().toEpochMilli());
     long first = Math.max(days.firstWindow(), present - MAX_WINDOWS / 2);
     // A demo has prices only for the windows that it has played.
-long last = Math.min(days.lastWindow(), new Charter(client.network()).isStepped() ? months.progress().getDispatchedThrough() : first + MAX_WINDOWS - 1);
+    long last =
+        Math.min(
+            days.lastWindow(),
+            new Charter(client.network()).isStepped()
+                ? months.progress().getDispatchedThrough()
+                : first + MAX_WINDOWS - 1);
     NavigableMap<Long, Dispatched> dispatched = new TreeMap<>();
     if (!Customers.isPassive(customer)) {
       LongStream.rangeClosed(first, Math.min(last, months.progress().getDispatchedThrough()))

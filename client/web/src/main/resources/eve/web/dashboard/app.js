@@ -199,5 +199,7 @@ function hear(status, loss) {
 }
 
 addEventListener('hashchange', draw);
+// An idle ledger brings no new status, though what is due changes with time.
+setInterval(refresh, Reader.REFRESH_MILLIS);
 draw();
 source.listen(status => hear(status.network ? status : null, ''), loss => hear(app.status && outOfTouch(app.status), loss));

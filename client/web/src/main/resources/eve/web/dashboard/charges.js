@@ -50,11 +50,16 @@ function verdictSentence(verdict, byBalance = false) {
       return byBalance ? "Nothing was checked: no meter at the source stands against the members' readings."
         : 'Nothing was checked: with these meters, no theft would show in any zone.';
     case 'degraded':
-      return `Some readings are missing or in doubt${verdict.unverified_zones.length
-        ? ` under ${zoneNames(verdict.unverified_zones)}` : ''}, so the check is incomplete.`;
+      return 'The check is incomplete.';
     default:
       return 'The zones did not come to an agreement.';
   }
+}
+
+function gapSentence(balance) {
+  if (!balance || balance.finding === 'not_checked') return 'Not known: no meter at the source was read.';
+  return balance.finding === 'incomplete' ? 'Not known: some members were not read.'
+    : `The transformer's inflow, less the members' readings, is ${amount(balance.gap_kwh)} kWh. That includes the lines' losses.`;
 }
 
 /** Says what the verdict could not have seen, as evidence. */
@@ -88,6 +93,7 @@ function meterEvidence(record) {
     } differ by ${amount(Math.abs(tie.disputed_kwh))} kWh at bus ${tie.bus}.`]),
     ...about(verdict.unaccounted_zones, 'Energy', `What flowed in does not match the meters and losses of ${
       zoneNames(verdict.unaccounted_zones)}.`),
+    ...(record.balance?.finding === 'unaccounted' ? [['warn', 'Transformer', gapSentence(record.balance)]] : []),
     ...about(verdict.suspect_buses, 'Inspect', `The meters at ${verdict.suspect_buses.length > 1 ? 'buses' : 'bus'} ${
       listed(verdict.suspect_buses, 20)}. This is never a ground for a fine.`),
     ...about(record.inspect_zones, 'Inspect', `Unaccounted energy has risen against the history of ${

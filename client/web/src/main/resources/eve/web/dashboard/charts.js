@@ -58,7 +58,7 @@ const tick = value => String(value).replace('-', '−').replace(/^−?\d{4,}$/, 
 function valueAxis(name, more = {}) {
   return {
     type: 'value', name, nameGap: 14, splitNumber: 4,
-    nameTextStyle: {...AXIS_TEXT, align: 'left', padding: [0, 0, 0, -16]},
+    nameTextStyle: {...AXIS_TEXT, align: 'left', padding: [0, 0, 0, -14]},
     axisLabel: {...AXIS_TEXT, formatter: tick}, splitLine: {lineStyle: {color: COLOUR.rule}}, ...more,
   };
 }

@@ -11,11 +11,11 @@ const gridView = {
       : !reached(record, 'delivery') ? 'Voltages come once the window has been dispatched.'
         : buses.some(bus => bus.voltagePu) ? '' : 'There are no bus schedules here that the power flow can solve.';
     return [
-      part('figures', basis, () => gridTiles(record, layout)),
+      part('figures', basis, () => gridTiles(record, layout, zones)),
       part('findings', basis, () => gridFindings(record, layout, zones, buses)),
       !balanceOnly(layout) && [
         part('feeder', basis, () => feederCard(record, buses, choice)),
-        part('profile', basis, () => profileCard(record, layout, buses, choice, lack)),
+        part('profile', basis, () => profileCard(record, layout, zones, buses, choice, lack)),
         part('buses', basis, () => busTable(record, buses)),
       ],
     ];
@@ -53,15 +53,15 @@ function describeBuses(record, layout, zones, interval) {
 /** The limits that have a price in the window itself, and not in the advice after it. */
 const bindingLimits = record => (record.clearing?.grid?.limits ?? []).filter(limit => limit.interval < record.intervals);
 
-function gridTiles(record, layout) {
+function gridTiles(record, layout, zones) {
   const {grid} = record;
-  const limits = limitsHeadline(record, layout);
+  const limits = limitsHeadline(record, layout, zones);
   if (balanceOnly(layout)) {
     return tiles(
         tile('sensor-count', 'Flow sensors', number(layout.sensors.length), '', 'At the source'),
         headlineTile('violation-count', 'Broken limits', limits));
   }
-  const without = unscheduledIn(record).length ? `, without ${listed(unscheduledIn(record))}` : '';
+  const without = unscheduledIn(record, zones).length ? `, without ${listed(unscheduledIn(record, zones))}` : '';
   const solved = grid?.min_voltage_pu > 0 && !record.fell_back;
   const prices = record.clearing?.grid?.buses.flatMap(bus => bus.prices.slice(0, record.intervals)) ?? [];
   const bound = distinct(bindingLimits(record).map(limit => `${limit.kind} ${limit.bus}`)).length;
@@ -92,11 +92,11 @@ const describeBus = bus => [`Bus ${bus.id}`, [
   busFindings(bus) && ['Findings', busFindings(bus)],
 ]];
 
-function profileCard(record, layout, buses, choice, lack) {
+function profileCard(record, layout, zones, buses, choice, lack) {
   const head = {id: 'profile', title: 'Voltage along the feeder'};
   if (lack) return card(head, emptyState(lack));
   const point = bus => [bus.depth, bus.voltagePu];
-  const unscheduled = unscheduledIn(record);
+  const unscheduled = unscheduledIn(record, zones);
   return chartCard({
     ...head, file: `voltages-window-${record.window}`, rows: buses,
     note: `By the power flow of the schedules, ${
@@ -138,8 +138,8 @@ function inspectionFindings(record, layout, zones, buses) {
   ];
 }
 
-function limitFindings(record, layout, buses) {
-  const {tone, brief} = limitsHeadline(record, layout);
+function limitFindings(record, layout, zones, buses) {
+  const {tone, brief} = limitsHeadline(record, layout, zones);
   const figure = (limit, value) => (limit.kind === 'overload' ? `${amount(value)} kVA` : `${number(value, 4)} p.u.`);
   const against = limit =>
     `${figure(limit, limit.value)} at ${intervalLabel(record, limit.interval)}, where the limit is ${figure(limit, limit.limit)}.`;
@@ -162,8 +162,8 @@ function gridFindings(record, layout, zones, buses) {
   const inspection = inspectionHeadline(record, layout);
   return tableCard({
     id: 'findings', title: 'Limits and inspections', pageSize: 6, file: `findings-window-${record.window}`,
-    rows: [...(balanceOnly(layout) ? [] : inspectionFindings(record, layout, zones, buses)), ...limitFindings(record, layout, buses)],
-    empty: `${limitsHeadline(record, layout).brief}. ${inspection.brief}.`,
+    rows: [...(balanceOnly(layout) ? [] : inspectionFindings(record, layout, zones, buses)), ...limitFindings(record, layout, zones, buses)],
+    empty: `${limitsHeadline(record, layout, zones).brief}. ${inspection.brief}.`,
     columns: [textColumn('Where', row => row.where),
       textColumn('Finding', row => row.finding, (text, row) => badge(row.tone, text)),
       textColumn('Detail', row => row.detail)],

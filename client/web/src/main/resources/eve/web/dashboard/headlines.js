@@ -8,18 +8,24 @@ const firstOf = (...cases) => cases.find(([holds]) => holds)[1];
 const absentFrom = record =>
   [...record.suspended, ...(record.clearing?.left_out ?? []).map(out => out.aggregator)];
 
-/** Those whose power the check of the limits has left out. */
-const unscheduledIn = record => distinct([...absentFrom(record), ...(record.grid?.unscheduled ?? [])]);
+/** Those whose power the check of the limits has left out. With one price, only their accounts show a missed dispatch. */
+const unscheduledIn = (record, zones) => distinct([...absentFrom(record), ...(record.grid?.unscheduled ?? []),
+  ...(zones?.accounts.slice(1) ?? []).filter(({cleared, schedules}) =>
+    !record.community && !schedules.length && cleared?.energy_kwh.some(Boolean)).map(account => account.aggregator)]);
 
 const zonesOf = layout => range(layout.aggregators.length - 1).map(k => k + 1);
 const failedStep = (record, kind) => record.failed_steps?.some(step => step.kind === kind);
+
+/** A zone's totals are audited each time that it posts them, and only the latest count. */
+const auditsIn = record => record.audits.filter((audit, k) => !audit.of_totals
+    || !record.audits.slice(k + 1).some(later => later.of_totals && later.aggregator === audit.aggregator));
 
 /** Lists everybody who is accused in a window, in pricing, by the meters or by an audit, as {name, reason}. */
 function accusationsIn(record) {
   const all = [
     ...(record.verdict?.accused ?? []).map(({zone, reason}) => ({name: aggregatorOf(zone), reason})),
     ...(record.clearing?.left_out ?? []).filter(out => out.proven).map(out => ({name: out.aggregator, reason: out.reason})),
-    ...record.audits.filter(audit => audit.outcome === 'failed')
+    ...auditsIn(record).filter(audit => audit.outcome === 'failed')
         .map(audit => ({name: audit.aggregator, reason: 'failed_audit'})),
     ...record.fines.map(fine => ({name: fine.aggregator, reason: fine.reason})),
   ];
@@ -38,7 +44,7 @@ const unaccountedKwh = (record, layout, zone, zones) =>
   (!zones || balanceOnly(layout) || isUnseen(record, layout, zone) ? null : zones.accounts[zone].unaccounted_kwh);
 
 /** An audit that is drawn by lot is routine. Any other is a doubt until it has passed. */
-const openAudits = record => record.audits.filter(audit =>
+const openAudits = record => auditsIn(record).filter(audit =>
   !['passed', 'failed'].includes(audit.outcome) && (!audit.drawn || audit.outcome === 'lapsed'));
 
 /** The ledger gives findings, not scores. They are ranked here, the gravest first. */
@@ -63,8 +69,8 @@ function zoneHeadline(record, layout, zone, zones) {
     ['disputed', verdict?.between.some(tie => [tie.upstream_zone, tie.downstream_zone].includes(zone)), 'a disputed boundary'],
     ['missing', inList('unaccounted_zones'), 'unaccounted energy'],
     ['missing', record.inspect_zones.includes(zone), 'unaccounted energy above its history'],
-    ['missing', record.balance?.finding === 'unaccounted' && (balanceOnly(layout) || verdict?.status === 'clean'),
-      "the transformer's meter disagrees"],
+    ['missing', record.balance?.finding === 'unaccounted' && !verdict?.unaccounted_zones.length,
+      "the transformer's meter disagrees with the members' readings"],
     ['check', inList('inspect_zones'), 'to be inspected'],
     ['check', layout.sensors.some(s => s.holder === zone && verdict?.outvoted_sensors.includes(s.id)), 'an outvoted meter'],
     ['check', inList('audit_zones'), 'a high loss'],
@@ -105,12 +111,13 @@ function windowHeadline(record, layout) {
   return firstOf(
       [verdict.status === 'disputed', {tone: 'bad', figure, brief: 'The meters disagree', sentence}],
       [verdict.status === 'unaccounted', {tone: 'warn', figure, brief: 'Energy is missing', sentence}],
-      [verdict.status === 'not_checked', {tone: 'unknown', figure, brief: 'No meter to check against', sentence}],
-      [verdict.status !== 'clean', {tone: 'unknown', figure: 'Incomplete', brief: 'Not all could be checked', sentence}],
       [troubled.length, {tone: 'warn', figure: 'To check', brief: `Look at ${zoneNames(troubled)}`,
-        sentence: `The verdict is clean, but there are findings on ${zoneNames(troubled)}.`}],
-      [unknown.length, {tone: 'unknown', figure: 'Incomplete', brief: `Open for ${zoneNames(unknown)}`,
-        sentence: `Nothing was found, but the check of ${zoneNames(unknown)} is not complete.`}],
+        sentence: `Nobody is accused, but ${zoneNames(troubled)} should be looked at: ${distinct(troubled.map(zone =>
+          zoneHeadline(record, layout, zone).reasons)).join('; ')}.`}],
+      [verdict.status === 'not_checked', {tone: 'unknown', figure, brief: 'No meter to check against', sentence}],
+      [unknown.length, {tone: 'unknown', figure: 'Incomplete', brief: `Not known for ${zoneNames(unknown)}`,
+        sentence: `The check of ${zoneNames(unknown)} is incomplete. Nothing was found in what could be checked.`}],
+      [verdict.status !== 'clean', {tone: 'unknown', figure: 'Incomplete', brief: 'Not all could be checked', sentence}],
       [true, {tone: 'good', figure, brief: 'Nobody is accused', sentence}]);
 }
 
@@ -137,8 +144,9 @@ function inspectionHeadline(record, layout) {
 }
 
 /** Says whether the schedules keep the feeder's limits. */
-function limitsHeadline(record, layout) {
+function limitsHeadline(record, layout, zones) {
   const {grid} = record;
+  const unscheduled = unscheduledIn(record, zones);
   const faults = grid ? grid.violations.length + grid.unsolved_intervals.length : 0;
   const unknown = brief => ({tone: 'unknown', figure: null, brief});
   return firstOf(
@@ -147,8 +155,9 @@ function limitsHeadline(record, layout) {
       [failedStep(record, 'grid_check'), unknown('The check failed')],
       [record.fell_back, unknown('The market gave no schedules')],
       [!grid, unknown(reached(record, 'delivery') ? 'There was no check' : 'Not dispatched yet')],
-      [unscheduledIn(record).length, unknown(`No schedules from ${listed(unscheduledIn(record))}`)],
+      [unscheduled.length, unknown(`No schedules from ${listed(unscheduled)}`)],
       [record.community && !record.clearing?.grid, unknown('Passive members are left out')],
+      [!zones && !record.clearing?.grid, {tone: 'plain', figure: '0', brief: 'None in the schedules that were posted'}],
       [true, {tone: 'good', figure: '0', brief: 'The schedules keep all limits'}]);
 }
 

@@ -34,11 +34,15 @@ function homeParts(home, {live, onMonth, onInvoice}) {
   ];
 }
 
+/** Tells whether more of a month is still to be counted. */
+const isOpen = month => month.counted_until_millis < Math.min(month.until_millis, month.member_until_millis ?? Infinity);
+
 /** Names a month, and says how far it is counted and what its figures lack. */
 function monthHeading(month, doubts, onMonth) {
-  const {days, counted_until_millis: counted, until_millis: until} = month;
-  const reach = !days.length ? 'Nothing is counted for this month. Meter readings usually come a day or two late.'
-    : counted < until ? `Counted up to ${moment(counted)}. Meter readings usually come a day or two late.`
+  const {days, counted_until_millis: counted} = month;
+  const open = isOpen(month);
+  const reach = !days.length ? `Nothing is counted for this month.${open ? ' Meter readings usually come a day or two late.' : ''}`
+    : open ? `Counted up to ${moment(counted)}. Meter readings usually come a day or two late.`
       : `Counted from ${dateName(days[0].date)} to ${dateName(days.at(-1).date)}.`;
   return el('section.card.span12.month', {id: 'period'},
       el('', {}, el('h2', {}, monthName(month.month)), el('p.note', {}, reach),
@@ -52,7 +56,8 @@ const homeDoubts = home => [
   home.unbilled > 0 && 'Some hours have not been worked out yet, and are not counted',
   home.unreadable > 0 && 'Some hours cannot be opened here, so their energy and saving are not counted',
   home.archived > 0 && 'Some days are too old to be shown here, and are not counted',
-  home.member_until_millis < home.until_millis && `Your membership ends on ${day(home.member_until_millis - 1)}`,
+  home.member_until_millis < home.until_millis 
+    && `Your membership ${home.member_until_millis > home.now_millis ? 'ends' : 'ended'} on ${day(home.member_until_millis - 1)}`,
 ];
 
 const SOURCES = {
@@ -62,11 +67,14 @@ const SOURCES = {
 };
 const kwhOf = (home, way, from) => sum(home.days.map(each => (from ? each[way][from] : sum(Object.values(each[way])))));
 
+/** Nothing was counted, but not everything was read. */
+const isUnread = (home, way) => kwhOf(home, way) === 0 && home.missing + home.unbilled + home.unreadable + home.archived > 0;
+
 function homeTiles(home) {
   const {money: total, days} = home;
-  const soFar = home.counted_until_millis < home.until_millis || home.missing || home.unbilled || home.archived ? ' so far' : '';
+  const soFar = isOpen(home) || home.missing || home.unbilled || home.archived ? ' so far' : '';
   const size = value => (total ? number(Math.abs(value), place.decimals) : null);
-  const energy = way => (days.length ? amount(kwhOf(home, way)) : null);
+  const energy = way => (days.length && !isUnread(home, way) ? amount(kwhOf(home, way)) : null);
   const share = (way, side) => {
     const text = percent(kwhOf(home, way, 'neighbours'), kwhOf(home, way));
     return text && `${kwhOf(home, way, 'planned') > 0 ? 'At least ' : ''}${text} ${side} your neighbours`;
@@ -86,7 +94,7 @@ function energyCard(home, way, title, nothing) {
       .filter(({kwh, from}) => kwh > 0 || from !== 'planned');
   const note = all > 0 && (kwhOf(home, way, 'planned') > 0 ? 'What is traded ahead comes from neighbours and the supplier together.'
     : way === 'given' && 'What you make and use at once passes no meter, and is not shown.');
-  return card({id: `energy-${way}`, span: 6, title, note}, all === 0 ? el('p.note', {}, nothing) : [
+  return card({id: `energy-${way}`, span: 6, title, note}, all === 0 ? el('p.note', {}, isUnread(home, way) ? 'None in the readings that there are. Some are missing.' : nothing) : [
     el('.shares', {'aria-hidden': 'true'}, shares.map(({colour, kwh}) => el('i', {style: {background: colour, flexGrow: kwh / all}}))),
     sums(shares.map(({name, colour, kwh}) =>
       [[el('i.swatch', {style: {background: colour}}), name], `${amount(kwh)} kWh (${percent(kwh, all)})`])),

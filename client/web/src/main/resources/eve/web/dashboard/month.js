@@ -34,14 +34,15 @@ function savingsTile({bills, zones}) {
 function monthTiles(month) {
   const {days} = month;
   const [taken, given, shared] = ['taken_kwh', 'given_kwh', 'shared_kwh'].map(field => sum(days.map(each => each[field])));
-  const peak = [...days].sort((a, b) => b.peak_kw - a.peak_kw)[0];
-  const none = 'No day is counted yet';
+  const unread = taken + given === 0 && monthDoubts(month).some(Boolean);
+  const peak = unread ? undefined : [...days].sort((a, b) => b.peak_kw - a.peak_kw)[0];
+  const none = 'No reading is counted yet';
   return tiles(
       tile('self-sufficiency', 'Self-sufficiency', percent(shared, taken), '',
           peak ? `${amount(shared)} of the ${amount(taken)} kWh that members took came from other members` : none),
       savingsTile(month),
       tile('peak', 'Peak from the supplier', peak && amount(peak.peak_kw), 'kW',
-          !peak ? none : peak.peak_kw > 0 ? `On ${moment(peak.peak_millis)}, as one interval's mean` : 'Nothing was drawn'),
+          !peak ? none : peak.peak_kw > 0 ? `On ${moment(peak.peak_millis)}, as one interval's mean` : 'Nothing was drawn, by the readings'),
       tile('kept', 'Surplus used locally', percent(shared, given), '',
           peak ? `Of the ${amount(given)} kWh that members gave` : none));
 }

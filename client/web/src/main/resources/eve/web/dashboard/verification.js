@@ -39,7 +39,8 @@ function suspicionCard(record, layout, records) {
   if (!judged.length) return card(head, emptyState('No window has been verified yet.'));
   const zones = zonesOf(layout);
   const cells = judged.flatMap((past, x) =>
-    zones.map(zone => ({x, zone, window: past.window, ...zoneHeadline(past, layout, zone)})));
+    // A zone that a later vote added has no sight in the verdicts before it.
+    zones.slice(0, past.verdict.sights.length || undefined).map(zone => ({x, zone, window: past.window, ...zoneHeadline(past, layout, zone)})));
   return chartCard({
     ...head, note: 'The gravest finding against each, window by window.', key: SUSPICION_KEY,
     rows: cells, height: Math.max(250, 50 + 20 * zones.length),
@@ -128,12 +129,6 @@ function neighbourCard(record, layout) {
       };
     },
   });
-}
-
-function gapSentence(balance) {
-  if (!balance || balance.finding === 'not_checked') return 'Not known: no meter at the source was read.';
-  return balance.finding === 'incomplete' ? 'Not known: some members were not read.'
-    : `The transformer's inflow, less the members' readings, is ${amount(balance.gap_kwh)} kWh. That includes the lines' losses.`;
 }
 
 function unaccountedCard(record, layout, zones) {
