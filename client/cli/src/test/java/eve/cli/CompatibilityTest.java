@@ -49,11 +49,15 @@ class CompatibilityTest {
     return temp;
   }
 
-  /** One is the manual's walk-through with its votes; the other a demo with cheats, under admm. */
+  /**
+   * Under protocol 1: the manual's walk-through with its votes, and a demo with cheats under admm.
+   * Under protocol 2: a demo with cheats and full lines.
+   */
   @ParameterizedTest
   @CsvSource({
     "1-consortium, 181, 9a3072e321a07f3183507202c3d50792b754f926323657347bcd0a678a71e0b9",
-    "1-market, 344, b90ee29f501971f9f74900f51e9c5a904068dda97e2aff2fdf46059660cd4b22"
+    "1-market, 344, b90ee29f501971f9f74900f51e9c5a904068dda97e2aff2fdf46059660cd4b22",
+    "2-market, 211, 1b25013dc4535e114ce3e41f941c8e0b4ff476d71f4bc4ff45954d8cb4aaf7c4"
   })
   void aStoredChainReplaysToItsHashesAndOpensForWriting(String name, long height, String head)
       throws IOException {
@@ -72,6 +76,23 @@ class CompatibilityTest {
       assertThat(store.height()).isEqualTo(height);
       assertThat(votes.read().record().getHeight()).isPositive();
     }
+  }
+
+  /**
+   * Five days on the wall clock, with a household, missing readings, a correction, invoices and a
+   * vote.
+   */
+  @Test
+  void aCommunitysArchiveReplaysToItsHashes() throws IOException {
+    Path archive = unpacked("2-village");
+    assertThat(eve("audit", archive, "--json").json().get("head").asText())
+        .isEqualTo("a43a8264290d39d15f2d17b72a59d5187a6b7fca79cc282299afbb85705c1724");
+    assertThat(
+            eve("receipt", archive.resolve("receipt.json"), "--json")
+                .json()
+                .get("operation")
+                .asText())
+        .isEqualTo("post_invoices");
   }
 
   @Test

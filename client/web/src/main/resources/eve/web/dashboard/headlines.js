@@ -151,7 +151,8 @@ function limitsHeadline(record, layout, zones) {
   const unknown = brief => ({tone: 'unknown', figure: null, brief});
   return firstOf(
       [balanceOnly(layout), {tone: 'unknown', figure: 'Not checked', brief: 'There is no model of the feeder'}],
-      [faults, {tone: 'bad', figure: number(faults), brief: 'By the schedules'}],
+      [faults, {tone: 'bad', figure: number(faults) + (unscheduled.length ? ' or more' : ''),
+        brief: `By the schedules${unscheduled.length ? `, without ${listed(unscheduled)}` : ''}`}],
       [failedStep(record, 'grid_check'), unknown('The check failed')],
       [record.fell_back, unknown('The market gave no schedules')],
       [!grid, unknown(reached(record, 'delivery') ? 'There was no check' : 'Not dispatched yet')],

@@ -117,7 +117,8 @@ function marketTiles(record, layout, power) {
         tile('demand', power.demandName, amount(kwh(power.demand)), 'kWh',
             `Scheduled peak of ${amount(most(power.demand))} kW${absent}`),
         tile('local', power.localName, amount(kwh(power.local)), 'kWh', share(power.local)),
-        tile('imported', `From ${power.outside}`, amount(kwh(power.imported)), 'kWh', share(power.imported)),
+        tile('imported', `From ${power.outside}`, amount(kwh(power.imported)), 'kWh',
+            share(power.imported) + (clearing?.grid ? ". The lines' losses come on top" : '')),
       ],
       tile('rounds', 'Pricing', number(clearing?.rounds), 'rounds',
           record.fell_back ? badge('warn', 'The last prices hold') : !clearing ? 'Not over yet'
@@ -202,15 +203,16 @@ function originCard(record, power) {
 
 function historyCard(record, records) {
   const head = {id: 'history', span: 7, title: 'Prices over time'};
-  const points = records.flatMap(past => past.prices.map((value, t) => ({past, t, value})));
-  if (!points.length) return card(head, emptyState('No window has been priced yet.'));
+  const points = records.flatMap(past => past.prices.map((value, t) => ({past, t, value: past.fell_back ? null : value})));
+  if (points.every(({value}) => value === null)) return card(head, emptyState('None of these windows has cleared.'));
   const first = points.findIndex(({past}) => past.window === record.window);
   const when = ({past, t}) => intervalStart(past, t);
   const span = [points[0].past.window, points.at(-1).past.window];
   return chartCard({
     ...head, file: 'prices', rows: points,
-    note: span[0] === span[1] ? `Window ${span[0]}.`
-      : `Windows ${span.join(' to ')}.${first < 0 ? '' : ` Window ${record.window} is shaded.`}`,
+    note: [span[0] === span[1] ? `Window ${span[0]}.` : `Windows ${span.join(' to ')}.`,
+      span[0] !== span[1] && first >= 0 && `Window ${record.window} is shaded.`,
+      points.some(({value}) => value === null) && 'Windows that did not clear are left blank.'].filter(Boolean).join(' '),
     columns: [numberColumn('Window', point => point.past.window),
       textColumn('Interval (UTC)', point => iso(when(point))),
       numberColumn('Price per kWh', point => point.value)],
@@ -226,7 +228,7 @@ function historyCard(record, records) {
         tooltip: axisTooltip(price, ({dataIndex: k, name}) =>
           `Window ${points[k].past.window}, ${day(when(points[k]))}, ${name}`),
         series: [line('Price per kWh', COLOUR.blue, points.map(point => point.value), {
-          showSymbol: points.length === 1, areaStyle: {opacity: 0.08, origin: 'start'},
+          showSymbol: points.length === 1 || points.some(({value}) => value === null), areaStyle: {opacity: 0.08, origin: 'start'},
           markArea: {silent: true, itemStyle: {color: 'rgba(230, 159, 0, 0.18)'},
             data: first < 0 ? [] : [[{xAxis: first}, {xAxis: first + record.prices.length - 1}]]},
         })],

@@ -129,6 +129,19 @@ class PortalTest {
   }
 
   @Test
+  void aLinkOfTheFirstFormatStillOpens() throws IOException {
+    String token = "fb1ebcd36c9eb1afffe8ff3bb858279fac59c4e717b57b374e27e936";
+    Files.writeString(
+        Files.createDirectory(dir.resolve("links")).resolve(token.substring(0, 24) + ".link"),
+        """
+ {"format_version": 1, "member": "home-1", "until_millis": 1806859575000,
+  "token_hash": "mcuS3nUo/6T/saIZffPBnaq6ONG8s/P+UXrkofTXxdc="}""");
+    assertThat(links.find(token))
+        .contains(new MemberLinks.Link("home-1", Instant.parse("2027-04-04T17:26:15Z")));
+    assertThat(links.withdraw("home-1")).isTrue();
+  }
+
+  @Test
   void thePageHasNoDataAndTheDashboardsRoutesAreNotThere() throws Exception {
     String anna = links.give("anna", LATER);
     assertThat(text(get("/", "")))
