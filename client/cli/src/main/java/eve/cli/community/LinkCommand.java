@@ -160,18 +160,24 @@ final class LinkCommand implements Callable<Integer> {
             .filter(id -> !served.contains(id))
             .toList();
       }
-      Set<String> ids = register.stream().map(Customer::getId).collect(Collectors.toSet());
-      members.stream()
-          .filter(member -> !ids.contains(member))
-          .findFirst()
-          .ifPresent(
-              stranger -> {
-                throw new BadInputException(
-                    TextFile.quote(stranger)
-                        + " is no member of "
-                        + client.identity().id()
-                        + ". No link was given.");
-              });
+      for (String member : members) {
+        Customer customer =
+            register.stream()
+                .filter(entry -> entry.getId().equals(member))
+                .findAny()
+                .orElseThrow(
+                    () ->
+                        new BadInputException(
+                            TextFile.quote(member)
+                                + " is no member of "
+                                + client.identity().id()
+                                + ". Write its id as in the table of members. No link was given."));
+        if (customer.hasLastWindow()) {
+          output.progress(
+              "%s has a last day, or is revoked. Its link still shows its months and invoices.",
+              member);
+        }
+      }
       return members.stream().distinct().toList();
     }
   }

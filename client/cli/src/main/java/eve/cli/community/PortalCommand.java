@@ -83,7 +83,11 @@ final class PortalCommand implements Callable<Integer> {
     Optional<String> stated = Optional.ofNullable(url).map(PortalCommand::base);
     Optional<SSLContext> tls = tls(address);
     if (invoices != null && !Files.isDirectory(invoices)) {
-      throw new BadInputException("--invoices " + invoices + " is no folder.");
+      if (Files.exists(invoices)) {
+        throw new BadInputException("--invoices " + invoices + " is no folder.");
+      }
+      output.progress(
+          "There is no folder %s yet. Make the final invoices with --out %s.", invoices, invoices);
     }
     MemberLinks links = new MemberLinks(as.folder());
     try (EveClient client = as.connect(Role.AGGREGATOR);

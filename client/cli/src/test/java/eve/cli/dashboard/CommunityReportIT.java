@@ -78,7 +78,7 @@ class CommunityReportIT {
             within(0.011));
     page.shows("#self-sufficiency", Math.round(100 * all.get("self_sufficiency").asDouble()) + "%");
     page.open(report + "#view=home&as=home-2");
-    page.shows("#prices dd", "0.336 EUR for a kWh.", "Not known yet");
+    page.shows("#prices dd", "You pay 0.336 EUR for a kWh.", "Not known yet");
     assertThat(Shown.figure(page, "#cost"))
         .isCloseTo(demo.at("/settlement/members/1/total_micros").asLong() / 1e6, within(0.0051));
   }

@@ -95,7 +95,7 @@ public record VillagePages(Path dir, LocalDate day) {
     page.click("#month option[value='" + month() + "']");
     page.shows("#cost, #saving, #taken, #given", "1.66", "0.36", "6.00", "0");
     page.shows("#energy-taken dd", "3.00 kWh (50%)", "3.00 kWh (50%)");
-    page.shows("#prices dd", "0.336 EUR for a kWh.", "0.336 EUR for a kWh.");
+    page.shows("#prices dd", "You pay 0.336 EUR for a kWh.", "You pay 0.336 EUR for a kWh.");
     page.says("#invoices", "1.66 EUR");
     assertThat(page.run("return document.body.innerText").toString())
         .doesNotMatch(JARGON)

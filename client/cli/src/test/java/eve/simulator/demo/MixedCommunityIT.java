@@ -20,6 +20,8 @@ import eve.formats.community.CommunityFile;
 import eve.genesis.CommunityRules;
 import eve.network.Consortium;
 import eve.network.NetworkFolder;
+import eve.network.community.Bookkeeping;
+import eve.network.community.Months;
 import eve.network.community.OwnBills;
 import eve.numeric.Doubles;
 import eve.sdk.Admin;
@@ -176,6 +178,7 @@ class MixedCommunityIT {
 
       theBatteryMovesTheSurplus();
       aCorrectionIsBookedOnlyWhenItIsMeant();
+      theOperatorIsToldOfTheTransformer();
       aShiftAmongTheBiddersIsFoundByTheAudit();
       whatIsLostIsSaid();
       theSupplierPostsADayAheadFile();
@@ -244,6 +247,16 @@ class MixedCommunityIT {
         .noneMatch(key -> dispatch.hasMessageKey(key.getMessageKey().toByteArray()));
     assertThat(market.members.keySet()).allMatch(id -> bill(id, 2).isRight());
     itsHomeViewHasItsPlan(battery.plan(2).join().orElseThrow());
+  }
+
+  /** The correction of home's reading left the transformer's as it was. */
+  private void theOperatorIsToldOfTheTransformer() {
+    EveClient aggregator = market.as("agg1");
+    assertThat(new Bookkeeping(aggregator, Months.read(aggregator).orElseThrow()).readings())
+        .anyMatch(
+            line ->
+                line.startsWith(
+                    "The transformer's meter disagrees with the members' readings: 2026-03-27 00:00 to "));
   }
 
   private void itsHomeViewHasItsPlan(Plan plan) {

@@ -1,10 +1,13 @@
 package eve.network.community;
 
+import eve.billing.ZoneSums;
 import eve.sdk.EveClient;
 import eve.wire.AggregatorStanding;
+import eve.wire.EnergyBalance;
 import eve.wire.InvoiceRun;
 import eve.wire.Name;
 import eve.wire.Query;
+import eve.wire.WindowRecord;
 import java.time.YearMonth;
 import java.util.ArrayList;
 import java.util.List;
@@ -22,42 +25,68 @@ public record Bookkeeping(EveClient client, Months months) {
   /** So many of the latest windows that lack readings are opened, to name their members. */
   private static final int NAMING_WINDOWS = 5;
 
-  /** Says which of the windows that can still be corrected were settled without final readings. */
-  public List<String> missingReadings() {
+  /** Says what is wrong with the readings of the windows that can still be corrected. */
+  public List<String> readings() {
     long last = months.progress().getVerifiedThrough();
     long first =
         Math.max(
             months.calendar().closedThrough(months.progress()) + 1,
             Math.max(months.firstWindow(), last + 1 - MAX_WINDOWS));
     SortedMap<String, List<Long>> lacking = new TreeMap<>();
+    List<Long> unaccounted = new ArrayList<>();
+    List<Long> unaudited = new ArrayList<>();
     ReadAhead.each(
         LongStream.rangeClosed(first, last).boxed(),
         ReadAhead.SMALL_ANSWERS,
         window -> ReadAhead.unlessArchived(client.window(window)),
-        (window, record) ->
-            record.stream()
-                .flatMap(held -> held.getSettlement().getZonesList().stream())
-                .filter(zone -> zone.getSilent() || zone.getMissing() + zone.getProvisional() > 0)
-                .forEach(
-                    zone ->
-                        lacking
-                            .computeIfAbsent(zone.getAggregator(), none -> new ArrayList<>())
-                            .add(window)));
+        (window, held) -> {
+          WindowRecord record = held.orElse(WindowRecord.getDefaultInstance());
+          record.getSettlement().getZonesList().stream()
+              .filter(zone -> zone.getSilent() || zone.getMissing() + zone.getProvisional() > 0)
+              .forEach(
+                  zone ->
+                      lacking
+                          .computeIfAbsent(zone.getAggregator(), none -> new ArrayList<>())
+                          .add(window));
+          if (record.getBalance().getFinding() == EnergyBalance.Finding.UNACCOUNTED) {
+            unaccounted.add(window);
+          }
+          if (!ZoneSums.unconfirmed(record).isEmpty() && !ZoneSums.isUnderAudit(record)) {
+            unaudited.add(window);
+          }
+        });
     List<String> lines = new ArrayList<>();
     lacking.forEach(
         (zone, windows) -> {
-          lines.add(
-              "Windows of %s that were settled without all final readings: %d, between %s and %s."
-                  .formatted(
-                      zone,
-                      windows.size(),
-                      months.startOf(windows.get(0)),
-                      months.startOf(windows.get(windows.size() - 1) + 1)));
+          during(windows, "Final readings are missing under " + zone, "").ifPresent(lines::add);
           if (zone.equals(client.identity().id())) {
             unread(windows).ifPresent(lines::add);
           }
         });
+    during(
+            unaccounted,
+            "The transformer's meter disagrees with the members' readings",
+            "Look for a wrong reading, or a customer who is no member.")
+        .ifPresent(lines::add);
+    during(
+            unaudited,
+            "The members' totals have not passed the utility's audit",
+            "Check that agg0 runs. The Verification view says why.")
+        .ifPresent(lines::add);
     return lines;
+  }
+
+  /** Names the spans of time that these windows make up. */
+  private Optional<String> during(List<Long> windows, String heading, String advice) {
+    List<String> spans = new ArrayList<>();
+    int first = 0;
+    for (int k = 0; k < windows.size(); k++) {
+      if (k + 1 == windows.size() || windows.get(k + 1) > windows.get(k) + 1) {
+        spans.add(months.startOf(windows.get(first)) + " to " + months.startOf(windows.get(k) + 1));
+        first = k + 1;
+      }
+    }
+    return Finding.sentence(heading, spans, advice);
   }
 
   private Optional<String> unread(List<Long> windows) {
@@ -67,12 +96,10 @@ public record Bookkeeping(EveClient client, Months months) {
       YearMonth month = YearMonth.from(months.dayOf(months.calendar().begin(window)));
       members.addAll(ZoneBills.read(client, months, month, window).unread());
     }
-    return Finding.about(
-            Finding.Kind.MISSING_READINGS,
-            "Not read in the latest of them",
-            members,
-            "The meter operator sends readings with 'eve meter import'.")
-        .map(Finding::text);
+    return Finding.sentence(
+        "Not read in the latest of those",
+        members,
+        "The meter operator sends readings with 'eve meter import'. A window is settled again at most once a day.");
   }
 
   /** As the aggregator: says which month is over and has no final invoices. */

@@ -62,11 +62,13 @@ public record Finding(Kind kind, long count, String text) {
   /** Returns a finding about some items, or none if there are none. */
   static Optional<Finding> about(
       Kind kind, String heading, Collection<String> items, String advice) {
+    return sentence(heading, items, advice).map(text -> new Finding(kind, items.size(), text));
+  }
+
+  static Optional<String> sentence(String heading, Collection<String> items, String advice) {
     String named = items.stream().limit(NAMED).collect(Collectors.joining(", "));
     String rest = items.size() > NAMED ? " and " + (items.size() - NAMED) + " more" : "";
-    return Optional.of(
-            new Finding(
-                kind, items.size(), (heading + ": " + named + rest + ". " + advice).strip()))
-        .filter(finding -> !items.isEmpty());
+    return Optional.of((heading + ": " + named + rest + ". " + advice).strip())
+        .filter(text -> !items.isEmpty());
   }
 }

@@ -31,22 +31,24 @@ public final class MemberMonth {
   /** An invoice as the ledger has anchored it. */
   public record Invoice(YearMonth month, String issued, InvoiceRecord anchor) {}
 
-  private final EveClient client;
   private final Months months;
   private final Customer customer;
   private final YearMonth month;
   private final InvoiceSums sums;
   private final SortedMap<LocalDate, Metered> taken = new TreeMap<>();
   private final SortedMap<LocalDate, Metered> given = new TreeMap<>();
+  private final InvoiceFile file;
+  private boolean revisedSinceInvoice;
   private int unbilled;
   private int unreadable;
   private int archived;
 
   public MemberMonth(EveClient client, Months months, Customer customer, YearMonth month) {
-    this.client = client;
+
     this.months = months;
     this.customer = customer;
     this.month = month;
+    file = new InvoiceLedger(client).file(InvoiceLedger.number(month), customer.getId()).join();
     sums =
         InvoiceSums.asTheyStand(
             new Sealer(client.network(), client.identity()),
@@ -62,6 +64,13 @@ public final class MemberMonth {
   }
 
   private void add(long window, Statement statement) {
+    revisedSinceInvoice |=
+        file.hasInvoice()
+            && statement.getBillsList().stream()
+                .anyMatch(
+                    bill ->
+                        bill.getSerial() > file.getRun().getSerial()
+                            && bill.getAmountMicros() != 0);
     List<BillLine> lines;
     try {
       lines = sums.add(window, statement);
@@ -93,8 +102,7 @@ public final class MemberMonth {
    * Returns the month's sums, with the share of the gain once it is invoiced; empty without a bill.
    */
   public Optional<InvoiceBody> figures() {
-    InvoiceFile file =
-        new InvoiceLedger(client).file(InvoiceLedger.number(month), customer.getId()).join();
+
     return sums.bodies().stream()
         .findFirst()
         .map(body -> body.toBuilder().setGainMicros(file.getInvoice().getGainMicros()).build());
@@ -107,6 +115,10 @@ public final class MemberMonth {
 
   public SortedMap<LocalDate, Metered> given() {
     return given;
+  }
+
+  public boolean isRevisedSinceInvoice() {
+    return revisedSinceInvoice;
   }
 
   /** Returns how many verified windows have no bill. */

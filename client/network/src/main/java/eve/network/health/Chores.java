@@ -6,6 +6,7 @@ import eve.genesis.Charter;
 import eve.ledger.Protocol;
 import eve.network.Partners;
 import eve.network.community.Bookkeeping;
+import eve.network.community.CommunityLedger;
 import eve.network.community.Months;
 import eve.network.consortium.MotionText;
 import eve.sdk.Admin;
@@ -62,8 +63,7 @@ public record Chores(EveClient client, Optional<EveClient> admin, Optional<EveCl
               "Readings",
               "None is overdue. " + health.get().summary(),
               () ->
-                  Stream.concat(
-                          health.get().ofReadings().stream(), books.missingReadings().stream())
+                  Stream.concat(health.get().lateReadings().stream(), books.readings().stream())
                       .toList()));
       topics.add(
           topic(
@@ -106,6 +106,14 @@ public record Chores(EveClient client, Optional<EveClient> admin, Optional<EveCl
                             .toList(),
                         Instant.now())));
     return topics;
+  }
+
+  /** Returns the network's warnings that the topic of readings says more fully. */
+  public List<String> covered() {
+    return new HealthCheck(client)
+        .community(client.progress().join())
+        .map(CommunityHealth::ofSettledWindows)
+        .orElse(List.of());
   }
 
   private String organisation() {
@@ -200,8 +208,11 @@ public record Chores(EveClient client, Optional<EveClient> admin, Optional<EveCl
     return windows.isEmpty()
         ? List.of()
         : List.of(
-            "Windows whose bills wait to be settled or revised: %d, from window %d on. The aggregator's service does that while it runs, in a community at most once a day."
-                .formatted(windows.size(), windows.get(0)));
+            "Windows whose bills wait to be settled or revised: %d, from %s on. Keep the aggregator's service running, which does that. In a community it can take a day, and a final invoice run should wait for it."
+                .formatted(
+                    windows.size(),
+                    CommunityLedger.local(
+                        aggregator.startOf(windows.get(0)), CommunityLedger.zone(aggregator))));
   }
 
   private List<String> votes(EveClient voter) {

@@ -40,21 +40,18 @@ public record CommunityHealth(
       DateTimeFormatter.ofPattern("uuuu-MM-dd HH:mm", Locale.ROOT);
 
   public List<String> warnings() {
-    return Stream.of(ofPrices(), ofReadings(), present(unaccounted(), audits()))
-        .flatMap(List::stream)
+    return Stream.concat(
+            Stream.concat(ofPrices().stream(), lateReadings().stream()),
+            ofSettledWindows().stream())
         .toList();
   }
 
   List<String> ofPrices() {
-    return present(missingPrices(), endingPrices());
+    return Stream.of(missingPrices(), endingPrices()).flatMap(Optional::stream).toList();
   }
 
-  List<String> ofReadings() {
-    return present(lateReadings(), overdueReadings());
-  }
-
-  private static List<String> present(Optional<String> one, Optional<String> other) {
-    return Stream.concat(one.stream(), other.stream()).toList();
+  List<String> ofSettledWindows() {
+    return Stream.of(overdueReadings(), unaccounted(), audits()).flatMap(Optional::stream).toList();
   }
 
   /** Says how far the community is settled, and until when it waits for readings. */
@@ -123,7 +120,7 @@ public record CommunityHealth(
   }
 
   /** After an outage, or a start in the past, readings are held open for a little longer. */
-  private Optional<String> lateReadings() {
+  Optional<String> lateReadings() {
     return isPastDue()
         ? Optional.of(
             "Readings are overdue from "

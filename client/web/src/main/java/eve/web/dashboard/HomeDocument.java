@@ -83,7 +83,8 @@ public record HomeDocument(EveClient client, String member) {
   private static void addMonth(ObjectNode json, MemberMonth bills, String currency) {
     json.put("unbilled", bills.unbilled())
         .put("unreadable", bills.unreadable())
-        .put("archived", bills.archived());
+        .put("archived", bills.archived())
+        .put("revised_since_invoice", bills.isRevisedSinceInvoice());
     bills
         .figures()
         .ifPresent(

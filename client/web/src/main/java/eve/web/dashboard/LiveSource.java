@@ -166,19 +166,22 @@ public final class LiveSource implements Source {
   }
 
   private JsonNode chores(EveClient staff) {
-    ArrayNode json = Json.array();
-    for (Chores.Topic topic :
-        new Chores(staff, colleague(staff, Role.ADMIN), colleague(staff, Role.AGGREGATOR))
-            .topics()) {
+    Chores chores =
+        new Chores(staff, colleague(staff, Role.ADMIN), colleague(staff, Role.AGGREGATOR));
+    ObjectNode json = Json.object();
+    ArrayNode topics = json.putArray("topics");
+    for (Chores.Topic topic : chores.topics()) {
       topic
           .lines()
           .forEach(
-              json.addObject()
+              topics
+                      .addObject()
                       .put("name", topic.name())
                       .put("state", Labels.label(topic.state()))
                       .putArray("lines")
                   ::add);
     }
+    chores.covered().forEach(json.putArray("covered")::add);
     return json;
   }
 

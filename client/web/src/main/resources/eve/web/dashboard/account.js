@@ -72,7 +72,7 @@ function booksTable(books) {
       money(books.community_micros)}${levies} and escrow ${money(books.escrow_micros)}.`,
     columns: [
       textColumn('Aggregator', row => row.standing.aggregator),
-      minor(numberColumn('Prosumers', row => row.standing.prosumers)),
+      minor({...numberColumn('Prosumers', row => row.standing.prosumers), heading: 'Prosumers who stay'}),
       numberColumn('Own balance', row => units(row.balance_micros), 2),
       numberColumn("Prosumers' balances", row => units(row.prosumers_micros), 2),
       minor(numberColumn('Billed through window', row => row.standing.billed_through || null)),

@@ -59,6 +59,7 @@ function verdictSentence(verdict, byBalance = false) {
 function gapSentence(balance) {
   if (!balance || balance.finding === 'not_checked') return 'Not known: no meter at the source was read.';
   return balance.finding === 'incomplete' ? 'Not known: some members were not read.'
+    : balance.gap_kwh < 0 ? `The members' meters show ${amount(-balance.gap_kwh)} kWh more use than the transformer's.`
     : `The transformer's inflow, less the members' readings, is ${amount(balance.gap_kwh)} kWh. That includes the lines' losses.`;
 }
 
@@ -116,7 +117,7 @@ function meterEvidence(record) {
       aggregatorOf(zone)} is put down to neighbours that supply each other, provided that its audit passes.`]),
     ...about(verdict.audit_zones, 'Loss', `What flowed in does not explain the loss of ${
       zoneNames(verdict.audit_zones)}.`),
-    ...record.audits.map(audit => [{passed: 'good', failed: 'bad'}[audit.outcome] ?? 'unknown', 'Audit',
+    ...auditsIn(record).map(audit => [{passed: 'good', failed: 'bad'}[audit.outcome] ?? 'unknown', 'Audit',
       `${audit.aggregator}, ${audit.drawn ? 'drawn by lot' : audit.of_totals ? 'of its totals' : 'for its high loss'}: ${
         words(audit.outcome)}${audit.reason && ', ' + audit.reason}.`]),
     ...sightOf(verdict),

@@ -7,8 +7,8 @@ const choresView = {
   followsStatus: true,
   async parts(reader) {
     const {status} = reader;
-    const read = await readChores(reader);
-    const told = read.flatMap(topic => topic.lines);
+    const {topics: read, covered} = await readChores(reader);
+    const told = [...covered, ...read.flatMap(topic => topic.lines)];
     const ranks = Object.keys(CHORE_STATES);
     const topics = [networkChore(status, told), ...read, diskHeadline(status)]
         .sort((a, b) => ranks.indexOf(a.state) - ranks.indexOf(b.state));
@@ -22,7 +22,7 @@ const CHORE_STATES = {due: ['warn', 'To do'], unknown: ['unknown', NOT_KNOWN], c
 /** What was read while the ledger ran says nothing once it cannot be read. */
 async function readChores(reader) {
   const {status} = reader;
-  const unknown = why => [{name: 'Everything on the ledger', state: 'unknown', lines: [why]}];
+  const unknown = why => ({topics: [{name: 'Everything on the ledger', state: 'unknown', lines: [why]}], covered: []});
   if (!status.recorded && (!networkHeadline(status).runs || status.trouble || !status.progress)) {
     return unknown('Readings, invoices, votes and certificates cannot be read now.');
   }
@@ -46,7 +46,8 @@ function networkChore(status, told) {
 function choresCard(topics, recorded) {
   const {tone, sentence} = choresHeadline(topics);
   return el(`section.card.span12.verdict.${tone}`, {id: 'chores'}, el('h2', {id: 'sentence'}, sentence),
-      el('p.note', {}, recorded ? 'As it stood when the demo ended.' : 'The ledger is asked again every minute.'));
+      el('p.note', {}, recorded ? 'As it stood when the demo ended.'
+        : 'The ledger is asked again every minute. Run the commands below with --as and your folder; their --help has examples.'));
 }
 
 /** Sets the commands in a sentence, such as 'eve renew', apart. */

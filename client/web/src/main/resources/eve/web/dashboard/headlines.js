@@ -52,7 +52,7 @@ const SUSPICION = {
   accused: {name: 'Accused', sign: '×', colour: '#7d1414', ink: '#fff', tone: 'bad'},
   suspended: {name: 'Suspended', sign: 'S', colour: '#5b6980', ink: '#fff', tone: 'bad'},
   disputed: {name: 'In dispute', sign: 'D', colour: '#c9570a', ink: '#fff', tone: 'bad'},
-  missing: {name: 'Energy missing', sign: 'E', colour: '#f0a830', ink: COLOUR.ink, tone: 'warn'},
+  missing: {name: 'Unaccounted energy', sign: 'E', colour: '#f0a830', ink: COLOUR.ink, tone: 'warn'},
   check: {name: 'To check', sign: '!', colour: '#fbe3a1', ink: COLOUR.ink, tone: 'warn'},
   unknown: {name: NOT_KNOWN, sign: '?', colour: '#d9d4e7', ink: COLOUR.ink, tone: 'unknown'},
   clear: {name: 'Nothing found', sign: '', colour: '#dcebf5', ink: COLOUR.ink, tone: 'good'},
@@ -110,7 +110,7 @@ function windowHeadline(record, layout) {
   const figure = capital(words(verdict.status));
   return firstOf(
       [verdict.status === 'disputed', {tone: 'bad', figure, brief: 'The meters disagree', sentence}],
-      [verdict.status === 'unaccounted', {tone: 'warn', figure, brief: 'Energy is missing', sentence}],
+      [verdict.status === 'unaccounted', {tone: 'warn', figure, brief: 'The energy does not add up', sentence}],
       [troubled.length, {tone: 'warn', figure: 'To check', brief: `Look at ${zoneNames(troubled)}`,
         sentence: `Nobody is accused, but ${zoneNames(troubled)} should be looked at: ${distinct(troubled.map(zone =>
           zoneHeadline(record, layout, zone).reasons)).join('; ')}.`}],

@@ -26,8 +26,8 @@ function homeParts(home, {live, onMonth, onInvoice}) {
       part('taken', basis, () => energyCard(home, 'taken', 'Where your energy came from', 'You took nothing from the grid.')),
       part('given', basis, () => energyCard(home, 'given', 'Where your energy went', 'You gave nothing to the grid.')),
     ],
-    part('prices', [home], () => homePriceCard(home, live)),
-    part('plan', [home], () => planCard(home)),
+    !(home.member_until_millis <= home.now_millis)
+        && [part('prices', [home], () => homePriceCard(home, live)), part('plan', [home], () => planCard(home))],
     billed && part('days', basis, () => homeDaysCard(home)),
     home.money && part('items', basis, () => itemsCard(home)),
     part('invoices', basis, () => invoicesCard(home, onInvoice)),
@@ -41,8 +41,9 @@ const isOpen = month => month.counted_until_millis < Math.min(month.until_millis
 function monthHeading(month, doubts, onMonth) {
   const {days, counted_until_millis: counted} = month;
   const open = isOpen(month);
-  const reach = !days.length ? `Nothing is counted for this month.${open ? ' Meter readings usually come a day or two late.' : ''}`
-    : open ? `Counted up to ${moment(counted)}. Meter readings usually come a day or two late.`
+  const wait = "The rest follows once all members' meters have been read, usually within two days.";
+  const reach = !days.length ? `Nothing is counted for this month${open ? " yet. That needs all members' meter readings." : '.'}`
+    : open ? `Counted up to ${moment(counted)}. ${wait}`
       : `Counted from ${dateName(days[0].date)} to ${dateName(days.at(-1).date)}.`;
   return el('section.card.span12.month', {id: 'period'},
       el('', {}, el('h2', {}, monthName(month.month)), el('p.note', {}, reach),
@@ -55,8 +56,9 @@ const homeDoubts = home => [
   home.provisional > 0 && 'Some readings are not confirmed yet, so these figures may change',
   home.unbilled > 0 && 'Some hours have not been worked out yet, and are not counted',
   home.unreadable > 0 && 'Some hours cannot be opened here, so their energy and saving are not counted',
+  home.revised_since_invoice && 'Corrected since its invoice. The difference goes on a later invoice',
   home.archived > 0 && 'Some days are too old to be shown here, and are not counted',
-  home.member_until_millis < home.until_millis 
+  home.member_until_millis < home.until_millis
     && `Your membership ${home.member_until_millis > home.now_millis ? 'ends' : 'ended'} on ${day(home.member_until_millis - 1)}`,
 ];
 
@@ -82,8 +84,9 @@ function homeTiles(home) {
   return tiles(
       tile('cost', (total?.cost < 0 ? 'You earned' : 'Your cost') + soFar, size(total?.cost), place.currency,
           total && 'With all fees and tax'),
-      tile('saving', (total?.saved < 0 ? 'You are worse off by' : 'You saved') + soFar, size(total?.saved), place.currency,
-          total && `On your own you would have ${total.alone < 0 ? 'earned' : 'paid'} ${cash(Math.abs(total.alone))}`),
+      tile('saving', (total?.saved < 0 ? 'Your extra cost' : 'You saved') + soFar, size(total?.saved), place.currency,
+          total && `On your own you would have ${total.alone < 0 ? 'earned' : 'paid'} ${cash(Math.abs(total.alone))}${
+            total.saved < 0 && total.items.dues > 0 ? `, with no membership fee of ${cash(total.items.dues)}` : ''}`),
       tile('taken', 'You took', energy('taken'), 'kWh', share('taken', 'from')),
       tile('given', 'You gave', energy('given'), 'kWh', share('given', 'to')));
 }

@@ -15,7 +15,8 @@ function stepLine(name, colour, spans, value) {
 function stepOptions(spans, key, {from, until, now, unit, text}) {
   const step = HOUR_MILLIS * ([1, 2, 3, 6].find(hours => (until - from) / hours <= 6 * HOUR_MILLIS) ?? 12);
   const series = key.map(({name, colour, value}) => stepLine(name, colour, spans, value));
-  series[0].markLine = {silent: true, symbol: 'none', lineStyle: {color: COLOUR.ink}, label: {formatter: 'Now', color: COLOUR.ink},
+  series[0].markLine = {silent: true, symbol: 'none', lineStyle: {color: COLOUR.ink},
+    label: {formatter: 'Now', color: COLOUR.ink, position: 'insideMiddleTop'},
     data: now ? [{xAxis: now}] : []};
   return {
     xAxis: categoryAxis(capital(zoneName()), undefined, {type: 'value', min: from, max: until, interval: step,
@@ -35,8 +36,8 @@ function dayOfPrices(prices, from, until) {
   const [low, high] = [least, most].map(pick => pick(within.map(rate => rate.buy)));
   const cheapest = within.find(rate => rate.buy === low);
   const end = within.at(-1).end_millis;
-  return [number(low, 3) === number(high, 3) ? `${cash(low, 3)} for a kWh.`
-    : `${number(low, 3)} to ${cash(high, 3)} for a kWh, cheapest at ${clock(Math.max(from, cheapest.start_millis))}.`,
+  return [number(low, 3) === number(high, 3) ? `You pay ${cash(low, 3)} for a kWh.`
+    : `You pay ${number(low, 3)} to ${cash(high, 3)} for a kWh, cheapest at ${clock(Math.max(from, cheapest.start_millis))}.`,
   end < until && [' ', badge('unknown', `Not known from ${clock(end)} on`)]];
 }
 
@@ -53,7 +54,8 @@ function homePriceCard(home, live) {
     ...head, key, rows: prices, file: 'prices', member: home.member, height: 190,
     note: `With fees and tax. ${prices.every(rate => rate.basis === 'supplier')
       ? 'What you share with neighbours is never priced worse, and usually better.' : 'What is not planned for your devices may be priced differently.'}${
-      guess ? ` From ${moment(guess.start_millis)} on they are a forecast.` : ''}`,
+      guess ? ` From ${moment(guess.start_millis)} on they are a forecast.` : ''}${
+      prices.some(rate => Math.min(rate.buy, rate.sell) < 0) ? ' Below zero it is the other way round: taking earns, or giving costs.' : ''}`,
     columns: [textColumn('From (UTC)', rate => iso(rate.start_millis)), textColumn('Until (UTC)', rate => iso(rate.end_millis)),
       ...key.map(({name, value}) => numberColumn(`${name} (${place.currency} per kWh)`, value))],
     options: () => stepOptions(prices, key, {from: midnights[0], until: midnights[2], now: live && home.now_millis,

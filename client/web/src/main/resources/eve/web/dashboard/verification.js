@@ -169,7 +169,8 @@ function zoneTable(record, layout, zones, books) {
   }));
   return tableCard({
     id: 'zones', title: 'Zones', rows, file: `zones-window-${record.window}`,
-    note: zones && 'Strikes are its fines up to now, since it was last admitted.', empty: 'This comes with the verdict.',
+    note: zones && !balanceOnly(layout) && 'Strikes are its fines up to now, since it was last admitted.',
+    empty: 'This comes with the verdict.',
     columns: [
       textColumn('Zone', row => aggregatorOf(row.zone)),
       textColumn('Suspicion', row => row.suspicion.name, (name, row) => badge(row.suspicion.tone, name)),
