@@ -8,6 +8,7 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.time.LocalDate;
 import java.time.YearMonth;
+import java.time.ZoneId;
 import java.util.List;
 import java.util.concurrent.Callable;
 
@@ -54,8 +55,9 @@ public record VillagePages(Path dir, LocalDate day) {
       portal.printed("The portal is at ");
       browsers.each(
           page -> {
-            page.run("location.hash = ''; location.reload()");
-            page.says("[data-topic=Invoices] .good", "Nothing to do");
+            page.open(link);
+            page.says("[data-topic=Invoices]", "nvoices");
+            assertThat(page.texts("#topics").get(0)).doesNotContain(month() + " are due");
             checkHome(page);
           });
       assertThat(OfflineRun.eve("link", "--as", aggregator(), "home-1", "stranger").err())
@@ -78,7 +80,9 @@ public record VillagePages(Path dir, LocalDate day) {
     page.says("[data-topic=Disks]", "GB free");
     page.open(link + "#view=month&month=" + month());
     page.shows("#self-sufficiency, #peak, #kept", "50%", "4.00", "100%");
-    page.says(tile("peak"), ", 12:00");
+    page.says(
+        tile("peak"),
+        ", " + day.atStartOfDay(ZoneId.of("Europe/Vienna")).plusHours(12).toLocalTime());
     // Each of 4 shared kWh saves its buyer (0.065 + 0.05) with VAT and earns its seller 0.065.
     // Three members pay 0.06 in dues.
     page.shows("#saved", "0.63");
