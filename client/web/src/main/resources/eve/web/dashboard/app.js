@@ -138,16 +138,17 @@ async function draw() {
   const turn = ++app.turn;
   const {hash} = location;
   const choice = chosen();
-  const subject = JSON.stringify([choice.view, choice.as, choice.window, choice.month, choice.prosumer]);
+  const frame = JSON.stringify([choice.view, choice.as, choice.window, choice.month]);
+  const subject = frame + choice.prosumer;
   let slow;
   try {
     const opened = await openView(choice);
     if (!opened || turn !== app.turn) return;
     const {name, view, reader} = opened;
     app.view = view;
-    // A newer status may begin another turn long before a slow read ends.
+    // A newer status may begin another turn long before a slow read ends. Picking a prosumer keeps the table.
     slow = setTimeout(() => {
-      if (location.hash !== hash || app.shown === subject || app.failure) return;
+      if (location.hash !== hash || app.shown.startsWith(frame) || app.failure) return;
       drawToolbar(view, reader, choice);
       showState('Reading…', true);
     }, SLOW_MILLIS);

@@ -87,6 +87,7 @@ function serverSource() {
 const source = document.getElementById('data-index') ? reportSource() : serverSource();
 const MAX_KEPT_DOCUMENTS = 300;
 const keptDocuments = new Map();
+const surveys = {open: 0, stamp: 0};
 
 /** Gives a document, which is the very same object until its stamp changes. */
 function read(kind, number, subject, as, stamp) {
@@ -158,8 +159,11 @@ class Reader {
   /** Reads a home, a month or the chores; null where a report has left that out. */
   survey(kind, month, subject) {
     const as = this.viewer.role === 'all' ? this.organisation() : this.viewer.id;
-    const tick = Math.floor(Date.now() / Reader.SLOW_REFRESH_MILLIS);
-    return this.unlessLeftOut(this.get(kind, this.status.recorded ? 0 : monthNumber(month), subject, tick, as));
+    // While one is under way the stamp stands still, or a read of over a minute would never be shown.
+    if (!surveys.open) surveys.stamp = Math.floor(Date.now() / Reader.SLOW_REFRESH_MILLIS);
+    surveys.open++;
+    return this.unlessLeftOut(this.get(kind, this.status.recorded ? 0 : monthNumber(month), subject, surveys.stamp, as))
+        .finally(() => surveys.open--);
   }
 
   unlessLeftOut(document) {
