@@ -51,13 +51,16 @@ class CompatibilityTest {
 
   /**
    * Under protocol 1: the manual's walk-through with its votes, and a demo with cheats under admm.
-   * Under protocol 2: a demo with cheats and full lines.
+   * Under protocol 2: a demo with cheats and full lines, the runbook with its changes of replicas
+   * and partners, and a network of the first release that has voted for it.
    */
   @ParameterizedTest
   @CsvSource({
     "1-consortium, 181, 9a3072e321a07f3183507202c3d50792b754f926323657347bcd0a678a71e0b9",
     "1-market, 344, b90ee29f501971f9f74900f51e9c5a904068dda97e2aff2fdf46059660cd4b22",
-    "2-market, 211, 1b25013dc4535e114ce3e41f941c8e0b4ff476d71f4bc4ff45954d8cb4aaf7c4"
+    "2-market, 211, 1b25013dc4535e114ce3e41f941c8e0b4ff476d71f4bc4ff45954d8cb4aaf7c4",
+    "2-epochs, 493, 5b3f9507f7b025549bae5cb35b1fe08cd19fbdb3a26266b8e5ece4f0ebf3d582",
+    "2-upgraded, 137, 060ec1f4ce1d98c4b04f3920c875e5ecdc2218f479fcb9fb3ce87fc140523e56"
   })
   void aStoredChainReplaysToItsHashesAndOpensForWriting(String name, long height, String head)
       throws IOException {
@@ -74,6 +77,7 @@ class CompatibilityTest {
                 Store.Mode.DURABLE);
         StoredVotes votes = new StoredVotes(replica.resolve("data/votes"), network.id())) {
       assertThat(store.height()).isEqualTo(height);
+      assertThat(name).startsWith(store.head().getProtocolVersion() + "-");
       assertThat(votes.read().record().getHeight()).isPositive();
     }
   }
